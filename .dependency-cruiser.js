@@ -1,27 +1,95 @@
-// A folder imports only from the rows below its own.
-const ROWS = [
-  ['cli', 'index\\.ts|library'],
-  ['reports', 'cluster'],
-  ['experiments', 'estimation', 'benchmark'],
-  ['filtering'],
-  ['kernels'],
-  ['models', 'data'],
-  ['common'],
-];
+// The rows of each folder, from the top. A part imports only from the rows below its own.
+// A part is a sub-folder, or `a|b` for files that may import one another. Files that are not named are the lowest row.
+const HOUSE = {
+  src: [
+    ['cli', 'index|api'],
+    ['reports', 'cluster'],
+    ['experiments'],
+    ['estimation'],
+    ['analysis'],
+    ['kernels'],
+    ['models', 'data'],
+    ['system'],
+    ['numerics', 'runtime'],
+  ],
+  'src/cli': [['bin|main'], ['commands'], ['handlers'], ['experiments']],
+  'src/reports': [['write'], ['builders', 'formats'], ['figures'], ['document']],
+  'src/experiments': [
+    ['run|shards|merge|check|sample|manifest'],
+    ['computing'],
+    ['storage'],
+    ['planning', 'statistics'],
+    ['config'],
+  ],
+  'src/estimation': [
+    ['estimate|export|checkpoints|plan|searches|summary'],
+    ['diagnostics'],
+    ['config'],
+    ['optimisers'],
+    ['posterior'],
+    ['parameters|result'],
+    ['priors'],
+  ],
+  'src/analysis': [
+    ['filtering', 'benchmark'],
+    ['forecasts', 'impulse-responses'],
+  ],
+  'src/kernels': [
+    ['selection'],
+    ['backends'],
+    ['fused'],
+    ['batched-engine|engine|failures|outputs|scoring|tasks'],
+    ['filters'],
+    ['codegen'],
+  ],
+  'src/kernels/backends': [['wasm', 'opencl', 'tensor']],
+  'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
+  'src/kernels/fused': [['host'], ['recursions']],
+  'src/models': [['load|variants|solve'], ['families'], ['regimes'], ['file'], ['expressions']],
+  'src/models/families': [['dynare'], ['dsge', 'state-space']],
+  'src/models/families/dynare': [
+    ['read|lower|model-block|shocks-block|steady-readings|steady-state-block|workspace'],
+    ['macros'],
+    ['syntax'],
+  ],
+  'src/models/families/dsge': [['equations|solver'], ['solution'], ['perturbation'], ['steady-state']],
+  'src/data': [['sources'], ['fred'], ['read'], ['formats', 'periods'], ['cells']],
+  'src/system': [['simulation'], ['start'], ['stationary']],
+  'src/runtime': [['config'], ['files']],
+};
 
-const within = (names) => `^src/(${names.join('|')})(/|$)`;
+/** Each part may import from its folder only itself, the rows below, and the files that are not named. */
+function rulesOf([folder, rows]) {
+  const within = (parts) => `^${folder}/(${parts.join('|')})(/|\\.ts$)`;
+  const rule = (name, from, to) => ({ name, severity: 'error', from, to });
+  const placed = within(rows.flat());
+  return [
+    ...rows.flatMap((row, index) =>
+      row.map((part) =>
+        rule(
+          'imports-only-from-below',
+          { path: within([part]) },
+          { path: within(rows.slice(0, index + 1).flat()), pathNot: within([part]) },
+        ),
+      ),
+    ),
+    rule('imports-only-from-below', { path: `^${folder}/[^/]+$`, pathNot: placed }, { path: placed }),
+    rule('folder-has-no-row', { path: `^${folder}/[^/]+/`, pathNot: placed }, {}),
+  ];
+}
+
+/** The sub-folders of a folder that is not listed above would escape the rows. */
+const unlisted = {
+  name: 'folder-has-no-row',
+  severity: 'error',
+  from: { path: '^src/[^/]+/[^/]+/', pathNot: `^(${Object.keys(HOUSE).join('|')})/[^/]+/[^/]+$` },
+  to: {},
+};
 
 export default {
   forbidden: [
-    ...ROWS.flatMap((row, index) =>
-      row.map((name) => ({
-        name: 'imports-only-from-below',
-        severity: 'error',
-        from: { path: within([name]) },
-        to: { path: '^src/', pathNot: within([name, ...ROWS.slice(index + 1).flat()]) },
-      })),
-    ),
-    { name: 'folder-has-no-row', severity: 'error', from: { pathNot: within(ROWS.flat()) }, to: {} },
+    ...Object.entries(HOUSE).flatMap(rulesOf),
+    unlisted,
     { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
     // What cannot be resolved would escape every other rule.
     { name: 'unresolved', severity: 'error', from: {}, to: { couldNotResolve: true } },

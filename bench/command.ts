@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { secondsOf } from '../dist/benchmark/timing.js';
-import { packagePath } from '../dist/common/package.js';
+import { secondsOf } from '../dist/analysis/benchmark/timing.js';
+import { packagePath } from '../dist/runtime/package.js';
 import { THREADS } from './setting.js';
 
 export interface Outcome {

@@ -1,13 +1,13 @@
-import { measureSpeedTable } from '../dist/benchmark/measure.js';
-import { statsmodels, YARDSTICK_SIZE } from '../dist/benchmark/rivals.js';
-import { alternate, secondOfTwo } from '../dist/benchmark/timing.js';
-import { simulateWorkload, warmUp } from '../dist/benchmark/workload.js';
-import { findModel } from '../dist/common/bundled.js';
+import { measureSpeedTable } from '../dist/analysis/benchmark/measure.js';
+import { statsmodels, YARDSTICK_SIZE } from '../dist/analysis/benchmark/rivals.js';
+import { alternate, secondOfTwo } from '../dist/analysis/benchmark/timing.js';
+import { simulateWorkload, warmUp } from '../dist/analysis/benchmark/workload.js';
+import { findModel } from '../dist/runtime/bundled.js';
 import { ENGINE_NAMES } from '../dist/kernels/engine.js';
-import { parseFilter } from '../dist/kernels/filters.js';
+import { parseFilter } from '../dist/kernels/filters/filters.js';
 import { loadModel } from '../dist/models/load.js';
-import { speedTableDocument } from '../dist/reports/benchmark-report.js';
-import { renderTerminal } from '../dist/reports/terminal.js';
+import { speedTableDocument } from '../dist/reports/builders/benchmark-report.js';
+import { renderTerminal } from '../dist/reports/formats/terminal.js';
 import { openOrSkip, printTable, ratio, skip, THREADS, YARDSTICK_OF, yardsticks } from './setting.js';
 
 const ROUNDS = 7;

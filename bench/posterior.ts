@@ -1,12 +1,12 @@
 // What one evaluation of the US model's posterior costs, against the filtering in it.
 import { join } from 'node:path';
-import { alternate, secondsOf } from '../dist/benchmark/timing.js';
+import { alternate, secondsOf } from '../dist/analysis/benchmark/timing.js';
 import { planEstimation } from '../dist/estimation/plan.js';
-import { createPosterior, likelihoodTask, valuesByName } from '../dist/estimation/posterior.js';
-import type { Problem } from '../dist/estimation/posterior.js';
-import { coordinateFor } from '../dist/estimation/search/coordinates.js';
-import { openEngine } from '../dist/kernels/choose.js';
-import { openStream, uniform } from '../dist/models/random.js';
+import { createPosterior, likelihoodTask, valuesByName } from '../dist/estimation/posterior/posterior.js';
+import type { Problem } from '../dist/estimation/posterior/posterior.js';
+import { coordinateFor } from '../dist/estimation/optimisers/coordinates.js';
+import { openEngine } from '../dist/kernels/selection/choose.js';
+import { openStream, uniform } from '../dist/numerics/random.js';
 import { printTable, skip, THREADS } from './setting.js';
 
 /** A colony's worth. */

@@ -1,5 +1,5 @@
 // Whole commands, from starting Node to the last report on disk.
-import { alternate, type Trial } from '../dist/benchmark/timing.js';
+import { alternate, type Trial } from '../dist/analysis/benchmark/timing.js';
 import { measureCommand } from './command.js';
 import { availableFusedEngines, printTable, ratio, YARDSTICK_OF, yardsticks } from './setting.js';
 

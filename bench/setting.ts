@@ -1,12 +1,12 @@
 // What the parts have in common. They measure dist/, which is what users run.
-import { yardstick } from '../dist/benchmark/rivals.js';
-import type { Trial } from '../dist/benchmark/timing.js';
-import { EngineUnavailableError } from '../dist/common/errors.js';
-import { defaultThreads } from '../dist/common/threads.js';
-import { openEngine } from '../dist/kernels/choose.js';
+import { yardstick } from '../dist/analysis/benchmark/rivals.js';
+import type { Trial } from '../dist/analysis/benchmark/timing.js';
+import { EngineUnavailableError } from '../dist/runtime/errors.js';
+import { defaultThreads } from '../dist/runtime/threads.js';
+import { openEngine } from '../dist/kernels/selection/choose.js';
 import type { Engine, EngineName } from '../dist/kernels/engine.js';
-import { formatSignificant } from '../dist/reports/numbers.js';
-import { renderTerminal } from '../dist/reports/terminal.js';
+import { formatSignificant } from '../dist/reports/document/numbers.js';
+import { renderTerminal } from '../dist/reports/formats/terminal.js';
 
 export const THREADS = defaultThreads();
 

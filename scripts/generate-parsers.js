@@ -9,11 +9,11 @@ const EXPRESSIONS = 'models/expressions/grammar.peggy';
 const PARSERS = [
   { grammars: [EXPRESSIONS], startRules: ['WholeExpression'] },
   {
-    grammars: ['models/dynare/grammar.peggy', EXPRESSIONS],
+    grammars: ['models/families/dynare/syntax/grammar.peggy', EXPRESSIONS],
     startRules: ['Declarations', 'Assignment', 'ModelEntry', 'ShockEntry'],
   },
   {
-    grammars: ['models/dynare/macros/grammar.peggy', EXPRESSIONS],
+    grammars: ['models/families/dynare/macros/grammar.peggy', EXPRESSIONS],
     startRules: ['Formula', 'Definition', 'LoopHeading'],
   },
 ];

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { estimationSchema } from '../src/estimation/config/schema.js';
 import { configSchema } from '../src/experiments/config/schema.js';
-import { modelFileSchema } from '../src/models/schema.js';
+import { modelFileSchema } from '../src/models/file/schema.js';
 
 /** The files of schemas/, by name. */
 export function jsonSchemas(): Map<string, string> {

@@ -1,6 +1,6 @@
 import yargs from 'yargs';
-import { CancelledError, EngineUnavailableError, InputError } from '../common/errors.js';
-import { packageVersion } from '../common/package.js';
+import { CancelledError, EngineUnavailableError, InputError } from '../runtime/errors.js';
+import { packageVersion } from '../runtime/package.js';
 import type { Command } from './command.js';
 import { benchCommand } from './commands/bench.js';
 import { checkCommand } from './commands/check.js';

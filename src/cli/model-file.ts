@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
-import { findModel } from '../common/bundled.js';
+import { findModel } from '../runtime/bundled.js';
 import { loadModel } from '../models/load.js';
 import type { Model } from '../models/model.js';
-import type { Matrix } from '../models/system.js';
-import { InputError } from '../common/errors.js';
+import type { Matrix } from '../numerics/linear-algebra.js';
+import { InputError } from '../runtime/errors.js';
 import type { Terminal } from './terminal.js';
 
 export function note(terminal: Terminal, message: string): void {
@@ -34,9 +34,9 @@ export async function loadRegressors(
   if (model.regressors.length === 0)
     throw new InputError('--regressors is given, but the model has none.', { file: model.file });
   const [{ loadData }, { sliceTable }, { readRegressors }] = await Promise.all([
-    import('../data/source.js'),
+    import('../data/sources/source.js'),
     import('../data/table.js'),
-    import('../filtering/prepare.js'),
+    import('../analysis/prepare.js'),
   ]);
   const table = await loadData(path, { columns: [...model.regressors], signal: terminal.signal });
   for (const message of table.notes) note(terminal, message);

@@ -1,5 +1,5 @@
-import type { Monitoring } from '../common/progress.js';
-import { describeEngine, openEngine } from '../kernels/choose.js';
+import type { Monitoring } from '../runtime/progress.js';
+import { describeEngine, openEngine } from '../kernels/selection/choose.js';
 import type { Engine, EngineOptions } from '../kernels/engine.js';
 import { progressBar, progressLog } from './progress.js';
 import type { Terminal } from './terminal.js';

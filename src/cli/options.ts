@@ -1,5 +1,5 @@
-import { InputError } from '../common/errors.js';
-import { MAX_THREADS } from '../common/threads.js';
+import { InputError } from '../runtime/errors.js';
+import { MAX_THREADS } from '../runtime/threads.js';
 import { ENGINE_NAMES } from '../kernels/engine.js';
 
 export interface ParsedOption<Value> {

@@ -1,5 +1,5 @@
-import type { Document } from '../reports/document.js';
-import { renderTerminal } from '../reports/terminal.js';
+import type { Document } from '../reports/document/document.js';
+import { renderTerminal } from '../reports/formats/terminal.js';
 import type { Terminal } from './terminal.js';
 
 /** Prints a document's text and tables, as wide as the window is. */

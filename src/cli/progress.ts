@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { SingleBar } from 'cli-progress';
-import type { Progress } from '../common/progress.js';
+import type { Progress } from '../runtime/progress.js';
 
 export interface ProgressDisplay {
   readonly show: (progress: Progress) => void;

@@ -1,4 +1,4 @@
-import { closestName, quote, unknownName } from '../common/names.js';
+import { closestName, quote, unknownName } from '../runtime/names.js';
 
 /** Every command in the main help. */
 const commandsIn = (help: string): string[] =>

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { findConfig } from '../common/bundled.js';
-import { InputError } from '../common/errors.js';
-import { packagePath } from '../common/package.js';
-import type { Monitoring } from '../common/progress.js';
+import { findConfig } from '../runtime/bundled.js';
+import { InputError } from '../runtime/errors.js';
+import { packagePath } from '../runtime/package.js';
+import type { Monitoring } from '../runtime/progress.js';
 import { type ConfigOverrides, loadConfig } from '../experiments/config/read.js';
 import { MAX_SHARDS } from '../experiments/limits.js';
 import { planExperiment } from '../experiments/planning/plan.js';

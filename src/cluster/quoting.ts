@@ -1,6 +1,6 @@
-import { InputError } from '../common/errors.js';
-import { quote } from '../common/names.js';
-import { runsOf } from '../common/runs.js';
+import { InputError } from '../runtime/errors.js';
+import { quote } from '../runtime/names.js';
+import { runsOf } from '../runtime/runs.js';
 
 const PLAIN = /^[\w@%+=:,./-]+$/;
 

@@ -1,5 +1,5 @@
-import { InputError } from '../common/errors.js';
-import { quote } from '../common/names.js';
+import { InputError } from '../runtime/errors.js';
+import { quote } from '../runtime/names.js';
 
 /** What to ask of Slurm for each shard. What is left out is the cluster's default. */
 export interface Resources {

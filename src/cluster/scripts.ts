@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { seal } from '../common/stored.js';
+import { seal } from '../runtime/config/stored.js';
 import type { EngineOptions } from '../kernels/engine.js';
 import { directive, formatIndices, outputPattern, shellWord } from './quoting.js';
 import { mergeOptions, type Resources, shardOptions } from './resources.js';

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { ComputationError, InputError, throwIfCancelled } from '../common/errors.js';
+import { ComputationError, InputError, throwIfCancelled } from '../runtime/errors.js';
 
 /** A job, or one task of an array, that has not ended. */
 export interface QueuedJob {

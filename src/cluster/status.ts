@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError, throwIfCancelled } from '../common/errors.js';
+import { InputError, throwIfCancelled } from '../runtime/errors.js';
 import { isShardFinished, shardFolder } from '../experiments/shards.js';
 import { MANIFEST_FILE, readManifest, RESULTS_FILE } from '../experiments/storage/results-folder.js';
 import { type QueuedJob, squeue } from './slurm.js';

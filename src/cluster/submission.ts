@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { readTextFile } from '../common/files.js';
-import { fingerprint } from '../common/fingerprint.js';
-import { unseal } from '../common/stored.js';
+import { readTextFile } from '../runtime/files/files.js';
+import { fingerprint } from '../runtime/fingerprint.js';
+import { unseal } from '../runtime/config/stored.js';
 
 export interface ShardedRun {
   readonly fingerprint: string;

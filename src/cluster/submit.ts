@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
-import { ComputationError, InputError, throwIfCancelled } from '../common/errors.js';
-import { writeFileAtomically } from '../common/files.js';
-import { withFolderLock } from '../common/lock.js';
-import { seal } from '../common/stored.js';
+import { ComputationError, InputError, throwIfCancelled } from '../runtime/errors.js';
+import { writeFileAtomically } from '../runtime/files/files.js';
+import { withFolderLock } from '../runtime/files/lock.js';
+import { seal } from '../runtime/config/stored.js';
 import { planLaunch, type SubmitOptions } from './launch.js';
 import { type JobScript, type Launch, launchScript, mergeScript, shardsScript } from './scripts.js';
 import { type QueuedJob, sbatch, scancel, squeue } from './slurm.js';

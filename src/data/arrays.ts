@@ -1,5 +1,5 @@
-import { InputError } from '../common/errors.js';
-import { counted, listNames, quote } from '../common/names.js';
+import { InputError } from '../runtime/errors.js';
+import { counted, listNames, quote } from '../runtime/names.js';
 import { findColumn, tableOfColumns, type DataTable } from './table.js';
 import { numberedTimeline } from './timeline.js';
 

@@ -1,5 +1,5 @@
-import { InputError } from '../common/errors.js';
-import { MEGABYTE, withCommas } from '../common/sizes.js';
+import { InputError } from '../runtime/errors.js';
+import { MEGABYTE, withCommas } from '../runtime/sizes.js';
 
 export const MAX_DATA_BYTES = 64 * MEGABYTE;
 export const MAX_UNPACKED_BYTES = 128 * MEGABYTE;

@@ -1,19 +1,19 @@
-import { decodeText, isCodePage } from '../common/encodings.js';
-import { describePlace, InputError, type Place } from '../common/errors.js';
-import { readFileBytes } from '../common/files.js';
-import { maximum } from '../common/linear-algebra.js';
-import { listNames, quote } from '../common/names.js';
-import { inMegabytes } from '../common/sizes.js';
-import { findBody, settleEmptyRows, type Body } from './body.js';
-import { readColumn } from './columns.js';
-import { splitText } from './delimited.js';
-import { isEmpty, placeIn, refuse, type Grid } from './grid.js';
-import { findHeader, isValue } from './header.js';
+import { decodeText, isCodePage } from '../runtime/files/encodings.js';
+import { describePlace, InputError, type Place } from '../runtime/errors.js';
+import { readFileBytes } from '../runtime/files/files.js';
+import { maximum } from '../numerics/linear-algebra.js';
+import { listNames, quote } from '../runtime/names.js';
+import { inMegabytes } from '../runtime/sizes.js';
+import { findBody, settleEmptyRows, type Body } from './cells/body.js';
+import { readColumn } from './cells/columns.js';
+import { splitText } from './formats/delimited.js';
+import { isEmpty, placeIn, refuse, type Grid } from './cells/grid.js';
+import { findHeader, isValue } from './cells/header.js';
 import { MAX_DATA_BYTES } from './limits.js';
 import { setOption, type FileFormat } from './options.js';
-import { findPeriodColumn } from './period-column.js';
-import { readPeriods } from './periods.js';
-import { arrangePeriods, type Sequence } from './sequence.js';
+import { findPeriodColumn } from './periods/period-column.js';
+import { readPeriods } from './periods/periods.js';
+import { arrangePeriods, type Sequence } from './periods/sequence.js';
 import { findColumn, type DataTable } from './table.js';
 import { numberedTimeline } from './timeline.js';
 
@@ -74,7 +74,7 @@ function chooseSheet(sheets: readonly Grid[], wanted: readonly string[], file: s
 async function readGrid(bytes: Uint8Array, file: string, options: ReadOptions): Promise<Grid> {
   const { columns = [], sheet } = options;
   if (startsWith(bytes, ZIP_MARK)) {
-    const { namedSheet, readSheets } = await import('./workbook.js');
+    const { namedSheet, readSheets } = await import('./formats/workbook.js');
     const sheets = await readSheets(bytes, file);
     return sheet === undefined ? chooseSheet(sheets, columns, file) : namedSheet(sheets, sheet, file);
   }

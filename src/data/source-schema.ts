@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { namedMap, orderedObject } from '../common/validation.js';
+import { namedMap, orderedObject } from '../runtime/config/validation.js';
 import { DATE_ORDERS, DECIMAL_MARKS, DELIMITERS, EMPTY_ROW_RULES, GAP_RULES } from './options.js';
 
 export const AGGREGATES = ['mean', 'sum', 'first', 'last', 'min', 'max'] as const;

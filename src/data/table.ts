@@ -1,5 +1,5 @@
-import { InputError, type Place } from '../common/errors.js';
-import { unknownName } from '../common/names.js';
+import { InputError, type Place } from '../runtime/errors.js';
+import { unknownName } from '../runtime/names.js';
 import { sliceTimeline, type Timeline } from './timeline.js';
 
 /** Series on consecutive periods, oldest first. */

@@ -2,14 +2,14 @@
 // new are never spliced; and when the edit is undone, the old search is still there.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { readFileBytes, writeFileAtomically } from '../common/files.js';
-import { checksum, fingerprint } from '../common/fingerprint.js';
-import { packageVersion } from '../common/package.js';
-import { DamagedFileError, FORMAT_VERSION, parseStored } from '../common/stored.js';
-import { isMapping } from '../common/validation.js';
+import { readFileBytes, writeFileAtomically } from '../runtime/files/files.js';
+import { checksum, fingerprint } from '../runtime/fingerprint.js';
+import { packageVersion } from '../runtime/package.js';
+import { DamagedFileError, FORMAT_VERSION, parseStored } from '../runtime/config/stored.js';
+import { isMapping } from '../runtime/config/validation.js';
 import type { EngineInfo } from '../kernels/engine.js';
-import type { Problem } from './posterior.js';
-import type { SearchSettings, SearchState } from './search/search.js';
+import type { Problem } from './posterior/posterior.js';
+import type { SearchSettings, SearchState } from './optimisers/search.js';
 
 export const CHECKPOINT_FOLDER = 'checkpoints';
 

@@ -1,12 +1,12 @@
-import { throwIfCancelled } from '../common/errors.js';
-import { withFolderLock } from '../common/lock.js';
-import { forOneSeries, openEngine } from '../kernels/choose.js';
+import { throwIfCancelled } from '../runtime/errors.js';
+import { withFolderLock } from '../runtime/files/lock.js';
+import { forOneSeries, openEngine } from '../kernels/selection/choose.js';
 import type { Engine } from '../kernels/engine.js';
-import { usingEngine, type EngineChoice } from '../kernels/using-engine.js';
+import { usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
 import type { EstimationConfig } from './config/schema.js';
 import { checkFolder, writeEstimation } from './export.js';
 import { planEstimation, type EstimationPlan, type PlanOptions } from './plan.js';
-import { createPosterior, type Posterior } from './posterior.js';
+import { createPosterior, type Posterior } from './posterior/posterior.js';
 import { runSearches, type SearchOptions } from './searches.js';
 import { summarise, type Estimation } from './summary.js';
 

@@ -1,9 +1,9 @@
 // The files of an estimation, but for its report.
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { formatCsv, type CsvCell } from '../common/csv.js';
-import { InputError } from '../common/errors.js';
-import { writeFileAtomically } from '../common/files.js';
+import { formatCsv, type CsvCell } from '../runtime/files/csv.js';
+import { InputError } from '../runtime/errors.js';
+import { writeFileAtomically } from '../runtime/files/files.js';
 import { readOwnJson } from './checkpoints.js';
 import { MODEL_FILE, modelFiles } from './model-file.js';
 import type { EstimationPlan } from './plan.js';

@@ -1,8 +1,8 @@
 // A model file as a tree that can be edited and written out again.
 import { basename } from 'node:path';
 import { Document, isScalar, visit } from 'yaml';
-import { isMapping, orderedEntries } from '../common/validation.js';
-import { parseYamlFile } from '../common/yaml-file.js';
+import { isMapping, orderedEntries } from '../runtime/config/validation.js';
+import { parseYamlFile } from '../runtime/config/yaml-file.js';
 import type { ModelRecipe } from '../models/model.js';
 
 export type Branch = Map<string, unknown>;

@@ -1,5 +1,5 @@
-import type { Vector } from '../models/system.js';
-import type { Prior } from './priors.js';
+import type { Vector } from '../numerics/linear-algebra.js';
+import type { Prior } from './priors/priors.js';
 
 export interface EstimatedParameter {
   /** As the config has it: `sigma`, `mu(recession)` or `economy(recession, expansion)`. */

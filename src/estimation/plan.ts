@@ -1,20 +1,20 @@
-import { findModel } from '../common/bundled.js';
-import { InputError } from '../common/errors.js';
-import { counted, quote, unknownName } from '../common/names.js';
-import type { Monitoring } from '../common/progress.js';
+import { findModel } from '../runtime/bundled.js';
+import { InputError } from '../runtime/errors.js';
+import { counted, quote, unknownName } from '../runtime/names.js';
+import type { Monitoring } from '../runtime/progress.js';
 import type { DataTable } from '../data/table.js';
-import { columnsOf, prepareData } from '../filtering/prepare.js';
+import { columnsOf, prepareData } from '../analysis/prepare.js';
 import { loadModel } from '../models/load.js';
 import type { Model } from '../models/model.js';
-import type { Vector } from '../models/system.js';
+import type { Vector } from '../numerics/linear-algebra.js';
 import { loadConfigData } from './config/data.js';
 import { readOrderings, readParameters, tidyName } from './config/parameters.js';
 import { readConfig, type Config } from './config/read.js';
 import { cutTable, planDating, readFilter, readShown, type DatingPlan } from './config/regimes.js';
 import type { EstimationConfig } from './config/schema.js';
 import { exposeTargets, type ExposedModel } from './config/targets.js';
-import type { Problem } from './posterior.js';
-import type { SearchSettings } from './search/search.js';
+import type { Problem } from './posterior/posterior.js';
+import type { SearchSettings } from './optimisers/search.js';
 
 export interface PlanOptions extends Monitoring {
   /** In place of the config's seed. */

@@ -1,4 +1,4 @@
-import type { SolutionFailure } from '../common/errors.js';
+import type { SolutionFailure } from '../runtime/errors.js';
 import type { SampleFailure } from '../kernels/engine.js';
 
 export type RejectionCause = 'bounds' | 'ordering' | SolutionFailure | SampleFailure['cause'];

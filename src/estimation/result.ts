@@ -1,6 +1,6 @@
 // A finished estimation, as plain data: all that its report needs, and none of the data.
 import type { EngineInfo, Smoother } from '../kernels/engine.js';
-import type { PriorFamily } from './priors.js';
+import type { PriorFamily } from './priors/priors.js';
 import type { Tally } from './rejections.js';
 
 /**

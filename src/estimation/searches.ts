@@ -1,11 +1,11 @@
 // Runs the independent searches to their ends, saving each as it goes.
-import { InputError, throwIfCancelled } from '../common/errors.js';
-import type { Monitoring } from '../common/progress.js';
+import { InputError, throwIfCancelled } from '../runtime/errors.js';
+import type { Monitoring } from '../runtime/progress.js';
 import { inBatches } from '../kernels/tasks.js';
 import { checkpointPath, hasCheckpoints, loadCheckpoint, saveCheckpoint } from './checkpoints.js';
 import type { EstimationPlan } from './plan.js';
-import type { Posterior } from './posterior.js';
-import { advance, firstState, shareDone, type SearchState } from './search/search.js';
+import type { Posterior } from './posterior/posterior.js';
+import { advance, firstState, shareDone, type SearchState } from './optimisers/search.js';
 
 const SAVE_EVERY_MS = 2000;
 

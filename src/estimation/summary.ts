@@ -1,18 +1,18 @@
 // From the ended searches to the result.
 import { basename } from 'node:path';
-import { ComputationError } from '../common/errors.js';
-import { counted, listNames } from '../common/names.js';
-import { packageVersion } from '../common/package.js';
-import { FORMAT_VERSION } from '../common/stored.js';
+import { ComputationError } from '../runtime/errors.js';
+import { counted, listNames } from '../runtime/names.js';
+import { packageVersion } from '../runtime/package.js';
+import { FORMAT_VERSION } from '../runtime/config/stored.js';
 import type { Engine } from '../kernels/engine.js';
-import { filterName } from '../kernels/filters.js';
+import { filterName } from '../kernels/filters/filters.js';
 import type { Model } from '../models/model.js';
-import type { Vector } from '../models/system.js';
-import { dateRegimes } from './dating.js';
-import { findModes } from './modes.js';
+import type { Vector } from '../numerics/linear-algebra.js';
+import { dateRegimes } from './diagnostics/dating.js';
+import { findModes } from './diagnostics/modes.js';
 import type { EstimatedParameter } from './parameters.js';
 import type { EstimationPlan } from './plan.js';
-import { valuesByName, type Evaluation, type Posterior, type Problem } from './posterior.js';
+import { valuesByName, type Evaluation, type Posterior, type Problem } from './posterior/posterior.js';
 import { REJECTION_LABELS } from './rejections.js';
 import type { Comparison, EstimationResult, Fit, ParameterEstimate, ParameterSummary } from './result.js';
 import type { EndedSearch } from './searches.js';

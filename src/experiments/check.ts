@@ -1,8 +1,8 @@
-import { InputError } from '../common/errors.js';
+import { InputError } from '../runtime/errors.js';
 import { cellId } from './cell-key.js';
 import { roundingError, type Design } from './design.js';
 import type { Cell, CellKey, Manifest, Statistic } from './results.js';
-import { criticalValue, fisherTest } from './summary/significance.js';
+import { criticalValue, fisherTest } from './statistics/significance.js';
 
 /** With the same draws, as a share of the RMSE. Engines agree to 1e-8 in float64 and to 1e-3 in float32. */
 const TIGHT = { float64: 1e-6, float32: 2e-3 } as const;

@@ -1,8 +1,8 @@
 import { basename, dirname, isAbsolute, relative, resolve, sep } from 'node:path';
-import { isBundled } from '../common/bundled.js';
-import { packagePath, packageVersion } from '../common/package.js';
-import { FORMAT_VERSION } from '../common/stored.js';
-import { isMapping, type KeyPath } from '../common/validation.js';
+import { isBundled } from '../runtime/bundled.js';
+import { packagePath, packageVersion } from '../runtime/package.js';
+import { FORMAT_VERSION } from '../runtime/config/stored.js';
+import { isMapping, type KeyPath } from '../runtime/config/validation.js';
 import type { EngineInfo } from '../kernels/engine.js';
 import type { Config } from './config/read.js';
 import type { Plan } from './planning/plan.js';

@@ -1,11 +1,11 @@
-import { InputError, throwIfCancelled } from '../common/errors.js';
-import { sum } from '../common/linear-algebra.js';
-import { listNames } from '../common/names.js';
-import type { Monitoring } from '../common/progress.js';
+import { InputError, throwIfCancelled } from '../runtime/errors.js';
+import { sum } from '../numerics/linear-algebra.js';
+import { listNames } from '../runtime/names.js';
+import type { Monitoring } from '../runtime/progress.js';
 import type { ExperimentResults, Manifest } from './results.js';
 import { readShardBatches, readShardRecord, type ShardRecord } from './shards.js';
-import { summarise } from './summary/summarise.js';
-import { Tally } from './summary/tally.js';
+import { summarise } from './statistics/summarise.js';
+import { Tally } from './statistics/tally.js';
 
 interface GivenShard extends ShardRecord {
   readonly folder: string;

@@ -1,6 +1,6 @@
-import type { Monitoring } from '../common/progress.js';
+import type { Monitoring } from '../runtime/progress.js';
 import type { Engine } from '../kernels/engine.js';
-import { usingEngine, type EngineChoice } from '../kernels/using-engine.js';
+import { usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
 import { computePaths } from './computing/paths.js';
 import { computeBatches, type ComputeOptions } from './computing/pipeline.js';
 import { loadConfig, type ConfigOverrides } from './config/read.js';
@@ -8,8 +8,8 @@ import type { ExperimentConfig } from './config/schema.js';
 import { createManifest, portableWarnings } from './manifest.js';
 import { planExperiment, type Plan } from './planning/plan.js';
 import type { ExperimentResults } from './results.js';
-import { summarise } from './summary/summarise.js';
-import { Tally } from './summary/tally.js';
+import { summarise } from './statistics/summarise.js';
+import { Tally } from './statistics/tally.js';
 
 export interface ExperimentOptions extends ConfigOverrides, Monitoring, EngineChoice {}
 

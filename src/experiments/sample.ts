@@ -1,7 +1,7 @@
-import type { CsvCell } from '../common/csv.js';
-import { InputError } from '../common/errors.js';
-import { unknownName } from '../common/names.js';
-import { filterName, parseFilter } from '../kernels/filters.js';
+import type { CsvCell } from '../runtime/files/csv.js';
+import { InputError } from '../runtime/errors.js';
+import { unknownName } from '../runtime/names.js';
+import { filterName, parseFilter } from '../kernels/filters/filters.js';
 import type { Replay } from './computing/replay.js';
 import type { Plan } from './planning/plan.js';
 import type { Pass } from './planning/sweep.js';

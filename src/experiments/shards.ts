@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '../common/errors.js';
-import { readTextFile, writeFileAtomically } from '../common/files.js';
-import { counted, quote } from '../common/names.js';
-import { seal, unseal } from '../common/stored.js';
+import { InputError } from '../runtime/errors.js';
+import { readTextFile, writeFileAtomically } from '../runtime/files/files.js';
+import { counted, quote } from '../runtime/names.js';
+import { seal, unseal } from '../runtime/config/stored.js';
 import type { Engine } from '../kernels/engine.js';
 import { clipBatch, describeRange, type Batch } from './batch.js';
 import { computePaths } from './computing/paths.js';
@@ -15,7 +15,7 @@ import type { Plan } from './planning/plan.js';
 import { BatchStore, coverRange } from './storage/batches.js';
 import { OVERWRITE_HINT } from './storage/claim.js';
 import { SHARD_FILE } from './storage/results-folder.js';
-import type { RunDetails } from './summary/summarise.js';
+import type { RunDetails } from './statistics/summarise.js';
 
 /** Share `index` of `count`, from 1. */
 export interface Shard {

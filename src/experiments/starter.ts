@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { InputError } from '../common/errors.js';
-import { readTextFile, writeFileAtomically } from '../common/files.js';
-import { packagePath } from '../common/package.js';
+import { InputError } from '../runtime/errors.js';
+import { readTextFile, writeFileAtomically } from '../runtime/files/files.js';
+import { packagePath } from '../runtime/package.js';
 
 const FILES = ['model.yaml', 'experiment.yaml'];
 

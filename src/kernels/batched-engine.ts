@@ -1,6 +1,6 @@
 // What all engines have in common: a task is checked, cut into batches, and its output put together.
-import { CancelledError, throwIfCancelled } from '../common/errors.js';
-import { createLimiter } from '../common/limiter.js';
+import { CancelledError, throwIfCancelled } from '../runtime/errors.js';
+import { createLimiter } from '../runtime/limiter.js';
 import type { Engine, EngineInfo, FilterOutput, FilterTask, ScoreOutput, Truth } from './engine.js';
 import { emptyFilterOutput, emptyScoreOutput, placeBatch, sliceOutput, type Growing } from './outputs.js';
 import { checkTask, checkTruth, inBatches, sliceTruth } from './tasks.js';

@@ -1,5 +1,5 @@
-import type { SwitchingSystem } from '../models/system.js';
-import type { Filter } from './filters.js';
+import type { SwitchingSystem } from '../system/system.js';
+import type { Filter } from './filters/filters.js';
 
 export const ENGINE_NAMES = ['wasm', 'opencl', 'tensor'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];

@@ -1,5 +1,5 @@
 // Making a task's output, and filling it batch by batch.
-import { InputError } from '../common/errors.js';
+import { InputError } from '../runtime/errors.js';
 import type { BatchOutcome, FilterOutput, SampleFailure, ScoreOutput, Truth } from './engine.js';
 import type { SampleData } from './tasks.js';
 

@@ -1,8 +1,8 @@
 // Checking tasks, and cutting them into batches of samples.
-import { InputError } from '../common/errors.js';
-import type { SwitchingSystem } from '../models/system.js';
+import { InputError } from '../runtime/errors.js';
+import type { SwitchingSystem } from '../system/system.js';
 import type { FilterTask, Truth } from './engine.js';
-import { countHistories } from './filters.js';
+import { countHistories } from './filters/filters.js';
 
 /** A task without its systems: what changes from sample to sample. */
 export type SampleData = Omit<FilterTask, 'systems' | 'signal'>;

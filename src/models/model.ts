@@ -1,4 +1,5 @@
-import type { Chain, Matrix, SwitchingSystem, Vector } from './system.js';
+import type { Matrix, Vector } from '../numerics/linear-algebra.js';
+import type { Chain, SwitchingSystem } from '../system/system.js';
 
 export type ParameterValues = Readonly<Record<string, number>>;
 

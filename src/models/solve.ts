@@ -1,22 +1,28 @@
-import { InputError, SolutionError } from '../common/errors.js';
-import { lazy } from '../common/lazy.js';
-import { areAlike, indices, pick, submatrix, zeroVector } from '../common/linear-algebra.js';
-import { unknownName } from '../common/names.js';
+import { InputError, SolutionError } from '../runtime/errors.js';
+import { lazy } from '../runtime/lazy.js';
+import { areAlike, indices, pick, submatrix, zeroVector, type Vector } from '../numerics/linear-algebra.js';
+import { unknownName } from '../runtime/names.js';
 import type { Specification } from './file/specification.js';
 import type { Solution, SolveOptions } from './model.js';
-import { Scope } from './parameters.js';
-import { evaluateSchedule, regressorRows } from './schedule.js';
-import { completeStart, startAtRest, type GivenStart, type Start, type StartProblem } from './start.js';
+import { Scope } from './regimes/parameters.js';
+import { evaluateSchedule, regressorRows } from './regimes/schedule.js';
+import {
+  completeStart,
+  startAtRest,
+  type GivenStart,
+  type Start,
+  type StartProblem,
+} from '../system/start.js';
 import {
   EXPLOSIVE_RADIUS,
   isProvenStable,
   meanSquareRadius,
   STATIONARY_RADIUS,
-} from './stationary/stability.js';
-import { restingPoints } from './steady-state.js';
-import type { Dynamics, Structure } from './structure.js';
-import { solveChains, type RegimeLayout } from './switching.js';
-import type { RegimeMatrices, Vector } from './system.js';
+} from '../system/stationary/stability.js';
+import { restingPoints } from '../system/steady-state.js';
+import type { Dynamics, Structure } from './regimes/structure.js';
+import { solveChains, type RegimeLayout } from './regimes/switching.js';
+import type { RegimeMatrices } from '../system/system.js';
 
 /** All of a model that does not depend on the parameters' values. */
 export interface PreparedModel {

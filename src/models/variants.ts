@@ -1,13 +1,13 @@
-import { InputError } from '../common/errors.js';
-import { quote, unknownName } from '../common/names.js';
+import { InputError } from '../runtime/errors.js';
+import { quote, unknownName } from '../runtime/names.js';
 import type { Vocabulary } from './file/name-checks.js';
 import type { Specification } from './file/specification.js';
 import type { Model, ModelChanges, ModelRecipe, ParameterValues } from './model.js';
-import { Scope } from './parameters.js';
-import { planRegime } from './regime-plan.js';
+import { Scope } from './regimes/parameters.js';
+import { planRegime } from './regimes/regime-plan.js';
 import { solveModel } from './solve.js';
-import type { Structure } from './structure.js';
-import { layRegimesOut } from './switching.js';
+import type { Structure } from './regimes/structure.js';
+import { layRegimesOut } from './regimes/switching.js';
 
 /** What a model shares with all its changed variants. */
 export interface ReadModel {

@@ -1,13 +1,13 @@
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { writeFileAtomically } from '../common/files.js';
-import type { Document, Figure } from './document.js';
+import { writeFileAtomically } from '../runtime/files/files.js';
+import type { Document, Figure } from './document/document.js';
 import { type Drawing, drawFigure } from './figures/draw.js';
 import { standaloneSvg } from './figures/standalone.js';
-import { renderHtml } from './html.js';
-import { renderLatex } from './latex.js';
-import { figurePath, linkedFigurePaths, renderMarkdown } from './markdown.js';
-import { createSlugger } from './text.js';
+import { renderHtml } from './formats/html.js';
+import { renderLatex } from './formats/latex.js';
+import { figurePath, linkedFigurePaths, renderMarkdown } from './formats/markdown.js';
+import { createSlugger } from './document/text.js';
 
 /** Writes `report.md` with `figures/ID.svg`, `report.html` and `tables.tex` into the folder. */
 export async function writeDocument(given: Document, folder: string): Promise<void> {

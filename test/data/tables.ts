@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { InputError } from '../../src/common/errors.js';
+import { InputError } from '../../src/runtime/errors.js';
 import { parseData } from '../../src/data/read.js';
 
 /** Reads text or bytes as a data file, and the named columns of it. */

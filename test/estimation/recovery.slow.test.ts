@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { estimate } from '../../src/estimation/estimate.js';
 import { buildModel } from '../../src/models/load.js';
-import { simulateSample } from '../../src/models/simulate.js';
+import { simulateSample } from '../../src/system/simulation/simulate.js';
 import { mean, PROBABILITY, sharedEngine, study } from './support.js';
 
 const TRUTH = {

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll } from 'vitest';
 import { stringify } from 'yaml';
-import { openEngine } from '../../src/kernels/choose.js';
-import { fillNormal, openStream } from '../../src/models/random.js';
+import { openEngine } from '../../src/kernels/selection/choose.js';
+import { fillNormal, openStream } from '../../src/numerics/random.js';
 import { scratchFolder } from '../support/folders.js';
 
 /** One engine for a test file, so that each kernel is compiled once. */

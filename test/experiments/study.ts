@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { afterAll, vi } from 'vitest';
+import { vi } from 'vitest';
 import { stringify } from 'yaml';
 import { runExperiment } from '../../src/experiments/run.js';
-import { openEngine, OPENERS } from '../../src/kernels/choose.js';
+import { openEngine, OPENERS } from '../../src/kernels/selection/choose.js';
 import { regimelab } from '../support/cli.js';
 import { scratchFolder } from '../support/folders.js';
 
@@ -37,15 +37,12 @@ export function study(settings = {}, files = {}) {
 }
 
 export const engine = await openEngine({ engine: 'wasm', threads: 1 });
-afterAll(() => engine.close());
 
 // Commands on one thread are lent that engine, so that each kernel is compiled once for all tests.
 const openWasm = OPENERS.wasm;
-export const wasmOpener = vi
-  .spyOn(OPENERS, 'wasm')
-  .mockImplementation(async (request) =>
-    request.threads === 1 ? { ...engine, close: async () => {} } : openWasm(request),
-  );
+export const wasmOpener = vi.fn(async (request) =>
+  request.threads === 1 ? { ...engine, close: async () => {} } : openWasm(request),
+);
 
 export const run = (settings, files, options) =>
   runExperiment(study(settings, files).config, { engine, ...options });
@@ -61,7 +58,14 @@ export function watchedEngine(onScore = () => {}) {
   return { tasks, info: engine.info, filter: engine.filter, score, close: async () => {} };
 }
 
-export const compute = (...words) => regimelab(...words, '--engine', 'wasm', '--threads', 1);
+export async function compute(...words) {
+  OPENERS.wasm = wasmOpener;
+  try {
+    return await regimelab(...words, '--engine', 'wasm', '--threads', 1);
+  } finally {
+    OPENERS.wasm = openWasm;
+  }
+}
 
 export const text = (path) => readFileSync(path, 'utf8');
 export const rowsOf = (csv) => parse(csv, { columns: true });

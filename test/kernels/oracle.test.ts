@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parseFilter } from '../../src/kernels/filters.js';
+import { parseFilter } from '../../src/kernels/filters/filters.js';
 import { enumeration } from './oracle/enumeration.js';
 import { jointGaussian } from './oracle/joint-gaussian.js';
 import { drawSample, randomSystem, withSchedule } from './oracle/random-systems.js';

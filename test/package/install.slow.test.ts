@@ -14,7 +14,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { filterData, loadModel, readResults, simulate } from '../../src/index.js';
-import { docExamples } from '../library/doc-examples.js';
+import { docExamples } from '../api/doc-examples.js';
 import { projectPath, scratchFolder } from '../support/folders.js';
 
 const fromGit = process.env.REGIMELAB_INSTALL_FROM === 'git';

@@ -7,7 +7,7 @@ import { expect, it } from 'vitest';
 import { projectPath, scratchFolder } from '../support/folders.js';
 import { commands, helpOf } from './interface.js';
 
-const ENGINES = /src\/kernels\/(wasm|opencl|tensor|fused)\/|node_modules\/(watr|koffi|piscina|@tensorflow)\//;
+const ENGINES = /src\/kernels\/(backends|fused)\/|node_modules\/(watr|koffi|piscina|@tensorflow)\//;
 const PLOTTING = /node_modules\/(vega|d3)[^/]*\//;
 
 const quotedUrl = (path) => JSON.stringify(pathToFileURL(projectPath(path)).href);
@@ -51,5 +51,5 @@ it('loads no engine and no plotting library for --help, or on import', async () 
   expect(heavy(help)).toEqual([]);
   expect(heavy(imported)).toEqual([]);
   // The same watch does see an engine once there is one.
-  expect(heavy(opened).join()).toContain('src/kernels/wasm/engine');
+  expect(heavy(opened).join()).toContain('src/kernels/backends/wasm/engine');
 });

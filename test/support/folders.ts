@@ -2,10 +2,12 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll } from 'vitest';
 
 const made = [];
-afterAll(() => made.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
+export function removeScratchFolders() {
+  for (const folder of made.splice(0)) rmSync(folder, { recursive: true, force: true });
+}
 
 export const projectPath = (...parts) => join(fileURLToPath(new URL('../..', import.meta.url)), ...parts);
 

@@ -1,4 +1,4 @@
-import { InputError } from '../../common/errors.js';
+import { InputError } from '../../runtime/errors.js';
 import { MAX_SAMPLES } from '../../experiments/limits.js';
 import type { Command } from '../command.js';
 import { drawOptions } from '../experiments/options.js';

@@ -1,4 +1,4 @@
-import { MAX_SIMULATED_PERIODS } from '../../models/limits.js';
+import { MAX_SIMULATED_PERIODS } from '../../system/limits.js';
 import type { Command } from '../command.js';
 import { modelPositional, pathOption, textOption, wholeNumberOption } from '../options.js';
 

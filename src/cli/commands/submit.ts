@@ -1,5 +1,5 @@
 import { MAX_SHARDS } from '../../experiments/limits.js';
-import { MAX_THREADS } from '../../common/threads.js';
+import { MAX_THREADS } from '../../runtime/threads.js';
 import type { Command } from '../command.js';
 import { overrideOptions } from '../experiments/options.js';
 import { engineOptions, pathOption, repeatedOption, textOption, wholeNumberOption } from '../options.js';

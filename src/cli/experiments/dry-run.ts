@@ -1,12 +1,12 @@
-import { counted, listNames } from '../../common/names.js';
-import { inMegabytes } from '../../common/sizes.js';
-import { defaultThreads } from '../../common/threads.js';
+import { counted, listNames } from '../../runtime/names.js';
+import { inMegabytes } from '../../runtime/sizes.js';
+import { defaultThreads } from '../../runtime/threads.js';
 import { describeRange } from '../../experiments/batch.js';
 import { batchSize, sampleMemory } from '../../experiments/computing/batch-size.js';
 import type { Plan } from '../../experiments/planning/plan.js';
 import type { PassKey } from '../../experiments/results.js';
 import { shardRange, type Shard } from '../../experiments/shards.js';
-import { renderTerminal } from '../../reports/terminal.js';
+import { renderTerminal } from '../../reports/formats/terminal.js';
 
 /** What a run would do, and the memory and disk that it would take on this many processor threads. */
 export function describePlan(

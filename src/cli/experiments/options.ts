@@ -1,4 +1,4 @@
-import { InputError } from '../../common/errors.js';
+import { InputError } from '../../runtime/errors.js';
 import { MAX_SAMPLES } from '../../experiments/limits.js';
 import { repeatedOption, textOption, wholeNumberOption } from '../options.js';
 

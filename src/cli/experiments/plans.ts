@@ -1,4 +1,4 @@
-import { InputError } from '../../common/errors.js';
+import { InputError } from '../../runtime/errors.js';
 import type { Config } from '../../experiments/config/read.js';
 import { planExperiment, type Plan } from '../../experiments/planning/plan.js';
 import { note } from '../model-file.js';

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { ComputationError } from '../../common/errors.js';
+import { ComputationError } from '../../runtime/errors.js';
 import { describePass } from '../../experiments/cell-key.js';
 import type { ExperimentResults } from '../../experiments/results.js';
 import { writeResults } from '../../experiments/storage/results-folder.js';
-import { experimentDocument } from '../../reports/experiment-report.js';
+import { experimentDocument } from '../../reports/builders/experiment-report.js';
 import { writeDocument } from '../../reports/write.js';
 import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';

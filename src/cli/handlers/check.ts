@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { findConfig, isBundled } from '../../common/bundled.js';
-import { ComputationError, InputError } from '../../common/errors.js';
-import { withFolderLock } from '../../common/lock.js';
-import { counted } from '../../common/names.js';
-import { packagePath } from '../../common/package.js';
+import { findConfig, isBundled } from '../../runtime/bundled.js';
+import { ComputationError, InputError } from '../../runtime/errors.js';
+import { withFolderLock } from '../../runtime/files/lock.js';
+import { counted } from '../../runtime/names.js';
+import { packagePath } from '../../runtime/package.js';
 import { keyFields } from '../../experiments/cell-key.js';
 import { compareWithBaseline, type CheckOutcome, type Scores } from '../../experiments/check.js';
 import { Memo } from '../../experiments/computing/memo.js';

@@ -1,6 +1,6 @@
-import { ComputationError } from '../../common/errors.js';
-import { describeEngine } from '../../kernels/choose.js';
-import { surveyEngines, type EngineStatus, type Survey } from '../../kernels/survey.js';
+import { ComputationError } from '../../runtime/errors.js';
+import { describeEngine } from '../../kernels/selection/choose.js';
+import { surveyEngines, type EngineStatus, type Survey } from '../../kernels/selection/survey.js';
 import type { Terminal } from '../terminal.js';
 
 export interface EnginesArguments {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '../../common/errors.js';
-import { withFolderLock } from '../../common/lock.js';
+import { InputError } from '../../runtime/errors.js';
+import { withFolderLock } from '../../runtime/files/lock.js';
 import { mergeShards } from '../../experiments/merge.js';
 import type { Manifest } from '../../experiments/results.js';
 import { holdsResults, OVERWRITE_HINT } from '../../experiments/storage/claim.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { withFolderLock } from '../../common/lock.js';
+import { withFolderLock } from '../../runtime/files/lock.js';
 import { readResults } from '../../experiments/storage/results-folder.js';
-import { experimentDocument } from '../../reports/experiment-report.js';
+import { experimentDocument } from '../../reports/builders/experiment-report.js';
 import { writeDocument } from '../../reports/write.js';
 import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { CancelledError, InputError } from '../../common/errors.js';
-import { withFolderLock } from '../../common/lock.js';
-import { counted } from '../../common/names.js';
+import { CancelledError, InputError } from '../../runtime/errors.js';
+import { withFolderLock } from '../../runtime/files/lock.js';
+import { counted } from '../../runtime/names.js';
 import { describeRange } from '../../experiments/batch.js';
 import { Memo } from '../../experiments/computing/memo.js';
 import { loadConfig, type ConfigOverrides } from '../../experiments/config/read.js';

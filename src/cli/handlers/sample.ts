@@ -1,11 +1,11 @@
-import { formatCsv } from '../../common/csv.js';
-import { ComputationError } from '../../common/errors.js';
-import { writeFileAtomically } from '../../common/files.js';
+import { formatCsv } from '../../runtime/files/csv.js';
+import { ComputationError } from '../../runtime/errors.js';
+import { writeFileAtomically } from '../../runtime/files/files.js';
 import { replaySample } from '../../experiments/computing/replay.js';
 import { loadConfig, type ConfigOverrides } from '../../experiments/config/read.js';
 import type { PassKey } from '../../experiments/results.js';
 import { choosePass, sampleRows } from '../../experiments/sample.js';
-import { forOneSeries } from '../../kernels/choose.js';
+import { forOneSeries } from '../../kernels/selection/choose.js';
 import type { EngineOptions } from '../../kernels/engine.js';
 import { withEngine } from '../monitor.js';
 import type { Terminal } from '../terminal.js';

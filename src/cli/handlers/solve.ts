@@ -1,8 +1,12 @@
-import { writeFileAtomically } from '../../common/files.js';
-import { impulseResponses } from '../../models/impulse-responses.js';
+import { writeFileAtomically } from '../../runtime/files/files.js';
+import { impulseResponses } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { Model } from '../../models/model.js';
-import type { Matrix } from '../../models/system.js';
-import { impulseResponsesCsv, solutionDocument, solutionRecord } from '../../reports/solution-report.js';
+import type { Matrix } from '../../numerics/linear-algebra.js';
+import {
+  impulseResponsesCsv,
+  solutionDocument,
+  solutionRecord,
+} from '../../reports/builders/solution-report.js';
 import { loadRegressors, note, openModel, refuseOverwriting } from '../model-file.js';
 import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';

@@ -1,11 +1,11 @@
 import { existsSync, statSync } from 'node:fs';
-import { InputError } from '../../common/errors.js';
-import { pathFrom } from '../../common/files.js';
-import type { Monitoring } from '../../common/progress.js';
-import type { PlaceOf } from '../../common/validation.js';
-import { readYamlFile } from '../../common/yaml-file.js';
+import { InputError } from '../../runtime/errors.js';
+import { pathFrom } from '../../runtime/files/files.js';
+import type { Monitoring } from '../../runtime/progress.js';
+import type { PlaceOf } from '../../runtime/config/validation.js';
+import { readYamlFile } from '../../runtime/config/yaml-file.js';
 import { sourceDefinitionSchema, type SourceDefinition } from '../../data/source-schema.js';
-import { loadData, loadDataSource } from '../../data/source.js';
+import { loadData, loadDataSource } from '../../data/sources/source.js';
 import type { DataTable } from '../../data/table.js';
 import type { Config } from './read.js';
 

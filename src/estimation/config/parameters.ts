@@ -1,9 +1,9 @@
 // What a config says of each estimated parameter: its prior, its bounds and its place in the orderings.
-import { InputError } from '../../common/errors.js';
-import { quote, unknownName } from '../../common/names.js';
+import { InputError } from '../../runtime/errors.js';
+import { quote, unknownName } from '../../runtime/names.js';
 import type { EstimatedParameter, Ordering } from '../parameters.js';
-import { createPrior, uniformPrior, type Interval, type Prior } from '../priors.js';
-import { coordinateFor } from '../search/coordinates.js';
+import { createPrior, uniformPrior, type Interval, type Prior } from '../priors/priors.js';
+import { coordinateFor } from '../optimisers/coordinates.js';
 import type { Config } from './read.js';
 import { MAX_ESTIMATED, type ParameterSettings } from './schema.js';
 

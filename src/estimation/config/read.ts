@@ -1,9 +1,9 @@
 import { basename, dirname, extname } from 'node:path';
-import { findConfig } from '../../common/bundled.js';
-import { InputError } from '../../common/errors.js';
-import { describeKeyPath, isMapping, validateValue } from '../../common/validation.js';
-import type { KeyPath, PlaceOf } from '../../common/validation.js';
-import { readYamlFile } from '../../common/yaml-file.js';
+import { findConfig } from '../../runtime/bundled.js';
+import { InputError } from '../../runtime/errors.js';
+import { describeKeyPath, isMapping, validateValue } from '../../runtime/config/validation.js';
+import type { KeyPath, PlaceOf } from '../../runtime/config/validation.js';
+import { readYamlFile } from '../../runtime/config/yaml-file.js';
 import { estimationSchema, type EstimationConfig, type Settings } from './schema.js';
 
 /** An estimation config that still knows where each value was written. */

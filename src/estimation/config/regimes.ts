@@ -1,12 +1,12 @@
 // What a config asks to be dated and drawn, checked before any search begins.
-import { InputError } from '../../common/errors.js';
-import { unknownName } from '../../common/names.js';
-import type { KeyPath } from '../../common/validation.js';
+import { InputError } from '../../runtime/errors.js';
+import { unknownName } from '../../runtime/names.js';
+import type { KeyPath } from '../../runtime/config/validation.js';
 import { sliceTable, type DataTable } from '../../data/table.js';
-import { findRange, type PeriodRange } from '../../data/window.js';
-import { prepareData } from '../../filtering/prepare.js';
-import { checkSettings } from '../../filtering/settings.js';
-import { filterName, type Filter } from '../../kernels/filters.js';
+import { findRange, type PeriodRange } from '../../data/sources/window.js';
+import { prepareData } from '../../analysis/prepare.js';
+import { checkSettings } from '../../analysis/filtering/settings.js';
+import { filterName, type Filter } from '../../kernels/filters/filters.js';
 import type { Model } from '../../models/model.js';
 import type { RegimeDating } from '../result.js';
 import type { Config } from './read.js';

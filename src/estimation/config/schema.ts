@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { namedMap } from '../../common/validation.js';
+import { namedMap } from '../../runtime/config/validation.js';
 import { dataSourceSchema } from '../../data/source-schema.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
-import { PRIOR_FAMILIES } from '../priors.js';
+import { PRIOR_FAMILIES } from '../priors/priors.js';
 
 export const MAX_ESTIMATED = 200;
 export const MAX_SEARCHES = 100;

@@ -1,7 +1,7 @@
 // What an estimated name stands for. A model's optimiser can only change parameters, so a regime's own value
 // or a transition probability that is written as a number is given a parameter, in a copy of the model.
-import { InputError } from '../../common/errors.js';
-import { listNames, quote, unknownName } from '../../common/names.js';
+import { InputError } from '../../runtime/errors.js';
+import { listNames, quote, unknownName } from '../../runtime/names.js';
 import { modelFromRecipe } from '../../models/load.js';
 import type { Model } from '../../models/model.js';
 import { branchAt, documentOf, formatDocument, type Branch } from '../model-document.js';

@@ -1,12 +1,12 @@
-import { throwIfCancelled } from '../../common/errors.js';
+import { throwIfCancelled } from '../../runtime/errors.js';
 import type { Engine } from '../../kernels/engine.js';
-import type { Sample } from '../../models/simulate.js';
+import type { Sample } from '../../system/simulation/simulate.js';
 import type { Batch } from '../batch.js';
 import type { Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
 import { DRAWS_HELD } from './batch-size.js';
 import { Inputs } from './inputs.js';
-import { allFinished, createLimiter } from '../../common/limiter.js';
+import { allFinished, createLimiter } from '../../runtime/limiter.js';
 import type { Memo } from './memo.js';
 import type { Sampler } from './sampler.js';
 import { createScorers, type PassScorer, type PassScores } from './scoring.js';

@@ -1,4 +1,4 @@
-import { MEGABYTE } from '../../common/sizes.js';
+import { MEGABYTE } from '../../runtime/sizes.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import type { Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';

@@ -1,4 +1,4 @@
-import { createSimulator, type Sample } from '../../models/simulate.js';
+import { createSimulator, type Sample } from '../../system/simulation/simulate.js';
 import type { Range } from '../design.js';
 import type { Source } from '../planning/truth.js';
 

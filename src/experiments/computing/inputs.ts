@@ -1,6 +1,6 @@
 import type { ChainTruth, FilterTask, Truth } from '../../kernels/engine.js';
-import type { Sample } from '../../models/simulate.js';
-import { chainRegimes } from '../../models/system.js';
+import type { Sample } from '../../system/simulation/simulate.js';
+import { chainRegimes } from '../../system/system.js';
 import type { Pass } from '../planning/sweep.js';
 
 /** The first periods of each sample's [period][column] array, with these columns, one sample after another. */

@@ -1,5 +1,5 @@
-import { MEGABYTE } from '../../common/sizes.js';
-import type { Sample } from '../../models/simulate.js';
+import { MEGABYTE } from '../../runtime/sizes.js';
+import type { Sample } from '../../system/simulation/simulate.js';
 import type { Failure } from '../batch.js';
 import type { Range } from '../design.js';
 import { sampleBytes, type Calibration } from '../planning/truth.js';

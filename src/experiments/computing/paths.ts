@@ -1,4 +1,4 @@
-import { runsWhere } from '../../common/runs.js';
+import { runsWhere } from '../../runtime/runs.js';
 import type { Engine } from '../../kernels/engine.js';
 import { describePass } from '../cell-key.js';
 import type { PathsDesign } from '../design.js';

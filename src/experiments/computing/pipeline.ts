@@ -1,5 +1,5 @@
-import { throwIfCancelled } from '../../common/errors.js';
-import type { Monitoring } from '../../common/progress.js';
+import { throwIfCancelled } from '../../runtime/errors.js';
+import type { Monitoring } from '../../runtime/progress.js';
 import type { Engine } from '../../kernels/engine.js';
 import { clipBatch, type Batch } from '../batch.js';
 import { needsTiming, type Range } from '../design.js';

@@ -1,8 +1,8 @@
-import { tabulate, toRows, transpose } from '../../common/linear-algebra.js';
+import { tabulate, toRows, transpose } from '../../numerics/linear-algebra.js';
 import type { Engine } from '../../kernels/engine.js';
 import { describeFailure } from '../../kernels/failures.js';
-import { marginal } from '../../models/chains.js';
-import { chainRegimes } from '../../models/system.js';
+import { marginal } from '../../system/chains.js';
+import { chainRegimes } from '../../system/system.js';
 import type { Plan } from '../planning/plan.js';
 import type { Pass } from '../planning/sweep.js';
 import { simulatorOf } from './draw.js';

@@ -1,12 +1,12 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Piscina } from 'piscina';
-import { throwIfCancelled } from '../../common/errors.js';
+import { throwIfCancelled } from '../../runtime/errors.js';
 import type { EngineInfo } from '../../kernels/engine.js';
-import type { Sample } from '../../models/simulate.js';
+import type { Sample } from '../../system/simulation/simulate.js';
 import type { Range } from '../design.js';
 import type { Source } from '../planning/truth.js';
 import { simulatorOf } from './draw.js';
-import { allFinished } from '../../common/limiter.js';
+import { allFinished } from '../../runtime/limiter.js';
 
 /** Below this many threads the main one keeps up with the engine, and workers would only take time to start. */
 const THREADS_FOR_WORKERS = 4;

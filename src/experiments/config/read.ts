@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, extname, resolve } from 'node:path';
-import { closestConfig, findConfig } from '../../common/bundled.js';
-import { InputError, type Place } from '../../common/errors.js';
-import { quote } from '../../common/names.js';
+import { closestConfig, findConfig } from '../../runtime/bundled.js';
+import { InputError, type Place } from '../../runtime/errors.js';
+import { quote } from '../../runtime/names.js';
 import {
   describeKeyPath,
   isMapping,
@@ -11,8 +11,8 @@ import {
   validateValue,
   type KeyPath,
   type PlaceOf,
-} from '../../common/validation.js';
-import { MAX_YAML_DEPTH, parseYamlFile, readYamlFile } from '../../common/yaml-file.js';
+} from '../../runtime/config/validation.js';
+import { MAX_YAML_DEPTH, parseYamlFile, readYamlFile } from '../../runtime/config/yaml-file.js';
 import { MAX_EXTENDS } from '../limits.js';
 import type { Manifest } from '../results.js';
 import { configSchema, type ExperimentConfig, type Settings } from './schema.js';

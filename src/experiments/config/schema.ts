@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { namedMap } from '../../common/validation.js';
+import { namedMap } from '../../runtime/config/validation.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
 import { MAX_PERIODS, MAX_SAMPLES } from '../limits.js';
 import { QUANTITIES } from '../results.js';

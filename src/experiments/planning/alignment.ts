@@ -1,4 +1,4 @@
-import { chainRegimes, type SwitchingSystem } from '../../models/system.js';
+import { chainRegimes, type SwitchingSystem } from '../../system/system.js';
 import type { Calibration } from './truth.js';
 
 export interface AlignedChain {

@@ -1,4 +1,4 @@
-import { withCommas } from '../../common/sizes.js';
+import { withCommas } from '../../runtime/sizes.js';
 import type { Config } from '../config/read.js';
 import type { CellDesign, Measure } from '../design.js';
 import { MAX_MEASURES } from '../limits.js';

@@ -1,6 +1,6 @@
-import { unknownName } from '../../common/names.js';
-import type { KeyPath } from '../../common/validation.js';
-import type { Chain } from '../../models/system.js';
+import { unknownName } from '../../runtime/names.js';
+import type { KeyPath } from '../../runtime/config/validation.js';
+import type { Chain } from '../../system/system.js';
 import type { Dimension, FigureSettings } from '../config/schema.js';
 import type { CurvesDesign, FigureDesign, PathsDesign, Range } from '../design.js';
 import type { MeasureList } from './cells.js';

@@ -1,6 +1,6 @@
-import { counted, unknownName } from '../../common/names.js';
-import { withCommas } from '../../common/sizes.js';
-import type { KeyPath } from '../../common/validation.js';
+import { counted, unknownName } from '../../runtime/names.js';
+import { withCommas } from '../../runtime/sizes.js';
+import type { KeyPath } from '../../runtime/config/validation.js';
 import { cellId, keyFields } from '../cell-key.js';
 import type { Config } from '../config/read.js';
 import { DIMENSIONS, type Dimension, type Selection } from '../config/schema.js';

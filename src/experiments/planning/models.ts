@@ -1,7 +1,7 @@
-import { findModel } from '../../common/bundled.js';
-import { InputError, SolutionError } from '../../common/errors.js';
-import { listNames, quote } from '../../common/names.js';
-import { describeKeyPath, type KeyPath } from '../../common/validation.js';
+import { findModel } from '../../runtime/bundled.js';
+import { InputError, SolutionError } from '../../runtime/errors.js';
+import { listNames, quote } from '../../runtime/names.js';
+import { describeKeyPath, type KeyPath } from '../../runtime/config/validation.js';
 import { loadModel } from '../../models/load.js';
 import type { Model, Solution } from '../../models/model.js';
 import type { Config } from '../config/read.js';

@@ -1,7 +1,7 @@
-import { fingerprint } from '../../common/fingerprint.js';
-import { packageVersion } from '../../common/package.js';
-import { FORMAT_VERSION } from '../../common/stored.js';
-import { describeKeyPath } from '../../common/validation.js';
+import { fingerprint } from '../../runtime/fingerprint.js';
+import { packageVersion } from '../../runtime/package.js';
+import { FORMAT_VERSION } from '../../runtime/config/stored.js';
+import { describeKeyPath } from '../../runtime/config/validation.js';
 import type { Config } from '../config/read.js';
 import type { Design } from '../design.js';
 import { MeasureList, planCells } from './cells.js';

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
-import { InputError } from '../../common/errors.js';
-import { pathFrom, readTextFile } from '../../common/files.js';
-import { quote, unknownName } from '../../common/names.js';
+import { InputError } from '../../runtime/errors.js';
+import { pathFrom, readTextFile } from '../../runtime/files/files.js';
+import { quote, unknownName } from '../../runtime/names.js';
 import { cellId } from '../cell-key.js';
 import type { Config } from '../config/read.js';
 import type { PublishedSettings } from '../config/schema.js';

@@ -1,6 +1,6 @@
-import { firstRepeat } from '../../common/names.js';
-import { withCommas } from '../../common/sizes.js';
-import type { KeyPath } from '../../common/validation.js';
+import { firstRepeat } from '../../runtime/names.js';
+import { withCommas } from '../../runtime/sizes.js';
+import type { KeyPath } from '../../runtime/config/validation.js';
 import { DIMENSIONS, type Dimension, type TableSettings } from '../config/schema.js';
 import type { TableDesign } from '../design.js';
 import { MAX_COMPARISONS } from '../limits.js';

@@ -1,10 +1,10 @@
-import { fingerprint } from '../../common/fingerprint.js';
-import { dot, sum, toRows, transpose } from '../../common/linear-algebra.js';
-import { quote } from '../../common/names.js';
-import { MEGABYTE } from '../../common/sizes.js';
+import { fingerprint } from '../../runtime/fingerprint.js';
+import { dot, sum, toRows, transpose } from '../../numerics/linear-algebra.js';
+import { quote } from '../../runtime/names.js';
+import { MEGABYTE } from '../../runtime/sizes.js';
 import type { Model, Solution } from '../../models/model.js';
-import { createSimulator } from '../../models/simulate.js';
-import type { SwitchingSystem } from '../../models/system.js';
+import { createSimulator } from '../../system/simulation/simulate.js';
+import type { SwitchingSystem } from '../../system/system.js';
 import type { Config } from '../config/read.js';
 import type { Magnitude } from '../design.js';
 import { MAX_SAMPLE_MEGABYTES } from '../limits.js';

@@ -1,9 +1,9 @@
 import { readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { InputError } from '../../common/errors.js';
-import { systemReason, writeFileAtomically } from '../../common/files.js';
-import { checksum } from '../../common/fingerprint.js';
-import { DamagedFileError, FORMAT_VERSION, parseStored } from '../../common/stored.js';
+import { InputError } from '../../runtime/errors.js';
+import { systemReason, writeFileAtomically } from '../../runtime/files/files.js';
+import { checksum } from '../../runtime/fingerprint.js';
+import { DamagedFileError, FORMAT_VERSION, parseStored } from '../../runtime/config/stored.js';
 import { describeRange, type Batch } from '../batch.js';
 import type { Range } from '../design.js';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { InputError } from '../../common/errors.js';
+import { InputError } from '../../runtime/errors.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import type { Plan } from '../planning/plan.js';
 import { BatchStore } from './batches.js';

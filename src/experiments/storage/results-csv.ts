@@ -1,6 +1,6 @@
-import { formatCsv, parseOwnCsv, type CsvCell } from '../../common/csv.js';
-import { InputError } from '../../common/errors.js';
-import { quote } from '../../common/names.js';
+import { formatCsv, parseOwnCsv, type CsvCell } from '../../runtime/files/csv.js';
+import { InputError } from '../../runtime/errors.js';
+import { quote } from '../../runtime/names.js';
 import { cellId, keyFields } from '../cell-key.js';
 import { DIMENSIONS } from '../config/schema.js';
 import type { Cell, Statistic } from '../results.js';

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { ComputationError, InputError } from '../../common/errors.js';
-import { readTextFile, systemReason, writeFileAtomically } from '../../common/files.js';
-import { parseStored, seal, unseal } from '../../common/stored.js';
-import { validateValue } from '../../common/validation.js';
+import { ComputationError, InputError } from '../../runtime/errors.js';
+import { readTextFile, systemReason, writeFileAtomically } from '../../runtime/files/files.js';
+import { parseStored, seal, unseal } from '../../runtime/config/stored.js';
+import { validateValue } from '../../runtime/config/validation.js';
 import type { Cell, ExperimentResults, Manifest } from '../results.js';
 import { formatResultsCsv, parseResultsCsv } from './results-csv.js';
 

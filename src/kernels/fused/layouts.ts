@@ -8,7 +8,7 @@ import {
   vectorLayout,
   type Layout,
   type RecordLayout,
-} from '../program/records.js';
+} from '../codegen/records.js';
 import type { Shape } from './shape.js';
 
 type Scalar = typeof scalarLayout;

@@ -1,7 +1,7 @@
 // The table of whole numbers that tells a compiled program which filter to run.
-import { indices } from '../../common/linear-algebra.js';
-import type { Filter } from '../filters.js';
-import { plus, table, times, type Int } from '../program/integers.js';
+import { indices } from '../../numerics/linear-algebra.js';
+import type { Filter } from '../filters/filters.js';
+import { plus, table, times, type Int } from '../codegen/integers.js';
 
 /**
  * A history is a number in base h, with the newest regime as its last digit. A *source* is the mixture of last

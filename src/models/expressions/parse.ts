@@ -1,4 +1,4 @@
-import { InputError, type Place } from '../../common/errors.js';
+import { InputError, type Place } from '../../runtime/errors.js';
 import { type Expression, walk } from './expression.js';
 import { faultOfCall } from './functions.js';
 import { parse } from './grammar.generated.js';

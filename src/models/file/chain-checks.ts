@@ -1,7 +1,7 @@
-import { counted, firstRepeat, quote } from '../../common/names.js';
-import { jointRegimeNames } from '../chains.js';
-import { MAX_CHAINS, MAX_MATRIX_ENTRIES, MAX_REGIMES } from '../limits.js';
-import { countRegimes, type Chain } from '../system.js';
+import { counted, firstRepeat, quote } from '../../runtime/names.js';
+import { jointRegimeNames } from '../../system/chains.js';
+import { MAX_CHAINS, MAX_MATRIX_ENTRIES, MAX_REGIMES } from '../../system/limits.js';
+import { countRegimes, type Chain } from '../../system/system.js';
 import type { Site } from './site.js';
 import type { ChainSpecification, Declarations } from './specification.js';
 

@@ -1,5 +1,5 @@
-import { counted, quote, unknownName } from '../../common/names.js';
-import type { ModelDocument, Nested } from '../schema.js';
+import { counted, quote, unknownName } from '../../runtime/names.js';
+import type { ModelDocument, Nested } from './schema.js';
 import type { Site } from './site.js';
 import { depthOf, isList, readMatrix, readVector, type Table } from './tables.js';
 

@@ -1,5 +1,5 @@
-import { quote, unknownName } from '../../common/names.js';
-import { reachable } from '../graph.js';
+import { quote, unknownName } from '../../runtime/names.js';
+import { reachable } from '../../numerics/graph.js';
 import type { ModParameters } from '../mod-parameters.js';
 import { readNamedMatrix } from './read.js';
 import { allLayers, inputsOf, isMatrixName } from './specification.js';

@@ -1,7 +1,7 @@
-import { counted, firstRepeat, quote } from '../../common/names.js';
-import { jointRegimeNames } from '../chains.js';
-import { MAX_PARAMETERS, MAX_SHOCKS } from '../limits.js';
-import { MATRIX_NAMES, type MatrixName, type ModelDocument, type Nested } from '../schema.js';
+import { counted, firstRepeat, quote } from '../../runtime/names.js';
+import { jointRegimeNames } from '../../system/chains.js';
+import { MAX_PARAMETERS, MAX_SHOCKS } from '../../system/limits.js';
+import { MATRIX_NAMES, type MatrixName, type ModelDocument, type Nested } from './schema.js';
 import { checkRegimes, refuseRivalChains } from './chain-checks.js';
 import { readInitial } from './initial.js';
 import type { Site } from './site.js';

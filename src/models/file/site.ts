@@ -1,5 +1,5 @@
-import { InputError, SolutionError, type Place, type SolutionFailure } from '../../common/errors.js';
-import { describeKeyPath, type KeyPath, type PlaceOf } from '../../common/validation.js';
+import { InputError, SolutionError, type Place, type SolutionFailure } from '../../runtime/errors.js';
+import { describeKeyPath, type KeyPath, type PlaceOf } from '../../runtime/config/validation.js';
 
 /** One value of a model file, to blame in a message. Its line is looked up only then. */
 export class Site {

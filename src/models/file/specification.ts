@@ -1,7 +1,7 @@
 // What a model file says, once it has been read and before any value is computed.
 
-import { MATRIX_NAMES, type MatrixName } from '../schema.js';
-import type { Chain } from '../system.js';
+import { MATRIX_NAMES, type MatrixName } from './schema.js';
+import type { Chain } from '../../system/system.js';
 import type { InitialSpecification } from './initial.js';
 import type { Site } from './site.js';
 import { isFormula, type Entry, type Table } from './tables.js';

@@ -1,7 +1,7 @@
-import { InputError } from '../../common/errors.js';
-import { counted } from '../../common/names.js';
+import { InputError } from '../../runtime/errors.js';
+import { counted } from '../../runtime/names.js';
 import { namesIn, parseExpression, type Expression } from '../expressions/index.js';
-import type { Nested } from '../schema.js';
+import type { Nested } from './schema.js';
 import type { Site } from './site.js';
 
 export interface Formula {

@@ -1,5 +1,5 @@
-import { maximum, minimum } from '../../common/linear-algebra.js';
-import type { Panel, Series } from '../document.js';
+import { maximum, minimum } from '../../numerics/linear-algebra.js';
+import type { Panel, Series } from '../document/document.js';
 import { hasPoints } from './pens.js';
 import type { Span } from './thinning.js';
 

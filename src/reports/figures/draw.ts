@@ -1,4 +1,4 @@
-import type { Figure } from '../document.js';
+import type { Figure } from '../document/document.js';
 import { type LegendEntry, seriesEntry, shadingEntry } from './legend.js';
 import type { Size } from './panel-spec.js';
 import { choosePens } from './pens.js';

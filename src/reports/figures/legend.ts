@@ -1,4 +1,4 @@
-import type { Series } from '../document.js';
+import type { Series } from '../document/document.js';
 import { BAND_OPACITY, hasLine, hasPoints, type Pen, SHADING_COLOUR, SYMBOL_RADIUS } from './pens.js';
 
 // The legend stands outside the plots, so that it can wrap with the page.

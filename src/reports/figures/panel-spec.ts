@@ -1,5 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
-import type { Panel, Series } from '../document.js';
+import type { Panel, Series } from '../document/document.js';
 import { isDrawableX, logTicks, tickFormat, xDomain, yDomain } from './axes.js';
 import { BAND_OPACITY, hasLine, hasPoints, type Pen, SHADING_COLOUR, SYMBOL_RADIUS } from './pens.js';
 import { type Span, thinBand, thinLine, thinSpans } from './thinning.js';

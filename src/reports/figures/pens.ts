@@ -1,4 +1,4 @@
-import type { Series } from '../document.js';
+import type { Series } from '../document/document.js';
 
 /** How one series is drawn, in every panel of its figure. */
 export interface Pen {

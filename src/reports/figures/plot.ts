@@ -1,5 +1,5 @@
-import type { Panel, Series } from '../document.js';
-import { escapeMarkup, textWidth } from '../text.js';
+import type { Panel, Series } from '../document/document.js';
+import { escapeMarkup, textWidth } from '../document/text.js';
 import { FONT, LABEL, PADDING, panelSpec, type Size } from './panel-spec.js';
 import type { Pen } from './pens.js';
 

@@ -1,4 +1,4 @@
-import { escapeMarkup, printable, textWidth, wrapText } from '../text.js';
+import { escapeMarkup, printable, textWidth, wrapText } from '../document/text.js';
 import { COMPACT, type Drawing, type DrawnPanel, WIDE } from './draw.js';
 import { type LegendEntry, SWATCH } from './legend.js';
 import { FONT } from './panel-spec.js';

@@ -1,6 +1,6 @@
 // A plot shows no more than its pixels can, so a long series is cut down to what would be seen.
 
-import { runsWhere } from '../../common/runs.js';
+import { runsWhere } from '../../runtime/runs.js';
 
 export interface LinePoint {
   readonly x: number;

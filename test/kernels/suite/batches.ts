@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { CancelledError } from '../../../src/common/errors.js';
+import { CancelledError } from '../../../src/runtime/errors.js';
 import { range } from '../oracle/gaussian.js';
 import { drawSample, randomSystem, withSchedule } from '../oracle/random-systems.js';
 import { expectAgreement } from './expectations.js';

@@ -1,6 +1,6 @@
-import { openOpenclEngine } from '../../../src/kernels/opencl/engine.js';
-import { openTensorEngine } from '../../../src/kernels/tensor/engine.js';
-import { openWasmEngine } from '../../../src/kernels/wasm/engine.js';
+import { openOpenclEngine } from '../../../src/kernels/backends/opencl/engine.js';
+import { openTensorEngine } from '../../../src/kernels/backends/tensor/engine.js';
+import { openWasmEngine } from '../../../src/kernels/backends/wasm/engine.js';
 
 export const ENGINES = {
   wasm: openWasmEngine,

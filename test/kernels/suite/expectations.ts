@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { filterName } from '../../../src/kernels/filters.js';
+import { filterName } from '../../../src/kernels/filters/filters.js';
 import { range, sum } from '../oracle/gaussian.js';
 import { textbook } from '../oracle/textbook.js';
 import { partOf, sampleOf } from './tasks.js';

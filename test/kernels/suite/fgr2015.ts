@@ -1,10 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
-import { openWasmEngine } from '../../../src/kernels/wasm/engine.js';
+import { openWasmEngine } from '../../../src/kernels/backends/wasm/engine.js';
 import { loadModel } from '../../../src/models/load.js';
-import { createSimulator } from '../../../src/models/simulate.js';
-import { chainRegimes } from '../../../src/models/system.js';
-import { parseFilter } from '../../../src/kernels/filters.js';
+import { createSimulator } from '../../../src/system/simulation/simulate.js';
+import { chainRegimes } from '../../../src/system/system.js';
+import { parseFilter } from '../../../src/kernels/filters/filters.js';
 import { range, sum } from '../oracle/gaussian.js';
 import { expectClose, TOLERANCES } from './expectations.js';
 

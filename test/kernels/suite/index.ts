@@ -1,5 +1,5 @@
 import { afterAll } from 'vitest';
-import { EngineUnavailableError } from '../../../src/common/errors.js';
+import { EngineUnavailableError } from '../../../src/runtime/errors.js';
 import { describeWith } from '../../support/requirements.js';
 import { awkwardInputTests } from './awkward-inputs.js';
 import { batchTests } from './batches.js';

@@ -1,4 +1,4 @@
-import { parseFilter } from '../../../src/kernels/filters.js';
+import { parseFilter } from '../../../src/kernels/filters/filters.js';
 import { range } from '../oracle/gaussian.js';
 import { drawSample } from '../oracle/random-systems.js';
 

@@ -1,0 +1,93 @@
+import { ComputationError, throwIfCancelled } from '../../runtime/errors.js';
+import { toRows } from '../../numerics/linear-algebra.js';
+import type { Monitoring } from '../../runtime/progress.js';
+import type { Data } from '../../data/arrays.js';
+import { placeOfTable } from '../../data/table.js';
+import { sliceTimeline } from '../../data/timeline.js';
+import type { Engine, FilterOutput } from '../../kernels/engine.js';
+import { describeFailure } from '../../kernels/failures.js';
+import { filterName } from '../../kernels/filters/filters.js';
+import { usingEngine, type EngineChoice } from '../../kernels/selection/using-engine.js';
+import type { Model } from '../../models/model.js';
+import { toForecast } from '../forecasts/forecast.js';
+import { planFiltering, type FilterPlan, type Pass } from './plan.js';
+import { toEstimate, type FilterResult, type Forecast } from '../result.js';
+import type { FilterSettings } from './settings.js';
+
+/** The engine `auto` is `wasm` here, which has filtered one series before another would have started. */
+export interface FilterOptions extends FilterSettings, Monitoring, EngineChoice {}
+
+async function runPass(
+  plan: FilterPlan,
+  { data, task }: Pass,
+  engine: Engine,
+  signal?: AbortSignal,
+): Promise<FilterOutput> {
+  throwIfCancelled(signal);
+  const output = await engine.filter({ ...task, signal });
+  throwIfCancelled(signal);
+  const failure = output.failures.at(0);
+  if (!failure) return output;
+  const place = failure.cause === 'singular' ? plan.table.placeOf(failure.period) : placeOfTable(plan.table);
+  throw new ComputationError(describeFailure(failure, plan.model.observables, data.periods), place);
+}
+
+async function runForecast(
+  plan: FilterPlan,
+  pass: Pass,
+  engine: Engine,
+  signal?: AbortSignal,
+): Promise<Forecast> {
+  const { data } = pass;
+  const [predicted] = (await runPass(plan, pass, engine, signal)).estimates;
+  const future = sliceTimeline(data, plan.filtering.data.length, data.length);
+  return toForecast(future, toEstimate(predicted, data.length), plan.settings.states.length);
+}
+
+/** Carries out a plan on an open engine. */
+export async function runFiltering(
+  plan: FilterPlan,
+  engine: Engine,
+  { signal, onProgress }: Monitoring = {},
+): Promise<FilterResult> {
+  const { model, settings, filtering, forecasting } = plan;
+  const { frequency, periods, times, length, observations } = filtering.data;
+  const total = forecasting ? 2 : 1;
+  const output = await runPass(plan, filtering, engine, signal);
+  onProgress?.({ stage: 'Filtering', done: 1, total });
+  const forecast = forecasting && (await runForecast(plan, forecasting, engine, signal));
+  if (forecast) onProgress?.({ stage: 'Forecasting', done: total, total });
+
+  const [predicted, updated, smoothed = null] = output.estimates.map((arrays) => toEstimate(arrays, length));
+  return {
+    logLikelihood: output.logLikelihoods[0],
+    periods,
+    states: settings.states,
+    regimes: filtering.task.systems[0].regimes,
+    predicted,
+    updated,
+    smoothed,
+    forecast,
+    contributions: Array.from(output.contributions),
+    observables: model.observables,
+    observations: toRows(observations, length),
+    chains: model.chains,
+    frequency,
+    times,
+    filter: filterName(settings.filter),
+    smoother: settings.smoother,
+    skip: settings.skip,
+    engine: engine.info,
+  };
+}
+
+/** Filters, smooths and forecasts one set of data with a model. */
+export async function filterData(
+  model: Model,
+  data: Data,
+  options: FilterOptions = {},
+): Promise<FilterResult> {
+  throwIfCancelled(options.signal);
+  const plan = planFiltering(model, data, options);
+  return usingEngine(options, (engine) => runFiltering(plan, engine, options), { oneSeries: true });
+}

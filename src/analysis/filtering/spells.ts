@@ -1,0 +1,14 @@
+import { runsWhere, type Run } from '../../runtime/runs.js';
+
+/** Consecutive periods, by the indices of the first and the last. */
+export type Spell = Run;
+
+/** The stretches in which a probability is above one half. */
+export function findSpells(probabilities: readonly number[]): Spell[] {
+  return runsWhere(probabilities, (probability) => probability > 0.5);
+}
+
+/** `1974Q3 to 1978Q3`, or the one period of a spell that has no more. */
+export function spellName({ first, last }: Spell, periods: readonly string[]): string {
+  return first === last ? periods[first] : `${periods[first]} to ${periods[last]}`;
+}

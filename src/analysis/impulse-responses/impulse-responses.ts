@@ -1,0 +1,40 @@
+import { InputError } from '../../runtime/errors.js';
+import { dot, type Matrix } from '../../numerics/linear-algebra.js';
+import { counted } from '../../runtime/names.js';
+import { MAX_IMPULSE_VALUES } from '../../system/limits.js';
+import type { SwitchingSystem } from '../../system/system.js';
+
+/** The effect of one shock of one standard deviation, for as long as one regime lasts. */
+export interface ImpulseResponse {
+  readonly regime: string;
+  readonly shock: string;
+  /** [horizon][state], from the impact at horizon 0. */
+  readonly states: Matrix;
+  /** [horizon][observable] */
+  readonly observables: Matrix;
+}
+
+/** Tᵏ R and Z Tᵏ R for k up to the horizon, in every regime and for every shock. */
+export function impulseResponses(
+  system: SwitchingSystem,
+  { horizon = 40 }: { readonly horizon?: number } = {},
+): ImpulseResponse[] {
+  if (!Number.isInteger(horizon) || horizon < 0) {
+    throw new InputError(`the horizon must be a whole number from 0 up, not ${horizon}.`);
+  }
+  const series =
+    system.regimes.length * system.shocks.length * (system.states.length + system.observables.length);
+  if (series * (horizon + 1) > MAX_IMPULSE_VALUES) {
+    throw new InputError(
+      `a horizon of ${horizon} for ${counted(series, 'response')} is beyond the limit of ${counted(MAX_IMPULSE_VALUES, 'value')}.`,
+    );
+  }
+  return system.matrices.flatMap(({ T, R, Z }, regime) =>
+    system.shocks.map((shock, column) => {
+      const states = [R.map((row) => row[column])];
+      for (let step = 0; step < horizon; step++) states.push(T.map((row) => dot(row, states[step])));
+      const observables = states.map((state) => Z.map((row) => dot(row, state)));
+      return { regime: system.regimes[regime], shock, states, observables };
+    }),
+  );
+}

@@ -1,0 +1,69 @@
+import { toRows, type Matrix, type Vector } from '../numerics/linear-algebra.js';
+import type { Timeline } from '../data/timeline.js';
+import type { EngineInfo, EstimateArrays, Smoother } from '../kernels/engine.js';
+import { marginal } from '../system/chains.js';
+import { chainRegimes, type Chain } from '../system/system.js';
+
+/** What is known of each period, given some of the data. States are in levels. */
+export interface Estimate {
+  /** [period][state] */
+  readonly states: Matrix;
+  /** [period][state], with the spread between regimes included. */
+  readonly variances: Matrix;
+  /** [period][regime] */
+  readonly probabilities: Matrix;
+}
+
+/** The periods after the last one filtered, given all the data. */
+export interface Forecast extends Estimate, Timeline {
+  /** [period][observable] */
+  readonly observables: Matrix;
+  /** [period][observable], with the measurement noise included. */
+  readonly observableVariances: Matrix;
+}
+
+export interface FilterResult extends Timeline {
+  /** Of all periods but the skipped ones. */
+  readonly logLikelihood: number;
+  /** [period]: log f(y_t | Y_{t-1}), skipped periods included. */
+  readonly contributions: Vector;
+  readonly skip: number;
+  readonly states: readonly string[];
+  /** Joint regimes, named like `hawkish/high`. */
+  readonly regimes: readonly string[];
+  readonly chains: readonly Chain[];
+  readonly observables: readonly string[];
+  /** [period][observable]. NaN is missing. */
+  readonly observations: Matrix;
+  /** Given the periods before. */
+  readonly predicted: Estimate;
+  /** Given the periods up to and including this one. */
+  readonly updated: Estimate;
+  /** Given all periods; null with the smoother `none`. */
+  readonly smoothed: Estimate | null;
+  /** Present where it was asked for. */
+  readonly forecast?: Forecast;
+  /** Such as `imm(1)`. */
+  readonly filter: string;
+  readonly smoother: Smoother | 'none';
+  readonly engine: EngineInfo;
+}
+
+export function toEstimate({ means, variances, probabilities }: EstimateArrays, length: number): Estimate {
+  if (!variances) throw new Error('The engine returned no variances.');
+  return {
+    states: toRows(means, length),
+    variances: toRows(variances, length),
+    probabilities: toRows(probabilities, length),
+  };
+}
+
+/** [period][regime of one chain]: the joint probabilities, summed over the other chains. */
+export function chainProbabilities(
+  chains: readonly Chain[],
+  { probabilities }: Pick<Estimate, 'probabilities'>,
+  chainIndex: number,
+): number[][] {
+  const regimeOf = chainRegimes(chains, chainIndex);
+  return probabilities.map((joint) => marginal(joint, regimeOf, chains[chainIndex].regimes.length));
+}

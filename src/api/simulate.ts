@@ -1,0 +1,103 @@
+import { ComputationError, InputError } from '../runtime/errors.js';
+import { indices, toRows, type Matrix } from '../numerics/linear-algebra.js';
+import { listNames } from '../runtime/names.js';
+import type { Monitoring } from '../runtime/progress.js';
+import { toTable, type Data } from '../data/arrays.js';
+import { sliceTable, tableOfColumns, type DataTable } from '../data/table.js';
+import { numberedTimeline, sliceTimeline } from '../data/timeline.js';
+import { columnsOf, readRegressors } from '../analysis/prepare.js';
+import type { Model } from '../models/model.js';
+import { createSimulator } from '../system/simulation/simulate.js';
+import { checkModel } from './models.js';
+
+const DEFAULT_LENGTH = 200;
+
+export interface SimulateOptions extends Pick<Monitoring, 'onWarning'> {
+  /** Default 200, or the periods of `regressors`. */
+  readonly length?: number;
+  /** A whole number or a word. Default 1. */
+  readonly seed?: number | string;
+  /** From 1, the default. Samples of one seed are independent, and are those of an experiment. */
+  readonly sample?: number;
+  /** Periods dropped after a stationary start. Default 1,000. */
+  readonly burnIn?: number;
+  /** Required if the model has any. The sample takes their periods. */
+  readonly regressors?: Data;
+}
+
+/** A table of the observables and regressors, which `filterData` takes, and the truth behind it. */
+export interface Simulation extends DataTable {
+  readonly states: readonly string[];
+  /** Joint regimes, named like `hawkish/high`. */
+  readonly regimes: readonly string[];
+  readonly observables: readonly string[];
+  /** [period][observable] */
+  readonly observations: Matrix;
+  readonly truth: {
+    /** [period][state], in levels. */
+    readonly states: Matrix;
+    /** [period]: an index into `regimes`. */
+    readonly regimes: readonly number[];
+  };
+}
+
+function checkDraws(seed: number | string, sample: number): void {
+  if (typeof seed !== 'string' && !Number.isSafeInteger(seed)) {
+    throw new InputError(`seed: expected a whole number or a word, got ${String(seed)}.`);
+  }
+  if (!Number.isSafeInteger(sample) || sample < 1) {
+    throw new InputError(`sample: expected a whole number from 1 up, got ${String(sample)}.`);
+  }
+}
+
+function regressorTable(model: Model, { regressors, length }: SimulateOptions): DataTable | undefined {
+  const place = { file: model.file };
+  if (model.regressors.length === 0) {
+    if (regressors === undefined) return undefined;
+    throw new InputError('regressors are given, but the model has none.', place);
+  }
+  if (regressors === undefined) {
+    throw new InputError(
+      `the model needs data for ${listNames(model.regressors)}: give "regressors".`,
+      place,
+    );
+  }
+  const table = toTable(regressors, model.regressors);
+  // Later periods may be incomplete. A length that is no count is left for the simulator to refuse.
+  return length !== undefined && length >= 1 ? sliceTable(table, 0, length) : table;
+}
+
+function refuseOverflow({ file }: Model, states: Matrix, observations: Matrix): void {
+  const period = states.findIndex((row, at) => !row.concat(observations[at]).every(Number.isFinite));
+  if (period < 0) return;
+  const reason = `the sample explodes beyond the range of numbers in period ${period + 1}.`;
+  throw new ComputationError(reason, { file });
+}
+
+/** Draws one sample from a model. The draws depend on `seed` and `sample` alone. */
+export function simulate(model: Model, options: SimulateOptions = {}): Simulation {
+  const { seed = 1, sample = 1, burnIn, onWarning } = options;
+  checkModel(model);
+  checkDraws(seed, sample);
+  const given = regressorTable(model, options);
+  const regressors = given && readRegressors(model, given, 'Fill it in.');
+  const solution = model.solve({ purpose: 'simulation', regressors });
+  if (onWarning) for (const warning of solution.warnings) onWarning(warning);
+
+  const length = options.length ?? regressors?.length ?? DEFAULT_LENGTH;
+  const draw = createSimulator(solution.system, { states: indices(model.states.length) });
+  const drawn = draw({ seed, sample: sample - 1, length, burnIn });
+  const [states, observations] = [toRows(drawn.states, length), toRows(drawn.observations, length)];
+  refuseOverflow(model, states, observations);
+
+  const rows = observations.map((row, period) => row.concat(regressors?.[period] ?? []));
+  const columns = new Map(columnsOf(model).map((name, column) => [name, rows.map((row) => row[column])]));
+  return {
+    ...tableOfColumns(given ? sliceTimeline(given, 0, length) : numberedTimeline(length), columns),
+    states: model.states,
+    regimes: solution.system.regimes,
+    observables: model.observables,
+    observations,
+    truth: { states, regimes: Array.from(drawn.regimes) },
+  };
+}

@@ -1,0 +1,95 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ComputationError, InputError, throwIfCancelled, type Place } from '../../runtime/errors.js';
+import { counted, quote } from '../../runtime/names.js';
+import { inMegabytes } from '../../runtime/sizes.js';
+import { MAX_DATA_BYTES } from '../limits.js';
+
+const FIRST_PAUSE_SECONDS = 0.25;
+const LONGEST_PAUSE_SECONDS = 30;
+
+export interface SeriesRequest {
+  readonly id: string;
+  readonly url: URL;
+  /** Seconds for each attempt, the whole answer included. */
+  readonly timeout: number;
+  readonly retries: number;
+  readonly place?: Place;
+  readonly signal?: AbortSignal;
+}
+
+/** A failure that may pass, and the seconds that the server asked to be left alone. */
+interface Setback {
+  readonly cause: string;
+  readonly pause?: number;
+}
+
+export function downloadFailure(
+  { id, url }: Pick<SeriesRequest, 'id' | 'url'>,
+  cause: string,
+): ComputationError {
+  return new ComputationError(
+    `cannot download ${id} from ${url.host}: ${cause}. To work offline, save ${url.href} as ${id}.csv ` +
+      'in a folder, and name that as "folder" in the data source.',
+  );
+}
+
+async function readBody(response: Response, request: SeriesRequest): Promise<Buffer> {
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  for await (const piece of response.body ?? []) {
+    size += piece.length;
+    if (size > MAX_DATA_BYTES) {
+      throw downloadFailure(request, `the answer is over ${inMegabytes(MAX_DATA_BYTES)}`);
+    }
+    pieces.push(piece);
+  }
+  return Buffer.concat(pieces);
+}
+
+async function answerOf(response: Response, request: SeriesRequest): Promise<Buffer | Setback> {
+  if (response.ok) return readBody(response, request);
+  await response.body?.cancel();
+  const { status } = response;
+  if (status === 404) {
+    throw new InputError(`${request.url.host} has no series ${quote(request.id)}.`, request.place);
+  }
+  const cause = `the server answered with status ${status}`;
+  if (status < 500 && status !== 408 && status !== 429) throw downloadFailure(request, cause);
+  return { cause, pause: Number(response.headers.get('retry-after')) || undefined };
+}
+
+async function attempt(request: SeriesRequest): Promise<Buffer | Setback> {
+  const deadline = AbortSignal.timeout(Math.ceil(1000 * request.timeout));
+  const signal = request.signal ? AbortSignal.any([request.signal, deadline]) : deadline;
+  try {
+    return await answerOf(await fetch(request.url, { signal }), request);
+  } catch (error) {
+    throwIfCancelled(request.signal);
+    if (deadline.aborted) return { cause: `no full answer came within ${request.timeout} s` };
+    // fetch reports every fault of the network as a TypeError.
+    if (!(error instanceof TypeError)) throw error;
+    const fault = (error.cause ?? error) as NodeJS.ErrnoException;
+    return {
+      cause: `the connection failed (${fault.code ?? fault.message}), so this machine may be offline`,
+    };
+  }
+}
+
+/** Fetches one series, trying again after a growing pause where the failure may pass. */
+export async function requestSeries(request: SeriesRequest): Promise<Buffer> {
+  for (let attempts = 1; ; attempts++) {
+    const answer = await attempt(request);
+    if (Buffer.isBuffer(answer)) return answer;
+    if (attempts > request.retries) {
+      throw downloadFailure(request, `after ${counted(attempts, 'attempt')}, ${answer.cause}`);
+    }
+
+    const seconds = Math.min(
+      answer.pause ?? FIRST_PAUSE_SECONDS * 4 ** (attempts - 1),
+      LONGEST_PAUSE_SECONDS,
+    );
+    await sleep(1000 * Math.max(0, seconds), undefined, { signal: request.signal }).catch(() =>
+      throwIfCancelled(request.signal),
+    );
+  }
+}

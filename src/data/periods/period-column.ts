@@ -1,0 +1,104 @@
+import type { Body } from '../cells/body.js';
+import { cellAt, isEmpty, placeIn, type Cell, type Row } from '../cells/grid.js';
+import { isNumber, parseNumber, provenMark } from '../cells/numbers.js';
+import {
+  COUNTER_NAME,
+  DATE_NAME,
+  isPeriodName,
+  MONTH_NAME,
+  QUARTER_NAME,
+  YEAR_NAME,
+} from '../cells/period-names.js';
+import { parseStamp } from '../cells/stamps.js';
+import { findColumn, foldName } from '../table.js';
+import { usualStep } from '../timeline.js';
+
+const SAMPLE_ROWS = 50;
+
+/** Where a table names its periods. */
+export interface PeriodColumn {
+  readonly name: string;
+  /** What the name says that bare numbers in it are. */
+  readonly unit?: 'date' | 'year' | 'quarter' | 'month';
+  cellOf(row: Row): Cell;
+}
+
+/** Whether at least half the steps are the same, as a counter's are and a price index's are not. */
+function countsOn(cells: readonly Cell[]): boolean {
+  const numbers = cells.map((cell) => parseNumber(cell, provenMark(cell) ?? 'point') ?? NaN);
+  const step = usualStep(numbers);
+  const steps = numbers.slice(1).map((next, index) => (next - numbers[index]) / step);
+  const countNear = (target: number): number =>
+    steps.filter((ratio) => Math.abs(ratio - target) < 0.05).length;
+  return isNumber(cells[0]) && 2 * Math.max(countNear(1), countNear(-1)) >= steps.length;
+}
+
+function singleColumn({ names }: Body, column: number): PeriodColumn {
+  const units = [
+    ['date', DATE_NAME],
+    ['year', YEAR_NAME],
+    ['quarter', QUARTER_NAME],
+    ['month', MONTH_NAME],
+  ] as const;
+  const unit = units.find(([, pattern]) => pattern.test(foldName(names[column])))?.[0];
+  return { name: names[column], unit, cellOf: (row) => cellAt(row, column) };
+}
+
+/** A year beside a quarter, or beside a month and perhaps a day. */
+function joinedColumns(body: Body, named: (pattern: RegExp) => number | undefined): PeriodColumn | undefined {
+  const [year, quarter, month, day] = [YEAR_NAME, QUARTER_NAME, MONTH_NAME, /^day$/].map(named);
+  const part = month ?? quarter;
+  if (year === undefined || part === undefined) return undefined;
+
+  function cellOf(row: Row, [first, second]: readonly number[]): string {
+    const [yearText, partText] = [first, second].map((column) => {
+      const cell = cellAt(row, column);
+      return String(parseNumber(cell, 'point') ?? cell);
+    });
+    if (month !== undefined && day !== undefined) return `${yearText}-${partText}-${cellAt(row, day)}`;
+    const letter = month === undefined ? 'Q' : 'M';
+    return `${yearText}${isNumber(partText) ? letter : ' '}${partText}`;
+  }
+  return { name: `${body.names[year]} and ${body.names[part]}`, cellOf: (row) => cellOf(row, [year, part]) };
+}
+
+/** Finds the periods by the columns' names and by what they hold. A column that is wanted as a series is never one. */
+export function findPeriodColumn(
+  body: Body,
+  wanted: readonly string[],
+  given?: string,
+): PeriodColumn | undefined {
+  const { names } = body;
+  if (given === 'none') return undefined;
+  if (given !== undefined) return singleColumn(body, findColumn(names, given, placeIn(body.grid)));
+
+  const sample = body.rows.filter((row) => !isEmpty(row)).slice(0, SAMPLE_ROWS);
+  const cellsIn = (column: number): Cell[] => sample.map((row) => cellAt(row, column));
+  const mostly = (cells: readonly Cell[]): boolean => 2 * cells.length > sample.length;
+  const series = new Set(wanted.map(foldName));
+  const free = [...names.keys()].filter(
+    (column) => !series.has(foldName(names[column])) && cellsIn(column).some((cell) => cell !== ''),
+  );
+  const named = (pattern: RegExp): number | undefined =>
+    free.find((column) => pattern.test(foldName(names[column])));
+
+  const stampsIn = (column: number): Cell[] => cellsIn(column).filter((cell) => parseStamp(cell));
+  const varies = (column: number): boolean => mostly([...new Set(stampsIn(column))]);
+  const dated = free.filter((column) => mostly(stampsIn(column)));
+  const namedAndDated = dated.filter((column) => isPeriodName(names[column]));
+  const best = namedAndDated.find(varies) ?? namedAndDated.at(0);
+  const joined = best === undefined ? joinedColumns(body, named) : undefined;
+  if (joined) return joined;
+
+  const isCounter = (column: number): boolean =>
+    COUNTER_NAME.test(foldName(names[column])) &&
+    (names[column] !== '' || column === free[0]) &&
+    countsOn(cellsIn(column));
+  const column =
+    best ??
+    dated.find(varies) ??
+    named(DATE_NAME) ??
+    free.find((column) => isPeriodName(names[column])) ??
+    free.find(isCounter);
+  return column === undefined ? undefined : singleColumn(body, column);
+}

@@ -1,0 +1,72 @@
+import { quote } from '../../runtime/names.js';
+import type { Body } from '../cells/body.js';
+import { positionsOfStamps, type Positions } from './calendar.js';
+import { quoteCell, refuse, type Row } from '../cells/grid.js';
+import { parseNumber, provenMark } from '../cells/numbers.js';
+import { positionsOfNumbers } from './numeric-periods.js';
+import { DATE_ORDERS, setOption, type FileFormat } from '../options.js';
+import type { PeriodColumn } from './period-column.js';
+import { countUnevenSteps } from './sequence.js';
+import { parseStamp, type Stamp } from '../cells/stamps.js';
+
+function refuseCell(body: Body, column: PeriodColumn, row: Row): never {
+  const cell = column.cellOf(row);
+  const where = column.name === '' ? 'the unnamed column' : `column ${quote(column.name)}`;
+  if (cell === '') refuse(body.grid, row, `this row has no period in ${where}.`);
+  return refuse(
+    body.grid,
+    row,
+    `${quoteCell(cell)} in ${where} is not a period like the others, or like 1959Q2, 1959-04, 1959-04-01 or 17. ` +
+      `If the column names no periods, use ${setOption('period-column', 'NAME', 'none')}.`,
+  );
+}
+
+/** Tries the day and the month both ways round, and takes the only way that gives real, evenly spaced dates. */
+function settleDateOrder(body: Body, column: PeriodColumn, stamps: Stamp[], format: FileFormat): Positions {
+  const doubtful = stamps.findIndex(({ kind, day, month }) => kind === 'local-date' && day !== month);
+  if (format.dates !== undefined || doubtful < 0) {
+    return positionsOfStamps(stamps, format.dates ?? 'day-first');
+  }
+
+  const [best, other] = DATE_ORDERS.map((order) => positionsOfStamps(stamps, order))
+    .map((reading) => ({
+      reading,
+      unreal: reading.positions.filter(Number.isNaN).length,
+      uneven: countUnevenSteps(reading.positions),
+    }))
+    .sort((a, b) => a.unreal - b.unreal || a.uneven - b.uneven);
+  // Where gaps are allowed, the lesser of two uneven readings would be a silent guess.
+  const clearlyBetter = best.uneven < other.uneven && (best.uneven === 0 || format.gaps === undefined);
+  if (other.unreal > 0 || clearlyBetter) return best.reading;
+
+  const row = body.rows[doubtful];
+  const advice = setOption('dates', ...DATE_ORDERS);
+  return refuse(
+    body.grid,
+    row,
+    `${quoteCell(column.cellOf(row))} may have its day or its month first. Say which with ${advice}.`,
+  );
+}
+
+/** Reads the period of each row. */
+export function readPeriods(body: Body, column: PeriodColumn, format: FileFormat): Positions {
+  const cells = body.rows.map((row) => column.cellOf(row));
+  function all<Value>(values: readonly (Value | undefined)[]): Value[] {
+    return values.map((value, index) => value ?? refuseCell(body, column, body.rows[index]));
+  }
+
+  const top = cells.slice(0, 9);
+  if (2 * top.filter((cell) => parseStamp(cell)).length > top.length) {
+    const reading = settleDateOrder(body, column, all(cells.map(parseStamp)), format);
+    const unreal = reading.positions.findIndex(Number.isNaN);
+    if (unreal < 0) return reading;
+    refuse(body.grid, body.rows[unreal], `the calendar has no ${quoteCell(cells[unreal])}.`);
+  }
+
+  const mark = format.decimal ?? cells.slice(0, 200).map(provenMark).find(Boolean) ?? 'point';
+  const numbers = cells.map((cell) => parseNumber(cell, mark));
+  return positionsOfNumbers(
+    all(numbers.map((number) => (Number.isFinite(number) ? number : undefined))),
+    column.unit,
+  );
+}

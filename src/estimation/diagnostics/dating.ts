@@ -1,0 +1,88 @@
+// Smoothed regime probabilities at the estimates, and at the values that they are compared with.
+import { timeAxis, usualStep } from '../../data/timeline.js';
+import { filterData } from '../../analysis/filtering/filter.js';
+import { chainProbabilities } from '../../analysis/result.js';
+import { findSpells } from '../../analysis/filtering/spells.js';
+import type { Engine } from '../../kernels/engine.js';
+import { filterName, type Filter } from '../../kernels/filters/filters.js';
+import type { Model } from '../../models/model.js';
+import type { DatingPlan, WindowPlan } from '../config/regimes.js';
+import type { RegimeDating, RegimeLine, RegimeWindow } from '../result.js';
+
+export interface DatedModels {
+  readonly estimated: Model;
+  readonly compared: ReadonlyMap<string, Model>;
+}
+
+interface Means {
+  readonly engine: Engine;
+  readonly signal?: AbortSignal;
+}
+
+async function traceLine(
+  { shown, smoother }: DatingPlan,
+  { table, skip }: WindowPlan,
+  model: Model,
+  filter: Filter,
+  means: Means,
+): Promise<RegimeLine> {
+  const result = await filterData(model, table, { ...means, filter, smoother, skip, states: [] });
+  const { chains, logLikelihood, smoothed, updated } = result;
+  const probabilities = shown.map(({ chain, regime }) => {
+    const index = chains.findIndex(({ name }) => name === chain);
+    const column = chains[index].regimes.indexOf(regime);
+    return chainProbabilities(chains, smoothed ?? updated, index).map((row) => row[column]);
+  });
+  return { filter: filterName(filter), logLikelihood, probabilities };
+}
+
+/** Each period is shaded half a step to either side of its point. */
+function shadedSpans(indicator: readonly number[], x: readonly number[]): [number, number][] {
+  const half = usualStep(x) / 2;
+  return findSpells(indicator).map(({ first, last }) => [
+    Math.max(x[0], x[first] - half),
+    Math.min(x[x.length - 1], x[last] + half),
+  ]);
+}
+
+/** A chain's most frequent regime is what the others leave, and a recession is of more interest than its absence. */
+function leaveOutUsual(dating: RegimeDating): RegimeDating {
+  const { shown, windows } = dating;
+  const totals = windows[0].lines[0].probabilities.map((path) => path.reduce((sum, value) => sum + value));
+  const outranks = (other: number, index: number): boolean =>
+    totals[other] > totals[index] || (totals[other] === totals[index] && other < index);
+  const isUnusual = (_: unknown, index: number): boolean =>
+    shown.some(({ chain }, other) => chain === shown[index].chain && outranks(other, index));
+  const narrow = (line: RegimeLine): RegimeLine => ({
+    ...line,
+    probabilities: line.probabilities.filter(isUnusual),
+  });
+  return {
+    ...dating,
+    shown: shown.filter(isUnusual),
+    windows: windows.map((window) => ({ ...window, lines: window.lines.map(narrow) })),
+  };
+}
+
+/** The estimates go through each of a window's filters, and the comparisons through its first. */
+export async function dateRegimes(
+  plan: DatingPlan,
+  models: DatedModels,
+  means: Means,
+): Promise<RegimeDating> {
+  const { shown, smoother, shading, shadedSeries } = plan;
+  const windows: RegimeWindow[] = [];
+  for (const window of shown.length > 0 ? plan.windows : []) {
+    const { table, filters } = window;
+    const lines: RegimeLine[] = [];
+    for (const filter of filters) lines.push(await traceLine(plan, window, models.estimated, filter, means));
+    for (const [comparison, model] of models.compared) {
+      lines.push({ ...(await traceLine(plan, window, model, filters[0], means)), comparison });
+    }
+    const axis = timeAxis(table);
+    const shaded = shadedSeries === undefined ? [] : shadedSpans(table.column(shadedSeries), axis.x);
+    windows.push({ periods: table.periods, axis, shaded, lines });
+  }
+  const dating = { shown, smoother, shading, windows };
+  return plan.withoutUsual && windows.length > 0 ? leaveOutUsual(dating) : dating;
+}

@@ -1,0 +1,111 @@
+// The Artificial Bee Colony algorithm (Karaboga and Basturk, 2007). The bees of a phase fly at once, as one
+// batch, and so all see the colony as it was when the phase began.
+import type { Vector } from '../../numerics/linear-algebra.js';
+import { highest, pointsAt, type Objective, type Point, type Random } from './objective.js';
+
+/** Beside the one coordinate that a bee always moves along. Parameters seldom act alone. */
+const FURTHER_COORDINATE_CHANCE = 0.2;
+const FOUNDING_ROUNDS = 100;
+const SCOUT_DRAWS = 4;
+
+export interface Source extends Point {
+  /** Moves since the last one that improved it. */
+  readonly failures: number;
+}
+
+export interface Colony {
+  readonly cycle: number;
+  readonly sources: readonly Source[];
+  /** Of all time: its source may since have been abandoned. */
+  readonly best: Point;
+}
+
+export interface Meadow extends Objective {
+  /** A position to try, knowing nothing yet. */
+  draw(random: Random): Vector;
+}
+
+const pick = (count: number, random: Random): number => Math.floor(count * random());
+const fresh = (point: Point): Source => ({ ...point, failures: 0 });
+
+function scatter(meadow: Meadow, count: number, random: Random): Vector[] {
+  return Array.from({ length: count }, () => meadow.draw(random));
+}
+
+/** Where there are too few points, several sources share each. */
+export function colonyOn(points: readonly Point[], size: number): Colony {
+  const sources = Array.from({ length: size }, (_, index) => fresh(points[index % points.length]));
+  return { cycle: 0, sources, best: highest(sources) };
+}
+
+/** Draws until there are enough sources. Where none can be found, there is no colony. */
+export async function foundColony(
+  meadow: Meadow,
+  { size, guesses, random }: { size: number; guesses: readonly Point[]; random: Random },
+): Promise<Colony | undefined> {
+  const points = [...guesses];
+  for (let round = 0; round < FOUNDING_ROUNDS && points.length < size; round++) {
+    points.push(...(await pointsAt(meadow, scatter(meadow, size, random))));
+  }
+  return points.length > 0 ? colonyOn(points, size) : undefined;
+}
+
+/** v = x + φ (x − x_other), with φ uniform on [−1, 1]. A move beyond a bound goes half way to it. */
+function neighbour({ box }: Objective, sources: readonly Source[], index: number, random: Random): Vector {
+  const other = sources[(index + 1 + pick(sources.length - 1, random)) % sources.length].position;
+  const always = pick(box.length, random);
+  return sources[index].position.map((own, axis) => {
+    if (axis !== always && random() >= FURTHER_COORDINATE_CHANCE) return own;
+    const moved = own + (2 * random() - 1) * (own - other[axis]);
+    const { lower, upper } = box[axis];
+    if (moved < lower) return (own + lower) / 2;
+    return moved > upper ? (own + upper) / 2 : moved;
+  });
+}
+
+/** One bee for each entry of `visited` tries a neighbour of that source, which keeps the better place. */
+async function forage(
+  objective: Objective,
+  sources: readonly Source[],
+  visited: readonly number[],
+  random: Random,
+): Promise<Source[]> {
+  const positions = visited.map((index) => neighbour(objective, sources, index, random));
+  const heights = await objective.heightsAt(positions);
+  const next = [...sources];
+  for (const [bee, index] of visited.entries()) {
+    next[index] =
+      heights[bee] > next[index].height
+        ? fresh({ position: positions[bee], height: heights[bee] })
+        : { ...next[index], failures: next[index].failures + 1 };
+  }
+  return next;
+}
+
+/** Each onlooker takes the better of two sources. Going by rank, no constant in the posterior matters. */
+function chooseSources(sources: readonly Source[], random: Random): number[] {
+  return sources.map(() => {
+    const [first, second] = [pick(sources.length, random), pick(sources.length, random)];
+    return sources[first].height >= sources[second].height ? first : second;
+  });
+}
+
+async function scout(meadow: Meadow, sources: Source[], patience: number, random: Random): Promise<Source[]> {
+  const mostFailures = Math.max(...sources.map(({ failures }) => failures));
+  if (mostFailures <= patience) return sources;
+  const found = await pointsAt(meadow, scatter(meadow, SCOUT_DRAWS, random));
+  const exhausted = sources.findIndex(({ failures }) => failures === mostFailures);
+  return found.length === 0 ? sources : sources.with(exhausted, fresh(highest(found)));
+}
+
+/** Employed bees, onlookers, and at most one scout. */
+export async function flyCycle(
+  meadow: Meadow,
+  { cycle, sources, best }: Colony,
+  { patience, random }: { patience: number; random: Random },
+): Promise<Colony> {
+  const employed = await forage(meadow, sources, [...sources.keys()], random);
+  const watched = await forage(meadow, employed, chooseSources(employed, random), random);
+  const scouted = await scout(meadow, watched, patience, random);
+  return { cycle: cycle + 1, sources: scouted, best: highest([best, ...watched, ...scouted]) };
+}

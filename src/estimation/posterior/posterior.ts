@@ -1,0 +1,83 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { InputError, throwIfCancelled } from '../../runtime/errors.js';
+import { counted } from '../../runtime/names.js';
+import type { Engine, EngineInfo } from '../../kernels/engine.js';
+import type { ParameterValues } from '../../models/model.js';
+import type { Vector } from '../../numerics/linear-algebra.js';
+import type { LikelihoodProblem, Outcome } from './filter-systems.js';
+import { openLikelihood } from './likelihood.js';
+import { isOrdered, logPriorOf, type ParameterSpace } from '../parameters.js';
+import type { Rejection } from '../rejections.js';
+
+export { likelihoodTask } from './filter-systems.js';
+
+/** All that the posterior depends on. */
+export interface Problem extends ParameterSpace, LikelihoodProblem {
+  /** What the model calls each estimated parameter. */
+  readonly modelNames: readonly string[];
+}
+
+/** The posterior is the likelihood times the prior, without its constant. A rejected draw has −∞. */
+export interface Evaluation {
+  readonly logPosterior: number;
+  readonly logLikelihood: number;
+  readonly logPrior: number;
+  readonly rejection?: Rejection;
+}
+
+export interface Posterior {
+  /** The estimated parameters, in the order of a draw's values. */
+  readonly names: readonly string[];
+  readonly engine: EngineInfo;
+  /** Solves the model for each draw, and filters them side by side. */
+  evaluate(draws: readonly Vector[]): Promise<Evaluation[]>;
+  close(): Promise<void>;
+}
+
+const OUT_OF_BOUNDS: Rejection = { cause: 'bounds', reason: 'a value is outside its bounds or its prior.' };
+const OUT_OF_ORDER: Rejection = { cause: 'ordering', reason: 'the values break an ordering.' };
+
+export function valuesByName({ modelNames }: Problem, values: Vector): ParameterValues {
+  return Object.fromEntries(modelNames.map((name, index) => [name, values[index]]));
+}
+
+function checkDraws({ parameters }: Problem, draws: readonly Vector[]): void {
+  const odd = draws.findIndex((draw) => draw.length !== parameters.length);
+  if (odd < 0) return;
+  const expected = counted(parameters.length, 'value');
+  throw new InputError(`draws: expected ${expected} in each, but draw ${odd + 1} has ${draws[odd].length}.`);
+}
+
+/** The engine stays the caller's to close. */
+export function createPosterior(
+  problem: Problem,
+  engine: Engine,
+  { threads, signal }: { threads: number; signal?: AbortSignal },
+): Posterior {
+  const likelihood = openLikelihood(problem, engine, { threads, signal });
+
+  async function evaluate(draws: readonly Vector[]): Promise<Evaluation[]> {
+    checkDraws(problem, draws);
+    // Lets Ctrl-C be heard even while every draw is rejected.
+    await nextTurn();
+    throwIfCancelled(signal);
+    const logPriors = draws.map((draw) => logPriorOf(problem, draw));
+    const outcomes = draws.map((draw, index): Outcome | undefined => {
+      if (logPriors[index] === -Infinity) return OUT_OF_BOUNDS;
+      return isOrdered(problem, draw) ? undefined : OUT_OF_ORDER;
+    });
+    const admitted = [...draws.keys()].filter((index) => outcomes[index] === undefined);
+    const found = await likelihood.at(admitted.map((index) => valuesByName(problem, draws[index])));
+    for (const [at, index] of admitted.entries()) outcomes[index] = found[at];
+
+    return outcomes.map((outcome, index) => {
+      const logPrior = logPriors[index];
+      return typeof outcome === 'number'
+        ? { logPosterior: outcome + logPrior, logLikelihood: outcome, logPrior }
+        : { logPosterior: -Infinity, logLikelihood: -Infinity, logPrior, rejection: outcome };
+    });
+  }
+
+  const names = problem.parameters.map(({ name }) => name);
+  return { names, engine: engine.info, evaluate, close: () => likelihood.close() };
+}

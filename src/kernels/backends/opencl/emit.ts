@@ -1,0 +1,221 @@
+// Writes a program as OpenCL C. A work-group takes one pack of samples.
+import {
+  calledRoutines,
+  scratchSize,
+  type Program,
+  type Routine,
+  type Statement,
+} from '../../codegen/builder.js';
+import type { Int } from '../../codegen/integers.js';
+import { EXPONENT_SHIFTER, type Memory, type Pointer, type Real } from '../../codegen/reals.js';
+
+/**
+ * `cpu`: one work-item, whose vectors hold the pack's samples.
+ * `gpu`: one work-item for each sample and history. Where a work-group cannot hold them all, each takes several
+ * histories. Neighbours read neighbouring samples, so loads coalesce.
+ */
+export type Layout = 'cpu' | 'gpu';
+
+export interface Target {
+  readonly layout: Layout;
+  readonly lanes: number;
+}
+
+/**
+ * Each kernel takes: the table; each memory, followed by its reals for one lane; the scratch memory; and the
+ * periods `from` and `to`.
+ */
+export interface OpenclText {
+  readonly source: string;
+  /** The reals that each work-item's lane needs in the scratch memory; 0 where its temporaries are private. */
+  readonly scratch: number;
+}
+
+/** A GPU reserves private memory for every thread it could ever run, and a CPU device's stack is small. */
+const MOST_PRIVATE_REALS = 2048;
+
+const OPERATORS = {
+  plus: '+',
+  minus: '-',
+  times: '*',
+  quotient: '/',
+  remainder: '%',
+  equals: '==',
+  add: '+',
+  subtract: '-',
+  multiply: '*',
+  divide: '/',
+  less: '<',
+  equal: '==',
+} as const;
+
+export function emitOpencl(program: Program, target: Target): OpenclText {
+  const scratch = scratchSize(program) > MOST_PRIVATE_REALS ? scratchSize(program) : 0;
+  const writer = new Writer(program, target, scratch);
+  const width = target.layout === 'cpu' && target.lanes > 1 ? target.lanes : '';
+  const lines = [
+    '#pragma OPENCL EXTENSION cl_khr_fp64 : enable',
+    `typedef double${width} real;`,
+    'static real maximum(real a, real b) { return a < b ? b : a; }',
+    `#define twoToThe(k) as_double${width}(as_ulong${width}((k) + ${literal(EXPONENT_SHIFTER)}) << 52)`,
+    `#define biasedExponent(x) as_double${width}((as_ulong${width}(x) >> 52) | as_ulong(${literal(2 ** 52)}))`,
+    `#define exponent(x) (biasedExponent(x) - ${literal(EXPONENT_SHIFTER)})`,
+    '#define nearest(x) (((x) + 0x1.8p52) - 0x1.8p52)',
+    // OpenCL's own prefetch does nothing on PoCL.
+    '#if defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))',
+    '#define fetchEarly(address) __builtin_prefetch((const void *)(size_t)(address), 0, 2)',
+    '#else',
+    '#define fetchEarly(address) prefetch(address, 1)',
+    '#endif',
+    ...calledRoutines(program).flatMap((routine) => writer.routine(routine)),
+    ...program.entries.flatMap((entry) => writer.kernel(entry)),
+  ];
+  return { source: lines.join('\n'), scratch };
+}
+
+const literal = (value: number): string => value.toExponential();
+
+const pointerType = ({ kind }: Memory): string => `__global ${kind === 'shared' ? 'const double' : 'real'} *`;
+
+class Writer {
+  /** The distance between a lane's neighbouring entries, in units of `real`. */
+  private readonly stride: number;
+
+  constructor(
+    private readonly program: Program,
+    private readonly target: Target,
+    private readonly scratch: number,
+  ) {
+    this.stride = target.layout === 'gpu' ? target.lanes : 1;
+  }
+
+  routine({ name, inputs, temporaries, body }: Routine): string[] {
+    const parameters = [
+      '__global const int *restrict table',
+      ...this.program.memories.map((memory) => `${pointerType(memory)}restrict ${memory.name}`),
+      '__global real *restrict scratch',
+      ...inputs.map((input) => `int ${input.name}`),
+    ];
+    const arrays = this.scratch > 0 ? [] : temporaries.filter(({ size }) => size > 0);
+    return [
+      // One huge function takes the compiler far longer than its parts.
+      `__attribute__((noinline)) void ${name}(${parameters.join(', ')}) {`,
+      ...arrays.map((array) => `real ${array.name}[${array.size}];`),
+      ...this.block(body),
+      '}',
+    ];
+  }
+
+  kernel({ name, inputs, body }: Routine): string[] {
+    const { memories } = this.program;
+    const parameters = [
+      '__global const int *restrict table',
+      // Not `restrict` here: across a barrier, other work-items do write these.
+      ...memories.map((memory) => `${pointerType(memory)} ${memory.name}, int ${memory.name}Size`),
+      '__global real *restrict scratch',
+      ...inputs.map((input) => `int ${input.name}`),
+    ];
+    const toOwnLane = (memory: string, owner: string, size: string | number): string =>
+      `${memory} += ${owner} * ${size} * ${this.stride} + get_local_id(0);`;
+    return [
+      `__kernel void ${name}(${parameters.join(', ')}) {`,
+      ...memories
+        .filter(({ kind }) => kind === 'lanes')
+        .map(({ name }) => toOwnLane(name, 'get_group_id(0)', `${name}Size`)),
+      toOwnLane('scratch', '(get_group_id(0) * get_local_size(1) + get_local_id(1))', this.scratch),
+      ...this.block(body),
+      '}',
+    ];
+  }
+
+  private block(statements: readonly Statement[]): string[] {
+    return statements.flatMap((statement) => this.statement(statement));
+  }
+
+  private statement(statement: Statement): string[] {
+    switch (statement.kind) {
+      case 'integer':
+        return [`const int ${statement.variable.name} = ${this.integer(statement.value)};`];
+      case 'declare':
+        return [`real ${statement.variable.name} = ${this.real(statement.value)};`];
+      case 'update':
+        return [`${statement.variable.name} = ${this.real(statement.value)};`];
+      case 'store':
+        return [`${this.element(statement.pointer)} = ${this.real(statement.value)};`];
+      case 'prefetch': {
+        if (this.target.layout === 'gpu') return [];
+        const start = `&${this.element(statement.pointer)}`;
+        return [`for (int entry = 0; entry < ${statement.size}; entry++) fetchEarly(${start} + entry);`];
+      }
+      case 'when':
+        return [`if (${this.integer(statement.condition)}) {`, ...this.block(statement.body), '}'];
+      case 'loop': {
+        const { name } = statement.counter;
+        const header = `for (int ${name} = ${this.integer(statement.from)}; ${name} < ${this.integer(statement.to)}; ${name}++) {`;
+        return ['#pragma unroll 1', header, ...this.block(statement.body), '}'];
+      }
+      case 'parallel': {
+        const inputs = statement.inputs.map((input) => this.integer(input));
+        const memories = this.program.memories.map(({ name }) => name);
+        const call = `${statement.routine.name}(${['table', ...memories, 'scratch', ...inputs, 'item'].join(', ')});`;
+        const count = this.integer(statement.count);
+        if (this.target.layout === 'cpu') return [`for (int item = 0; item < ${count}; item++) ${call}`];
+        return [
+          `for (int item = get_local_id(1); item < ${count}; item += get_local_size(1)) ${call}`,
+          'barrier(CLK_GLOBAL_MEM_FENCE);',
+        ];
+      }
+    }
+  }
+
+  private integer(value: Int): string {
+    if (typeof value === 'number') return String(value);
+    if (value.kind === 'variable') return value.name;
+    if (value.kind === 'table') return `table[${this.integer(value.index)}]`;
+    const [left, right] = [this.integer(value.left), this.integer(value.right)];
+    if (value.kind === 'smaller') return `(${left} < ${right} ? ${left} : ${right})`;
+    if (value.kind === 'larger') return `(${left} > ${right} ? ${left} : ${right})`;
+    return `(${left} ${OPERATORS[value.kind]} ${right})`;
+  }
+
+  private element({ memory, index }: Pointer): string {
+    const position = this.integer(index);
+    if (memory.kind === 'lanes') return `${memory.name}[${position} * ${this.stride}]`;
+    if (memory.kind === 'temporary' && this.scratch > 0)
+      return `scratch[(${memory.start} + ${position}) * ${this.stride}]`;
+    return `${memory.name}[${position}]`;
+  }
+
+  private real(value: Real): string {
+    if (typeof value === 'number') return `(real)(${literal(value)})`;
+    switch (value.kind) {
+      case 'variable':
+        return value.name;
+      case 'load':
+        return value.pointer.memory.kind === 'shared'
+          ? `(real)(${this.element(value.pointer)})`
+          : this.element(value.pointer);
+      case 'round':
+        return `nearest(${this.real(value.operand)})`;
+      case 'exponent':
+      case 'twoToThe':
+        return `${value.kind}(${this.real(value.operand)})`;
+      case 'maximum':
+        return `maximum(${this.real(value.left)}, ${this.real(value.right)})`;
+      case 'select': {
+        const { kind, left, right } = value.condition;
+        const condition = `${this.real(left)} ${OPERATORS[kind]} ${this.real(right)}`;
+        return `(${condition} ? ${this.real(value.ifTrue)} : ${this.real(value.ifFalse)})`;
+      }
+      default:
+        return `(${this.sum(value)})`;
+    }
+  }
+
+  /** A long sum goes without inner brackets, whose depth compilers limit. */
+  private sum(value: Real): string {
+    if (typeof value === 'number' || !('right' in value) || value.kind === 'maximum') return this.real(value);
+    const isSum = value.kind === 'add' || value.kind === 'subtract';
+    return `${isSum ? this.sum(value.left) : this.real(value.left)} ${OPERATORS[value.kind]} ${this.real(value.right)}`;
+  }
+}

@@ -1,0 +1,58 @@
+import { SMOOTHERS, type FilterTask, type Smoother } from '../../../engine.js';
+import { countHistories } from '../../../filters/filters.js';
+import { range } from './algebra.js';
+import { hasWideStart } from './equations.js';
+
+/**
+ * Each period is one Gaussian vector of "variables": the observables, then the lagged states, then the
+ * other requested states. States that are neither lagged nor requested play no part.
+ *
+ * The batch axes are [regime, lane]. A lane is a pair (older regimes, sample), and a history counts its
+ * newest regime slowest. So the same values are also [collapsed history, oldest regime, sample].
+ */
+export interface Layout {
+  readonly regimes: number;
+  /** Histories of one regime less than the filter's order. */
+  readonly collapsed: number;
+  readonly observables: number;
+  /** For each variable after the observables, its state. A model with no lagged state gets an idle one. */
+  readonly states: readonly (number | undefined)[];
+  readonly variables: number;
+  /** The variables that carry over to the next period. */
+  readonly lagged: readonly number[];
+  /** The variables to report. Never empty, since back ends differ on empty tensors. */
+  readonly requested: readonly number[];
+  /** Whether each new regime gets a mixture of its own. Beyond order 1, IMM is GPB. */
+  readonly mixesByRegime: boolean;
+  /** Whether any system's start needs a factor of its own. That changes no digit of the others. */
+  readonly wideStart: boolean;
+  readonly smoothers: readonly Smoother[];
+  readonly variances: boolean;
+}
+
+export function layoutOf(task: FilterTask): Layout {
+  const [system] = task.systems;
+  const regimes = system.regimes.length;
+  const observables = system.observables.length;
+
+  const isLagged = (state: number): boolean =>
+    task.systems.some(({ matrices }) => matrices.some(({ T }) => T.some((row) => row[state] !== 0)));
+  const laggedStates = range(system.states.length).filter(isLagged);
+  const carried = laggedStates.length > 0 ? laggedStates : [undefined];
+  const wanted = task.estimates.length > 0 ? task.states : [];
+  const states = [...new Set([...carried, ...wanted])];
+
+  return {
+    regimes,
+    collapsed: countHistories(task.filter, regimes) / regimes,
+    observables,
+    states,
+    variables: observables + states.length,
+    lagged: range(carried.length, observables),
+    requested: wanted.length > 0 ? wanted.map((state) => observables + states.indexOf(state)) : [observables],
+    mixesByRegime: task.filter.family !== 'gpb' && task.filter.order === 1,
+    wideStart: task.systems.some(hasWideStart),
+    smoothers: SMOOTHERS.filter((smoother) => task.estimates.includes(`smoothed-${smoother}`)),
+    variances: task.estimates.length > 0 && task.variances === true,
+  };
+}

@@ -1,0 +1,201 @@
+// Writes a program as WebAssembly with 128-bit SIMD, in the syntax tree that `watr` assembles.
+// It takes no `shared` memories: V8 makes slow code of a load that fills both lanes.
+import {
+  calledRoutines,
+  scratchSize,
+  type Program,
+  type Routine,
+  type Statement,
+} from '../../codegen/builder.js';
+import { splitConstant, type Int } from '../../codegen/integers.js';
+import { EXPONENT_SHIFTER, type Pointer, type Real } from '../../codegen/reals.js';
+
+export const LANES = 2;
+const REAL_BYTES = 8 * LANES;
+
+/** Memory begins with the constants, then the temporaries. The host places the rest. */
+const CONSTANT_BYTES = 2 ** 16;
+
+export type Node = string | number | Node[];
+
+export interface WasmText {
+  readonly tree: Node[];
+  /** To be copied to address 0, each in every lane. */
+  readonly constants: readonly number[];
+  /** The first address that the host may use. It sets the globals `table` and one for each memory. */
+  readonly freeFrom: number;
+}
+
+const INTEGER_INSTRUCTIONS = {
+  plus: 'i32.add',
+  minus: 'i32.sub',
+  times: 'i32.mul',
+  quotient: 'i32.div_u',
+  remainder: 'i32.rem_u',
+  equals: 'i32.eq',
+} as const;
+
+const REAL_INSTRUCTIONS = {
+  add: 'f64x2.add',
+  subtract: 'f64x2.sub',
+  multiply: 'f64x2.mul',
+  divide: 'f64x2.div',
+  maximum: 'f64x2.pmax',
+  less: 'f64x2.lt',
+  equal: 'f64x2.eq',
+} as const;
+
+export function emitWasm(program: Program): WasmText {
+  // A load is cheaper than the three instructions that build a vector constant.
+  const constants: number[] = [];
+  const globals = ['table', ...program.memories.map(({ name }) => name)];
+  const write = (routine: Routine): Node => new FunctionWriter(constants).write(routine, globals);
+  const tree = [
+    'module',
+    ['import', '"host"', '"memory"', ['memory', '1']],
+    ...globals.map((name) => ['global', `$${name}`, ['export', `"${name}"`], ['mut', 'i32'], constant(0)]),
+    ...[...calledRoutines(program), ...program.entries].map(write),
+    ...program.entries.map(({ name }) => ['export', `"${name}"`, ['func', `$${name}`]]),
+  ];
+  return { tree, constants, freeFrom: CONSTANT_BYTES + scratchSize(program) * REAL_BYTES };
+}
+
+const constant = (value: number): Node => ['i32.const', value];
+const local = (name: string): Node => ['local.get', `$${name}`];
+
+class FunctionWriter {
+  private readonly locals: Node[] = [];
+  private output: Node[] = [];
+  /** Addresses already worked out in this block or around it. */
+  private addresses = new Map<string, Node>();
+
+  constructor(private readonly constants: number[]) {}
+
+  write({ name, inputs, body }: Routine, globals: readonly string[]): Node {
+    // As locals, the addresses need not be read again after each store.
+    for (const global of globals) this.define(global, 'i32', ['global.get', `$${global}`]);
+    const prologue = this.output;
+    const instructions = this.block(body);
+    const parameters = inputs.map((input) => ['param', `$${input.name}`, 'i32']);
+    return ['func', `$${name}`, ...parameters, ...this.locals, ...prologue, ...instructions];
+  }
+
+  private block(statements: readonly Statement[]): Node[] {
+    const outer = { output: this.output, addresses: this.addresses };
+    this.output = [];
+    this.addresses = new Map(outer.addresses);
+    for (const statement of statements) this.statement(statement);
+    const inner = this.output;
+    ({ output: this.output, addresses: this.addresses } = outer);
+    return inner;
+  }
+
+  private statement(statement: Statement): unknown {
+    switch (statement.kind) {
+      case 'integer':
+        return this.define(statement.variable.name, 'i32', this.integer(statement.value));
+      case 'declare':
+        return this.define(statement.variable.name, 'v128', this.real(statement.value));
+      case 'update':
+        return this.add(['local.set', `$${statement.variable.name}`, this.real(statement.value)]);
+      case 'store':
+        return this.add(['v128.store', ...this.address(statement.pointer), this.real(statement.value)]);
+      case 'prefetch':
+        // WebAssembly has no such instruction.
+        return;
+      case 'when':
+        return this.add(['if', this.integer(statement.condition), ['then', ...this.block(statement.body)]]);
+      case 'loop':
+        return this.loop(statement.counter.name, statement.from, statement.to, this.block(statement.body));
+      case 'parallel': {
+        const item = `item${this.locals.length}`;
+        const inputs = statement.inputs.map((input) => this.integer(input));
+        return this.loop(item, 0, statement.count, [
+          ['call', `$${statement.routine.name}`, ...inputs, local(item)],
+        ]);
+      }
+    }
+  }
+
+  private loop(counter: string, from: Int, to: Int, body: Node[]): void {
+    const goesOn = (): Node => ['i32.lt_s', local(counter), this.integer(to)];
+    const step = ['local.set', `$${counter}`, ['i32.add', local(counter), constant(1)]];
+    this.define(counter, 'i32', this.integer(from));
+    this.add(['if', goesOn(), ['then', ['loop', ...body, step, ['br_if', '0', goesOn()]]]]);
+  }
+
+  private add(instruction: Node): void {
+    this.output.push(instruction);
+  }
+
+  private define(name: string, type: 'i32' | 'v128', value: Node): Node {
+    this.locals.push(['local', `$${name}`, type]);
+    this.add(['local.set', `$${name}`, value]);
+    return local(name);
+  }
+
+  private integer(value: Int): Node {
+    if (typeof value === 'number') return constant(value);
+    if (value.kind === 'variable') return local(value.name);
+    if (value.kind === 'table') {
+      const [variable, offset] = splitConstant(value.index);
+      const address = ['i32.add', local('table'), ['i32.mul', this.integer(variable), constant(4)]];
+      return ['i32.load', `offset=${4 * offset}`, address];
+    }
+    const operands = (): Node[] => [this.integer(value.left), this.integer(value.right)];
+    if (value.kind === 'smaller') return ['select', ...operands(), ['i32.lt_s', ...operands()]];
+    if (value.kind === 'larger') return ['select', ...operands(), ['i32.gt_s', ...operands()]];
+    return [INTEGER_INSTRUCTIONS[value.kind], ...operands()];
+  }
+
+  /** An instruction's constant offset, and the address that it is added to. */
+  private address({ memory, index }: Pointer): Node[] {
+    const [variable, offset] = splitConstant(index);
+
+    const isTemporary = memory.kind === 'temporary';
+    const start = isTemporary ? CONSTANT_BYTES + memory.start * REAL_BYTES : 0;
+    const base = isTemporary ? constant(0) : local(memory.name);
+    if (variable === 0) return [`offset=${start + offset * REAL_BYTES}`, base];
+
+    const key = (isTemporary ? '' : memory.name) + JSON.stringify(variable);
+    let address = this.addresses.get(key);
+    if (!address) {
+      const sum = ['i32.add', base, ['i32.mul', this.integer(variable), constant(REAL_BYTES)]];
+      address = this.define(`address${this.locals.length}`, 'i32', sum);
+      this.addresses.set(key, address);
+    }
+    return [`offset=${start + offset * REAL_BYTES}`, [...(address as Node[])]];
+  }
+
+  private real(value: Real): Node {
+    if (typeof value === 'number') {
+      if (!this.constants.includes(value)) this.constants.push(value);
+      return ['v128.load', `offset=${this.constants.indexOf(value) * REAL_BYTES}`, constant(0)];
+    }
+    switch (value.kind) {
+      case 'variable':
+        return local(value.name);
+      case 'load':
+        return ['v128.load', ...this.address(value.pointer)];
+      case 'round':
+        return ['f64x2.nearest', this.real(value.operand)];
+      case 'twoToThe':
+        return [
+          'i64x2.shl',
+          ['f64x2.add', this.real(value.operand), this.real(EXPONENT_SHIFTER)],
+          constant(52),
+        ];
+      case 'exponent': {
+        const biased = ['i64x2.shr_u', this.real(value.operand), constant(52)];
+        return ['f64x2.sub', ['v128.or', biased, this.real(2 ** 52)], this.real(EXPONENT_SHIFTER)];
+      }
+      case 'select': {
+        const { kind, left, right } = value.condition;
+        const mask = [REAL_INSTRUCTIONS[kind], this.real(left), this.real(right)];
+        return ['v128.bitselect', this.real(value.ifTrue), this.real(value.ifFalse), mask];
+      }
+      default:
+        return [REAL_INSTRUCTIONS[value.kind], this.real(value.left), this.real(value.right)];
+    }
+  }
+}

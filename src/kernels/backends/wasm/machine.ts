@@ -1,0 +1,113 @@
+import { ComputationError } from '../../../runtime/errors.js';
+import { inMegabytes } from '../../../runtime/sizes.js';
+import type { FilterOutput, SampleFailure, ScoreOutput, Truth } from '../../engine.js';
+import { readResults, writeInputs, type Inputs } from '../../fused/host/lanes.js';
+import { listLaunches, multiplicationsPerPeriod, type Plan } from '../../fused/host/plan.js';
+import type { Pass } from '../../fused/recursions/program.js';
+import { shapeKey } from '../../fused/shape.js';
+import { MEMORIES, type MemoryName } from '../../fused/recursions/workspace.js';
+import { emptyFilterOutput } from '../../outputs.js';
+import { Recent } from '../../recent.js';
+import { scoreEstimates } from '../../scoring.js';
+import { Staging } from '../../staging.js';
+import type { SampleData } from '../../tasks.js';
+import type { WasmKernel } from './compile.js';
+import { LANES } from './emit.js';
+
+const PAGE_BYTES = 2 ** 16;
+const CACHE_LINE_BYTES = 64;
+export const KEPT_KERNELS = 16;
+/** For one pack: under a second, after which a batch can be stopped. */
+export const LAUNCH_MULTIPLICATIONS = 2e9;
+
+export interface Batch {
+  readonly kernel: WasmKernel;
+  readonly plan: Plan;
+  readonly data: SampleData;
+  /** The truth to score the estimates against, or the output to put them in. */
+  readonly goal: { readonly truth: Truth } | { readonly target: FilterOutput };
+  /** Another thread sets this to 1 when the output is no longer wanted. */
+  readonly stop?: Int32Array;
+}
+
+type Exports = Record<Pass, (from: number, to: number) => void> &
+  Record<MemoryName | 'table', WebAssembly.Global>;
+
+/** Runs batches on the calling thread, one pack at a time, in one memory that all its kernels share. */
+export class Machine {
+  private readonly memory = new WebAssembly.Memory({ initial: 1 });
+  private readonly instances = new Recent<Exports>(KEPT_KERNELS);
+  private readonly staging = new Staging();
+
+  async run(batch: Batch): Promise<FilterOutput | ScoreOutput> {
+    const { goal, data, plan } = batch;
+    if ('target' in goal) return this.filter(batch, goal.target);
+    return this.staging.lend(async (borrow) => {
+      const estimates = this.filter(batch, emptyFilterOutput(data, plan.shape.regimes, borrow));
+      return scoreEstimates(data, estimates, goal.truth);
+    });
+  }
+
+  private filter({ kernel, plan, data, stop }: Batch, target: FilterOutput): FilterOutput {
+    const exports = this.instances.obtain(shapeKey(plan.shape), () => {
+      return new WebAssembly.Instance(kernel.module, { host: { memory: this.memory } }).exports as Exports;
+    });
+    const memories = this.arrange(exports, kernel, plan);
+    const launches = listLaunches(
+      plan.settings,
+      Math.ceil(LAUNCH_MULTIPLICATIONS / multiplicationsPerPeriod(plan)),
+    );
+    const failures: SampleFailure[] = [];
+
+    for (let first = 0; first < data.samples; first += LANES) {
+      const pack = { first, count: 1, lanes: LANES };
+      writeInputs(memories, plan, data, pack);
+      for (const { pass, from, to } of launches) {
+        if (!stop || Atomics.load(stop, 0) === 0) exports[pass](from, to);
+      }
+      failures.push(...readResults(target, memories.results, plan, data, pack));
+    }
+    return { ...target, failures };
+  }
+
+  private reserve(bytes: number): void {
+    const shortfall = bytes - this.memory.buffer.byteLength;
+    try {
+      if (shortfall > 0) this.memory.grow(Math.ceil(shortfall / PAGE_BYTES));
+    } catch {
+      throw new ComputationError(
+        `There is no memory for the ${inMegabytes(bytes)} that a thread needs. Use fewer threads or a lower order.`,
+      );
+    }
+  }
+
+  /** Gives each of the program's memories its place. */
+  private arrange(
+    exports: Exports,
+    kernel: WasmKernel,
+    plan: Plan,
+  ): Inputs & Record<MemoryName, Float64Array> {
+    let free = kernel.freeFrom;
+    const place = (name: keyof Exports & (MemoryName | 'table'), bytes: number): number => {
+      const start = Math.ceil(free / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+      exports[name].value = start;
+      free = start + bytes;
+      return start;
+    };
+    const tableStart = place('table', plan.table.byteLength);
+    const starts = MEMORIES.map((name) =>
+      place(name, plan.sizes[name] * LANES * Float64Array.BYTES_PER_ELEMENT),
+    );
+    this.reserve(free);
+
+    const { buffer } = this.memory;
+    new Int32Array(buffer, tableStart).set(plan.table);
+    const constants = new Float64Array(buffer);
+    kernel.constants.forEach((value, index) => constants.fill(value, index * LANES, (index + 1) * LANES));
+    const views = MEMORIES.map((name, index) => [
+      name,
+      new Float64Array(buffer, starts[index], plan.sizes[name] * LANES),
+    ]);
+    return Object.fromEntries(views) as Record<MemoryName, Float64Array>;
+  }
+}

@@ -1,0 +1,71 @@
+import { setMaxListeners } from 'node:events';
+import type { Piscina } from 'piscina';
+import { ComputationError } from '../../../runtime/errors.js';
+import type { FilterOutput, ScoreOutput } from '../../engine.js';
+import { arraysOf, emptyFilterOutput } from '../../outputs.js';
+import { Staging } from '../../staging.js';
+import { copyData, copyTruth } from '../../tasks.js';
+import type { Batch } from './machine.js';
+
+/** A worker has its next batch in hand, and so never waits for this thread to be scheduled. */
+export const BATCHES_PER_WORKER = 2;
+
+/** Worker threads, which start when the first batch comes. */
+export class Pool {
+  private workers?: Promise<Piscina<Batch, FilterOutput | ScoreOutput>>;
+  private readonly staging = new Staging(SharedArrayBuffer);
+
+  constructor(private readonly threads: number) {}
+
+  /** Large arrays cross in shared memory that is used again and again. */
+  run({ data, goal, ...rest }: Batch, signal?: AbortSignal): Promise<FilterOutput | ScoreOutput> {
+    return this.staging.lend(async (borrow) => {
+      const share = (array: Float64Array): Float64Array => {
+        const shared = borrow(array.length);
+        shared.set(array);
+        return shared;
+      };
+      const batch = { ...rest, data: copyData(data, share) };
+      if ('truth' in goal)
+        return this.send({ ...batch, goal: { truth: copyTruth(goal.truth, share) } }, signal);
+
+      const target = emptyFilterOutput(data, rest.plan.shape.regimes, borrow);
+      const output = await this.send({ ...batch, goal: { target } }, signal);
+      const sources = arraysOf(output);
+      arraysOf(goal.target).forEach((array, index) => array.set(sources[index]));
+      return { ...goal.target, failures: output.failures };
+    });
+  }
+
+  private async send(batch: Batch, signal?: AbortSignal): Promise<FilterOutput | ScoreOutput> {
+    const workers = await (this.workers ??= this.start());
+    const stop = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    const askToStop = (): void => void Atomics.store(stop, 0, 1);
+    if (signal?.aborted) askToStop();
+    // Every batch in flight listens, and on many threads that is more than Node expects.
+    if (signal) setMaxListeners(0, signal);
+    signal?.addEventListener('abort', askToStop);
+    try {
+      return await workers.run({ ...batch, stop });
+    } catch (error) {
+      // An error loses its class on the way from a worker.
+      throw new ComputationError((error as Error).message);
+    } finally {
+      signal?.removeEventListener('abort', askToStop);
+    }
+  }
+
+  async close(): Promise<void> {
+    await (await this.workers)?.destroy();
+  }
+
+  private async start(): Promise<Piscina<Batch, FilterOutput | ScoreOutput>> {
+    const { Piscina } = await import('piscina');
+    return new Piscina({
+      filename: new URL('./worker.js', import.meta.url).href,
+      minThreads: this.threads,
+      maxThreads: this.threads,
+      concurrentTasksPerWorker: BATCHES_PER_WORKER,
+    });
+  }
+}

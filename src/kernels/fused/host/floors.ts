@@ -1,0 +1,43 @@
+// When is an innovation's variance only rounding error? The answer scales with the data.
+import type { Matrix } from '../../../numerics/linear-algebra.js';
+import type { ValueOf } from '../../codegen/records.js';
+import type { Layouts } from '../layouts.js';
+
+/** A few units in the last place: what subtraction leaves of a variance that is really zero. */
+const ROUNDING = 8 * Number.EPSILON;
+/** Where the model can be singular, errors from earlier periods add to that. */
+const SUSPECT_SHARE = 1e-12;
+
+/**
+ * An observable with fresh noise of its own in every regime always has variance left, however vague the start.
+ * Only the others are held to a stricter test.
+ */
+export function varianceFloors(
+  noiseCovariances: readonly Matrix[],
+  startCovariances: readonly Matrix[],
+): ValueOf<Layouts['floors']> {
+  const withOwnNoise = noiseCovariances.map(findOwnNoise);
+  const suspect = withOwnNoise[0].map((_, observable) => withOwnNoise.some((regime) => !regime[observable]));
+  const leastAtStart = (observable: number): number =>
+    startCovariances.reduce(
+      (least, covariance) => Math.min(least, covariance[observable][observable]),
+      Infinity,
+    );
+  return {
+    absolute: suspect.map((isSuspect, observable) => (isSuspect ? ROUNDING * leastAtStart(observable) : 0)),
+    share: suspect.map((isSuspect) => (isSuspect ? SUSPECT_SHARE : ROUNDING)),
+  };
+}
+
+/** For each variable, whether it has variance that the ones before it do not explain. */
+function findOwnNoise(covariance: Matrix): boolean[] {
+  const left = covariance.map((row) => [...row]);
+  return left.map((pivotRow, k) => {
+    if (!(pivotRow[k] > SUSPECT_SHARE * covariance[k][k])) return false;
+    for (const row of left.slice(k + 1)) {
+      const factor = row[k] / pivotRow[k];
+      for (let column = k + 1; column < row.length; column++) row[column] -= factor * pivotRow[column];
+    }
+    return true;
+  });
+}

@@ -1,0 +1,143 @@
+// Moves samples into and out of the program's memories, which are laid out [pack][entry][lane].
+import type { FilterOutput, SampleFailure } from '../../engine.js';
+import type { SampleData } from '../../tasks.js';
+import { layoutsFor } from '../layouts.js';
+import type { Plan } from './plan.js';
+import { LOG_ZERO } from '../recursions/probabilities.js';
+import type { INPUT_MEMORIES } from '../recursions/workspace.js';
+
+export type Inputs = Readonly<Record<(typeof INPUT_MEMORIES)[number], Float64Array>>;
+
+/** The samples from `first` on, `lanes` to a pack. */
+export interface Packs {
+  readonly first: number;
+  readonly count: number;
+  readonly lanes: number;
+}
+
+/** Spare lanes repeat the last sample, so that they compute nothing slow or undefined. */
+export function writeInputs(
+  inputs: Inputs,
+  plan: Plan,
+  data: SampleData,
+  { first, count, lanes }: Packs,
+): void {
+  const { shape, sizes } = plan;
+  const cells = data.length * shape.observables;
+  if (!shape.parametersPerLane) inputs.parameters.set(plan.values[0].parameters);
+
+  for (let slot = 0; slot < count * lanes; slot++) {
+    const sample = Math.min(first + slot, data.samples - 1);
+    const write = (name: keyof Inputs, source: Float64Array, offset: number = 0): void => {
+      const start = (Math.floor(slot / lanes) * sizes[name] + offset) * lanes + (slot % lanes);
+      scatter(inputs[name], start, lanes, source);
+    };
+    const values = plan.values[plan.values.length > 1 ? sample : 0];
+    const path = data.filter.family === 'known-regimes' && data.regimePaths?.subarray(sample * data.length);
+    const { priors, transitions } = path ? followPath(path, data.length, shape.regimes) : values;
+    const start = data.observations.length > cells ? sample * cells : 0;
+
+    if (shape.parametersPerLane) write('parameters', values.parameters);
+    write('priors', priors);
+    write('transitions', transitions);
+    write('intercepts', values.intercepts);
+    write('observations', new Float64Array(shape.observables));
+    write('observations', data.observations.subarray(start, start + cells), shape.observables);
+  }
+}
+
+function scatter(target: Float64Array, start: number, stride: number, source: Float64Array): void {
+  for (let index = 0; index < source.length; index++) target[start + index * stride] = source[index];
+}
+
+/** A filter that knows the regimes is one whose chain is certain to follow their path. */
+function followPath(
+  path: Uint16Array,
+  length: number,
+  regimes: number,
+): Pick<Inputs, 'priors' | 'transitions'> {
+  const priors = new Float64Array(regimes).fill(LOG_ZERO);
+  priors[path[0]] = 0;
+  const transitions = new Float64Array(length * regimes ** 2).fill(LOG_ZERO);
+  for (let period = 0; period < length; period++) {
+    const to = path[Math.min(period + 1, length - 1)];
+    for (let from = 0; from < regimes; from++) transitions[(period * regimes + from) * regimes + to] = 0;
+  }
+  return { priors, transitions };
+}
+
+/** Fills in the output of the packs' samples, and returns those that failed. */
+export function readResults(
+  output: FilterOutput,
+  results: Float64Array,
+  plan: Plan,
+  data: SampleData,
+  { first, count, lanes }: Packs,
+): SampleFailure[] {
+  const { result, estimate } = layoutsFor(plan.shape);
+  const { length } = data;
+  const failures: SampleFailure[] = [];
+
+  for (let slot = 0; slot < Math.min(count * lanes, data.samples - first); slot++) {
+    const sample = first + slot;
+    const start = Math.floor(slot / lanes) * plan.sizes.results * lanes + (slot % lanes);
+    const source = { results, start, lanes, periodStride: result.size * lanes };
+    const read = (target: Float64Array | undefined, offset: number): boolean =>
+      !target || gather(target, sample, target.length / data.samples / length, length, source, offset);
+
+    const finite = output.estimates.map(({ means, variances, probabilities }, index) => {
+      const offset = result.offsets.estimates + index * estimate.size;
+      const { mean, variance, probabilities: probability } = estimate.offsets;
+      return (
+        read(means, offset + mean) &&
+        read(variances, offset + variance) &&
+        read(probabilities, offset + probability)
+      );
+    });
+    read(output.contributions, result.offsets.logDensity);
+
+    let logLikelihood = 0;
+    let failure: SampleFailure | undefined;
+    for (let period = 0; period < length && !failure; period++) {
+      const at = start + period * source.periodStride;
+      const logDensity = results[at + result.offsets.logDensity * lanes];
+      const singular = results[at + result.offsets.singular * lanes];
+      if (singular > 0) failure = { cause: 'singular', sample, period, observable: singular - 1 };
+      else if (!(logDensity > LOG_ZERO / 2)) failure = { cause: 'overflow', sample };
+      else if (period >= (data.skip ?? 0)) logLikelihood += logDensity;
+    }
+    if (finite.includes(false)) failure ??= { cause: 'overflow', sample };
+    output.logLikelihoods[sample] = failure ? NaN : logLikelihood;
+    if (failure) failures.push(failure);
+  }
+  return failures;
+}
+
+interface Lane {
+  readonly results: Float64Array;
+  readonly start: number;
+  readonly lanes: number;
+  readonly periodStride: number;
+}
+
+/** Copies one field of every period into a [sample][period][width] array. True if all of it is finite. */
+function gather(
+  target: Float64Array,
+  sample: number,
+  width: number,
+  length: number,
+  lane: Lane,
+  offset: number,
+): boolean {
+  const { results, lanes, periodStride } = lane;
+  let next = sample * length * width;
+  let taint = 0;
+  for (let period = 0, at = lane.start + offset * lanes; period < length; period++, at += periodStride) {
+    for (let index = 0; index < width; index++) {
+      const value = results[at + index * lanes];
+      target[next++] = value;
+      taint += value * 0;
+    }
+  }
+  return taint === 0;
+}

@@ -1,0 +1,118 @@
+import { InputError } from '../../../runtime/errors.js';
+import { inMegabytes } from '../../../runtime/sizes.js';
+import type { FilterTask } from '../../engine.js';
+import { filterName } from '../../filters/filters.js';
+import { layoutsFor } from '../layouts.js';
+import type { Pass } from '../recursions/program.js';
+import { countsFor, listJobs, writeTable, type Settings } from '../settings.js';
+import type { Shape } from '../shape.js';
+import { findStructure } from './structure.js';
+import { packSystem, type SystemValues } from './values.js';
+import { memorySizes, type MemoryName } from '../recursions/workspace.js';
+
+/** What an engine tells the planner about itself. */
+export interface Device {
+  /** Samples that are filtered side by side, as one *pack*. */
+  readonly lanes: number;
+  /** Whether regimes with the same dynamics share their prediction, or each history works alone. */
+  readonly sharing: boolean;
+  /** Whether one parameter loads into all lanes as quickly as a vector does. If not, each lane has a copy. */
+  readonly broadcasts: boolean;
+  /** A pack whose whole tape would be larger than this recomputes it in segments. */
+  readonly tapeBytes: number;
+  /** The most memory that one pack can have. */
+  readonly packBytes: number;
+}
+
+/** A task made ready for the fused program. Plain data, so that it can cross to a worker thread. */
+export interface Plan {
+  readonly shape: Shape;
+  readonly settings: Settings;
+  readonly table: Int32Array;
+  /** Reals for each lane. */
+  readonly sizes: Readonly<Record<MemoryName, number>>;
+  /** One for all samples, or one for each. */
+  readonly values: readonly SystemValues[];
+}
+
+export interface Launch {
+  readonly pass: Pass;
+  readonly from: number;
+  readonly to: number;
+}
+
+export function planTask(task: FilterTask, device: Device): Plan {
+  const { filter, length, systems } = task;
+  const structure = findStructure(task, systems.length > 1 || !device.broadcasts);
+  const { shape, dynamicsOf } = structure;
+  const layouts = layoutsFor(shape);
+  const counts = countsFor(filter, shape.regimes);
+  const jobs = listJobs(counts, dynamicsOf, device.sharing);
+  const varyingTransition =
+    filter.family === 'known-regimes' || systems.some(({ schedule }) => schedule?.transition);
+
+  const withSegment = (segment: number): Settings => {
+    return { ...counts, jobs: jobs.length, length, segment, varyingTransition: Number(varyingTransition) };
+  };
+  const whole = memorySizes(shape, layouts, withSegment(length + 1));
+  const wholeFits = bytesOf(whole.sources + whole.weights, device.lanes) <= device.tapeBytes;
+  // Segments of √n periods, with √n checkpoints, take the least memory.
+  const tapeSegment = wholeFits ? length + 1 : Math.ceil(Math.sqrt(length));
+  const settings = withSegment(shape.estimates.length > 0 ? tapeSegment : 0);
+  const sizes = memorySizes(shape, layouts, settings);
+
+  const bytes = bytesPerPack(sizes, device.lanes);
+  if (bytes > device.packBytes) {
+    throw new InputError(
+      `${filterName(filter)} on this model and ${length} periods needs ${inMegabytes(bytes)} at once, and the ` +
+        `limit on this engine is ${inMegabytes(device.packBytes)}. Use a lower order, or fewer periods or states.`,
+    );
+  }
+  const values = systems.map((system, index) =>
+    packSystem(system, index, { structure, layouts, settings, filter }),
+  );
+  return { shape, settings, table: writeTable(settings, jobs, dynamicsOf), sizes, values };
+}
+
+/** The plan for the samples from `from` up to `to`. */
+export function slicePlan(plan: Plan, from: number, to: number): Plan {
+  return plan.values.length > 1 ? { ...plan, values: plan.values.slice(from, to) } : plan;
+}
+
+export function bytesPerPack(sizes: Plan['sizes'], lanes: number): number {
+  return bytesOf(
+    Object.values(sizes).reduce((total, size) => total + size),
+    lanes,
+  );
+}
+
+const bytesOf = (reals: number, lanes: number): number => reals * lanes * Float64Array.BYTES_PER_ELEMENT;
+
+/** The calls that filter and smooth a pack, in order, none over more than `longest` periods. */
+export function listLaunches({ length, segment }: Settings, longest: number): Launch[] {
+  const pieces = (pass: Pass, from: number, to: number): Launch[] => {
+    const starts = Array.from(
+      { length: Math.ceil((to - from) / longest) },
+      (_, piece) => from + piece * longest,
+    );
+    const launches = starts.map((start) => ({ pass, from: start, to: Math.min(start + longest, to) }));
+    return pass === 'forward' ? launches : launches.reverse();
+  };
+
+  const launches = [pieces('forward', 0, length)];
+  for (let to = length; segment > 0 && to > 0;) {
+    const from = Math.floor((to - 1) / segment) * segment;
+    // The last segment is still on the tape. The others are filtered again from their checkpoints.
+    if (to < length) launches.push(pieces('forward', from, to));
+    launches.push(pieces('backward', from, to));
+    to = from;
+  }
+  return launches.flat();
+}
+
+/** A rough count for one sample, to size batches and launches by. */
+export function multiplicationsPerPeriod({ shape, settings }: Plan): number {
+  const rows = shape.carried + shape.observables + (shape.variances ? shape.outputs : 0);
+  const passes = 1 + (shape.variances ? 1 : 0.3) * shape.estimates.length;
+  return settings.histories * (500 + rows ** 3) * passes;
+}

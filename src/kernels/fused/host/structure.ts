@@ -1,0 +1,188 @@
+// Finds, from the matrices alone, the structure that saves work.
+import { indices } from '../../../numerics/linear-algebra.js';
+import type { SwitchingSystem } from '../../../system/system.js';
+import type { FilterTask } from '../../engine.js';
+import { regressOnLagged, type Equation, type Regression } from './regression.js';
+import type { Shape } from '../shape.js';
+
+/** How closely two equations must be proportional, entry by entry, to be one equation but for rounding. */
+const SAME_EQUATION = 1e-10;
+
+/** A lagged state that an observable gives away: state = offset + slope · observable. */
+export interface Revelation {
+  readonly observable: number;
+  /** A position in `Structure.lagged`. */
+  readonly position: number;
+  /** [system] */
+  readonly lines: readonly Line[];
+}
+
+interface Line {
+  readonly offset: number;
+  readonly slope: number;
+}
+
+export interface Structure {
+  readonly shape: Shape;
+  /** The states whose past matters to an observable or an output. */
+  readonly lagged: readonly number[];
+  /** Positions in `lagged` of the states that need a covariance. */
+  readonly carried: readonly number[];
+  readonly revelations: readonly Revelation[];
+  readonly outputs: readonly number[];
+  /** [regime] */
+  readonly dynamicsOf: readonly number[];
+  /** [system][regime] */
+  readonly regressions: readonly (readonly Regression[])[];
+}
+
+/** What holds for all the systems of a task. */
+export function findStructure(task: FilterTask, parametersPerLane: boolean): Structure {
+  const { systems, estimates } = task;
+  const outputs = estimates.length > 0 ? task.states : [];
+  const lagged = findLagged(systems, outputs);
+  const regressions = systems.map(({ matrices }) =>
+    matrices.map((regime) => regressOnLagged(regime, lagged)),
+  );
+  const varyingIntercepts = systems.some(({ schedule }) => schedule?.c_y ?? schedule?.c_alpha);
+  const revelations = varyingIntercepts ? [] : findRevelations(task, lagged, regressions);
+
+  const all = regressions.flat();
+  const patternOf = (equationOf: (regression: Regression) => Equation, columns: readonly number[]): string =>
+    columns.map((column) => Number(all.some((one) => equationOf(one).coefficients[column] !== 0))).join('');
+  const revealed = revelations.map(({ position }) => position);
+  const uncertain = indices(lagged.length).filter((position) => !revealed.includes(position));
+  const carried = sparsestFirst(uncertain, (position) =>
+    patternOf((one) => one.state(lagged[position]), uncertain),
+  );
+
+  const observables = systems[0].observables.length;
+  const rows = [
+    ...carried.map((position) => (one: Regression) => one.state(lagged[position])),
+    ...indices(observables).map((observable) => (one: Regression) => one.observables[observable]),
+    ...outputs.map((state) => (one: Regression) => one.state(state)),
+  ];
+  const dynamicsOf = classify(systems[0].matrices.length, (first, second) =>
+    regressions.every((regimes) =>
+      rows.every((row) => sameCoefficients(row(regimes[first]), row(regimes[second]))),
+    ),
+  );
+
+  const shape: Shape = {
+    regimes: dynamicsOf.length,
+    dynamics: Math.max(...dynamicsOf) + 1,
+    carried: carried.length,
+    observables,
+    outputs: outputs.length,
+    revealing: revelations.map(({ observable }) => observable),
+    pattern: rows.map((row) => patternOf(row, [...carried, ...revealed])),
+    varyingIntercepts,
+    parametersPerLane,
+    estimates: [...estimates],
+    variances: estimates.length > 0 && task.variances === true,
+  };
+  return { shape, lagged, carried, revelations, outputs, dynamicsOf, regressions };
+}
+
+function findLagged(systems: readonly SwitchingSystem[], outputs: readonly number[]): number[] {
+  const regimes = systems.flatMap(({ matrices }) => matrices);
+  const states = indices(systems[0].states.length);
+  const observed = states.filter((state) => regimes.some(({ Z }) => Z.some((row) => row[state] !== 0)));
+  const needed = new Set([...observed, ...outputs]);
+  const lagged = new Set<number>();
+  // The loop also visits what it adds.
+  for (const row of needed) {
+    for (const column of states) {
+      if (lagged.has(column) || regimes.every(({ T }) => T[row][column] === 0)) continue;
+      lagged.add(column);
+      needed.add(column);
+    }
+  }
+  return states.filter((state) => lagged.has(state));
+}
+
+/** Sparse rows first leave the least work in a lower triangle, and like rows together can share a loop. */
+function sparsestFirst(rows: readonly number[], patternOf: (row: number) => string): number[] {
+  return rows
+    .map((row) => ({ row, pattern: patternOf(row) }))
+    .map((entry) => ({ ...entry, count: entry.pattern.replaceAll('0', '').length }))
+    .sort((a, b) => a.count - b.count || Number(a.pattern < b.pattern) - Number(a.pattern > b.pattern))
+    .map(({ row }) => row);
+}
+
+function sameCoefficients(first: Equation, second: Equation): boolean {
+  return first.coefficients.every((value, column) => value === second.coefficients[column]);
+}
+
+/** Numbers the classes of items that are alike, in order of appearance. */
+function classify(count: number, areAlike: (first: number, second: number) => boolean): number[] {
+  const representatives: number[] = [];
+  return indices(count).map((item) => {
+    const known = representatives.findIndex((representative) => areAlike(representative, item));
+    return known >= 0 ? known : representatives.push(item) - 1;
+  });
+}
+
+function findRevelations(
+  task: FilterTask,
+  lagged: readonly number[],
+  regressions: Structure['regressions'],
+): Revelation[] {
+  const revelations: Revelation[] = [];
+  for (const observable of indices(task.systems[0].observables.length)) {
+    for (const [position, state] of lagged.entries()) {
+      if (revelations.some((taken) => taken.position === position)) continue;
+      const lines: Line[] = [];
+      const holds = task.systems.every((system, index) => {
+        const line =
+          holdsAtStart(system, observable, state) && commonLine(regressions[index], observable, state);
+        return line && lines.push(line);
+      });
+      if (!holds) continue;
+      if (isAlwaysObserved(task, observable)) revelations.push({ observable, position, lines });
+      break;
+    }
+  }
+  return revelations;
+}
+
+/** A start for period 1 need not obey the model's equations, so the observable must read the state itself. */
+function holdsAtStart({ initial, matrices }: SwitchingSystem, observable: number, state: number): boolean {
+  const readsState = (loading: number, column: number): boolean => (loading !== 0) === (column === state);
+  return initial.period === 0 || matrices.every(({ Z }) => Z[observable].every(readsState));
+}
+
+/** The line, if there is one, that turns the observable's equation into the state's in every regime. */
+function commonLine(regimes: readonly Regression[], observable: number, state: number): Line | undefined {
+  const first = { x: regimes[0].state(state), y: regimes[0].observables[observable] };
+  const shock = first.y.noise.findIndex((value) => value !== 0);
+  const column = first.y.coefficients.findIndex((value) => value !== 0);
+  const slope =
+    shock >= 0
+      ? first.x.noise[shock] / first.y.noise[shock]
+      : first.x.coefficients[column] / first.y.coefficients[column];
+  if (!slope) return undefined;
+
+  const offset = first.x.intercept - slope * first.y.intercept;
+  const agree = (left: number, right: number, scale: number = Math.abs(left)): boolean =>
+    Math.abs(left - right) <= SAME_EQUATION * scale;
+  const holds = regimes.every((regime) => {
+    const [x, y] = [regime.state(state), regime.observables[observable]];
+    // Intercepts carry the level of the data, which can dwarf a real difference between regimes.
+    const interceptScale = 1e-4 * (Math.abs(x.intercept) + Math.abs(offset));
+    return (
+      x.noise.every((value, index) => agree(value, slope * y.noise[index])) &&
+      x.coefficients.every((value, index) => agree(value, slope * y.coefficients[index])) &&
+      agree(x.intercept, offset + slope * y.intercept, interceptScale)
+    );
+  });
+  return holds ? { offset, slope } : undefined;
+}
+
+function isAlwaysObserved({ observations, systems }: FilterTask, observable: number): boolean {
+  const stride = systems[0].observables.length;
+  for (let cell = observable; cell < observations.length; cell += stride) {
+    if (Number.isNaN(observations[cell])) return false;
+  }
+  return true;
+}

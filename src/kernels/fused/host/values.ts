@@ -1,0 +1,166 @@
+// A system's numbers, laid out as the fused program reads them.
+import { dot, indices, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
+import type { RegimeMatrices, SwitchingSystem } from '../../../system/system.js';
+import type { Filter } from '../../filters/filters.js';
+import { listLayout, type Layout, type ValueOf } from '../../codegen/records.js';
+import { varianceFloors } from './floors.js';
+import { noiseOffset, type Layouts } from '../layouts.js';
+import { logOf } from '../recursions/probabilities.js';
+import { regressOnCurrent, type Equation, type Regression } from './regression.js';
+import type { Settings } from '../settings.js';
+import { listStarts, type Gaussian } from './starts.js';
+import type { Structure } from './structure.js';
+
+/** One sample's input memories, but for its observations. */
+export type SystemValues = Readonly<
+  Record<'parameters' | 'priors' | 'transitions' | 'intercepts', Float64Array>
+>;
+
+export interface Packing {
+  readonly structure: Structure;
+  readonly layouts: Layouts;
+  readonly settings: Settings;
+  readonly filter: Filter;
+}
+
+type Blocks<Item> = Record<'x' | 'y' | 'o', Item[]>;
+
+interface Noise extends ValueOf<Layouts['noise']> {
+  readonly yy: Matrix;
+}
+
+/** `index` is the system's place in the task that the structure was found in. */
+export function packSystem(system: SwitchingSystem, index: number, packing: Packing): SystemValues {
+  const { structure, layouts, settings, filter } = packing;
+  const { shape, dynamicsOf } = structure;
+  const blocks = (regression: Regression): Blocks<Equation> => blocksOf(structure, regression);
+  const regimes = structure.regressions[index].map(blocks);
+
+  const lines = structure.revelations.map(({ position, lines }) => ({ position, ...lines[index] }));
+  const dynamics = indices(shape.dynamics).map((which) => {
+    const equations = regimes[dynamicsOf.indexOf(which)];
+    return {
+      A: mapBlocks(equations, ({ coefficients }) =>
+        structure.carried.map((position) => coefficients[position]),
+      ),
+      B: mapBlocks(equations, ({ coefficients }) =>
+        lines.map(({ position, slope }) => slope * coefficients[position]),
+      ),
+    };
+  });
+
+  // In later periods all that the kernel does not carry is known: the offsets of the revealed states.
+  const offsets = structure.lagged.map((_, at) => lines.find(({ position }) => position === at)?.offset ?? 0);
+  const later = regimes.map((equations) => noiseOf(equations, { mean: offsets }, shape.varyingIntercepts));
+  const starts = listStarts(system, structure.lagged, filter, settings);
+  const firstEquations =
+    system.initial.period === 0 ? regimes : system.matrices.map(regressOnCurrent).map(blocks);
+  const first = starts.map((start, at) =>
+    noiseOf(firstEquations[at % shape.regimes], start, shape.varyingIntercepts),
+  );
+
+  const noises = listLayout(later.length + first.length, layouts.noise);
+  const parameters = new Float64Array(noiseOffset(shape, layouts) + noises.size);
+  layouts.floors.write(
+    parameters,
+    0,
+    varianceFloors(
+      later.map(({ yy }) => yy),
+      first.map(({ yy }) => yy),
+    ),
+  );
+  listLayout(shape.dynamics, layouts.dynamics).write(parameters, layouts.floors.size, dynamics);
+  noises.write(parameters, noiseOffset(shape, layouts), [...later, ...first]);
+
+  return {
+    parameters,
+    priors: Float64Array.from(starts, ({ probability }) => logOf(probability)),
+    transitions: packAll(
+      layouts.transition,
+      filter.family === 'known-regimes' ? [] : logTransitions(system, settings),
+    ),
+    intercepts: packAll(
+      layouts.intercept,
+      shape.varyingIntercepts ? scheduledIntercepts(system, packing) : [],
+    ),
+  };
+}
+
+function blocksOf({ lagged, carried, outputs }: Structure, regression: Regression): Blocks<Equation> {
+  return {
+    x: carried.map((position) => regression.state(lagged[position])),
+    y: [...regression.observables],
+    o: outputs.map((state) => regression.state(state)),
+  };
+}
+
+function mapBlocks<From, To>({ x, y, o }: Blocks<From>, convert: (item: From) => To): Blocks<To> {
+  return { x: x.map(convert), y: y.map(convert), o: o.map(convert) };
+}
+
+/** The moments of the equations' values, given those of what they are regressed on. */
+function noiseOf(
+  equations: Blocks<Equation>,
+  given: Pick<Gaussian, 'mean'> & Partial<Gaussian>,
+  scheduled: boolean,
+): Noise {
+  type Row = Equation & { readonly spread: Vector };
+  const { x, y, o } = mapBlocks(equations, ({ intercept, coefficients, noise }): Row => {
+    return {
+      intercept,
+      coefficients,
+      noise,
+      spread: given.covariance?.map((row) => dot(row, coefficients)) ?? [],
+    };
+  });
+  const covariance = (left: Row, right: Row): number =>
+    dot(left.noise, right.noise) + dot(left.spread, right.coefficients);
+  const between = (rows: Row[], columns: Row[]): Matrix =>
+    rows.map((row) => columns.map((column) => covariance(row, column)));
+  return {
+    intercept: mapBlocks(
+      equations,
+      (one) => (scheduled ? 0 : one.intercept) + dot(one.coefficients, given.mean),
+    ),
+    xx: between(x, x),
+    xy: between(x, y),
+    yy: between(y, y),
+    ox: between(o, x),
+    oy: between(o, y),
+    oo: o.map((row) => covariance(row, row)),
+  };
+}
+
+/** For the move out of each period. Nothing follows the last, so any matrix will do there. */
+function logTransitions(
+  { transition, schedule }: SwitchingSystem,
+  { length, varyingTransition }: Settings,
+): Matrix[] {
+  return indices(varyingTransition ? length : 1)
+    .map((period) => schedule?.transition?.[period + 1] ?? transition)
+    .map((matrix) => matrix.map((row) => row.map(logOf)));
+}
+
+/** [period][regime], flattened. */
+function scheduledIntercepts(system: SwitchingSystem, { structure, settings }: Packing): Blocks<number>[] {
+  const interceptsOf = (period: number, matrices: RegimeMatrices, regime: number): Blocks<number> => {
+    const c_y = system.schedule?.c_y?.[period][regime] ?? matrices.c_y;
+    const scheduled = system.schedule?.c_alpha?.[period][regime] ?? matrices.c_alpha;
+    // A start for period 1 gives that period's states outright.
+    const c_alpha = period < system.initial.period ? scheduled.map(() => 0) : scheduled;
+    return {
+      x: structure.carried.map((position) => c_alpha[structure.lagged[position]]),
+      y: c_y.map((own, row) => own + dot(matrices.Z[row], c_alpha)),
+      o: structure.outputs.map((state) => c_alpha[state]),
+    };
+  };
+  return indices(settings.length).flatMap((period) =>
+    system.matrices.map((matrices, regime) => interceptsOf(period, matrices, regime)),
+  );
+}
+
+function packAll<Value>(layout: Layout<unknown, Value>, values: readonly Value[]): Float64Array {
+  const packed = new Float64Array(values.length * layout.size);
+  listLayout(values.length, layout).write(packed, 0, values);
+  return packed;
+}

@@ -1,0 +1,152 @@
+// One period of the backward pass, history by history. It redoes the innovations from the tape's sources,
+// which costs less than storing them would.
+import { indices } from '../../../numerics/linear-algebra.js';
+import type { EstimateName } from '../../engine.js';
+import { assign, compute } from '../../codegen/assign.js';
+import type { Code } from '../../codegen/builder.js';
+import { exp } from '../../codegen/elementary.js';
+import { plus, remainder, times, type Int } from '../../codegen/integers.js';
+import { transpose } from '../../codegen/matrices.js';
+import { load, subtract, type Real } from '../../codegen/reals.js';
+import { negative, product, scaled, type Term } from '../../codegen/terms.js';
+import { divideByCovariance } from './factorisation.js';
+import { forEachHistory, predictObservables, type Innovation, type Prediction } from './prediction.js';
+import { ifPossible, logProduct, normalise } from './probabilities.js';
+import { setting } from '../settings.js';
+import { isSmoothed } from '../shape.js';
+import { estimateVariances } from './variances.js';
+import type { View, Workspace } from './workspace.js';
+
+/** Nothing comes after the last period. */
+export function clearAverage(space: Workspace, group: Int): void {
+  space.shape.estimates.forEach((name, estimate) => {
+    if (!isSmoothed(name)) return;
+    const { r, N, logRatio } = space.average(group, estimate);
+    assign(space.code, r);
+    assign(space.code, N);
+    space.code.store(logRatio, 0);
+  });
+}
+
+/** Averages the messages of the histories that can follow a group. Here alone the two smoothers differ. */
+export function averageSuccessors(space: Workspace, group: Int): void {
+  const { code, shape } = space;
+  const regimes = indices(shape.regimes);
+  const from = space.regimeOf(group);
+  const logQ = space.logTransition();
+  const firstSuccessor = code.integer(remainder(times(group, shape.regimes), setting('histories')));
+
+  shape.estimates.forEach((name, estimate) => {
+    if (!isSmoothed(name)) return;
+    const isPaper = name === 'smoothed-paper';
+    const messages = regimes.map((to) => space.message(plus(firstSuccessor, to), estimate));
+
+    // Q(s_t, s_{t+1}) Pr[· | Y_n] / Pr[· | Y_t], of the next regime (paper) or the next history (posterior)
+    const logRatio = (to: number): Real =>
+      load((isPaper ? space.partialEstimate(to, estimate) : messages[to]).logRatio);
+    const { shares, logTotal } = normalise(
+      code,
+      regimes.map((to) => logProduct(logQ(from, to), logRatio(to))),
+    );
+    const weights = isPaper ? regimes.map((to) => exp(code, logQ(from, to))) : shares;
+
+    const average = space.average(group, estimate);
+    code.store(average.logRatio, logTotal);
+    assign(code, average.r, ...messages.map(({ r }, to) => scaled(weights[to], r)));
+    assign(code, average.N, ...messages.map(({ N }, to) => scaled(weights[to], N)));
+  });
+}
+
+/** Every requested estimate, for each of one job's histories. */
+export function estimateHistories(space: Workspace, job: Int): void {
+  const { code, shape } = space;
+  const prediction = predictObservables(space, job);
+  forEachHistory(space, job, prediction, (innovation) => {
+    shape.estimates.forEach((name, estimate) => {
+      STEPS[name](space, prediction, innovation, estimate);
+      if (!shape.variances) return;
+      const { mean, loadings } = space.historyEstimate(innovation.history, estimate);
+      assign(code, mean, ...outputTerms(code, prediction, innovation, loadings, 1));
+    });
+    if (shape.variances) estimateVariances(space, prediction, innovation);
+  });
+}
+
+/**
+ * The outputs' mean, c + A_o E[x_{t-1}] + B_o k + Cov(noise) · loadings. It is linear in the loadings, so it
+ * serves as well for their weighted sum over histories, whose total probability is `share`.
+ */
+export function outputTerms(
+  code: Code,
+  { A, B, revealed }: Pick<Prediction, 'A' | 'B' | 'revealed'>,
+  { noise, intercepts }: Pick<Innovation, 'noise' | 'intercepts'>,
+  loadings: View<'loadings'>,
+  share: Real,
+): Term[] {
+  return [
+    ...intercepts.map(({ o }) => scaled(share, o)),
+    product(A.o, loadings.previous),
+    product(B.o, compute(code, scaled(share, revealed))),
+    product(noise.ox, loadings.x),
+    product(noise.oy, loadings.y),
+  ];
+}
+
+type Step = (space: Workspace, prediction: Prediction, innovation: Innovation, estimate: number) => void;
+
+const predict: Step = (space, { mean }, { history }, estimate) => {
+  const { code } = space;
+  const { logProbability, loadings } = space.historyEstimate(history, estimate);
+  code.store(logProbability, load(space.weights(history).prior));
+  assign(code, loadings.previous, mean);
+  assign(code, loadings.x);
+  assign(code, loadings.y);
+};
+
+const update: Step = (space, { mean, AyP }, { history, v, F }, estimate) => {
+  const { code } = space;
+  const { logProbability, loadings } = space.historyEstimate(history, estimate);
+  code.store(logProbability, load(space.weights(history).posterior));
+  // F⁻¹ v
+  const onObservables = transpose(divideByCovariance(code, F, transpose(v)));
+  assign(code, loadings.previous, mean, product(transpose(AyP), onObservables));
+  assign(code, loadings.x);
+  assign(code, loadings.y, onObservables);
+};
+
+const smooth: Step = (space, { A, mean, covariance, AyP }, { history, noise, v, F }, estimate) => {
+  const { code } = space;
+  const later = space.average(remainder(history, setting('groups')), estimate);
+  const message = space.message(history, estimate);
+  const { logProbability, loadings } = space.historyEstimate(history, estimate);
+
+  // Pr[H_t | Y_n] = Pr[H_t | Y_t] Σ w
+  const { prior, posterior } = space.weights(history);
+  const logSmoothed = code.real(logProduct(load(posterior), load(later.logRatio)));
+  code.store(logProbability, logSmoothed);
+  code.store(message.logRatio, subtract(logSmoothed, load(prior)));
+
+  // With u = Σ w T′ r_{t+1}, the paper's r_t is u + Z′ F⁻¹ (v − Z P u).
+  const Tu = compute(code, product(transpose(A.x), later.r));
+  const unexplained = compute(
+    code,
+    v,
+    negative(product(AyP, Tu)),
+    negative(product(transpose(noise.xy), later.r)),
+  );
+  const onObservables = transpose(divideByCovariance(code, F, transpose(unexplained)));
+  const Tr = compute(code, Tu, product(transpose(A.y), onObservables));
+
+  // A history that cannot happen passes nothing back, since nothing keeps its r from growing.
+  assign(code, message.r, scaled(code.real(ifPossible(load(prior), 1)), Tr));
+  assign(code, loadings.previous, mean, product(covariance, Tr));
+  assign(code, loadings.x, later.r);
+  assign(code, loadings.y, onObservables);
+};
+
+const STEPS: Record<EstimateName, Step> = {
+  predicted: predict,
+  updated: update,
+  'smoothed-paper': smooth,
+  'smoothed-posterior': smooth,
+};

@@ -1,0 +1,142 @@
+// One period of the filter: predict, update, weigh, collapse.
+import { indices } from '../../../numerics/linear-algebra.js';
+import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
+import type { Code } from '../../codegen/builder.js';
+import { logOfProduct } from '../../codegen/elementary.js';
+import { choose, not, plus, quotient, times, type Int } from '../../codegen/integers.js';
+import { columnsOf, entry, transpose } from '../../codegen/matrices.js';
+import { add, load, maximum, multiply, subtract, type Real } from '../../codegen/reals.js';
+import { recurrence } from '../../codegen/sequences.js';
+import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
+import { decorrelate } from './factorisation.js';
+import { forEachHistory, predictObservables } from './prediction.js';
+import { ifPossible, logProduct, logSum, normalise } from './probabilities.js';
+import { setting } from '../settings.js';
+import type { View, Workspace } from './workspace.js';
+
+const LOG_TWO_PI = Math.log(2 * Math.PI);
+
+/** The host's prediction of period 1 is in the noise blocks, so the sources add nothing to it. */
+export function clearSource(space: Workspace, source: Int): void {
+  const { mean, covariance } = space.source(source);
+  assign(space.code, mean);
+  assign(space.code, covariance);
+}
+
+export function startHistory(space: Workspace, history: Int): void {
+  space.code.store(space.weights(history).prior, space.logPrior(history));
+}
+
+/** The Kalman steps of one job's histories, and their weights before normalising. */
+export function predictAndUpdate(space: Workspace, job: Int): void {
+  const { code } = space;
+  const prediction = predictObservables(space, job);
+  const { A, B, mean, covariance, revealed, present, AyP } = prediction;
+
+  // a = T a,  P = T P T′, and the covariance P Z′ with the observables
+  const predictedMean = compute(code, product(A.x, mean), product(B.x, revealed));
+  const xx = computeSymmetric(code, product(compute(code, product(A.x, covariance)), transpose(A.x)));
+  const xy = compute(code, product(A.x, transpose(AyP)));
+
+  forEachHistory(space, job, prediction, ({ history, noise, intercepts, v, F }) => {
+    // With W = P Z′ L′⁻¹ and e = L⁻¹ v:  a += W D⁻¹ e,  P −= W D⁻¹ W′
+    const { W, scaled: gain } = decorrelate(code, F, xy, noise.xy);
+    const { W: e, scaled: scaledE } = decorrelate(code, F, transpose(v));
+    const { state, singular } = space.updated(history);
+    assign(code, state.mean, predictedMean, ...intercepts.map(({ x }) => x), product(gain, transpose(e)));
+    assign(code, state.covariance, xx, noise.xx, negative(product(W, transpose(gain))));
+
+    // −2 log Λ = log |F| + v′ F⁻¹ v + p log 2π
+    const deviance = recurrence(code, v.rows).fold(0, v.rows, logOfProduct(code, F.pivots), (sum, k) =>
+      add(sum, add(multiply(entry(e, 0, k), entry(scaledE, 0, k)), multiply(LOG_TWO_PI, entry(present, k)))),
+    );
+    const { prior, posterior } = space.weights(history);
+    code.store(posterior, logProduct(load(prior), multiply(-0.5, deviance)));
+    code.store(singular, ifPossible(load(prior), F.singular));
+  });
+}
+
+/** Bayes' rule over all histories, whose normalising constant is the period's likelihood. */
+export function weigh(space: Workspace): void {
+  const { code } = space;
+  const logDensity = logSum(code, setting('histories'), (history) => load(space.weights(history).posterior));
+  const singular = code.accumulator(0);
+  code.loop(0, setting('histories'), (history) => {
+    const { posterior } = space.weights(history);
+    code.store(posterior, logProduct(load(posterior), subtract(0, logDensity)));
+    code.update(singular, maximum(singular, load(space.updated(history).singular)));
+  });
+  const result = space.result();
+  code.store(result.logDensity, logDensity);
+  code.store(result.singular, singular);
+}
+
+/** Forgets the oldest regime: GPB's collapsing and IMM's mixing, which differ only in their weights. */
+export function collapse(space: Workspace, source: Int): void {
+  const { code, shape, time } = space;
+  const regimes = indices(shape.regimes);
+  const interacting = code.integer(setting('interacting'));
+  const logQ = space.logTransition();
+  const stride = code.integer(quotient(setting('histories'), shape.regimes));
+  const parents = regimes.map((oldest) =>
+    code.integer(plus(times(oldest, stride), choose(interacting, 0, source))),
+  );
+  const posteriors = parents.map((parent) => code.real(load(space.weights(parent).posterior)));
+
+  // IMM(1) weighs regime i by μ_i Q(i, j), for the regime j that this source leads to.
+  const logWeights = posteriors.map((posterior) => code.accumulator(posterior));
+  code.when(interacting, () => {
+    logWeights.forEach((logWeight, from) =>
+      code.update(logWeight, logProduct(logWeight, logQ(from, source))),
+    );
+  });
+  const { shares, logTotal } = normalise(code, logWeights);
+  const components = parents.map((parent) => space.updated(parent).state);
+  mix(code, space.source(source, time.nextFrame), components, shares);
+
+  // Pr[H_{t+1} | Y_t], for the histories that start from this source
+  const setPrior = (history: Int, value: Real): void =>
+    code.store(space.weights(history, time.nextFrame).prior, value);
+  code.when(interacting, () => setPrior(source, logTotal));
+  code.when(setting('pooled'), () => {
+    code.loop(0, shape.regimes, (to) => {
+      setPrior(
+        to,
+        normalise(
+          code,
+          regimes.map((from) => logProduct(posteriors[from], logQ(from, to))),
+        ).logTotal,
+      );
+    });
+  });
+  code.when(not(plus(interacting, setting('pooled'))), () => {
+    const from = space.regimeOf(source);
+    for (const to of regimes)
+      setPrior(plus(times(source, shape.regimes), to), logProduct(logTotal, logQ(from, to)));
+  });
+}
+
+/** The Gaussian with a mixture's mean and covariance. */
+function mix(
+  code: Code,
+  target: View<'gaussian'>,
+  components: readonly View<'gaussian'>[],
+  shares: readonly Real[],
+): void {
+  // a = Σ w_i a_i
+  assign(code, target.mean, ...components.map(({ mean }, i) => scaled(shares[i], mean)));
+
+  // P = Σ w_i (P_i + d_i d_i′), with d_i = a_i − a. As Σ w_i d_i = 0, the spread is Σ_{i>0} w_i d_i (a_i − a_0)′.
+  const [first, ...others] = components;
+  const weightedGaps = temporaryMatrix(code, target.mean.rows, others.length);
+  const gapsToFirst = temporaryMatrix(code, target.mean.rows, others.length);
+  others.forEach(({ mean }, i) => {
+    const weightedGap = entrywise([mean, target.mean], (own, mixed) =>
+      multiply(shares[i + 1], subtract(own, mixed)),
+    );
+    assign(code, columnsOf(weightedGaps, i), weightedGap);
+    assign(code, columnsOf(gapsToFirst, i), mean, negative(first.mean));
+  });
+  const within = components.map(({ covariance }, i) => scaled(shares[i], covariance));
+  assign(code, target.covariance, ...within, product(weightedGaps, transpose(gapsToFirst)));
+}

@@ -1,0 +1,81 @@
+// From the histories' estimates to the period's: the paper's sums over H_t.
+import { assign, temporaryMatrix } from '../../codegen/assign.js';
+import { exp } from '../../codegen/elementary.js';
+import { plus, quotient, times, type Int } from '../../codegen/integers.js';
+import { add, load, multiply, subtract, type Real } from '../../codegen/reals.js';
+import { entrywise, scaled } from '../../codegen/terms.js';
+import { outputTerms } from './backward.js';
+import { revealingObservables } from './prediction.js';
+import { logSum } from './probabilities.js';
+import { dynamicsOfRegime, setting } from '../settings.js';
+import type { Workspace } from './workspace.js';
+
+const LOADINGS = ['previous', 'x', 'y'] as const;
+
+/** Sums the loadings of the histories with one noise block, so that outputs are worked out once for them all. */
+export function mergeBlock(space: Workspace, block: Int): void {
+  const { code, shape } = space;
+  const blocks = code.integer(space.noiseBlocks());
+  const members = code.integer(quotient(setting('histories'), blocks));
+  const member = (index: Int): Int => code.integer(plus(times(index, blocks), block));
+  const dynamics = {
+    ...space.dynamics(dynamicsOfRegime(space.regimeOf(block))),
+    revealed: revealingObservables(space),
+  };
+  const noise = space.noise(block);
+  const intercepts = space.intercepts(block, noise);
+
+  shape.estimates.forEach((name, estimate) => {
+    const sums = {
+      previous: temporaryMatrix(code, shape.carried, 1),
+      x: temporaryMatrix(code, shape.carried, 1),
+      y: temporaryMatrix(code, shape.observables, 1),
+    };
+    const total = code.accumulator(0);
+    for (const part of LOADINGS) assign(code, sums[part]);
+    code.loop(0, members, (index) => {
+      const { logProbability, loadings } = space.historyEstimate(member(index), estimate);
+      const probability = exp(code, load(logProbability));
+      code.update(total, add(total, probability));
+      for (const part of LOADINGS) assign(code, sums[part], sums[part], scaled(probability, loadings[part]));
+    });
+
+    const partial = space.partialEstimate(block, estimate);
+    code.store(partial.probability, total);
+    assign(code, partial.mean, ...outputTerms(code, dynamics, { noise, intercepts }, sums, total));
+
+    // Pr[s_t | Y_n] / Pr[s_t | Y_{t-1}], for the period before. After the first period a block is a regime.
+    if (name !== 'smoothed-paper') return;
+    const smoothed = logSum(code, members, (index) =>
+      load(space.historyEstimate(member(index), estimate).logProbability),
+    );
+    const predicted = logSum(code, members, (index) => load(space.weights(member(index)).prior));
+    code.store(partial.logRatio, subtract(smoothed, predicted));
+  });
+}
+
+export function mergePeriod(space: Workspace): void {
+  const { code, shape } = space;
+  shape.estimates.forEach((_name, estimate) => {
+    const { mean, variance, probabilities } = space.result().estimates(estimate);
+    for (const sum of [mean, variance, probabilities]) assign(code, sum);
+    code.loop(0, space.noiseBlocks(), (block) => {
+      const partial = space.partialEstimate(block, estimate);
+      const probability = probabilities.pointer(space.regimeOf(block), 0);
+      code.store(probability, add(load(probability), load(partial.probability)));
+      assign(code, mean, mean, partial.mean);
+    });
+    if (!shape.variances) return;
+
+    // Σ μ (P + (a − ā)²): the variance within histories and the spread between them
+    code.loop(0, setting('histories'), (history) => {
+      const own = space.historyEstimate(history, estimate);
+      const probability = exp(code, load(own.logProbability));
+      const weighted = (within: Real, ownMean: Real, overallMean: Real): Real => {
+        const gap = code.real(subtract(ownMean, overallMean));
+        return multiply(probability, add(within, multiply(gap, gap)));
+      };
+      assign(code, variance, variance, entrywise([own.variance, own.mean, mean], weighted));
+    });
+  });
+}

@@ -1,0 +1,88 @@
+// The part of a Kalman step that the forward and the backward pass have in common.
+import { compute, computeSymmetric, square, temporaryMatrix } from '../../codegen/assign.js';
+import { table, type Int } from '../../codegen/integers.js';
+import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { equal, select } from '../../codegen/reals.js';
+import { entrywise, negative, product } from '../../codegen/terms.js';
+import { factorise, type Factorisation } from './factorisation.js';
+import { readJob } from '../settings.js';
+import type { View, Workspace } from './workspace.js';
+
+/** What a source predicts of the observables under one set of dynamics, before intercepts and noise. */
+export interface Prediction extends View<'dynamics'>, View<'gaussian'> {
+  /** k_{t-1} */
+  readonly revealed: Matrix;
+  /** 1 for an observable that is present, 0 for a missing one. */
+  readonly present: Matrix;
+  /** y − A_y a − B_y k */
+  readonly surprise: Matrix;
+  /** A_y P */
+  readonly AyP: Matrix;
+  /** A_y P A_y′ */
+  readonly yy: Matrix;
+}
+
+/** One history's innovation v, and its covariance F. */
+export interface Innovation {
+  readonly history: Int;
+  readonly noise: View<'noise'>;
+  readonly intercepts: readonly View<'intercept'>[];
+  readonly v: Matrix;
+  readonly F: Factorisation;
+}
+
+export function revealingObservables(space: Workspace): Matrix {
+  const { code, shape } = space;
+  const previous = space.observations(1);
+  const revealed = temporaryMatrix(code, shape.revealing.length, 1);
+  shape.revealing.forEach((observable, row) =>
+    code.store(revealed.pointer(row, 0), entry(previous, observable)),
+  );
+  return revealed;
+}
+
+export function predictObservables(space: Workspace, job: Int): Prediction {
+  const { code } = space;
+  const { mean, covariance: triangle } = space.source(readJob(job).source);
+  const covariance = square(code, triangle);
+  const { A, B } = space.dynamics(readJob(job).dynamics);
+  const revealed = revealingObservables(space);
+  space.prefetchSource(readJob(job).source);
+
+  // Only NaN differs from itself.
+  const observations = space.observations();
+  const present = compute(
+    code,
+    entrywise([observations], (value) => select(equal(value, value), 1, 0)),
+  );
+  const y = entrywise([observations], (value) => select(equal(value, value), value, 0));
+
+  const surprise = compute(code, y, negative(product(A.y, mean)), negative(product(B.y, revealed)));
+  const AyP = compute(code, product(A.y, covariance));
+  const yy = computeSymmetric(code, product(AyP, transpose(A.y)));
+  return { A, B, mean, covariance, revealed, present, surprise, AyP, yy };
+}
+
+/** Writes `step` once, and runs it for each history of the job. */
+export function forEachHistory(
+  space: Workspace,
+  job: Int,
+  prediction: Prediction,
+  step: (innovation: Innovation) => void,
+): void {
+  const { code } = space;
+  code.loop(readJob(job).from, readJob(job).to, (position) => {
+    const history = code.integer(table(position));
+    const noise = space.noise(history);
+    const intercepts = space.intercepts(history, noise);
+    // v = y − Z a − c_y,  F = Z P Z′ + H
+    const v = compute(code, prediction.surprise, ...intercepts.map(({ y }) => negative(y)));
+    const F = factorise(
+      code,
+      computeSymmetric(code, prediction.yy, noise.yy),
+      prediction.present,
+      space.floors(),
+    );
+    step({ history, noise, intercepts, v, F });
+  });
+}

@@ -1,0 +1,172 @@
+import type { Code } from '../../codegen/builder.js';
+import { choose, equals, plus, remainder, times, type Int } from '../../codegen/integers.js';
+import type { Matrix } from '../../codegen/matrices.js';
+import { load, type Memory, type Real } from '../../codegen/reals.js';
+import { scalarLayout, type Layout, type ViewOf } from '../../codegen/records.js';
+import { noiseOffset, type Layouts } from '../layouts.js';
+import { setting, type Settings } from '../settings.js';
+import type { Shape } from '../shape.js';
+
+/** What the host fills before a run. */
+export const INPUT_MEMORIES = ['parameters', 'priors', 'observations', 'transitions', 'intercepts'] as const;
+
+export const MEMORIES = [
+  ...INPUT_MEMORIES,
+  'results',
+  'sources',
+  'weights',
+  'updated',
+  'messages',
+  'averages',
+  'estimates',
+  'partials',
+] as const;
+
+export type MemoryName = (typeof MEMORIES)[number];
+export type View<Name extends keyof Layouts> = ViewOf<Layouts[Name]>;
+
+export function memoryOf(shape: Shape, name: MemoryName): Memory {
+  return { name, kind: name === 'parameters' && !shape.parametersPerLane ? 'shared' : 'lanes' };
+}
+
+/** The tape keeps each period's sources and weights in a frame. A checkpoint's frame is never reused. */
+export function tapeFrames({ length, segment }: Pick<Settings, 'length' | 'segment'>): number {
+  return segment === 0 ? 1 : segment + Math.floor(length / segment) + 1;
+}
+
+/** The reals that one sample needs in each memory. */
+export function memorySizes(shape: Shape, layouts: Layouts, settings: Settings): Record<MemoryName, number> {
+  const { histories, length } = settings;
+  const estimates = shape.estimates.length;
+  return {
+    parameters: noiseOffset(shape, layouts) + (shape.regimes + settings.starts) * layouts.noise.size,
+    priors: settings.starts,
+    observations: (length + 1) * layouts.observations.size,
+    transitions: (settings.varyingTransition ? length : 1) * layouts.transition.size,
+    intercepts: shape.varyingIntercepts ? length * shape.regimes * layouts.intercept.size : 0,
+    results: length * layouts.result.size,
+    sources: tapeFrames(settings) * settings.sources * layouts.gaussian.size,
+    weights: tapeFrames(settings) * histories * layouts.weights.size,
+    updated: histories * layouts.updated.size,
+    messages: histories * estimates * layouts.message.size,
+    averages: settings.groups * estimates * layouts.message.size,
+    estimates: histories * estimates * layouts.historyEstimate.size,
+    partials: settings.starts * estimates * layouts.partialEstimate.size,
+  };
+}
+
+/** One routine's views of the program's memories, in one period. */
+export class Workspace {
+  constructor(
+    readonly code: Code,
+    readonly shape: Shape,
+    private readonly layouts: Layouts,
+    /** `nextFrame` is that of the next period in the direction of the pass. */
+    readonly time: { readonly period: Int; readonly frame: Int; readonly nextFrame: Int },
+  ) {}
+
+  regimeOf(history: Int): Int {
+    return this.code.integer(remainder(history, this.shape.regimes));
+  }
+
+  floors(): View<'floors'> {
+    return this.item('parameters', this.layouts.floors, 0);
+  }
+
+  dynamics(index: Int): View<'dynamics'> {
+    return this.item('parameters', this.layouts.dynamics, index, this.layouts.floors.size);
+  }
+
+  /** The number of different noise blocks in this period. A history's is its remainder by that number. */
+  noiseBlocks(): Int {
+    return choose(equals(this.time.period, 0), setting('starts'), this.shape.regimes);
+  }
+
+  noise(history: Int): View<'noise'> {
+    const first = times(equals(this.time.period, 0), this.shape.regimes);
+    const block = plus(first, remainder(history, this.noiseBlocks()));
+    return this.item('parameters', this.layouts.noise, block, noiseOffset(this.shape, this.layouts));
+  }
+
+  /** The summands of a history's intercepts: the constant part, and any that varies with regressors. */
+  intercepts(history: Int, noise: View<'noise'>): View<'intercept'>[] {
+    if (!this.shape.varyingIntercepts) return [noise.intercept];
+    const index = plus(times(this.time.period, this.shape.regimes), this.regimeOf(history));
+    return [noise.intercept, this.item('intercepts', this.layouts.intercept, index)];
+  }
+
+  /** log Pr[H_1], before any observation. */
+  logPrior(history: Int): Real {
+    return load(this.item('priors', scalarLayout, remainder(history, setting('starts'))));
+  }
+
+  /** y_t, or y_{t-1} with a lag of 1. Before the first period it is 0. */
+  observations(lag: 0 | 1 = 0): Matrix {
+    return this.item('observations', this.layouts.observations, plus(this.time.period, 1 - lag));
+  }
+
+  /** log Q(from, to), for the move out of this period. */
+  logTransition(): (from: Int, to: Int) => Real {
+    const index = times(this.time.period, setting('varyingTransition'));
+    const matrix = this.item('transitions', this.layouts.transition, index);
+    return (from, to) => load(matrix.pointer(from, to));
+  }
+
+  source(source: Int, frame: Int = this.time.frame): View<'gaussian'> {
+    return this.item('sources', this.layouts.gaussian, plus(times(frame, setting('sources')), source));
+  }
+
+  /** A long tape is outside the cache, so a source's place in the next frame is fetched during this period. */
+  prefetchSource(source: Int): void {
+    if (this.shape.estimates.length === 0) return;
+    this.code.prefetch(
+      this.source(source, this.time.nextFrame).mean.pointer(0, 0),
+      this.layouts.gaussian.size,
+    );
+  }
+
+  weights(history: Int, frame: Int = this.time.frame): View<'weights'> {
+    return this.item('weights', this.layouts.weights, plus(times(frame, setting('histories')), history));
+  }
+
+  updated(history: Int): View<'updated'> {
+    return this.item('updated', this.layouts.updated, history);
+  }
+
+  /** What a history passes back to the period before. */
+  message(history: Int, estimate: number): View<'message'> {
+    return this.perEstimate('messages', this.layouts.message, history, estimate);
+  }
+
+  /** The messages of a group's successors, averaged. */
+  average(group: Int, estimate: number): View<'message'> {
+    return this.perEstimate('averages', this.layouts.message, group, estimate);
+  }
+
+  historyEstimate(history: Int, estimate: number): View<'historyEstimate'> {
+    return this.perEstimate('estimates', this.layouts.historyEstimate, history, estimate);
+  }
+
+  /** The part of an estimate that comes from the histories with one noise block. */
+  partialEstimate(block: Int, estimate: number): View<'partialEstimate'> {
+    return this.perEstimate('partials', this.layouts.partialEstimate, block, estimate);
+  }
+
+  result(): View<'result'> {
+    return this.item('results', this.layouts.result, this.time.period);
+  }
+
+  private perEstimate<Item>(
+    name: MemoryName,
+    layout: Layout<Item, never>,
+    owner: Int,
+    estimate: number,
+  ): Item {
+    return this.item(name, layout, times(owner, this.shape.estimates.length), estimate * layout.size);
+  }
+
+  private item<Item>(name: MemoryName, layout: Layout<Item, never>, index: Int, offset: number = 0): Item {
+    const start = this.code.integer(times(index, layout.size));
+    return layout.at({ memory: memoryOf(this.shape, name), index: plus(start, offset) });
+  }
+}

@@ -1,0 +1,82 @@
+import type { Place } from '../../../runtime/errors.js';
+import type { Graph, Node } from '../../expressions/graph.js';
+
+/** A named value that the file computes. */
+export interface Formula {
+  readonly name: string;
+  readonly node: Node;
+  readonly place: Place;
+}
+
+export interface Parameter {
+  readonly name: string;
+  /** Where the equations read its value. */
+  readonly input: Node;
+  /** The file's last assignment to it, if any. */
+  readonly definition?: Node;
+  /** The parameters that the definition reads. */
+  readonly uses: readonly string[];
+  /** Of that assignment, or else of the declaration. */
+  readonly place: Place;
+}
+
+/** A variable or a shock at one date: `shift` periods ahead, or in the steady state. */
+export interface Occurrence {
+  readonly kind: 'variable' | 'shock';
+  readonly index: number;
+  readonly shift: number | 'steady';
+}
+
+export interface Equation {
+  /** The left side less the right. */
+  readonly residual: Node;
+  /** Such as `equation 3 ("Euler")`. */
+  readonly label: string;
+  readonly place: Place;
+}
+
+export interface SteadyStateModel {
+  /** In the file's order, each in terms of the parameters alone. */
+  readonly assignments: readonly Formula[];
+  /** The parameters that it sets. */
+  readonly calibrated: readonly Formula[];
+  /** [variable] */
+  readonly values: readonly Formula[];
+}
+
+/** One line of a shocks block. A standard deviation has `first` equal to `second`. */
+export interface Moment {
+  readonly kind: 'deviation' | 'covariance' | 'correlation';
+  readonly first: string;
+  readonly second: string;
+  readonly node: Node;
+  /** For a correlation: the product of the standard deviations at the end of its own block. */
+  readonly scale?: Node;
+  readonly place: Place;
+}
+
+/** A .mod file that has been read and checked. Its expressions are nodes of `graph`. */
+export interface ModFile {
+  readonly file: string;
+  readonly variables: readonly string[];
+  readonly shocks: readonly string[];
+  readonly observables: readonly string[];
+  readonly parameters: readonly string[];
+  /** What was skipped in reading, for the user to see once. */
+  readonly notes: readonly string[];
+
+  readonly graph: Graph;
+  /** In the order in which they are to be computed. */
+  readonly calibration: readonly Parameter[];
+  /** The graph's inputs other than parameters. */
+  readonly occurrences: ReadonlyMap<Node, Occurrence>;
+  readonly modelPlace: Place;
+  readonly equations: readonly Equation[];
+  /** The same equations, but with those tagged [static] for those tagged [dynamic]. */
+  readonly staticEquations: readonly Equation[];
+  /** From initval, or zero: where the search for the steady state starts, and the shocks' means. */
+  readonly initialValues: Readonly<Record<Occurrence['kind'], readonly Formula[]>>;
+  readonly steadyStateModel?: SteadyStateModel;
+  /** Of shocks, and of the measurement errors of observables. */
+  readonly moments: readonly Moment[];
+}

@@ -1,0 +1,56 @@
+import { indices } from '../../../../numerics/linear-algebra.js';
+import { Dense, multiply, solveInPlace } from '../../../../numerics/dense.js';
+import { lookAhead, type Problem, type Response } from './response.js';
+
+const LEAST_PIVOT = 1e-12;
+
+/**
+ * [regime][variable]: how far the chance of other steady states moves a regime's variables from its own, x̄_i:
+ *
+ *     x − x̄_i = d_i + T_i (x(-1) − x̄_i) + R_i e
+ *
+ * The constant in regime i's expectations is a surprise z_i, so that d_i = toSurprises_i · z_i and
+ *
+ *     z_i = lead_i Σ_j Q_ij (d_j + (I − T_j)(x̄_j − x̄_i))
+ *
+ * This is exact for a linear model. Undefined where those equations are singular.
+ */
+export function solveShifts(
+  problem: Problem,
+  responses: readonly Response[],
+  units: Float64Array,
+): Float64Array[] | undefined {
+  const { regimes, transition, structure } = problem;
+  const count = structure.forward.length;
+  const size = regimes.length * count;
+  const [square, surprises] = [new Dense(size, size), new Dense(size, 1)];
+  for (const row of indices(size)) square.add(row, row, 1);
+
+  regimes.forEach((regime, from) => {
+    responses.forEach(({ toLags, toSurprises }, to) => {
+      const levels = units.map(
+        (unit, variable) => (regimes[to].steadyState[variable] - regime.steadyState[variable]) / unit,
+      );
+      const gap = new Dense(levels.length, 1, levels);
+      const drift = lookAhead(
+        problem,
+        regime,
+        gap.addScaled(multiply(toLags, gap.pick(structure.lagged)), -1),
+      );
+      const feedback = lookAhead(problem, regime, toSurprises);
+      const chance = transition[from][to];
+      for (let row = 0; row < count; row++) {
+        surprises.add(from * count + row, 0, chance * drift.at(row, 0));
+        for (let column = 0; column < count; column++) {
+          square.add(from * count + row, to * count + column, -chance * feedback.at(row, column));
+        }
+      }
+    });
+  });
+
+  if (!solveInPlace(square, surprises, LEAST_PIVOT)) return undefined;
+  return responses.map(({ toSurprises }, regime) => {
+    const own = surprises.pick(indices(count).map((row) => regime * count + row));
+    return multiply(toSurprises, own).values.map((shift, variable) => shift * units[variable]);
+  });
+}

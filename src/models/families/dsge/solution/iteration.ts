@@ -1,0 +1,73 @@
+import { Dense, largest } from '../../../../numerics/dense.js';
+import { findLimit } from './fixed-point.js';
+import { expectationsOf, type Problem, respond, type Response } from './response.js';
+import { Rounds } from './rounds.js';
+
+/** How far a solution's expectations may be from those that it was solved under. */
+const TOLERANCE = 1e-10;
+
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+
+/** `singular`: the equations do not determine the variables under some iterate. `unsettled`: there is no limit. */
+export type IterationFailure = 'singular' | 'unsettled';
+
+/** T = 0, where the iteration usually starts. */
+export function zeroStart({ structure, regimes }: Problem): Dense[] {
+  return regimes.map(() => new Dense(structure.forward.length, structure.predictors.length));
+}
+
+/** Fixed but unrelated numbers, for the models that zero does not suit. */
+export function genericStart(problem: Problem): Dense[] {
+  const start = zeroStart(problem);
+  for (const W of start) {
+    problem.structure.pattern.forEach(([row, column], index) =>
+      W.add(row, column, (((index + 1) ** 2 * GOLDEN_RATIO) % 1) - 0.5),
+    );
+  }
+  return start;
+}
+
+/** Iterates from the starting expectations to rational ones. `shocks[regime]` lists the sets of shock slopes to respond to. */
+export function iterate(
+  problem: Problem,
+  start: readonly Dense[],
+  shocks: readonly Float64Array[][],
+  patience: number,
+): Response[] | IterationFailure {
+  let expectations = start;
+  let responses = respondAll(problem, expectations, []);
+  // The rounds lose digits if the start is nearly singular. A second pass, from their limit, regains them.
+  for (let pass = 0; pass < 2 && responses; pass++) {
+    const rounds = new Rounds(problem, expectations, responses);
+    const limit = findLimit(rounds, patience);
+    if (!limit) return 'unsettled';
+    const changes = new Dense(rounds.first.rows, rounds.first.columns, limit).split(start.length);
+    expectations = expectations.map((W, regime) => changes[regime].addScaled(W, 1));
+    responses = respondAll(problem, expectations, shocks);
+    if (responses && areRational(problem, expectations, responses)) return responses;
+  }
+  return 'singular';
+}
+
+function respondAll(
+  problem: Problem,
+  expectations: readonly Dense[],
+  shocks: readonly Float64Array[][],
+): Response[] | undefined {
+  const responses = problem.regimes.map((regime, index) =>
+    respond(problem, regime, expectations[index], shocks[index]),
+  );
+  return responses.every((response) => response !== undefined) ? responses : undefined;
+}
+
+/** Checks the solution against the full equations, not the reduced ones that found it. */
+function areRational(
+  problem: Problem,
+  expectations: readonly Dense[],
+  responses: readonly Response[],
+): boolean {
+  return expectationsOf(problem, responses).every((implied, regime) => {
+    const scale = Math.max(1, largest(implied.values));
+    return largest(implied.addScaled(expectations[regime], -1).values) <= TOLERANCE * scale;
+  });
+}

@@ -1,0 +1,180 @@
+import { SolutionError } from '../../../../runtime/errors.js';
+import { listNames, quote } from '../../../../runtime/names.js';
+import type { Equation, Formula, ModFile } from '../mod-file.js';
+import type { Node } from '../../../expressions/graph.js';
+import { compileTape, type Tape } from '../../../expressions/tape.js';
+import { findRoot, isRoot } from './newton.js';
+import { StaticModel, type Subsystem } from './static-model.js';
+
+export type SteadyValues = Readonly<Record<'variable' | 'shock', Float64Array>>;
+
+/** Where a search stopped, after so many subsystems were solved. */
+interface Impasse {
+  readonly solved: number;
+  readonly subsystem: Subsystem;
+  readonly residuals: Float64Array;
+}
+
+/** Dynare's own tolerance, near enough, so that a block which passes there passes here. */
+const ABSOLUTE_TOLERANCE = 1e-5;
+const RELATIVE_TOLERANCE = 1e-10;
+
+/** What replaces the zeros among the starting values, in turn: zero is where logs and ratios fail. */
+const IN_PLACE_OF_ZERO = [0, 1, 0.5, 0.1];
+
+/** Finds the steady state at the parameters that stand in the tapes' array, and leaves it standing there. */
+export class SteadyStateFinder {
+  /** All that it computes from parameters. */
+  readonly roots: readonly Node[];
+  private readonly model: StaticModel;
+  private readonly formulas: readonly Formula[];
+  private readonly formulaTape: Tape;
+  private readonly search?: { whole: Subsystem; blocks: Subsystem[] };
+  /** The dynamic ones too: the linearisation needs them to hold. */
+  private readonly equations: readonly Equation[];
+  private readonly residualTape: Tape;
+  private readonly calibrated: readonly { input: Node; node: Node }[];
+
+  constructor(private readonly modFile: ModFile) {
+    const { graph, steadyStateModel, initialValues, equations, staticEquations } = modFile;
+    this.model = new StaticModel(modFile);
+    this.search = steadyStateModel ? undefined : this.model.subsystems();
+    this.formulas = [
+      ...initialValues.shock,
+      ...(steadyStateModel?.assignments ?? []),
+      ...(steadyStateModel?.values ?? initialValues.variable),
+    ];
+    this.equations = [...new Set([...equations, ...staticEquations])];
+    const [formulaNodes, residuals] = [
+      this.formulas.map(({ node }) => node),
+      this.equations.map(({ residual }) => residual),
+    ];
+    this.formulaTape = compileTape(graph, formulaNodes);
+    this.residualTape = compileTape(graph, residuals);
+    this.roots = [...formulaNodes, ...residuals];
+    this.calibrated = (steadyStateModel?.calibrated ?? []).map(({ name, node }) => {
+      return { node, input: modFile.calibration.find((parameter) => parameter.name === name)!.input };
+    });
+  }
+
+  /** `known` holds the steady states of other regimes. One that fits is taken as it is, so that they share it exactly. */
+  find(values: Float64Array, known: readonly SteadyValues[]): SteadyValues {
+    const { steadyStateModel, initialValues } = this.modFile;
+    this.formulaTape(values);
+    const faulty = this.formulas.find(({ node }) => !Number.isFinite(values[node]));
+    if (faulty) {
+      throw new SolutionError(
+        'no-steady-state',
+        `no steady state: ${quote(faulty.name)} is not a finite number here.`,
+        faulty.place,
+      );
+    }
+    const shock = valuesOf(initialValues.shock, values);
+    let variable = valuesOf(steadyStateModel?.values ?? initialValues.variable, values);
+    // All are read before any is written: one may be another's former value.
+    const calibrated = this.calibrated.map(({ node }) => values[node]);
+    this.calibrated.forEach(({ input }, index) => (values[input] = calibrated[index]));
+
+    this.hold(values, 'shock', shock);
+    if (this.search)
+      variable = this.searchFrom(variable, [...new Set(known.map((other) => other.variable))], values);
+    this.hold(values, 'variable', variable);
+    this.check(values);
+    return { variable, shock };
+  }
+
+  private hold(values: Float64Array, kind: 'variable' | 'shock', point: Float64Array): void {
+    for (let index = 0; index < point.length; index++) this.model.hold(values, kind, index, point[index]);
+  }
+
+  private searchFrom(
+    guess: Float64Array,
+    known: readonly Float64Array[],
+    values: Float64Array,
+  ): Float64Array {
+    const { whole, blocks } = this.search!;
+    const fitting = known.find((point) => isRoot(whole.bind(values), point));
+    if (fitting) return fitting;
+
+    const fillers = guess.includes(0) ? IN_PLACE_OF_ZERO : [0];
+    const starts: Float64Array[] = fillers.map((filler) => guess.map((value) => value || filler));
+    starts.splice(1, 0, ...known.slice(0, 1));
+    const plans = blocks.length > 1 ? [blocks, [whole]] : [[whole]];
+    let furthest: Impasse | undefined;
+    for (const start of starts) {
+      for (const plan of plans) {
+        const point = start.slice();
+        const impasse = this.solveInTurn(plan, point, values);
+        if (!impasse) return point;
+        if (!furthest || impasse.solved > furthest.solved) furthest = impasse;
+      }
+    }
+    throw this.notFound(furthest!);
+  }
+
+  /** Moves `point` to the root of each subsystem in turn. */
+  private solveInTurn(
+    plan: readonly Subsystem[],
+    point: Float64Array,
+    values: Float64Array,
+  ): Impasse | undefined {
+    this.hold(values, 'variable', point);
+    for (const [solved, subsystem] of plan.entries()) {
+      const { variables, bind } = subsystem;
+      const system = bind(values);
+      const search = findRoot(
+        system,
+        Float64Array.from(variables, (variable) => point[variable]),
+      );
+      const residuals = system.residuals(search.point);
+      variables.forEach((variable, index) => (point[variable] = search.point[index]));
+      if (!search.found) return { solved, subsystem, residuals };
+    }
+    return undefined;
+  }
+
+  private notFound({ subsystem: { variables, equations }, residuals }: Impasse): SolutionError {
+    const misfits = residuals.map((residual) => (Number.isNaN(residual) ? Infinity : Math.abs(residual)));
+    const worst = misfits.indexOf(Math.max(...misfits));
+    const names = listNames(variables.map((variable) => this.modFile.variables[variable]));
+    const reason = `the search for ${names} ends where ${describeMisfit(equations[worst], residuals[worst])}.`;
+    const cure = 'Check the equation, or give other starting values in initval.';
+    return new SolutionError(
+      'no-steady-state',
+      `no steady state was found: ${reason} ${cure}`,
+      equations[worst].place,
+    );
+  }
+
+  private check(values: Float64Array): void {
+    this.residualTape(values);
+    const failing = this.equations.filter(({ residual }) => !this.isNegligible(residual, values));
+    if (failing.length === 0) return;
+    const [first, ...others] = failing;
+    const where = this.search
+      ? 'at the solution of the [static] equations'
+      : 'at the values of steady_state_model';
+    const also = others.length > 0 ? ` Also failing: ${listNames(others.map(({ label }) => label))}.` : '';
+    const reason = `no steady state: ${where}, ${describeMisfit(first, values[first.residual])}.${also}`;
+    throw new SolutionError('no-steady-state', reason, first.place);
+  }
+
+  /** An equation in large numbers has large rounding errors. */
+  private isNegligible(residual: Node, values: Float64Array): boolean {
+    const size = Math.abs(values[residual]);
+    if (size <= ABSOLUTE_TOLERANCE) return true;
+    const parts = this.modFile.graph.ancestors([residual]);
+    return Number.isFinite(size) && parts.some((node) => size <= RELATIVE_TOLERANCE * Math.abs(values[node]));
+  }
+}
+
+function valuesOf(formulas: readonly Formula[], values: Float64Array): Float64Array {
+  const result = new Float64Array(formulas.length);
+  formulas.forEach(({ node }, index) => (result[index] = values[node]));
+  return result;
+}
+
+function describeMisfit({ label }: Equation, residual: number): string {
+  if (!Number.isFinite(residual)) return `${label} has no finite value`;
+  return `${label} is off by ${Number(residual.toPrecision(3))}`;
+}

@@ -1,0 +1,137 @@
+import { dirname } from 'node:path';
+import type { InputError } from '../../../../runtime/errors.js';
+import { pathFrom } from '../../../../runtime/files/files.js';
+import { runParser } from '../../../expressions/syntax.js';
+import { describeLimit, LIMITS } from '../../dsge/limits.js';
+import { type ReadFile, type SourceLine, tryToRead } from '../syntax/source.js';
+import { type Branch, type Directive, type Part, parseDirectives } from './directives.js';
+import { Environment } from './environment.js';
+import type { Formula, Loop, MacroDefinition } from './formula.js';
+import { parse } from './grammar.generated.js';
+import { Guard, show, type Value } from './values.js';
+
+interface Rules {
+  Formula: Formula;
+  Definition: MacroDefinition;
+  LoopHeading: Loop;
+}
+
+const TOO_LONG = `the model's text is longer than ${describeLimit('characters')} characters, which is the limit.`;
+
+/** Runs Dynare's macro processor on a file. Every line of the result remembers where it was written. */
+export function expandMacros(path: string, readFile: ReadFile): SourceLine[] {
+  const expansion = new Expansion(path, readFile);
+  expansion.expandFile(path, readFile(path));
+  return expansion.lines;
+}
+
+class Expansion {
+  readonly lines: SourceLine[] = [];
+  private readonly guard: Guard;
+  private readonly environment: Environment;
+  private readonly includeFolders: string[] = [];
+  /** A loop meets the same formulas again and again. */
+  private readonly parsed = new Map<string, unknown>();
+  private charactersRead = 0;
+  private charactersWritten = 0;
+  private depth = 0;
+
+  constructor(
+    private readonly mainFile: string,
+    private readonly readFile: ReadFile,
+  ) {
+    this.guard = new Guard({ file: mainFile });
+    this.environment = new Environment(this.guard);
+  }
+
+  expandFile(file: string, text: string): void {
+    this.charactersRead += text.length;
+    if (this.charactersRead > LIMITS.characters) throw this.guard.error(TOO_LONG);
+    this.expand(parseDirectives(text, file));
+  }
+
+  private expand(parts: readonly Part[]): void {
+    this.guard.checkNesting(++this.depth);
+    for (const part of parts) {
+      this.guard.spend(1);
+      if (part.kind === 'text') this.write(part.text, part.file, part.line);
+      else if (part.kind === 'directive') this.obey(part);
+      else if (part.kind === 'loop') this.repeat(part.branches[0]);
+      else this.expand(part.branches.find((branch) => this.holds(branch))?.body ?? []);
+    }
+    this.depth--;
+  }
+
+  private write(written: string, file: string, line: number): void {
+    this.guard.place = { file, line };
+    const text = written.replace(/@\{([^}]*)(\}?)/g, (_, formula: string, closing: string) => {
+      if (!closing) throw this.guard.error('this @{ is not closed by } on its line.');
+      return show(this.guard.spendOn(this.evaluate(formula))).replaceAll('\n', ' ');
+    });
+    this.charactersWritten += text.length + 1;
+    if (this.charactersWritten > LIMITS.characters) throw this.guard.error(TOO_LONG);
+    this.lines.push({ text, file, line, asWritten: text === written });
+  }
+
+  private obey({ word, argument, place }: Directive): void {
+    this.guard.place = place;
+    if (word === 'define') this.environment.define(this.parse('Definition', argument));
+    if (word === 'include') this.include(this.evaluatePath(argument));
+    if (word === 'includepath')
+      this.includeFolders.push(pathFrom(dirname(this.mainFile), this.evaluatePath(argument)));
+    if (word === 'error') throw this.guard.error(`@#error: ${show(this.evaluate(argument))}`);
+  }
+
+  private repeat({ argument, place, body }: Branch): void {
+    this.guard.place = place;
+    this.environment.forEach(this.parse('LoopHeading', argument), () => {
+      this.expand(body);
+      this.guard.place = place;
+    });
+  }
+
+  private holds({ word, argument, place }: Branch): boolean {
+    this.guard.place = place;
+    if (word === 'else') return true;
+    if (word === 'if' || word === 'elseif') return this.guard.truth(this.evaluate(argument));
+    const formula = this.parse('Formula', argument);
+    if (formula.kind !== 'name') throw this.guard.error(`@#${word} takes the name of a macro variable.`);
+    return this.environment.isDefined(formula.name) === (word === 'ifdef');
+  }
+
+  /** Looks where Dynare does, beside the main file and in each @#includepath, and then beside the including file. */
+  private include(name: string): void {
+    const { place } = this.guard;
+    const folders = [dirname(this.mainFile), ...this.includeFolders, dirname(place.file)];
+    this.guard.spend(folders.length);
+    const failures: InputError[] = [];
+    for (const path of new Set(folders.map((folder) => pathFrom(folder, name)))) {
+      const text = tryToRead(this.readFile, path, place);
+      if (typeof text === 'string') return this.expandFile(path, text);
+      failures.push(text);
+    }
+    throw failures[0];
+  }
+
+  private evaluatePath(argument: string): string {
+    const path = this.evaluate(argument);
+    if (typeof path !== 'string') throw this.guard.mismatch('a path in double quotes', path);
+    return path.replaceAll('\\', '/');
+  }
+
+  private evaluate(text: string): Value {
+    return this.environment.evaluate(this.parse('Formula', text));
+  }
+
+  private parse<Rule extends keyof Rules>(startRule: Rule, text: string): Rules[Rule] {
+    const key = `${startRule} ${text}`;
+    if (!this.parsed.has(key)) {
+      const complain = (reason: string): Error => this.guard.error(`in this macro, ${reason}`);
+      this.parsed.set(
+        key,
+        runParser(text, () => parse(text, { startRule }), complain),
+      );
+    }
+    return this.parsed.get(key) as Rules[Rule];
+  }
+}

@@ -1,0 +1,145 @@
+import { quote, unknownName } from '../../../runtime/names.js';
+import type { CallExpression, Expression, NameExpression } from '../../expressions/expression.js';
+import { FUNCTIONS } from '../../expressions/functions.js';
+import { type Node, ZERO } from '../../expressions/graph.js';
+import { describeRefusal, REFUSED, REFUSED_OPERATORS } from './syntax/keywords.js';
+import { describeLimit, LIMITS } from '../dsge/limits.js';
+import { lower, type Scope } from './lower.js';
+import type { Equation, Occurrence } from '../dsge/mod-file.js';
+import type { Notes } from './syntax/notes.js';
+import type { Block } from './syntax/outline.js';
+import type { Assignment, EquationEntry, Statement } from './syntax/statements.js';
+import type { Workspace } from './workspace.js';
+
+const CONSTRAINT_TAGS = ['mcp', 'bind', 'relax'];
+const KINKED = ['min', 'max', 'abs', 'sign'];
+
+/** Inside steady_state(), every variable stands for its steady value. */
+type Timing = 'dated' | 'steady';
+
+/** Reads the equations. Several model blocks add up to one. */
+export class ModelReader {
+  readonly equations: Equation[] = [];
+  readonly staticEquations: Equation[] = [];
+  readonly occurrences = new Map<Node, Occurrence>();
+  private readonly inputs = new Map<string, Node>();
+  private readonly locals = new Map<string, Record<Timing, Node>>();
+  private count = 0;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly notes: Notes,
+  ) {}
+
+  read({ body }: Block): void {
+    for (const statement of body) {
+      // The grammar cannot read EXPECTATION(-1)(x), and a syntax error would hide the cause.
+      const expectation = /\bexpectation\s*\([-+\d\s]*\)\s*\(/i.exec(statement.text);
+      if (expectation) {
+        const reason = describeRefusal('the operator EXPECTATION', REFUSED_OPERATORS.get('expectation')!);
+        throw statement.error(reason, expectation.index);
+      }
+      const entry = statement.parse('ModelEntry');
+      if (entry.kind === 'local') this.readLocal(entry, statement);
+      else this.readEquation(entry, statement);
+    }
+  }
+
+  private readLocal({ target: { name, offset }, value }: Assignment, statement: Statement): void {
+    const kind = this.locals.has(name) ? 'local variable' : this.workspace.symbols.get(name)?.kind;
+    if (kind) throw statement.error(`${quote(name)} is already a ${kind}.`, offset);
+    this.locals.set(name, {
+      dated: this.lower(value, 'dated', statement),
+      steady: this.lower(value, 'steady', statement),
+    });
+  }
+
+  private readEquation({ tags, left, right }: EquationEntry, statement: Statement): void {
+    const tagged = new Map(tags.map(({ key, value }) => [key.toLowerCase(), value]));
+    const constraint = CONSTRAINT_TAGS.find((key) => tagged.has(key));
+    if (constraint) {
+      throw statement.error(describeRefusal(`the tag ${constraint}`, REFUSED.get('occbin_constraints')!));
+    }
+    const sides = [left, right].map((side) => (side ? this.lower(side, 'dated', statement) : ZERO));
+    const name = tagged.get('name');
+    const equation = {
+      residual: this.workspace.graph.binary('-', sides[0], sides[1]),
+      label: `equation ${++this.count}${name ? ` (${quote(name)})` : ''}`,
+      place: statement.placeAt(),
+    };
+    if (!tagged.has('static')) this.equations.push(equation);
+    if (!tagged.has('dynamic')) this.staticEquations.push(equation);
+  }
+
+  private lower(expression: Expression, timing: Timing, statement: Statement): Node {
+    const scope: Scope = {
+      name: (reference) => this.valueOf(reference, 0, timing, statement),
+      call: (reference) => this.valueOfCall(reference, timing, statement),
+    };
+    return lower(expression, this.workspace.graph, scope, statement);
+  }
+
+  private valueOfCall(call: CallExpression, timing: Timing, statement: Statement): Node | undefined {
+    const { name, operands, offset } = call;
+    const [lowerCase, shift] = [name.toLowerCase(), shiftOf(operands)];
+    if (this.workspace.symbols.has(name) || this.locals.has(name)) {
+      if (shift !== undefined) return this.valueOf(call, shift, timing, statement);
+      const example = `as in ${name}(-1) or ${name}(+1). For a product, write ${name}*(…)`;
+      throw statement.error(`a lead or lag must be a whole number, ${example}.`, offset);
+    }
+    if (lowerCase === 'steady_state' && operands.length === 1)
+      return this.lower(operands[0], 'steady', statement);
+    if (KINKED.includes(lowerCase)) {
+      this.notes.remark(`${lowerCase}() is linearised at the steady state, so its kink has no effect.`);
+    }
+    const isMisspeltVariable = shift !== undefined && !FUNCTIONS.has(lowerCase);
+    return isMisspeltVariable ? this.valueOf(call, shift, timing, statement) : undefined;
+  }
+
+  private valueOf(
+    { name, offset }: NameExpression | CallExpression,
+    shift: number,
+    timing: Timing,
+    statement: Statement,
+  ): Node {
+    const { symbols } = this.workspace;
+    const [local, declared] = [this.locals.get(name), symbols.get(name)];
+    if (local && shift === 0) return local[timing];
+    if (local) throw statement.error(`the local variable ${quote(name)} cannot have a lead or lag.`, offset);
+    if (!declared) {
+      throw statement.error(unknownName('name', name, [...symbols.names(), ...this.locals.keys()]), offset);
+    }
+    const { kind, index } = declared;
+    if (kind === 'parameter') return this.parameterAt(name, shift);
+    if (Math.abs(shift) > LIMITS.variables) {
+      throw statement.error(`a lead or lag may be at most ${describeLimit('variables')} periods.`, offset);
+    }
+    // A predetermined variable is written at the start of the period, and solved for at the end.
+    const endOfPeriod = symbols.predetermined.has(declared) ? shift - 1 : shift;
+    return this.inputFor({ kind, index, shift: timing === 'steady' ? timing : endOfPeriod });
+  }
+
+  private parameterAt(name: string, shift: number): Node {
+    if (shift !== 0) {
+      this.notes.remark(`the parameter ${name} has a lead or lag, but takes the current regime's value.`);
+    }
+    return this.workspace.inputOf(name);
+  }
+
+  private inputFor(occurrence: Occurrence): Node {
+    const key = `${occurrence.kind} ${occurrence.index} ${occurrence.shift}`;
+    if (!this.inputs.has(key)) {
+      const input = this.workspace.graph.input();
+      this.inputs.set(key, input);
+      this.occurrences.set(input, occurrence);
+    }
+    return this.inputs.get(key)!;
+  }
+}
+
+function shiftOf(operands: readonly Expression[]): number | undefined {
+  const [operand] = operands;
+  const [sign, size] = operand.kind === 'negation' ? [-1, operand.operand] : [1, operand];
+  const isWhole = operands.length === 1 && size.kind === 'number' && Number.isInteger(size.value);
+  return isWhole ? sign * size.value : undefined;
+}

@@ -1,0 +1,40 @@
+import type { Place } from '../../runtime/errors.js';
+import type { Declarations } from '../file/specification.js';
+import type { ModParameters } from '../mod-parameters.js';
+import type { Scope } from './parameters.js';
+import type { Matrix, Vector } from '../../numerics/linear-algebra.js';
+import type { RegimeMatrices, Schedule } from '../../system/system.js';
+
+/** The equations of every regime at one set of parameter values. */
+export interface Dynamics {
+  /** The declared states, then any auxiliary ones. */
+  readonly states: readonly string[];
+  readonly shocks: readonly string[];
+  /** [regime] */
+  readonly matrices: readonly RegimeMatrices[];
+  /** The states that T or Z can read at any parameter values, so that every system of a model has one shape. */
+  readonly essential: readonly number[];
+  /** [regime][state], where solving has already found it. */
+  readonly steadyState?: readonly Vector[];
+  warnings(): readonly string[];
+}
+
+export interface Switching {
+  readonly regimes: readonly string[];
+  readonly transition: Matrix;
+  readonly probabilities: Vector;
+}
+
+/** What differs between a model of matrices and a model of equations. */
+export interface Structure {
+  readonly kind: 'state-space' | 'dsge';
+  readonly declared: Declarations;
+  readonly modParameters: ModParameters;
+  readonly notes: readonly string[];
+  /** What to blame when the dynamics are unstable. */
+  readonly place: Place;
+  /** `scopes` holds each joint regime's parameters. A `patient` solver does not give up early. */
+  dynamics(scopes: readonly Scope[], switching: Switching, options: { readonly patient: boolean }): Dynamics;
+  /** [regime][entry] of the intercepts alone, which is all that regressors can change in the dynamics. */
+  intercepts?(slot: keyof Schedule & keyof RegimeMatrices, scopes: readonly Scope[]): Matrix;
+}

@@ -1,0 +1,194 @@
+// Row-major matrices in typed arrays, for the loops in which the stationary moments spend their time.
+
+import type { Matrix } from './linear-algebra.js';
+
+const SLAB_LENGTH = 8192;
+let slab = new ArrayBuffer(0);
+let slabUsed = SLAB_LENGTH;
+
+/** Zeros. Small arrays are cut from a shared slab, since a buffer of their own costs more than the work on them. */
+export function allocate(length: number): Float64Array {
+  if (length > SLAB_LENGTH / 4) return new Float64Array(length);
+  if (slabUsed + length >= SLAB_LENGTH) {
+    slab = new ArrayBuffer(8 * SLAB_LENGTH);
+    slabUsed = 0;
+  }
+  slabUsed += length;
+  return new Float64Array(slab, 8 * (slabUsed - length), length);
+}
+
+export function copyOf(source: Float64Array): Float64Array {
+  const copy = allocate(source.length);
+  copy.set(source);
+  return copy;
+}
+
+export function flatten(matrix: Matrix, rows: readonly number[], columns: readonly number[]): Float64Array {
+  const flat = allocate(rows.length * columns.length);
+  for (let i = 0; i < rows.length; i++) {
+    const row = matrix[rows[i]];
+    for (let j = 0; j < columns.length; j++) flat[i * columns.length + j] = row[columns[j]];
+  }
+  return flat;
+}
+
+export function unflatten(flat: Float64Array, size: number): number[][] {
+  const matrix: number[][] = [];
+  for (let i = 0; i < size; i++) {
+    const row: number[] = [];
+    for (let j = 0; j < size; j++) row.push(flat[i * size + j]);
+    matrix.push(row);
+  }
+  return matrix;
+}
+
+export function flatIdentity(size: number): Float64Array {
+  const identity = allocate(size * size);
+  for (let i = 0; i < size; i++) identity[i * size + i] = 1;
+  return identity;
+}
+
+export function sameEntries(left: Float64Array, right: Float64Array): boolean {
+  for (let i = 0; i < left.length; i++) if (left[i] !== right[i]) return false;
+  return true;
+}
+
+export function innerProduct(left: Float64Array, right: Float64Array): number {
+  // Two sums, so that each addition need not wait for the one before.
+  const paired = left.length & ~1;
+  let even = paired < left.length ? left[paired] * right[paired] : 0;
+  let odd = 0;
+  for (let i = 0; i < paired; i += 2) {
+    even += left[i] * right[i];
+    odd += left[i + 1] * right[i + 1];
+  }
+  return even + odd;
+}
+
+export function norm(vector: Float64Array): number {
+  return Math.sqrt(innerProduct(vector, vector));
+}
+
+/** target += factor · source */
+export function addScaled(target: Float64Array, factor: number, source: Float64Array): Float64Array {
+  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
+  return target;
+}
+
+export function scale(target: Float64Array, factor: number): Float64Array {
+  for (let i = 0; i < target.length; i++) target[i] *= factor;
+  return target;
+}
+
+/** target = Σ weights[k] · terms[k] */
+export function combine(
+  target: Float64Array,
+  weights: readonly number[],
+  terms: readonly Float64Array[],
+): Float64Array {
+  target.fill(0);
+  for (let k = 0; k < weights.length; k++) if (weights[k] !== 0) addScaled(target, weights[k], terms[k]);
+  return target;
+}
+
+export function transposeSquare(target: Float64Array, source: Float64Array, size: number): Float64Array {
+  for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) target[j * size + i] = source[i * size + j];
+  return target;
+}
+
+/**
+ * target = left · right', in tiles of three by three that stay in registers. A tile that overhangs the edge
+ * repeats the last row or column. Of a `symmetric` product only the lower half is computed, and mirrored.
+ */
+export function multiplyTransposed(
+  target: Float64Array,
+  left: Float64Array,
+  right: Float64Array,
+  rows: number,
+  columns: number,
+  symmetric: boolean = false,
+): Float64Array {
+  const inner = (left.length / rows) | 0;
+  for (let i0 = 0; i0 < rows; i0 += 3) {
+    const i1 = Math.min(i0 + 1, rows - 1);
+    const i2 = Math.min(i0 + 2, rows - 1);
+    for (let j0 = 0, end = symmetric ? i0 + 1 : columns; j0 < end; j0 += 3) {
+      const j1 = Math.min(j0 + 1, columns - 1);
+      const j2 = Math.min(j0 + 2, columns - 1);
+      const l0 = i0 * inner;
+      const l1 = i1 * inner;
+      const l2 = i2 * inner;
+      const r0 = j0 * inner;
+      const r1 = j1 * inner;
+      const r2 = j2 * inner;
+      let s00 = 0;
+      let s01 = 0;
+      let s02 = 0;
+      let s10 = 0;
+      let s11 = 0;
+      let s12 = 0;
+      let s20 = 0;
+      let s21 = 0;
+      let s22 = 0;
+      for (let k = 0; k < inner; k++) {
+        const a0 = left[l0 + k];
+        const a1 = left[l1 + k];
+        const a2 = left[l2 + k];
+        const b0 = right[r0 + k];
+        const b1 = right[r1 + k];
+        const b2 = right[r2 + k];
+        s00 += a0 * b0;
+        s01 += a0 * b1;
+        s02 += a0 * b2;
+        s10 += a1 * b0;
+        s11 += a1 * b1;
+        s12 += a1 * b2;
+        s20 += a2 * b0;
+        s21 += a2 * b1;
+        s22 += a2 * b2;
+      }
+      const t0 = i0 * columns;
+      const t1 = i1 * columns;
+      const t2 = i2 * columns;
+      target[t0 + j0] = s00;
+      target[t0 + j1] = s01;
+      target[t0 + j2] = s02;
+      target[t1 + j0] = s10;
+      target[t1 + j1] = s11;
+      target[t1 + j2] = s12;
+      target[t2 + j0] = s20;
+      target[t2 + j1] = s21;
+      target[t2 + j2] = s22;
+    }
+  }
+  if (symmetric) {
+    for (let i = 1; i < rows; i++) for (let j = 0; j < i; j++) target[j * rows + i] = target[i * rows + j];
+  }
+  return target;
+}
+
+/** target = A X A', for a symmetric X and an A with so many rows. `scratch` must be exactly as long as A. */
+export function sandwich(
+  target: Float64Array,
+  A: Float64Array,
+  X: Float64Array,
+  rows: number,
+  scratch: Float64Array,
+): Float64Array {
+  multiplyTransposed(scratch, A, X, rows, (A.length / rows) | 0);
+  return multiplyTransposed(target, scratch, A, rows, rows, true);
+}
+
+/** Whether Cholesky's method runs to its end. */
+export function isPositiveDefinite(symmetric: Float64Array, size: number): boolean {
+  const factor = copyOf(symmetric);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      let rest = factor[i * size + j];
+      for (let k = 0; k < j; k++) rest -= factor[i * size + k] * factor[j * size + k];
+      if (i === j && !(rest > 0)) return false;
+      factor[i * size + j] = i === j ? Math.sqrt(rest) : rest / factor[j * size + j];
+    }
+  }
+  return true;
+}

@@ -1,0 +1,129 @@
+// Small dense helpers on plain arrays, indexed [row][column].
+
+export type Vector = readonly number[];
+export type Matrix = readonly Vector[];
+
+/** On the scale of correlations: a smaller pivot is rounding error, and so is a smaller remainder. */
+const NEGLIGIBLE_PIVOT = 1e-14;
+const NEGLIGIBLE_REMAINDER = 1e-10;
+
+export function tabulate<Value>(length: number, valueAt: (index: number) => Value): Value[] {
+  // Several times quicker than Array.from.
+  const values: Value[] = [];
+  for (let index = 0; index < length; index++) values.push(valueAt(index));
+  return values;
+}
+
+export function indices(length: number): number[] {
+  return tabulate(length, (index) => index);
+}
+
+export function zeroVector(length: number): number[] {
+  return tabulate(length, () => 0);
+}
+
+export function zeroMatrix(rows: number, columns: number): number[][] {
+  return tabulate(rows, () => zeroVector(columns));
+}
+
+export function sum(vector: Vector): number {
+  return vector.reduce((total, value) => total + value, 0);
+}
+
+/** Unlike `Math.min(...vector)`, this takes a vector of any length. */
+export function minimum(vector: Vector): number {
+  return vector.reduce((least, value) => Math.min(least, value), Infinity);
+}
+
+export function maximum(vector: Vector): number {
+  return vector.reduce((most, value) => Math.max(most, value), -Infinity);
+}
+
+export function dot(left: Vector, right: Vector): number {
+  // A loop, as `reduce` boxes every partial sum, and estimation calls this for every entry of every draw.
+  let total = 0;
+  for (let index = 0; index < left.length; index++) total += left[index] * right[index];
+  return total;
+}
+
+export function areAlike(vectors: readonly Vector[]): boolean {
+  return vectors.every((vector) => vector.every((value, index) => value === vectors[0][index]));
+}
+
+export function pick<Value>(values: readonly Value[], positions: readonly number[]): Value[] {
+  return positions.map((position) => values[position]);
+}
+
+export function submatrix(matrix: Matrix, rows: readonly number[], columns: readonly number[]): number[][] {
+  return rows.map((row) => pick(matrix[row], columns));
+}
+
+export function columnOf(matrix: Matrix, column: number): number[] {
+  return matrix.map((row) => row[column]);
+}
+
+/** Splits a matrix that is stored flat, row after row, into so many rows. */
+export function toRows(values: Float64Array, rows: number): number[][] {
+  const width = values.length / rows;
+  return tabulate(rows, (row) => Array.from(values.subarray(row * width, (row + 1) * width)));
+}
+
+export function transpose(matrix: Matrix): number[][] {
+  return tabulate(matrix.at(0)?.length ?? 0, (column) => columnOf(matrix, column));
+}
+
+/** Every product of one entry from each vector, the first vector varying slowest. */
+export function outerProduct(vectors: readonly Vector[]): number[] {
+  return vectors.reduce<number[]>(
+    (left, right) =>
+      tabulate(
+        left.length * right.length,
+        (at) => left[Math.floor(at / right.length)] * right[at % right.length],
+      ),
+    [1],
+  );
+}
+
+export function kroneckerProduct(matrices: readonly Matrix[]): number[][] {
+  return matrices.reduce<number[][]>(
+    (left, right) => left.flatMap((leftRow) => right.map((rightRow) => outerProduct([leftRow, rightRow]))),
+    [[1]],
+  );
+}
+
+/** Cholesky's method on a correlation matrix, passing over the pivots that a singular one lacks. */
+function factorCorrelations(correlations: Matrix, pivoting: boolean): number[][] | undefined {
+  const size = correlations.length;
+  const rest = correlations.map((row) => [...row]);
+  const factor = zeroMatrix(size, size);
+  const open = indices(size);
+  while (open.length > 0) {
+    if (pivoting) open.sort((left, right) => rest[right][right] - rest[left][left]);
+    const pivot = open[0];
+    if (rest[pivot][pivot] > NEGLIGIBLE_PIVOT) {
+      const root = Math.sqrt(rest[pivot][pivot]);
+      const affected = open.filter((row) => rest[row][pivot] !== 0);
+      for (const row of affected) factor[row][pivot] = rest[row][pivot] / root;
+      for (const row of affected) {
+        for (const column of affected) rest[row][column] -= factor[row][pivot] * factor[column][pivot];
+      }
+    }
+    open.shift();
+  }
+  return rest.every((row) => row.every((value) => Math.abs(value) <= NEGLIGIBLE_REMAINDER))
+    ? factor
+    : undefined;
+}
+
+/**
+ * A square F with F F' equal to a symmetric matrix, or nothing if that is not positive semi-definite.
+ * F is lower triangular wherever that is accurate, and a variable without variance has a zero row and column.
+ */
+export function covarianceFactor(covariance: Matrix): number[][] | undefined {
+  const deviations = covariance.map((row, index) => Math.sqrt(row[index]));
+  const correlations = covariance.map((row, i) =>
+    row.map((value, j) => (value === 0 ? 0 : value / deviations[i] / deviations[j])),
+  );
+  const factor = factorCorrelations(correlations, false) ?? factorCorrelations(correlations, true);
+  return factor?.map((row, index) => row.map((value) => value * deviations[index]));
+}

@@ -1,0 +1,168 @@
+import { counted } from '../../runtime/names.js';
+import { causesIn, REJECTION_LABELS } from '../../estimation/rejections.js';
+import type {
+  Doubt,
+  EstimationResult,
+  Fit,
+  ParameterEstimate,
+  ParameterSummary,
+} from '../../estimation/result.js';
+import type { Column, Table, TableCell } from '../document/document.js';
+import { estimateCell, formatFixed, formatSignificant } from '../document/numbers.js';
+
+const MOST_MODES = 6;
+/** A compared value is marked beyond this many standard errors from the estimate. */
+const FAR = 2;
+
+const DOUBTS: Record<Doubt, { mark: string; meaning: string }> = {
+  'lower-bound': { mark: 'L', meaning: 'at its lower bound' },
+  'upper-bound': { mark: 'U', meaning: 'at its upper bound' },
+  ordering: { mark: 'O', meaning: 'held equal to another parameter by an ordering' },
+  edge: {
+    mark: 'E',
+    meaning: 'at the edge of values that are rejected, where the search may have stopped short',
+  },
+  'not-identified': { mark: '?', meaning: 'not identified here, since the fit does not fall as it moves' },
+};
+
+const left = (label: string): Column => ({ label, align: 'left' });
+const heightCell = (value: number | undefined): TableCell => ({ text: formatFixed(value ?? NaN, 3) });
+const countCell = (count: number = 0): TableCell => ({ text: count.toLocaleString('en') });
+const short = (value: number): string => String(Number(value.toPrecision(6)));
+
+export const heightName = ({ method }: EstimationResult): string =>
+  method === 'posterior-mode' ? 'Log posterior' : 'Log-likelihood';
+
+function valueCell({ value, standardError, doubt }: ParameterEstimate): TableCell {
+  return doubt
+    ? { text: formatSignificant(value), mark: DOUBTS[doubt].mark }
+    : estimateCell(value, standardError ?? NaN);
+}
+
+function doubtNotes(estimates: readonly ParameterEstimate[]): string[] {
+  const used = (Object.keys(DOUBTS) as Doubt[]).filter((doubt) =>
+    estimates.some((one) => one.doubt === doubt),
+  );
+  const notes = used.map((doubt) => `${DOUBTS[doubt].mark}: ${DOUBTS[doubt].meaning}.`);
+  return notes.length > 0 ? [`${notes.join(' ')} A parameter with such a mark has no standard error.`] : [];
+}
+
+function priorText({ prior }: ParameterSummary): string {
+  if (!prior || prior.family === 'uniform') return 'uniform';
+  return `${prior.family}(${short(prior.mean)}, ${prior.sd === null ? 'inf' : short(prior.sd)})`;
+}
+
+function boundsText({ lower, upper }: ParameterSummary): string {
+  if (lower === null) return upper === null ? '' : `up to ${short(upper)}`;
+  return upper === null ? `from ${short(lower)}` : `${short(lower)} to ${short(upper)}`;
+}
+
+export function estimatesTable({ method, parameters, comparisons, orderings }: EstimationResult): Table {
+  const priors = method === 'posterior-mode';
+  const comparedCell = (other: number, { value, standardError }: ParameterSummary): TableCell => ({
+    text: short(other),
+    mark: Math.abs(other - value) > FAR * (standardError ?? Infinity) ? '*' : undefined,
+  });
+  const rows = parameters.map((parameter, index) => [
+    { text: parameter.name },
+    valueCell(parameter),
+    ...comparisons.map(({ values }) => comparedCell(values[index], parameter)),
+    ...(priors ? [{ text: priorText(parameter) }] : []),
+    { text: boundsText(parameter) },
+  ]);
+  return {
+    kind: 'table',
+    title: 'Estimates',
+    columns: [
+      left('Parameter'),
+      { label: priors ? 'Mode' : 'Estimate' },
+      ...comparisons.map(({ name }) => ({ label: name })),
+      ...(priors ? [left('Prior (mean, sd)')] : []),
+      left('Range'),
+    ],
+    rows,
+    notes: [
+      'Standard errors, from the Hessian, are in brackets.',
+      ...doubtNotes(parameters),
+      ...(rows.flat().some(({ mark }) => mark === '*')
+        ? [`*: over ${FAR} standard errors from the estimate.`]
+        : []),
+      ...(orderings.length > 0 ? [`Orderings: ${orderings.join('; ')}.`] : []),
+    ],
+  };
+}
+
+export function fitTable(result: EstimationResult): Table {
+  const priors = result.method === 'posterior-mode';
+  const row = (name: string, fit: Fit | null): TableCell[] => [
+    { text: name },
+    ...(priors ? [heightCell(fit?.logPosterior)] : []),
+    heightCell(fit?.logLikelihood),
+    ...(priors ? [heightCell(fit?.logPrior)] : []),
+  ];
+  const labels = priors ? ['Log posterior', 'Log-likelihood', 'Log prior'] : ['Log-likelihood'];
+  return {
+    kind: 'table',
+    title: 'Fit',
+    columns: [left('Values'), ...labels.map((label) => ({ label }))],
+    rows: [row('estimates', result), ...result.comparisons.map(({ name, fit }) => row(name, fit))],
+    notes: result.comparisons.flatMap(({ name, rejected }) =>
+      rejected ? [`${name} is rejected: ${rejected}.`] : [],
+    ),
+  };
+}
+
+export function searchesTable(result: EstimationResult): Table {
+  const { searches, colony, seed } = result;
+  const causes = causesIn(searches);
+  const group = heightName(result);
+  return {
+    kind: 'table',
+    title: 'Searches',
+    columns: [
+      left('Search'),
+      { label: 'Colony', group },
+      { label: 'Polished', group },
+      { label: 'Mode' },
+      { label: 'Draws' },
+      ...causes.map((cause) => ({ label: REJECTION_LABELS[cause], group: 'Rejected' })),
+    ],
+    rows: searches.map((search, index) => [
+      { text: String(index + 1) },
+      heightCell(search.colonyLogPosterior),
+      { ...heightCell(search.logPosterior), mark: search.converged ? undefined : '!' },
+      { text: String(search.mode + 1) },
+      countCell(search.draws),
+      ...causes.map((cause) => countCell(search.rejected[cause])),
+    ]),
+    notes: [
+      `Seed ${seed}. Each search flies a bee colony of ${counted(colony.sources, 'source')} for ` +
+        `${counted(colony.cycles, 'cycle')}, and polishes its best point.` +
+        (causes.length === 0 ? ' No draw was rejected.' : ''),
+      ...(searches.every(({ converged }) => converged) ? [] : ['!: the polish did not converge.']),
+    ],
+  };
+}
+
+export function modesTable(result: EstimationResult): Table {
+  const modes = result.modes.slice(0, MOST_MODES);
+  const found = (mode: number): TableCell =>
+    countCell(result.searches.filter((one) => one.mode === mode).length);
+  return {
+    kind: 'table',
+    title: 'Distinct modes',
+    columns: [left(''), ...modes.map((_, index) => ({ label: `Mode ${index + 1}` }))],
+    rows: [
+      [{ text: heightName(result) }, ...modes.map(({ logPosterior }) => heightCell(logPosterior))],
+      [{ text: 'Searches that ended there' }, ...modes.map((_, mode) => found(mode))],
+      ...result.parameters.map(({ name }, index) => [
+        { text: name },
+        ...modes.map(({ estimates }) => valueCell(estimates[index])),
+      ]),
+    ],
+    notes: [
+      ...doubtNotes(modes.flatMap(({ estimates }) => estimates)),
+      ...(result.modes.length > MOST_MODES ? [`estimation.json has all ${result.modes.length} modes.`] : []),
+    ],
+  };
+}

@@ -1,0 +1,60 @@
+import { counted } from '../../runtime/names.js';
+import { describePass } from '../../experiments/cell-key.js';
+import type { ExperimentResults, FailedSamples, Manifest } from '../../experiments/results.js';
+import { paragraph, type Block, type Document, type Table } from '../document/document.js';
+import { experimentFigure } from './experiment-figure.js';
+import { experimentTable } from './experiment-table.js';
+
+const section = (text: string, blocks: readonly Block[]): Block[] =>
+  blocks.length > 0 ? [{ kind: 'heading', text }, ...blocks] : [];
+
+/** The report of a finished experiment. */
+export function experimentDocument(results: ExperimentResults): Document {
+  const { manifest, tables, figures, failures, warnings } = results;
+  return {
+    title: manifest.title,
+    blocks: [
+      ...(manifest.description?.split(/\n\s*\n/) ?? []).map((text) => paragraph(text.trim())),
+      paragraph([describeDraws(manifest), describeOutcome(results), describeComputing(manifest)].join(' ')),
+      ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
+      ...section('Failed samples', failures.length > 0 ? [failureTable(failures, manifest.samples)] : []),
+      ...section('Tables', tables.map(experimentTable)),
+      ...section('Figures', figures.map(experimentFigure)),
+    ],
+  };
+}
+
+function describeDraws({ samples, seed, burnIn }: Manifest): string {
+  const burning = burnIn > 0 ? `after a burn-in of ${counted(burnIn, 'period')}` : 'with no burn-in';
+  const caveat = samples === 1 ? ' One sample gives no standard errors.' : '';
+  return `${counted(samples, 'sample')} from seed ${seed}, ${burning}.${caveat}`;
+}
+
+function describeOutcome({ failures }: ExperimentResults): string {
+  return failures.length === 0 ? 'No sample failed.' : 'Some samples failed, and are left out where marked.';
+}
+
+function describeComputing({ versions, engine, device, precision, shards }: Manifest): string {
+  const merged = shards === undefined ? '' : `, in ${counted(shards, 'shard')}`;
+  return `Computed by regimelab ${versions.regimelab} with the ${engine} engine on ${device}, in ${precision}${merged}.`;
+}
+
+function failureTable(failures: readonly FailedSamples[], samples: number): Table {
+  return {
+    kind: 'table',
+    title: 'Samples that gave no result',
+    columns: [{ label: 'filter' }, { label: 'failed' }, { label: 'first cause', align: 'left' }],
+    rows: failures.map((failure) => [
+      { text: describePass(failure) },
+      { text: `${failure.count} of ${samples}` },
+      { text: describeExamples(failure) },
+    ]),
+    notes: ['The command "regimelab sample" replays any one sample.'],
+  };
+}
+
+function describeExamples({ examples: [first, ...others] }: FailedSamples): string {
+  if (!first) return '';
+  const also = others.length > 0 ? ` Also failed: ${others.map(({ sample }) => sample).join(', ')}.` : '';
+  return `Sample ${first.sample}: ${first.reason.replace(/\.?$/, '.')}${also}`;
+}

@@ -1,0 +1,143 @@
+import { columnOf, sum } from '../../numerics/linear-algebra.js';
+import { counted } from '../../runtime/names.js';
+import { chainProbabilities, type FilterResult, type Forecast } from '../../analysis/result.js';
+import { findSpells, spellName } from '../../analysis/filtering/spells.js';
+import {
+  paragraph,
+  type Block,
+  type Document,
+  type Paragraph,
+  type Table,
+  type TableCell,
+} from '../document/document.js';
+import { filterFigures } from './filter-figures.js';
+import { decimalsFor, estimateCell, formatFixed } from '../document/numbers.js';
+
+const MOST_SPELLS = 20;
+const MOST_FORECAST_ROWS = 24;
+const EXACT_SHARE = 1e-7;
+const DEVIATION_NOTE = 'Standard deviations are in brackets.';
+
+const probabilityCell = (probability: number): TableCell => ({ text: formatFixed(probability, 3) });
+
+/** Rounded at the third digit of the `typical` deviation, so that the cells of a column can share their decimals. */
+function meanCell(mean: number, variance: number, typical: number = variance): TableCell {
+  const deviation = Math.sqrt(typical);
+  // An observed state is known exactly, but for rounding error.
+  if (deviation <= EXACT_SHARE * Math.abs(mean)) return estimateCell(mean, 0);
+  return estimateCell(mean, Math.sqrt(variance), decimalsFor(deviation, 3));
+}
+
+function overview({
+  logLikelihood,
+  periods,
+  observations,
+  skip,
+  filter,
+  smoother,
+}: FilterResult): Paragraph[] {
+  const missing = observations.reduce((count, row) => count + row.filter(Number.isNaN).length, 0);
+  const gaps = missing > 0 ? `, with ${counted(missing, 'missing value')}` : '';
+  const smoothing = smoother === 'none' ? 'no smoother' : `the ${smoother} smoother`;
+  const from = skip > 0 ? `, leaving out the ${counted(skip, 'period')} before ${periods[skip]}` : '';
+  return [
+    paragraph(
+      `${counted(periods.length, 'period')}, ${periods[0]} to ${periods.at(-1)}${gaps}. Filter ${filter}, with ${smoothing}.`,
+    ),
+    paragraph(`Log-likelihood: ${formatFixed(logLikelihood, 6)}${from}`),
+  ];
+}
+
+function regimeBlocks({ chains, periods, smoothed, updated }: FilterResult): Block[] {
+  const regimes = chains.flatMap((chain, index) => {
+    const probabilities = chainProbabilities(chains, smoothed ?? updated, index);
+    return chain.regimes.map((regime, column) => {
+      const path = columnOf(probabilities, column);
+      return { name: `${chain.name}: ${regime}`, path, spells: findSpells(path) };
+    });
+  });
+  if (regimes.length === 0) return [];
+
+  const table: Table = {
+    kind: 'table',
+    title: `Regimes, by their ${smoothed ? 'smoothed' : 'updated'} probabilities`,
+    columns: [
+      { label: 'Regime', align: 'left' },
+      { label: 'Mean' },
+      { label: 'Last' },
+      { label: 'Periods above 0.5' },
+    ],
+    rows: regimes.map(({ name, path }) => [
+      { text: name },
+      probabilityCell(sum(path) / path.length),
+      probabilityCell(path[path.length - 1]),
+      { text: String(path.filter((value) => value > 0.5).length) },
+    ]),
+  };
+  const dates = regimes
+    .filter(({ spells }) => spells.length > 0)
+    .map(({ name, spells }) => {
+      const listed = spells.slice(0, MOST_SPELLS).map((spell) => spellName(spell, periods));
+      const more = spells.length > MOST_SPELLS ? `, and ${spells.length - MOST_SPELLS} more times` : '';
+      return paragraph(`${name} is above 0.5 in ${listed.join(', ')}${more}.`);
+    });
+  return [table, ...dates];
+}
+
+function stateTable({ states, periods, updated }: FilterResult): Table {
+  const last = periods.length - 1;
+  return {
+    kind: 'table',
+    title: `States in the last period, ${periods[last]}`,
+    columns: [{ label: 'State', align: 'left' }, { label: 'Mean' }],
+    rows: states.map((name, index) => [
+      { text: name },
+      meanCell(updated.states[last][index], updated.variances[last][index]),
+    ]),
+    notes: [DEVIATION_NOTE],
+  };
+}
+
+function forecastTable({ observables, chains }: FilterResult, forecast: Forecast): Table {
+  const probabilities = chains.map((_, index) => chainProbabilities(chains, forecast, index));
+  const variances = forecast.observableVariances;
+  const cut = forecast.periods.length > MOST_FORECAST_ROWS;
+  return {
+    kind: 'table',
+    title: 'Forecast',
+    columns: [
+      { label: 'Period', align: 'left' },
+      ...observables.map((label) => ({ label })),
+      ...chains.flatMap((chain) => chain.regimes.map((label) => ({ label, group: chain.name }))),
+    ],
+    rows: forecast.periods
+      .slice(0, MOST_FORECAST_ROWS)
+      .map((period, index) => [
+        { text: period },
+        ...forecast.observables[index].map((mean, column) =>
+          meanCell(mean, variances[index][column], variances[0][column]),
+        ),
+        ...probabilities.flatMap((chain) => chain[index].map(probabilityCell)),
+      ]),
+    notes: [
+      DEVIATION_NOTE,
+      ...(cut ? [`The CSV files and the JSON have all ${forecast.periods.length} periods.`] : []),
+    ],
+  };
+}
+
+/** The report on one filtered data set: a summary in tables, and figures unless they are not wanted. */
+export function filterDocument(
+  result: FilterResult,
+  { title = 'Estimates', figures = true }: { title?: string; figures?: boolean } = {},
+): Document {
+  const { states, forecast } = result;
+  const blocks = [
+    ...overview(result),
+    ...regimeBlocks(result),
+    ...(forecast ? [forecastTable(result, forecast)] : []),
+    ...(figures ? filterFigures(result) : []),
+    ...(states.length > 0 ? [stateTable(result)] : []),
+  ];
+  return { title, blocks };
+}

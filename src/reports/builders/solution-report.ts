@@ -1,0 +1,189 @@
+import { formatCsv, type CsvCell } from '../../runtime/files/csv.js';
+import { areAlike, dot, transpose, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { counted } from '../../runtime/names.js';
+import { longRunDistributions, marginal } from '../../system/chains.js';
+import type { ImpulseResponse } from '../../analysis/impulse-responses/impulse-responses.js';
+import type { Model, Solution } from '../../models/model.js';
+import { laggedStates } from '../../system/stationary/lagged-block.js';
+import { STATIONARY_RADIUS } from '../../system/stationary/stability.js';
+import { chainRegimes, type SwitchingSystem } from '../../system/system.js';
+import { paragraph, type Block, type Document, type Table } from '../document/document.js';
+import { formatFixed, formatSignificant } from '../document/numbers.js';
+
+/** What `solve --json` prints: by regime, and in levels. */
+export interface SolutionRecord {
+  readonly variables: readonly string[];
+  readonly shocks: readonly string[];
+  readonly regimes: readonly string[];
+  readonly steadyState: readonly Vector[] | null;
+  readonly c_alpha: readonly Vector[];
+  readonly T: readonly Matrix[];
+  readonly R: readonly Matrix[];
+  readonly spectralRadius: number;
+}
+
+/** Larger matrices than this are left to `--json`. */
+const MOST_COLUMNS = 12;
+const MOST_MATRIX_ROWS = 60;
+/** Beside the largest entry of its row, a smaller one is rounding error, and shown as 0. */
+const ROUNDING = 1e-12;
+
+export function solutionRecord({ system, steadyState, spectralRadius }: Solution): SolutionRecord {
+  return {
+    variables: system.states,
+    shocks: system.shocks,
+    regimes: system.regimes,
+    steadyState: steadyState ?? null,
+    c_alpha: system.matrices.map(({ c_alpha }) => c_alpha),
+    T: system.matrices.map(({ T }) => T),
+    R: system.matrices.map(({ R }) => R),
+    spectralRadius,
+  };
+}
+
+function numberTable(
+  title: string,
+  labels: readonly string[],
+  names: readonly string[],
+  rows: Matrix,
+): Table {
+  return {
+    kind: 'table',
+    title,
+    columns: labels.map((label) => ({ label })),
+    rows: names.map((name, row) => [
+      { text: name },
+      ...rows[row].map((value) => ({ text: formatSignificant(value, 5) })),
+    ]),
+  };
+}
+
+/** One column for each regime, or one for all where they agree. */
+function byRegimeTable(
+  title: string,
+  model: Model,
+  regimes: readonly string[],
+  values: readonly Vector[],
+): Table {
+  const shared = areAlike(values);
+  const labels = shared ? [regimes.length > 1 ? 'all regimes' : 'value'] : regimes;
+  return numberTable(title, ['state', ...labels], model.states, transpose(shared ? [values[0]] : values));
+}
+
+function overview(model: Model, { system, spectralRadius }: Solution): Block[] {
+  const sizes = [
+    counted(model.states.length, model.kind === 'dsge' ? 'variable' : 'state'),
+    counted(system.shocks.length, 'shock'),
+    counted(system.observables.length, 'observable'),
+    counted(system.regimes.length, 'regime'),
+  ];
+  const verdict = spectralRadius < STATIONARY_RADIUS ? 'Mean-square stable' : 'Not mean-square stable';
+  return [
+    paragraph(`${model.kind === 'dsge' ? 'DSGE' : 'State-space'} model: ${sizes.join(', ')}.`),
+    paragraph(`${verdict}: the spectral radius of the second moments is ${formatFixed(spectralRadius, 6)}.`),
+  ];
+}
+
+function chainTable({ chains, transition }: SwitchingSystem, chain: number): Table {
+  const { name, regimes } = chains[chain];
+  const regimeOf = chainRegimes(chains, chain);
+  const Q = regimes.map((_, from) => marginal(transition[regimeOf.indexOf(from)], regimeOf, regimes.length));
+  const [longRun, rival] = longRunDistributions(Q);
+  const leaving = (from: number): number =>
+    Q[from].reduce((total, value, to) => total + (to === from ? 0 : value), 0);
+  return numberTable(
+    `Chain ${name}`,
+    ['from', ...regimes.map((regime) => `to ${regime}`), 'long-run share', 'mean duration'],
+    regimes,
+    Q.map((row, from) => [...row, rival ? NaN : longRun[from], 1 / leaving(from)]),
+  );
+}
+
+function withoutRounding(row: Vector): Vector {
+  const largest = Math.max(...row.map(Math.abs));
+  return row.map((value) => (Math.abs(value) < ROUNDING * largest ? 0 : value));
+}
+
+function steadyStateNote({ kind }: Model, { steadyState }: Solution): Block[] {
+  if (kind !== 'dsge' || !steadyState || areAlike(steadyState)) return [];
+  return [
+    paragraph(
+      'Each steady state is that of a regime that lasts for ever. Agents expect a switch, so a law of motion may rest elsewhere.',
+    ),
+  ];
+}
+
+function equationTables(
+  model: Model,
+  { states, shocks, regimes, matrices, observables }: SwitchingSystem,
+): Block[] {
+  const lagged = laggedStates(matrices.map(({ T }) => T));
+  if (
+    lagged.length + shocks.length > MOST_COLUMNS ||
+    regimes.length * model.states.length > MOST_MATRIX_ROWS
+  ) {
+    return [paragraph('The matrices are too large to show here: --json prints them.')];
+  }
+  const labels = ['state', 'constant', ...lagged.map((state) => `${states[state]}(-1)`), ...shocks];
+  return matrices.flatMap(({ c_alpha, T, R, c_y, Z, g }, regime) => {
+    const where = regimes.length > 1 ? ` in regime ${regimes[regime]}` : '';
+    const laws = T.map((row, state) =>
+      withoutRounding([c_alpha[state], ...lagged.map((column) => row[column]), ...R[state]]),
+    );
+    const readings = Z.map((row, at) => [
+      c_y[at],
+      ...row.slice(0, model.states.length),
+      Math.sqrt(dot(g[at], g[at])),
+    ]);
+    return [
+      ...(model.states.length > 0 ? [numberTable(`Law of motion${where}`, labels, model.states, laws)] : []),
+      ...(model.kind === 'state-space'
+        ? [
+            numberTable(
+              `Measurement${where}`,
+              ['observable', 'constant', ...model.states, 'noise s.d.'],
+              observables,
+              readings,
+            ),
+          ]
+        : []),
+    ];
+  });
+}
+
+export function solutionDocument(model: Model, solution: Solution): Document {
+  const { system, steadyState } = solution;
+  const covariances = system.origin?.burnIn ? system.initial.covariances : undefined;
+  const deviations = covariances?.map((matrix) =>
+    matrix.map((row, state) => Math.sqrt(Math.max(row[state], 0))),
+  );
+  const byRegime = (title: string, values?: readonly Vector[]): Table[] =>
+    values && model.states.length > 0 ? [byRegimeTable(title, model, system.regimes, values)] : [];
+  return {
+    title: `Solution of ${model.file}`,
+    blocks: [
+      ...overview(model, solution),
+      ...system.chains.map((_, chain) => chainTable(system, chain)),
+      ...byRegime('Steady state', steadyState?.map(withoutRounding)),
+      ...steadyStateNote(model, solution),
+      ...byRegime('Stationary standard deviations', deviations),
+      ...equationTables(model, system),
+    ],
+  };
+}
+
+/** One row a value. The observables of a DSGE model are among its states, and are not repeated. */
+export function impulseResponsesCsv(model: Model, responses: readonly ImpulseResponse[]): string {
+  const observables = model.kind === 'dsge' ? [] : model.observables;
+  const rows = responses.flatMap((response) => {
+    const series = (kind: string, names: readonly string[], values: Matrix): CsvCell[][] =>
+      names.flatMap((name, column) =>
+        values.map((row, horizon) => [response.regime, response.shock, kind, name, horizon, row[column]]),
+      );
+    return [
+      ...series('state', model.states, response.states),
+      ...series('observable', observables, response.observables),
+    ];
+  });
+  return formatCsv([['regime', 'shock', 'kind', 'variable', 'horizon', 'response'], ...rows]);
+}

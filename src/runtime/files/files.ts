@@ -1,0 +1,76 @@
+import { randomUUID } from 'node:crypto';
+import { readFileSync, statSync } from 'node:fs';
+import { mkdir, open, rename, rm } from 'node:fs/promises';
+import { dirname, isAbsolute, join } from 'node:path';
+import { decodeText } from './encodings.js';
+import { ComputationError, InputError, RegimelabError, type Place } from '../errors.js';
+import { inMegabytes, MEGABYTE } from '../sizes.js';
+
+const MAX_FILE_BYTES = 256 * MEGABYTE;
+
+const SYSTEM_REASONS = new Map([
+  ['ENOENT', 'there is no such file'],
+  ['ENOTDIR', 'a part of its path is not a folder'],
+  ['EEXIST', 'a part of its path is not a folder'],
+  ['EISDIR', 'it is a folder'],
+  ['EACCES', 'permission is denied'],
+  ['EPERM', 'permission is denied'],
+  ['EROFS', 'the disk is read-only'],
+  ['ENOSPC', 'the disk is full'],
+  ['EDQUOT', 'the disk quota is used up'],
+  ['ENAMETOOLONG', 'its name is too long'],
+]);
+
+/** Why the operating system refused, in words. */
+export function systemReason(error: unknown): string {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return SYSTEM_REASONS.get(code ?? '') ?? message;
+}
+
+/** The path as it reads in a file that lies in `folder`. */
+export function pathFrom(folder: string, path: string): string {
+  return isAbsolute(path) ? path : join(folder, path);
+}
+
+/** The bytes of a user's file. `namedAt` is the place in another file that asked for it. */
+export function readFileBytes(path: string, namedAt?: Place): Buffer {
+  try {
+    const status = statSync(path);
+    if (status.isCharacterDevice() || status.isBlockDevice()) throw new Error('it is a device');
+    if (status.size > MAX_FILE_BYTES) {
+      throw new Error(`it is larger than the limit of ${inMegabytes(MAX_FILE_BYTES)}`);
+    }
+    return readFileSync(path);
+  } catch (error) {
+    throw new InputError(`cannot read ${path}: ${systemReason(error)}.`, namedAt);
+  }
+}
+
+export function readTextFile(path: string, namedAt?: Place): string {
+  return decodeText(readFileBytes(path, namedAt), path);
+}
+
+/** Writes the whole file or leaves the old one as it was, and makes its folder if need be. */
+export async function writeFileAtomically(
+  path: string,
+  content: string | Uint8Array | Iterable<string>,
+): Promise<void> {
+  const pieces = typeof content === 'string' || content instanceof Uint8Array ? [content] : content;
+  // Not the write-file-atomic package: it takes a short write on a full disk for success.
+  const draft = join(dirname(path), `.${randomUUID()}.tmp`);
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    const handle = await open(draft, 'wx');
+    try {
+      for (const piece of pieces) await handle.writeFile(piece);
+      await handle.sync();
+    } finally {
+      await handle.close();
+    }
+    await rename(draft, path);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    if (error instanceof RegimelabError) throw error;
+    throw new ComputationError(`cannot write ${path}: ${systemReason(error)}.`);
+  }
+}

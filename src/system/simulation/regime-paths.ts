@@ -1,0 +1,85 @@
+import { sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { marginal } from '../chains.js';
+import { openStream, uniform } from '../../numerics/random.js';
+import { chainRegimes, type Origin, type SwitchingSystem } from '../system.js';
+
+/** The joint regimes of one sample: that of the start, then those of the burn-in and of the sample itself. */
+export type RegimePaths = (
+  seed: number | string,
+  sample: number,
+  burnIn: number,
+  length: number,
+) => Uint16Array;
+
+interface ChainSampler {
+  readonly name: string;
+  readonly size: number;
+  readonly regimeOf: readonly number[];
+  /** How far the joint regime moves with each step of this chain's. */
+  readonly stride: number;
+  readonly constant: Float64Array;
+  readonly scheduled?: readonly Float64Array[];
+}
+
+/** Running totals. From the last possible outcome on they are infinite, so rounding picks no impossible one. */
+function thresholds(weights: Vector): number[] {
+  const total = sum(weights);
+  const last = weights.findLastIndex((weight) => weight > 0);
+  let running = 0;
+  return weights.map((weight, index) => {
+    running += weight;
+    return index >= last ? Infinity : running / total;
+  });
+}
+
+function chainSamplers({ chains, regimes, transition, schedule }: SwitchingSystem): ChainSampler[] {
+  const all = chains.length > 0 ? chains : [{ name: '', regimes }];
+  return all.flatMap(({ name, regimes: { length: size } }, chain) => {
+    if (size === 1) return [];
+    const regimeOf = chainRegimes(all, chain);
+    const stride = regimeOf.indexOf(1);
+    const table = (joint: Matrix): Float64Array =>
+      Float64Array.from(
+        all[chain].regimes.flatMap((_, from) => thresholds(marginal(joint[from * stride], regimeOf, size))),
+      );
+    return [
+      {
+        name,
+        size,
+        regimeOf,
+        stride,
+        constant: table(transition),
+        scheduled: schedule?.transition?.map(table),
+      },
+    ];
+  });
+}
+
+/** Each chain has a stream of its own, by name, and takes one draw a period whatever its probabilities. */
+export function createRegimePaths(system: SwitchingSystem, origin: Origin): RegimePaths {
+  const samplers = chainSamplers(system);
+  return (seed, sample, burnIn, length) => {
+    const path = new Uint16Array(1 + burnIn + length);
+    let possible = origin.probabilities;
+    for (const { name, size, regimeOf, stride, constant, scheduled } of samplers) {
+      const next = openStream(seed, sample, `chain ${name}`);
+      const firstDraw = uniform(next);
+      const first = thresholds(marginal(possible, regimeOf, size)).findIndex((limit) => firstDraw < limit);
+      possible = possible.map((probability, joint) => (regimeOf[joint] === first ? probability : 0));
+
+      // A start in period 1 is the first step itself.
+      path[0] += first * stride;
+      if (origin.period === 1) path[1] += first * stride;
+      let regime = first;
+      for (let step = 1 + origin.period; step < path.length; step++) {
+        const table = scheduled && step > burnIn ? scheduled[step - burnIn - 1] : constant;
+        const draw = uniform(next);
+        const row = regime * size;
+        regime = 0;
+        while (draw >= table[row + regime]) regime++;
+        path[step] += regime * stride;
+      }
+    }
+    return path;
+  };
+}

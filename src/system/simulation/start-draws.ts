@@ -1,0 +1,32 @@
+import { EigenvalueDecomposition } from 'ml-matrix';
+import { lazy } from '../../runtime/lazy.js';
+import { covarianceFactor, dot, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { fillNormal, openStream } from '../../numerics/random.js';
+import type { Origin } from '../system.js';
+
+/** The states with which one sample starts, given its first regime. */
+export type StartDraws = (seed: number | string, sample: number, regime: number) => Vector;
+
+/** For a computed covariance that is singular, and that rounding has left slightly indefinite. */
+function clippedFactor(covariance: Matrix): Matrix {
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
+    covariance.map((row) => [...row]),
+    { assumeSymmetric: true },
+  );
+  return eigenvectorMatrix
+    .mulRowVector(realEigenvalues.map((value) => Math.sqrt(Math.max(value, 0))))
+    .to2DArray();
+}
+
+export function createStartDraws({ means, covariances }: Origin): StartDraws {
+  if (!covariances) return (_seed, _sample, regime) => means[regime];
+  const factors = covariances.map((covariance) =>
+    lazy(() => covarianceFactor(covariance) ?? clippedFactor(covariance)),
+  );
+  return (seed, sample, regime) => {
+    const draws = new Float64Array(means[regime].length);
+    fillNormal(openStream(seed, sample, 'start'), draws, 0, draws.length);
+    const [factor, normals] = [factors[regime](), [...draws]];
+    return means[regime].map((mean, state) => mean + dot(factor[state], normals));
+  };
+}

@@ -1,0 +1,111 @@
+import { EigenvalueDecomposition } from 'ml-matrix';
+import { kroneckerProduct, transpose, type Matrix } from '../../numerics/linear-algebra.js';
+import { components } from '../../numerics/graph.js';
+import type { RegimeMatrices } from '../system.js';
+import { propagation, solveCoupled, stack } from './coupled.js';
+import {
+  flatIdentity,
+  flatten,
+  isPositiveDefinite,
+  norm,
+  sameEntries,
+  unflatten,
+} from '../../numerics/flat.js';
+import { rightmostEigenvalue } from '../../numerics/krylov.js';
+import { laggedBlock, type LaggedBlock } from './lagged-block.js';
+
+/** Closer to 1 than this, a radius counts as a unit root: variances would have lost half their digits. */
+export const STATIONARY_RADIUS = 1 - 1e-9;
+/** Rounding can lift a repeated unit root this far, so only a larger radius counts as explosive. */
+export const EXPLOSIVE_RADIUS = 1 + 1e-4;
+
+const CERTIFICATE_RESIDUAL = 0.9;
+
+/** Evens out rows and columns by a diagonal similarity, which keeps the roots and frees them from units. */
+function balance(dynamics: readonly Float64Array[], size: number): void {
+  for (let changed = true, round = 0; changed && round < 100; round++) {
+    changed = false;
+    for (let i = 0; i < size; i++) {
+      let row = 0;
+      let column = 0;
+      for (const T of dynamics) {
+        for (let j = 0; j < size; j++) {
+          row += j === i ? 0 : Math.abs(T[i * size + j]);
+          column += j === i ? 0 : Math.abs(T[j * size + i]);
+        }
+      }
+      const factor = 2 ** Math.trunc(Math.log2(row / column) / 2);
+      if (factor === 1 || factor === 0 || !Number.isFinite(factor)) continue;
+      changed = true;
+      for (const T of dynamics) {
+        for (let j = 0; j < size; j++) {
+          T[i * size + j] /= factor;
+          T[j * size + i] *= factor;
+        }
+      }
+    }
+  }
+}
+
+function blockRadius(dynamics: readonly Float64Array[], size: number, weights: Matrix): number {
+  balance(dynamics, size);
+  if (dynamics.some((T) => !(norm(T) < 1e50))) return Infinity;
+  if (dynamics.every((T) => sameEntries(T, dynamics[0]))) {
+    const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(
+      unflatten(dynamics[0], size),
+    );
+    return Math.max(...realEigenvalues.map((real, index) => real ** 2 + imaginaryEigenvalues[index] ** 2));
+  }
+  const propagate = propagation({ degree: 2, size, dynamics, weights: [weights] });
+  return rightmostEigenvalue(propagate, stack(dynamics.map(() => flatIdentity(size))));
+}
+
+/** T is block triangular in its groups of states, so each group is taken alone: that keeps unit roots exact. */
+function radius(T: readonly Matrix[], weights: Matrix): number {
+  const radii = components(T).map(({ members }) =>
+    blockRadius(
+      T.map((matrix) => flatten(matrix, members, members)),
+      members.length,
+      weights,
+    ),
+  );
+  return Math.max(0, ...radii);
+}
+
+/** The spectral radius of the second moments, with blocks Q_ij T_j ⊗ T_j. Below 1 is mean-square stable. */
+export function meanSquareRadius(T: readonly Matrix[], Q: Matrix): number {
+  return radius(T, transpose(Q));
+}
+
+/**
+ * Lyapunov's proof of stability: a positive definite X that one period shrinks by at least a margin.
+ * Any rough solution for W = I will do, so this is far cheaper than the radius.
+ */
+function hasCertificate({ states, dynamics }: LaggedBlock, weights: readonly Matrix[]): boolean {
+  const size = states.length;
+  const identity = flatIdentity(size);
+  const solution = solveCoupled(
+    { degree: 2, size, dynamics, weights },
+    dynamics.map(() => identity),
+    () => CERTIFICATE_RESIDUAL,
+  );
+  const largest = (1 - CERTIFICATE_RESIDUAL) / (1 - STATIONARY_RADIUS);
+  return (
+    solution !== undefined &&
+    [...new Set(solution)].every((X) => norm(X) < largest && isPositiveDefinite(X, size))
+  );
+}
+
+/** Whether second moments settle, given each chain's probabilities Pr[s_{t-1} = column | s_t = row]. */
+export function isStationary(T: readonly Matrix[], block: LaggedBlock, weights: readonly Matrix[]): boolean {
+  return hasCertificate(block, weights) || radius(T, kroneckerProduct(weights)) < STATIONARY_RADIUS;
+}
+
+/** A quick sufficient test of mean-square stability, from whichever regime the chains start. */
+export function isProvenStable(matrices: readonly RegimeMatrices[], Q: Matrix): boolean {
+  const block = laggedBlock(
+    matrices.map(({ T }) => T),
+    matrices.map(({ R }) => R),
+  );
+  return hasCertificate(block, [transpose(Q)]);
+}

@@ -1,0 +1,83 @@
+import type { Matrix, Vector } from '../numerics/linear-algebra.js';
+
+/** An independent Markov chain. Joint regimes run through all chains, the first varying slowest. */
+export interface Chain {
+  readonly name: string;
+  readonly regimes: readonly string[];
+}
+
+/**
+ * One regime's equations, in levels, with standard normal ε and η:
+ *
+ *     y_t = c_y + Z α_t + g ε_t
+ *     α_t = c_alpha + T α_{t-1} + R η_t
+ *
+ * An entry that is zero by the model's structure is exactly zero: the kernels skip it.
+ */
+export interface RegimeMatrices {
+  readonly c_y: Vector;
+  readonly Z: Matrix;
+  /** [observable][measurement error]; the rows are empty when there is no measurement noise. */
+  readonly g: Matrix;
+  readonly c_alpha: Vector;
+  readonly T: Matrix;
+  readonly R: Matrix;
+}
+
+/** What is believed before the first observation: about period 0, or about period 1 itself. */
+export interface InitialState {
+  readonly period: 0 | 1;
+  /** [regime][state] */
+  readonly means: readonly Vector[];
+  /** [regime][state][state] */
+  readonly covariances: readonly Matrix[];
+  readonly probabilities: Vector;
+}
+
+/** Where simulated samples start. */
+export interface Origin extends Omit<InitialState, 'covariances'> {
+  /** Absent where the start is a known point. */
+  readonly covariances?: readonly Matrix[];
+  /** Whether a burn-in is to carry the sample from here into the stationary distribution. */
+  readonly burnIn: boolean;
+}
+
+/** Values that vary with regressors. Each list has one entry per row of data, and replaces the constant. */
+export interface Schedule {
+  /** [period][regime][observable] */
+  readonly c_y?: readonly Matrix[];
+  /** [period][regime][state] */
+  readonly c_alpha?: readonly Matrix[];
+  /** [period][from][to], for the move into that period. */
+  readonly transition?: readonly Matrix[];
+}
+
+/** A model at one set of parameter values. Plain data, so that it can cross to a worker thread. */
+export interface SwitchingSystem {
+  readonly states: readonly string[];
+  readonly observables: readonly string[];
+  readonly shocks: readonly string[];
+  readonly chains: readonly Chain[];
+  /** Joint regimes, named like `hawkish/high`. A model without chains has one. */
+  readonly regimes: readonly string[];
+  /** [regime] */
+  readonly matrices: readonly RegimeMatrices[];
+  /** [from][to] */
+  readonly transition: Matrix;
+  readonly initial: InitialState;
+  /** Default: drawn from `initial`, with a burn-in. */
+  readonly origin?: Origin;
+  readonly schedule?: Schedule;
+}
+
+/** The number of joint regimes. */
+export function countRegimes(chains: readonly Chain[]): number {
+  return chains.reduce((count, chain) => count * chain.regimes.length, 1);
+}
+
+/** For each joint regime, the regime that the given chain is in. */
+export function chainRegimes(chains: readonly Chain[], chainIndex: number): number[] {
+  const stride = countRegimes(chains.slice(chainIndex + 1));
+  const size = chains[chainIndex].regimes.length;
+  return Array.from({ length: countRegimes(chains) }, (_, joint) => Math.floor(joint / stride) % size);
+}

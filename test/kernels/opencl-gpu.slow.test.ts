@@ -1,6 +1,0 @@
-import { openOpenclEngine } from '../../src/kernels/opencl/engine.js';
-import { describeOnEngine, engineSuite } from './suite/index.js';
-
-const open = (options) => openOpenclEngine({ ...options, layout: 'gpu' });
-
-await describeOnEngine('the opencl engine in the gpu layout', open, (engine) => engineSuite(engine, open));
