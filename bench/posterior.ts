@@ -11,7 +11,7 @@ import { printTable, skip, THREADS } from './setting.js';
 
 /** A colony's worth. */
 const BATCH = 40;
-/** In prior standard deviations: about as far apart as the sources of a colony that has found its hill. */
+/** In prior standard deviations: about as far apart as the sources of a colony that has found its mode. */
 const SCATTER = 0.1;
 const WARM_UP_ROUNDS = 10;
 const ROUNDS = 31;

@@ -8,6 +8,14 @@ import type { Posterior } from './posterior/posterior.js';
 import { advance, firstState, shareDone, type SearchState } from './optimisers/search.js';
 
 const SAVE_EVERY_MS = 2000;
+/** A search state's keys, and their names in a checkpoint of format 1. */
+const STORED = {
+  objectiveValue: 'height',
+  negativeHessian: 'bowl',
+  bfgs: 'climb',
+  derivatives: 'slopes',
+  constraint: 'obstacle',
+};
 
 export type EndedSearch = SearchState & Required<Pick<SearchState, 'colony' | 'peak'>>;
 
@@ -19,11 +27,20 @@ export interface SearchOptions extends Monitoring {
   readonly onResume?: (draws: number) => void;
 }
 
+function renameKeys(state: SearchState, pairs: readonly (readonly string[])[]): SearchState {
+  const rename = (json: string, [from, to]: readonly string[]): string =>
+    json.replaceAll(`"${from}":`, `"${to}":`);
+  return JSON.parse(pairs.reduce(rename, JSON.stringify(state))) as SearchState;
+}
+
 function resume(
   paths: readonly string[],
   { folder, onWarning, onResume }: SearchOptions,
 ): (SearchState | undefined)[] {
-  const saved = paths.map((path) => loadCheckpoint(path, onWarning));
+  const keys = Object.entries(STORED).map((pair) => pair.toReversed());
+  const saved = paths
+    .map((path) => loadCheckpoint(path, onWarning))
+    .map((one) => one && renameKeys(one, keys));
   const draws = saved.reduce((sum, state) => sum + (state?.tally.draws ?? 0), 0);
   if (draws > 0) onResume?.(draws);
   else if (folder !== undefined && hasCheckpoints(folder)) {
@@ -35,9 +52,9 @@ function resume(
 }
 
 function stageOf(states: readonly SearchState[]): string {
-  const heights = states.flatMap(({ colony, climb }) => (climb?.point ?? colony?.best)?.height ?? []);
-  const stage = states.every(({ climb }) => climb) ? 'Polishing' : 'Searching';
-  return heights.length > 0 ? `${stage} (best ${Math.max(...heights).toFixed(2)})` : stage;
+  const values = states.flatMap(({ colony, bfgs }) => (bfgs?.point ?? colony?.best)?.objectiveValue ?? []);
+  const stage = states.every(({ bfgs }) => bfgs) ? 'Polishing' : 'Searching';
+  return values.length > 0 ? `${stage} (best ${Math.max(...values).toFixed(2)})` : stage;
 }
 
 export async function runSearches(
@@ -67,7 +84,7 @@ export async function runSearches(
     async function save(): Promise<void> {
       if (folder === undefined || states[index] === last.state) return;
       last = { state: states[index], time: Date.now() };
-      await saveCheckpoint(paths[index], last.state);
+      await saveCheckpoint(paths[index], renameKeys(last.state, Object.entries(STORED)));
     }
     try {
       while (!states[index].peak && !failed) {

@@ -143,7 +143,7 @@ export async function summarise(
     parameters: problem.parameters.map((parameter, index) => summariseParameter(parameter, estimates[index])),
     searches: ended.map(({ tally, colony, peak }, index) => ({
       ...tally,
-      colonyLogPosterior: colony.best.height,
+      colonyLogPosterior: colony.best.objectiveValue,
       logPosterior: peak.logPosterior,
       converged: peak.converged,
       mode: modeOf[index],

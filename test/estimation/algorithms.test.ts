@@ -2,34 +2,38 @@ import fc from 'fast-check';
 import { inverse, Matrix } from 'ml-matrix';
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
-import { flyCycle, foundColony } from '../../src/estimation/optimisers/colony.js';
-import { beginClimb, stepUphill } from '../../src/estimation/optimisers/polish.js';
-import { ACCURACIES } from '../../src/estimation/optimisers/slopes.js';
+import { stepColony, initialiseColony } from '../../src/estimation/optimisers/bee-colony.js';
+import { initialiseBfgs, stepBfgs } from '../../src/estimation/optimisers/bfgs.js';
+import { ACCURACIES } from '../../src/estimation/optimisers/derivatives.js';
 import { standardErrors } from '../../src/estimation/optimisers/standard-errors.js';
 import { normals, sum } from './support.js';
 
 const accuracy = ACCURACIES.float64;
 
 /** Fails the test if anything is asked for outside the box. */
-function objectiveOf(height, ranges) {
+function objectiveOf(objectiveValue, ranges) {
   const box = ranges.map(([lower, upper]) => ({ lower, upper }));
   const inside = (position) => position.every((at, axis) => at >= box[axis].lower && at <= box[axis].upper);
   return {
     box,
     draw: (random) => box.map(({ lower, upper }) => lower + (upper - lower) * random()),
-    async heightsAt(positions) {
+    async evaluate(positions) {
       if (!positions.every(inside)) throw new Error('A position lies outside the box.');
-      return positions.map(height);
+      return positions.map(objectiveValue);
     },
   };
 }
 
-async function polish(height, ranges, position) {
-  const objective = objectiveOf(height, ranges);
-  let climb = await beginClimb(objective, { position, height: height(position) }, accuracy);
-  while (!climb.converged && climb.steps < 300) climb = await stepUphill(objective, climb, accuracy);
-  expect(climb.converged).toBe(true);
-  return { position: climb.point.position, errors: await standardErrors(objective, climb, accuracy) };
+async function polish(objectiveValue, ranges, position) {
+  const objective = objectiveOf(objectiveValue, ranges);
+  let bfgs = await initialiseBfgs(
+    objective,
+    { position, objectiveValue: objectiveValue(position) },
+    accuracy,
+  );
+  while (!bfgs.converged && bfgs.steps < 300) bfgs = await stepBfgs(objective, bfgs, accuracy);
+  expect(bfgs.converged).toBe(true);
+  return { position: bfgs.point.position, errors: await standardErrors(objective, bfgs, accuracy) };
 }
 
 const times = (count, range) => Array.from({ length: count }, () => range);
@@ -37,21 +41,21 @@ const times = (count, range) => Array.from({ length: count }, () => range);
 describe('the bee colony', () => {
   const rastrigin = (position) => -sum(position.map((x) => x ** 2 + 10 - 10 * Math.cos(2 * Math.PI * x)));
 
-  it.each([1, 2, 3])("finds the highest of Rastrigin's 11⁴ hills, with seed %i", async (seed) => {
-    const [meadow, random] = [objectiveOf(rastrigin, times(4, [-4, 6.5])), seedrandom(String(seed))];
-    let colony = await foundColony(meadow, { size: 20, guesses: [], random });
-    while (colony.cycle < 300) colony = await flyCycle(meadow, colony, { patience: 80, random });
-    // The next hills are 0.995 lower.
-    expect(colony.best.height).toBeGreaterThan(-0.01);
+  it.each([1, 2, 3])("finds the highest of Rastrigin's 11⁴ maxima, with seed %i", async (seed) => {
+    const [objective, random] = [objectiveOf(rastrigin, times(4, [-4, 6.5])), seedrandom(String(seed))];
+    let colony = await initialiseColony(objective, { size: 20, guesses: [], random });
+    while (colony.cycle < 300) colony = await stepColony(objective, colony, { patience: 80, random });
+    // The next maxima are 0.995 lower.
+    expect(colony.best.objectiveValue).toBeGreaterThan(-0.01);
   });
 
   it('abandons an exhausted source, but remembers the best', async () => {
     const spike = ([x]) => (x === 0.5 ? 1 : 0);
-    const [meadow, random] = [objectiveOf(spike, [[0, 1]]), seedrandom('1')];
-    const guesses = [{ position: [0.5], height: 1 }];
-    let colony = await foundColony(meadow, { size: 3, guesses, random });
-    while (colony.cycle < 20) colony = await flyCycle(meadow, colony, { patience: 4, random });
-    expect(colony.sources.map(({ height }) => height)).toEqual([0, 0, 0]);
+    const [objective, random] = [objectiveOf(spike, [[0, 1]]), seedrandom('1')];
+    const guesses = [{ position: [0.5], objectiveValue: 1 }];
+    let colony = await initialiseColony(objective, { size: 3, guesses, random });
+    while (colony.cycle < 20) colony = await stepColony(objective, colony, { patience: 4, random });
+    expect(colony.sources.map(({ objectiveValue }) => objectiveValue)).toEqual([0, 0, 0]);
     expect(colony.best).toEqual(guesses[0]);
   });
 });
@@ -73,9 +77,9 @@ describe('the polish and its standard errors', () => {
       );
       const root = Matrix.from1DArray(size + 2, size, normals(seed, (size + 2) * size)).mmul(scales);
       const centre = normals(`centre ${seed}`, size);
-      const height = (at) =>
+      const objectiveValue = (at) =>
         -(root.mmul(Matrix.columnVector(at.map((x, i) => x - centre[i]))).norm() ** 2) / 2;
-      const { position, errors } = await polish(height, times(size, [-9, 9]), times(size, 0));
+      const { position, errors } = await polish(objectiveValue, times(size, [-9, 9]), times(size, 0));
 
       const sds = inverse(root.transpose().mmul(root)).diag().map(Math.sqrt);
       for (const [axis, sd] of sds.entries()) {
@@ -87,8 +91,8 @@ describe('the polish and its standard errors', () => {
   });
 
   it('stop at a bound, and go on along it', async () => {
-    const bowl = ([x, y]) => -((x - 2) ** 2) / 2 - (y - x / 2) ** 2 / 2;
-    const { position, errors } = await polish(bowl, times(2, [-1, 1]), [-1, -1]);
+    const quadratic = ([x, y]) => -((x - 2) ** 2) / 2 - (y - x / 2) ** 2 / 2;
+    const { position, errors } = await polish(quadratic, times(2, [-1, 1]), [-1, -1]);
     expect(position).toEqual([1, expect.closeTo(0.5, 4)]);
     expect(errors).toEqual(['upper', expect.closeTo(1, 6)]);
   });

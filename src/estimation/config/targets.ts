@@ -48,7 +48,7 @@ function accepts(model: Model, name: string): boolean {
   }
 }
 
-function refuseEclipsed({ chains }: Model, document: Branch, name: string): void {
+function refuseOverridden({ chains }: Model, document: Branch, name: string): void {
   for (const { name: chain, regimes } of chains) {
     if (regimes.every((regime) => typeof overridesOf(document, chain, regime).get(name) === 'number')) {
       const each = listNames(regimes.map((regime) => `${name}(${regime})`));
@@ -126,7 +126,7 @@ export function exposeTargets(config: Config, model: Model): ExposedModel {
   function expose(key: string): string {
     const name = tidyName(key);
     const target = targets.get(name);
-    refuseEclipsed(model, original, name);
+    refuseOverridden(model, original, name);
     if (!target && accepts(model, name)) return name;
     if (!target) throw new InputError(unknownName('parameter', name, targets.keys()));
     if (target.kind === 'common') return target.parameter;

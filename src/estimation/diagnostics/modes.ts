@@ -1,6 +1,6 @@
 import type { Peak } from '../result.js';
 
-const SAME_HEIGHT = 0.05;
+const SAME_LOG_POSTERIOR = 0.05;
 /** In standard errors. */
 const SAME_PLACE = 0.5;
 
@@ -10,7 +10,7 @@ function isSameMode(first: Peak, second: Peak): boolean {
     const other = second.estimates[index];
     return Math.abs(value - other.value) <= SAME_PLACE * (standardError ?? other.standardError ?? Infinity);
   });
-  return near && Math.abs(first.logPosterior - second.logPosterior) <= SAME_HEIGHT;
+  return near && Math.abs(first.logPosterior - second.logPosterior) <= SAME_LOG_POSTERIOR;
 }
 
 /** The distinct modes, highest first, each as the highest peak on it; and for each peak, its mode. */

@@ -7,27 +7,31 @@ export type Random = () => number;
 export interface Objective {
   readonly box: readonly { readonly lower: number; readonly upper: number }[];
   /** −∞ where a position is rejected. */
-  heightsAt(positions: readonly Vector[]): Promise<number[]>;
+  evaluate(positions: readonly Vector[]): Promise<number[]>;
+  /** A position to try, knowing nothing yet. */
+  draw(random: Random): Vector;
 }
 
 /** A position that was not rejected. */
 export interface Point {
   readonly position: Vector;
-  readonly height: number;
+  readonly objectiveValue: number;
 }
 
 /** The first of the highest. */
 export function highest(points: readonly Point[]): Point {
-  const { position, height } = points.reduce((best, point) => (point.height > best.height ? point : best));
-  return { position, height };
+  const { position, objectiveValue } = points.reduce((best, point) =>
+    point.objectiveValue > best.objectiveValue ? point : best,
+  );
+  return { position, objectiveValue };
 }
 
 /** The points at those of the positions that are not rejected. */
 export async function pointsAt(objective: Objective, positions: readonly Vector[]): Promise<Point[]> {
-  const heights = await objective.heightsAt(positions);
+  const values = await objective.evaluate(positions);
   return positions
-    .map((position, index) => ({ position, height: heights[index] }))
-    .filter(({ height }) => height > -Infinity);
+    .map((position, index) => ({ position, objectiveValue: values[index] }))
+    .filter(({ objectiveValue }) => objectiveValue > -Infinity);
 }
 
 export function shifted(position: Vector, axis: number, offset: number): Vector {

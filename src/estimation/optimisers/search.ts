@@ -9,14 +9,14 @@ import type { Evaluation, Posterior } from '../posterior/posterior.js';
 import { addToTally, causesIn, EMPTY_TALLY, REJECTION_LABELS } from '../rejections.js';
 import type { Rejection, Tally } from '../rejections.js';
 import type { Doubt, Peak } from '../result.js';
-import { colonyOn, flyCycle, foundColony, type Colony } from './colony.js';
+import { colonyOn, stepColony, initialiseColony, type Colony } from './bee-colony.js';
 import { clamp } from './coordinates.js';
-import { createLandscape, type Landscape } from './landscape.js';
+import { createObjective, type PosteriorObjective } from './posterior-objective.js';
 import { type Point, type Random } from './objective.js';
-import { beginClimb, stepUphill, type Climb } from './polish.js';
-import { ACCURACIES } from './slopes.js';
+import { initialiseBfgs, stepBfgs, type BfgsState } from './bfgs.js';
+import { ACCURACIES } from './derivatives.js';
 import { standardErrors, type AxisError } from './standard-errors.js';
-import { reviseTies, type Terrain } from './ties.js';
+import { reviseTies, type SearchProblem } from './active-set.js';
 
 export interface SearchSettings {
   readonly seed: number | string;
@@ -30,19 +30,19 @@ export interface SearchSettings {
 
 export interface SearchState {
   readonly tally: Tally;
-  /** See `createLandscape`. */
+  /** See `createObjective`. */
   readonly leaders: readonly number[];
   readonly colony?: Colony;
   /** Why the config's guess could not be used. */
   readonly guessRejection?: Rejection;
   /** Present if every draw for the colony was rejected, so that it has only the guess. */
   readonly foundedOnGuess?: true;
-  readonly climb?: Climb;
+  readonly bfgs?: BfgsState;
   /** Present once the search has ended. */
   readonly peak?: Peak;
 }
 
-interface Surroundings extends Terrain {
+interface SearchContext extends SearchProblem {
   readonly settings: SearchSettings;
 }
 
@@ -63,7 +63,7 @@ function randomFor({ seed, index }: SearchSettings, purpose: string): Random {
 }
 
 /** The position of the config's `start` values, if it has any. */
-function guessIn({ box }: Landscape, { parameters }: ParameterSpace): Vector | undefined {
+function guessIn({ box }: PosteriorObjective, { parameters }: ParameterSpace): Vector | undefined {
   if (parameters.every(({ start }) => start === undefined)) return undefined;
   return parameters.map(({ prior, lower, upper, start }, axis) =>
     box[axis].toPosition(start ?? clamp(prior?.mean ?? (lower + upper) / 2, lower, upper)),
@@ -71,58 +71,58 @@ function guessIn({ box }: Landscape, { parameters }: ParameterSpace): Vector | u
 }
 
 /** The guess joins the first search. The others stay independent of it, unless they find nothing else. */
-async function beginColony(
-  landscape: Landscape,
-  { space, settings, evaluate }: Surroundings,
+async function firstColony(
+  objective: PosteriorObjective,
+  { space, settings, evaluate }: SearchContext,
 ): Promise<Partial<SearchState>> {
   const size = settings.sources;
   const found = (guesses: readonly Point[]): Promise<Colony | undefined> =>
-    foundColony(landscape, { size, guesses, random: randomFor(settings, 'founding') });
-  const position = guessIn(landscape, space);
+    initialiseColony(objective, { size, guesses, random: randomFor(settings, 'founding') });
+  const position = guessIn(objective, space);
   if (!position) return { colony: await found([]) };
 
-  const [{ logPosterior: height, rejection }] = await evaluate([landscape.valuesAt(position)]);
+  const [{ logPosterior: objectiveValue, rejection }] = await evaluate([objective.valuesAt(position)]);
   if (rejection) return { colony: await found([]), guessRejection: rejection };
-  const guess = { position, height };
+  const guess = { position, objectiveValue };
   if (settings.index === 0) return { colony: await found([guess]) };
   const colony = await found([]);
   return colony ? { colony } : { colony: colonyOn([guess], size), foundedOnGuess: true };
 }
 
-async function describePeak(
-  landscape: Landscape,
+async function describeMode(
+  objective: PosteriorObjective,
   { leaders }: SearchState,
-  climb: Climb,
-  { accuracy, evaluate }: Surroundings,
+  bfgs: BfgsState,
+  { accuracy, evaluate }: SearchContext,
 ): Promise<Peak> {
-  const values = landscape.valuesAt(climb.point.position);
-  const errors = await standardErrors(landscape, climb, accuracy);
+  const values = objective.valuesAt(bfgs.point.position);
+  const errors = await standardErrors(objective, bfgs, accuracy);
   const [{ logPosterior, logLikelihood, logPrior }] = await evaluate([values]);
   const estimates = values.map((value, axis) => {
     const error = errors[axis];
     if (leaders[axis] !== axis) return { value, standardError: null, doubt: 'ordering' as const };
     if (typeof error !== 'number') return { value, standardError: null, doubt: DOUBTS[error] };
-    // The gradient is zero at a mode, so the Hessian changes coordinates by the slopes alone.
-    return { value, standardError: error * landscape.box[axis].slopeAt(value) };
+    // The gradient is zero at a mode, so the Hessian changes coordinates by the Jacobian alone.
+    return { value, standardError: error * objective.box[axis].slopeAt(value) };
   });
-  return { logPosterior, logLikelihood, logPrior, estimates, converged: climb.converged };
+  return { logPosterior, logLikelihood, logPrior, estimates, converged: bfgs.converged };
 }
 
-async function takeStep(state: SearchState, surroundings: Surroundings): Promise<Partial<SearchState>> {
-  const { space, settings, accuracy, evaluate } = surroundings;
-  const { leaders, colony, climb } = state;
-  const landscape = createLandscape(space, leaders, evaluate);
-  if (!colony) return beginColony(landscape, surroundings);
+async function takeStep(state: SearchState, context: SearchContext): Promise<Partial<SearchState>> {
+  const { space, settings, accuracy, evaluate } = context;
+  const { leaders, colony, bfgs } = state;
+  const objective = createObjective(space, leaders, evaluate);
+  if (!colony) return firstColony(objective, context);
   if (colony.cycle < settings.cycles) {
     const random = randomFor(settings, `cycle ${colony.cycle}`);
-    return { colony: await flyCycle(landscape, colony, { patience: settings.patience, random }) };
+    return { colony: await stepColony(objective, colony, { patience: settings.patience, random }) };
   }
-  if (!climb) return { climb: await beginClimb(landscape, colony.best, accuracy) };
-  if (!climb.converged && climb.steps < settings.polish) {
-    return { climb: await stepUphill(landscape, climb, accuracy) };
+  if (!bfgs) return { bfgs: await initialiseBfgs(objective, colony.best, accuracy) };
+  if (!bfgs.converged && bfgs.steps < settings.polish) {
+    return { bfgs: await stepBfgs(objective, bfgs, accuracy) };
   }
-  const revised = climb.converged ? await reviseTies({ leaders, climb }, surroundings) : undefined;
-  return revised ?? { peak: await describePeak(landscape, state, climb, surroundings) };
+  const revised = bfgs.converged ? await reviseTies({ leaders, bfgs }, context) : undefined;
+  return revised ?? { peak: await describeMode(objective, state, bfgs, context) };
 }
 
 function noDrawError({ tally, guessRejection }: SearchState, example: Rejection | undefined): InputError {
@@ -135,7 +135,7 @@ function noDrawError({ tally, guessRejection }: SearchState, example: Rejection 
   );
 }
 
-/** The next state: a colony founded, a cycle flown, a step uphill, or the peak described. */
+/** The next state: the initial colony, one of its cycles, a BFGS step, or the mode with its standard errors. */
 export async function advance(
   state: SearchState,
   space: ParameterSpace,
@@ -158,11 +158,11 @@ export async function advance(
 }
 
 /** The share of the search's draws that is behind it, by a guess of how long the polish will take. */
-export function shareDone({ leaders, colony, climb, peak }: SearchState, settings: SearchSettings): number {
+export function shareDone({ leaders, colony, bfgs, peak }: SearchState, settings: SearchSettings): number {
   if (peak) return 1;
   const count = leaders.length;
   const steps = Math.min(settings.polish, 10 + 4 * count);
-  const draws = (cycles: number, climbed: number): number =>
-    2 * settings.sources * cycles + (2 * count + 4) * Math.min(climbed, steps);
-  return draws(colony?.cycle ?? 0, climb?.steps ?? 0) / (draws(settings.cycles, steps) + count * (count + 1));
+  const draws = (cycles: number, taken: number): number =>
+    2 * settings.sources * cycles + (2 * count + 4) * Math.min(taken, steps);
+  return draws(colony?.cycle ?? 0, bfgs?.steps ?? 0) / (draws(settings.cycles, steps) + count * (count + 1));
 }

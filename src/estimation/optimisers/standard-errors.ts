@@ -1,9 +1,9 @@
-// Standard errors from the Hessian at a mode. Parameters against an obstacle are held where they are.
+// Standard errors from the Hessian at a mode. Parameters against a constraint are held where they are.
 import { EigenvalueDecomposition } from 'ml-matrix';
 import type { Matrix } from '../../numerics/linear-algebra.js';
 import { shifted, type Objective } from './objective.js';
-import type { Climb } from './polish.js';
-import { LEAST_CURVATURE, type Accuracy, type Slope } from './slopes.js';
+import type { BfgsState } from './bfgs.js';
+import { LEAST_CURVATURE, type Accuracy, type Derivative } from './derivatives.js';
 
 /** A parameter with more than this share of its axis in flat directions is not pinned down. */
 const FLAT_SHARE = 1e-4;
@@ -11,7 +11,7 @@ const FLAT_SHARE = 1e-4;
 const SHORTEST_SHARE = 0.05;
 
 /** A standard error in the objective's coordinates, or why there is none. */
-export type AxisError = number | NonNullable<Slope['obstacle']> | 'flat';
+export type AxisError = number | NonNullable<Derivative['constraint']> | 'flat';
 
 interface Axis {
   readonly index: number;
@@ -26,7 +26,7 @@ interface MeasuredAxis extends Axis {
 /** For each move, 2 f(x) − f(x + move) − f(x − move). A move is a step along each of some axes. */
 async function measureDrops(
   objective: Objective,
-  { point }: Climb,
+  { point }: BfgsState,
   moves: readonly (readonly Axis[])[],
 ): Promise<number[]> {
   const positions = moves.flatMap((axes) =>
@@ -34,17 +34,17 @@ async function measureDrops(
       axes.reduce((at, { index, step }) => shifted(at, index, sign * step), point.position),
     ),
   );
-  const heights = await objective.heightsAt(positions);
-  return moves.map((_, move) => 2 * point.height - heights[2 * move] - heights[2 * move + 1]);
+  const values = await objective.evaluate(positions);
+  return moves.map((_, move) => 2 * point.objectiveValue - values[2 * move] - values[2 * move + 1]);
 }
 
 /** Minus the Hessian, scaled to a unit diagonal. An entry is not finite where a neighbour was rejected. */
-async function scaledHessian(objective: Objective, climb: Climb, axes: MeasuredAxis[]): Promise<Matrix> {
+async function scaledHessian(objective: Objective, bfgs: BfgsState, axes: MeasuredAxis[]): Promise<Matrix> {
   const hessian = axes.map(() => axes.map(() => 1));
   for (const [row, axis] of axes.entries()) {
     const earlier = axes.slice(0, row);
     const pairs = earlier.map((other) => [axis, other]);
-    const drops = await measureDrops(objective, climb, pairs);
+    const drops = await measureDrops(objective, bfgs, pairs);
     for (const [column, other] of earlier.entries()) {
       const entry = (drops[column] - axis.drop - other.drop) / (2 * Math.sqrt(axis.drop * other.drop));
       hessian[row][column] = hessian[column][row] = entry;
@@ -69,36 +69,36 @@ function variancesOf(hessian: Matrix, flatness: number): (number | 'flat')[] {
   });
 }
 
-function axisOrObstacle(
+function axisOrConstraint(
   { box }: Objective,
-  climb: Climb,
+  bfgs: BfgsState,
   index: number,
   accuracy: Accuracy,
 ): Axis | AxisError {
-  const { obstacle, curvature } = climb.slopes[index];
-  if (curvature <= LEAST_CURVATURE && obstacle === undefined) return 'flat';
-  const at = climb.point.position[index];
+  const { constraint, curvature } = bfgs.derivatives[index];
+  if (curvature <= LEAST_CURVATURE && constraint === undefined) return 'flat';
+  const at = bfgs.point.position[index];
   const [below, above] = [at - box[index].lower, box[index].upper - at];
   const wanted = Math.min(accuracy.hessianStep / Math.sqrt(curvature), (below + above) / 4);
   const step = Math.min(wanted, below, above);
-  return obstacle ?? (step > SHORTEST_SHARE * wanted ? { index, step } : below < above ? 'lower' : 'upper');
+  return constraint ?? (step > SHORTEST_SHARE * wanted ? { index, step } : below < above ? 'lower' : 'upper');
 }
 
 export async function standardErrors(
   objective: Objective,
-  climb: Climb,
+  bfgs: BfgsState,
   accuracy: Accuracy,
 ): Promise<AxisError[]> {
-  const found = climb.slopes.map((_, index) => axisOrObstacle(objective, climb, index, accuracy));
+  const found = bfgs.derivatives.map((_, index) => axisOrConstraint(objective, bfgs, index, accuracy));
   const errors = found.map((entry): AxisError => (typeof entry === 'object' ? 'rejection' : entry));
   const open = found.filter((entry) => typeof entry === 'object');
   const alone = open.map((axis) => [axis]);
-  const drops = await measureDrops(objective, climb, alone);
+  const drops = await measureDrops(objective, bfgs, alone);
   const measured = open.map((axis, which) => ({ ...axis, drop: drops[which] }));
   for (const { index, drop } of measured) if (drop <= 0) errors[index] = 'flat';
 
   const curved = measured.filter(({ drop }) => drop > 0 && drop < Infinity);
-  const hessian = await scaledHessian(objective, climb, curved);
+  const hessian = await scaledHessian(objective, bfgs, curved);
   const whole = [...curved.keys()].filter((row) => hessian[row].every(Number.isFinite));
   const usable = whole.map((row) => whole.map((column) => hessian[row][column]));
   for (const [row, variance] of variancesOf(usable, accuracy.flatness).entries()) {

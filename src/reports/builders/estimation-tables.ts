@@ -26,11 +26,11 @@ const DOUBTS: Record<Doubt, { mark: string; meaning: string }> = {
 };
 
 const left = (label: string): Column => ({ label, align: 'left' });
-const heightCell = (value: number | undefined): TableCell => ({ text: formatFixed(value ?? NaN, 3) });
+const logDensityCell = (value: number | undefined): TableCell => ({ text: formatFixed(value ?? NaN, 3) });
 const countCell = (count: number = 0): TableCell => ({ text: count.toLocaleString('en') });
 const short = (value: number): string => String(Number(value.toPrecision(6)));
 
-export const heightName = ({ method }: EstimationResult): string =>
+export const objectiveName = ({ method }: EstimationResult): string =>
   method === 'posterior-mode' ? 'Log posterior' : 'Log-likelihood';
 
 function valueCell({ value, standardError, doubt }: ParameterEstimate): TableCell {
@@ -96,9 +96,9 @@ export function fitTable(result: EstimationResult): Table {
   const priors = result.method === 'posterior-mode';
   const row = (name: string, fit: Fit | null): TableCell[] => [
     { text: name },
-    ...(priors ? [heightCell(fit?.logPosterior)] : []),
-    heightCell(fit?.logLikelihood),
-    ...(priors ? [heightCell(fit?.logPrior)] : []),
+    ...(priors ? [logDensityCell(fit?.logPosterior)] : []),
+    logDensityCell(fit?.logLikelihood),
+    ...(priors ? [logDensityCell(fit?.logPrior)] : []),
   ];
   const labels = priors ? ['Log posterior', 'Log-likelihood', 'Log prior'] : ['Log-likelihood'];
   return {
@@ -115,7 +115,7 @@ export function fitTable(result: EstimationResult): Table {
 export function searchesTable(result: EstimationResult): Table {
   const { searches, colony, seed } = result;
   const causes = causesIn(searches);
-  const group = heightName(result);
+  const group = objectiveName(result);
   return {
     kind: 'table',
     title: 'Searches',
@@ -129,8 +129,8 @@ export function searchesTable(result: EstimationResult): Table {
     ],
     rows: searches.map((search, index) => [
       { text: String(index + 1) },
-      heightCell(search.colonyLogPosterior),
-      { ...heightCell(search.logPosterior), mark: search.converged ? undefined : '!' },
+      logDensityCell(search.colonyLogPosterior),
+      { ...logDensityCell(search.logPosterior), mark: search.converged ? undefined : '!' },
       { text: String(search.mode + 1) },
       countCell(search.draws),
       ...causes.map((cause) => countCell(search.rejected[cause])),
@@ -153,7 +153,7 @@ export function modesTable(result: EstimationResult): Table {
     title: 'Distinct modes',
     columns: [left(''), ...modes.map((_, index) => ({ label: `Mode ${index + 1}` }))],
     rows: [
-      [{ text: heightName(result) }, ...modes.map(({ logPosterior }) => heightCell(logPosterior))],
+      [{ text: objectiveName(result) }, ...modes.map(({ logPosterior }) => logDensityCell(logPosterior))],
       [{ text: 'Searches that ended there' }, ...modes.map((_, mode) => found(mode))],
       ...result.parameters.map(({ name }, index) => [
         { text: name },

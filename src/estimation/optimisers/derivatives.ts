@@ -6,7 +6,7 @@ import { shifted, type Objective, type Point } from './objective.js';
 export interface Accuracy {
   readonly gradientStep: number;
   readonly hessianStep: number;
-  /** A gain in height that is not worth another step. */
+  /** A gain in the objective that is not worth another step. */
   readonly tolerance: number;
   /** An eigenvalue of the Hessian, scaled to a unit diagonal, that cannot be told from 0. */
   readonly flatness: number;
@@ -23,12 +23,12 @@ export const LEAST_CURVATURE = 1e-4;
 /** Beyond it, a step would be lost in rounding. */
 const MOST_CURVATURE = 1e24;
 
-export interface Slope {
+export interface Derivative {
   readonly gradient: number;
   /** The size of the second derivative, which sets the next step. */
   readonly curvature: number;
-  /** What stops a move uphill along this axis. */
-  readonly obstacle?: 'lower' | 'upper' | 'rejection';
+  /** What stops an ascent along this axis. */
+  readonly constraint?: 'lower' | 'upper' | 'rejection';
 }
 
 type Range = Objective['box'][number];
@@ -42,40 +42,43 @@ function offsetsFor(at: number, { lower, upper }: Range, wanted: number): Pair {
 }
 
 /** From the parabola through the point and its two neighbours, or from the line to the only one. */
-function fitSlope(offsets: Pair, rises: Pair, curvature: number): Slope {
-  const [first, second] = rises.map((rise, side) => rise / offsets[side]);
+function fitDerivative(offsets: Pair, differences: Pair, curvature: number): Derivative {
+  const [first, second] = differences.map((difference, side) => difference / offsets[side]);
   if (Number.isFinite(first) && Number.isFinite(second)) {
-    const bend = (first - second) / (offsets[0] - offsets[1]);
-    return { gradient: first - bend * offsets[0], curvature: Math.max(2 * Math.abs(bend), LEAST_CURVATURE) };
+    const secondOrder = (first - second) / (offsets[0] - offsets[1]);
+    return {
+      gradient: first - secondOrder * offsets[0],
+      curvature: Math.max(2 * Math.abs(secondOrder), LEAST_CURVATURE),
+    };
   }
   if (!Number.isFinite(first) && !Number.isFinite(second)) {
     // The steps may have leapt over all that is allowed, so the next ones are shorter.
-    return { gradient: 0, curvature: Math.min(1e4 * curvature, MOST_CURVATURE), obstacle: 'rejection' };
+    return { gradient: 0, curvature: Math.min(1e4 * curvature, MOST_CURVATURE), constraint: 'rejection' };
   }
   const [gradient, barred] = Number.isFinite(first) ? [first, offsets[1]] : [second, offsets[0]];
-  return gradient * barred > 0 ? { gradient, curvature, obstacle: 'rejection' } : { gradient, curvature };
+  return gradient * barred > 0 ? { gradient, curvature, constraint: 'rejection' } : { gradient, curvature };
 }
 
-function withBound(slope: Slope, at: number, { lower, upper }: Range): Slope {
-  if (at <= lower && slope.gradient <= 0) return { ...slope, obstacle: 'lower' };
-  return at >= upper && slope.gradient >= 0 ? { ...slope, obstacle: 'upper' } : slope;
+function withBound(derivative: Derivative, at: number, { lower, upper }: Range): Derivative {
+  if (at <= lower && derivative.gradient <= 0) return { ...derivative, constraint: 'lower' };
+  return at >= upper && derivative.gradient >= 0 ? { ...derivative, constraint: 'upper' } : derivative;
 }
 
 /** `curvatures` are those found last, near this point. */
-export async function measureSlopes(
+export async function differentiate(
   objective: Objective,
-  { position, height }: Point,
+  { position, objectiveValue }: Point,
   curvatures: readonly number[],
   { gradientStep }: Accuracy,
-): Promise<Slope[]> {
+): Promise<Derivative[]> {
   const offsets = objective.box.map((range, axis) =>
     offsetsFor(position[axis], range, gradientStep / Math.sqrt(curvatures[axis])),
   );
-  const heights = await objective.heightsAt(
+  const values = await objective.evaluate(
     offsets.flatMap((pair, axis) => pair.map((offset) => shifted(position, axis, offset))),
   );
   return objective.box.map((range, axis) => {
-    const rises: Pair = [heights[2 * axis] - height, heights[2 * axis + 1] - height];
-    return withBound(fitSlope(offsets[axis], rises, curvatures[axis]), position[axis], range);
+    const differences: Pair = [values[2 * axis] - objectiveValue, values[2 * axis + 1] - objectiveValue];
+    return withBound(fitDerivative(offsets[axis], differences, curvatures[axis]), position[axis], range);
   });
 }

@@ -11,9 +11,9 @@ const spaceOf = (size, pairs) => ({
 });
 
 /** The last state of a search that has no colony to speak of, and begins with these ties. */
-async function search(space, height, { leaders, polish = 500 } = {}) {
+async function search(space, objectiveValue, { leaders, polish = 500 } = {}) {
   const evaluate = async (draws) =>
-    draws.map((draw) => ({ logPosterior: isOrdered(space, draw) ? height(draw) : -Infinity }));
+    draws.map((draw) => ({ logPosterior: isOrdered(space, draw) ? objectiveValue(draw) : -Infinity }));
   const posterior = { evaluate, engine: { precision: 'float64' } };
   const settings = { seed: 1, index: 0, sources: 2, cycles: 0, patience: 1, polish };
   let state = { ...firstState(space), ...(leaders && { leaders }) };
@@ -22,29 +22,30 @@ async function search(space, height, { leaders, polish = 500 } = {}) {
 }
 
 const valuesOf = ({ peak }) => peak.estimates.map(({ value }) => value);
-const bowlAt = (centre) => (at) => -at.reduce((total, x, axis) => total + (x - centre[axis]) ** 2, 0) / 2;
+const quadraticAt = (centre) => (at) =>
+  -at.reduce((total, x, axis) => total + (x - centre[axis]) ** 2, 0) / 2;
 
 it('a tie that no longer binds is undone, and one that does is kept', async () => {
   const chain = spaceOf(3, [
     [0, 1],
     [1, 2],
   ]);
-  const ended = await search(chain, bowlAt([1, 3, -4]), { leaders: [2, 2, 2] });
+  const ended = await search(chain, quadraticAt([1, 3, -4]), { leaders: [2, 2, 2] });
   expect(valuesOf(ended)).toEqual([2, 2, -4].map((value) => expect.closeTo(value, 3)));
   expect(ended.peak.estimates.map(({ doubt }) => doubt)).toEqual(['ordering', undefined, undefined]);
   expect(ended.peak.converged).toBe(true);
 });
 
 it('the limit on steps holds across ties, and a search that it stops has not converged', async () => {
-  const [space, height] = [spaceOf(2, [[0, 1]]), bowlAt([3, -3])];
-  const { steps } = (await search(space, height, { leaders: [1, 1] })).climb;
-  const cut = await search(space, height, { leaders: [1, 1], polish: steps - 1 });
+  const [space, objectiveValue] = [spaceOf(2, [[0, 1]]), quadraticAt([3, -3])];
+  const { steps } = (await search(space, objectiveValue, { leaders: [1, 1] })).bfgs;
+  const cut = await search(space, objectiveValue, { leaders: [1, 1], polish: steps - 1 });
   expect(cut.leaders).toEqual([0, 1]);
-  expect([cut.climb.steps, cut.peak.converged]).toEqual([steps - 1, false]);
+  expect([cut.bfgs.steps, cut.peak.converged]).toEqual([steps - 1, false]);
 });
 
 /** The top of −|root (x − centre)|² / 2 within the orderings, by trying every set of them as equalities. */
-function enumerate({ orderings }, root, centre, height) {
+function enumerate({ orderings }, root, centre, objectiveValue) {
   const spread = solve(root.transpose().mmul(root), Matrix.eye(centre.length));
   const tops = Array.from({ length: 2 ** orderings.length }, (_, set) => {
     const held = orderings.filter((_, index) => set & (1 << index));
@@ -57,7 +58,7 @@ function enumerate({ orderings }, root, centre, height) {
     return centre.map((value, axis) => value - shift.get(axis, 0));
   });
   const allowed = tops.filter((at) => orderings.every(({ above, below }) => at[above] > at[below] - 1e-9));
-  return Math.max(...allowed.map(height));
+  return Math.max(...allowed.map(objectiveValue));
 }
 
 it('the polish finds the top of any Gaussian within orderings', async () => {
@@ -69,9 +70,10 @@ it('the polish finds the top of any Gaussian within orderings', async () => {
   const property = fc.asyncProperty(fc.nat(), async (seed) => {
     const root = Matrix.from1DArray(6, 4, normals(seed, 24));
     const centre = normals(`centre ${seed}`, 4);
-    const height = (at) => -(root.mmul(Matrix.columnVector(at.map((x, i) => x - centre[i]))).norm() ** 2) / 2;
-    const { peak } = await search(space, height);
-    expect(peak.logPosterior).toBeCloseTo(enumerate(space, root, centre, height), 3);
+    const objectiveValue = (at) =>
+      -(root.mmul(Matrix.columnVector(at.map((x, i) => x - centre[i]))).norm() ** 2) / 2;
+    const { peak } = await search(space, objectiveValue);
+    expect(peak.logPosterior).toBeCloseTo(enumerate(space, root, centre, objectiveValue), 3);
     expect(peak.converged).toBe(true);
   });
   await fc.assert(property, { seed: 1, numRuns: 60 });

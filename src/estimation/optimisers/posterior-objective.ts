@@ -1,25 +1,24 @@
-// The posterior as the searching algorithms see it: heights over positions.
+// The posterior as the searching algorithms see it: an objective over positions.
 import type { Vector } from '../../numerics/linear-algebra.js';
 import { isOrdered, type ParameterSpace } from '../parameters.js';
 import type { Evaluation } from '../posterior/posterior.js';
-import type { Meadow } from './colony.js';
 import { coordinateFor, type Coordinate } from './coordinates.js';
-import type { Random } from './objective.js';
+import type { Objective, Random } from './objective.js';
 
 /** Drawing costs next to nothing, so a new source is drawn again until it is in order. */
 const ORDERING_ATTEMPTS = 2000;
 
-export interface Landscape extends Meadow {
+export interface PosteriorObjective extends Objective {
   readonly box: readonly Coordinate[];
   valuesAt(position: Vector): Vector;
 }
 
 /** `leaders` has, for each parameter, the one whose value it takes: itself, unless an ordering ties it. */
-export function createLandscape(
+export function createObjective(
   space: ParameterSpace,
   leaders: readonly number[],
-  evaluate: (draws: readonly Vector[]) => Promise<Evaluation[]>,
-): Landscape {
+  posteriorAt: (draws: readonly Vector[]) => Promise<Evaluation[]>,
+): PosteriorObjective {
   const box = space.parameters.map(coordinateFor);
   const valuesAt = (position: Vector): Vector =>
     leaders.map((leader) => box[leader].toValue(position[leader]));
@@ -31,9 +30,9 @@ export function createLandscape(
     }
   }
 
-  async function heightsAt(positions: readonly Vector[]): Promise<number[]> {
-    return (await evaluate(positions.map(valuesAt))).map(({ logPosterior }) => logPosterior);
+  async function evaluate(positions: readonly Vector[]): Promise<number[]> {
+    return (await posteriorAt(positions.map(valuesAt))).map(({ logPosterior }) => logPosterior);
   }
 
-  return { box, valuesAt, draw, heightsAt };
+  return { box, valuesAt, draw, evaluate };
 }

@@ -1,35 +1,31 @@
 // The Artificial Bee Colony algorithm (Karaboga and Basturk, 2007). The bees of a phase fly at once, as one
 // batch, and so all see the colony as it was when the phase began.
-import type { Vector } from '../../numerics/linear-algebra.js';
+import { tabulate, type Vector } from '../../numerics/linear-algebra.js';
 import { highest, pointsAt, type Objective, type Point, type Random } from './objective.js';
 
 /** Beside the one coordinate that a bee always moves along. Parameters seldom act alone. */
 const FURTHER_COORDINATE_CHANCE = 0.2;
-const FOUNDING_ROUNDS = 100;
+const INITIAL_ROUNDS = 100;
 const SCOUT_DRAWS = 4;
 
-export interface Source extends Point {
+export interface FoodSource extends Point {
   /** Moves since the last one that improved it. */
   readonly failures: number;
 }
 
 export interface Colony {
   readonly cycle: number;
-  readonly sources: readonly Source[];
+  readonly sources: readonly FoodSource[];
   /** Of all time: its source may since have been abandoned. */
   readonly best: Point;
 }
 
-export interface Meadow extends Objective {
-  /** A position to try, knowing nothing yet. */
-  draw(random: Random): Vector;
-}
-
 const pick = (count: number, random: Random): number => Math.floor(count * random());
-const fresh = (point: Point): Source => ({ ...point, failures: 0 });
+const fresh = (point: Point): FoodSource => ({ ...point, failures: 0 });
 
-function scatter(meadow: Meadow, count: number, random: Random): Vector[] {
-  return Array.from({ length: count }, () => meadow.draw(random));
+function drawPoints(objective: Objective, count: number, random: Random): Promise<Point[]> {
+  const draw = (): Vector => objective.draw(random);
+  return pointsAt(objective, tabulate(count, draw));
 }
 
 /** Where there are too few points, several sources share each. */
@@ -39,19 +35,24 @@ export function colonyOn(points: readonly Point[], size: number): Colony {
 }
 
 /** Draws until there are enough sources. Where none can be found, there is no colony. */
-export async function foundColony(
-  meadow: Meadow,
+export async function initialiseColony(
+  objective: Objective,
   { size, guesses, random }: { size: number; guesses: readonly Point[]; random: Random },
 ): Promise<Colony | undefined> {
   const points = [...guesses];
-  for (let round = 0; round < FOUNDING_ROUNDS && points.length < size; round++) {
-    points.push(...(await pointsAt(meadow, scatter(meadow, size, random))));
+  for (let round = 0; round < INITIAL_ROUNDS && points.length < size; round++) {
+    points.push(...(await drawPoints(objective, size, random)));
   }
   return points.length > 0 ? colonyOn(points, size) : undefined;
 }
 
 /** v = x + φ (x − x_other), with φ uniform on [−1, 1]. A move beyond a bound goes half way to it. */
-function neighbour({ box }: Objective, sources: readonly Source[], index: number, random: Random): Vector {
+function neighbour(
+  { box }: Objective,
+  sources: readonly FoodSource[],
+  index: number,
+  random: Random,
+): Vector {
   const other = sources[(index + 1 + pick(sources.length - 1, random)) % sources.length].position;
   const always = pick(box.length, random);
   return sources[index].position.map((own, axis) => {
@@ -64,48 +65,53 @@ function neighbour({ box }: Objective, sources: readonly Source[], index: number
 }
 
 /** One bee for each entry of `visited` tries a neighbour of that source, which keeps the better place. */
-async function forage(
+async function searchNeighbours(
   objective: Objective,
-  sources: readonly Source[],
+  sources: readonly FoodSource[],
   visited: readonly number[],
   random: Random,
-): Promise<Source[]> {
+): Promise<FoodSource[]> {
   const positions = visited.map((index) => neighbour(objective, sources, index, random));
-  const heights = await objective.heightsAt(positions);
+  const values = await objective.evaluate(positions);
   const next = [...sources];
   for (const [bee, index] of visited.entries()) {
     next[index] =
-      heights[bee] > next[index].height
-        ? fresh({ position: positions[bee], height: heights[bee] })
+      values[bee] > next[index].objectiveValue
+        ? fresh({ position: positions[bee], objectiveValue: values[bee] })
         : { ...next[index], failures: next[index].failures + 1 };
   }
   return next;
 }
 
 /** Each onlooker takes the better of two sources. Going by rank, no constant in the posterior matters. */
-function chooseSources(sources: readonly Source[], random: Random): number[] {
+function chooseSources(sources: readonly FoodSource[], random: Random): number[] {
   return sources.map(() => {
     const [first, second] = [pick(sources.length, random), pick(sources.length, random)];
-    return sources[first].height >= sources[second].height ? first : second;
+    return sources[first].objectiveValue >= sources[second].objectiveValue ? first : second;
   });
 }
 
-async function scout(meadow: Meadow, sources: Source[], patience: number, random: Random): Promise<Source[]> {
+async function scout(
+  objective: Objective,
+  sources: FoodSource[],
+  patience: number,
+  random: Random,
+): Promise<FoodSource[]> {
   const mostFailures = Math.max(...sources.map(({ failures }) => failures));
   if (mostFailures <= patience) return sources;
-  const found = await pointsAt(meadow, scatter(meadow, SCOUT_DRAWS, random));
+  const found = await drawPoints(objective, SCOUT_DRAWS, random);
   const exhausted = sources.findIndex(({ failures }) => failures === mostFailures);
   return found.length === 0 ? sources : sources.with(exhausted, fresh(highest(found)));
 }
 
 /** Employed bees, onlookers, and at most one scout. */
-export async function flyCycle(
-  meadow: Meadow,
+export async function stepColony(
+  objective: Objective,
   { cycle, sources, best }: Colony,
   { patience, random }: { patience: number; random: Random },
 ): Promise<Colony> {
-  const employed = await forage(meadow, sources, [...sources.keys()], random);
-  const watched = await forage(meadow, employed, chooseSources(employed, random), random);
-  const scouted = await scout(meadow, watched, patience, random);
-  return { cycle: cycle + 1, sources: scouted, best: highest([best, ...watched, ...scouted]) };
+  const employed = await searchNeighbours(objective, sources, [...sources.keys()], random);
+  const onlookers = await searchNeighbours(objective, employed, chooseSources(employed, random), random);
+  const scouted = await scout(objective, onlookers, patience, random);
+  return { cycle: cycle + 1, sources: scouted, best: highest([best, ...onlookers, ...scouted]) };
 }

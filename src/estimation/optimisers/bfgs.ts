@@ -1,0 +1,111 @@
+// BFGS projected onto the bounds (Nocedal and Wright, 2006, sections 6.1 and 16.7), as a maximiser.
+import { CholeskyDecomposition, Matrix as Dense } from 'ml-matrix';
+import { dot, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { clamp } from './coordinates.js';
+import { highest, pointsAt, type Objective, type Point } from './objective.js';
+import { differentiate, type Accuracy, type Derivative } from './derivatives.js';
+
+/** Each list is one batch, and is tried only if those before it gained nothing. */
+const STEP_LENGTHS = [[3, 1, 0.5, 0.2], [2, 3, 4, 5, 6, 7, 8, 9].map((power) => 4 ** -power)];
+/** In prior standard deviations. */
+const LONGEST_MOVE = 1;
+/** That of a standard error a tenth of the prior's. It only sizes the first differences. */
+const GUESSED_CURVATURE = 100;
+const SIZING_ROUNDS = 10;
+
+export interface BfgsState {
+  readonly steps: number;
+  readonly point: Point;
+  readonly derivatives: readonly Derivative[];
+  /** The estimate of minus the Hessian; absent at the outset and after a restart. */
+  readonly negativeHessian?: Matrix;
+  readonly converged: boolean;
+}
+
+const curvaturesOf = (all: readonly Derivative[]): number[] => all.map(({ curvature }) => curvature);
+
+function diagonalHessian(derivatives: readonly Derivative[]): Matrix {
+  return derivatives.map(({ curvature }, row) =>
+    derivatives.map((_, column) => (row === column ? curvature : 0)),
+  );
+}
+
+/** Measures again until no difference is too wide for the curvature that it finds. */
+export async function initialiseBfgs(
+  objective: Objective,
+  point: Point,
+  accuracy: Accuracy,
+): Promise<BfgsState> {
+  let curvatures = point.position.map(() => GUESSED_CURVATURE);
+  let derivatives: Derivative[] = [];
+  for (let round = 0; round < SIZING_ROUNDS; round++) {
+    derivatives = await differentiate(objective, point, curvatures, accuracy);
+    if (derivatives.every(({ curvature }, axis) => curvature < 10 * curvatures[axis])) break;
+    curvatures = curvaturesOf(derivatives);
+  }
+  return { steps: 0, point, derivatives, converged: false };
+}
+
+/** The Newton step along the axes that are open. None where rounding has spoilt the Hessian. */
+function direction(negativeHessian: Matrix, derivatives: readonly Derivative[]): Vector | undefined {
+  const open = [...derivatives.keys()].filter((axis) => derivatives[axis].constraint === undefined);
+  if (open.length === 0) return undefined;
+  const factor = new CholeskyDecomposition(
+    open.map((row) => open.map((column) => negativeHessian[row][column])),
+  );
+  if (!factor.isPositiveDefinite()) return undefined;
+
+  const moves = factor.solve(Dense.columnVector(open.map((axis) => derivatives[axis].gradient))).to1DArray();
+  const shrink = Math.min(1, LONGEST_MOVE / Math.max(...moves.map(Math.abs)));
+  return derivatives.map((_, axis) => (open.includes(axis) ? shrink * moves[open.indexOf(axis)] : 0));
+}
+
+async function searchLine(objective: Objective, from: Point, towards: Vector): Promise<Point> {
+  const along = (length: number): Vector =>
+    objective.box.map(({ lower, upper }, axis) =>
+      clamp(from.position[axis] + length * towards[axis], lower, upper),
+    );
+  for (const lengths of STEP_LENGTHS) {
+    const best = highest([from, ...(await pointsAt(objective, lengths.map(along)))]);
+    if (best.objectiveValue > from.objectiveValue) return best;
+  }
+  return from;
+}
+
+/** B + y y' / y's − B s s' B / s'B s, for a move s that lowered the gradient by y. */
+function updateHessian(negativeHessian: Matrix, move: Vector, gradientChange: Vector): Matrix {
+  const expected = negativeHessian.map((row) => dot(row, move));
+  const [seen, foreseen] = [dot(gradientChange, move), dot(expected, move)];
+  if (!(seen > 1e-8 * foreseen)) return negativeHessian;
+  return negativeHessian.map((row, i) =>
+    row.map(
+      (entry, j) =>
+        entry + (gradientChange[i] * gradientChange[j]) / seen - (expected[i] * expected[j]) / foreseen,
+    ),
+  );
+}
+
+/** A step that gains next to nothing resets the Hessian. If the next gains no more, BFGS has converged. */
+export async function stepBfgs(
+  objective: Objective,
+  bfgs: BfgsState,
+  accuracy: Accuracy,
+): Promise<BfgsState> {
+  const steps = bfgs.steps + 1;
+  const negativeHessian = bfgs.negativeHessian ?? diagonalHessian(bfgs.derivatives);
+  const towards = direction(negativeHessian, bfgs.derivatives);
+  const point = towards ? await searchLine(objective, bfgs.point, towards) : bfgs.point;
+  const derivatives = await differentiate(objective, point, curvaturesOf(bfgs.derivatives), accuracy);
+  if (point.objectiveValue - bfgs.point.objectiveValue < accuracy.tolerance) {
+    return { steps, point, derivatives, converged: bfgs.negativeHessian === undefined };
+  }
+  const move = point.position.map((value, axis) => value - bfgs.point.position[axis]);
+  const gradientChange = derivatives.map(({ gradient }, axis) => bfgs.derivatives[axis].gradient - gradient);
+  return {
+    steps,
+    point,
+    derivatives,
+    negativeHessian: updateHessian(negativeHessian, move, gradientChange),
+    converged: false,
+  };
+}
