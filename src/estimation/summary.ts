@@ -6,13 +6,20 @@ import { packageVersion } from '../runtime/package.js';
 import { FORMAT_VERSION } from '../runtime/config/stored.js';
 import type { Engine } from '../kernels/engine.js';
 import { filterName } from '../kernels/filters/filters.js';
+import { checkOrder } from '../analysis/filtering/order-check.js';
 import type { Model } from '../models/model.js';
 import type { Vector } from '../numerics/linear-algebra.js';
 import { dateRegimes } from './diagnostics/dating.js';
 import { findModes } from './diagnostics/modes.js';
 import type { EstimatedParameter } from './parameters.js';
 import type { EstimationPlan } from './plan.js';
-import { valuesByName, type Evaluation, type Posterior, type Problem } from './posterior/posterior.js';
+import {
+  likelihoodTask,
+  valuesByName,
+  type Evaluation,
+  type Posterior,
+  type Problem,
+} from './posterior/posterior.js';
 import { REJECTION_LABELS } from './rejections.js';
 import type { Comparison, EstimationResult, Fit, ParameterEstimate, ParameterSummary } from './result.js';
 import type { EndedSearch } from './searches.js';
@@ -134,6 +141,11 @@ export async function summarise(
   const comparisons = plan.comparisons.map((given, index) => toComparison(given, evaluations[index]));
   const usable = comparisons.filter(({ fit }) => fit);
   const compared = new Map(usable.map(({ name, values }) => [name, modelAt(problem, values)]));
+  const task = { ...likelihoodTask(problem, [solution.system]), signal };
+  const orderWarning =
+    plan.config.settings.filter === undefined
+      ? await checkOrder({ ...task, estimates: ['updated', `smoothed-${plan.dating.smoother}`] }, engine)
+      : undefined;
   return {
     formatVersion: FORMAT_VERSION,
     version: packageVersion(),
@@ -150,7 +162,9 @@ export async function summarise(
     })),
     modes,
     comparisons,
-    warnings: [...searchWarnings(ended, modes.length, engine.info), ...solution.warnings],
+    warnings: [...searchWarnings(ended, modes.length, engine.info), ...solution.warnings].concat(
+      orderWarning ?? [],
+    ),
     regimes: await dateRegimes(plan.dating, { estimated: estimatedModel, compared }, { engine, signal }),
     estimatedModel,
   };

@@ -10,6 +10,7 @@ import { filterName } from '../../kernels/filters/filters.js';
 import { usingEngine, type EngineChoice } from '../../kernels/selection/using-engine.js';
 import type { Model } from '../../models/model.js';
 import { toForecast } from '../forecasts/forecast.js';
+import { checkOrder } from './order-check.js';
 import { planFiltering, type FilterPlan, type Pass } from './plan.js';
 import { toEstimate, type FilterResult, type Forecast } from '../result.js';
 import type { FilterSettings } from './settings.js';
@@ -48,7 +49,7 @@ async function runForecast(
 export async function runFiltering(
   plan: FilterPlan,
   engine: Engine,
-  { signal, onProgress }: Monitoring = {},
+  { signal, onProgress, onWarning }: Monitoring = {},
 ): Promise<FilterResult> {
   const { model, settings, filtering, forecasting } = plan;
   const { frequency, periods, times, length, observations } = filtering.data;
@@ -57,6 +58,11 @@ export async function runFiltering(
   onProgress?.({ stage: 'Filtering', done: 1, total });
   const forecast = forecasting && (await runForecast(plan, forecasting, engine, signal));
   if (forecast) onProgress?.({ stage: 'Forecasting', done: total, total });
+
+  if (plan.usesDefaultFilter && onWarning) {
+    const warning = await checkOrder({ ...filtering.task, signal }, engine);
+    if (warning !== undefined) onWarning(warning);
+  }
 
   const [predicted, updated, smoothed = null] = output.estimates.map((arrays) => toEstimate(arrays, length));
   return {

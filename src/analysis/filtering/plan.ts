@@ -28,6 +28,8 @@ export interface FilterPlan {
   /** The periods that are filtered. */
   readonly table: DataTable;
   readonly settings: CheckedSettings;
+  /** The user named no filter, so the order is ours to check. */
+  readonly usesDefaultFilter: boolean;
   readonly filtering: Pass;
   readonly forecasting?: Pass;
 }
@@ -106,5 +108,5 @@ export function planFiltering(
     states: settings.states.map((name) => system.states.indexOf(name)),
   });
   const forecasting = extended && forecastPass(model, extended, system, filtering.task);
-  return { model, table, settings, filtering, forecasting };
+  return { model, table, settings, usesDefaultFilter: options.filter === undefined, filtering, forecasting };
 }

@@ -25,7 +25,7 @@ export interface DatingPlan extends Omit<RegimeDating, 'windows'> {
   readonly windows: readonly WindowPlan[];
 }
 
-export function readFilter(config: Config, keyPath: KeyPath, model: Model, filter: string): Filter {
+export function readFilter(config: Config, keyPath: KeyPath, model: Model, filter?: string): Filter {
   return config.at(keyPath, () => checkSettings(model, { filter }).filter);
 }
 
