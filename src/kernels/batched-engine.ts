@@ -2,6 +2,7 @@
 import { CancelledError, throwIfCancelled } from '../runtime/errors.js';
 import { createLimiter } from '../runtime/limiter.js';
 import type { Engine, EngineInfo, FilterOutput, FilterTask, ScoreOutput, Truth } from './engine.js';
+import { diagnose } from './failures.js';
 import { emptyFilterOutput, emptyScoreOutput, placeBatch, sliceOutput, type Growing } from './outputs.js';
 import { checkTask, checkTruth, inBatches, sliceTruth } from './tasks.js';
 
@@ -51,7 +52,7 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     await work.finally(() => running.delete(work));
     // A back end may end a batch early when the task is cancelled.
     throwIfCancelled(task.signal);
-    return output;
+    return { ...output, failures: output.failures.map((failure) => diagnose(failure, task, backEnd.info)) };
   }
 
   return {

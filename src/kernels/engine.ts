@@ -51,6 +51,8 @@ export type SampleFailure =
       readonly sample: number;
       readonly period: number;
       readonly observable: number;
+      /** Set where the observable has a measurement error of its own, which rounding has lost. */
+      readonly lostIn?: EngineInfo['precision'];
     }
   | { readonly cause: 'overflow'; readonly sample: number };
 

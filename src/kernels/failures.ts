@@ -1,4 +1,19 @@
-import type { SampleFailure } from './engine.js';
+import { covarianceFactor, dot } from '../numerics/linear-algebra.js';
+import type { EngineInfo, FilterTask, SampleFailure } from './engine.js';
+
+/** Tells a model that is singular from one that only seems so at this precision. */
+export function diagnose(
+  failure: SampleFailure,
+  { systems }: FilterTask,
+  { precision }: EngineInfo,
+): SampleFailure {
+  if (failure.cause !== 'singular') return failure;
+  const at = failure.observable;
+  const hasError = systems[failure.sample % systems.length].matrices.every(
+    ({ g }) => covarianceFactor(g.map((left) => g.map((right) => dot(left, right))))?.[at][at],
+  );
+  return hasError ? { ...failure, lostIn: precision } : failure;
+}
 
 /** Why a sample has no result, as a sentence. Without names, periods count from 1. */
 export function describeFailure(
@@ -10,6 +25,12 @@ export function describeFailure(
     return 'The filter overflowed: the model explodes on these data, or the data are far outside its scale.';
   }
   const period = periodNames?.[failure.period] ?? failure.period + 1;
+  if (failure.lostIn) {
+    return (
+      `The measurement error of "${observables[failure.observable]}" is too small for ${failure.lostIn}: in period ` +
+      `${period} rounding loses it beside the variance of the states. Make it larger, or drop an observable.`
+    );
+  }
   return (
     `The innovation covariance is singular in period ${period}: the model leaves no uncertainty about ` +
     `"${observables[failure.observable]}", given the past and the observables before it. ` +

@@ -3,13 +3,17 @@ import { reachable } from '../numerics/graph.js';
 import { stationaryMoments, type Moments } from './stationary/moments.js';
 import type { InitialState, Origin, RegimeMatrices } from './system.js';
 
+/** Stands in for an infinite variance, in the likelihood's constant and in what is reported. */
+const DIFFUSE_VARIANCE = 1e6;
+
 /** What the file says of the start, at these parameter values and for the states that are kept. */
 export interface GivenStart {
   readonly period: 0 | 1;
   readonly means?: readonly Vector[];
   readonly covariances?: readonly Matrix[];
   readonly diffuse: readonly number[];
-  readonly diffuseVariance: number;
+  /** Absent for the exact diffuse start. */
+  readonly diffuseVariance?: number;
 }
 
 export interface StartProblem {
@@ -74,10 +78,15 @@ export function completeStart(problem: StartProblem): Start | undefined {
 
   const means = given?.means ?? stationary?.means ?? problem.restingPoints();
   const common = { period: given?.period ?? 0, means, probabilities };
+  const isExact = diffuse.size > 0 && given?.diffuseVariance === undefined;
   const varied = (variance: number): Matrix[] =>
     covariances.map((matrix) => withVariance(matrix, diffuse, variance));
   return {
-    initial: { ...common, covariances: varied(given?.diffuseVariance ?? 0) },
+    initial: {
+      ...common,
+      covariances: varied(given?.diffuseVariance ?? DIFFUSE_VARIANCE),
+      ...(isExact && { diffuse: [...diffuse] }),
+    },
     // A diffuse variance states ignorance, and is nothing to draw from.
     origin: given ? { ...common, covariances: varied(0), burnIn: false } : { ...common, burnIn: true },
   };

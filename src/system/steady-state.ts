@@ -1,17 +1,29 @@
 import { LuDecomposition, Matrix as DenseMatrix } from 'ml-matrix';
-import type { Vector } from '../numerics/linear-algebra.js';
+import { components } from '../numerics/graph.js';
+import type { Matrix, Vector } from '../numerics/linear-algebra.js';
+import { flatten, unflatten } from '../numerics/flat.js';
+import { balance } from './stationary/stability.js';
 import type { RegimeMatrices } from './system.js';
 
 /** A smaller pivot of I − T is a unit root that rounding has moved. */
 const LEAST_PIVOT = 1e-10;
 
+const decompose = (T: Matrix): LuDecomposition =>
+  new LuDecomposition(T.map((row, i) => row.map((value, j) => Number(i === j) - value)));
+
+/** Each group of states that drive one another is balanced, so that its pivots do not depend on their units. */
+function hasUnitRoot(T: Matrix): boolean {
+  return components([T]).some(({ members }) => {
+    const block = flatten(T, members, members);
+    balance([block], members.length);
+    const pivots = decompose(unflatten(block, members.length)).upperTriangularMatrix.diag();
+    return pivots.some((pivot) => !(Math.abs(pivot) > LEAST_PIVOT));
+  });
+}
+
 function restingPoint({ c_alpha, T }: RegimeMatrices): Vector | undefined {
-  const decomposition = new LuDecomposition(
-    T.map((row, i) => row.map((value, j) => Number(i === j) - value)),
-  );
-  if (decomposition.upperTriangularMatrix.diag().some((pivot) => !(Math.abs(pivot) > LEAST_PIVOT))) {
-    return undefined;
-  }
+  const decomposition = decompose(T);
+  if (hasUnitRoot(T) || decomposition.isSingular()) return undefined;
   // Adding zero turns −0 into 0.
   const point = decomposition
     .solve(DenseMatrix.columnVector([...c_alpha]))

@@ -32,10 +32,12 @@ export interface InitialState {
   /** [regime][state][state] */
   readonly covariances: readonly Matrix[];
   readonly probabilities: Vector;
+  /** States whose variance is infinite. The one in `covariances` stands in for it, and sets the likelihood's constant. */
+  readonly diffuse?: readonly number[];
 }
 
 /** Where simulated samples start. */
-export interface Origin extends Omit<InitialState, 'covariances'> {
+export interface Origin extends Omit<InitialState, 'covariances' | 'diffuse'> {
   /** Absent where the start is a known point. */
   readonly covariances?: readonly Matrix[];
   /** Whether a burn-in is to carry the sample from here into the stationary distribution. */

@@ -20,6 +20,9 @@ type List<Item> =
 /** Something for each of the carried states x, the observables y and the outputs o. */
 type ByBlock<Item> = RecordLayout<{ x: Item; y: Item; o: Item }>;
 
+type Covariances = Record<'xx' | 'xy' | 'yy' | 'ox' | 'oy', Matrix> & { oo: Vector };
+
+/** Fields named `diffuse`, and the terms in 1/κ (`r1`, `N1`, `N2`), are empty without a diffuse start. */
 export interface Layouts {
   /** An innovation's variance is rounding error below `absolute`, or below `share` of its unconditional one. */
   readonly floors: RecordLayout<{ absolute: Vector; share: Vector }>;
@@ -29,26 +32,27 @@ export interface Layouts {
    * The intercept and the noise's covariance, block by block. There is one for each regime, and one for each
    * start: period 1 is predicted by the host, and enters as if it were all noise.
    */
-  readonly noise: RecordLayout<{
-    intercept: ByBlock<Vector>;
-    xx: Matrix;
-    xy: Matrix;
-    yy: Matrix;
-    ox: Matrix;
-    oy: Matrix;
-    oo: Vector;
-  }>;
+  readonly noise: RecordLayout<
+    Covariances & { intercept: ByBlock<Vector>; diffuse: RecordLayout<Covariances>; logScale: Scalar }
+  >;
   readonly observations: Vector;
   /** In logs, [from][to]. */
   readonly transition: Matrix;
-  readonly gaussian: RecordLayout<{ mean: Vector; covariance: Matrix }>;
+  readonly gaussian: RecordLayout<{ mean: Vector; covariance: Matrix; diffuse: Matrix }>;
   /** A history's log probability before and after the period's observation. */
   readonly weights: RecordLayout<{ prior: Scalar; posterior: Scalar }>;
   readonly updated: RecordLayout<{ state: Layouts['gaussian']; singular: Scalar }>;
   /** What later periods say about the carried states: the paper's T′r and T′NT, and a ratio of probabilities. */
-  readonly message: RecordLayout<{ r: Vector; N: Matrix; logRatio: Scalar }>;
+  readonly message: RecordLayout<{
+    r: Vector;
+    N: Matrix;
+    r1: Vector;
+    N1: Matrix;
+    N2: Matrix;
+    logRatio: Scalar;
+  }>;
   /** An estimate, as the mean of x_{t-1} and the loadings on the noise in x_t and y_t. */
-  readonly loadings: RecordLayout<{ previous: Vector; x: Vector; y: Vector }>;
+  readonly loadings: RecordLayout<{ previous: Vector; x: Vector; y: Vector; diffuse: Vector }>;
   readonly historyEstimate: RecordLayout<{
     logProbability: Scalar;
     loadings: Layouts['loadings'];
@@ -84,11 +88,30 @@ export function layoutsFor(shape: Shape): Layouts {
       ),
     );
 
+  const ifDiffuse = (size: number): number => (shape.diffuse ? size : 0);
+  const covariances = (x: number, y: number, o: number): Covariances => ({
+    xx: symmetricLayout(x),
+    xy: matrixLayout(x, y),
+    yy: symmetricLayout(y),
+    ox: matrixLayout(o, x),
+    oy: matrixLayout(o, y),
+    oo: vectorLayout(shape.variances ? o : 0),
+  });
+  const diffuseN = symmetricLayout(shape.variances ? ifDiffuse(carried) : 0);
   const state = vectorLayout(carried);
   const outputIfVariances = vectorLayout(shape.variances ? outputs : 0);
   const intercept = byBlock(vectorLayout);
-  const gaussian = recordLayout({ mean: state, covariance: symmetricLayout(carried) });
-  const loadings = recordLayout({ previous: state, x: state, y: vectorLayout(observables) });
+  const gaussian = recordLayout({
+    mean: state,
+    covariance: symmetricLayout(carried),
+    diffuse: symmetricLayout(ifDiffuse(carried)),
+  });
+  const loadings = recordLayout({
+    previous: state,
+    x: state,
+    y: vectorLayout(observables),
+    diffuse: vectorLayout(ifDiffuse(outputs)),
+  });
   const estimate = recordLayout({
     mean: vectorLayout(outputs),
     variance: outputIfVariances,
@@ -101,12 +124,9 @@ export function layoutsFor(shape: Shape): Layouts {
     intercept,
     noise: recordLayout({
       intercept,
-      xx: symmetricLayout(carried),
-      xy: matrixLayout(carried, observables),
-      yy: symmetricLayout(observables),
-      ox: matrixLayout(outputs, carried),
-      oy: matrixLayout(outputs, observables),
-      oo: outputIfVariances,
+      ...covariances(carried, observables, outputs),
+      diffuse: recordLayout(covariances(ifDiffuse(carried), ifDiffuse(observables), ifDiffuse(outputs))),
+      logScale: scalarLayout,
     }),
     observations: vectorLayout(observables),
     transition: matrixLayout(regimes, regimes),
@@ -116,6 +136,9 @@ export function layoutsFor(shape: Shape): Layouts {
     message: recordLayout({
       r: state,
       N: symmetricLayout(shape.variances ? carried : 0),
+      r1: vectorLayout(ifDiffuse(carried)),
+      N1: diffuseN,
+      N2: diffuseN,
       logRatio: scalarLayout,
     }),
     loadings,

@@ -23,6 +23,8 @@ export interface Shape {
   /** For each row of [A B], a `1` where some regime has an entry and a `0` elsewhere. */
   readonly pattern: readonly string[];
   readonly varyingIntercepts: boolean;
+  /** Whether covariances have an infinite part, from a diffuse start. */
+  readonly diffuse: boolean;
   readonly parametersPerLane: boolean;
   readonly estimates: readonly EstimateName[];
   readonly variances: boolean;

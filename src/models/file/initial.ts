@@ -3,8 +3,6 @@ import type { ModelDocument, Nested } from './schema.js';
 import type { Site } from './site.js';
 import { depthOf, isList, readMatrix, readVector, type Table } from './tables.js';
 
-const DIFFUSE_VARIANCE = 1e6;
-
 /** The parts of the start that a file gives. Means and covariances are by joint regime, of the declared states. */
 export interface InitialSpecification {
   readonly site: Site;
@@ -13,7 +11,7 @@ export interface InitialSpecification {
   readonly covariances?: readonly Table[];
   readonly probabilities?: Table;
   readonly diffuse: readonly number[] | 'all';
-  readonly diffuseVariance: number;
+  readonly diffuseVariance?: number;
 }
 
 /** One table for all regimes, a list with one for each, or one under each regime's name. */
@@ -51,7 +49,7 @@ export function readInitial(
   regimes: readonly string[],
 ): InitialSpecification | undefined {
   if (given === undefined || given === 'stationary') return undefined;
-  if (given === 'diffuse') return { site, period: 0, diffuse: 'all', diffuseVariance: DIFFUSE_VARIANCE };
+  if (given === 'diffuse') return { site, period: 0, diffuse: 'all' };
 
   const side = { size: states.length, each: 'state' };
   const diffuse = (given.diffuse ?? []).map((name, index) => {
@@ -76,6 +74,6 @@ export function readInitial(
             each: 'joint regime',
           }),
     diffuse,
-    diffuseVariance: given.diffuse_variance ?? DIFFUSE_VARIANCE,
+    diffuseVariance: given.diffuse_variance,
   };
 }

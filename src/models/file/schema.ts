@@ -65,7 +65,7 @@ const initialSchema = z.strictObject({
     .number()
     .positive()
     .optional()
-    .describe('The variance of a diffuse state. Default 1e6.'),
+    .describe('A finite variance for the diffuse states. Default: infinite.'),
 });
 
 export const modelFileSchema = z.strictObject({

@@ -22,7 +22,7 @@ export const EXPLOSIVE_RADIUS = 1 + 1e-4;
 const CERTIFICATE_RESIDUAL = 0.9;
 
 /** Evens out rows and columns by a diagonal similarity, which keeps the roots and frees them from units. */
-function balance(dynamics: readonly Float64Array[], size: number): void {
+export function balance(dynamics: readonly Float64Array[], size: number): void {
   for (let changed = true, round = 0; changed && round < 100; round++) {
     changed = false;
     for (let i = 0; i < size; i++) {

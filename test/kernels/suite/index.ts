@@ -7,6 +7,7 @@ import { failureTests } from './failures.js';
 import { oracleTests } from './oracles.js';
 import { scoreTests } from './scores.js';
 import { structureTests } from './structure.js';
+import { unitTests } from './units.js';
 import { wideStartTests } from './wide-starts.js';
 
 // PoCL would otherwise compile each kernel again for every size of work-group.
@@ -34,6 +35,7 @@ export function engineSuite(engine, open) {
   structureTests(engine);
   awkwardInputTests(engine);
   wideStartTests(engine);
+  unitTests(engine);
   failureTests(engine);
   batchTests(engine, open);
   scoreTests(engine);

@@ -6,6 +6,7 @@ import type { Engine, FilterOutput, FilterTask, ScoreOutput, Truth } from '../..
 import { sliceTask } from '../../tasks.js';
 import { firstLine, type Backend, type BackendOptions } from './backend.js';
 import { batchLimit, GPU_BUDGET, PROCESSOR_BUDGET } from './budget.js';
+import { checkDiffuseStart } from './diffuse.js';
 import { runJob } from './job.js';
 import { layoutOf } from './recursions/layout.js';
 import { Pool } from './pool.js';
@@ -32,6 +33,7 @@ export function tensorEngineOn(backend: Backend, { threads, tapeBytes }: TensorO
   const inTurn = createLimiter(1);
 
   function prepare(task: FilterTask): PreparedTask {
+    checkDiffuseStart(task);
     const layout = layoutOf(task);
     const worthwhile = Math.floor((task.samples * layout.regimes * layout.collapsed) / HISTORIES_PER_THREAD);
     const atOnce = backend.name === 'wasm' ? Math.max(1, Math.min(threads, task.samples, worthwhile)) : 1;

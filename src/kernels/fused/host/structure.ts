@@ -77,6 +77,7 @@ export function findStructure(task: FilterTask, parametersPerLane: boolean): Str
     revealing: revelations.map(({ observable }) => observable),
     pattern: rows.map((row) => patternOf(row, [...carried, ...revealed])),
     varyingIntercepts,
+    diffuse: systems.some(({ initial }) => initial.diffuse),
     parametersPerLane,
     estimates: [...estimates],
     variances: estimates.length > 0 && task.variances === true,

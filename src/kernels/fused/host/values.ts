@@ -1,5 +1,6 @@
 // A system's numbers, laid out as the fused program reads them.
 import { dot, indices, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
+import { separateDiffuse } from '../../../system/diffuse.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../../system/system.js';
 import type { Filter } from '../../filters/filters.js';
 import { listLayout, type Layout, type ValueOf } from '../../codegen/records.js';
@@ -25,7 +26,7 @@ export interface Packing {
 
 type Blocks<Item> = Record<'x' | 'y' | 'o', Item[]>;
 
-interface Noise extends ValueOf<Layouts['noise']> {
+interface Noise extends Omit<ValueOf<Layouts['noise']>, 'diffuse' | 'logScale'> {
   readonly yy: Matrix;
 }
 
@@ -51,13 +52,25 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
 
   // In later periods all that the kernel does not carry is known: the offsets of the revealed states.
   const offsets = structure.lagged.map((_, at) => lines.find(({ position }) => position === at)?.offset ?? 0);
-  const later = regimes.map((equations) => noiseOf(equations, { mean: offsets }, shape.varyingIntercepts));
-  const starts = listStarts(system, structure.lagged, filter, settings);
+  const { finite, variances, logScale } = separateDiffuse(system);
+  const blockOf = (
+    equations: Blocks<Equation>,
+    given: Parameters<typeof noiseOf>[1],
+    infinite?: Matrix,
+  ): Noise & ValueOf<Layouts['noise']> => {
+    const noise = noiseOf(equations, given, shape.varyingIntercepts);
+    if (!shape.diffuse) return { ...noise, diffuse: noise, logScale };
+    const noiseless = mapBlocks(equations, (equation) => ({ ...equation, noise: [] }));
+    const diffuse = noiseOf(noiseless, { mean: given.mean, covariance: infinite }, true);
+    return { ...noise, diffuse, logScale: infinite ? logScale : 0 };
+  };
+  const later = regimes.map((equations) => blockOf(equations, { mean: offsets }));
+  const starts = listStarts(finite, structure.lagged, filter, settings);
   const firstEquations =
     system.initial.period === 0 ? regimes : system.matrices.map(regressOnCurrent).map(blocks);
-  const first = starts.map((start, at) =>
-    noiseOf(firstEquations[at % shape.regimes], start, shape.varyingIntercepts),
-  );
+  const started = system.initial.period === 0 ? structure.lagged : indices(variances.length);
+  const infinite = started.map((row) => started.map((column) => (row === column ? variances[row] : 0)));
+  const first = starts.map((start, at) => blockOf(firstEquations[at % shape.regimes], start, infinite));
 
   const noises = listLayout(later.length + first.length, layouts.noise);
   const parameters = new Float64Array(noiseOffset(shape, layouts) + noises.size);

@@ -9,6 +9,7 @@ import { plus, remainder, times, type Int } from '../../codegen/integers.js';
 import { transpose } from '../../codegen/matrices.js';
 import { load, subtract, type Real } from '../../codegen/reals.js';
 import { negative, product, scaled, type Term } from '../../codegen/terms.js';
+import { estimateDiffuse } from './diffuse-steps.js';
 import { divideByCovariance } from './factorisation.js';
 import { forEachHistory, predictObservables, type Innovation, type Prediction } from './prediction.js';
 import { ifPossible, logProduct, normalise } from './probabilities.js';
@@ -17,14 +18,15 @@ import { isSmoothed } from '../shape.js';
 import { estimateVariances } from './variances.js';
 import type { View, Workspace } from './workspace.js';
 
+const MOMENTS = ['r', 'N', 'r1', 'N1', 'N2'] as const;
+
 /** Nothing comes after the last period. */
 export function clearAverage(space: Workspace, group: Int): void {
   space.shape.estimates.forEach((name, estimate) => {
     if (!isSmoothed(name)) return;
-    const { r, N, logRatio } = space.average(group, estimate);
-    assign(space.code, r);
-    assign(space.code, N);
-    space.code.store(logRatio, 0);
+    const average = space.average(group, estimate);
+    for (const part of MOMENTS) assign(space.code, average[part]);
+    space.code.store(average.logRatio, 0);
   });
 }
 
@@ -52,8 +54,8 @@ export function averageSuccessors(space: Workspace, group: Int): void {
 
     const average = space.average(group, estimate);
     code.store(average.logRatio, logTotal);
-    assign(code, average.r, ...messages.map(({ r }, to) => scaled(weights[to], r)));
-    assign(code, average.N, ...messages.map(({ N }, to) => scaled(weights[to], N)));
+    for (const part of MOMENTS)
+      assign(code, average[part], ...messages.map((message, to) => scaled(weights[to], message[part])));
   });
 }
 
@@ -62,13 +64,16 @@ export function estimateHistories(space: Workspace, job: Int): void {
   const { code, shape } = space;
   const prediction = predictObservables(space, job);
   forEachHistory(space, job, prediction, (innovation) => {
+    const { history, split } = innovation;
+    if (split) estimateDiffuse(space, prediction, innovation, split);
     shape.estimates.forEach((name, estimate) => {
-      STEPS[name](space, prediction, innovation, estimate);
+      weighHistory(space, history, name, estimate);
+      if (!split || name === 'predicted') STEPS[name](space, prediction, innovation, estimate);
       if (!shape.variances) return;
-      const { mean, loadings } = space.historyEstimate(innovation.history, estimate);
+      const { mean, loadings } = space.historyEstimate(history, estimate);
       assign(code, mean, ...outputTerms(code, prediction, innovation, loadings, 1));
     });
-    if (shape.variances) estimateVariances(space, prediction, innovation);
+    if (shape.variances && !split) estimateVariances(space, prediction, innovation);
   });
 }
 
@@ -89,24 +94,36 @@ export function outputTerms(
     product(B.o, compute(code, scaled(share, revealed))),
     product(noise.ox, loadings.x),
     product(noise.oy, loadings.y),
+    ...(loadings.diffuse.rows > 0 ? [scaled(1, loadings.diffuse)] : []),
   ];
+}
+
+/** The history's probability under one estimate. */
+function weighHistory(space: Workspace, history: Int, name: EstimateName, estimate: number): void {
+  const { code } = space;
+  const { logProbability } = space.historyEstimate(history, estimate);
+  const { prior, posterior } = space.weights(history);
+  if (!isSmoothed(name)) return code.store(logProbability, load(name === 'predicted' ? prior : posterior));
+
+  // Pr[H_t | Y_n] = Pr[H_t | Y_t] Σ w
+  const later = space.average(remainder(history, setting('groups')), estimate);
+  const logSmoothed = code.real(logProduct(load(posterior), load(later.logRatio)));
+  code.store(logProbability, logSmoothed);
+  code.store(space.message(history, estimate).logRatio, subtract(logSmoothed, load(prior)));
 }
 
 type Step = (space: Workspace, prediction: Prediction, innovation: Innovation, estimate: number) => void;
 
 const predict: Step = (space, { mean }, { history }, estimate) => {
   const { code } = space;
-  const { logProbability, loadings } = space.historyEstimate(history, estimate);
-  code.store(logProbability, load(space.weights(history).prior));
+  const { loadings } = space.historyEstimate(history, estimate);
   assign(code, loadings.previous, mean);
-  assign(code, loadings.x);
-  assign(code, loadings.y);
+  for (const part of [loadings.x, loadings.y, loadings.diffuse]) assign(code, part);
 };
 
 const update: Step = (space, { mean, AyP }, { history, v, F }, estimate) => {
   const { code } = space;
-  const { logProbability, loadings } = space.historyEstimate(history, estimate);
-  code.store(logProbability, load(space.weights(history).posterior));
+  const { loadings } = space.historyEstimate(history, estimate);
   // F⁻¹ v
   const onObservables = transpose(divideByCovariance(code, F, transpose(v)));
   assign(code, loadings.previous, mean, product(transpose(AyP), onObservables));
@@ -118,13 +135,8 @@ const smooth: Step = (space, { A, mean, covariance, AyP }, { history, noise, v, 
   const { code } = space;
   const later = space.average(remainder(history, setting('groups')), estimate);
   const message = space.message(history, estimate);
-  const { logProbability, loadings } = space.historyEstimate(history, estimate);
-
-  // Pr[H_t | Y_n] = Pr[H_t | Y_t] Σ w
-  const { prior, posterior } = space.weights(history);
-  const logSmoothed = code.real(logProduct(load(posterior), load(later.logRatio)));
-  code.store(logProbability, logSmoothed);
-  code.store(message.logRatio, subtract(logSmoothed, load(prior)));
+  const { loadings } = space.historyEstimate(history, estimate);
+  const { prior } = space.weights(history);
 
   // With u = Σ w T′ r_{t+1}, the paper's r_t is u + Z′ F⁻¹ (v − Z P u).
   const Tu = compute(code, product(transpose(A.x), later.r));

@@ -8,6 +8,7 @@ import { columnsOf, entry, transpose } from '../../codegen/matrices.js';
 import { add, load, maximum, multiply, subtract, type Real } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
+import { updateDiffuse } from './diffuse-steps.js';
 import { decorrelate } from './factorisation.js';
 import { forEachHistory, predictObservables } from './prediction.js';
 import { ifPossible, logProduct, logSum, normalise } from './probabilities.js';
@@ -18,9 +19,7 @@ const LOG_TWO_PI = Math.log(2 * Math.PI);
 
 /** The host's prediction of period 1 is in the noise blocks, so the sources add nothing to it. */
 export function clearSource(space: Workspace, source: Int): void {
-  const { mean, covariance } = space.source(source);
-  assign(space.code, mean);
-  assign(space.code, covariance);
+  for (const part of Object.values(space.source(source))) assign(space.code, part);
 }
 
 export function startHistory(space: Workspace, history: Int): void {
@@ -38,16 +37,25 @@ export function predictAndUpdate(space: Workspace, job: Int): void {
   const xx = computeSymmetric(code, product(compute(code, product(A.x, covariance)), transpose(A.x)));
   const xy = compute(code, product(A.x, transpose(AyP)));
 
-  forEachHistory(space, job, prediction, ({ history, noise, intercepts, v, F }) => {
-    // With W = P Z′ L′⁻¹ and e = L⁻¹ v:  a += W D⁻¹ e,  P −= W D⁻¹ W′
-    const { W, scaled: gain } = decorrelate(code, F, xy, noise.xy);
-    const { W: e, scaled: scaledE } = decorrelate(code, F, transpose(v));
+  forEachHistory(space, job, prediction, (innovation) => {
+    const { history, noise, intercepts, v, F, split } = innovation;
     const { state, singular } = space.updated(history);
-    assign(code, state.mean, predictedMean, ...intercepts.map(({ x }) => x), product(gain, transpose(e)));
-    assign(code, state.covariance, xx, noise.xx, negative(product(W, transpose(gain))));
+    const { W: e, scaled: scaledE } = decorrelate(
+      code,
+      F,
+      transpose(split ? compute(code, product(split.J, v)) : v),
+    );
+    if (split) updateDiffuse(space, prediction, innovation, split, { mean: predictedMean, xx });
+    else {
+      // With W = P Z′ L′⁻¹ and e = L⁻¹ v:  a += W D⁻¹ e,  P −= W D⁻¹ W′
+      const { W, scaled: gain } = decorrelate(code, F, xy, noise.xy);
+      assign(code, state.mean, predictedMean, ...intercepts.map(({ x }) => x), product(gain, transpose(e)));
+      assign(code, state.covariance, xx, noise.xx, negative(product(W, transpose(gain))));
+    }
 
     // −2 log Λ = log |F| + v′ F⁻¹ v + p log 2π
-    const deviance = recurrence(code, v.rows).fold(0, v.rows, logOfProduct(code, F.pivots), (sum, k) =>
+    const logDeterminant = add(logOfProduct(code, F.pivots), split?.logDeterminant ?? 0);
+    const deviance = recurrence(code, v.rows).fold(0, v.rows, logDeterminant, (sum, k) =>
       add(sum, add(multiply(entry(e, 0, k), entry(scaledE, 0, k)), multiply(LOG_TWO_PI, entry(present, k)))),
     );
     const { prior, posterior } = space.weights(history);
@@ -139,4 +147,5 @@ function mix(
   });
   const within = components.map(({ covariance }, i) => scaled(shares[i], covariance));
   assign(code, target.covariance, ...within, product(weightedGaps, transpose(gapsToFirst)));
+  assign(code, target.diffuse, ...components.map(({ diffuse }, i) => scaled(shares[i], diffuse)));
 }

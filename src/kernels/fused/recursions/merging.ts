@@ -10,7 +10,7 @@ import { logSum } from './probabilities.js';
 import { dynamicsOfRegime, setting } from '../settings.js';
 import type { Workspace } from './workspace.js';
 
-const LOADINGS = ['previous', 'x', 'y'] as const;
+const LOADINGS = ['previous', 'x', 'y', 'diffuse'] as const;
 
 /** Sums the loadings of the histories with one noise block, so that outputs are worked out once for them all. */
 export function mergeBlock(space: Workspace, block: Int): void {
@@ -30,6 +30,7 @@ export function mergeBlock(space: Workspace, block: Int): void {
       previous: temporaryMatrix(code, shape.carried, 1),
       x: temporaryMatrix(code, shape.carried, 1),
       y: temporaryMatrix(code, shape.observables, 1),
+      diffuse: temporaryMatrix(code, shape.diffuse ? shape.outputs : 0, 1),
     };
     const total = code.accumulator(0);
     for (const part of LOADINGS) assign(code, sums[part]);

@@ -4,6 +4,7 @@ import { table, type Int } from '../../codegen/integers.js';
 import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
 import { equal, select } from '../../codegen/reals.js';
 import { entrywise, negative, product } from '../../codegen/terms.js';
+import { splitInnovation, type DiffuseInnovation } from './diffuse-innovation.js';
 import { factorise, type Factorisation } from './factorisation.js';
 import { readJob } from '../settings.js';
 import type { View, Workspace } from './workspace.js';
@@ -29,6 +30,8 @@ export interface Innovation {
   readonly intercepts: readonly View<'intercept'>[];
   readonly v: Matrix;
   readonly F: Factorisation;
+  /** After a diffuse start. F is then that of the observables that have no diffuse variance. */
+  readonly split?: DiffuseInnovation;
 }
 
 export function revealingObservables(space: Workspace): Matrix {
@@ -43,7 +46,7 @@ export function revealingObservables(space: Workspace): Matrix {
 
 export function predictObservables(space: Workspace, job: Int): Prediction {
   const { code } = space;
-  const { mean, covariance: triangle } = space.source(readJob(job).source);
+  const { mean, covariance: triangle, diffuse } = space.source(readJob(job).source);
   const covariance = square(code, triangle);
   const { A, B } = space.dynamics(readJob(job).dynamics);
   const revealed = revealingObservables(space);
@@ -60,7 +63,7 @@ export function predictObservables(space: Workspace, job: Int): Prediction {
   const surprise = compute(code, y, negative(product(A.y, mean)), negative(product(B.y, revealed)));
   const AyP = compute(code, product(A.y, covariance));
   const yy = computeSymmetric(code, product(AyP, transpose(A.y)));
-  return { A, B, mean, covariance, revealed, present, surprise, AyP, yy };
+  return { A, B, mean, covariance, diffuse, revealed, present, surprise, AyP, yy };
 }
 
 /** Writes `step` once, and runs it for each history of the job. */
@@ -77,12 +80,12 @@ export function forEachHistory(
     const intercepts = space.intercepts(history, noise);
     // v = y − Z a − c_y,  F = Z P Z′ + H
     const v = compute(code, prediction.surprise, ...intercepts.map(({ y }) => negative(y)));
-    const F = factorise(
-      code,
-      computeSymmetric(code, prediction.yy, noise.yy),
-      prediction.present,
-      space.floors(),
-    );
-    step({ history, noise, intercepts, v, F });
+    const { A, diffuse, present, yy } = prediction;
+    const covariance = computeSymmetric(code, yy, noise.yy);
+    const split = space.shape.diffuse
+      ? splitInnovation(space, covariance, { Ay: A.y, P: diffuse, present }, noise)
+      : undefined;
+    const F = split?.F ?? factorise(code, covariance, present, space.floors());
+    step({ history, noise, intercepts, v, F, split });
   });
 }

@@ -1,0 +1,124 @@
+// The part of a start that is infinite, in units that suit the model.
+import {
+  columnOf,
+  covarianceFactor,
+  dot,
+  indices,
+  maximum,
+  minimum,
+  pick,
+  sum,
+  transpose,
+  zeroVector,
+  type Matrix,
+  type Vector,
+} from '../numerics/linear-algebra.js';
+import type { SwitchingSystem } from './system.js';
+
+/** States whose effects on the observables are within this factor of one another can share one variance. */
+const SIMILAR_UNITS = 30;
+/** In a matrix whose columns each have a largest entry of 1. */
+const LEAST_PIVOT = 1e-9;
+
+export interface DiffuseStart {
+  /** The system with only the finite part of its start. */
+  readonly finite: SwitchingSystem;
+  /** [state]: the diagonal of P∞. */
+  readonly variances: Vector;
+  /** Added to −2 log L, this gives the constant that the stated variances would have given. */
+  readonly logScale: number;
+}
+
+interface Response {
+  readonly observable: number;
+  /** The standard deviation that shocks give it over the first periods. */
+  readonly noise: number;
+  /** [period][diffuse state]: how the start moves it. */
+  readonly effects: Matrix;
+}
+
+/** Of each observable, in each regime if that lasted. */
+function responses({ matrices, initial }: SwitchingSystem, diffuse: readonly number[]): Response[] {
+  return matrices.flatMap(({ Z, g, T, R }) => {
+    const [columns, shocks] = [transpose(T), transpose(R)];
+    return Z.map((loadings, observable) => {
+      const rows = [loadings];
+      while (rows.length <= diffuse.length) rows.push(columns.map((column) => dot(rows.at(-1)!, column)));
+      const noise = [...g[observable], ...rows.flatMap((row) => shocks.map((shock) => dot(row, shock)))];
+      const effects = rows.slice(1 - initial.period).map((row) => pick(row, diffuse));
+      return { observable, noise: Math.sqrt(dot(noise, noise)), effects };
+    });
+  });
+}
+
+/** For each observable that diffuse states move, the standard deviations that their stated variance and shocks give it. */
+export function diffuseDeviations(
+  system: SwitchingSystem,
+): Record<'observable' | 'start' | 'noise', number>[] {
+  const { covariances, diffuse } = system.initial;
+  if (!diffuse) return [];
+  const deviation = Math.sqrt(covariances[0][diffuse[0]][diffuse[0]]);
+  return responses(system, diffuse)
+    .map(({ effects, ...rest }) => ({ ...rest, start: deviation * maximum(effects.flat().map(Math.abs)) }))
+    .filter(({ start }) => start > 0);
+}
+
+/** The rows of a row echelon form, each with a leading 1. */
+function echelonRows(matrix: Matrix): Vector[] {
+  let open = matrix;
+  return matrix[0].flatMap((_, column) => {
+    const sizes = columnOf(open, column).map(Math.abs);
+    const largest = maximum(sizes);
+    if (!(largest > LEAST_PIVOT)) return [];
+    const best = open[sizes.indexOf(largest)];
+    const pivotRow = best.map((value, at) => (at < column ? 0 : value / best[column]));
+    open = open.map((row) => row.map((value, at) => value - row[column] * pivotRow[at]));
+    return [pivotRow];
+  });
+}
+
+/** log |M M′| */
+function logGramDeterminant(rows: Matrix): number {
+  const factor = covarianceFactor(rows.map((left) => rows.map((right) => dot(left, right)))) ?? [];
+  return 2 * sum(factor.map((row, index) => Math.log(row[index])));
+}
+
+/** How much less log |O S² O′| would be with S = I, over the combinations of states that the data can tell. */
+function logScaleOf(effects: Matrix, units: Vector): number {
+  const order = indices(units.length).sort((left, right) => units[left] - units[right]);
+  const sorted = pick(units, order);
+  const scaled = effects.map((row) => order.map((state) => row[state] * units[state]));
+  const largest = maximum(scaled.flat().map(Math.abs));
+  const rows = echelonRows(scaled.map((row) => row.map((value) => value / largest)));
+  return (
+    logGramDeterminant(rows.map((row) => row.map((value, at) => value / sorted[at]))) -
+    logGramDeterminant(rows)
+  );
+}
+
+/**
+ * Takes the diffuse variances out of a start. In the limit their ratios change only the likelihood's constant,
+ * so states of very different units are given ratios in which rounding loses none of them.
+ */
+export function separateDiffuse(system: SwitchingSystem): DiffuseStart {
+  const { covariances, diffuse = [] } = system.initial;
+  const variances = zeroVector(system.states.length);
+  if (diffuse.length === 0) return { finite: system, variances, logScale: 0 };
+
+  const effects = responses(system, diffuse).flatMap(({ effects, noise }) =>
+    effects.map((row) => row.map((value) => value / (noise || 1))),
+  );
+  const sizes = transpose(effects).map((column) => maximum(column.map(Math.abs)));
+  const largest = maximum(sizes);
+  const similar = !(largest > SIMILAR_UNITS * minimum(sizes.filter((size) => size > 0)));
+  const units = sizes.map((size) => (similar || size === 0 ? 1 : 2 ** Math.round(Math.log2(largest / size))));
+  diffuse.forEach((state, at) => (variances[state] = covariances[0][state][state] * units[at] ** 2));
+  const finiteParts = covariances.map((P) =>
+    P.map((row, i) => (variances[i] > 0 ? zeroVector(row.length) : row)),
+  );
+  return {
+    finite: { ...system, initial: { ...system.initial, covariances: finiteParts } },
+    variances,
+    logScale: similar ? 0 : logScaleOf(effects, units),
+  };
+}
