@@ -1,13 +1,11 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { InputError } from '../runtime/errors.js';
 import { withFolderLock } from '../runtime/files/lock.js';
 import type { ExperimentResults } from '../experiments/results.js';
 import { holdsResults } from '../experiments/storage/claim.js';
-import { writeResults as writeNumbers } from '../experiments/storage/results-folder.js';
+import { checkResultsFolder, writeResults as writeNumbers } from '../experiments/storage/results-folder.js';
 
 export interface WriteOptions {
-  /** Replace the results or report that the folder holds. Without it, such a folder is refused. */
+  /** Replace the results that regimelab wrote to the folder. Without it, such a folder is refused. */
   readonly overwrite?: boolean;
 }
 
@@ -26,8 +24,9 @@ export async function writeResults(
     import('../reports/write.js'),
   ]);
 
+  checkResultsFolder(folder, results.figures);
   await withFolderLock(folder, async () => {
-    if (!overwrite && (holdsResults(folder) || existsSync(join(folder, 'report.md')))) {
+    if (!overwrite && holdsResults(folder)) {
       throw new InputError(
         `${folder} already holds results. Choose another folder, or replace them with { overwrite: true }.`,
       );

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { main } from './main.js';
+import { followLauncher, needsRelaunch, relaunch } from './relaunch.js';
 
 const interruption = new AbortController();
 // Once only: a second Ctrl-C ends the process at once.
@@ -16,8 +16,14 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 // With `2>&1 | head` the messages lose their reader too, and there is nowhere left to say so.
 process.stderr.on('error', () => undefined);
 
-process.exitCode = await main(process.argv.slice(2), {
-  stdout: process.stdout,
-  stderr: process.stderr,
-  signal: interruption.signal,
-});
+if (needsRelaunch()) {
+  process.exitCode = await relaunch(interruption.signal);
+} else {
+  followLauncher(interruption);
+  const { main } = await import('./main.js');
+  process.exitCode = await main(process.argv.slice(2), {
+    stdout: process.stdout,
+    stderr: process.stderr,
+    signal: interruption.signal,
+  });
+}

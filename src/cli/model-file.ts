@@ -1,9 +1,9 @@
-import { resolve } from 'node:path';
 import { findModel } from '../runtime/bundled.js';
 import { loadModel } from '../models/load.js';
 import type { Model } from '../models/model.js';
 import type { Matrix } from '../numerics/linear-algebra.js';
 import { InputError } from '../runtime/errors.js';
+import { openOutput, type Content } from '../runtime/files/outputs.js';
 import type { Terminal } from './terminal.js';
 
 export function note(terminal: Terminal, message: string): void {
@@ -17,11 +17,15 @@ export function openModel(nameOrPath: string, terminal: Terminal): Model {
   return model;
 }
 
-/** Refuses to write `what` over one of the model's files, or over that of its regressors. */
-export function refuseOverwriting(output: string, what: string, model: Model, regressors?: string): void {
-  const inputs = [regressors, ...model.recipe.files.map(({ path }) => path)];
-  if (!inputs.some((input) => input !== undefined && resolve(input) === resolve(output))) return;
-  throw new InputError(`${what} would overwrite this file. Choose another.`, { file: output });
+/** What writes the file that a command on this model was asked for, if it was asked for one. */
+export function openModelOutput(
+  path: string | undefined,
+  model: Model,
+  regressors?: string,
+): ((content: Content) => Promise<void>) | undefined {
+  return path === undefined
+    ? undefined
+    : openOutput(path, [regressors, ...model.recipe.files.map((file) => file.path)]);
 }
 
 /** [period][regressor] from the file of `--regressors`, for at most so many periods. */

@@ -2,17 +2,29 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { findConfig } from '../runtime/bundled.js';
 import { InputError } from '../runtime/errors.js';
+import { checkOutputs } from '../runtime/files/ownership.js';
 import { packagePath } from '../runtime/package.js';
 import type { Monitoring } from '../runtime/progress.js';
 import { type ConfigOverrides, loadConfig } from '../experiments/config/read.js';
 import { MAX_SHARDS } from '../experiments/limits.js';
 import { planExperiment } from '../experiments/planning/plan.js';
-import { shardRange } from '../experiments/shards.js';
-import { holdsResults, OVERWRITE_HINT } from '../experiments/storage/claim.js';
+import { shardFolder, shardRange } from '../experiments/shards.js';
+import { checkRunFolder, holdsResults, OVERWRITE_HINT } from '../experiments/storage/claim.js';
+import { checkResultsFolder } from '../experiments/storage/results-folder.js';
 import type { EngineOptions } from '../kernels/engine.js';
 import { checkResources, type Resources } from './resources.js';
 import type { Launch } from './scripts.js';
-import { difference, readSubmission, type ShardedRun, type Submission } from './submission.js';
+import {
+  difference,
+  MERGE_SCRIPT,
+  readSubmission,
+  SHARDS_SCRIPT,
+  shardsFolder,
+  slurmFolder,
+  SUBMISSION_FILE,
+  type ShardedRun,
+  type Submission,
+} from './submission.js';
 
 export interface SubmitOptions extends ConfigOverrides, Resources, Omit<Monitoring, 'onProgress'> {
   /** Default: as many as the folder was submitted with before. */
@@ -40,12 +52,17 @@ export function planLaunch(config: string, options: SubmitOptions): Launch {
   for (const warning of plan.warnings) options.onWarning?.(warning);
 
   const folder = resultsFolder(config, options);
+  checkResultsFolder(folder, plan.design.figures);
+  checkOutputs(slurmFolder(folder), { names: [SUBMISSION_FILE, SHARDS_SCRIPT, MERGE_SCRIPT] });
   const earlier = readSubmission(folder);
   const shards = options.shards ?? earlier?.shards;
   if (shards === undefined || !Number.isInteger(shards) || shards < 1 || shards > MAX_SHARDS) {
     throw new InputError(`say into how many shards to split the run, with --shards N (1 to ${MAX_SHARDS}).`);
   }
   shardRange({ index: 1, count: shards }, plan.samples);
+  for (let index = 1; index <= shards; index++) {
+    checkRunFolder(shardFolder(shardsFolder(folder), { index, count: shards }), plan, { isShard: true });
+  }
 
   const run = { fingerprint: plan.fingerprint, samples: plan.samples, shards };
   return {

@@ -1,4 +1,5 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
+import { formatRecord, recordPath, RECORDS_FOLDER, textChecksum } from '../runtime/files/records.js';
 import { seal } from '../runtime/config/stored.js';
 import type { EngineOptions } from '../kernels/engine.js';
 import { directive, formatIndices, outputPattern, shellWord } from './quoting.js';
@@ -6,6 +7,8 @@ import { mergeOptions, type Resources, shardOptions } from './resources.js';
 import {
   allShards,
   jobName,
+  MERGE_SCRIPT,
+  SHARDS_SCRIPT,
   shardsFolder,
   slurmFolder,
   type Submission,
@@ -65,7 +68,7 @@ export function shardsScript(launch: Launch, indices: readonly number[]): JobScr
     `--array=${formatIndices(indices)}`,
     ...shardOptions(resources),
   ];
-  return script(launch, 'shards.sh', options, [
+  return script(launch, SHARDS_SCRIPT, options, [
     'threads=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}',
     engine === 'auto' ? AUTO_ENGINE : `engine=${shellWord(engine)}`,
     execute(launch, [
@@ -83,7 +86,7 @@ export function mergeScript(launch: Launch): JobScript {
     `--output=${outputPattern(slurmFolder(folder), 'merge.log', 'merge.log')}`,
     ...mergeOptions(resources),
   ];
-  return script(launch, 'merge.sh', options, [
+  return script(launch, MERGE_SCRIPT, options, [
     execute(launch, [
       `merge ${shellWord(shardsFolder(folder))}/shard-{1..${submission.shards}}-of-${submission.shards}`,
       `--out ${shellWord(folder)}${submission.replaces ? ' --overwrite' : ''}`,
@@ -96,7 +99,14 @@ export function launchScript(launch: Launch): string {
   const shards = shardsScript(launch, allShards(launch.submission));
   const merge = mergeScript(launch);
   const record = { path: submissionFile(launch.folder), text: seal(launch.submission) };
-  const writes = [shards, merge, record].map(({ path, text }) => {
+  const slurm = slurmFolder(launch.folder);
+  const files = [shards, merge, record];
+  // With these, a later `submit` knows the files as its own.
+  const checksums = files.map(({ path, text }) => ({
+    path: recordPath(slurm, basename(path)),
+    text: formatRecord([textChecksum(text)]),
+  }));
+  const writes = [...files, ...checksums].map(({ path, text }) => {
     let end = 'END';
     while (text.split('\n').includes(end)) end += '_';
     return `cat > ${shellWord(path)} <<'${end}'\n${text}${end}\n`;
@@ -104,7 +114,7 @@ export function launchScript(launch: Launch): string {
   return [
     '#!/bin/bash',
     'set -e',
-    `mkdir -p ${shellWord(slurmFolder(launch.folder))}\n`,
+    `mkdir -p ${shellWord(join(slurm, RECORDS_FOLDER))}\n`,
     ...writes,
     `array=$(sbatch --parsable ${shellWord(shards.path)})`,
     `sbatch --dependency="afterok:\${array%%;*}" ${shellWord(merge.path)}\n`,

@@ -1,6 +1,7 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { readTextFile } from '../runtime/files/files.js';
+import { realPath } from '../runtime/files/ownership.js';
 import { fingerprint } from '../runtime/fingerprint.js';
 import { unseal } from '../runtime/config/stored.js';
 
@@ -19,7 +20,11 @@ export interface Submission extends ShardedRun {
 /** Holds the record, the scripts and the logs. */
 export const slurmFolder = (folder: string): string => join(folder, 'slurm');
 
-export const submissionFile = (folder: string): string => join(slurmFolder(folder), 'submission.json');
+export const SUBMISSION_FILE = 'submission.json';
+export const SHARDS_SCRIPT = 'shards.sh';
+export const MERGE_SCRIPT = 'merge.sh';
+
+export const submissionFile = (folder: string): string => join(slurmFolder(folder), SUBMISSION_FILE);
 
 export const shardsFolder = (folder: string): string => join(folder, 'shards');
 
@@ -36,13 +41,6 @@ export function difference(earlier: ShardedRun, later: ShardedRun): string | und
   if (earlier.fingerprint !== later.fingerprint) return 'another config, model, seed or version';
   if (earlier.samples !== later.samples) return `${earlier.samples} samples, not ${later.samples}`;
   return earlier.shards === later.shards ? undefined : `${earlier.shards} shards, not ${later.shards}`;
-}
-
-/** The same by whichever link the folder is reached, and before it exists. */
-function realPath(path: string): string {
-  const absolute = resolve(path);
-  if (existsSync(absolute)) return realpathSync(absolute);
-  return dirname(absolute) === absolute ? absolute : join(realPath(dirname(absolute)), basename(absolute));
 }
 
 /** The name of all jobs for this folder, and of no others. */

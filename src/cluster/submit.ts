@@ -1,13 +1,20 @@
-import { rm } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
 import { ComputationError, InputError, throwIfCancelled } from '../runtime/errors.js';
-import { writeFileAtomically } from '../runtime/files/files.js';
+import { removeOutputs, writeOutputs } from '../runtime/files/outputs.js';
 import { withFolderLock } from '../runtime/files/lock.js';
 import { seal } from '../runtime/config/stored.js';
 import { planLaunch, type SubmitOptions } from './launch.js';
 import { type JobScript, type Launch, launchScript, mergeScript, shardsScript } from './scripts.js';
 import { type QueuedJob, sbatch, scancel, squeue } from './slurm.js';
 import { inspect } from './status.js';
-import { allShards, difference, jobName, readSubmission, slurmFolder, submissionFile } from './submission.js';
+import {
+  allShards,
+  difference,
+  jobName,
+  readSubmission,
+  slurmFolder,
+  SUBMISSION_FILE,
+} from './submission.js';
 
 export interface SubmittedJobs {
   /** The shards that were submitted now. Those that are finished or in the queue are not. */
@@ -85,13 +92,15 @@ async function withRecord<Result>(
   { folder, submission }: Launch,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const file = submissionFile(folder);
+  const slurm = slurmFolder(folder);
   const earlier = readSubmission(folder);
-  await writeFileAtomically(file, seal(submission));
+  await writeOutputs(slurm, [[SUBMISSION_FILE, seal(submission)]]);
   try {
     return await work();
   } catch (error) {
-    await (earlier ? writeFileAtomically(file, seal(earlier)) : rm(file, { force: true }));
+    await (earlier
+      ? writeOutputs(slurm, [[SUBMISSION_FILE, seal(earlier)]])
+      : removeOutputs(slurm, [SUBMISSION_FILE]));
     throw error;
   }
 }
@@ -101,7 +110,7 @@ function after(kind: 'afterok' | 'afterany', ids: readonly string[]): string[] {
 }
 
 async function submit({ path, text, options }: JobScript, dependencies: readonly string[]): Promise<string> {
-  await writeFileAtomically(path, text);
+  await writeOutputs(dirname(path), [[basename(path), text]]);
   return sbatch(path, [
     ...options,
     ...(dependencies.length > 0 ? [`--dependency=${dependencies.join(',')}`] : []),

@@ -1,8 +1,9 @@
 // A checkpoint is named after all that its search depends on. After an edit the name is another, so old and
 // new are never spliced; and when the edit is undone, the old search is still there.
 import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { readFileBytes, writeFileAtomically } from '../runtime/files/files.js';
+import { basename, dirname, join } from 'node:path';
+import { readFileBytes } from '../runtime/files/files.js';
+import { writeOutputs } from '../runtime/files/outputs.js';
 import { checksum, fingerprint } from '../runtime/fingerprint.js';
 import { packageVersion } from '../runtime/package.js';
 import { DamagedFileError, FORMAT_VERSION, parseStored } from '../runtime/config/stored.js';
@@ -37,7 +38,7 @@ export function hasCheckpoints(folder: string): boolean {
 
 export async function saveCheckpoint(path: string, state: SearchState): Promise<void> {
   const record = { formatVersion: FORMAT_VERSION, checksum: fingerprint(state), state };
-  await writeFileAtomically(path, `${JSON.stringify(record)}\n`);
+  await writeOutputs(dirname(path), [[basename(path), `${JSON.stringify(record)}\n`]]);
 }
 
 /** What a file that we wrote holds, or nothing where it is damaged. A newer format is refused. */

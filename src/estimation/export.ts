@@ -1,10 +1,10 @@
 // The files of an estimation, but for its report.
 import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { formatCsv, type CsvCell } from '../runtime/files/csv.js';
-import { InputError } from '../runtime/errors.js';
-import { writeFileAtomically } from '../runtime/files/files.js';
-import { readOwnJson } from './checkpoints.js';
+import { writeOutputs } from '../runtime/files/outputs.js';
+import { checkOutputs } from '../runtime/files/ownership.js';
+import { CHECKPOINT_FOLDER, readOwnJson } from './checkpoints.js';
 import { MODEL_FILE, modelFiles } from './model-file.js';
 import type { EstimationPlan } from './plan.js';
 import type { EstimationResult } from './result.js';
@@ -15,32 +15,19 @@ const ESTIMATES_FILE = 'estimates.csv';
 const REGIMES_FILE = 'regimes.csv';
 
 /** Refuses, before any work, a folder in which the results would replace something else. */
-export function checkFolder(folder: string, { inputs, problem }: EstimationPlan): void {
-  if (folder === '') throw new InputError('the folder for the results needs a name.');
-  const cure = 'Choose another folder for the results.';
-  const modelTexts = modelFiles(problem.model);
-  // Equations that are copied onto themselves come to no harm.
-  const replaced = [RESULT_FILE, ESTIMATES_FILE, REGIMES_FILE, MODEL_FILE].map((name) =>
-    resolve(folder, name),
-  );
-  const file = inputs.find((input) => replaced.includes(resolve(input)));
-  if (file !== undefined) throw new InputError(`the results would overwrite this file. ${cure}`, { file });
-
-  if (existsSync(join(folder, RESULT_FILE))) return void readOwnJson(join(folder, RESULT_FILE));
-  const names = [
-    'report.md',
-    'report.html',
-    'tables.tex',
-    ESTIMATES_FILE,
-    REGIMES_FILE,
-    ...modelTexts.keys(),
-  ];
-  const foreign = names.map((name) => join(folder, name)).find((path) => existsSync(path));
-  if (foreign !== undefined) {
-    throw new InputError(`no estimation wrote this file, and this one would overwrite it. ${cure}`, {
-      file: foreign,
-    });
-  }
+export function checkFolder(
+  folder: string,
+  { inputs, problem }: EstimationPlan,
+  reports: readonly string[] = [],
+): void {
+  // A later format is refused as such.
+  if (folder !== '' && existsSync(join(folder, RESULT_FILE))) readOwnJson(join(folder, RESULT_FILE));
+  checkOutputs(folder, {
+    names: [RESULT_FILE, ESTIMATES_FILE, REGIMES_FILE, MODEL_FILE, ...reports],
+    inputs,
+  });
+  // Our copies of the equations may be inputs: copied onto themselves, they come to no harm.
+  checkOutputs(folder, { names: [...modelFiles(problem.model).keys(), `${CHECKPOINT_FOLDER}/`] });
 }
 
 function estimateRows({ parameters }: EstimationResult): CsvCell[][] {
@@ -83,7 +70,7 @@ function modelComment({ model, method, filter, sample, logLikelihood }: Estimati
   return `${model}, ${values}.\n${filter} on ${sample.from} to ${sample.to} gives a log-likelihood of ${logLikelihood.toFixed(6)}.`;
 }
 
-/** The folder must be locked. The JSON comes first, since it marks the folder as an estimation's. */
+/** The folder must be locked. */
 export async function writeEstimation(
   { estimatedModel, ...result }: Estimation,
   folder: string,
@@ -95,5 +82,5 @@ export async function writeEstimation(
     [REGIMES_FILE, formatCsv(regimeRows(result))],
     ...modelFiles(estimatedModel, modelComment(result)),
   ]);
-  for (const [name, text] of files) await writeFileAtomically(join(folder, name), text);
+  await writeOutputs(folder, files);
 }

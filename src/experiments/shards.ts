@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../runtime/errors.js';
-import { readTextFile, writeFileAtomically } from '../runtime/files/files.js';
+import { readTextFile } from '../runtime/files/files.js';
+import { writeOutputs } from '../runtime/files/outputs.js';
 import { counted, quote } from '../runtime/names.js';
 import { seal, unseal } from '../runtime/config/stored.js';
 import type { Engine } from '../kernels/engine.js';
@@ -131,6 +132,6 @@ export async function runShard(
     paths,
     ...(first && { design: plan.design }),
   };
-  await writeFileAtomically(join(folder, SHARD_FILE), seal(record));
+  await writeOutputs(folder, [[SHARD_FILE, seal(record)]]);
   return record;
 }

@@ -1,8 +1,7 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { InputError } from '../runtime/errors.js';
-import { readTextFile, writeFileAtomically } from '../runtime/files/files.js';
+import { readTextFile } from '../runtime/files/files.js';
+import { handOver } from '../runtime/files/outputs.js';
 import { packagePath } from '../runtime/package.js';
 
 const FILES = ['model.yaml', 'experiment.yaml'];
@@ -10,16 +9,12 @@ const FILES = ['model.yaml', 'experiment.yaml'];
 /** Copies the starter model and config into the folder, pointing editors to the installed schemas. */
 export async function writeStarter(folder: string): Promise<{ model: string; config: string }> {
   const [model, config] = FILES.map((name) => join(folder, name));
-  const taken = [model, config].find((path) => existsSync(path));
-  if (taken) throw new InputError(`${taken} exists already. Name another folder.`);
-
   const schemas = pathToFileURL(packagePath('schemas')).href;
-  for (const name of FILES) {
-    const text = readTextFile(packagePath('configs', 'starter', name));
-    await writeFileAtomically(
-      join(folder, name),
-      text.replace('../../schemas', () => schemas),
-    );
-  }
+  const textOf = (name: string): string =>
+    readTextFile(packagePath('configs', 'starter', name)).replace('../../schemas', () => schemas);
+  await handOver(
+    folder,
+    FILES.map((name) => [name, textOf(name)]),
+  );
   return { model, config };
 }

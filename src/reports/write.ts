@@ -1,6 +1,6 @@
-import { readFile, rm } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { writeFileAtomically } from '../runtime/files/files.js';
+import { removeOutputs, writeOutputs } from '../runtime/files/outputs.js';
 import type { Document, Figure } from './document/document.js';
 import { type Drawing, drawFigure } from './figures/draw.js';
 import { standaloneSvg } from './figures/standalone.js';
@@ -26,11 +26,11 @@ export async function writeDocument(given: Document, folder: string): Promise<vo
     ['report.md', renderMarkdown(document)],
   ]);
   const earlier = await readFile(join(folder, 'report.md'), 'utf8').catch(() => '');
-  for (const [path, content] of files) await writeFileAtomically(join(folder, path), content);
+  await writeOutputs(folder, files);
 
   // A figure left from an earlier report would pass for one of these results.
   const stale = linkedFigurePaths(earlier).filter((path) => !files.has(path));
-  await Promise.all(stale.map((path) => rm(join(folder, path), { force: true })));
+  await removeOutputs(folder, stale);
 }
 
 function withSafeFigureIds(document: Document): Document {

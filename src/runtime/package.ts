@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -7,6 +7,11 @@ const root = fileURLToPath(new URL('../..', import.meta.url));
 /** A path inside the installed package, which carries the bundled models and configs. */
 export function packagePath(...parts: string[]): string {
   return join(root, ...parts);
+}
+
+/** Whether this is a copy that a package manager keeps, and not a clone with its source. */
+export function isInstalled(): boolean {
+  return !existsSync(packagePath('src')) || root.split(sep).includes('node_modules');
 }
 
 export function packageVersion(): string {

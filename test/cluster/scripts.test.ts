@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { formatIndices, shellWord } from '../../src/cluster/quoting.js';
 import { submissionScript } from '../../src/cluster/submit.js';
 import { regimelab } from '../support/cli.js';
-import { scratchFolder } from '../support/folders.js';
+import { projectPath, scratchFolder } from '../support/folders.js';
 import { describeWith, program } from '../support/requirements.js';
 import { MODEL, study } from './study.js';
 
@@ -139,7 +139,8 @@ describe('regimelab submit', () => {
   });
 
   it('refuses at once a folder that the merge would refuse hours later', async () => {
-    const out = scratchFolder({ 'results.csv': '' });
+    const out = scratchFolder();
+    cpSync(projectPath('test/fixtures/version-1/baseline'), out, { recursive: true });
     const { stderr } = await regimelab('submit', study().config, '--shards', 2, '--out', out);
     expect(stderr).toContain('holds other results');
   });

@@ -159,7 +159,7 @@ describe('regimelab estimate', () => {
     const refused = await regimelab('estimate', config, '--out', folder, ...WASM);
     expect(refused).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining('report.md: no estimation wrote'),
+      stderr: expect.stringContaining('report.md: regimelab did not write'),
     });
 
     renameSync(join(folder, 'data.csv'), join(folder, 'regimes.csv'));

@@ -88,7 +88,8 @@ describe('check', () => {
   });
 
   it('has its baseline overwritten only when asked', async () => {
-    const folder = tamper('kept', (fields) => fields.with(7, 9).join());
+    const folder = 'kept';
+    await check(folder, '--update', '--set', 'parameters.rho=0.3');
     const before = text(at(folder, 'results.csv'));
     expect(await compute('run', config, '--out', at(folder))).toMatchObject({
       code: 2,

@@ -127,7 +127,7 @@ describe('resuming', () => {
     expect(await resultsOf(config, at('out'))).toBe(await resultsOf(config, at('whole')));
     expect(identities(saved)).toEqual(before);
     expect(manifestOf(at('out')).timings.reusedSamples).toBe(32 * saved.length);
-    expect(readdirSync(at('out')).filter((name) => name.startsWith('.'))).toEqual([]);
+    expect(readdirSync(at('out')).filter((name) => name.startsWith('.'))).toEqual(['.regimelab']);
   });
 
   it('extends a run to more samples, and cuts it to fewer', async () => {

@@ -97,7 +97,13 @@ describe('writing a document', () => {
   it('gives each figure a file of its own inside the folder', async () => {
     const folder = scratchFolder();
     await writeDocument(withFigures('../up', 'Up', 'γ'), folder);
-    expect(readdirSync(folder).sort()).toEqual(['figures', 'report.html', 'report.md', 'tables.tex']);
+    expect(readdirSync(folder).sort()).toEqual([
+      '.regimelab',
+      'figures',
+      'report.html',
+      'report.md',
+      'tables.tex',
+    ]);
     expect(readdirSync(join(folder, 'figures')).sort()).toEqual(['figure.svg', 'up-2.svg', 'up.svg']);
   });
 

@@ -4,8 +4,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { formatCsv, parseOwnCsv } from '../../src/runtime/files/csv.js';
 import { decodeText } from '../../src/runtime/files/encodings.js';
-import { ComputationError } from '../../src/runtime/errors.js';
-import { readTextFile, writeFileAtomically } from '../../src/runtime/files/files.js';
+import { InputError } from '../../src/runtime/errors.js';
+import { readTextFile } from '../../src/runtime/files/files.js';
+import { writeOutputs } from '../../src/runtime/files/outputs.js';
 import { scratchFolder } from '../support/folders.js';
 
 describe('reading text', () => {
@@ -44,15 +45,15 @@ describe('reading text', () => {
 describe('writing a file', () => {
   it('makes its folder, replaces the old content and leaves no draft', async () => {
     const folder = join(scratchFolder(), 'a', 'b');
-    await writeFileAtomically(join(folder, 'out'), 'a long first version');
-    await writeFileAtomically(join(folder, 'out'), Uint8Array.of(0, 104, 105).subarray(1));
+    await writeOutputs(folder, [['out', 'a long first version']]);
+    await writeOutputs(folder, [['out', Uint8Array.of(0, 104, 105).subarray(1)]]);
     expect(readFileSync(join(folder, 'out'), 'utf8')).toBe('hi');
-    expect(readdirSync(folder)).toEqual(['out']);
+    expect(readdirSync(folder)).toEqual(['.regimelab', 'out']);
   });
 
   it('leaves things as they were when it fails', async () => {
     const folder = scratchFolder({ 'out/kept': 'x' });
-    await expect(writeFileAtomically(join(folder, 'out'), 'y')).rejects.toThrow(ComputationError);
+    await expect(writeOutputs(folder, [['out', 'y']])).rejects.toThrow(InputError);
     expect(readdirSync(folder, { recursive: true })).toEqual(['out', join('out', 'kept')]);
   });
 });

@@ -1,6 +1,5 @@
-import { join } from 'node:path';
 import { formatCsv, type CsvCell } from '../../runtime/files/csv.js';
-import { writeFileAtomically } from '../../runtime/files/files.js';
+import { writeOutputs } from '../../runtime/files/outputs.js';
 import { FORMAT_VERSION } from '../../runtime/config/stored.js';
 import type { Matrix } from '../../numerics/linear-algebra.js';
 import { chainProbabilities, type Estimate, type FilterResult } from '../result.js';
@@ -116,8 +115,6 @@ export function* jsonPieces(result: FilterResult): Iterable<string> {
 
 /** Writes the result into a folder as tidy CSV files, and whole as `filter.json`. */
 export async function writeFilterResult(result: FilterResult, folder: string): Promise<void> {
-  for (const [name, rowsOf] of TABLES) {
-    await writeFileAtomically(join(folder, name), csvPieces(rowsOf(result)));
-  }
-  await writeFileAtomically(join(folder, JSON_FILE), jsonPieces(result));
+  const tables = [...TABLES].map(([name, rowsOf]) => [name, csvPieces(rowsOf(result))] as const);
+  await writeOutputs(folder, [...tables, [JSON_FILE, jsonPieces(result)]]);
 }

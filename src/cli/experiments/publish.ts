@@ -39,8 +39,15 @@ export async function publishResults(
 }
 
 /** Some failed samples are a finding. A filter that fails on every one has computed nothing. */
-export function refuseTotalFailure({ failures, manifest }: ExperimentResults): void {
-  const total = failures.find(({ count }) => count === manifest.samples);
+export function totalFailure({
+  failures,
+  manifest,
+}: ExperimentResults): ExperimentResults['failures'][number] | undefined {
+  return failures.find(({ count }) => count === manifest.samples);
+}
+
+export function refuseTotalFailure(results: ExperimentResults): void {
+  const total = totalFailure(results);
   if (!total) return;
   throw new ComputationError(
     `every sample failed for ${describePass(total)}. ${total.examples[0]?.reason ?? ''}`,

@@ -4,18 +4,24 @@ import { findConfig, isBundled } from '../../runtime/bundled.js';
 import { ComputationError, InputError } from '../../runtime/errors.js';
 import { withFolderLock } from '../../runtime/files/lock.js';
 import { counted } from '../../runtime/names.js';
-import { packagePath } from '../../runtime/package.js';
+import { isInstalled, packagePath } from '../../runtime/package.js';
 import { keyFields } from '../../experiments/cell-key.js';
 import { compareWithBaseline, type CheckOutcome, type Scores } from '../../experiments/check.js';
 import { Memo } from '../../experiments/computing/memo.js';
 import { loadConfig, type Config, type ConfigOverrides } from '../../experiments/config/read.js';
+import type { ExperimentResults } from '../../experiments/results.js';
 import { runPlan } from '../../experiments/run.js';
-import { MANIFEST_FILE, readCells, readManifest } from '../../experiments/storage/results-folder.js';
+import {
+  checkResultsFolder,
+  MANIFEST_FILE,
+  readCells,
+  readManifest,
+} from '../../experiments/storage/results-folder.js';
 import type { EngineOptions } from '../../kernels/engine.js';
 import { withEngine, withProgress } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
 import { planAll } from '../experiments/plans.js';
-import { refuseTotalFailure, saveResults } from '../experiments/publish.js';
+import { refuseTotalFailure, saveResults, totalFailure } from '../experiments/publish.js';
 
 const DRIFTS_LISTED = 500;
 
@@ -34,10 +40,12 @@ interface Subject {
 
 const hasManifest = (folder: string): boolean => existsSync(join(folder, MANIFEST_FILE));
 
-function baselineFolder(source: string, name: string, { baseline, configs }: CheckArguments): string {
+function baselineFolder(source: string, name: string, { baseline, configs, update }: CheckArguments): string {
   if (baseline === undefined) {
-    const shipped = packagePath('results', name);
-    return isBundled(findConfig(source)) && hasManifest(shipped) ? shipped : join('results', name);
+    const [shipped, own] = [packagePath('results', name), join('results', name)];
+    // An installed copy's baselines are never updated, so the user's own take their place.
+    if (isInstalled() && (update || hasManifest(own))) return own;
+    return isBundled(findConfig(source)) && hasManifest(shipped) ? shipped : own;
   }
   const inner = join(baseline, name);
   return configs.length > 1 || (!hasManifest(baseline) && hasManifest(inner)) ? inner : baseline;
@@ -82,7 +90,11 @@ export async function handleCheck(options: CheckArguments, terminal: Terminal): 
     subjects.map(({ config }) => config),
     terminal,
   );
+  for (const [index, { folder, baseline }] of subjects.entries()) {
+    if (!baseline) checkResultsFolder(folder, plans[index].design.figures);
+  }
   const memo = plans.length > 1 ? new Memo() : undefined;
+  const empty: ExperimentResults[] = [];
   let drifted = 0;
 
   await withEngine(options, terminal, async (engine) => {
@@ -91,12 +103,15 @@ export async function handleCheck(options: CheckArguments, terminal: Terminal): 
       const results = await withProgress(terminal, (monitoring) =>
         runPlan(plan, engine, { ...monitoring, memo }),
       );
-      if (baseline) {
+      if (totalFailure(results)) {
+        // Failing as the baseline did is no agreement, and nothing to store.
+        terminal.stdout.write(`${plan.config.name}: FAILED. A filter failed on every sample.\n`);
+        empty.push(results);
+      } else if (baseline) {
         const outcome = compareWithBaseline(results, baseline, plan.design);
         terminal.stdout.write(describeOutcome(subjects[index], outcome));
         drifted += outcome.drifts.length;
       } else {
-        refuseTotalFailure(results);
         await withFolderLock(folder, () => saveResults(results, folder, terminal), terminal.signal);
         terminal.stdout.write(
           `${plan.config.name}: stored ${counted(results.cells.length, 'cell')} in ${folder}.\n`,
@@ -104,6 +119,7 @@ export async function handleCheck(options: CheckArguments, terminal: Terminal): 
       }
     }
   });
+  empty.forEach(refuseTotalFailure);
   if (drifted > 0) {
     throw new ComputationError(
       `${counted(drifted, 'cell')} drifted. If that is meant, store them with --update.`,

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { CancelledError } from '../../runtime/errors.js';
 import { withFolderLock } from '../../runtime/files/lock.js';
+import { reportFiles } from '../../runtime/files/ownership.js';
 import { counted } from '../../runtime/names.js';
 import { defaultThreads } from '../../runtime/threads.js';
 import { runEstimation } from '../../estimation/estimate.js';
@@ -43,7 +44,7 @@ export async function handleEstimate(options: EstimateArguments, terminal: Termi
   const onWarning = (message: string): void => warn(terminal, message);
   const plan = await planEstimation(config, { seed, data, signal, onWarning });
   const folder = options.out ?? join('runs', plan.config.name);
-  checkFolder(folder, plan);
+  checkFolder(folder, plan, reportFiles([{ id: 'regimes' }]));
   for (const message of plan.notes) note(terminal, message);
 
   try {

@@ -1,9 +1,7 @@
-import { existsSync, statSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
-import { InputError } from '../../runtime/errors.js';
+import { basename, join } from 'node:path';
+import { checkOutputs, reportFiles } from '../../runtime/files/ownership.js';
 import type { FileFormat } from '../../data/options.js';
 import { loadData } from '../../data/sources/source.js';
-import type { DataTable } from '../../data/table.js';
 import { jsonPieces, RESULT_FILES, writeFilterResult } from '../../analysis/filtering/export.js';
 import { runFiltering } from '../../analysis/filtering/filter.js';
 import { planFiltering } from '../../analysis/filtering/plan.js';
@@ -16,6 +14,9 @@ import { note, openModel } from '../model-file.js';
 import { warn, withEngine } from '../monitor.js';
 import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';
+
+/** All that the report may draw. */
+const FIGURES = ['regimes', 'states', 'observables'].map((id) => ({ id }));
 
 export interface FilterArguments extends FilterSettings, FileFormat, EngineOptions {
   readonly model: string;
@@ -31,14 +32,6 @@ function splitStates(lists: readonly string[], known: readonly string[]): string
   );
 }
 
-function checkOutput(out: string, { file }: DataTable): void {
-  if (existsSync(out) && !statSync(out).isDirectory())
-    throw new InputError('this is a file, but --out takes a folder.', { file: out });
-  if (file !== undefined && RESULT_FILES.some((name) => resolve(out, name) === resolve(file))) {
-    throw new InputError('the results would overwrite this file. Choose another folder for --out.', { file });
-  }
-}
-
 export async function handleFilter(options: FilterArguments, terminal: Terminal): Promise<void> {
   const { out, engine, threads } = options;
   const monitoring = { signal: terminal.signal, onWarning: (message: string) => warn(terminal, message) };
@@ -48,7 +41,8 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
   checkSettings(model, settings);
   const table = await loadData(options.data, { ...options, ...monitoring, columns: columnsOf(model) });
   for (const message of table.notes) note(terminal, message);
-  if (out !== undefined) checkOutput(out, table);
+  if (out !== undefined)
+    checkOutputs(out, { names: [...reportFiles(FIGURES), ...RESULT_FILES], inputs: [table.file] });
 
   const plan = planFiltering(model, table, { ...settings, ...monitoring });
   const result = await withEngine(forOneSeries({ engine, threads }), terminal, (opened) =>

@@ -5,7 +5,7 @@ import { withFolderLock } from '../../runtime/files/lock.js';
 import { mergeShards } from '../../experiments/merge.js';
 import type { Manifest } from '../../experiments/results.js';
 import { holdsResults, OVERWRITE_HINT } from '../../experiments/storage/claim.js';
-import { MANIFEST_FILE, readManifest } from '../../experiments/storage/results-folder.js';
+import { checkResultsFolder, MANIFEST_FILE, readManifest } from '../../experiments/storage/results-folder.js';
 import { withProgress } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
 import { publishResults, refuseTotalFailure } from '../experiments/publish.js';
@@ -27,6 +27,7 @@ export async function handleMerge(
   { folders, out, overwrite }: MergeArguments,
   terminal: Terminal,
 ): Promise<void> {
+  checkResultsFolder(out, []);
   const results = await withProgress(terminal, (monitoring) => mergeShards(folders, monitoring));
   const publish = async (): Promise<void> => {
     if (!overwrite && holdsResults(out) && !holdsEarlierMerge(out, results.manifest)) {
@@ -34,6 +35,7 @@ export async function handleMerge(
     }
     await publishResults(results, out, terminal);
   };
+  checkResultsFolder(out, results.figures);
   await withFolderLock(out, publish, terminal.signal);
   refuseTotalFailure(results);
 }

@@ -16,7 +16,7 @@ import {
   shardRange,
   type Shard,
 } from '../../experiments/shards.js';
-import { claimFolder, type FolderPolicy } from '../../experiments/storage/claim.js';
+import { checkRunFolder, claimFolder, type FolderPolicy } from '../../experiments/storage/claim.js';
 import type { Engine, EngineOptions } from '../../kernels/engine.js';
 import { withEngine, withProgress } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
@@ -102,6 +102,7 @@ export async function handleRun(options: RunArguments, terminal: Terminal): Prom
     return;
   }
 
+  for (const { folder, plan, shard } of jobs) checkRunFolder(folder, plan, { isShard: shard !== undefined });
   const memo = jobs.length > 1 ? new Memo() : undefined;
   const finished: ExperimentResults[] = [];
   try {

@@ -1,6 +1,6 @@
 import { formatCsv } from '../../runtime/files/csv.js';
 import { ComputationError } from '../../runtime/errors.js';
-import { writeFileAtomically } from '../../runtime/files/files.js';
+import { openOutput } from '../../runtime/files/outputs.js';
 import { replaySample } from '../../experiments/computing/replay.js';
 import { loadConfig, type ConfigOverrides } from '../../experiments/config/read.js';
 import type { PassKey } from '../../experiments/results.js';
@@ -21,12 +21,17 @@ export interface SampleArguments extends ConfigOverrides, EngineOptions, Partial
 export async function handleSample(options: SampleArguments, terminal: Terminal): Promise<void> {
   const [plan] = planAll([loadConfig(options.config, options)], terminal);
   const pass = choosePass(plan, options);
+  const inputs = [
+    options.config,
+    ...plan.models.flatMap(({ recipe }) => recipe.files.map(({ path }) => path)),
+  ];
+  const write = options.out === undefined ? undefined : openOutput(options.out, inputs);
   const replay = await withEngine(forOneSeries(options), terminal, (engine) =>
     replaySample(plan, pass, options.number - 1, engine, terminal.signal),
   );
   const csv = formatCsv(sampleRows(pass, replay));
-  if (options.out === undefined) terminal.stdout.write(csv);
-  else await writeFileAtomically(options.out, csv);
+  if (write) await write(csv);
+  else terminal.stdout.write(csv);
   if (replay.failure)
     throw new ComputationError(`sample ${options.number} has no estimates. ${replay.failure}`);
 }

@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import { ComputationError, InputError, throwIfCancelled } from '../../runtime/errors.js';
-import { writeFileAtomically } from '../../runtime/files/files.js';
+import { describePrecisionLoss } from '../../experiments/computing/precision.js';
 import { indices } from '../../numerics/linear-algebra.js';
 import { listNames } from '../../runtime/names.js';
 import { MAX_SIMULATED_PERIODS } from '../../system/limits.js';
 import type { Model } from '../../models/model.js';
 import { createSimulator, type Sample } from '../../system/simulation/simulate.js';
 import { simulationCsv } from '../../reports/builders/simulation-csv.js';
-import { loadRegressors, note, openModel, refuseOverwriting } from '../model-file.js';
+import { loadRegressors, note, openModel, openModelOutput } from '../model-file.js';
 import { warn } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
 
@@ -48,7 +48,7 @@ async function print(pieces: Iterable<string>, { stdout, signal }: Terminal): Pr
 export async function handleSimulate(options: SimulateArguments, terminal: Terminal): Promise<void> {
   const { seed = 1, burnIn, regressors: path, out } = options;
   const model = openModel(options.model, terminal);
-  if (out !== undefined) refuseOverwriting(out, 'the sample', model, path);
+  const write = openModelOutput(out, model, path);
   if (path === undefined && model.regressors.length > 0) {
     const reason = `the model needs data for ${listNames(model.regressors)}: name a file with --regressors.`;
     throw new InputError(reason, { file: model.file });
@@ -66,6 +66,8 @@ export async function handleSimulate(options: SimulateArguments, terminal: Termi
   const simulate = createSimulator(system, { states: indices(model.states.length) });
   const sample = simulate({ seed, sample: 0, length, burnIn });
   refuseOverflow(model, sample);
+  const loss = describePrecisionLoss(system, sample.observations);
+  if (loss) warn(terminal, loss);
   const csv = simulationCsv(model, sample, regressors);
-  await (out === undefined ? print(csv, terminal) : writeFileAtomically(out, csv));
+  await (write ? write(csv) : print(csv, terminal));
 }

@@ -1,4 +1,3 @@
-import { writeFileAtomically } from '../../runtime/files/files.js';
 import { impulseResponses } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { Model } from '../../models/model.js';
 import type { Matrix } from '../../numerics/linear-algebra.js';
@@ -7,7 +6,7 @@ import {
   solutionDocument,
   solutionRecord,
 } from '../../reports/builders/solution-report.js';
-import { loadRegressors, note, openModel, refuseOverwriting } from '../model-file.js';
+import { loadRegressors, note, openModel, openModelOutput } from '../model-file.js';
 import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';
@@ -36,15 +35,14 @@ async function firstRegressors(
 
 export async function handleSolve(options: SolveArguments, terminal: Terminal): Promise<void> {
   const model = openModel(options.model, terminal);
+  const write = openModelOutput(options.impulseResponses, model, options.regressors);
   const regressors = await firstRegressors(model, options.regressors, terminal);
   const solution = model.solve({ purpose: 'simulation', regressors });
   for (const warning of solution.warnings) warn(terminal, warning);
 
-  const output = options.impulseResponses;
-  if (output !== undefined) {
-    refuseOverwriting(output, 'the impulse responses', model, options.regressors);
-    await writeFileAtomically(output, impulseResponsesCsv(model, impulseResponses(solution.system, options)));
-    terminal.stderr.write(`Wrote ${output}.\n`);
+  if (write) {
+    await write(impulseResponsesCsv(model, impulseResponses(solution.system, options)));
+    terminal.stderr.write(`Wrote ${options.impulseResponses}.\n`);
   }
   if (options.json) terminal.stdout.write(`${JSON.stringify(solutionRecord(solution))}\n`);
   else printDocument(solutionDocument(model, solution), terminal);

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { ComputationError, InputError, type Place } from '../../runtime/errors.js';
-import { writeFileAtomically } from '../../runtime/files/files.js';
+import { writeOutputs, writeToOwnCache } from '../../runtime/files/outputs.js';
 import { quote } from '../../runtime/names.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import { valuesOf } from './folder.js';
@@ -77,9 +77,11 @@ export async function fetchSeries(name: string, options: DownloadOptions): Promi
 
   try {
     const [bytes, table] = await download({ id, url, timeout, retries, place, signal }, path, format);
-    await writeFileAtomically(path, bytes).catch((error: Error) =>
-      onWarning?.(`${id} is not cached: ${error.message}`),
-    );
+    const saving =
+      options.cache === undefined
+        ? writeToOwnCache(path, bytes)
+        : writeOutputs(options.cache, [[`${id}.csv`, bytes]]);
+    await saving.catch((error: Error) => onWarning?.(`${id} is not cached: ${error.message}`));
     return table;
   } catch (error) {
     if (saved === undefined || !(error instanceof ComputationError)) throw error;

@@ -1,6 +1,8 @@
 // Shares a batch of draws out among threads. Sending a system between threads and packing it cost about as
 // much as solving for it, so on `wasm` a worker also filters what it has solved, and sends back only numbers.
 import type { Piscina } from 'piscina';
+import { workerLimits } from '../../runtime/address-space.js';
+import { fittingThreads } from '../../runtime/threads.js';
 import type { Engine } from '../../kernels/engine.js';
 import type { ParameterValues } from '../../models/model.js';
 import { filterSystems, type LikelihoodProblem, type Outcome } from './filter-systems.js';
@@ -29,8 +31,9 @@ async function startPool(
   return new Piscina({
     filename: new URL('./worker.js', import.meta.url).href,
     workerData: { recipe: model.recipe, data, filter, skip } satisfies WorkerData,
-    minThreads: threads,
-    maxThreads: threads,
+    resourceLimits: workerLimits(),
+    minThreads: fittingThreads(threads),
+    maxThreads: fittingThreads(threads),
     concurrentTasksPerWorker: 2,
   });
 }

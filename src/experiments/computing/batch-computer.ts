@@ -71,6 +71,7 @@ export class BatchComputer {
         // Laying out the samples is shared between passes, so it is charged to none.
         inputs.task(scorer.pass);
         inputs.truth(scorer.pass);
+        inputs.precisionLosses(scorer.pass, engine.info);
         const start = performance.now();
         scores[scorer.index] = await this.score(scorer, inputs, range);
         seconds[scorer.index] = (performance.now() - start) / 1000 / (range.to - range.from);

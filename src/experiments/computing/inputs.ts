@@ -1,7 +1,8 @@
-import type { ChainTruth, FilterTask, Truth } from '../../kernels/engine.js';
+import type { ChainTruth, EngineInfo, FilterTask, Truth } from '../../kernels/engine.js';
 import type { Sample } from '../../system/simulation/simulate.js';
 import { chainRegimes } from '../../system/system.js';
 import type { Pass } from '../planning/sweep.js';
+import { describePrecisionLoss } from './precision.js';
 
 /** The first periods of each sample's [period][column] array, with these columns, one sample after another. */
 function gather(
@@ -74,6 +75,18 @@ export class Inputs {
         ),
       })),
     };
+  }
+
+  /** [sample]: where it lost its precision in what the pass sees of it, if it did. */
+  precisionLosses(
+    { alignment: { observables }, key: { length }, calibration }: Pass,
+    { precision }: EngineInfo,
+  ): (string | undefined)[] {
+    return this.shared('losses', [length, observables, precision], () =>
+      this.samples.map(({ observations }) =>
+        describePrecisionLoss(calibration.source.system, observations, { observables, length, precision }),
+      ),
+    );
   }
 
   private shared<Gathered>(name: string, description: unknown, make: () => Gathered): Gathered {

@@ -51,8 +51,9 @@ export async function replaySample(
   const { calibration, alignment, key } = pass;
   const { chains, observables } = calibration.source.system;
   const sample = simulatorOf(calibration.source)(number);
+  const inputs = new Inputs([sample]);
   const output = await engine.filter({
-    ...new Inputs([sample]).task(pass),
+    ...inputs.task(pass),
     estimates: plan.estimates,
     signal,
   });
@@ -70,7 +71,10 @@ export async function replaySample(
       ),
     },
   ]);
-  const [failure] = output.failures;
+  const [reported] = output.failures;
+  const failure = reported
+    ? describeFailure(reported, pass.system.observables)
+    : inputs.precisionLosses(pass, engine.info)[0];
   return {
     regimes: new Map(
       chains.map(({ name }, index) => {
@@ -81,6 +85,6 @@ export async function replaySample(
     observations: pathsByName(sample.observations, observables, key.length),
     states: pathsByName(sample.states, namesOf(calibration.states), key.length),
     estimates: new Map(failure ? [] : estimates),
-    failure: failure && describeFailure(failure, pass.system.observables),
+    failure,
   };
 }

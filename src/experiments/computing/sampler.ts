@@ -1,5 +1,6 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Piscina } from 'piscina';
+import { workerLimits } from '../../runtime/address-space.js';
 import { throwIfCancelled } from '../../runtime/errors.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import type { Sample } from '../../system/simulation/simulate.js';
@@ -51,6 +52,12 @@ export async function openSampler({ threads, gpu }: EngineInfo, periods: number)
 
   const { Piscina } = await import('piscina');
   const filename = new URL('./draw.js', import.meta.url).href;
-  const pool = new Piscina({ filename, name: 'drawRange', minThreads: workers, maxThreads: workers });
+  const pool = new Piscina({
+    filename,
+    name: 'drawRange',
+    minThreads: workers,
+    maxThreads: workers,
+    resourceLimits: workerLimits(),
+  });
   return { draw: (source, range) => drawOnWorkers(pool, source, range), close: () => pool.destroy() };
 }

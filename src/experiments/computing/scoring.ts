@@ -75,17 +75,19 @@ export class PassScorer {
     const count = range.to - range.from;
     const stride = output.squaredErrors.length / count;
     const reported = new Map(output.failures.map((failure) => [failure.sample, failure]));
+    const losses = inputs.precisionLosses(this.pass, engine.info);
     const columns = this.readings.map(() => new Float64Array(count));
     const failures: Failure[] = [];
 
     for (let sample = 0; sample < count; sample++) {
       const values = this.readings.map((reading) => read(output, sample * stride, reading));
-      const failure = reported.get(sample);
-      const failed = failure !== undefined || !values.every((value) => Math.abs(value) < LARGEST_MEASURE);
-      columns.forEach((column, at) => (column[sample] = failed ? NaN : values[at]));
-      if (!failed || failures.length === FAILURES_DESCRIBED) continue;
-      const reason = describeFailure(failure ?? { cause: 'overflow', sample }, this.pass.system.observables);
-      failures.push({ sample: range.from + sample, reason });
+      const overflowed = !values.every((value) => Math.abs(value) < LARGEST_MEASURE);
+      const failure =
+        reported.get(sample) ?? (overflowed ? ({ cause: 'overflow', sample } as const) : undefined);
+      const reason = failure ? describeFailure(failure, this.pass.system.observables) : losses[sample];
+      columns.forEach((column, at) => (column[sample] = reason === undefined ? values[at] : NaN));
+      if (reason !== undefined && failures.length < FAILURES_DESCRIBED)
+        failures.push({ sample: range.from + sample, reason });
     }
     return { columns, failures };
   }

@@ -1,7 +1,8 @@
-import { readdir, readFile, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { readdir, readFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import { InputError } from '../../runtime/errors.js';
-import { systemReason, writeFileAtomically } from '../../runtime/files/files.js';
+import { systemReason } from '../../runtime/files/files.js';
+import { removeIfEmpty, removeOutputs, writeOutputs } from '../../runtime/files/outputs.js';
 import { checksum } from '../../runtime/fingerprint.js';
 import { DamagedFileError, FORMAT_VERSION, parseStored } from '../../runtime/config/stored.js';
 import { describeRange, type Batch } from '../batch.js';
@@ -76,7 +77,7 @@ export class BatchStore {
       } catch (error) {
         if (!(error instanceof DamagedFileError)) throw error;
         onWarning?.(`${this.fileOf(saved)} is damaged; computing ${describeRange(saved)} again.`);
-        await rm(this.fileOf(saved), { force: true });
+        await removeOutputs(this.path, [basename(this.fileOf(saved))]);
       }
     }
     return sound;
@@ -102,17 +103,19 @@ export class BatchStore {
     const header = JSON.stringify({ formatVersion: FORMAT_VERSION, key: this.key, ...rest });
     const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
     const body = Buffer.concat([Buffer.from(`${header}\n`), bytes]);
-    await writeFileAtomically(this.fileOf(rest), Buffer.concat([body, Buffer.from(checksum(body))]));
+    const content = Buffer.concat([body, Buffer.from(checksum(body))]);
+    await writeOutputs(this.path, [[basename(this.fileOf(rest)), content]]);
   }
 
   /** Removes what a killed run left half-written. */
   async tidy(): Promise<void> {
     const drafts = (await namesIn(this.path)).filter((name) => name.endsWith('.tmp'));
-    for (const name of drafts) await rm(join(this.path, name), { force: true });
+    await removeOutputs(this.path, drafts);
   }
 
   async clear(): Promise<void> {
-    await rm(this.path, { recursive: true, force: true });
+    await removeOutputs(this.path, await namesIn(this.path));
+    await removeIfEmpty(this.path);
   }
 
   /** Named by its first and last sample, counted from 1. */

@@ -1,14 +1,15 @@
 import { existsSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../../runtime/errors.js';
+import { removeOutputs } from '../../runtime/files/outputs.js';
+import { checkOutputs } from '../../runtime/files/ownership.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import type { Plan } from '../planning/plan.js';
 import { BatchStore } from './batches.js';
-import { MANIFEST_FILE, RESULTS_FILE, SHARD_FILE } from './results-folder.js';
+import { checkResultsFolder, MANIFEST_FILE, RESULTS_FILE, SHARD_FILE } from './results-folder.js';
 
 export interface FolderPolicy {
-  /** Replace whatever results the folder holds, and drop the saved batches of other runs. */
+  /** Replace our results that the folder holds, and drop the saved batches of other runs. */
   readonly overwrite?: boolean;
   /** Compute every sample again, even if it is saved. */
   readonly fresh?: boolean;
@@ -20,6 +21,12 @@ export const OVERWRITE_HINT = 'Choose another folder with --out, or replace them
 
 export function holdsResults(folder: string): boolean {
   return [RESULTS_FILE, MANIFEST_FILE, SHARD_FILE].some((name) => existsSync(join(folder, name)));
+}
+
+/** Refuses a folder in which a run, or a shard of one, would replace what is not ours. */
+export function checkRunFolder(folder: string, { design }: Plan, { isShard }: { isShard: boolean }): void {
+  if (!isShard) checkResultsFolder(folder, design.figures);
+  checkOutputs(folder, { names: ['batches/', SHARD_FILE] });
 }
 
 /** Refuses a folder whose results could not be had again from the batches beside them, or that is another run's. */
@@ -61,6 +68,6 @@ export async function claimFolder(
   }
   await (fresh ? store.clear() : store.tidy());
   // Until this run ends, the folder must not pass for a finished shard.
-  await rm(join(folder, SHARD_FILE), { force: true });
+  await removeOutputs(folder, [SHARD_FILE]);
   return store;
 }

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { ComputationError, InputError } from '../../runtime/errors.js';
-import { readTextFile, systemReason, writeFileAtomically } from '../../runtime/files/files.js';
+import { InputError } from '../../runtime/errors.js';
+import { readTextFile } from '../../runtime/files/files.js';
+import { writeOutputs } from '../../runtime/files/outputs.js';
+import { checkOutputs, reportFiles } from '../../runtime/files/ownership.js';
 import { parseStored, seal, unseal } from '../../runtime/config/stored.js';
 import { validateValue } from '../../runtime/config/validation.js';
 import type { Cell, ExperimentResults, Manifest } from '../results.js';
@@ -37,25 +38,18 @@ const manifestSchema = z.looseObject({
   timings: z.looseObject({ finished: z.string(), seconds: z.number(), reusedSamples: z.number() }),
 });
 
-/** All are written out before any takes its name, so that a full disk leaves the earlier results whole. */
+/** Refuses a folder in which results with these figures, and their reports, would replace what is not ours. */
+export function checkResultsFolder(folder: string, figures: readonly { readonly id: string }[]): void {
+  checkOutputs(folder, { names: [...reportFiles(figures), RESULTS_FILE, MANIFEST_FILE, REPORT_FILE] });
+}
+
 export async function writeResults(results: ExperimentResults, folder: string): Promise<void> {
   const { manifest, cells, ...report } = results;
-  const files = [
+  await writeOutputs(folder, [
     [REPORT_FILE, seal(report)],
     [RESULTS_FILE, formatResultsCsv(cells)],
     [MANIFEST_FILE, `${JSON.stringify(manifest, undefined, 2)}\n`],
-  ];
-  const draftOf = (name: string): string => join(folder, `.${name}.new`);
-  try {
-    for (const [name, content] of files) await writeFileAtomically(draftOf(name), content);
-    for (const [name] of files) {
-      await rename(draftOf(name), join(folder, name)).catch((error: unknown) => {
-        throw new ComputationError(`cannot write ${join(folder, name)}: ${systemReason(error)}.`);
-      });
-    }
-  } finally {
-    await Promise.allSettled(files.map(([name]) => rm(draftOf(name), { force: true })));
-  }
+  ]);
 }
 
 function whyNoResults(folder: string): string {

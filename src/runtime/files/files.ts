@@ -1,9 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
-import { mkdir, open, rename, rm } from 'node:fs/promises';
-import { dirname, isAbsolute, join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { decodeText } from './encodings.js';
-import { ComputationError, InputError, RegimelabError, type Place } from '../errors.js';
+import { InputError, type Place } from '../errors.js';
 import { inMegabytes, MEGABYTE } from '../sizes.js';
 
 const MAX_FILE_BYTES = 256 * MEGABYTE;
@@ -48,29 +46,4 @@ export function readFileBytes(path: string, namedAt?: Place): Buffer {
 
 export function readTextFile(path: string, namedAt?: Place): string {
   return decodeText(readFileBytes(path, namedAt), path);
-}
-
-/** Writes the whole file or leaves the old one as it was, and makes its folder if need be. */
-export async function writeFileAtomically(
-  path: string,
-  content: string | Uint8Array | Iterable<string>,
-): Promise<void> {
-  const pieces = typeof content === 'string' || content instanceof Uint8Array ? [content] : content;
-  // Not the write-file-atomic package: it takes a short write on a full disk for success.
-  const draft = join(dirname(path), `.${randomUUID()}.tmp`);
-  try {
-    await mkdir(dirname(path), { recursive: true });
-    const handle = await open(draft, 'wx');
-    try {
-      for (const piece of pieces) await handle.writeFile(piece);
-      await handle.sync();
-    } finally {
-      await handle.close();
-    }
-    await rename(draft, path);
-  } catch (error) {
-    await rm(draft, { force: true }).catch(() => undefined);
-    if (error instanceof RegimelabError) throw error;
-    throw new ComputationError(`cannot write ${path}: ${systemReason(error)}.`);
-  }
 }

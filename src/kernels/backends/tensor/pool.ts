@@ -1,4 +1,6 @@
 import type { Piscina } from 'piscina';
+import { workerLimits } from '../../../runtime/address-space.js';
+import { fittingThreads } from '../../../runtime/threads.js';
 import { throwIfCancelled } from '../../../runtime/errors.js';
 import type { FilterOutput, ScoreOutput } from '../../engine.js';
 import { copyData, copyTruth } from '../../tasks.js';
@@ -31,6 +33,12 @@ export class Pool {
   private async start(): Promise<Piscina<Job, FilterOutput | ScoreOutput>> {
     const { Piscina } = await import('piscina');
     const filename = new URL('./worker.js', import.meta.url).href;
-    return new Piscina({ filename, minThreads: 1, maxThreads: this.threads, idleTimeout: 60_000 });
+    return new Piscina({
+      filename,
+      minThreads: 1,
+      maxThreads: fittingThreads(this.threads),
+      idleTimeout: 60_000,
+      resourceLimits: workerLimits(),
+    });
   }
 }

@@ -1,5 +1,7 @@
 import { cpus } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { spareAddresses } from '../../../runtime/address-space.js';
+import { fittingThreads } from '../../../runtime/threads.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
 import { batchedEngine, type PreparedTask } from '../../batched-engine.js';
 import type { Engine, FilterOutput, FilterTask, ScoreOutput } from '../../engine.js';
@@ -33,8 +35,9 @@ export interface WasmOptions {
 }
 
 export async function openWasmEngine(options: WasmOptions): Promise<Engine> {
-  const budget = memoryBudget();
-  const { threads, tapeBytes = Math.min(TAPE_BYTES, budget / threads) } = options;
+  const budget = Math.min(memoryBudget(), spareAddresses() / 6);
+  const threads = fittingThreads(options.threads);
+  const { tapeBytes = Math.min(TAPE_BYTES, budget / threads) } = options;
   const device = { lanes: LANES, sharing: true, broadcasts: false, tapeBytes, packBytes: PACK_BYTES };
   const kernels = new Recent<WasmKernel>(KEPT_KERNELS);
   const pool = new Pool(threads);

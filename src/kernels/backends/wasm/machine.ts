@@ -1,3 +1,4 @@
+import { addressLimit } from '../../../runtime/address-space.js';
 import { ComputationError } from '../../../runtime/errors.js';
 import { inMegabytes } from '../../../runtime/sizes.js';
 import type { FilterOutput, SampleFailure, ScoreOutput, Truth } from '../../engine.js';
@@ -33,10 +34,19 @@ export interface Batch {
 type Exports = Record<Pass, (from: number, to: number) => void> &
   Record<MemoryName | 'table', WebAssembly.Global>;
 
+/** With room for each of the program's memories to start on a cache line. */
+function bytesNeeded(kernel: WasmKernel, plan: Plan): number {
+  const sizes = MEMORIES.map((name) => plan.sizes[name] * LANES * Float64Array.BYTES_PER_ELEMENT);
+  return [plan.table.byteLength, ...sizes].reduce(
+    (end, size) => end + CACHE_LINE_BYTES + size,
+    kernel.freeFrom,
+  );
+}
+
 /** Runs batches on the calling thread, one pack at a time, in one memory that all its kernels share. */
 export class Machine {
-  private readonly memory = new WebAssembly.Memory({ initial: 1 });
-  private readonly instances = new Recent<Exports>(KEPT_KERNELS);
+  private memory?: WebAssembly.Memory;
+  private instances = new Recent<Exports>(KEPT_KERNELS);
   private readonly staging = new Staging();
 
   async run(batch: Batch): Promise<FilterOutput | ScoreOutput> {
@@ -49,10 +59,11 @@ export class Machine {
   }
 
   private filter({ kernel, plan, data, stop }: Batch, target: FilterOutput): FilterOutput {
+    const memory = this.reserve(bytesNeeded(kernel, plan));
     const exports = this.instances.obtain(shapeKey(plan.shape), () => {
-      return new WebAssembly.Instance(kernel.module, { host: { memory: this.memory } }).exports as Exports;
+      return new WebAssembly.Instance(kernel.module, { host: { memory } }).exports as Exports;
     });
-    const memories = this.arrange(exports, kernel, plan);
+    const memories = this.arrange(memory, exports, kernel, plan);
     const launches = listLaunches(
       plan.settings,
       Math.ceil(LAUNCH_MULTIPLICATIONS / multiplicationsPerPeriod(plan)),
@@ -70,19 +81,38 @@ export class Machine {
     return { ...target, failures };
   }
 
-  private reserve(bytes: number): void {
-    const shortfall = bytes - this.memory.buffer.byteLength;
+  private reserve(bytes: number): WebAssembly.Memory {
+    const shortfall = bytes - (this.memory?.buffer.byteLength ?? 0);
+    if (this.memory && shortfall <= 0) return this.memory;
+    const limit = addressLimit();
     try {
-      if (shortfall > 0) this.memory.grow(Math.ceil(shortfall / PAGE_BYTES));
+      if (this.memory && limit === Infinity) {
+        this.memory.grow(Math.ceil(shortfall / PAGE_BYTES));
+        return this.memory;
+      }
+      // A memory that may grow reserves addresses for all its growth, so under a limit it is replaced instead.
+      const initial = Math.ceil(bytes / PAGE_BYTES);
+      this.instances = new Recent<Exports>(KEPT_KERNELS);
+      this.memory = undefined;
+      return (this.memory = new WebAssembly.Memory({
+        initial,
+        ...(limit < Infinity && { maximum: initial }),
+      }));
     } catch {
+      const cure =
+        limit === Infinity
+          ? 'Use fewer threads or a lower order.'
+          : `Virtual memory is limited to ${inMegabytes(limit)} (ulimit -v): raise that, or use fewer threads. ` +
+            'A program that calls the library must be started with node --disable-wasm-trap-handler.';
       throw new ComputationError(
-        `There is no memory for the ${inMegabytes(bytes)} that a thread needs. Use fewer threads or a lower order.`,
+        `There is no memory for the ${inMegabytes(bytes)} that a thread needs. ${cure}`,
       );
     }
   }
 
   /** Gives each of the program's memories its place. */
   private arrange(
+    { buffer }: WebAssembly.Memory,
     exports: Exports,
     kernel: WasmKernel,
     plan: Plan,
@@ -98,9 +128,7 @@ export class Machine {
     const starts = MEMORIES.map((name) =>
       place(name, plan.sizes[name] * LANES * Float64Array.BYTES_PER_ELEMENT),
     );
-    this.reserve(free);
 
-    const { buffer } = this.memory;
     new Int32Array(buffer, tableStart).set(plan.table);
     const constants = new Float64Array(buffer);
     kernel.constants.forEach((value, index) => constants.fill(value, index * LANES, (index + 1) * LANES));

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Piscina } from 'piscina';
+import { workerLimits } from '../../../runtime/address-space.js';
 import { ComputationError } from '../../../runtime/errors.js';
 import type { FilterOutput, ScoreOutput } from '../../engine.js';
 import { arraysOf, emptyFilterOutput } from '../../outputs.js';
@@ -63,6 +64,7 @@ export class Pool {
     const { Piscina } = await import('piscina');
     return new Piscina({
       filename: new URL('./worker.js', import.meta.url).href,
+      resourceLimits: workerLimits(),
       minThreads: this.threads,
       maxThreads: this.threads,
       concurrentTasksPerWorker: BATCHES_PER_WORKER,
