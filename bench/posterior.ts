@@ -38,7 +38,8 @@ async function measurePosterior(referenceFolder: string, threads: number): Promi
   const draws = drawsAround(problem, comparisons[0].values);
   // This throws if a draw has no solution, so no rejection is timed as an evaluation.
   const systems = draws.map(
-    (draw) => problem.model.solve({ parameters: valuesByName(problem, draw), keep: [] }).system,
+    (draw) =>
+      problem.model.solve({ parameters: valuesByName(problem, draw), keep: [], impatient: true }).system,
   );
   // With one system for all lanes, the engine has next to nothing to do but filter.
   const filtering = { ...likelihoodTask(problem, systems), systems: systems.slice(0, 1) };

@@ -23,7 +23,7 @@ function equationFiles({ recipe }: Model): [string, string][] {
   return files.map(({ path, text }) => [join(EQUATIONS_FOLDER, relative(folder, resolve(path))), text]);
 }
 
-/** Relative path → text, with the model's changed parameters written in. The model file comes last. */
+/** Relative path → text, with the model's changed parameters and fixed expansion written in. The model file comes last. */
 export function modelFiles(model: Model, comment?: string): Map<string, string> {
   const equations = equationFiles(model);
   const document = documentOf(model.recipe);
@@ -32,5 +32,8 @@ export function modelFiles(model: Model, comment?: string): Map<string, string> 
   for (const [name, value] of Object.entries(model.recipe.changes.parameters ?? {})) {
     branchAt(document, 'parameters').set(name, value);
   }
+  const { solver } = model.recipe.changes;
+  if (solver && model.chains.length > 0) document.set('expansion', solver.expansion);
+  if (solver?.atErgodicMean) document.set('at_ergodic_mean', [...solver.atErgodicMean]);
   return new Map([...equations, [MODEL_FILE, formatDocument(document, comment)]]);
 }

@@ -2,6 +2,7 @@ import { dirname, extname } from 'node:path';
 import { isBundled } from '../runtime/bundled.js';
 import { InputError, type Place } from '../runtime/errors.js';
 import { pathFrom, readTextFile } from '../runtime/files/files.js';
+import { unknownName } from '../runtime/names.js';
 import { isMapping, validateValue } from '../runtime/config/validation.js';
 import { parseYamlFile, readYamlText, type YamlFile } from '../runtime/config/yaml-file.js';
 import { readModFile } from './families/dynare/read.js';
@@ -39,6 +40,9 @@ function readMatrixModel(document: ModelDocument, site: Site): Parts {
       'a model needs either "observables" with its "matrices", or "equations" naming a .mod file.',
     );
   }
+  for (const key of ['expansion', 'at_ergodic_mean', 'solution'] as const) {
+    if (document[key]) throw site.at(key).error('this applies only to a model with "equations".');
+  }
   const declared = { states, observables, shocks, hasMatrices: true };
   const specification = readSpecification(document, site, declared);
   return { specification, structure: stateSpaceStructure(specification, declared) };
@@ -52,6 +56,10 @@ function readEquationModel(document: ModelDocument, site: Site, path: string, re
     throw site.at('regressors').error('a model with "equations" cannot have regressors.');
   }
   const modFile = readModFile(path, (file, namedAt) => readFile(file, namedAt ?? site.at('equations').place));
+  document.at_ergodic_mean?.forEach((name, index) => {
+    if (modFile.parameters.includes(name)) return;
+    throw site.at('at_ergodic_mean', index).error(unknownName('parameter', name, modFile.parameters));
+  });
   // What was skipped in a bundled file is nothing that the user can act on.
   const notes = isBundled(path) ? [] : modFile.notes;
   const structure = equationsStructure({ ...modFile, notes }, site.at('observables'), document.observables);

@@ -3,11 +3,21 @@ import type { Chain, SwitchingSystem } from '../system/system.js';
 
 export type ParameterValues = Readonly<Record<string, number>>;
 
+/** What an estimation settles once, so that its likelihood does not jump between methods from draw to draw. */
+export interface FixedSolver {
+  readonly expansion: 'regimes' | 'ergodic';
+  readonly atErgodicMean?: readonly string[];
+  /** The model needs the patient solver, even for draws. */
+  readonly patient?: boolean;
+}
+
 export interface ModelChanges {
   /** New values. Parameters that are defined in terms of these follow them. */
   readonly parameters?: ParameterValues;
   /** Chain → the regime that it never leaves. The chain is gone from the changed model. */
   readonly pin?: Readonly<Record<string, string>>;
+  /** @internal */
+  readonly solver?: FixedSolver;
 }
 
 export interface SolveOptions {
@@ -22,6 +32,8 @@ export interface SolveOptions {
    * its `initial` is then only the point where samples start, and no belief to filter from.
    */
   readonly purpose?: 'filtering' | 'simulation';
+  /** @internal For an estimation's draws, which would rather lose a rare solution than wait for it. */
+  readonly impatient?: boolean;
 }
 
 export interface Solution {
@@ -30,6 +42,12 @@ export interface Solution {
   readonly steadyState?: readonly Vector[];
   /** Of the second moments: the system is mean-square stable below 1. Computed when first read. */
   readonly spectralRadius: number;
+  /** Of a DSGE model: around each regime's own steady state, or around that of the parameters' ergodic mean. */
+  readonly expansion?: 'regimes' | 'ergodic';
+  /** Of a DSGE model: the switching parameters that the ergodic expansion perturbs around their mean. */
+  readonly atErgodicMean?: readonly string[];
+  /** Of a DSGE model: how many stable solutions were found, this one included. Searched for when first read. */
+  readonly stableSolutions?: number;
   /** Doubts that do not stop the work, such as a failed test of uniqueness. Computed when first read. */
   readonly warnings: readonly string[];
 }
@@ -54,6 +72,8 @@ export interface Model {
   /** What was skipped in reading, for the user to see once. */
   readonly notes: readonly string[];
   readonly recipe: ModelRecipe;
+  /** @internal What the model file asks for. */
+  readonly expansion?: 'auto' | 'regimes' | 'ergodic';
   with(changes: ModelChanges): Model;
   /** Throws a `SolutionError` where these values have no usable solution. */
   solve(options?: SolveOptions): Solution;

@@ -3,7 +3,7 @@ import { lazy } from '../runtime/lazy.js';
 import { areAlike, indices, pick, submatrix, zeroVector, type Vector } from '../numerics/linear-algebra.js';
 import { unknownName } from '../runtime/names.js';
 import type { Specification } from './file/specification.js';
-import type { Solution, SolveOptions } from './model.js';
+import type { FixedSolver, Solution, SolveOptions } from './model.js';
 import { Scope } from './regimes/parameters.js';
 import { evaluateSchedule, regressorRows } from './regimes/schedule.js';
 import {
@@ -31,6 +31,7 @@ export interface PreparedModel {
   readonly layout: RegimeLayout;
   /** The regressors, and the parameters that depend on them. */
   readonly varying: ReadonlySet<string>;
+  readonly solver?: FixedSolver;
 }
 
 const START_CURE =
@@ -158,8 +159,9 @@ export function solveModel(
   scopes.forEach((scope) => scope.checkParameters());
 
   const chains = solveChains(specification, layout, scopes[0]);
-  // Only an optimiser, which passes its values here, would rather lose a rare draw than wait for it.
-  const dynamics = structure.dynamics(scopes, chains, { patient: options.parameters === undefined });
+  const patient = !options.impatient || model.solver?.patient === true;
+  const dynamics = structure.dynamics(scopes, chains, { ...specification.solver, ...model.solver, patient });
+  const stableSolutions = lazy(() => dynamics.stableSolutions?.());
   const kept = keptStates(dynamics, options.keep);
   const matrices = dynamics.matrices.map((regime) => restrict(regime, kept));
   const known = dynamics.steadyState?.map((point) => pick(point, kept));
@@ -209,6 +211,11 @@ export function solveModel(
     },
     get spectralRadius() {
       return radius();
+    },
+    expansion: dynamics.expansion,
+    atErgodicMean: dynamics.atErgodicMean,
+    get stableSolutions() {
+      return stableSolutions();
     },
     get warnings() {
       return warnings();

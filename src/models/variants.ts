@@ -47,7 +47,7 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
     structure.modParameters,
     new Map(Object.entries(changes.pin ?? {})),
   );
-  const prepared = { specification, structure, layout, varying: vocabulary.varying };
+  const prepared = { specification, structure, layout, varying: vocabulary.varying, solver: changes.solver };
   const chains = layout.chains.map(({ name, regimes }) => ({ name, regimes }));
   const values = baseValues(read, changed);
 
@@ -82,13 +82,15 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
     parameters: Object.fromEntries(values),
     notes: structure.notes,
     recipe: { files, changes },
-    with({ parameters, pin = {} }) {
+    expansion: specification.solver.expansion,
+    with({ parameters, pin = {}, solver = changes.solver }) {
       checkPins({ chains }, pin);
       const merged = withValues(parameters);
       const pins = { ...changes.pin, ...pin };
       return createVariant(read, {
         ...(merged.size > 0 && { parameters: Object.fromEntries(merged) }),
         ...(Object.keys(pins).length > 0 && { pin: pins }),
+        ...(solver && { solver }),
       });
     },
     solve: (options = {}) => solveModel(prepared, withValues(options.parameters), options),

@@ -47,6 +47,14 @@ export class Dense {
     return new Dense(this.rows, this.columns, this.values.slice());
   }
 
+  transpose(): Dense {
+    const transposed = new Dense(this.columns, this.rows);
+    for (let row = 0; row < this.rows; row++) {
+      for (let column = 0; column < this.columns; column++) transposed.add(column, row, this.at(row, column));
+    }
+    return transposed;
+  }
+
   /** Equal bands of rows, which share this matrix's storage. */
   split(count: number): Dense[] {
     const size = this.values.length / count;

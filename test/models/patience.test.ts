@@ -2,7 +2,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { DsgeSolver } from '../../src/models/families/dsge/solver.js';
 import { modelOf } from './support.js';
 
-it('waits for a wandering iteration, unless an optimiser passes the parameters', () => {
+it('waits for a wandering iteration, unless it is asked not to', () => {
   const model = modelOf('equations: m.mod', {
     'm.mod': `var x; varexo e; parameters rho; rho = 0.5;
       model; x = rho*x(-1) + e; end; shocks; var e = 1; end; varobs x;`,
@@ -18,5 +18,6 @@ it('waits for a wandering iteration, unless an optimiser passes the parameters',
   expect(isPatient(model)).toBe(true);
   expect(isPatient(model, { keep: ['x'], purpose: 'simulation' })).toBe(true);
   expect(isPatient(model.with({ parameters: { rho: 0.6 } }))).toBe(true);
-  expect(isPatient(model, { parameters: { rho: 0.6 } })).toBe(false);
+  expect(isPatient(model, { parameters: { rho: 0.6 } })).toBe(true);
+  expect(isPatient(model, { parameters: { rho: 0.6 }, impatient: true })).toBe(false);
 });

@@ -13,7 +13,7 @@ export const isRejection = (solved: Solved): solved is Rejection => 'cause' in s
 export function solveDraws(model: Model, draws: readonly ParameterValues[], regressors?: Matrix): Solved[] {
   return draws.map((parameters) => {
     try {
-      return model.solve({ parameters, regressors, keep: [] }).system;
+      return model.solve({ parameters, regressors, keep: [], impatient: true }).system;
     } catch (error) {
       if (error instanceof SolutionError) return { cause: error.failure, reason: error.reason };
       throw error;

@@ -132,6 +132,11 @@ export function readSpecification(
       matrices: readMatrices(matrices as [MatrixName, Nested][], site.at('matrices'), declared),
     },
     chains,
+    solver: {
+      expansion: document.expansion,
+      atErgodicMean: document.at_ergodic_mean,
+      solution: document.solution,
+    },
     initial: readInitial(document.initial, site.at('initial'), declared.states, jointRegimeNames(chains)),
   };
 }

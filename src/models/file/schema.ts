@@ -1,6 +1,12 @@
 import { z } from 'zod';
 import { namedMap } from '../../runtime/config/validation.js';
-import { MAX_OBSERVABLES, MAX_REGRESSORS, MAX_SHOCKS, MAX_STATES } from '../../system/limits.js';
+import {
+  MAX_OBSERVABLES,
+  MAX_PARAMETERS,
+  MAX_REGRESSORS,
+  MAX_SHOCKS,
+  MAX_STATES,
+} from '../../system/limits.js';
 
 export type Nested = number | string | readonly Nested[];
 
@@ -73,6 +79,17 @@ export const modelFileSchema = z.strictObject({
   title: z.string().optional(),
   description: z.string().optional(),
   equations: z.string().min(1).optional().describe('A Dynare .mod file, in place of states and matrices.'),
+  expansion: z
+    .enum(['auto', 'regimes', 'ergodic'])
+    .optional()
+    .describe("With equations: around each regime's own steady state, or around one point. Default auto."),
+  at_ergodic_mean: names(MAX_PARAMETERS).describe(
+    'The parameters that the ergodic expansion perturbs. Default: those that move the steady state.',
+  ),
+  solution: z
+    .enum(['iteration', 'most-stable'])
+    .optional()
+    .describe('With equations: which to take where several are stable. Default iteration.'),
   states: names(MAX_STATES),
   observables: names(MAX_OBSERVABLES),
   shocks: names(MAX_SHOCKS).describe('Names for the columns of R.'),

@@ -1,6 +1,6 @@
 // What a model file says, once it has been read and before any value is computed.
 
-import { MATRIX_NAMES, type MatrixName } from './schema.js';
+import { MATRIX_NAMES, type MatrixName, type ModelDocument } from './schema.js';
 import type { Chain } from '../../system/system.js';
 import type { InitialSpecification } from './initial.js';
 import type { Site } from './site.js';
@@ -40,6 +40,11 @@ export interface Declarations {
   readonly hasMatrices: boolean;
 }
 
+/** How a model of equations is to be solved. */
+export interface SolverChoices extends Readonly<Pick<ModelDocument, 'expansion' | 'solution'>> {
+  readonly atErgodicMean?: readonly string[];
+}
+
 /** A model file with its expressions parsed and its shapes checked. */
 export interface Specification {
   readonly site: Site;
@@ -47,6 +52,7 @@ export interface Specification {
   readonly base: Layer;
   readonly chains: readonly ChainSpecification[];
   readonly initial?: InitialSpecification;
+  readonly solver: SolverChoices;
 }
 
 export function isMatrixName(name: string): name is MatrixName {

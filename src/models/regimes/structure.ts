@@ -1,5 +1,5 @@
 import type { Place } from '../../runtime/errors.js';
-import type { Declarations } from '../file/specification.js';
+import type { Declarations, SolverChoices } from '../file/specification.js';
 import type { ModParameters } from '../mod-parameters.js';
 import type { Scope } from './parameters.js';
 import type { Matrix, Vector } from '../../numerics/linear-algebra.js';
@@ -16,6 +16,10 @@ export interface Dynamics {
   readonly essential: readonly number[];
   /** [regime][state], where solving has already found it. */
   readonly steadyState?: readonly Vector[];
+  /** These three are a DSGE model's: see `Solution`. */
+  readonly expansion?: 'regimes' | 'ergodic';
+  readonly atErgodicMean?: readonly string[];
+  readonly stableSolutions?: () => number;
   warnings(): readonly string[];
 }
 
@@ -34,7 +38,11 @@ export interface Structure {
   /** What to blame when the dynamics are unstable. */
   readonly place: Place;
   /** `scopes` holds each joint regime's parameters. A `patient` solver does not give up early. */
-  dynamics(scopes: readonly Scope[], switching: Switching, options: { readonly patient: boolean }): Dynamics;
+  dynamics(
+    scopes: readonly Scope[],
+    switching: Switching,
+    options: SolverChoices & { readonly patient: boolean },
+  ): Dynamics;
   /** [regime][entry] of the intercepts alone, which is all that regressors can change in the dynamics. */
   intercepts?(slot: keyof Schedule & keyof RegimeMatrices, scopes: readonly Scope[]): Matrix;
 }

@@ -1,6 +1,6 @@
 import { formatCsv, type CsvCell } from '../../runtime/files/csv.js';
 import { areAlike, dot, transpose, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
-import { counted } from '../../runtime/names.js';
+import { counted, listNames } from '../../runtime/names.js';
 import { longRunDistributions, marginal } from '../../system/chains.js';
 import type { ImpulseResponse } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { Model, Solution } from '../../models/model.js';
@@ -11,7 +11,7 @@ import { paragraph, type Block, type Document, type Table } from '../document/do
 import { formatFixed, formatSignificant } from '../document/numbers.js';
 
 /** What `solve --json` prints: by regime, and in levels. */
-export interface SolutionRecord {
+export interface SolutionRecord extends Pick<Solution, 'expansion' | 'atErgodicMean' | 'stableSolutions'> {
   readonly variables: readonly string[];
   readonly shocks: readonly string[];
   readonly regimes: readonly string[];
@@ -28,7 +28,8 @@ const MOST_MATRIX_ROWS = 60;
 /** Beside the largest entry of its row, a smaller one is rounding error, and shown as 0. */
 const ROUNDING = 1e-12;
 
-export function solutionRecord({ system, steadyState, spectralRadius }: Solution): SolutionRecord {
+export function solutionRecord(solution: Solution): SolutionRecord {
+  const { system, steadyState, spectralRadius, expansion, atErgodicMean, stableSolutions } = solution;
   return {
     variables: system.states,
     shocks: system.shocks,
@@ -38,6 +39,9 @@ export function solutionRecord({ system, steadyState, spectralRadius }: Solution
     T: system.matrices.map(({ T }) => T),
     R: system.matrices.map(({ R }) => R),
     spectralRadius,
+    expansion,
+    atErgodicMean,
+    stableSolutions,
   };
 }
 
@@ -81,6 +85,18 @@ function overview(model: Model, { system, spectralRadius }: Solution): Block[] {
   return [
     paragraph(`${model.kind === 'dsge' ? 'DSGE' : 'State-space'} model: ${sizes.join(', ')}.`),
     paragraph(`${verdict}: the spectral radius of the second moments is ${formatFixed(spectralRadius, 6)}.`),
+  ];
+}
+
+function methodNote({ system, expansion, atErgodicMean = [], stableSolutions }: Solution): Block[] {
+  if (stableSolutions === undefined || system.regimes.length === 1) return [];
+  const perturbed = atErgodicMean.length > 0 ? `, with ${listNames(atErgodicMean)} perturbed` : '';
+  const around =
+    expansion === 'ergodic'
+      ? `around the steady state of the parameters' ergodic mean${perturbed}`
+      : "around each regime's own steady state";
+  return [
+    paragraph(`Expansion: ${expansion}, ${around}. Found ${counted(stableSolutions, 'stable solution')}.`),
   ];
 }
 
@@ -163,6 +179,7 @@ export function solutionDocument(model: Model, solution: Solution): Document {
     title: `Solution of ${model.file}`,
     blocks: [
       ...overview(model, solution),
+      ...methodNote(solution),
       ...system.chains.map((_, chain) => chainTable(system, chain)),
       ...byRegime('Steady state', steadyState?.map(withoutRounding)),
       ...steadyStateNote(model, solution),

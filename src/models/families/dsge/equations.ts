@@ -30,13 +30,10 @@ export function equationsStructure(
     },
     notes: modFile.notes,
     place: modFile.modelPlace,
-    dynamics(scopes, { regimes, transition }, { patient }) {
+    dynamics(scopes, { regimes, transition }, options) {
       const values = scopes.map((scope) => scope.inheritedValues());
-      const { uniquenessWarnings, ...solution } = solver.solve(values, transition, {
-        regimeNames: regimes,
-        patient,
-      });
-      return { ...solution, essential, warnings: uniquenessWarnings };
+      const solution = solver.solve(values, transition, { ...options, regimeNames: regimes });
+      return { ...solution, essential, warnings: solution.uniquenessWarnings };
     },
   };
 }

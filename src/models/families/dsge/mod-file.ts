@@ -27,6 +27,16 @@ export interface Occurrence {
   readonly shift: number | 'steady';
 }
 
+/** A parameter with a lead or lag, which the equations read as `input` + `change`. */
+export interface DatedParameter {
+  readonly name: string;
+  readonly shift: number;
+  readonly input: Node;
+  /** An input: how far its value at that date is from the present one. */
+  readonly change: Node;
+  readonly place: Place;
+}
+
 export interface Equation {
   /** The left side less the right. */
   readonly residual: Node;
@@ -70,6 +80,7 @@ export interface ModFile {
   readonly calibration: readonly Parameter[];
   /** The graph's inputs other than parameters. */
   readonly occurrences: ReadonlyMap<Node, Occurrence>;
+  readonly datedParameters: readonly DatedParameter[];
   readonly modelPlace: Place;
   readonly equations: readonly Equation[];
   /** The same equations, but with those tagged [static] for those tagged [dynamic]. */

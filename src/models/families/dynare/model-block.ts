@@ -1,3 +1,4 @@
+import type { Place } from '../../../runtime/errors.js';
 import { quote, unknownName } from '../../../runtime/names.js';
 import type { CallExpression, Expression, NameExpression } from '../../expressions/expression.js';
 import { FUNCTIONS } from '../../expressions/functions.js';
@@ -5,7 +6,7 @@ import { type Node, ZERO } from '../../expressions/graph.js';
 import { describeRefusal, REFUSED, REFUSED_OPERATORS } from './syntax/keywords.js';
 import { describeLimit, LIMITS } from '../dsge/limits.js';
 import { lower, type Scope } from './lower.js';
-import type { Equation, Occurrence } from '../dsge/mod-file.js';
+import type { DatedParameter, Equation, Occurrence } from '../dsge/mod-file.js';
 import type { Notes } from './syntax/notes.js';
 import type { Block } from './syntax/outline.js';
 import type { Assignment, EquationEntry, Statement } from './syntax/statements.js';
@@ -22,6 +23,7 @@ export class ModelReader {
   readonly equations: Equation[] = [];
   readonly staticEquations: Equation[] = [];
   readonly occurrences = new Map<Node, Occurrence>();
+  readonly datedParameters: DatedParameter[] = [];
   private readonly inputs = new Map<string, Node>();
   private readonly locals = new Map<string, Record<Timing, Node>>();
   private count = 0;
@@ -110,7 +112,10 @@ export class ModelReader {
       throw statement.error(unknownName('name', name, [...symbols.names(), ...this.locals.keys()]), offset);
     }
     const { kind, index } = declared;
-    if (kind === 'parameter') return this.parameterAt(name, shift);
+    if (kind === 'parameter') {
+      if (shift === 0 || timing === 'steady') return this.workspace.inputOf(name);
+      return this.datedParameter(name, shift, statement.placeAt(offset));
+    }
     if (Math.abs(shift) > LIMITS.variables) {
       throw statement.error(`a lead or lag may be at most ${describeLimit('variables')} periods.`, offset);
     }
@@ -119,11 +124,14 @@ export class ModelReader {
     return this.inputFor({ kind, index, shift: timing === 'steady' ? timing : endOfPeriod });
   }
 
-  private parameterAt(name: string, shift: number): Node {
-    if (shift !== 0) {
-      this.notes.remark(`the parameter ${name} has a lead or lag, but takes the current regime's value.`);
+  private datedParameter(name: string, shift: number, place: Place): Node {
+    const { graph } = this.workspace;
+    let dated = this.datedParameters.find((other) => other.name === name && other.shift === shift);
+    if (!dated) {
+      dated = { name, shift, input: this.workspace.inputOf(name), change: graph.input(), place };
+      this.datedParameters.push(dated);
     }
-    return this.workspace.inputOf(name);
+    return graph.binary('+', dated.input, dated.change);
   }
 
   private inputFor(occurrence: Occurrence): Node {

@@ -55,6 +55,7 @@ export function readModFile(path: string, readFile: ReadFile): ModFile {
     graph,
     calibration: workspace.calibration(),
     occurrences: model.occurrences,
+    datedParameters: model.datedParameters,
     modelPlace,
     equations: model.equations,
     staticEquations: model.staticEquations,

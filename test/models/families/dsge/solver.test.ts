@@ -242,7 +242,9 @@ describe('switching', () => {
   });
 
   it('names the regime that has no steady state', () => {
-    const error = errorOf(() => solveText(scalar(0, 0.5), [{}, { b: 1, mu: 1 }], Q));
+    const error = errorOf(() =>
+      solveWith(new DsgeSolver(readText(scalar(0, 0.5))), [{}, { b: 1, mu: 1 }], Q, { expansion: 'regimes' }),
+    );
     expect(error.message).toMatch(/^m.mod:2:8: in the regime "2", no steady state/);
   });
 });

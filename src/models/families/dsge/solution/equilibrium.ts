@@ -1,14 +1,25 @@
 import { type Place, SolutionError } from '../../../../runtime/errors.js';
 import { counted } from '../../../../runtime/names.js';
-import { genericStart, iterate, zeroStart } from './iteration.js';
+import { genericStart, iterate, rationalResponses, zeroStart } from './iteration.js';
 import type { Problem, Response } from './response.js';
-import { isNotExplosive, isPlainlyUnique, rootModuli, STABLE_ROOT } from './roots.js';
+import {
+  findRoots,
+  hasRootsWithin,
+  isNotExplosive,
+  isPlainlyUnique,
+  isStable,
+  STABLE_ROOT,
+} from './roots.js';
 import type { Structure } from '../perturbation/structure.js';
 
 /** A solution of the problem, under the structure that it was found with. */
 export interface Equilibrium {
   readonly problem: Problem;
   readonly responses: readonly Response[];
+  /** It was chosen among others as the most stable. */
+  readonly isSelected?: boolean;
+  /** It failed the test of stability, and no other passed. */
+  readonly isExplosive?: boolean;
 }
 
 export interface Search {
@@ -16,10 +27,14 @@ export interface Search {
   readonly shocks: readonly Float64Array[][];
   /** The structure in which every expectation may depend on every lagged variable. */
   readonly fullStructure: () => Structure;
-  /** See `findLimit`. */
-  readonly patience: number;
+  /** Whether to wait for an iteration that wanders, and to go on with Newton's method where it fails. */
+  readonly patient: boolean;
+  readonly mostStable: boolean;
   readonly place: Place;
 }
+
+/** See `findLimit`. */
+const [LITTLE_PATIENCE, MUCH_PATIENCE] = [1, 30];
 
 /** Enough for nearly every model that has a limit. With one set of dynamics, the roots say whether more can help. */
 const PATIENCE_BEFORE_ROOTS = 0;
@@ -29,15 +44,26 @@ const SAME_MODULUS = 1e-9;
 
 /** The solution of a model without switching, which must have exactly one that is stable. */
 export function onlyEquilibrium(problem: Problem, search: Search): Equilibrium {
-  let responses = iterateFromZero(problem, { ...search, patience: PATIENCE_BEFORE_ROOTS });
+  const responses = iterateFromZero(problem, search, PATIENCE_BEFORE_ROOTS);
   if (typeof responses !== 'string' && isPlainlyUnique(problem, responses)) return { problem, responses };
-  checkRoots(problem, rootModuli(problem), search.place);
-  if (responses === 'unsettled') responses = iterateFromZero(problem, search);
-  if (typeof responses !== 'string' && isNotExplosive(problem, responses)) return { problem, responses };
+  const coupled = { ...problem, structure: search.fullStructure() };
+  const roots = findRoots(coupled);
+  if (!roots) throw dependentEquations(search.place);
+  checkRoots(problem, roots.moduli, search.place);
 
-  // The roots promise a solution, so it is worth any number of rounds.
-  const coupled = coupledEquilibrium(problem, { ...search, patience: Infinity });
-  if (coupled) return coupled;
+  const needed = problem.structure.lagged.length;
+  const [inner = 0, outer = Infinity] = [roots.moduli[needed - 1], roots.moduli[needed]];
+  const radius = (inner + Math.min(outer, inner + 1)) / 2;
+  const fits = (own: Problem, found?: Response[] | string): found is Response[] =>
+    typeof found === 'object' && (hasRootsWithin(own, found, radius) || isStable(own, found));
+  if (fits(problem, responses)) return { problem, responses };
+
+  // The roots promise a solution, and their subspace gives it. The rounds, which it attracts, add the last digits.
+  const W = roots.expectationsWithin(radius);
+  const polished = W && iterate(coupled, [W], search.shocks, LITTLE_PATIENCE);
+  if (fits(coupled, polished)) return { problem: coupled, responses: polished };
+  const direct = W && rationalResponses(coupled, [W], search.shocks);
+  if (fits(coupled, direct)) return { problem: coupled, responses: direct };
   const reason =
     'the model has the right number of stable roots, but they do not belong to its lagged variables';
   throw new SolutionError(
@@ -47,32 +73,38 @@ export function onlyEquilibrium(problem: Problem, search: Search): Equilibrium {
   );
 }
 
-/** The solution that the iteration finds. If it is explosive and no other is found, the caller's moments will say so. */
-export function switchingEquilibrium(problem: Problem, search: Search): Equilibrium {
+/** The limit of the functional iteration, stable or not. */
+export function iteratedEquilibrium(problem: Problem, search: Search): Equilibrium {
   const responses = (problem.regimes.length === 1 ? iterateSharedDynamics : iterateFromZero)(problem, search);
+  if (typeof responses !== 'string') return { problem, responses };
+  // Regimes that differ only in their shocks or intercepts have the roots of one, which tell the cause.
+  if (problem.regimes.length === 1) return onlyEquilibrium(problem, search);
   if (responses === 'singular') throw dependentEquations(search.place);
-  if (responses === 'unsettled') {
-    // Regimes that differ only in their shocks or intercepts have the roots of one, which tell the cause.
-    if (problem.regimes.length === 1) return onlyEquilibrium(problem, search);
-    const reason =
-      'no stable solution was found: the functional iteration does not settle at these parameter values.';
-    throw new SolutionError('no-stable-solution', reason, search.place);
-  }
-  const found = { problem, responses };
-  return isNotExplosive(problem, responses) ? found : (coupledEquilibrium(problem, search) ?? found);
+  const newton = search.patient || search.mostStable ? ", and Newton's method finds none," : '';
+  const reason = `the functional iteration does not settle${newton} at these parameter values.`;
+  throw new SolutionError('no-stable-solution', `no stable solution was found: ${reason}`, search.place);
+}
+
+function patienceOf({ patient }: Search): number {
+  return patient ? MUCH_PATIENCE : LITTLE_PATIENCE;
 }
 
 /** Zero is no start where some variable is determined only through expectations. */
-function iterateFromZero(problem: Problem, { shocks, patience }: Search): ReturnType<typeof iterate> {
+function iterateFromZero(
+  problem: Problem,
+  search: Search,
+  patience: number = patienceOf(search),
+): ReturnType<typeof iterate> {
+  const { shocks } = search;
   const responses = iterate(problem, zeroStart(problem), shocks, patience);
   return responses === 'singular' ? iterate(problem, genericStart(problem), shocks, patience) : responses;
 }
 
 /** Too many stable roots are only a warning here, so the roots end the search only where they rule out a limit. */
 function iterateSharedDynamics(problem: Problem, search: Search): ReturnType<typeof iterate> {
-  const responses = iterateFromZero(problem, { ...search, patience: PATIENCE_BEFORE_ROOTS });
+  const responses = iterateFromZero(problem, search, PATIENCE_BEFORE_ROOTS);
   if (responses !== 'unsettled') return responses;
-  const moduli = rootModuli(problem);
+  const moduli = findRoots(problem)?.moduli;
   const needed = problem.structure.lagged.length;
   // The rounds tend to the smallest roots, which must therefore stand apart from the rest.
   if (moduli && moduli[needed] <= moduli[needed - 1] * (1 + SAME_MODULUS))
@@ -84,20 +116,16 @@ function iterateSharedDynamics(problem: Problem, search: Search): ReturnType<typ
  * From zero, a block of equations never comes to depend on variables that it does not hold. Yet that can be the stable
  * solution: under active fiscal policy, inflation must move with debt.
  */
-function coupledEquilibrium(
-  recursive: Problem,
-  { shocks, fullStructure, patience }: Search,
-): Equilibrium | undefined {
-  const problem = { ...recursive, structure: fullStructure() };
-  const responses = iterate(problem, genericStart(problem), shocks, patience);
+export function coupledEquilibrium(recursive: Problem, search: Search): Equilibrium | undefined {
+  const problem = { ...recursive, structure: search.fullStructure() };
+  const responses = iterate(problem, genericStart(problem), search.shocks, patienceOf(search));
   return typeof responses !== 'string' && isNotExplosive(problem, responses)
     ? { problem, responses }
     : undefined;
 }
 
 /** Blanchard and Kahn's condition: as many stable roots as lagged variables. */
-function checkRoots(problem: Problem, moduli: readonly number[] | undefined, place: Place): void {
-  if (!moduli) throw dependentEquations(place);
+function checkRoots(problem: Problem, moduli: readonly number[], place: Place): void {
   const needed = problem.structure.lagged.length;
   const stable = moduli.filter((modulus) => modulus <= STABLE_ROOT).length;
   if (stable === needed) return;

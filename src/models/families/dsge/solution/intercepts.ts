@@ -1,6 +1,6 @@
 import { indices } from '../../../../numerics/linear-algebra.js';
 import { Dense, multiply, solveInPlace } from '../../../../numerics/dense.js';
-import { lookAhead, type Problem, type Response } from './response.js';
+import { expectationsOf, leadInto, lookAhead, type Problem, respond, type Response } from './response.js';
 
 const LEAST_PIVOT = 1e-12;
 
@@ -9,7 +9,7 @@ const LEAST_PIVOT = 1e-12;
  *
  *     x − x̄_i = d_i + T_i (x(-1) − x̄_i) + R_i e
  *
- * The constant in regime i's expectations is a surprise z_i, so that d_i = toSurprises_i · z_i and
+ * The constant in regime i's expectations is a surprise z_i, so that d_i = toResidual_i + toSurprises_i · z_i and
  *
  *     z_i = lead_i Σ_j Q_ij (d_j + (I − T_j)(x̄_j − x̄_i))
  *
@@ -26,6 +26,13 @@ export function solveShifts(
   const [square, surprises] = [new Dense(size, size), new Dense(size, 1)];
   for (const row of indices(size)) square.add(row, row, 1);
 
+  const expectations = expectationsOf(problem, responses);
+  const direct = regimes.map(
+    (regime, index) =>
+      (regime.residual && respond(problem, regime, expectations[index])?.toResidual) ??
+      new Dense(units.length, 1),
+  );
+
   regimes.forEach((regime, from) => {
     responses.forEach(({ toLags, toSurprises }, to) => {
       const levels = units.map(
@@ -34,10 +41,10 @@ export function solveShifts(
       const gap = new Dense(levels.length, 1, levels);
       const drift = lookAhead(
         problem,
-        regime,
-        gap.addScaled(multiply(toLags, gap.pick(structure.lagged)), -1),
+        leadInto(regime, to),
+        gap.addScaled(multiply(toLags, gap.pick(structure.lagged)), -1).addScaled(direct[to], 1),
       );
-      const feedback = lookAhead(problem, regime, toSurprises);
+      const feedback = lookAhead(problem, leadInto(regime, to), toSurprises);
       const chance = transition[from][to];
       for (let row = 0; row < count; row++) {
         surprises.add(from * count + row, 0, chance * drift.at(row, 0));
@@ -51,6 +58,8 @@ export function solveShifts(
   if (!solveInPlace(square, surprises, LEAST_PIVOT)) return undefined;
   return responses.map(({ toSurprises }, regime) => {
     const own = surprises.pick(indices(count).map((row) => regime * count + row));
-    return multiply(toSurprises, own).values.map((shift, variable) => shift * units[variable]);
+    return multiply(toSurprises, own)
+      .addScaled(direct[regime], 1)
+      .values.map((shift, variable) => shift * units[variable]);
   });
 }

@@ -5,6 +5,8 @@ import { Rounds } from './rounds.js';
 
 /** How far a solution's expectations may be from those that it was solved under. */
 const TOLERANCE = 1e-10;
+/** The same for a solution that may repel the rounds, so that a round magnifies its rounding. */
+const DIRECT_TOLERANCE = 1e-8;
 
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
@@ -44,12 +46,22 @@ export function iterate(
     const changes = new Dense(rounds.first.rows, rounds.first.columns, limit).split(start.length);
     expectations = expectations.map((W, regime) => changes[regime].addScaled(W, 1));
     responses = respondAll(problem, expectations, shocks);
-    if (responses && areRational(problem, expectations, responses)) return responses;
+    if (responses && areRational(problem, expectations, responses, TOLERANCE)) return responses;
   }
   return 'singular';
 }
 
-function respondAll(
+/** The responses to expectations that a direct method has found, if they bear them out. */
+export function rationalResponses(
+  problem: Problem,
+  expectations: readonly Dense[],
+  shocks: readonly Float64Array[][],
+): Response[] | undefined {
+  const responses = respondAll(problem, expectations, shocks);
+  return responses && areRational(problem, expectations, responses, DIRECT_TOLERANCE) ? responses : undefined;
+}
+
+export function respondAll(
   problem: Problem,
   expectations: readonly Dense[],
   shocks: readonly Float64Array[][],
@@ -65,9 +77,10 @@ function areRational(
   problem: Problem,
   expectations: readonly Dense[],
   responses: readonly Response[],
+  tolerance: number,
 ): boolean {
   return expectationsOf(problem, responses).every((implied, regime) => {
     const scale = Math.max(1, largest(implied.values));
-    return largest(implied.addScaled(expectations[regime], -1).values) <= TOLERANCE * scale;
+    return largest(implied.addScaled(expectations[regime], -1).values) <= tolerance * scale;
   });
 }

@@ -27,6 +27,8 @@ export interface Response {
   readonly toSurprises: Dense;
   /** [variable][shock], for each of the `shocks` that were asked for. */
   readonly toShocks: readonly Dense[];
+  /** [variable][1]: the constant that the regime's residual adds, if it has one. */
+  readonly toResidual?: Dense;
 }
 
 /** Solves (current + W) x = −(lag · x(-1) + z + shock · e). Undefined where that matrix is singular. */
@@ -46,7 +48,8 @@ export function respond(
     square.add(rowOf[forward[row]], columnOf[lagged[column]], expectations.at(row, column));
 
   const firstOfShocks = (set: number): number => lagged.length + forward.length + set * form.shockCount;
-  const right = new Dense(size, firstOfShocks(shocks.length));
+  const right = new Dense(size, firstOfShocks(shocks.length) + (regime.residual ? 1 : 0));
+  regime.residual?.forEach((value, equation) => right.add(rowOf[equation], right.columns - 1, -value));
   form.lag.forEach(({ equation, variable }, entry) =>
     right.add(rowOf[equation], laggedIndex[variable], -regime.lag[entry]),
   );
@@ -62,20 +65,26 @@ export function respond(
     toLags: right.pick(columnOf, 0, lagged.length),
     toSurprises: right.pick(columnOf, lagged.length, forward.length),
     toShocks: shocks.map((_, set) => right.pick(columnOf, firstOfShocks(set), form.shockCount)),
+    toResidual: regime.residual && right.pick(columnOf, right.columns - 1, 1),
   };
+}
+
+/** The slopes of a regime's leads when this one follows it. */
+export function leadInto({ lead, leadTo }: Linearisation, next: number): Float64Array {
+  return leadTo ? leadTo[next] : lead;
 }
 
 /** lead · next, for the forward equations and the first `count` columns. */
 export function lookAhead(
   { form, structure }: Problem,
-  regime: Linearisation,
+  lead: Float64Array,
   next: Dense,
   count: number = next.columns,
 ): Dense {
   const result = new Dense(structure.forward.length, count);
   form.lead.forEach(({ equation, variable }, entry) => {
     const row = structure.forwardIndex[equation];
-    const slope = regime.lead[entry];
+    const slope = lead[entry];
     for (let column = 0; column < count; column++) result.add(row, column, slope * next.at(variable, column));
   });
   return result;
@@ -85,8 +94,16 @@ export function lookAhead(
 export function expectationsOf(problem: Problem, responses: readonly Response[]): Dense[] {
   const { regimes, transition, structure } = problem;
   return regimes.map((regime, from) => {
+    const count = structure.predictors.length;
+    if (regime.leadTo) {
+      return regime.leadTo.reduce(
+        (W, lead, to) =>
+          W.addScaled(lookAhead(problem, lead, responses[to].toLags, count), transition[from][to]),
+        new Dense(structure.forward.length, count),
+      );
+    }
     const mean = new Dense(responses[0].toLags.rows, structure.lagged.length);
     responses.forEach(({ toLags }, to) => mean.addScaled(toLags, transition[from][to]));
-    return lookAhead(problem, regime, mean, structure.predictors.length);
+    return lookAhead(problem, regime.lead, mean, count);
   });
 }

@@ -1,6 +1,6 @@
 import { Dense, inverseOfIdentityLess, multiply, solveInPlace } from '../../../../numerics/dense.js';
 import { groupBy, sameValues } from '../perturbation/lumping.js';
-import { expectationsOf, lookAhead, type Problem, type Response } from './response.js';
+import { expectationsOf, leadInto, lookAhead, type Problem, type Response } from './response.js';
 
 /** The derivative of a round: it turns a small change Δ of the iterate into forward · (Δ_j · backward_j)_j. */
 export interface Slope {
@@ -45,11 +45,11 @@ export class Rounds {
     this.b = responses.map(({ toSurprises }) => toSurprises.pick(predictors));
 
     const { groupOf, leaders } = groupBy(regimes.length, (one, other) =>
-      sameValues(regimes[one].lead, regimes[other].lead),
+      regimes.every((_, next) => sameValues(leadInto(regimes[one], next), leadInto(regimes[other], next))),
     );
     this.leadGroupOf = groupOf;
-    this.feedback = responses.map(({ toSurprises }) =>
-      leaders.map((leader) => lookAhead(problem, regimes[leader], toSurprises)),
+    this.feedback = responses.map(({ toSurprises }, next) =>
+      leaders.map((leader) => lookAhead(problem, leadInto(regimes[leader], next), toSurprises)),
     );
     const block = (): Dense => new Dense(rows, columns);
     this.scratch = { V: block(), K: block(), effect: block(), square: new Dense(rows, rows) };

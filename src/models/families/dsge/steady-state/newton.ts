@@ -102,8 +102,7 @@ function* directions({ slopes, residuals }: LocalModel): Generator<Float64Array>
   const newton = residuals.copy();
   if (solveInPlace(slopes.copy(), newton, LEAST_PIVOT)) yield newton.values;
 
-  const transposed = new Dense(all.length, all.length);
-  for (const row of all) for (const column of all) transposed.add(column, row, slopes.at(row, column));
+  const transposed = slopes.transpose();
   const normal = multiply(transposed, slopes);
   for (const damping of DAMPINGS) {
     const [damped, step] = [normal.copy(), multiply(transposed, residuals)];

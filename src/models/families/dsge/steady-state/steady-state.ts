@@ -71,9 +71,7 @@ export class SteadyStateFinder {
     }
     const shock = valuesOf(initialValues.shock, values);
     let variable = valuesOf(steadyStateModel?.values ?? initialValues.variable, values);
-    // All are read before any is written: one may be another's former value.
-    const calibrated = this.calibrated.map(({ node }) => values[node]);
-    this.calibrated.forEach(({ input }, index) => (values[input] = calibrated[index]));
+    this.calibrate(values);
 
     this.hold(values, 'shock', shock);
     if (this.search)
@@ -81,6 +79,20 @@ export class SteadyStateFinder {
     this.hold(values, 'variable', variable);
     this.check(values);
     return { variable, shock };
+  }
+
+  /** Leaves this point standing in the array, steady or not, with all that the file computes from the parameters. */
+  standAt(values: Float64Array, point: Float64Array): void {
+    this.formulaTape(values);
+    this.hold(values, 'shock', valuesOf(this.modFile.initialValues.shock, values));
+    this.calibrate(values);
+    this.hold(values, 'variable', point);
+  }
+
+  private calibrate(values: Float64Array): void {
+    // All are read before any is written: one may be another's former value.
+    const calibrated = this.calibrated.map(({ node }) => values[node]);
+    this.calibrated.forEach(({ input }, index) => (values[input] = calibrated[index]));
   }
 
   private hold(values: Float64Array, kind: 'variable' | 'shock', point: Float64Array): void {

@@ -1,0 +1,118 @@
+import { largest } from '../../../../numerics/dense.js';
+import { pick, tabulate, zeroVector, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
+import { type Place, SolutionError } from '../../../../runtime/errors.js';
+import type { RegimeMatrices } from '../../../../system/system.js';
+import type { Expansion } from '../perturbation/expansion.js';
+import { haveSameDynamics, type Linearisation } from '../perturbation/linearisation.js';
+import { type Lumping, lumpRegimes, sameValues } from '../perturbation/lumping.js';
+import { equilibrate } from '../perturbation/scaling.js';
+import { type Equilibrium, onlyEquilibrium, type Search } from './equilibrium.js';
+import { solveShifts } from './intercepts.js';
+import { shockLoadings, stateIntercept, stateTransition } from './matrices.js';
+import type { Problem } from './response.js';
+import { countStableSolutions, switchingEquilibrium, uniquenessWarnings } from './selection.js';
+
+/** A smaller residual of an equilibrated equation is the rounding of zero. */
+const ROUNDING = 1e-15;
+
+/** What does not depend on parameter values. */
+export interface Shape extends Pick<Problem, 'form' | 'structure'>, Pick<Search, 'fullStructure' | 'place'> {
+  readonly Z: Matrix;
+}
+
+export interface FirstOrderSolution extends Pick<Expansion, 'points' | 'atErgodicMean'> {
+  readonly expansion: Expansion['kind'];
+  /** [regime]. Regimes with the same solution hold the very same T. */
+  readonly matrices: readonly RegimeMatrices[];
+  /** [regime][state]: the point that the regime is expanded around. */
+  readonly steadyState: readonly Vector[];
+  readonly isExplosive: boolean;
+  /** These two cost more than the solution itself. */
+  readonly uniquenessWarnings: () => string[];
+  readonly stableSolutions: () => number;
+}
+
+/** Solves the linearised equations, which it rescales in place. */
+export function solveExpansion(
+  { form, structure, fullStructure, Z, place }: Shape,
+  { kind, points, regimes, atErgodicMean }: Expansion,
+  transition: Matrix,
+  { patient, mostStable }: Pick<Search, 'patient' | 'mostStable'>,
+): FirstOrderSolution {
+  const { units } = equilibrate(form, regimes, patient);
+  // Slopes that are listed by next regime need every regime to keep its place.
+  const canLump = regimes.every(({ leadTo }) => !leadTo);
+  const lumping = lumpRegimes(transition, (first, second) =>
+    canLump ? haveSameDynamics(regimes[first], regimes[second]) : first === second,
+  );
+  const members = lumping.leaders.map((_, group) =>
+    regimes.filter((_, regime) => lumping.groupOf[regime] === group),
+  );
+  const shocks = members.map((group) => group.map(({ shock }) => shock));
+  const search = { shocks, fullStructure, patient, mostStable, place };
+  const switches = regimes.length > 1;
+  const equilibrium = (switches ? switchingEquilibrium : onlyEquilibrium)(
+    { form, structure, regimes: pick(regimes, lumping.leaders), transition: lumping.transition },
+    search,
+  );
+
+  const { problem, responses } = equilibrium;
+  const shifts = shiftsOf(equilibrium, lumping, { regimes, transition }, units, place);
+  const T = responses.map(({ toLags }) => stateTransition(problem, toLags, units));
+  const steadyState = regimes.map((regime) =>
+    tabulate(form.stateCount, (state) => regime.steadyState[state]),
+  );
+  const matrices = regimes.map((regime, index) => {
+    const group = lumping.groupOf[index];
+    const toShocks = responses[group].toShocks[members[group].indexOf(regime)];
+    return {
+      c_y: zeroVector(Z.length),
+      Z,
+      g: regime.g,
+      c_alpha: stateIntercept(problem, T[group], steadyState[index], shifts?.[index]),
+      T: T[group],
+      R: shockLoadings(problem, toShocks, regime.shockFactor, units),
+    };
+  });
+  return {
+    expansion: kind,
+    points,
+    atErgodicMean,
+    matrices,
+    steadyState,
+    isExplosive: equilibrium.isExplosive ?? false,
+    uniquenessWarnings: () => (switches ? uniquenessWarnings(equilibrium) : []),
+    stableSolutions: () => (switches ? countStableSolutions(equilibrium, search) : 1),
+  };
+}
+
+function restAlike(first: Linearisation, second: Linearisation): boolean {
+  const haveSameResidual = !first.residual || !second.residual || sameValues(first.residual, second.residual);
+  return haveSameResidual && sameValues(first.steadyState, second.steadyState);
+}
+
+/** Undefined where all regimes rest at one steady state. */
+function shiftsOf(
+  { problem, responses }: Equilibrium,
+  { groupOf }: Lumping,
+  { regimes, transition }: Pick<Problem, 'regimes' | 'transition'>,
+  units: Float64Array,
+  place: Place,
+): Float64Array[] | undefined {
+  const restsAtFirst = ({ steadyState, residual }: Linearisation): boolean =>
+    sameValues(steadyState, regimes[0].steadyState) && (!residual || largest(residual) <= ROUNDING);
+  if (regimes.every(restsAtFirst)) return undefined;
+
+  const finer = lumpRegimes(
+    transition,
+    (first, second) => groupOf[first] === groupOf[second] && restAlike(regimes[first], regimes[second]),
+  );
+  const shifts = solveShifts(
+    { ...problem, regimes: pick(regimes, finer.leaders), transition: finer.transition },
+    pick(responses, pick(groupOf, finer.leaders)),
+    units,
+  );
+  if (shifts) return pick(shifts, finer.groupOf);
+  const reason = "the model is indeterminate: its equations do not fix the regimes' intercepts.";
+  throw new SolutionError('indeterminate', reason, place);
+}
