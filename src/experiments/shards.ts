@@ -67,7 +67,7 @@ export function refuseOtherShard(folder: string, shard: Shard | undefined): void
   try {
     held = readShardRecord(folder).shard;
   } catch {
-    return; // Running the shard again is how a damaged record is mended.
+    return; // A damaged record names no other shard.
   }
   if (held.index === shard?.index && held.count === shard.count) return;
   throw new InputError(`${folder} holds the samples of shard ${held.index}/${held.count}. ${OVERWRITE_HINT}`);
