@@ -10,6 +10,8 @@ export interface EstimatedParameter {
   readonly lower: number;
   readonly upper: number;
   readonly start?: number;
+  /** The model's own value. A search turns to it only if all its first draws are rejected. */
+  readonly modelValue?: number;
 }
 
 /** One parameter is never less than another. Both are indices of estimated parameters. */
@@ -18,10 +20,17 @@ export interface Ordering {
   readonly below: number;
 }
 
+/** Estimated probabilities of one row, as indices, whose sum may not exceed `total`. */
+export interface TransitionRow {
+  readonly members: readonly number[];
+  readonly total: number;
+}
+
 /** The values that the search may try, and what is believed of them beforehand. */
 export interface ParameterSpace {
   readonly parameters: readonly EstimatedParameter[];
   readonly orderings: readonly Ordering[];
+  readonly transitionRows?: readonly TransitionRow[];
 }
 
 /** −∞ outside the bounds, and 0 within them where there are no priors. */

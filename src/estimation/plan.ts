@@ -13,6 +13,8 @@ import { readConfig, type Config } from './config/read.js';
 import { cutTable, planDating, readFilter, readShown, type DatingPlan } from './config/regimes.js';
 import type { EstimationConfig } from './config/schema.js';
 import { exposeTargets, type ExposedModel } from './config/targets.js';
+import { findTransitionRows } from './config/transition-rows.js';
+import type { ParameterSpace } from './parameters.js';
 import type { Problem } from './posterior/posterior.js';
 import type { SearchSettings } from './optimisers/search.js';
 
@@ -59,6 +61,15 @@ function readModel(config: Config): ExposedModel {
     config.at(['estimate', key], () => change(model, name, valueIn(model, name) === 1 ? 2 : 1));
   }
   return { model, modelNames };
+}
+
+/** Adds what the model knows of the estimated parameters to what the config says. */
+function completeSpace({ parameters, orderings }: ParameterSpace, exposed: ExposedModel): ParameterSpace {
+  const withValues = parameters.map((parameter, index) => {
+    const modelValue = valueIn(exposed.model, exposed.modelNames[index]);
+    return Number.isFinite(modelValue) ? { ...parameter, modelValue } : parameter;
+  });
+  return { parameters: withValues, orderings, transitionRows: findTransitionRows(exposed) };
 }
 
 function readComparisons(
@@ -125,7 +136,13 @@ export async function planEstimation(
   checkSample(config, model, sample, options);
   return {
     config,
-    problem: { ...exposed, parameters, orderings, data, filter, skip: settings.skip },
+    problem: {
+      ...exposed,
+      ...completeSpace({ parameters, orderings }, exposed),
+      data,
+      filter,
+      skip: settings.skip,
+    },
     seed,
     searches: listSearches(config, seed, parameters.length),
     comparisons,

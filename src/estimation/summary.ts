@@ -59,6 +59,7 @@ function toComparison(given: Pick<Comparison, 'name' | 'values'>, evaluation: Ev
 }
 
 function searchWarnings(
+  { parameters }: Problem,
   ended: readonly EndedSearch[],
   modes: number,
   { precision }: Engine['info'],
@@ -67,12 +68,14 @@ function searchWarnings(
   const numbers = listNames(unfinished.map((index) => String(index + 1)));
   const rejection = ended.at(0)?.guessRejection;
   const dependent = ended.filter(({ foundedOnGuess }) => foundedOnGuess).length;
+  const isGuessed = !rejection && parameters.some(({ start }) => start !== undefined);
+  const origin = isGuessed ? 'the "start" values' : "the model's own values";
   return [
     rejection !== undefined &&
       `The "start" values were rejected (${REJECTION_LABELS[rejection.cause]}), and not used: ${rejection.reason}`,
     dependent > 0 &&
-      `Every first draw was rejected in ${dependent} of the ${ended.length} searches, which began from the ` +
-        '"start" values instead and so are not independent. Narrow the priors or bounds.',
+      `Every first draw was rejected in ${dependent} of the ${ended.length} searches, which began near ` +
+        `${origin} instead and so are not independent of them. Narrow the priors or bounds.`,
     modes > 1 &&
       `The searches ended at ${counted(modes, 'distinct mode')}, and the estimates are those of the highest. ` +
         'More searches or cycles may find a higher one.',
@@ -162,7 +165,7 @@ export async function summarise(
     })),
     modes,
     comparisons,
-    warnings: [...searchWarnings(ended, modes.length, engine.info), ...solution.warnings].concat(
+    warnings: [...searchWarnings(problem, ended, modes.length, engine.info), ...solution.warnings].concat(
       orderWarning ?? [],
     ),
     regimes: await dateRegimes(plan.dating, { estimated: estimatedModel, compared }, { engine, signal }),

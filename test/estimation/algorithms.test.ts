@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { stepColony, initialiseColony } from '../../src/estimation/optimisers/bee-colony.js';
 import { initialiseBfgs, stepBfgs } from '../../src/estimation/optimisers/bfgs.js';
 import { ACCURACIES } from '../../src/estimation/optimisers/derivatives.js';
-import { standardErrors } from '../../src/estimation/optimisers/standard-errors.js';
+import { measureHessian } from '../../src/estimation/optimisers/hessian.js';
 import { normals, sum } from './support.js';
 
 const accuracy = ACCURACIES.float64;
@@ -33,7 +33,9 @@ async function polish(objectiveValue, ranges, position) {
   );
   while (!bfgs.converged && bfgs.steps < 300) bfgs = await stepBfgs(objective, bfgs, accuracy);
   expect(bfgs.converged).toBe(true);
-  return { position: bfgs.point.position, errors: await standardErrors(objective, bfgs, accuracy) };
+  const { doubts, directions } = await measureHessian(objective, bfgs, accuracy);
+  const errors = doubts.map((doubt, axis) => doubt ?? Math.hypot(...directions.map((one) => one[axis])));
+  return { position: bfgs.point.position, errors };
 }
 
 const times = (count, range) => Array.from({ length: count }, () => range);

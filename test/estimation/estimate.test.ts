@@ -153,13 +153,13 @@ describe('the searches', () => {
   });
 
   it('say why, where every draw is rejected; and a guess can save them', async () => {
-    const parts = { model: AUTOREGRESSION, data: { y } };
+    const parts = { model: { ...AUTOREGRESSION, parameters: { rho: 2, variance: 1 } }, data: { y } };
     const failure = await run({ ...parts, estimate: { rho: { lower: 0, upper: 1e9 } } }).catch(
       (error) => error,
     );
     expect(failure).toBeInstanceOf(InputError);
     expect(failure.message).toMatch(
-      /estimation\.yaml:\d+:1: estimate: all 600 draws were rejected \(no stable/,
+      /estimation\.yaml:\d+:1: estimate: all 601 draws were rejected \(no stable/,
     );
 
     const { rho } = byName(await run({ ...parts, estimate: { rho: { lower: 0, upper: 1e9, start: 0.1 } } }));

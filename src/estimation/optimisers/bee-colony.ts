@@ -29,7 +29,7 @@ function drawPoints(objective: Objective, count: number, random: Random): Promis
 }
 
 /** Where there are too few points, several sources share each. */
-export function colonyOn(points: readonly Point[], size: number): Colony {
+function colonyOn(points: readonly Point[], size: number): Colony {
   const sources = Array.from({ length: size }, (_, index) => fresh(points[index % points.length]));
   return { cycle: 0, sources, best: highest(sources) };
 }

@@ -60,7 +60,8 @@ function direction(negativeHessian: Matrix, derivatives: readonly Derivative[]):
   return derivatives.map((_, axis) => (open.includes(axis) ? shrink * moves[open.indexOf(axis)] : 0));
 }
 
-async function searchLine(objective: Objective, from: Point, towards: Vector): Promise<Point> {
+/** The best of some multiples of a step, within the box. */
+export async function searchLine(objective: Objective, from: Point, towards: Vector): Promise<Point> {
   const along = (length: number): Vector =>
     objective.box.map(({ lower, upper }, axis) =>
       clamp(from.position[axis] + length * towards[axis], lower, upper),

@@ -4,13 +4,21 @@ import { isOrdered, type ParameterSpace } from '../parameters.js';
 import type { Evaluation } from '../posterior/posterior.js';
 import { coordinateFor, type Coordinate } from './coordinates.js';
 import type { Objective, Random } from './objective.js';
+import { breakSticks, sharesOf } from './transition-rows.js';
 
 /** Drawing costs next to nothing, so a new source is drawn again until it is in order. */
 const ORDERING_ATTEMPTS = 2000;
+/** In standard errors. Stick-breaking is linear in each share, so its difference is as good as exact. */
+const JACOBIAN_STEP = 1e-4;
 
 export interface PosteriorObjective extends Objective {
   readonly box: readonly Coordinate[];
+  /** The values before the probabilities of a row are fitted into it: see `breakSticks`. */
+  sharesAt(position: Vector): Vector;
   valuesAt(position: Vector): Vector;
+  positionOf(values: Vector): Vector;
+  /** The derivative of the values along a direction. */
+  changeAlong(position: Vector, direction: Vector): Vector;
 }
 
 /** `leaders` has, for each parameter, the one whose value it takes: itself, unless an ordering ties it. */
@@ -20,8 +28,23 @@ export function createObjective(
   posteriorAt: (draws: readonly Vector[]) => Promise<Evaluation[]>,
 ): PosteriorObjective {
   const box = space.parameters.map(coordinateFor);
-  const valuesAt = (position: Vector): Vector =>
+  const sharesAt = (position: Vector): Vector =>
     leaders.map((leader) => box[leader].toValue(position[leader]));
+  const valuesAt = (position: Vector): Vector => breakSticks(space, sharesAt(position));
+  const positionOf = (values: Vector): Vector =>
+    sharesOf(space, values).map((share, axis) => box[axis].toPosition(share));
+
+  function changeAlong(position: Vector, direction: Vector): Vector {
+    const [shares, values] = [sharesAt(position), valuesAt(position)];
+    const changes = leaders.map((leader) => box[leader].slopeAt(shares[leader]) * direction[leader]);
+    const moved = breakSticks(
+      space,
+      shares.map((share, axis) => share + JACOBIAN_STEP * changes[axis]),
+    );
+    return changes.map((change, axis) =>
+      values[axis] === shares[axis] ? change : (moved[axis] - values[axis]) / JACOBIAN_STEP,
+    );
+  }
 
   function draw(random: Random): Vector {
     for (let attempt = 1; ; attempt++) {
@@ -34,5 +57,5 @@ export function createObjective(
     return (await posteriorAt(positions.map(valuesAt))).map(({ logPosterior }) => logPosterior);
   }
 
-  return { box, valuesAt, draw, evaluate };
+  return { box, sharesAt, valuesAt, positionOf, changeAlong, draw, evaluate };
 }

@@ -8,15 +8,16 @@ import type { ParameterSpace } from '../parameters.js';
 import type { Evaluation, Posterior } from '../posterior/posterior.js';
 import { addToTally, causesIn, EMPTY_TALLY, REJECTION_LABELS } from '../rejections.js';
 import type { Rejection, Tally } from '../rejections.js';
-import type { Doubt, Peak } from '../result.js';
-import { colonyOn, stepColony, initialiseColony, type Colony } from './bee-colony.js';
-import { clamp } from './coordinates.js';
-import { createObjective, type PosteriorObjective } from './posterior-objective.js';
-import { type Point, type Random } from './objective.js';
+import type { Peak } from '../result.js';
+import { reviseTies, type ActiveSet, type SearchProblem } from './active-set.js';
+import { stepColony } from './bee-colony.js';
 import { initialiseBfgs, stepBfgs, type BfgsState } from './bfgs.js';
 import { ACCURACIES } from './derivatives.js';
-import { standardErrors, type AxisError } from './standard-errors.js';
-import { reviseTies, type SearchProblem } from './active-set.js';
+import { firstColony, type FirstColony } from './first-colony.js';
+import { measureHessian } from './hessian.js';
+import { estimatesAt, restartBfgs } from './mode.js';
+import type { Random } from './objective.js';
+import { createObjective } from './posterior-objective.js';
 
 export interface SearchSettings {
   readonly seed: number | string;
@@ -28,15 +29,10 @@ export interface SearchSettings {
   readonly polish: number;
 }
 
-export interface SearchState {
+export interface SearchState extends FirstColony {
   readonly tally: Tally;
   /** See `createObjective`. */
   readonly leaders: readonly number[];
-  readonly colony?: Colony;
-  /** Why the config's guess could not be used. */
-  readonly guessRejection?: Rejection;
-  /** Present if every draw for the colony was rejected, so that it has only the guess. */
-  readonly foundedOnGuess?: true;
   readonly bfgs?: BfgsState;
   /** Present once the search has ended. */
   readonly peak?: Peak;
@@ -45,13 +41,6 @@ export interface SearchState {
 interface SearchContext extends SearchProblem {
   readonly settings: SearchSettings;
 }
-
-const DOUBTS: Record<Exclude<AxisError, number>, Doubt> = {
-  lower: 'lower-bound',
-  upper: 'upper-bound',
-  rejection: 'edge',
-  flat: 'not-identified',
-};
 
 export function firstState({ parameters }: ParameterSpace): SearchState {
   return { tally: EMPTY_TALLY, leaders: [...parameters.keys()] };
@@ -62,57 +51,32 @@ function randomFor({ seed, index }: SearchSettings, purpose: string): Random {
   return () => uniform(stream);
 }
 
-/** The position of the config's `start` values, if it has any. */
-function guessIn({ box }: PosteriorObjective, { parameters }: ParameterSpace): Vector | undefined {
-  if (parameters.every(({ start }) => start === undefined)) return undefined;
-  return parameters.map(({ prior, lower, upper, start }, axis) =>
-    box[axis].toPosition(start ?? clamp(prior?.mean ?? (lower + upper) / 2, lower, upper)),
-  );
-}
+/** Ends the search, unless the Hessian shows a way on. */
+async function finish(ended: ActiveSet, context: SearchContext): Promise<Partial<SearchState>> {
+  const { space, settings, accuracy, evaluate } = context;
+  const { leaders, bfgs } = ended;
+  const objective = createObjective(space, leaders, evaluate);
+  const hessian = await measureHessian(objective, bfgs, accuracy);
+  const restarted = bfgs.converged ? await restartBfgs(objective, bfgs, hessian, context) : undefined;
+  if (restarted && bfgs.steps < settings.polish) return { bfgs: restarted };
 
-/** The guess joins the first search. The others stay independent of it, unless they find nothing else. */
-async function firstColony(
-  objective: PosteriorObjective,
-  { space, settings, evaluate }: SearchContext,
-): Promise<Partial<SearchState>> {
-  const size = settings.sources;
-  const found = (guesses: readonly Point[]): Promise<Colony | undefined> =>
-    initialiseColony(objective, { size, guesses, random: randomFor(settings, 'founding') });
-  const position = guessIn(objective, space);
-  if (!position) return { colony: await found([]) };
-
-  const [{ logPosterior: objectiveValue, rejection }] = await evaluate([objective.valuesAt(position)]);
-  if (rejection) return { colony: await found([]), guessRejection: rejection };
-  const guess = { position, objectiveValue };
-  if (settings.index === 0) return { colony: await found([guess]) };
-  const colony = await found([]);
-  return colony ? { colony } : { colony: colonyOn([guess], size), foundedOnGuess: true };
-}
-
-async function describeMode(
-  objective: PosteriorObjective,
-  { leaders }: SearchState,
-  bfgs: BfgsState,
-  { accuracy, evaluate }: SearchContext,
-): Promise<Peak> {
-  const values = objective.valuesAt(bfgs.point.position);
-  const errors = await standardErrors(objective, bfgs, accuracy);
-  const [{ logPosterior, logLikelihood, logPrior }] = await evaluate([values]);
-  const estimates = values.map((value, axis) => {
-    const error = errors[axis];
-    if (leaders[axis] !== axis) return { value, standardError: null, doubt: 'ordering' as const };
-    if (typeof error !== 'number') return { value, standardError: null, doubt: DOUBTS[error] };
-    // The gradient is zero at a mode, so the Hessian changes coordinates by the Jacobian alone.
-    return { value, standardError: error * objective.box[axis].slopeAt(value) };
-  });
-  return { logPosterior, logLikelihood, logPrior, estimates, converged: bfgs.converged };
+  const [{ logPosterior, logLikelihood, logPrior }] = await evaluate([
+    objective.valuesAt(bfgs.point.position),
+  ]);
+  const estimates = estimatesAt(objective, ended, hessian, context);
+  return {
+    peak: { logPosterior, logLikelihood, logPrior, estimates, converged: bfgs.converged && !restarted },
+  };
 }
 
 async function takeStep(state: SearchState, context: SearchContext): Promise<Partial<SearchState>> {
   const { space, settings, accuracy, evaluate } = context;
   const { leaders, colony, bfgs } = state;
   const objective = createObjective(space, leaders, evaluate);
-  if (!colony) return firstColony(objective, context);
+  if (!colony) {
+    const random = randomFor(settings, 'founding');
+    return firstColony(objective, context, { size: settings.sources, isFirst: settings.index === 0, random });
+  }
   if (colony.cycle < settings.cycles) {
     const random = randomFor(settings, `cycle ${colony.cycle}`);
     return { colony: await stepColony(objective, colony, { patience: settings.patience, random }) };
@@ -122,14 +86,14 @@ async function takeStep(state: SearchState, context: SearchContext): Promise<Par
     return { bfgs: await stepBfgs(objective, bfgs, accuracy) };
   }
   const revised = bfgs.converged ? await reviseTies({ leaders, bfgs }, context) : undefined;
-  return revised ?? { peak: await describeMode(objective, state, bfgs, context) };
+  return revised ?? finish({ leaders, bfgs }, context);
 }
 
 function noDrawError({ tally, guessRejection }: SearchState, example: Rejection | undefined): InputError {
   const counts = causesIn([tally]).map((cause) => `${REJECTION_LABELS[cause]}: ${tally.rejected[cause]}`);
   const advice = guessRejection
     ? `Move the priors, the bounds or the "start" values. Those failed thus: ${guessRejection.reason}`
-    : `Move the priors or bounds, or give "start" values. The last one failed thus: ${example?.reason}`;
+    : `Move the priors or bounds, or give "start" values. The model's own values failed thus: ${example?.reason}`;
   return new InputError(
     `all ${counted(tally.draws, 'draw')} were rejected (${counts.join('; ')}). ${advice}`,
   );

@@ -16,7 +16,7 @@ const FAR = 2;
 
 const DOUBTS: Record<Doubt, { mark: string; meaning: string }> = {
   'lower-bound': { mark: 'L', meaning: 'at its lower bound' },
-  'upper-bound': { mark: 'U', meaning: 'at its upper bound' },
+  'upper-bound': { mark: 'U', meaning: 'at its upper bound, or at all that its row of probabilities leaves' },
   ordering: { mark: 'O', meaning: 'held equal to another parameter by an ordering' },
   edge: {
     mark: 'E',

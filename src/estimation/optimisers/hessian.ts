@@ -1,0 +1,211 @@
+// The Hessian at a mode, as conjugate directions. Parameters against a constraint are held where they are.
+import { EigenvalueDecomposition } from 'ml-matrix';
+import { dot, sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import type { BfgsState } from './bfgs.js';
+import { LEAST_CURVATURE, type Accuracy, type Derivative } from './derivatives.js';
+import { shifted, type Objective, type Point } from './objective.js';
+
+/** A parameter with more than this share of its axis in flat directions is not pinned down. */
+const FLAT_SHARE = 1e-4;
+/** A step that the room to a bound cuts by more than this would measure only rounding. */
+const SHORTEST_SHARE = 0.05;
+const LENGTHENINGS = 5;
+
+/** Why an axis has no standard error. */
+export type AxisDoubt = NonNullable<Derivative['constraint']> | 'flat';
+
+export interface Hessian {
+  readonly doubts: readonly (AxisDoubt | undefined)[];
+  /** Conjugate, and each one standard error long: the covariance is the sum of their outer products. */
+  readonly directions: readonly Vector[];
+  /** Newton steps along the directions that curve too little for BFGS to see. */
+  readonly newtonSteps: readonly Vector[];
+}
+
+interface Site {
+  readonly objective: Objective;
+  readonly point: Point;
+  readonly accuracy: Accuracy;
+}
+
+/** Central differences of f along a move from x. */
+interface Difference {
+  readonly move: Vector;
+  /** (f(x + move) − f(x − move)) / 2 */
+  readonly first: number;
+  /** 2 f(x) − f(x + move) − f(x − move), which is not finite where a neighbour was rejected. */
+  readonly second: number;
+}
+
+const times = (move: Vector, factor: number): Vector => move.map((entry) => factor * entry);
+const plus = (move: Vector, other: Vector, factor: number = 1): Vector =>
+  move.map((entry, axis) => entry + factor * other[axis]);
+
+/** The largest multiple of a move that stays in the box, forwards and backwards. */
+function roomFor({ objective, point }: Site, move: Vector): number {
+  const rooms = objective.box.map(({ lower, upper }, axis) => {
+    const at = point.position[axis];
+    return move[axis] === 0 ? Infinity : Math.min(at - lower, upper - at) / Math.abs(move[axis]);
+  });
+  return Math.min(...rooms);
+}
+
+/** A move that would leave the box is measured over the part of it that fits. */
+async function differences(site: Site, moves: readonly Vector[]): Promise<Difference[]> {
+  const { objective, point } = site;
+  const parts = moves.map((move) => Math.min(1, 0.999 * roomFor(site, move)));
+  const values = await objective.evaluate(
+    moves.flatMap((move, which) => [1, -1].map((sign) => plus(point.position, move, sign * parts[which]))),
+  );
+  return moves.map((move, which) => {
+    const [ahead, behind, part] = [values[2 * which], values[2 * which + 1], parts[which]];
+    return {
+      move,
+      first: (ahead - behind) / (2 * part),
+      second: (2 * point.objectiveValue - ahead - behind) / part ** 2,
+    };
+  });
+}
+
+/** Minus the Hessian, scaled to a unit diagonal. */
+async function scaledHessian(site: Site, axes: readonly Difference[]): Promise<Matrix> {
+  const hessian = axes.map(() => axes.map(() => 1));
+  for (const [row, axis] of axes.entries()) {
+    const pairs = await differences(
+      site,
+      axes.slice(0, row).map(({ move }) => plus(axis.move, move)),
+    );
+    for (const [column, { second }] of pairs.entries()) {
+      const other = axes[column].second;
+      hessian[row][column] = hessian[column][row] =
+        (second - axis.second - other) / (2 * Math.sqrt(axis.second * other));
+    }
+  }
+  return hessian;
+}
+
+/** Gram-Schmidt in the Hessian's inner product, against directions that are one standard error long. */
+async function conjugate(site: Site, move: Vector, directions: readonly Vector[]): Promise<Vector> {
+  const step = site.accuracy.hessianStep;
+  const pairs = await differences(
+    site,
+    directions.flatMap((other) => [plus(move, other, step), plus(move, other, -step)]),
+  );
+  return directions.reduce((rest, other, which) => {
+    const product = (pairs[2 * which].second - pairs[2 * which + 1].second) / (4 * step);
+    return Number.isFinite(product) ? plus(rest, other, -product) : rest;
+  }, move);
+}
+
+/**
+ * Short steps cannot tell a flat direction from that of two nearly collinear regressors. So the move is
+ * lengthened until the objective falls. It is identified if the fall is then quadratic, which it is not along a
+ * straight ridge, nor along the tangent of a curved one.
+ */
+async function remeasure(
+  site: Site,
+  weak: Vector,
+  directions: readonly Vector[],
+): Promise<Difference & { identified: boolean }> {
+  const { hessianStep, flatness } = site.accuracy;
+  const longest = hessianStep / Math.sqrt(LEAST_CURVATURE);
+  let found: Difference = { move: weak, first: 0, second: 0 };
+  for (let round = 0; round < LENGTHENINGS; round++) {
+    const wanted = 1 / Math.sqrt(Math.max(Math.abs(found.second) / hessianStep ** 2, flatness));
+    const factor = Math.min(
+      wanted,
+      roomFor(site, found.move) / 2,
+      longest / Math.max(...found.move.map(Math.abs)),
+    );
+    if (round > 0 && factor < 2 && factor > 0.5) break;
+    const [next] = await differences(site, [await conjugate(site, times(found.move, factor), directions)]);
+    if (!Number.isFinite(next.second)) break;
+    found = next;
+  }
+  const [half] = await differences(site, [times(found.move, 0.5)]);
+  const isQuadratic = Math.abs((4 * half.second) / found.second - 1) < 0.1;
+  return { ...found, identified: isQuadratic && found.second > (hessianStep / 10) ** 2 };
+}
+
+function stepOrDoubt(
+  { objective, point, accuracy }: Site,
+  { constraint, curvature }: Derivative,
+  axis: number,
+): number | AxisDoubt {
+  if (curvature <= LEAST_CURVATURE && constraint === undefined) return 'flat';
+  const { lower, upper } = objective.box[axis];
+  const [below, above] = [point.position[axis] - lower, upper - point.position[axis]];
+  const wanted = Math.min(accuracy.hessianStep / Math.sqrt(curvature), (below + above) / 4);
+  const step = Math.min(wanted, below, above);
+  return constraint ?? (step > SHORTEST_SHARE * wanted ? step : below < above ? 'lower' : 'upper');
+}
+
+/** The axes along which the objective curves down, each one standard error long given the others. */
+async function measureAxes(
+  site: Site,
+  derivatives: readonly Derivative[],
+): Promise<{ doubts: (AxisDoubt | undefined)[]; axes: Matrix; hessian: Matrix }> {
+  const steps = derivatives.map((derivative, axis) => stepOrDoubt(site, derivative, axis));
+  const doubts = steps.map((step): AxisDoubt | undefined => (typeof step === 'number' ? 'rejection' : step));
+  const origin = steps.map(() => 0);
+  const axisOf = ({ move }: Difference): number => move.findIndex((entry) => entry !== 0);
+  const measured = await differences(
+    site,
+    steps.flatMap((step, axis) => (typeof step === 'number' ? [shifted(origin, axis, step)] : [])),
+  );
+  for (const one of measured) if (one.second <= 0) doubts[axisOf(one)] = 'flat';
+
+  const curved = measured.filter(({ second }) => second > 0 && second < Infinity);
+  const hessian = await scaledHessian(site, curved);
+  const whole = [...curved.keys()].filter((row) => hessian[row].every(Number.isFinite));
+  for (const row of whole) doubts[axisOf(curved[row])] = undefined;
+  return {
+    doubts,
+    axes: whole.map((row) => times(curved[row].move, 1 / Math.sqrt(curved[row].second))),
+    hessian: whole.map((row) => whole.map((column) => hessian[row][column])),
+  };
+}
+
+/** Measures the Hessian by finite differences, and again with longer steps where it is nearly singular. */
+export async function measureHessian(
+  objective: Objective,
+  { point, derivatives }: BfgsState,
+  accuracy: Accuracy,
+): Promise<Hessian> {
+  const site = { objective, point, accuracy };
+  const { doubts, axes, hessian } = await measureAxes(site, derivatives);
+  if (axes.length === 0) return { doubts, directions: [], newtonSteps: [] };
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(hessian as number[][], {
+    assumeSymmetric: true,
+  });
+  const [directions, newtonSteps]: Vector[][] = [[], []];
+  const weak: { vector: Vector; eigenvalue: number }[] = [];
+  for (const [which, eigenvalue] of realEigenvalues.entries()) {
+    const move = doubts.map((_, axis) =>
+      sum(axes.map((one, row) => one[axis] * eigenvectorMatrix.get(row, which))),
+    );
+    // Rounding can lift a tiny eigenvalue above the flatness, so small ones are measured again too.
+    if (eigenvalue > Math.sqrt(accuracy.flatness)) directions.push(times(move, 1 / Math.sqrt(eigenvalue)));
+    else weak.unshift({ vector: move, eigenvalue });
+  }
+
+  const flatShares = doubts.map(() => 0);
+  const scales = doubts.map((_, axis) => sum(axes.map((one) => one[axis])));
+  for (const { vector, eigenvalue } of weak) {
+    const direction = times(vector, accuracy.hessianStep);
+    const { move, first, second, identified } = await remeasure(site, direction, directions);
+    if (second !== 0) newtonSteps.push(times(move, first / Math.abs(second)));
+    if (identified) directions.push(times(move, 1 / Math.sqrt(second)));
+    else if (eigenvalue > accuracy.flatness) directions.push(times(vector, 1 / Math.sqrt(eigenvalue)));
+    else {
+      const loadings = move.map((entry, axis) => (entry === 0 ? 0 : entry / scales[axis]));
+      for (const [axis, loading] of loadings.entries())
+        flatShares[axis] += loading ** 2 / dot(loadings, loadings);
+    }
+  }
+  return {
+    doubts: doubts.map((doubt, axis) => (flatShares[axis] > FLAT_SHARE ? 'flat' : doubt)),
+    directions,
+    newtonSteps,
+  };
+}
