@@ -13,7 +13,7 @@ import { scoreEstimates } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import { sliceData, type SampleData } from '../../tasks.js';
 import { chooseDevice, listDevices, type OpenclDevice } from './devices.js';
-import { emitOpencl, type Layout } from './emit.js';
+import { emitOpencl, type Layout } from '../../codegen/emit-c.js';
 import { loadLibrary, type Handle } from './library.js';
 import { Queue, type Kernel } from './queue.js';
 import { cpuSizing, gpuSizing, plannerDevice, type Sizing } from './sizing.js';

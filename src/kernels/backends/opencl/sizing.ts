@@ -3,7 +3,7 @@ import { MEGABYTE } from '../../../runtime/sizes.js';
 import { bytesPerPack, multiplicationsPerPeriod, type Device, type Plan } from '../../fused/host/plan.js';
 import { memoryBudget } from '../../memory.js';
 import type { OpenclDevice } from './devices.js';
-import type { Layout } from './emit.js';
+import type { Layout } from '../../codegen/emit-c.js';
 
 /** Sixteen doubles fill one memory transaction. */
 const GPU_LANES = 16;

@@ -1,13 +1,7 @@
 // Writes a program as OpenCL C. A work-group takes one pack of samples.
-import {
-  calledRoutines,
-  scratchSize,
-  type Program,
-  type Routine,
-  type Statement,
-} from '../../codegen/builder.js';
-import type { Int } from '../../codegen/integers.js';
-import { EXPONENT_SHIFTER, type Memory, type Pointer, type Real } from '../../codegen/reals.js';
+import { calledRoutines, scratchSize, type Program, type Routine, type Statement } from './builder.js';
+import type { Int } from './integers.js';
+import { EXPONENT_SHIFTER, type Memory, type Pointer, type Real } from './reals.js';
 
 /**
  * `cpu`: one work-item, whose vectors hold the pack's samples.
