@@ -4,8 +4,9 @@ import { counted, quote, unknownName } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
 import type { DataTable } from '../data/table.js';
 import { columnsOf, prepareData } from '../analysis/prepare.js';
+import { fixSolver } from '../models/fix-solver.js';
 import { loadModel } from '../models/load.js';
-import type { Model } from '../models/model.js';
+import type { Model, ParameterValues } from '../models/model.js';
 import type { Vector } from '../numerics/linear-algebra.js';
 import { loadConfigData } from './config/data.js';
 import { readOrderings, readParameters, tidyName } from './config/parameters.js';
@@ -15,6 +16,7 @@ import type { EstimationConfig } from './config/schema.js';
 import { exposeTargets, type ExposedModel } from './config/targets.js';
 import { findTransitionRows } from './config/transition-rows.js';
 import type { ParameterSpace } from './parameters.js';
+import type { EstimatedParameter } from './parameters.js';
 import type { Problem } from './posterior/posterior.js';
 import type { SearchSettings } from './optimisers/search.js';
 
@@ -72,6 +74,18 @@ function completeSpace({ parameters, orderings }: ParameterSpace, exposed: Expos
   return { parameters: withValues, orderings, transitionRows: findTransitionRows(exposed) };
 }
 
+/** The expansion is chosen once: at the starting values, or failing that at the model's own or the priors' means. */
+function withFixedSolver(
+  { model, modelNames }: ExposedModel,
+  parameters: readonly EstimatedParameter[],
+): ExposedModel {
+  const named = (values: readonly (number | undefined)[]): ParameterValues =>
+    Object.fromEntries(values.flatMap((value, at) => (value === undefined ? [] : [[modelNames[at], value]])));
+  const starts = named(parameters.map(({ start }) => start));
+  const centres = named(parameters.map(({ prior, lower, upper }) => prior?.mean ?? (lower + upper) / 2));
+  return { model: fixSolver(model, [starts, {}, { ...centres, ...starts }]), modelNames };
+}
+
 function readComparisons(
   config: Config,
   { model, modelNames }: ExposedModel,
@@ -119,7 +133,7 @@ export async function planEstimation(
     throw new InputError(`seed: expected a whole number or a word, but found ${quote(String(seed))}.`);
   }
   const parameters = readParameters(config);
-  const exposed = readModel(config);
+  const exposed = withFixedSolver(readModel(config), parameters);
   const { model } = exposed;
   const orderings = readOrderings(config, parameters);
   const filter = readFilter(config, ['filter'], model, settings.filter);
