@@ -84,9 +84,12 @@ export function sliceTimeline({ frequency, periods, times }: Timeline, start: nu
   return { frequency, periods: periods.slice(start, end), times: times.slice(start, end) };
 }
 
-/** The usual distance between neighbours, in either direction: the median of those that differ. */
+/** The usual distance between neighbours in time, whatever their order: the median of those that differ. */
 export function usualStep(positions: readonly number[]): number {
-  const steps = Float64Array.from(positions.slice(1), (next, index) => Math.abs(next - positions[index]))
+  const sorted = Float64Array.from(positions).sort();
+  const steps = sorted
+    .slice(1)
+    .map((next, index) => next - sorted[index])
     .filter((step) => step > 0)
     .sort();
   return steps.length > 0 ? steps[Math.floor((steps.length - 1) / 2)] : 1;

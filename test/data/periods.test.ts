@@ -93,7 +93,7 @@ describe('doubled, skipped and disordered periods are never passed over', () => 
     ['1|2|4|5', /^data.csv:4: .*from 2 to 4/],
     ['2024-01-04|2024-01-05|2024-01-09', /^data.csv:4: .*skips 1 period/],
     ['0|0.5|1|1.7', /^data.csv:5: .*not their usual spacing/],
-    ['1959Q1|1959Q3|1959Q2|1959Q4', /^data.csv:4: period 1959Q2 is out of order/],
+    ['1959Q1|1995Q2|1959Q3|1959Q4', /^data.csv:4: period 1959Q3 is out of order/],
     ['1959Q3||1960Q1', /^data.csv:3: this row has no period/],
     ['1959Q3|1959Q4|1959Q5', /^data.csv:4: "1959Q5" in column "date" is not a period/],
     ['2023-02-27|2023-02-28|2023-02-29', /^data.csv:4: the calendar has no "2023-02-29"/],

@@ -1,10 +1,11 @@
-import { cellAt, filledCells, filledWidth, isEmpty, quoteCell, refuse } from './grid.js';
+import { cellAt, filledCells, filledWidth, isEmpty, nameRow, quoteCell, refuse } from './grid.js';
 import type { Cell, Grid, Row } from './grid.js';
-import { isValue, namesIn } from './header.js';
+import { HEADER_SEARCH_ROWS, isValue, namesIn } from './header.js';
 import { isMissing } from './numbers.js';
 import { setOption, type FileFormat } from '../options.js';
 import { isPeriodName } from './period-names.js';
-import { parseStamp } from './stamps.js';
+import { isCalendarPeriod, parseStamp } from './stamps.js';
+import { foldName } from '../table.js';
 
 /** The part of a grid below its header. */
 export interface Body {
@@ -16,6 +17,7 @@ export interface Body {
 
 /** FRED-QD and FRED-MD put rows of codes between the names and the data. */
 const CODE_ROW = /^(factors|transform:?)$/i;
+const MOST_NOTES = 5;
 const DASHES = /^[-–—]+$/;
 const SUMMARY_ROW = /^(grand )?(totals?|sum|mean|average|summe|gesamt)\b/i;
 /** Not #N/A, #DIV/0! or the ##### of a narrow column. */
@@ -69,6 +71,36 @@ function marginTests(
   };
 }
 
+/** How many rows of details, such as `Decimals,2`, have a word where the rows below them have their period. */
+function countDetails(header: Row, below: readonly Row[], wanted: readonly string[]): number {
+  const top = below.slice(0, HEADER_SEARCH_ROWS);
+  const column = Math.min(
+    ...top.map((row) => row.cells.findIndex((cell) => cell !== '')).filter((at) => at >= 0),
+  );
+  const name = namesIn(header).at(column) ?? '';
+  if (wanted.map(foldName).includes(foldName(name))) return 0;
+  const labels = top.map((row) => cellAt(row, column));
+  const isPeriod = (cell: Cell): boolean =>
+    isCalendarPeriod(cell) ||
+    ((isPeriodName(name) || name === 't' || /^\d{4}/.test(String(cell))) && isValue(cell));
+  const first = labels.findIndex(isPeriod);
+  const later = labels.slice(first).filter((cell) => cell !== '');
+  if (first < 0 || 2 * later.filter(isPeriod).length <= later.length) return 0;
+  // A short label with a year in it is rather a mistyped period.
+  const isDetail = (cell: Cell): boolean => isWord(cell) && !/^.{0,5}\d{4}.{0,3}$/.test(String(cell));
+  const above = labels.slice(0, first);
+  return above.every((cell) => cell === '' || isDetail(cell)) ? above.findLastIndex(isDetail) + 1 : 0;
+}
+
+function describeSkipped(grid: Grid, rows: readonly Row[]): string[] {
+  const notes = rows.slice(0, MOST_NOTES).map((row) => {
+    const lack = row.cells.some(isValue) ? 'names no period' : 'holds no numbers';
+    return `${nameRow(grid, row)} ${lack} and is skipped: ${quoteCell(firstText(row))}.`;
+  });
+  const more = rows.length - MOST_NOTES;
+  return more > 0 ? [...notes, `more such rows are skipped, ${rows.length} in all.`] : notes;
+}
+
 function checkWidth(grid: Grid, row: Row, header: Row): void {
   const [expected, found] = [header.cells.length, filledWidth(row)];
   const short = grid.delimiter === 'space' && found > 0 && found < expected;
@@ -85,12 +117,13 @@ function checkWidth(grid: Grid, row: Row, header: Row): void {
 }
 
 /** Sets aside what is no data: comments, captions below the names, and remarks below the table. */
-export function findBody(grid: Grid, headerIndex: number): Body {
+export function findBody(grid: Grid, headerIndex: number, wanted: readonly string[]): Body {
   const header = grid.rows[headerIndex];
   const below = grid.rows.slice(headerIndex + 1).filter((row) => !isComment(row));
 
-  const { isAbove, isBelow } = marginTests(header, below);
-  const first = below.findIndex((row) => !isEmpty(row) && !isAbove(row));
+  const details = countDetails(header, below, wanted);
+  const { isAbove, isBelow } = marginTests(header, below.slice(details));
+  const first = below.findIndex((row, index) => index >= details && !isEmpty(row) && !isAbove(row));
   if (first < 0) refuse(grid, header, 'there are no rows of data below the column names.');
   const last = below.findLastIndex((row, index) => index === first || !(isEmpty(row) || isBelow(row)));
   const start = below.slice(0, first).findLastIndex((row) => !isEmpty(row)) + 1;
@@ -106,9 +139,7 @@ export function findBody(grid: Grid, headerIndex: number): Body {
   const skipped = [...below.slice(0, start), ...below.slice(last + 1)].filter(
     (row) => !isEmpty(row) && !CODE_ROW.test(firstText(row)),
   );
-  const notes = skipped
-    .slice(0, 5)
-    .map((row) => `line ${row.line} holds no numbers and is skipped: ${quoteCell(firstText(row))}.`);
+  const notes = [...(grid.notes ?? []), ...describeSkipped(grid, skipped)];
   return { grid, names: namesIn(header), rows, notes };
 }
 

@@ -10,6 +10,8 @@ export interface Row {
   readonly line: number;
   /** None at all for a blank line. */
   readonly cells: readonly Cell[];
+  /** Whether it starts with a whole number in quotation marks, and has no other number in them. */
+  readonly quotedIndex?: boolean;
 }
 
 /** The cells of a text file or of one sheet, before anything is known of their meaning. */
@@ -18,6 +20,10 @@ export interface Grid {
   readonly sheet?: string;
   readonly delimiter?: Delimiter;
   readonly rows: readonly Row[];
+  /** What `line` counts where the rows are not the file's own. The header is then line 0. */
+  readonly rowsAre?: 'column' | 'element';
+  /** What was assumed in making it. */
+  readonly notes?: readonly string[];
 }
 
 export const cellAt = (row: Row, column: number): Cell => row.cells[column] ?? '';
@@ -28,8 +34,12 @@ export const quoteCell = (cell: Cell): string => quote(String(cell));
 /** The number of cells up to the last one that holds something. */
 export const filledWidth = (row: Row): number => row.cells.findLastIndex((cell) => cell !== '') + 1;
 
-export function placeIn({ file, sheet }: Grid, row?: Row): Place {
-  return { file: sheet === undefined ? file : `${file}[${sheet}]`, line: row?.line };
+export const nameRow = ({ rowsAre }: Grid, row: Row): string => `${rowsAre ?? 'line'} ${row.line}`;
+
+export function placeIn(grid: Grid, row?: Row): Place {
+  const file = grid.sheet === undefined ? grid.file : `${grid.file}[${grid.sheet}]`;
+  if (!grid.rowsAre) return { file, line: row?.line };
+  return { file: row?.line ? `${file}, ${nameRow(grid, row)}` : file };
 }
 
 export function refuse(grid: Grid, row: Row | undefined, reason: string): never {

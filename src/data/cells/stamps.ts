@@ -91,6 +91,20 @@ export function parseStamp(cell: Cell): Stamp | undefined {
   return undefined;
 }
 
+/** A period without the dress of `1960 [YR1960]`, `FY1960`, or the `X1960` that R makes of a heading. */
+export function barePeriod(cell: Cell): Cell {
+  if (typeof cell === 'number') return cell;
+  return cell.replace(/ \[\w+\]$/, '').replace(/^(?:yr|[fc]y ?|x)(?=\d{4}(?:\D|$))/i, '');
+}
+
+export const isYearCell = (cell: Cell): boolean => /^(1[5-9]|2[0-2])\d\d$/.test(String(cell));
+
+/** A year, a quarter, a month or a date. */
+export function isCalendarPeriod(cell: Cell): boolean {
+  const bare = barePeriod(cell);
+  return isYearCell(bare) || parseStamp(bare) !== undefined;
+}
+
 /** Midnight at the start of a day in UTC, or NaN if the calendar has no such day. */
 export function startOfDay(year: number, month: number, day: number): number {
   const date = new Date(0);

@@ -3,6 +3,7 @@ import { unescapeCell } from '../../runtime/files/csv.js';
 import { InputError } from '../../runtime/errors.js';
 import { filledWidth, type Grid, type Row } from '../cells/grid.js';
 import { findHeader, HEADER_SEARCH_ROWS, isValue } from '../cells/header.js';
+import { headRowNames } from '../layouts/row-names.js';
 import { checkCount, MAX_CELLS, MAX_COLUMNS, MAX_ROWS } from '../limits.js';
 import { DELIMITERS, type Delimiter } from '../options.js';
 
@@ -17,6 +18,7 @@ const CHARACTERS: Readonly<Record<Delimiter, string>> = {
 const SAMPLE_CHARACTERS = 2 ** 18;
 /** Excel's way to state the delimiter, on the first line. */
 const DECLARATION = /^"?sep=(.)"? *$/im;
+const QUOTED_INDEX = /^\s*"\d+"(?!.*"-?[\d.,]*\d")/;
 const CODE_FENCE = /^```\w* *$/gm;
 
 function countOf(character: string, text: string): number {
@@ -43,7 +45,8 @@ function splitRows(text: string, delimiter: Delimiter, file: string, { sample = 
     // A line of "" alone is how pandas writes a missing value in a single column.
     const blank = record.length === 1 && record[0].trim() === '' && !raw?.includes('"');
     if (!sample) checkCount(record.length, MAX_COLUMNS, 'columns', file);
-    rows.push({ line, cells: blank ? [] : record.map((cell) => unescapeCell(cell.trim())) });
+    const cells = blank ? [] : record.map((cell) => unescapeCell(cell.trim()));
+    rows.push(QUOTED_INDEX.test(raw ?? '') ? { line, cells, quotedIndex: true } : { line, cells });
     line = lines + 1;
     return null;
   }
@@ -80,7 +83,10 @@ function countValues(rows: readonly Row[]): number {
 
 function fit(text: string, delimiter: Delimiter, wanted: readonly string[]): Fit {
   const lines = text.slice(0, SAMPLE_CHARACTERS).split('\n', 2 * HEADER_SEARCH_ROWS);
-  const rows = splitRows(tidy(lines.join('\n'), delimiter), delimiter, '', { sample: true });
+  const sample = splitRows(tidy(lines.join('\n'), delimiter), delimiter, '', { sample: true });
+  // The last row of a long file's sample may be cut short.
+  const whole = text.length > SAMPLE_CHARACTERS && sample.length > 2 ? sample.slice(0, -1) : sample;
+  const { rows } = headRowNames({ file: '', delimiter, rows: whole }, wanted, { trial: true });
   const header = findHeader(rows, wanted);
   if (!header) return { names: 0, values: countValues(rows), columns: 0 };
   const width = rows[header.index].cells.length;

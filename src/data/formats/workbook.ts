@@ -1,11 +1,10 @@
 import { strFromU8, strToU8, Unzip, UnzipInflate, zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/node';
 import { InputError } from '../../runtime/errors.js';
-import { quote, unknownName } from '../../runtime/names.js';
+import { quote } from '../../runtime/names.js';
 import { inMegabytes } from '../../runtime/sizes.js';
 import type { Cell, Grid } from '../cells/grid.js';
 import { checkCount, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES } from '../limits.js';
-import { matchingNames } from '../table.js';
 
 /** Small enough that one piece cannot unpack to much beyond the limit. */
 const PIECE_BYTES = 2 ** 14;
@@ -120,12 +119,4 @@ export async function readSheets(bytes: Uint8Array, file: string): Promise<Grid[
     if (error instanceof InputError) throw error;
     throw new InputError(`the workbook is damaged (${(error as Error).message}).`, { file });
   }
-}
-
-/** The sheet with this name or, failing that, this number from 1. */
-export function namedSheet(sheets: readonly Grid[], name: string | number, file: string): Grid {
-  const names = sheets.map(({ sheet = '' }) => sheet);
-  const sheet = sheets[matchingNames(names, String(name)).at(0) ?? Number(name) - 1] as Grid | undefined;
-  if (!sheet) throw new InputError(unknownName('sheet', String(name), names), { file });
-  return sheet;
 }

@@ -42,7 +42,9 @@ const packed =
       return fits ? year * parts + part - 1 : NaN;
     });
     // A short counter can look the same, so it takes a telling name or a turn of the year.
-    const turns = Math.floor(positions[0] / parts) !== Math.floor(positions[positions.length - 1] / parts);
+    const turns = positions.some(
+      (position) => Math.floor(position / parts) !== Math.floor(positions[0] / parts),
+    );
     return !positions.some(Number.isNaN) && (turns || unit !== undefined)
       ? { frequency, positions }
       : undefined;

@@ -9,11 +9,13 @@ import {
   QUARTER_NAME,
   YEAR_NAME,
 } from '../cells/period-names.js';
-import { parseStamp } from '../cells/stamps.js';
+import { barePeriod, parseStamp } from '../cells/stamps.js';
 import { findColumn, foldName } from '../table.js';
 import { usualStep } from '../timeline.js';
+import { coversRun, spellsCalendar } from './unnamed.js';
 
 const SAMPLE_ROWS = 50;
+const FISCAL_YEAR_NAME = /^((fiscal|financial|calendar)_year|fy)$/;
 
 /** Where a table names its periods. */
 export interface PeriodColumn {
@@ -41,12 +43,13 @@ function singleColumn({ names }: Body, column: number): PeriodColumn {
     ['month', MONTH_NAME],
   ] as const;
   const unit = units.find(([, pattern]) => pattern.test(foldName(names[column])))?.[0];
-  return { name: names[column], unit, cellOf: (row) => cellAt(row, column) };
+  return { name: names[column], unit, cellOf: (row) => barePeriod(cellAt(row, column)) };
 }
 
 /** A year beside a quarter, or beside a month and perhaps a day. */
 function joinedColumns(body: Body, named: (pattern: RegExp) => number | undefined): PeriodColumn | undefined {
-  const [year, quarter, month, day] = [YEAR_NAME, QUARTER_NAME, MONTH_NAME, /^day$/].map(named);
+  const year = named(YEAR_NAME) ?? named(FISCAL_YEAR_NAME);
+  const [quarter, month, day] = [QUARTER_NAME, MONTH_NAME, /^day$/].map(named);
   const part = month ?? quarter;
   if (year === undefined || part === undefined) return undefined;
 
@@ -72,7 +75,9 @@ export function findPeriodColumn(
   if (given === 'none') return undefined;
   if (given !== undefined) return singleColumn(body, findColumn(names, given, placeIn(body.grid)));
 
-  const sample = body.rows.filter((row) => !isEmpty(row)).slice(0, SAMPLE_ROWS);
+  const rows = body.rows.filter((row) => !isEmpty(row));
+  const sample = rows.slice(0, SAMPLE_ROWS);
+  const allIn = (column: number): Cell[] => rows.map((row) => cellAt(row, column));
   const cellsIn = (column: number): Cell[] => sample.map((row) => cellAt(row, column));
   const mostly = (cells: readonly Cell[]): boolean => 2 * cells.length > sample.length;
   const series = new Set(wanted.map(foldName));
@@ -93,12 +98,13 @@ export function findPeriodColumn(
   const isCounter = (column: number): boolean =>
     COUNTER_NAME.test(foldName(names[column])) &&
     (names[column] !== '' || column === free[0]) &&
-    countsOn(cellsIn(column));
+    (countsOn(cellsIn(column)) || (names[column] === 't' && coversRun(allIn(column))));
   const column =
-    best ??
-    dated.find(varies) ??
-    named(DATE_NAME) ??
-    free.find((column) => isPeriodName(names[column])) ??
-    free.find(isCounter);
-  return column === undefined ? undefined : singleColumn(body, column);
+    best ?? dated.find(varies) ?? named(DATE_NAME) ?? free.find((column) => isPeriodName(names[column]));
+  if (column !== undefined) return singleColumn(body, column);
+
+  const calendar = free.find((column) => spellsCalendar(allIn(column)));
+  if (calendar !== undefined) return { ...singleColumn(body, calendar), unit: 'year' };
+  const counter = free.find(isCounter);
+  return counter === undefined ? undefined : singleColumn(body, counter);
 }

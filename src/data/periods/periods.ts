@@ -2,6 +2,7 @@ import { quote } from '../../runtime/names.js';
 import type { Body } from '../cells/body.js';
 import { positionsOfStamps, type Positions } from './calendar.js';
 import { quoteCell, refuse, type Row } from '../cells/grid.js';
+import { isValue } from '../cells/header.js';
 import { parseNumber, provenMark } from '../cells/numbers.js';
 import { positionsOfNumbers } from './numeric-periods.js';
 import { DATE_ORDERS, setOption, type FileFormat } from '../options.js';
@@ -13,11 +14,14 @@ function refuseCell(body: Body, column: PeriodColumn, row: Row): never {
   const cell = column.cellOf(row);
   const where = column.name === '' ? 'the unnamed column' : `column ${quote(column.name)}`;
   if (cell === '') refuse(body.grid, row, `this row has no period in ${where}.`);
+  // Where other rows do name periods, taking the rows as they stand would make this one an observation.
+  const cure = body.rows.some((other) => isValue(column.cellOf(other)))
+    ? 'Correct the row, or delete it.'
+    : `If the column names no periods, use ${setOption('period-column', 'NAME', 'none')}.`;
   return refuse(
     body.grid,
     row,
-    `${quoteCell(cell)} in ${where} is not a period like the others, or like 1959Q2, 1959-04, 1959-04-01 or 17. ` +
-      `If the column names no periods, use ${setOption('period-column', 'NAME', 'none')}.`,
+    `${quoteCell(cell)} in ${where} is not a period like the others, or like 1959Q2, 1959-04, 1959-04-01 or 17. ${cure}`,
   );
 }
 

@@ -1,11 +1,12 @@
 import { indices, pick } from '../../numerics/linear-algebra.js';
-import { counted, firstRepeat } from '../../runtime/names.js';
+import { counted, firstRepeat, quote } from '../../runtime/names.js';
 import type { Body } from '../cells/body.js';
 import type { Positions } from './calendar.js';
-import { refuse } from '../cells/grid.js';
+import { cellAt, nameRow, refuse } from '../cells/grid.js';
+import type { PeriodColumn } from './period-column.js';
 import { checkCount, MAX_ROWS } from '../limits.js';
 import { setOption, type FileFormat } from '../options.js';
-import { SCALES, timelineAt, usualStep, type Frequency, type Timeline } from '../timeline.js';
+import { DAY, SCALES, timelineAt, usualStep, type Frequency, type Timeline } from '../timeline.js';
 
 /** Times that were rounded for printing, or read off a clock, miss their step by up to this share of it. */
 const STEP_TOLERANCE = 0.1;
@@ -23,8 +24,11 @@ function runsBackwards(positions: readonly number[]): boolean {
 }
 
 export function countUnevenSteps(positions: readonly number[]): number {
-  const step = usualStep(positions) * (runsBackwards(positions) ? -1 : 1);
-  return positions.slice(1).filter((next, index) => next - positions[index] !== step).length;
+  const sorted = Float64Array.from(positions).sort();
+  const step = usualStep(positions);
+  return sorted
+    .slice(1)
+    .filter((next, index) => !(Math.abs((next - sorted[index]) / step - 1) <= STEP_TOLERANCE)).length;
 }
 
 /** One unit where the frequency or any two neighbours show it, however many rows are left out. */
@@ -38,30 +42,69 @@ function nameAt(frequency: Frequency, position: number): string {
   return SCALES[frequency].name(SCALES[frequency].time(position));
 }
 
-/** `order` lists the rows from the oldest. */
-function refuseDisorder(
-  { grid, rows }: Body,
-  { frequency, positions }: Positions,
-  order: readonly number[],
-): void {
-  const nameOf = (row: number): string => nameAt(frequency, positions[row]);
-  // Bare numbers under a name such as "time" may be no periods at all.
-  const doubt =
-    frequency === 'numbered'
-      ? ` If these are no periods, use ${setOption('period-column', 'NAME', 'none')}.`
-      : '';
+/** The column that tells apart the rows of one period, as a panel's country or track does. */
+function findGroupColumn({ names, rows }: Body, positions: readonly number[]): string | undefined {
+  return names.find((_, column) => {
+    const groups = rows.map((row) => cellAt(row, column));
+    if (2 * new Set(groups).size > rows.length) return false;
+    return firstRepeat(groups.map((group, row) => `${positions[row]} ${group}`)) < 0;
+  });
+}
 
+/** No option is advised: taking the rows as they stand would join a panel's series end to end. */
+function refuseRepeats(body: Body, { frequency, positions }: Positions): void {
   const repeated = firstRepeat(positions);
-  if (repeated >= 0) {
-    const { line } = rows[positions.indexOf(positions[repeated])];
-    refuse(grid, rows[repeated], `period ${nameOf(repeated)} is already on line ${line}.${doubt}`);
+  if (repeated < 0) return;
+  const { grid, rows } = body;
+  const earlier = nameRow(grid, rows[positions.indexOf(positions[repeated])]);
+  const group = findGroupColumn(body, positions);
+  const cure =
+    group === undefined
+      ? ''
+      : ` This looks like a panel: give each ${quote(group)} a file or a column of its own.`;
+  refuse(
+    grid,
+    rows[repeated],
+    `period ${nameAt(frequency, positions[repeated])} is already on ${earlier}.${cure}`,
+  );
+}
+
+/** Sorting must not hide a mistyped period, nor reorder months or hours that run on into the next year or day. */
+function maySort(
+  { name }: PeriodColumn,
+  { frequency, positions }: Positions,
+  gaps: FileFormat['gaps'],
+): boolean {
+  const complete = countUnevenSteps(positions) === 0;
+  if (frequency === 'numbered') return complete && (name === 't' || /^(time|p[eé]riod)/i.test(name));
+  if (frequency === 'timed') return complete && positions.some((time) => Math.abs(time) > DAY);
+  return complete || gaps !== undefined;
+}
+
+/** The rows from the oldest, and a note if that is not the file's order. */
+function orderRows(
+  { grid, rows }: Body,
+  column: PeriodColumn,
+  periods: Positions,
+  gaps: FileFormat['gaps'],
+): { order: number[]; notes: string[] } {
+  const { frequency, positions } = periods;
+  const order = indices(positions.length);
+  const backwards = runsBackwards(positions);
+  if (backwards) order.reverse();
+  const subject = column.name === '' || grid.rowsAre ? 'the periods' : `the periods in ${quote(column.name)}`;
+  const fault = order.findIndex((row, at) => at > 0 && positions[row] < positions[order[at - 1]]);
+  if (fault < 0)
+    return { order, notes: backwards ? [`${subject} run newest first, and are read from the oldest.`] : [] };
+
+  if (!maySort(column, periods, gaps)) {
+    const [before, period] = [order[fault - 1], order[fault]].map((row) => nameAt(frequency, positions[row]));
+    const doubt = frequency === 'numbered' ? ' If these are no periods, rename the column.' : '';
+    const cure = `Check the periods, and sort the rows.${doubt}`;
+    refuse(grid, rows[order[fault]], `period ${period} is out of order beside ${before}. ${cure}`);
   }
-  for (let at = 1; at < order.length; at++) {
-    const [before, row] = [order[at - 1], order[at]];
-    if (positions[row] > positions[before]) continue;
-    const fault = `period ${nameOf(row)} is out of order beside ${nameOf(before)}.`;
-    refuse(grid, rows[row], `${fault} Sort the rows by period.${doubt}`);
-  }
+  order.sort((a, b) => positions[a] - positions[b]);
+  return { order, notes: [`${subject} are out of order, and have been sorted.`] };
 }
 
 /** Adds the periods that the rows skip, if that is allowed. */
@@ -99,12 +142,17 @@ function fillGaps(
   return { timeline: timelineAt(frequency, filled), rowOf };
 }
 
-/** Puts the rows oldest first, and refuses periods that are doubled, out of order or skipped. */
-export function arrangePeriods(body: Body, periods: Positions, gaps: FileFormat['gaps']): Sequence {
+/** Puts the rows oldest first, and refuses periods that are doubled or skipped. */
+export function arrangePeriods(
+  body: Body,
+  column: PeriodColumn,
+  periods: Positions,
+  gaps: FileFormat['gaps'],
+): Sequence & { notes: string[] } {
   const { frequency, positions } = periods;
-  const order = indices(positions.length);
-  if (runsBackwards(positions)) order.reverse();
-  refuseDisorder(body, periods, order);
-  if (gaps === 'ignore') return { timeline: timelineAt(frequency, pick(positions, order)), rowOf: order };
-  return fillGaps(body, periods, order, gaps === 'missing');
+  refuseRepeats(body, periods);
+  const { order, notes } = orderRows(body, column, periods, gaps);
+  if (gaps === 'ignore')
+    return { timeline: timelineAt(frequency, pick(positions, order)), rowOf: order, notes };
+  return { ...fillGaps(body, periods, order, gaps === 'missing'), notes };
 }

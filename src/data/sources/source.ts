@@ -67,7 +67,9 @@ async function findTable(
   const format = formatOf(source, options);
   const folder = source.folder === undefined ? undefined : pathFrom(base, source.folder);
   const saved =
-    folder === undefined ? undefined : await findInFolder(id, folder, { ...format, namedAt: place });
+    folder === undefined
+      ? undefined
+      : await findInFolder(id, folder, { ...format, frequency: source.frequency, namedAt: place });
   if (saved) return saved;
   if (!source.fred) {
     const cure = `Save it there as ${id}.csv, or add "fred: true" to download it.`;
@@ -129,7 +131,12 @@ async function loadDefinition(
     );
   }
   const readFile = (file: string, columns?: readonly string[]): Promise<DataTable> =>
-    readData(pathFrom(base, file), { ...formatOf(source, options), columns, namedAt: placeOf?.(['file']) });
+    readData(pathFrom(base, file), {
+      ...formatOf(source, options),
+      columns,
+      frequency: source.frequency,
+      namedAt: placeOf?.(['file']),
+    });
 
   if (source.file !== undefined && !source.series && !source.frequency) {
     const table = await readFile(source.file, options.columns);
