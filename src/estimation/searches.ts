@@ -38,9 +38,8 @@ function resume(
   { folder, onWarning, onResume }: SearchOptions,
 ): (SearchState | undefined)[] {
   const keys = Object.entries(STORED).map((pair) => pair.toReversed());
-  const saved = paths
-    .map((path) => loadCheckpoint(path, onWarning))
-    .map((one) => one && renameKeys(one, keys));
+  const stored = paths.map((path) => loadCheckpoint(path, onWarning));
+  const saved = stored.map((one) => one && renameKeys(one, keys));
   const draws = saved.reduce((sum, state) => sum + (state?.tally.draws ?? 0), 0);
   if (draws > 0) onResume?.(draws);
   else if (folder !== undefined && hasCheckpoints(folder)) {

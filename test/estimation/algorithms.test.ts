@@ -3,7 +3,7 @@ import { inverse, Matrix } from 'ml-matrix';
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
 import { stepColony, initialiseColony } from '../../src/estimation/optimisers/bee-colony.js';
-import { initialiseBfgs, stepBfgs } from '../../src/estimation/optimisers/bfgs.js';
+import { startBfgs, stepBfgs } from '../../src/estimation/optimisers/bfgs.js';
 import { ACCURACIES } from '../../src/estimation/optimisers/derivatives.js';
 import { measureHessian } from '../../src/estimation/optimisers/hessian.js';
 import { normals, sum } from './support.js';
@@ -26,11 +26,7 @@ function objectiveOf(objectiveValue, ranges) {
 
 async function polish(objectiveValue, ranges, position) {
   const objective = objectiveOf(objectiveValue, ranges);
-  let bfgs = await initialiseBfgs(
-    objective,
-    { position, objectiveValue: objectiveValue(position) },
-    accuracy,
-  );
+  let bfgs = await startBfgs(objective, { position, objectiveValue: objectiveValue(position) }, accuracy);
   while (!bfgs.converged && bfgs.steps < 300) bfgs = await stepBfgs(objective, bfgs, accuracy);
   expect(bfgs.converged).toBe(true);
   const { doubts, directions } = await measureHessian(objective, bfgs, accuracy);

@@ -5,7 +5,7 @@ import type { Evaluation } from '../posterior/posterior.js';
 import { clamp } from './coordinates.js';
 import { createObjective } from './posterior-objective.js';
 import { pointsAt, shifted, type Point } from './objective.js';
-import { initialiseBfgs, type BfgsState } from './bfgs.js';
+import { startBfgs, type Iterate } from './bfgs.js';
 import type { Accuracy } from './derivatives.js';
 
 /** In standard errors of the tied parameters' common value. */
@@ -22,7 +22,7 @@ export interface SearchProblem {
 
 export interface ActiveSet {
   readonly leaders: Leaders;
-  readonly bfgs: BfgsState;
+  readonly bfgs: Iterate;
 }
 
 /** Where BFGS may go on, with other ties. */
@@ -86,12 +86,12 @@ async function tryParting(
   const kept = ties.filter(({ above, below }) => moved.has(above) === moved.has(below));
   const loosened = kept.reduce(tie, [...leaders.keys()]);
   const objective = createObjective(space, loosened, evaluate);
-  const values = leaders.map((leader) => objective.box[leader].toValue(bfgs.point.position[leader]));
+  const { box } = objective;
+  const values = leaders.map((leader) => box[leader].toValue(bfgs.point.position[leader]));
   const positions = PARTING_STEPS.map((step) =>
     leaders.map((leader, axis) => {
-      const error =
-        objective.box[leader].slopeAt(values[axis]) / Math.sqrt(bfgs.derivatives[leader].curvature);
-      return objective.box[axis].toPosition(values[axis] + (moved.has(axis) ? side * step * error : 0));
+      const error = box[leader].slopeAt(values[axis]) / Math.sqrt(bfgs.derivatives[leader].curvature);
+      return box[axis].toPosition(values[axis] + (moved.has(axis) ? side * step * error : 0));
     }),
   );
   return (await pointsAt(objective, positions)).map((point) => ({ leaders: loosened, point }));
@@ -101,16 +101,12 @@ async function tryParting(
 async function separate(ended: ActiveSet, problem: SearchProblem): Promise<Restart | undefined> {
   const { leaders, bfgs } = ended;
   const ties = problem.space.orderings.filter(({ above, below }) => leaders[above] === leaders[below]);
-  const partings = ties.flatMap(({ above, below }) => [
-    partingOf(above, 1, ties),
-    partingOf(below, -1, ties),
-  ]);
+  const partings = ties.flatMap((one) => [partingOf(one.above, 1, ties), partingOf(one.below, -1, ties)]);
   const restarts: Restart[] = [];
   for (const parting of partings) restarts.push(...(await tryParting(ended, parting, ties, problem)));
-  return restarts
-    .filter(({ point }) => point.objectiveValue > bfgs.point.objectiveValue + problem.accuracy.tolerance)
-    .toSorted((first, second) => second.point.objectiveValue - first.point.objectiveValue)
-    .at(0);
+  const gainOf = ({ point }: Restart): number => point.objectiveValue - bfgs.point.objectiveValue;
+  const best = restarts.toSorted((first, second) => gainOf(second) - gainOf(first)).at(0);
+  return best && gainOf(best) > problem.accuracy.tolerance ? best : undefined;
 }
 
 /**
@@ -121,6 +117,6 @@ export async function reviseTies(ended: ActiveSet, problem: SearchProblem): Prom
   const restart = (await tieUp(ended, problem)) ?? (await separate(ended, problem));
   if (!restart) return undefined;
   const objective = createObjective(problem.space, restart.leaders, problem.evaluate);
-  const bfgs = await initialiseBfgs(objective, restart.point, problem.accuracy);
+  const bfgs = await startBfgs(objective, restart.point, problem.accuracy);
   return { leaders: restart.leaders, bfgs: { ...bfgs, steps: ended.bfgs.steps } };
 }

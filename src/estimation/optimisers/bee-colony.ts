@@ -8,10 +8,13 @@ const FURTHER_COORDINATE_CHANCE = 0.2;
 const INITIAL_ROUNDS = 100;
 const SCOUT_DRAWS = 4;
 
+/** A solution that the colony keeps: Karaboga's food source. */
 export interface FoodSource extends Point {
   /** Moves since the last one that improved it. */
   readonly failures: number;
 }
+
+type Sources = readonly FoodSource[];
 
 export interface Colony {
   readonly cycle: number;
@@ -47,12 +50,7 @@ export async function initialiseColony(
 }
 
 /** v = x + φ (x − x_other), with φ uniform on [−1, 1]. A move beyond a bound goes half way to it. */
-function neighbour(
-  { box }: Objective,
-  sources: readonly FoodSource[],
-  index: number,
-  random: Random,
-): Vector {
+function neighbour({ box }: Objective, sources: Sources, index: number, random: Random): Vector {
   const other = sources[(index + 1 + pick(sources.length - 1, random)) % sources.length].position;
   const always = pick(box.length, random);
   return sources[index].position.map((own, axis) => {
@@ -93,12 +91,12 @@ function chooseSources(sources: readonly FoodSource[], random: Random): number[]
 
 async function scout(
   objective: Objective,
-  sources: FoodSource[],
-  patience: number,
+  sources: Sources,
+  limit: number,
   random: Random,
-): Promise<FoodSource[]> {
+): Promise<Sources> {
   const mostFailures = Math.max(...sources.map(({ failures }) => failures));
-  if (mostFailures <= patience) return sources;
+  if (mostFailures <= limit) return sources;
   const found = await drawPoints(objective, SCOUT_DRAWS, random);
   const exhausted = sources.findIndex(({ failures }) => failures === mostFailures);
   return found.length === 0 ? sources : sources.with(exhausted, fresh(highest(found)));

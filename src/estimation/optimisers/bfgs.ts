@@ -1,6 +1,6 @@
 // BFGS projected onto the bounds (Nocedal and Wright, 2006, sections 6.1 and 16.7), as a maximiser.
 import { CholeskyDecomposition, Matrix as Dense } from 'ml-matrix';
-import { dot, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { dot, submatrix, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { clamp } from './coordinates.js';
 import { highest, pointsAt, type Objective, type Point } from './objective.js';
 import { differentiate, type Accuracy, type Derivative } from './derivatives.js';
@@ -13,7 +13,7 @@ const LONGEST_MOVE = 1;
 const GUESSED_CURVATURE = 100;
 const SIZING_ROUNDS = 10;
 
-export interface BfgsState {
+export interface Iterate {
   readonly steps: number;
   readonly point: Point;
   readonly derivatives: readonly Derivative[];
@@ -25,17 +25,11 @@ export interface BfgsState {
 const curvaturesOf = (all: readonly Derivative[]): number[] => all.map(({ curvature }) => curvature);
 
 function diagonalHessian(derivatives: readonly Derivative[]): Matrix {
-  return derivatives.map(({ curvature }, row) =>
-    derivatives.map((_, column) => (row === column ? curvature : 0)),
-  );
+  return Dense.diag(curvaturesOf(derivatives)).to2DArray();
 }
 
 /** Measures again until no difference is too wide for the curvature that it finds. */
-export async function initialiseBfgs(
-  objective: Objective,
-  point: Point,
-  accuracy: Accuracy,
-): Promise<BfgsState> {
+export async function startBfgs(objective: Objective, point: Point, accuracy: Accuracy): Promise<Iterate> {
   let curvatures = point.position.map(() => GUESSED_CURVATURE);
   let derivatives: Derivative[] = [];
   for (let round = 0; round < SIZING_ROUNDS; round++) {
@@ -50,9 +44,7 @@ export async function initialiseBfgs(
 function direction(negativeHessian: Matrix, derivatives: readonly Derivative[]): Vector | undefined {
   const open = [...derivatives.keys()].filter((axis) => derivatives[axis].constraint === undefined);
   if (open.length === 0) return undefined;
-  const factor = new CholeskyDecomposition(
-    open.map((row) => open.map((column) => negativeHessian[row][column])),
-  );
+  const factor = new CholeskyDecomposition(submatrix(negativeHessian, open, open));
   if (!factor.isPositiveDefinite()) return undefined;
 
   const moves = factor.solve(Dense.columnVector(open.map((axis) => derivatives[axis].gradient))).to1DArray();
@@ -74,24 +66,15 @@ export async function searchLine(objective: Objective, from: Point, towards: Vec
 }
 
 /** B + y y' / y's − B s s' B / s'B s, for a move s that lowered the gradient by y. */
-function updateHessian(negativeHessian: Matrix, move: Vector, gradientChange: Vector): Matrix {
-  const expected = negativeHessian.map((row) => dot(row, move));
-  const [seen, foreseen] = [dot(gradientChange, move), dot(expected, move)];
-  if (!(seen > 1e-8 * foreseen)) return negativeHessian;
-  return negativeHessian.map((row, i) =>
-    row.map(
-      (entry, j) =>
-        entry + (gradientChange[i] * gradientChange[j]) / seen - (expected[i] * expected[j]) / foreseen,
-    ),
-  );
+function updateHessian(B: Matrix, s: Vector, y: Vector): Matrix {
+  const Bs = B.map((row) => dot(row, s));
+  const [ys, sBs] = [dot(y, s), dot(Bs, s)];
+  if (!(ys > 1e-8 * sBs)) return B;
+  return B.map((row, i) => row.map((entry, j) => entry + (y[i] * y[j]) / ys - (Bs[i] * Bs[j]) / sBs));
 }
 
 /** A step that gains next to nothing resets the Hessian. If the next gains no more, BFGS has converged. */
-export async function stepBfgs(
-  objective: Objective,
-  bfgs: BfgsState,
-  accuracy: Accuracy,
-): Promise<BfgsState> {
+export async function stepBfgs(objective: Objective, bfgs: Iterate, accuracy: Accuracy): Promise<Iterate> {
   const steps = bfgs.steps + 1;
   const negativeHessian = bfgs.negativeHessian ?? diagonalHessian(bfgs.derivatives);
   const towards = direction(negativeHessian, bfgs.derivatives);
@@ -102,11 +85,6 @@ export async function stepBfgs(
   }
   const move = point.position.map((value, axis) => value - bfgs.point.position[axis]);
   const gradientChange = derivatives.map(({ gradient }, axis) => bfgs.derivatives[axis].gradient - gradient);
-  return {
-    steps,
-    point,
-    derivatives,
-    negativeHessian: updateHessian(negativeHessian, move, gradientChange),
-    converged: false,
-  };
+  const updated = updateHessian(negativeHessian, move, gradientChange);
+  return { steps, point, derivatives, negativeHessian: updated, converged: false };
 }

@@ -46,10 +46,8 @@ function fitDerivative(offsets: Pair, differences: Pair, curvature: number): Der
   const [first, second] = differences.map((difference, side) => difference / offsets[side]);
   if (Number.isFinite(first) && Number.isFinite(second)) {
     const secondOrder = (first - second) / (offsets[0] - offsets[1]);
-    return {
-      gradient: first - secondOrder * offsets[0],
-      curvature: Math.max(2 * Math.abs(secondOrder), LEAST_CURVATURE),
-    };
+    const gradient = first - secondOrder * offsets[0];
+    return { gradient, curvature: Math.max(2 * Math.abs(secondOrder), LEAST_CURVATURE) };
   }
   if (!Number.isFinite(first) && !Number.isFinite(second)) {
     // The steps may have leapt over all that is allowed, so the next ones are shorter.

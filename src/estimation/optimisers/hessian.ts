@@ -1,7 +1,7 @@
 // The Hessian at a mode, as conjugate directions. Parameters against a constraint are held where they are.
 import { EigenvalueDecomposition } from 'ml-matrix';
 import { dot, sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
-import type { BfgsState } from './bfgs.js';
+import type { Iterate } from './bfgs.js';
 import { LEAST_CURVATURE, type Accuracy, type Derivative } from './derivatives.js';
 import { shifted, type Objective, type Point } from './objective.js';
 
@@ -169,7 +169,7 @@ async function measureAxes(
 /** Measures the Hessian by finite differences, and again with longer steps where it is nearly singular. */
 export async function measureHessian(
   objective: Objective,
-  { point, derivatives }: BfgsState,
+  { point, derivatives }: Iterate,
   accuracy: Accuracy,
 ): Promise<Hessian> {
   const site = { objective, point, accuracy };

@@ -1,7 +1,7 @@
 // The end of a search: either a better point that BFGS could not see, or the mode with its standard errors.
 import type { Doubt, ParameterEstimate } from '../result.js';
 import type { ActiveSet, SearchProblem } from './active-set.js';
-import { initialiseBfgs, searchLine, stepBfgs, type BfgsState } from './bfgs.js';
+import { startBfgs, searchLine, stepBfgs, type Iterate } from './bfgs.js';
 import type { AxisDoubt, Hessian } from './hessian.js';
 import type { PosteriorObjective } from './posterior-objective.js';
 import { withNothingLeft } from './transition-rows.js';
@@ -16,15 +16,15 @@ const DOUBTS: Record<AxisDoubt, Doubt> = {
 /** BFGS begun anew from a better point, if there is one along a narrow valley or out of a corner of a row. */
 export async function restartBfgs(
   objective: PosteriorObjective,
-  bfgs: BfgsState,
+  bfgs: Iterate,
   { newtonSteps }: Hessian,
   { space, accuracy }: SearchProblem,
-): Promise<BfgsState | undefined> {
+): Promise<Iterate | undefined> {
   const enough = bfgs.point.objectiveValue + accuracy.tolerance;
   const steps = bfgs.steps + 1;
   let { point } = bfgs;
   for (const step of newtonSteps) point = await searchLine(objective, point, step);
-  if (point.objectiveValue > enough) return { ...(await initialiseBfgs(objective, point, accuracy)), steps };
+  if (point.objectiveValue > enough) return { ...(await startBfgs(objective, point, accuracy)), steps };
 
   // Shares of nothing still decide which entry would gain if an earlier one gave way, so each has its turn.
   const idle = withNothingLeft(space, objective.sharesAt(bfgs.point.position));
@@ -34,7 +34,7 @@ export async function restartBfgs(
     );
     const moved = await stepBfgs(
       objective,
-      await initialiseBfgs(objective, { ...bfgs.point, position }, accuracy),
+      await startBfgs(objective, { ...bfgs.point, position }, accuracy),
       accuracy,
     );
     if (moved.point.objectiveValue > enough) return { ...moved, steps };

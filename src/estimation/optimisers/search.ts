@@ -11,7 +11,7 @@ import type { Rejection, Tally } from '../rejections.js';
 import type { Peak } from '../result.js';
 import { reviseTies, type ActiveSet, type SearchProblem } from './active-set.js';
 import { stepColony } from './bee-colony.js';
-import { initialiseBfgs, stepBfgs, type BfgsState } from './bfgs.js';
+import { startBfgs, stepBfgs, type Iterate } from './bfgs.js';
 import { ACCURACIES } from './derivatives.js';
 import { firstColony, type FirstColony } from './first-colony.js';
 import { measureHessian } from './hessian.js';
@@ -33,7 +33,7 @@ export interface SearchState extends FirstColony {
   readonly tally: Tally;
   /** See `createObjective`. */
   readonly leaders: readonly number[];
-  readonly bfgs?: BfgsState;
+  readonly bfgs?: Iterate;
   /** Present once the search has ended. */
   readonly peak?: Peak;
 }
@@ -81,7 +81,7 @@ async function takeStep(state: SearchState, context: SearchContext): Promise<Par
     const random = randomFor(settings, `cycle ${colony.cycle}`);
     return { colony: await stepColony(objective, colony, { patience: settings.patience, random }) };
   }
-  if (!bfgs) return { bfgs: await initialiseBfgs(objective, colony.best, accuracy) };
+  if (!bfgs) return { bfgs: await startBfgs(objective, colony.best, accuracy) };
   if (!bfgs.converged && bfgs.steps < settings.polish) {
     return { bfgs: await stepBfgs(objective, bfgs, accuracy) };
   }
