@@ -1,12 +1,13 @@
 import type { Int, IntVariable } from './integers.js';
-import type { Memory, Pointer, Real, RealVariable } from './reals.js';
+import { select, type Condition, type Memory, type Pointer, type Real, type RealVariable } from './reals.js';
 
 export type Statement =
-  | { readonly kind: 'integer'; readonly variable: IntVariable; readonly value: Int }
+  | { readonly kind: 'integer' | 'updateInteger'; readonly variable: IntVariable; readonly value: Int }
+  | { readonly kind: 'truncate'; readonly variable: IntVariable; readonly value: Real }
   | { readonly kind: 'declare' | 'update'; readonly variable: RealVariable; readonly value: Real }
   | { readonly kind: 'store'; readonly pointer: Pointer; readonly value: Real }
   | { readonly kind: 'prefetch'; readonly pointer: Pointer; readonly size: number }
-  | { readonly kind: 'when'; readonly condition: Int; readonly body: readonly Statement[] }
+  | { readonly kind: 'when' | 'while'; readonly condition: Int; readonly body: readonly Statement[] }
   | Loop
   | Parallel;
 
@@ -38,6 +39,8 @@ export interface Program {
   readonly memories: readonly Memory[];
   /** What the host calls, each with a range of periods. Only these hold `parallel` statements. */
   readonly entries: readonly Routine[];
+  /** To be emitted with one lane of float64. Only then can a real decide a whole number, by `truncate`. */
+  readonly scalar?: boolean;
 }
 
 /** Collects the statements of one routine. */
@@ -61,9 +64,30 @@ export class Code {
   /** Computes a whole number once, for several uses. */
   integer(value: Int): Int {
     if (typeof value === 'number' || value.kind === 'variable') return value;
+    return this.register(value);
+  }
+
+  /** A whole number that `updateInteger` may change. Emitters keep addresses, so index by a copy of it. */
+  register(value: Int): IntVariable {
     const variable = this.newVariable('index');
     this.statements.push({ kind: 'integer', variable, value });
     return variable;
+  }
+
+  updateInteger(variable: IntVariable, value: Int): void {
+    this.statements.push({ kind: 'updateInteger', variable, value });
+  }
+
+  /** A real that is a whole number of 32 bits with a sign. Only in a scalar program. */
+  truncate(value: Real): Int {
+    const variable = this.newVariable('index');
+    this.statements.push({ kind: 'truncate', variable, value });
+    return variable;
+  }
+
+  /** 1 where the condition holds, else 0. Only in a scalar program. */
+  holds(condition: Condition): Int {
+    return this.truncate(select(condition, 1, 0));
   }
 
   /** A real that `update` may change. */
@@ -104,6 +128,13 @@ export class Code {
   when(condition: Int, write: () => void): void {
     const body = this.block(write);
     this.statements.push({ kind: 'when', condition, body });
+  }
+
+  /** Writes a step that is repeated for as long as the number that it returns is not 0. */
+  repeat(write: () => Int): void {
+    const condition = this.register(1);
+    const body = this.block(() => this.updateInteger(condition, write()));
+    this.statements.push({ kind: 'while', condition, body });
   }
 
   parallel(count: Int, routine: Routine, inputs: readonly Int[]): void {

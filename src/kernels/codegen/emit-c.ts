@@ -1,6 +1,6 @@
 // Writes a program as OpenCL C. A work-group takes one pack of samples.
 import { calledRoutines, scratchSize, type Program, type Routine, type Statement } from './builder.js';
-import type { Int } from './integers.js';
+import type { BitOperation, Int, IntOperation } from './integers.js';
 import { EXPONENT_SHIFTER, type Memory, type Pointer, type Real } from './reals.js';
 
 /**
@@ -43,6 +43,8 @@ const OPERATORS = {
   equal: '==',
 } as const;
 
+const BIT_OPERATORS = { and: '&', xor: '^', shiftLeft: '<<', shiftRight: '>>', wrappingPlus: '+' } as const;
+
 export function emitOpencl(program: Program, target: Target): OpenclText {
   const scratch = scratchSize(program) > MOST_PRIVATE_REALS ? scratchSize(program) : 0;
   const writer = new Writer(program, target, scratch);
@@ -66,6 +68,8 @@ export function emitOpencl(program: Program, target: Target): OpenclText {
   ];
   return { source: lines.join('\n'), scratch };
 }
+
+const isOnBits = (value: IntOperation | BitOperation): value is BitOperation => value.kind in BIT_OPERATORS;
 
 const literal = (value: number): string => value.toExponential();
 
@@ -129,7 +133,11 @@ class Writer {
   private statement(statement: Statement): string[] {
     switch (statement.kind) {
       case 'integer':
-        return [`const int ${statement.variable.name} = ${this.integer(statement.value)};`];
+        return [`int ${statement.variable.name} = ${this.integer(statement.value)};`];
+      case 'updateInteger':
+        return [`${statement.variable.name} = ${this.integer(statement.value)};`];
+      case 'truncate':
+        return [`const int ${statement.variable.name} = (int)(${this.real(statement.value)});`];
       case 'declare':
         return [`real ${statement.variable.name} = ${this.real(statement.value)};`];
       case 'update':
@@ -143,6 +151,8 @@ class Writer {
       }
       case 'when':
         return [`if (${this.integer(statement.condition)}) {`, ...this.block(statement.body), '}'];
+      case 'while':
+        return [`while (${this.integer(statement.condition)}) {`, ...this.block(statement.body), '}'];
       case 'loop': {
         const { name } = statement.counter;
         const header = `for (int ${name} = ${this.integer(statement.from)}; ${name} < ${this.integer(statement.to)}; ${name}++) {`;
@@ -169,6 +179,7 @@ class Writer {
     const [left, right] = [this.integer(value.left), this.integer(value.right)];
     if (value.kind === 'smaller') return `(${left} < ${right} ? ${left} : ${right})`;
     if (value.kind === 'larger') return `(${left} > ${right} ? ${left} : ${right})`;
+    if (isOnBits(value)) return `(int)((unsigned)${left} ${BIT_OPERATORS[value.kind]} (unsigned)${right})`;
     return `(${left} ${OPERATORS[value.kind]} ${right})`;
   }
 
@@ -189,6 +200,8 @@ class Writer {
         return value.pointer.memory.kind === 'shared'
           ? `(real)(${this.element(value.pointer)})`
           : this.element(value.pointer);
+      case 'convert':
+        return `(real)(${this.integer(value.integer)})`;
       case 'round':
         return `nearest(${this.real(value.operand)})`;
       case 'exponent':

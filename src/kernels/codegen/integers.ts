@@ -1,5 +1,5 @@
-/** A whole number in a generated program: an index or a count, the same in every lane. */
-export type Int = number | IntVariable | IntOperation | TableEntry;
+/** A whole number in a generated program: an index, a count or 32 bits, the same in every lane. */
+export type Int = number | IntVariable | IntOperation | BitOperation | TableEntry;
 
 export interface IntVariable {
   readonly kind: 'variable';
@@ -12,6 +12,13 @@ export interface IntOperation {
   readonly right: Int;
 }
 
+/** On 32 bits without a sign: `shiftRight` brings in zeros, and `wrappingPlus` drops the carry. */
+export interface BitOperation {
+  readonly kind: 'and' | 'xor' | 'shiftLeft' | 'shiftRight' | 'wrappingPlus';
+  readonly left: Int;
+  readonly right: Int;
+}
+
 /** An entry of the table of whole numbers that the host passes at run time. */
 export interface TableEntry {
   readonly kind: 'table';
@@ -19,7 +26,7 @@ export interface TableEntry {
 }
 
 function operation(
-  kind: IntOperation['kind'],
+  kind: (IntOperation | BitOperation)['kind'],
   fold: (left: number, right: number) => number,
 ): (left: Int, right: Int) => Int {
   return (left, right) =>
@@ -33,6 +40,12 @@ export const remainder = operation('remainder', (left, right) => left % right);
 export const equals = operation('equals', (left, right) => Number(left === right));
 export const smaller = operation('smaller', Math.min);
 export const larger = operation('larger', Math.max);
+
+export const and = operation('and', (left, right) => left & right);
+export const xor = operation('xor', (left, right) => left ^ right);
+export const shiftLeft = operation('shiftLeft', (left, right) => left << right);
+export const shiftRight = operation('shiftRight', (left, right) => (left >>> right) | 0);
+export const wrappingPlus = operation('wrappingPlus', (left, right) => (left + right) | 0);
 
 export function times(left: Int, right: Int): Int {
   if (typeof left === 'number' && typeof right === 'number') return left * right;

@@ -1,7 +1,7 @@
 import { plus, type Int } from './integers.js';
 
 /** A float64 in a generated program, with one value per lane. Each lane is a sample. */
-export type Real = number | RealVariable | Load | UnaryOperation | BinaryOperation | Selection;
+export type Real = number | RealVariable | Load | Conversion | UnaryOperation | BinaryOperation | Selection;
 
 export interface RealVariable {
   readonly kind: 'variable';
@@ -11,6 +11,11 @@ export interface RealVariable {
 export interface Load {
   readonly kind: 'load';
   readonly pointer: Pointer;
+}
+
+export interface Conversion {
+  readonly kind: 'convert';
+  readonly integer: Int;
 }
 
 export interface UnaryOperation {
@@ -72,6 +77,7 @@ export function multiply(left: Real, right: Real): Real {
   return right === 1 ? left : { kind: 'multiply', left, right };
 }
 
+export const toReal = (integer: Int): Real => ({ kind: 'convert', integer });
 export const divide = (left: Real, right: Real): Real => ({ kind: 'divide', left, right });
 export const maximum = (left: Real, right: Real): Real => ({ kind: 'maximum', left, right });
 export const round = (operand: Real): Real => ({ kind: 'round', operand });

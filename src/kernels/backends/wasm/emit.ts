@@ -1,5 +1,6 @@
 // Writes a program as WebAssembly with 128-bit SIMD, in the syntax tree that `watr` assembles.
 // It takes no `shared` memories: V8 makes slow code of a load that fills both lanes.
+// A scalar program has the same instructions, but loads and stores the first lane alone.
 import {
   calledRoutines,
   scratchSize,
@@ -33,6 +34,11 @@ const INTEGER_INSTRUCTIONS = {
   quotient: 'i32.div_u',
   remainder: 'i32.rem_u',
   equals: 'i32.eq',
+  and: 'i32.and',
+  xor: 'i32.xor',
+  shiftLeft: 'i32.shl',
+  shiftRight: 'i32.shr_u',
+  wrappingPlus: 'i32.add',
 } as const;
 
 const REAL_INSTRUCTIONS = {
@@ -49,7 +55,8 @@ export function emitWasm(program: Program): WasmText {
   // A load is cheaper than the three instructions that build a vector constant.
   const constants: number[] = [];
   const globals = ['table', ...program.memories.map(({ name }) => name)];
-  const write = (routine: Routine): Node => new FunctionWriter(constants).write(routine, globals);
+  const write = (routine: Routine): Node =>
+    new FunctionWriter(constants, program.scalar ?? false).write(routine, globals);
   const tree = [
     'module',
     ['import', '"host"', '"memory"', ['memory', '1']],
@@ -69,7 +76,10 @@ class FunctionWriter {
   /** Addresses already worked out in this block or around it. */
   private addresses = new Map<string, Node>();
 
-  constructor(private readonly constants: number[]) {}
+  constructor(
+    private readonly constants: number[],
+    private readonly scalar: boolean,
+  ) {}
 
   write({ name, inputs, body }: Routine, globals: readonly string[]): Node {
     // As locals, the addresses need not be read again after each store.
@@ -94,17 +104,36 @@ class FunctionWriter {
     switch (statement.kind) {
       case 'integer':
         return this.define(statement.variable.name, 'i32', this.integer(statement.value));
+      case 'updateInteger':
+        return this.add(['local.set', `$${statement.variable.name}`, this.integer(statement.value)]);
+      case 'truncate':
+        return this.define(statement.variable.name, 'i32', [
+          'i32.trunc_f64_s',
+          this.firstLane(statement.value),
+        ]);
       case 'declare':
         return this.define(statement.variable.name, 'v128', this.real(statement.value));
       case 'update':
         return this.add(['local.set', `$${statement.variable.name}`, this.real(statement.value)]);
       case 'store':
-        return this.add(['v128.store', ...this.address(statement.pointer), this.real(statement.value)]);
+        return this.add(
+          this.scalar
+            ? ['f64.store', ...this.address(statement.pointer), this.firstLane(statement.value)]
+            : ['v128.store', ...this.address(statement.pointer), this.real(statement.value)],
+        );
       case 'prefetch':
         // WebAssembly has no such instruction.
         return;
       case 'when':
         return this.add(['if', this.integer(statement.condition), ['then', ...this.block(statement.body)]]);
+      case 'while': {
+        const goesOn = (): Node => this.integer(statement.condition);
+        return this.add([
+          'if',
+          goesOn(),
+          ['then', ['loop', ...this.block(statement.body), ['br_if', '0', goesOn()]]],
+        ]);
+      }
       case 'loop':
         return this.loop(statement.counter.name, statement.from, statement.to, this.block(statement.body));
       case 'parallel': {
@@ -152,19 +181,24 @@ class FunctionWriter {
   private address({ memory, index }: Pointer): Node[] {
     const [variable, offset] = splitConstant(index);
 
+    const bytes = this.scalar ? Float64Array.BYTES_PER_ELEMENT : REAL_BYTES;
     const isTemporary = memory.kind === 'temporary';
-    const start = isTemporary ? CONSTANT_BYTES + memory.start * REAL_BYTES : 0;
+    const start = isTemporary ? CONSTANT_BYTES + memory.start * bytes : 0;
     const base = isTemporary ? constant(0) : local(memory.name);
-    if (variable === 0) return [`offset=${start + offset * REAL_BYTES}`, base];
+    if (variable === 0) return [`offset=${start + offset * bytes}`, base];
 
     const key = (isTemporary ? '' : memory.name) + JSON.stringify(variable);
     let address = this.addresses.get(key);
     if (!address) {
-      const sum = ['i32.add', base, ['i32.mul', this.integer(variable), constant(REAL_BYTES)]];
+      const sum = ['i32.add', base, ['i32.mul', this.integer(variable), constant(bytes)]];
       address = this.define(`address${this.locals.length}`, 'i32', sum);
       this.addresses.set(key, address);
     }
-    return [`offset=${start + offset * REAL_BYTES}`, [...(address as Node[])]];
+    return [`offset=${start + offset * bytes}`, [...(address as Node[])]];
+  }
+
+  private firstLane(value: Real): Node {
+    return ['f64x2.extract_lane', 0, this.real(value)];
   }
 
   private real(value: Real): Node {
@@ -176,7 +210,9 @@ class FunctionWriter {
       case 'variable':
         return local(value.name);
       case 'load':
-        return ['v128.load', ...this.address(value.pointer)];
+        return [this.scalar ? 'v128.load64_zero' : 'v128.load', ...this.address(value.pointer)];
+      case 'convert':
+        return ['f64x2.splat', ['f64.convert_i32_s', this.integer(value.integer)]];
       case 'round':
         return ['f64x2.nearest', this.real(value.operand)];
       case 'twoToThe':
