@@ -1,5 +1,6 @@
 import type { ChainTruth, EstimateArrays, FilterOutput, ScoreOutput, Truth } from './engine.js';
-import { emptyScoreOutput } from './outputs.js';
+import { emptyFilterOutput, emptyScoreOutput } from './outputs.js';
+import type { Staging } from './staging.js';
 import type { SampleData } from './tasks.js';
 
 /** The standard normal's 95th percentile: the half-width of a 90% interval. */
@@ -10,6 +11,17 @@ interface Stretch {
   readonly from: number;
   readonly to: number;
   readonly target: number;
+}
+
+/** Filters into borrowed arrays, which are given back once they are scored. */
+export function filterAndScore(
+  staging: Staging,
+  { data, regimes, truth }: { data: SampleData; regimes: number; truth: Truth },
+  filter: (target: FilterOutput) => FilterOutput | Promise<FilterOutput>,
+): Promise<ScoreOutput> {
+  return staging.lend(async (borrow) =>
+    scoreEstimates(data, await filter(emptyFilterOutput(data, regimes, borrow)), truth),
+  );
 }
 
 /** Reduces estimates to mean errors for each sample and window. */
@@ -88,13 +100,8 @@ function scoreChain(
   record(scores, stretch, squares / size, errors, hits);
 }
 
-function record(
-  scores: ScoreOutput,
-  { from, to, target }: Stretch,
-  squares: number,
-  errors: number,
-  hits: number,
-): void {
+function record(scores: ScoreOutput, stretch: Stretch, squares: number, errors: number, hits: number): void {
+  const { from, to, target } = stretch;
   scores.squaredErrors[target] = squares / (to - from);
   scores.errors[target] = errors / (to - from);
   scores.hits[target] = hits / (to - from);

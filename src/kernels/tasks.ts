@@ -2,16 +2,17 @@
 import { InputError } from '../runtime/errors.js';
 import type { SwitchingSystem } from '../system/system.js';
 import type { FilterTask, Truth } from './engine.js';
-import { countHistories } from './filters/filters.js';
+import { countHistories, familyOf } from './filters/filters.js';
 
 /** A task without its systems: what changes from sample to sample. */
 export type SampleData = Omit<FilterTask, 'systems' | 'signal'>;
 
+function demand(holds: boolean, message: string): void {
+  if (!holds) throw new InputError(message);
+}
+
 export function checkTask(task: FilterTask): void {
   const { systems, samples, length, observations, filter, states } = task;
-  const demand = (holds: boolean, message: string): void => {
-    if (!holds) throw new InputError(message);
-  };
   demand(
     Number.isInteger(samples) && samples > 0,
     `samples: expected a whole number from 1, got ${samples}.`,
@@ -39,11 +40,11 @@ export function checkTask(task: FilterTask): void {
   );
   const stray = states.find((state) => first.states[state] === undefined);
   demand(stray === undefined, `states: expected indices below ${first.states.length}, got ${stray}.`);
-  if (filter.family === 'known-regimes') {
+  if (familyOf(filter).knowsRegimes) {
     const given = task.regimePaths?.length ?? 0;
     demand(
       given === samples * length,
-      `known-regimes needs the true regimes: expected ${samples * length}, got ${given}.`,
+      `${filter.family} needs the true regimes: expected ${samples * length}, got ${given}.`,
     );
   }
   countHistories(filter, first.matrices.length);
@@ -51,19 +52,13 @@ export function checkTask(task: FilterTask): void {
 
 export function checkTruth({ samples, length, states }: FilterTask, truth: Truth): void {
   const periods = samples * length;
-  if (
-    truth.states.length !== periods * states.length ||
-    truth.chains.some(({ paths }) => paths.length !== periods)
-  ) {
-    throw new InputError(
-      `truth: expected ${samples} samples of ${length} periods, with ${states.length} states.`,
-    );
-  }
+  demand(
+    truth.states.length === periods * states.length &&
+      truth.chains.every(({ paths }) => paths.length === periods),
+    `truth: expected ${samples} samples of ${length} periods, with ${states.length} states.`,
+  );
   const stray = truth.windows.find(({ from, to }) => !(from >= 0 && from < to && to <= length));
-  if (stray)
-    throw new InputError(
-      `windows: expected periods within 0 to ${length}, got ${stray.from} to ${stray.to}.`,
-    );
+  demand(!stray, `windows: expected periods within 0 to ${length}, got ${stray?.from} to ${stray?.to}.`);
 }
 
 /** The task for the samples from `from` up to `to`. Its arrays are views, not copies. */

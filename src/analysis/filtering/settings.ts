@@ -40,12 +40,7 @@ export function checkSettings(model: Model, settings: FilterSettings): CheckedSe
     forecast = 0,
     states = model.states,
   } = settings;
-  const filter = parseFilter(typeof given === 'string' ? given : filterName(given));
-  if (filter.family === 'known-regimes') {
-    throw new InputError(
-      'known-regimes needs the true regimes, which only an experiment has. Use imm(N) or gpb(N).',
-    );
-  }
+  const filter = parseFilter(typeof given === 'string' ? given : filterName(given), 'data');
   countHistories(filter, countRegimes(model.chains));
 
   const smoothers: readonly string[] = [...SMOOTHERS, 'none'];

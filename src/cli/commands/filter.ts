@@ -1,3 +1,4 @@
+import { listFilters } from '../../kernels/filters/filters.js';
 import { DATE_ORDERS, DECIMAL_MARKS, DELIMITERS, EMPTY_ROW_RULES, GAP_RULES } from '../../data/options.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
 import type { Command } from '../command.js';
@@ -12,7 +13,7 @@ import {
 } from '../options.js';
 
 const filterOptions = {
-  filter: textOption('imm(N) or gpb(N) (default: imm(1))'),
+  filter: textOption(`${listFilters('data')} (default: imm(1))`),
   smoother: choiceOption('How to smooth (default: posterior)', [...SMOOTHERS, 'none'] as const),
   skip: wholeNumberOption('skip', 'Leave the first N periods out of the likelihood', { least: 0 }),
   from: textOption('The first period, by name (1959Q2) or row number'),

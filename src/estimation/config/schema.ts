@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { listFilters } from '../../kernels/filters/filters.js';
 import { namedMap } from '../../runtime/config/validation.js';
 import { dataSourceSchema } from '../../data/source-schema.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
@@ -69,7 +70,7 @@ export const estimationSchema = z
     data: dataSourceSchema.describe('A data file, a data-source file, or a source written out.'),
     from: period.optional().describe('The first period to estimate on.'),
     to: period.optional().describe('The last period to estimate on.'),
-    filter: text.optional().meta({ default: 'imm(1)', description: 'imm(N) or gpb(N).' }),
+    filter: text.optional().meta({ default: 'imm(1)', description: `${listFilters('data')}.` }),
     skip: z.int().min(0).default(0).describe('Periods at the start that the likelihood leaves out.'),
     estimate: namedMap(estimated)
       .optional()

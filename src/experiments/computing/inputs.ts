@@ -1,4 +1,5 @@
 import type { ChainTruth, EngineInfo, FilterTask, Truth } from '../../kernels/engine.js';
+import { familyOf } from '../../kernels/filters/filters.js';
 import type { Sample } from '../../system/simulation/simulate.js';
 import { chainRegimes } from '../../system/system.js';
 import type { Pass } from '../planning/sweep.js';
@@ -52,7 +53,7 @@ export class Inputs {
       observations: this.shared('observations', [length, alignment.observables], () =>
         gather(observed, width, alignment.observables, length),
       ),
-      ...(filter.family === 'known-regimes' && {
+      ...(familyOf(filter).knowsRegimes && {
         regimePaths: gatherRegimes(this.samples, alignment.regimeOf!, length),
       }),
       states: alignment.states.map((state) => state.believed),

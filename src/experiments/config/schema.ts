@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { listFilters } from '../../kernels/filters/filters.js';
 import { namedMap } from '../../runtime/config/validation.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
 import { MAX_PERIODS, MAX_SAMPLES } from '../limits.js';
@@ -122,7 +123,9 @@ export const configSchema = z
       .describe('Periods that are simulated and dropped after a stationary start.'),
     lengths: oneOrMore(periods).default([200]).describe('Each is a prefix of the same samples.'),
     scored: oneOrMore(periods, 0).default([]).describe('Also score only this many of the first periods.'),
-    filters: oneOrMore(z.string()).default(['imm(1)']).describe('imm(N), gpb(N) or known-regimes.'),
+    filters: oneOrMore(z.string())
+      .default(['imm(1)'])
+      .describe(`${listFilters('samples')}.`),
     smoothers: oneOrMore(z.enum([...SMOOTHERS, 'none']), 0)
       .default(['posterior'])
       .transform((smoothers) => smoothers.filter((smoother) => smoother !== 'none')),

@@ -4,7 +4,13 @@ import { counted, firstRepeat, quote, unknownName } from '../../runtime/names.js
 import { withCommas } from '../../runtime/sizes.js';
 import type { KeyPath } from '../../runtime/config/validation.js';
 import type { EstimateName } from '../../kernels/engine.js';
-import { countHistories, filterName, parseFilter, type Filter } from '../../kernels/filters/filters.js';
+import {
+  countHistories,
+  familyOf,
+  filterName,
+  parseFilter,
+  type Filter,
+} from '../../kernels/filters/filters.js';
 import type { Model, Solution } from '../../models/model.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import type { Config } from '../config/read.js';
@@ -108,10 +114,11 @@ function passesOf(
     const histories = blaming(config, ['filters', index], () =>
       countHistories(filter, system.regimes.length),
     );
-    if (filter.family === 'known-regimes' && !alignment.regimeOf) {
+    const { knowsRegimes } = familyOf(filter);
+    if (knowsRegimes && !alignment.regimeOf) {
       config.refuse(
         ['filters', index],
-        `known-regimes needs the true regimes, but the filter model ${quote(belief.name)} has other ones.`,
+        `${filterName(filter)} needs the true regimes, but the filter model ${quote(belief.name)} has other ones.`,
       );
     }
     const name = filterName(filter);
@@ -120,7 +127,7 @@ function passesOf(
       calibration,
       filter,
       system,
-      alignment: filter.family === 'known-regimes' ? { ...alignment, chains: [] } : alignment,
+      alignment: knowsRegimes ? { ...alignment, chains: [] } : alignment,
       identity: fingerprint([models, name, length]),
       cost: length * histories * system.states.length ** 2,
     }));

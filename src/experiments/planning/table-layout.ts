@@ -1,3 +1,4 @@
+import { familyOf, parseFilter } from '../../kernels/filters/filters.js';
 import { DIMENSIONS, type TableSettings } from '../config/schema.js';
 import type { EntryDesign, TableDesign } from '../design.js';
 import type { CellKey, Quantity } from '../results.js';
@@ -39,7 +40,7 @@ function explain(grid: Grid, { quantity, relative_to: reference }: TableSettings
 
 /** No real filter can reach it, so it is never taken for the best one. */
 function isBound(key: CellKey): boolean {
-  return key.filter === 'known-regimes';
+  return familyOf(parseFilter(key.filter)).knowsRegimes === true;
 }
 
 function referenceKey(key: CellKey, reference: NonNullable<TableSettings['relative_to']>): CellKey {

@@ -8,10 +8,10 @@ import { EXPONENT_SHIFTER, type Memory, type Pointer, type Real } from './reals.
  * `gpu`: one work-item for each sample and history. Where a work-group cannot hold them all, each takes several
  * histories. Neighbours read neighbouring samples, so loads coalesce.
  */
-export type Layout = 'cpu' | 'gpu';
+export type WorkItemLayout = 'cpu' | 'gpu';
 
 export interface Target {
-  readonly layout: Layout;
+  readonly layout: WorkItemLayout;
   readonly lanes: number;
 }
 

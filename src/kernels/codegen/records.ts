@@ -5,17 +5,18 @@ import { advance, type Pointer } from './reals.js';
 
 type Numbers = ArrayLike<number>;
 
-export interface Layout<View, Value> {
+export interface MemoryLayout<View, Value> {
   /** In reals. */
   readonly size: number;
   at(start: Pointer): View;
   write(target: Float64Array, start: number, value: Value): void;
 }
 
+export type AnyLayout<View = unknown> = MemoryLayout<View, never>;
 export type ViewOf<Of> = Of extends { at(start: Pointer): infer View } ? View : never;
-export type ValueOf<Of> = Of extends Layout<unknown, infer Value> ? Value : never;
+export type ValueOf<Of> = Of extends MemoryLayout<unknown, infer Value> ? Value : never;
 
-export const scalarLayout: Layout<Pointer, number> = {
+export const scalarLayout: MemoryLayout<Pointer, number> = {
   size: 1,
   at: (start) => start,
   write(target, start, value) {
@@ -23,7 +24,7 @@ export const scalarLayout: Layout<Pointer, number> = {
   },
 };
 
-export function vectorLayout(size: number): Layout<Matrix, Numbers> {
+export function vectorLayout(size: number): MemoryLayout<Matrix, Numbers> {
   return {
     size,
     at: (start) => rectangular(start, size, 1),
@@ -37,14 +38,14 @@ export function matrixLayout(
   rows: number,
   columns: number,
   has?: Pattern,
-): Layout<Matrix, readonly Numbers[]> {
+): MemoryLayout<Matrix, readonly Numbers[]> {
   return {
     ...listLayout(rows, vectorLayout(columns)),
     at: (start) => rectangular(start, rows, columns, has),
   };
 }
 
-export function symmetricLayout(size: number): Layout<Matrix, readonly Numbers[]> {
+export function symmetricLayout(size: number): MemoryLayout<Matrix, readonly Numbers[]> {
   return {
     size: triangleSize(size),
     at: (start) => symmetric(start, size),
@@ -58,8 +59,8 @@ export function symmetricLayout(size: number): Layout<Matrix, readonly Numbers[]
 
 export function listLayout<View, Value>(
   count: number,
-  item: Layout<View, Value>,
-): Layout<(index: Int) => View, readonly Value[]> {
+  item: MemoryLayout<View, Value>,
+): MemoryLayout<(index: Int) => View, readonly Value[]> {
   return {
     size: count * item.size,
     at: (start) => (index) => item.at(advance(start, times(index, item.size))),
@@ -70,16 +71,14 @@ export function listLayout<View, Value>(
   };
 }
 
-export interface RecordLayout<Fields> extends Layout<
+export interface RecordLayout<Fields> extends MemoryLayout<
   { [Name in keyof Fields]: ViewOf<Fields[Name]> },
   { [Name in keyof Fields]: ValueOf<Fields[Name]> }
 > {
   readonly offsets: Readonly<Record<keyof Fields, number>>;
 }
 
-export function recordLayout<Fields extends Record<string, Layout<unknown, never>>>(
-  fields: Fields,
-): RecordLayout<Fields> {
+export function recordLayout<Fields extends Record<string, AnyLayout>>(fields: Fields): RecordLayout<Fields> {
   const names = Object.keys(fields);
   const offsets: Record<string, number> = {};
   let size = 0;

@@ -1,34 +1,45 @@
 import { InputError } from '../../runtime/errors.js';
+import type { Family } from './family.js';
+import { gpb } from './gpb.js';
+import { imm } from './imm.js';
+import { knownRegimes } from './known-regimes.js';
 
-/** `known-regimes` is the Kalman filter given the true regime path; its order is 1. */
+const FAMILIES = { imm, gpb, 'known-regimes': knownRegimes } satisfies Record<string, Family>;
+const NAMES = Object.keys(FAMILIES) as Filter['family'][];
+
 export interface Filter {
-  readonly family: 'imm' | 'gpb' | 'known-regimes';
+  readonly family: keyof typeof FAMILIES;
   readonly order: number;
 }
 
 export const MAX_HISTORIES = 65_536;
 
-/** Reads `imm(1)`, `GPB(2)` or `known-regimes`. */
-export function parseFilter(text: string): Filter {
-  const name = text.replaceAll(/\s/g, '').toLowerCase();
-  if (name === 'known-regimes') return { family: name, order: 1 };
+export const familyOf = ({ family }: Pick<Filter, 'family'>): Family => FAMILIES[family];
 
-  const match = /^(imm|gpb)\(([1-9]\d{0,8})\)$/.exec(name);
-  if (!match) {
-    throw new InputError(
-      `"${text}" is not a filter. Write imm(N) or gpb(N) with N from 1 or, in an experiment, known-regimes.`,
-    );
-  }
-  return { family: match[1] === 'imm' ? 'imm' : 'gpb', order: Number(match[2]) };
+export const filterName = ({ family, order }: { family: Filter['family']; order: number | 'N' }): string =>
+  familyOf({ family }).knowsRegimes ? family : `${family}(${order})`;
+
+/** Such as "imm(N) or gpb(N)". */
+export function listFilters(on: 'data' | 'samples'): string {
+  const usable = NAMES.filter((family) => on === 'samples' || !familyOf({ family }).knowsRegimes);
+  const names = usable.map((family) => filterName({ family, order: 'N' }));
+  return `${names.slice(0, -1).join(', ')} or ${names.at(-1)}`;
 }
 
-export function filterName({ family, order }: Filter): string {
-  return family === 'known-regimes' ? family : `${family}(${order})`;
+/** Reads `imm(1)`, `GPB(2)` or `known-regimes`, for use on simulated samples or on a user's data. */
+export function parseFilter(text: string, on: 'data' | 'samples' = 'samples'): Filter {
+  const name = text.replaceAll(/\s/g, '').toLowerCase();
+  const order = Number(/\(([1-9]\d{0,8})\)$/.exec(name)?.[1] ?? 1);
+  const family = NAMES.find((family) => filterName({ family, order }) === name);
+  const cure = `Use ${listFilters(on)}.`;
+  if (!family) throw new InputError(`"${text}" is not a filter. ${cure}`);
+  if (on === 'samples' || !familyOf({ family }).knowsRegimes) return { family, order };
+  throw new InputError(`${family} needs the true regimes, which only an experiment has. ${cure}`);
 }
 
 /** The number of regime histories that the filter tracks. Refuses a filter that is beyond the limit. */
 export function countHistories(filter: Filter, regimes: number): number {
-  const histories = regimes ** filter.order;
+  const { histories } = familyOf(filter).branching(filter.order, regimes);
   if (histories > MAX_HISTORIES) {
     throw new InputError(
       `${filterName(filter)} on ${regimes} regimes tracks ${regimes}^${filter.order} histories, ` +

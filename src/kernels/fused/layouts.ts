@@ -6,7 +6,7 @@ import {
   scalarLayout,
   symmetricLayout,
   vectorLayout,
-  type Layout,
+  type MemoryLayout,
   type RecordLayout,
 } from '../codegen/records.js';
 import type { Shape } from './shape.js';
@@ -15,7 +15,7 @@ type Scalar = typeof scalarLayout;
 type Vector = ReturnType<typeof vectorLayout>;
 type Matrix = ReturnType<typeof matrixLayout>;
 type List<Item> =
-  Item extends Layout<infer View, infer Value> ? ReturnType<typeof listLayout<View, Value>> : never;
+  Item extends MemoryLayout<infer View, infer Value> ? ReturnType<typeof listLayout<View, Value>> : never;
 
 /** Something for each of the carried states x, the observables y and the outputs o. */
 type ByBlock<Item> = RecordLayout<{ x: Item; y: Item; o: Item }>;
@@ -71,7 +71,7 @@ export interface Layouts {
 
 export function layoutsFor(shape: Shape): Layouts {
   const { carried, observables, outputs, regimes } = shape;
-  const byBlock = <Item extends Layout<unknown, never>>(
+  const byBlock = <Item extends MemoryLayout<unknown, never>>(
     item: (rows: number, firstRow: number) => Item,
   ): ByBlock<Item> =>
     recordLayout({

@@ -1,4 +1,5 @@
 import type { EstimateName } from '../engine.js';
+import type { Filter } from '../filters/filters.js';
 
 /**
  * All that a fused program is compiled for. Values, the filter and its order arrive at run time.
@@ -25,6 +26,8 @@ export interface Shape {
   readonly varyingIntercepts: boolean;
   /** Whether covariances have an infinite part, from a diffuse start. */
   readonly diffuse: boolean;
+  /** Set for a family with its own collapse phase. The others share one program. */
+  readonly ownCollapse?: Filter['family'];
   readonly parametersPerLane: boolean;
   readonly estimates: readonly EstimateName[];
   readonly variances: boolean;

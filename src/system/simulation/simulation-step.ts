@@ -5,7 +5,7 @@ import { laggedStates } from '../stationary/lagged-block.js';
 import type { SwitchingSystem } from '../system.js';
 
 /** Only states that are lagged, observed or recorded are computed, the lagged ones first. */
-interface Layout {
+interface StepLayout {
   readonly lagged: readonly number[];
   readonly computed: readonly number[];
   readonly shocks: number;
@@ -26,7 +26,7 @@ interface FlatRegime {
   };
 }
 
-export function layoutOf({ states, matrices }: SwitchingSystem, recorded: readonly number[]): Layout {
+export function layoutOf({ states, matrices }: SwitchingSystem, recorded: readonly number[]): StepLayout {
   const lagged = laggedStates(matrices.map(({ T }) => T));
   const observed = indices(states.length).filter((state) =>
     matrices.some(({ Z }) => Z.some((row) => row[state] !== 0)),
@@ -49,7 +49,7 @@ function compressed(matrix: Matrix): FlatRegime['measurement'] {
   };
 }
 
-export function flatRegimes({ matrices }: SwitchingSystem, { lagged, computed }: Layout): FlatRegime[] {
+export function flatRegimes({ matrices }: SwitchingSystem, { lagged, computed }: StepLayout): FlatRegime[] {
   return matrices.map(({ c_alpha, T, R, c_y, Z, g }) => ({
     dynamics: Float64Array.from(computed.flatMap((state) => [...pick(T[state], lagged), ...R[state]])),
     c_alpha: Float64Array.from(pick(c_alpha, computed)),

@@ -69,6 +69,30 @@ export function failureTests(engine) {
     );
   });
 
+  it.each(['imm(1)', 'gpb(2)'])(
+    'smooths beside an explosive regime that cannot be reached: %s',
+    async (filter) => {
+      // That regime's r would grow a hundredfold with each period back, and overflow.
+      const T = [
+        [100, 0, 0],
+        [0, 100, 0],
+        [0, 0, 100],
+      ];
+      const exploding = withMatrices(randomSystem(7), (_, regime) => (regime === 1 ? { T } : {}));
+      const system = withInitial(
+        {
+          ...exploding,
+          transition: [
+            [1, 0],
+            [0.5, 0.5],
+          ],
+        },
+        { probabilities: [1, 0] },
+      );
+      await expectAgreement(engine, drawTask(system, filter, { samples: 1, length: 200 }));
+    },
+  );
+
   describe('an overflow', () => {
     it.each(FILTERS)('fails its sample and leaves the others as they were: %s', async (filter) => {
       const system = randomSystem(6);

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { EngineUnavailableError, throwIfCancelled } from '../../../runtime/errors.js';
 import { createLimiter } from '../../../runtime/limiter.js';
 import { batchedEngine, type BackEnd, type PreparedTask } from '../../batched-engine.js';
@@ -7,13 +8,11 @@ import { listLaunches, planTask, slicePlan, type Device, type Plan } from '../..
 import { fusedProgram } from '../../fused/recursions/program.js';
 import { shapeKey, type Shape } from '../../fused/shape.js';
 import { INPUT_MEMORIES, MEMORIES, memoryOf, type MemoryName } from '../../fused/recursions/workspace.js';
-import { emptyFilterOutput } from '../../outputs.js';
-import { Recent } from '../../recent.js';
-import { scoreEstimates } from '../../scoring.js';
+import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import { sliceData, type SampleData } from '../../tasks.js';
 import { chooseDevice, listDevices, type OpenclDevice } from './devices.js';
-import { emitOpencl, type Layout } from '../../codegen/emit-c.js';
+import { emitOpencl, type WorkItemLayout } from '../../codegen/emit-c.js';
 import { loadLibrary, type Handle } from './library.js';
 import { Queue, type Kernel } from './queue.js';
 import { cpuSizing, gpuSizing, plannerDevice, type Sizing } from './sizing.js';
@@ -27,7 +26,7 @@ export interface OpenclOptions {
   /** For a CPU device. */
   readonly threads: number;
   /** Default: the one that suits the device. */
-  readonly layout?: Layout;
+  readonly layout?: WorkItemLayout;
   readonly requireGpu?: boolean;
   /** Declines a device with narrower vectors. */
   readonly leastVectorWidth?: number;
@@ -51,11 +50,12 @@ export async function openOpenclEngine(options: OpenclOptions): Promise<Engine> 
 class OpenclBackEnd implements BackEnd {
   readonly info: EngineInfo;
   readonly batchesAtOnce = BATCHES_AT_ONCE;
-  private readonly layout: Layout;
+  private readonly layout: WorkItemLayout;
   private readonly planner: Device;
-  private readonly programs = new Recent<Compiled>(KEPT_PROGRAMS, ({ kernels }) =>
-    this.queue.release(kernels),
-  );
+  private readonly programs = new LRUCache<string, Compiled>({
+    max: KEPT_PROGRAMS,
+    dispose: ({ kernels }) => this.queue.release(kernels),
+  });
   private readonly staging = new Staging();
   /** Batches share the device's buffers, so each queues all its commands before the next begins. */
   private readonly inTurn = createLimiter(1);
@@ -94,11 +94,11 @@ class OpenclBackEnd implements BackEnd {
       batches: { size: sizing.packsPerBatch * this.planner.lanes, atOnce: BATCHES_AT_ONCE },
       filter,
       score: (from, to, truth) =>
-        this.staging.lend(async (borrow) => {
-          const data = dataOf(from, to);
-          const estimates = await filter(from, to, emptyFilterOutput(data, plan.shape.regimes, borrow));
-          return scoreEstimates(data, estimates, truth);
-        }),
+        filterAndScore(
+          this.staging,
+          { data: dataOf(from, to), regimes: plan.shape.regimes, truth },
+          (target) => filter(from, to, target),
+        ),
     };
   }
 
@@ -108,17 +108,14 @@ class OpenclBackEnd implements BackEnd {
   }
 
   private compile(shape: Shape): Compiled {
-    return this.programs.obtain(shapeKey(shape), () => {
-      const program = fusedProgram(shape);
-      const { source, scratch } = emitOpencl(program, { layout: this.layout, lanes: this.planner.lanes });
-      return {
-        kernels: this.queue.build(
-          source,
-          program.entries.map(({ name }) => name),
-        ),
-        scratch,
-      };
-    });
+    const known = this.programs.get(shapeKey(shape));
+    if (known) return known;
+    const program = fusedProgram(shape);
+    const { source, scratch } = emitOpencl(program, { layout: this.layout, lanes: this.planner.lanes });
+    const names = program.entries.map(({ name }) => name);
+    const compiled = { kernels: this.queue.build(source, names), scratch };
+    this.programs.set(shapeKey(shape), compiled);
+    return compiled;
   }
 
   private runBatch(
@@ -180,8 +177,8 @@ class OpenclBackEnd implements BackEnd {
       for (const kernel of kernels.values()) queue.setArguments(kernel, inputs);
       // What is queued cannot be cancelled, so only a few full launches are at a time.
       for (let periods = 0; launches.length > 0 && periods < QUEUED_LAUNCHES * sizing.periodsPerLaunch;) {
-        const [{ pass, from, to }] = launches.splice(0, 1);
-        const kernel = kernels.get(pass) as Kernel;
+        const [{ direction, from, to }] = launches.splice(0, 1);
+        const kernel = kernels.get(direction) as Kernel;
         queue.setArguments(kernel, [from, to], inputs.length);
         queue.launch(kernel, packs, sizing.groupWidth, sizing.groupHeight);
         periods += to - from;

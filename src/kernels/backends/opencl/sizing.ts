@@ -3,7 +3,7 @@ import { MEGABYTE } from '../../../runtime/sizes.js';
 import { bytesPerPack, multiplicationsPerPeriod, type Device, type Plan } from '../../fused/host/plan.js';
 import { memoryBudget } from '../../memory.js';
 import type { OpenclDevice } from './devices.js';
-import type { Layout } from '../../codegen/emit-c.js';
+import type { WorkItemLayout } from '../../codegen/emit-c.js';
 
 /** Sixteen doubles fill one memory transaction. */
 const GPU_LANES = 16;
@@ -31,7 +31,7 @@ export interface Sizing {
   readonly groupHeight: number;
 }
 
-export function plannerDevice(device: OpenclDevice, layout: Layout, tapeBytes?: number): Device {
+export function plannerDevice(device: OpenclDevice, layout: WorkItemLayout, tapeBytes?: number): Device {
   const vectorLanes = [16, 8, 4, 2].find((lanes) => lanes <= device.vectorWidth) ?? 1;
   return {
     lanes: layout === 'gpu' ? GPU_LANES : vectorLanes,

@@ -3,7 +3,7 @@ import { InputError } from '../../../runtime/errors.js';
 import { inMegabytes, MEGABYTE } from '../../../runtime/sizes.js';
 import type { FilterTask } from '../../engine.js';
 import { filterName } from '../../filters/filters.js';
-import type { Layout } from './recursions/layout.js';
+import type { TensorLayout } from './recursions/layout.js';
 import { summaryRows } from './recursions/summary.js';
 
 const FLOAT_BYTES = Float32Array.BYTES_PER_ELEMENT;
@@ -32,11 +32,11 @@ export const GPU_BUDGET: Budget = {
   resultBytes: 128 * MEGABYTE,
 };
 
-const bytesPerSample = ({ regimes, collapsed }: Layout, floatsPerHistory: number): number =>
+const bytesPerSample = ({ regimes, collapsed }: TensorLayout, floatsPerHistory: number): number =>
   regimes * collapsed * floatsPerHistory * FLOAT_BYTES;
 
 /** A generous count of what one period of one sample holds at once. */
-function workBytes(layout: Layout): number {
+function workBytes(layout: TensorLayout): number {
   const { regimes, observables, variables } = layout;
   const lagged = layout.lagged.length;
   const core = observables + lagged;
@@ -46,13 +46,13 @@ function workBytes(layout: Layout): number {
 }
 
 /** For one period of one sample. */
-function tapeBytes(layout: Layout): number {
+function tapeBytes(layout: TensorLayout): number {
   const { observables, variables, lagged, requested } = layout;
   return bytesPerSample(layout, observables * (variables + 2) + (lagged.length + 2) * requested.length + 2);
 }
 
 /** The most samples that one batch may hold. Refuses a task of which one sample is too much. */
-export function batchLimit(task: FilterTask, layout: Layout, budget: Budget): number {
+export function batchLimit(task: FilterTask, layout: TensorLayout, budget: Budget): number {
   const work = workBytes(layout);
   // With √length segments of √length periods, neither the tape nor the checkpoints are long.
   const checkpoint = bytesPerSample(layout, (layout.wideStart ? 2 : 1) * (layout.lagged.length + 1) ** 2);
@@ -71,7 +71,7 @@ export function batchLimit(task: FilterTask, layout: Layout, budget: Budget): nu
 }
 
 /** The periods that the smoother keeps at a time. */
-export function segmentLength({ samples, length }: FilterTask, layout: Layout, budget: Budget): number {
+export function segmentLength({ samples, length }: FilterTask, layout: TensorLayout, budget: Budget): number {
   const tensors = 5 + 3 * layout.observables;
   const fitting = Math.floor(budget.tapeBytes / (samples * tapeBytes(layout) + tensors * TENSOR_BYTES));
   return Math.max(fitting, Math.ceil(Math.sqrt(length)));

@@ -1,5 +1,6 @@
 import { cpus } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
 import { spareAddresses } from '../../../runtime/address-space.js';
 import { fittingThreads } from '../../../runtime/threads.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
@@ -14,11 +15,10 @@ import {
 } from '../../fused/host/plan.js';
 import { shapeKey } from '../../fused/shape.js';
 import { memoryBudget } from '../../memory.js';
-import { Recent } from '../../recent.js';
 import { sliceData } from '../../tasks.js';
 import { compileKernel, type WasmKernel } from './compile.js';
 import { LANES } from './emit.js';
-import { KEPT_KERNELS, LAUNCH_MULTIPLICATIONS, Machine, type Batch } from './machine.js';
+import { KEPT_KERNELS, LAUNCH_MULTIPLICATIONS, Machine, type WasmBatch } from './machine.js';
 import { BATCHES_PER_WORKER, Pool } from './pool.js';
 
 const TAPE_BYTES = 200 * MEGABYTE;
@@ -39,20 +39,25 @@ export async function openWasmEngine(options: WasmOptions): Promise<Engine> {
   const threads = fittingThreads(options.threads);
   const { tapeBytes = Math.min(TAPE_BYTES, budget / threads) } = options;
   const device = { lanes: LANES, sharing: true, broadcasts: false, tapeBytes, packBytes: PACK_BYTES };
-  const kernels = new Recent<WasmKernel>(KEPT_KERNELS);
+  const kernels = new LRUCache<string, WasmKernel>({ max: KEPT_KERNELS });
   const pool = new Pool(threads);
   let machine: Machine | undefined;
 
   async function prepare(task: FilterTask): Promise<PreparedTask> {
     const plan = planTask(task, device);
-    const kernel = kernels.obtain(shapeKey(plan.shape), () => compileKernel(plan.shape));
+    const kernel = kernels.get(shapeKey(plan.shape)) ?? compileKernel(plan.shape);
+    kernels.set(shapeKey(plan.shape), kernel);
     // One pack cannot be shared out, so it waits for no worker, unless it would block this thread for long.
     const isLong = multiplicationsPerPeriod(plan) * task.length > LAUNCH_MULTIPLICATIONS;
     const onWorkers = isLong || (threads > 1 && task.samples > LANES);
     const fitting = Math.max(1, Math.floor(budget / bytesPerPack(plan.sizes, LANES)));
     const atOnce = fitting < threads ? fitting : BATCHES_PER_WORKER * threads;
 
-    async function run(from: number, to: number, goal: Batch['goal']): Promise<FilterOutput | ScoreOutput> {
+    async function run(
+      from: number,
+      to: number,
+      goal: WasmBatch['goal'],
+    ): Promise<FilterOutput | ScoreOutput> {
       const data = sliceData(task, plan.shape.observables, from, to);
       const batch = { kernel, plan: slicePlan(plan, from, to), data, goal };
       if (onWorkers) return pool.run(batch, task.signal);

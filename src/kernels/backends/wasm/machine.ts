@@ -1,15 +1,14 @@
+import { LRUCache } from 'lru-cache';
 import { addressLimit } from '../../../runtime/address-space.js';
 import { ComputationError } from '../../../runtime/errors.js';
 import { inMegabytes } from '../../../runtime/sizes.js';
 import type { FilterOutput, SampleFailure, ScoreOutput, Truth } from '../../engine.js';
 import { readResults, writeInputs, type Inputs } from '../../fused/host/lanes.js';
 import { listLaunches, multiplicationsPerPeriod, type Plan } from '../../fused/host/plan.js';
-import type { Pass } from '../../fused/recursions/program.js';
+import type { Direction } from '../../fused/recursions/program.js';
 import { shapeKey } from '../../fused/shape.js';
 import { MEMORIES, type MemoryName } from '../../fused/recursions/workspace.js';
-import { emptyFilterOutput } from '../../outputs.js';
-import { Recent } from '../../recent.js';
-import { scoreEstimates } from '../../scoring.js';
+import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import type { SampleData } from '../../tasks.js';
 import type { WasmKernel } from './compile.js';
@@ -21,7 +20,7 @@ export const KEPT_KERNELS = 16;
 /** For one pack: under a second, after which a batch can be stopped. */
 export const LAUNCH_MULTIPLICATIONS = 2e9;
 
-export interface Batch {
+export interface WasmBatch {
   readonly kernel: WasmKernel;
   readonly plan: Plan;
   readonly data: SampleData;
@@ -31,7 +30,7 @@ export interface Batch {
   readonly stop?: Int32Array;
 }
 
-type Exports = Record<Pass, (from: number, to: number) => void> &
+type Exports = Record<Direction, (from: number, to: number) => void> &
   Record<MemoryName | 'table', WebAssembly.Global>;
 
 /** With room for each of the program's memories to start on a cache line. */
@@ -46,35 +45,32 @@ function bytesNeeded(kernel: WasmKernel, plan: Plan): number {
 /** Runs batches on the calling thread, one pack at a time, in one memory that all its kernels share. */
 export class Machine {
   private memory?: WebAssembly.Memory;
-  private instances = new Recent<Exports>(KEPT_KERNELS);
+  private readonly instances = new LRUCache<string, Exports>({ max: KEPT_KERNELS });
   private readonly staging = new Staging();
 
-  async run(batch: Batch): Promise<FilterOutput | ScoreOutput> {
+  async run(batch: WasmBatch): Promise<FilterOutput | ScoreOutput> {
     const { goal, data, plan } = batch;
     if ('target' in goal) return this.filter(batch, goal.target);
-    return this.staging.lend(async (borrow) => {
-      const estimates = this.filter(batch, emptyFilterOutput(data, plan.shape.regimes, borrow));
-      return scoreEstimates(data, estimates, goal.truth);
-    });
+    const scoring = { data, regimes: plan.shape.regimes, truth: goal.truth };
+    return filterAndScore(this.staging, scoring, (target) => this.filter(batch, target));
   }
 
-  private filter({ kernel, plan, data, stop }: Batch, target: FilterOutput): FilterOutput {
+  private filter({ kernel, plan, data, stop }: WasmBatch, target: FilterOutput): FilterOutput {
     const memory = this.reserve(bytesNeeded(kernel, plan));
-    const exports = this.instances.obtain(shapeKey(plan.shape), () => {
-      return new WebAssembly.Instance(kernel.module, { host: { memory } }).exports as Exports;
-    });
+    const [key, host] = [shapeKey(plan.shape), { memory }];
+    const exports =
+      this.instances.get(key) ?? (new WebAssembly.Instance(kernel.module, { host }).exports as Exports);
+    this.instances.set(key, exports);
     const memories = this.arrange(memory, exports, kernel, plan);
-    const launches = listLaunches(
-      plan.settings,
-      Math.ceil(LAUNCH_MULTIPLICATIONS / multiplicationsPerPeriod(plan)),
-    );
+    const longest = Math.ceil(LAUNCH_MULTIPLICATIONS / multiplicationsPerPeriod(plan));
+    const launches = listLaunches(plan.settings, longest);
     const failures: SampleFailure[] = [];
 
     for (let first = 0; first < data.samples; first += LANES) {
       const pack = { first, count: 1, lanes: LANES };
       writeInputs(memories, plan, data, pack);
-      for (const { pass, from, to } of launches) {
-        if (!stop || Atomics.load(stop, 0) === 0) exports[pass](from, to);
+      for (const { direction, from, to } of launches) {
+        if (!stop || Atomics.load(stop, 0) === 0) exports[direction](from, to);
       }
       failures.push(...readResults(target, memories.results, plan, data, pack));
     }
@@ -92,7 +88,7 @@ export class Machine {
       }
       // A memory that may grow reserves addresses for all its growth, so under a limit it is replaced instead.
       const initial = Math.ceil(bytes / PAGE_BYTES);
-      this.instances = new Recent<Exports>(KEPT_KERNELS);
+      this.instances.clear();
       this.memory = undefined;
       return (this.memory = new WebAssembly.Memory({
         initial,

@@ -1,5 +1,5 @@
 // When is an innovation's variance only rounding error? The answer scales with the data.
-import type { Matrix } from '../../../numerics/linear-algebra.js';
+import { minimum, type Matrix } from '../../../numerics/linear-algebra.js';
 import type { ValueOf } from '../../codegen/records.js';
 import type { Layouts } from '../layouts.js';
 
@@ -18,11 +18,7 @@ export function varianceFloors(
 ): ValueOf<Layouts['floors']> {
   const withOwnNoise = noiseCovariances.map(findOwnNoise);
   const suspect = withOwnNoise[0].map((_, observable) => withOwnNoise.some((regime) => !regime[observable]));
-  const leastAtStart = (observable: number): number =>
-    startCovariances.reduce(
-      (least, covariance) => Math.min(least, covariance[observable][observable]),
-      Infinity,
-    );
+  const leastAtStart = (at: number): number => minimum(startCovariances.map((F) => F[at][at]));
   return {
     absolute: suspect.map((isSuspect, observable) => (isSuspect ? ROUNDING * leastAtStart(observable) : 0)),
     share: suspect.map((isSuspect) => (isSuspect ? SUSPECT_SHARE : ROUNDING)),

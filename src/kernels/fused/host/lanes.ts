@@ -1,4 +1,5 @@
 // Moves samples into and out of the program's memories, which are laid out [pack][entry][lane].
+import { familyOf } from '../../filters/filters.js';
 import type { FilterOutput, SampleFailure } from '../../engine.js';
 import type { SampleData } from '../../tasks.js';
 import { layoutsFor } from '../layouts.js';
@@ -33,7 +34,7 @@ export function writeInputs(
       scatter(inputs[name], start, lanes, source);
     };
     const values = plan.values[plan.values.length > 1 ? sample : 0];
-    const path = data.filter.family === 'known-regimes' && data.regimePaths?.subarray(sample * data.length);
+    const path = familyOf(data.filter).knowsRegimes && data.regimePaths?.subarray(sample * data.length);
     const { priors, transitions } = path ? followPath(path, data.length, shape.regimes) : values;
     const start = data.observations.length > cells ? sample * cells : 0;
 

@@ -1,10 +1,11 @@
+import { sum, tabulate } from '../../../numerics/linear-algebra.js';
 import { InputError } from '../../../runtime/errors.js';
 import { inMegabytes } from '../../../runtime/sizes.js';
 import type { FilterTask } from '../../engine.js';
-import { filterName } from '../../filters/filters.js';
+import { familyOf, filterName } from '../../filters/filters.js';
 import { layoutsFor } from '../layouts.js';
-import type { Pass } from '../recursions/program.js';
-import { countsFor, listJobs, writeTable, type Settings } from '../settings.js';
+import type { Direction } from '../recursions/program.js';
+import { listJobs, writeTable, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
 import { findStructure } from './structure.js';
 import { packSystem, type SystemValues } from './values.js';
@@ -36,7 +37,7 @@ export interface Plan {
 }
 
 export interface Launch {
-  readonly pass: Pass;
+  readonly direction: Direction;
   readonly from: number;
   readonly to: number;
 }
@@ -46,16 +47,16 @@ export function planTask(task: FilterTask, device: Device): Plan {
   const structure = findStructure(task, systems.length > 1 || !device.broadcasts);
   const { shape, dynamicsOf } = structure;
   const layouts = layoutsFor(shape);
-  const counts = countsFor(filter, shape.regimes);
+  const counts = familyOf(filter).branching(filter.order, shape.regimes);
   const jobs = listJobs(counts, dynamicsOf, device.sharing);
   const varyingTransition =
-    filter.family === 'known-regimes' || systems.some(({ schedule }) => schedule?.transition);
+    familyOf(filter).knowsRegimes || systems.some(({ schedule }) => schedule?.transition);
 
   const withSegment = (segment: number): Settings => {
     return { ...counts, jobs: jobs.length, length, segment, varyingTransition: Number(varyingTransition) };
   };
   const whole = memorySizes(shape, layouts, withSegment(length + 1));
-  const wholeFits = bytesOf(whole.sources + whole.weights, device.lanes) <= device.tapeBytes;
+  const wholeFits = bytesOf(whole.mixtures + whole.weights, device.lanes) <= device.tapeBytes;
   // Segments of √n periods, with √n checkpoints, take the least memory.
   const tapeSegment = wholeFits ? length + 1 : Math.ceil(Math.sqrt(length));
   const settings = withSegment(shape.estimates.length > 0 ? tapeSegment : 0);
@@ -68,9 +69,8 @@ export function planTask(task: FilterTask, device: Device): Plan {
         `limit on this engine is ${inMegabytes(device.packBytes)}. Use a lower order, or fewer periods or states.`,
     );
   }
-  const values = systems.map((system, index) =>
-    packSystem(system, index, { structure, layouts, settings, filter }),
-  );
+  const packing = { structure, layouts, settings, filter };
+  const values = systems.map((system, index) => packSystem(system, index, packing));
   return { shape, settings, table: writeTable(settings, jobs, dynamicsOf), sizes, values };
 }
 
@@ -80,23 +80,17 @@ export function slicePlan(plan: Plan, from: number, to: number): Plan {
 }
 
 export function bytesPerPack(sizes: Plan['sizes'], lanes: number): number {
-  return bytesOf(
-    Object.values(sizes).reduce((total, size) => total + size),
-    lanes,
-  );
+  return bytesOf(sum(Object.values(sizes)), lanes);
 }
 
 const bytesOf = (reals: number, lanes: number): number => reals * lanes * Float64Array.BYTES_PER_ELEMENT;
 
 /** The calls that filter and smooth a pack, in order, none over more than `longest` periods. */
 export function listLaunches({ length, segment }: Settings, longest: number): Launch[] {
-  const pieces = (pass: Pass, from: number, to: number): Launch[] => {
-    const starts = Array.from(
-      { length: Math.ceil((to - from) / longest) },
-      (_, piece) => from + piece * longest,
-    );
-    const launches = starts.map((start) => ({ pass, from: start, to: Math.min(start + longest, to) }));
-    return pass === 'forward' ? launches : launches.reverse();
+  const pieces = (direction: Direction, from: number, to: number): Launch[] => {
+    const starts = tabulate(Math.ceil((to - from) / longest), (piece) => from + piece * longest);
+    const launches = starts.map((start) => ({ direction, from: start, to: Math.min(start + longest, to) }));
+    return direction === 'forward' ? launches : launches.reverse();
   };
 
   const launches = [pieces('forward', 0, length)];

@@ -1,8 +1,17 @@
 // What each history believes before the first observation.
-import { dot, indices, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
+import {
+  dot,
+  indices,
+  pick,
+  submatrix,
+  sum,
+  transpose,
+  type Matrix,
+  type Vector,
+} from '../../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../../system/system.js';
-import type { Filter } from '../../filters/filters.js';
-import type { Counts } from '../settings.js';
+import { familyOf, type Filter } from '../../filters/filters.js';
+import type { Branching } from '../../filters/family.js';
 
 export interface Gaussian {
   readonly mean: Vector;
@@ -20,7 +29,7 @@ export function listStarts(
   system: SwitchingSystem,
   lagged: readonly number[],
   filter: Filter,
-  counts: Counts,
+  counts: Branching,
 ): Start[] {
   const { period, means, covariances, probabilities } = system.initial;
   const regimes = probabilities.length;
@@ -34,8 +43,8 @@ export function listStarts(
 
   const Q = system.schedule?.transition?.[0] ?? system.transition;
   const before = indices(regimes).map((regime) => ({
-    mean: lagged.map((state) => means[regime][state]),
-    covariance: lagged.map((row) => lagged.map((column) => covariances[regime][row][column])),
+    mean: pick(means[regime], lagged),
+    covariance: submatrix(covariances[regime], lagged, lagged),
   }));
   return indices(counts.starts).map((start) => {
     const to = start % regimes;
@@ -44,8 +53,8 @@ export function listStarts(
       const from = Math.floor(start / regimes);
       return { ...before[from], probability: (joint[from] * counts.starts) / counts.histories };
     }
-    const probability = joint.reduce((total, part) => total + part);
-    const conditional = filter.family !== 'gpb' && probability > 0;
+    const probability = sum(joint);
+    const conditional = (counts.interacting || familyOf(filter).knowsRegimes) && probability > 0;
     return {
       ...mixture(before, conditional ? joint.map((part) => part / probability) : probabilities),
       probability,
@@ -54,21 +63,11 @@ export function listStarts(
 }
 
 function mixture(components: readonly Gaussian[], weights: Vector): Gaussian {
-  const mean = components[0].mean.map((_, row) =>
-    dot(
-      weights,
-      components.map((component) => component.mean[row]),
-    ),
-  );
-  const covariance = mean.map(() => mean.map(() => 0));
-  components.forEach((component, index) => {
-    const gap = component.mean.map((value, row) => value - mean[row]);
-    for (let row = 0; row < mean.length; row++) {
-      for (let column = 0; column < mean.length; column++) {
-        covariance[row][column] +=
-          weights[index] * (component.covariance[row][column] + gap[row] * gap[column]);
-      }
-    }
-  });
+  const means = components.map((component) => component.mean);
+  const mean = transpose(means).map((values) => dot(weights, values));
+  const gaps = means.map((own) => own.map((value, row) => value - mean[row]));
+  const moment = (row: number, column: number): number[] =>
+    components.map(({ covariance }, at) => covariance[row][column] + gaps[at][row] * gaps[at][column]);
+  const covariance = mean.map((_, row) => mean.map((_, column) => dot(weights, moment(row, column))));
   return { mean, covariance };
 }

@@ -1,5 +1,7 @@
 // Finds, from the matrices alone, the structure that saves work.
-import { indices } from '../../../numerics/linear-algebra.js';
+import { familyOf } from '../../filters/filters.js';
+import { reachable } from '../../../numerics/graph.js';
+import { areAlike, indices } from '../../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../../system/system.js';
 import type { FilterTask } from '../../engine.js';
 import { regressOnLagged, type Equation, type Regression } from './regression.js';
@@ -9,9 +11,9 @@ import type { Shape } from '../shape.js';
 const SAME_EQUATION = 1e-10;
 
 /** A lagged state that an observable gives away: state = offset + slope · observable. */
-export interface Revelation {
+export interface RevealedState {
   readonly observable: number;
-  /** A position in `Structure.lagged`. */
+  /** A position in `KernelStructure.lagged`. */
   readonly position: number;
   /** [system] */
   readonly lines: readonly Line[];
@@ -22,13 +24,13 @@ interface Line {
   readonly slope: number;
 }
 
-export interface Structure {
+export interface KernelStructure {
   readonly shape: Shape;
   /** The states whose past matters to an observable or an output. */
   readonly lagged: readonly number[];
   /** Positions in `lagged` of the states that need a covariance. */
   readonly carried: readonly number[];
-  readonly revelations: readonly Revelation[];
+  readonly revealedStates: readonly RevealedState[];
   readonly outputs: readonly number[];
   /** [regime] */
   readonly dynamicsOf: readonly number[];
@@ -37,7 +39,7 @@ export interface Structure {
 }
 
 /** What holds for all the systems of a task. */
-export function findStructure(task: FilterTask, parametersPerLane: boolean): Structure {
+export function findStructure(task: FilterTask, parametersPerLane: boolean): KernelStructure {
   const { systems, estimates } = task;
   const outputs = estimates.length > 0 ? task.states : [];
   const lagged = findLagged(systems, outputs);
@@ -45,12 +47,12 @@ export function findStructure(task: FilterTask, parametersPerLane: boolean): Str
     matrices.map((regime) => regressOnLagged(regime, lagged)),
   );
   const varyingIntercepts = systems.some(({ schedule }) => schedule?.c_y ?? schedule?.c_alpha);
-  const revelations = varyingIntercepts ? [] : findRevelations(task, lagged, regressions);
+  const revealedStates = varyingIntercepts ? [] : findRevealedStates(task, lagged, regressions);
 
   const all = regressions.flat();
   const patternOf = (equationOf: (regression: Regression) => Equation, columns: readonly number[]): string =>
     columns.map((column) => Number(all.some((one) => equationOf(one).coefficients[column] !== 0))).join('');
-  const revealed = revelations.map(({ position }) => position);
+  const revealed = revealedStates.map(({ position }) => position);
   const uncertain = indices(lagged.length).filter((position) => !revealed.includes(position));
   const carried = sparsestFirst(uncertain, (position) =>
     patternOf((one) => one.state(lagged[position]), uncertain),
@@ -64,7 +66,7 @@ export function findStructure(task: FilterTask, parametersPerLane: boolean): Str
   ];
   const dynamicsOf = classify(systems[0].matrices.length, (first, second) =>
     regressions.every((regimes) =>
-      rows.every((row) => sameCoefficients(row(regimes[first]), row(regimes[second]))),
+      rows.every((row) => areAlike([first, second].map((regime) => row(regimes[regime]).coefficients))),
     ),
   );
 
@@ -74,31 +76,25 @@ export function findStructure(task: FilterTask, parametersPerLane: boolean): Str
     carried: carried.length,
     observables,
     outputs: outputs.length,
-    revealing: revelations.map(({ observable }) => observable),
+    revealing: revealedStates.map(({ observable }) => observable),
     pattern: rows.map((row) => patternOf(row, [...carried, ...revealed])),
     varyingIntercepts,
     diffuse: systems.some(({ initial }) => initial.diffuse),
+    ownCollapse: familyOf(task.filter).collapse && task.filter.family,
     parametersPerLane,
     estimates: [...estimates],
     variances: estimates.length > 0 && task.variances === true,
   };
-  return { shape, lagged, carried, revelations, outputs, dynamicsOf, regressions };
+  return { shape, lagged, carried, revealedStates, outputs, dynamicsOf, regressions };
 }
 
 function findLagged(systems: readonly SwitchingSystem[], outputs: readonly number[]): number[] {
   const regimes = systems.flatMap(({ matrices }) => matrices);
   const states = indices(systems[0].states.length);
   const observed = states.filter((state) => regimes.some(({ Z }) => Z.some((row) => row[state] !== 0)));
-  const needed = new Set([...observed, ...outputs]);
-  const lagged = new Set<number>();
-  // The loop also visits what it adds.
-  for (const row of needed) {
-    for (const column of states) {
-      if (lagged.has(column) || regimes.every(({ T }) => T[row][column] === 0)) continue;
-      lagged.add(column);
-      needed.add(column);
-    }
-  }
+  const lagsOf = (row: number): number[] =>
+    states.filter((state) => regimes.some(({ T }) => T[row][state] !== 0));
+  const lagged = reachable([...observed, ...outputs].flatMap(lagsOf), lagsOf);
   return states.filter((state) => lagged.has(state));
 }
 
@@ -111,28 +107,24 @@ function sparsestFirst(rows: readonly number[], patternOf: (row: number) => stri
     .map(({ row }) => row);
 }
 
-function sameCoefficients(first: Equation, second: Equation): boolean {
-  return first.coefficients.every((value, column) => value === second.coefficients[column]);
-}
-
 /** Numbers the classes of items that are alike, in order of appearance. */
-function classify(count: number, areAlike: (first: number, second: number) => boolean): number[] {
+function classify(count: number, isLike: (first: number, second: number) => boolean): number[] {
   const representatives: number[] = [];
   return indices(count).map((item) => {
-    const known = representatives.findIndex((representative) => areAlike(representative, item));
+    const known = representatives.findIndex((representative) => isLike(representative, item));
     return known >= 0 ? known : representatives.push(item) - 1;
   });
 }
 
-function findRevelations(
+function findRevealedStates(
   task: FilterTask,
   lagged: readonly number[],
-  regressions: Structure['regressions'],
-): Revelation[] {
-  const revelations: Revelation[] = [];
+  regressions: KernelStructure['regressions'],
+): RevealedState[] {
+  const revealedStates: RevealedState[] = [];
   for (const observable of indices(task.systems[0].observables.length)) {
     for (const [position, state] of lagged.entries()) {
-      if (revelations.some((taken) => taken.position === position)) continue;
+      if (revealedStates.some((taken) => taken.position === position)) continue;
       const lines: Line[] = [];
       const holds = task.systems.every((system, index) => {
         const line =
@@ -140,11 +132,11 @@ function findRevelations(
         return line && lines.push(line);
       });
       if (!holds) continue;
-      if (isAlwaysObserved(task, observable)) revelations.push({ observable, position, lines });
+      if (isAlwaysObserved(task, observable)) revealedStates.push({ observable, position, lines });
       break;
     }
   }
-  return revelations;
+  return revealedStates;
 }
 
 /** A start for period 1 need not obey the model's equations, so the observable must read the state itself. */

@@ -2,15 +2,15 @@
 import { dot, indices, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
 import { separateDiffuse } from '../../../system/diffuse.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../../system/system.js';
-import type { Filter } from '../../filters/filters.js';
-import { listLayout, type Layout, type ValueOf } from '../../codegen/records.js';
+import { familyOf, type Filter } from '../../filters/filters.js';
+import { listLayout, type MemoryLayout, type ValueOf } from '../../codegen/records.js';
 import { varianceFloors } from './floors.js';
 import { noiseOffset, type Layouts } from '../layouts.js';
 import { logOf } from '../recursions/probabilities.js';
 import { regressOnCurrent, type Equation, type Regression } from './regression.js';
 import type { Settings } from '../settings.js';
 import { listStarts, type Gaussian } from './starts.js';
-import type { Structure } from './structure.js';
+import type { KernelStructure } from './structure.js';
 
 /** One sample's input memories, but for its observations. */
 export type SystemValues = Readonly<
@@ -18,7 +18,7 @@ export type SystemValues = Readonly<
 >;
 
 export interface Packing {
-  readonly structure: Structure;
+  readonly structure: KernelStructure;
   readonly layouts: Layouts;
   readonly settings: Settings;
   readonly filter: Filter;
@@ -37,7 +37,7 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
   const blocks = (regression: Regression): Blocks<Equation> => blocksOf(structure, regression);
   const regimes = structure.regressions[index].map(blocks);
 
-  const lines = structure.revelations.map(({ position, lines }) => ({ position, ...lines[index] }));
+  const lines = structure.revealedStates.map(({ position, lines }) => ({ position, ...lines[index] }));
   const dynamics = indices(shape.dynamics).map((which) => {
     const equations = regimes[dynamicsOf.indexOf(which)];
     return {
@@ -74,32 +74,22 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
 
   const noises = listLayout(later.length + first.length, layouts.noise);
   const parameters = new Float64Array(noiseOffset(shape, layouts) + noises.size);
-  layouts.floors.write(
-    parameters,
-    0,
-    varianceFloors(
-      later.map(({ yy }) => yy),
-      first.map(({ yy }) => yy),
-    ),
-  );
+  const [laterF, firstF] = [later, first].map((blocks) => blocks.map(({ yy }) => yy));
+  layouts.floors.write(parameters, 0, varianceFloors(laterF, firstF));
   listLayout(shape.dynamics, layouts.dynamics).write(parameters, layouts.floors.size, dynamics);
   noises.write(parameters, noiseOffset(shape, layouts), [...later, ...first]);
 
+  const transitions = familyOf(filter).knowsRegimes ? [] : logTransitions(system, settings);
+  const intercepts = shape.varyingIntercepts ? scheduledIntercepts(system, packing) : [];
   return {
     parameters,
     priors: Float64Array.from(starts, ({ probability }) => logOf(probability)),
-    transitions: packAll(
-      layouts.transition,
-      filter.family === 'known-regimes' ? [] : logTransitions(system, settings),
-    ),
-    intercepts: packAll(
-      layouts.intercept,
-      shape.varyingIntercepts ? scheduledIntercepts(system, packing) : [],
-    ),
+    transitions: packAll(layouts.transition, transitions),
+    intercepts: packAll(layouts.intercept, intercepts),
   };
 }
 
-function blocksOf({ lagged, carried, outputs }: Structure, regression: Regression): Blocks<Equation> {
+function blocksOf({ lagged, carried, outputs }: KernelStructure, regression: Regression): Blocks<Equation> {
   return {
     x: carried.map((position) => regression.state(lagged[position])),
     y: [...regression.observables],
@@ -119,12 +109,8 @@ function noiseOf(
 ): Noise {
   type Row = Equation & { readonly spread: Vector };
   const { x, y, o } = mapBlocks(equations, ({ intercept, coefficients, noise }): Row => {
-    return {
-      intercept,
-      coefficients,
-      noise,
-      spread: given.covariance?.map((row) => dot(row, coefficients)) ?? [],
-    };
+    const spread = given.covariance?.map((row) => dot(row, coefficients)) ?? [];
+    return { intercept, coefficients, noise, spread };
   });
   const covariance = (left: Row, right: Row): number =>
     dot(left.noise, right.noise) + dot(left.spread, right.coefficients);
@@ -172,7 +158,7 @@ function scheduledIntercepts(system: SwitchingSystem, { structure, settings }: P
   );
 }
 
-function packAll<Value>(layout: Layout<unknown, Value>, values: readonly Value[]): Float64Array {
+function packAll<Value>(layout: MemoryLayout<unknown, Value>, values: readonly Value[]): Float64Array {
   const packed = new Float64Array(values.length * layout.size);
   listLayout(values.length, layout).write(packed, 0, values);
   return packed;

@@ -1,4 +1,4 @@
-// One period of the backward pass, history by history. It redoes the innovations from the tape's sources,
+// One period of the backward pass, history by history. It redoes the innovations from the tape's mixtures,
 // which costs less than storing them would.
 import { indices } from '../../../numerics/linear-algebra.js';
 import type { EstimateName } from '../../engine.js';

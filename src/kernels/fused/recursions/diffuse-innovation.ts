@@ -54,7 +54,7 @@ export function aboveFloors(code: Code, variances: Matrix, floors: Matrix): Matr
   );
 }
 
-/** `finite` is F*, `Ay` and `P` are the loadings and the source's P∞. */
+/** `finite` is F*, `Ay` and `P` are the loadings and the mixture's P∞. */
 export function splitInnovation(
   space: Workspace,
   finite: Matrix,

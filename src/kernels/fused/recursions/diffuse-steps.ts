@@ -30,15 +30,15 @@ const sandwich = (code: Code, L: Matrix, M: Matrix, R: Matrix): Term =>
 
 function predictedCovariance(
   code: Code,
-  source: Prediction,
+  mixture: Prediction,
   { noise }: Innovation,
   blocks: 'xy' | 'oy' | 'ox',
 ): Covariance {
-  const [left, right] = [source.A[blocks[0] as 'x' | 'o'], source.A[blocks[1] as 'x' | 'y']];
+  const [left, right] = [mixture.A[blocks[0] as 'x' | 'o'], mixture.A[blocks[1] as 'x' | 'y']];
   const moved = (P: Matrix): Term => product(left, compute(code, product(P, transpose(right))));
   return {
-    infinite: compute(code, noise.diffuse[blocks], moved(source.diffuse)),
-    finite: compute(code, noise[blocks], moved(source.covariance)),
+    infinite: compute(code, noise.diffuse[blocks], moved(mixture.diffuse)),
+    finite: compute(code, noise[blocks], moved(mixture.covariance)),
   };
 }
 

@@ -3,11 +3,13 @@ import { indices } from '../../../numerics/linear-algebra.js';
 import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { logOfProduct } from '../../codegen/elementary.js';
-import { choose, not, plus, quotient, times, type Int } from '../../codegen/integers.js';
+import { choose, not, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
 import { columnsOf, entry, transpose } from '../../codegen/matrices.js';
 import { add, load, maximum, multiply, subtract, type Real } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
+import type { Collapse } from '../../filters/family.js';
+import { familyOf } from '../../filters/filters.js';
 import { updateDiffuse } from './diffuse-steps.js';
 import { decorrelate } from './factorisation.js';
 import { forEachHistory, predictObservables } from './prediction.js';
@@ -17,9 +19,9 @@ import type { View, Workspace } from './workspace.js';
 
 const LOG_TWO_PI = Math.log(2 * Math.PI);
 
-/** The host's prediction of period 1 is in the noise blocks, so the sources add nothing to it. */
-export function clearSource(space: Workspace, source: Int): void {
-  for (const part of Object.values(space.source(source))) assign(space.code, part);
+/** The host's prediction of period 1 is in the noise blocks, so the mixtures add nothing to it. */
+export function clearMixture(space: Workspace, mixture: Int): void {
+  for (const part of Object.values(space.mixture(mixture))) assign(space.code, part);
 }
 
 export function startHistory(space: Workspace, history: Int): void {
@@ -79,48 +81,58 @@ export function weigh(space: Workspace): void {
   code.store(result.singular, singular);
 }
 
-/** Forgets the oldest regime: GPB's collapsing and IMM's mixing, which differ only in their weights. */
-export function collapse(space: Workspace, source: Int): void {
+/** Makes one mixture for the next period, and the priors of the histories that start from it. */
+export function collapse(space: Workspace, mixture: Int): void {
   const { code, shape, time } = space;
-  const regimes = indices(shape.regimes);
-  const interacting = code.integer(setting('interacting'));
-  const logQ = space.logTransition();
-  const stride = code.integer(quotient(setting('histories'), shape.regimes));
-  const parents = regimes.map((oldest) =>
-    code.integer(plus(times(oldest, stride), choose(interacting, 0, source))),
-  );
-  const posteriors = parents.map((parent) => code.real(load(space.weights(parent).posterior)));
+  const own = shape.ownCollapse && familyOf({ family: shape.ownCollapse }).collapse;
+  const stateOf = (history: Int): View<'gaussian'> => space.updated(history).state;
+  (own ?? mergeOldestRegime)({
+    code,
+    mixture,
+    regimes: shape.regimes,
+    histories: setting('histories'),
+    period: time.period,
+    posterior: (history) => load(space.weights(history).posterior),
+    transition: space.logTransition(),
+    merge: (parents, shares) =>
+      mix(code, space.mixture(mixture, time.nextFrame), parents.map(stateOf), shares),
+    setPrior: (history, value) => code.store(space.weights(history, time.nextFrame).prior, value),
+  });
+}
 
-  // IMM(1) weighs regime i by μ_i Q(i, j), for the regime j that this source leads to.
+/** GPB's collapsing and IMM's mixing, which differ only in their weights. */
+function mergeOldestRegime(phase: Collapse): void {
+  const { code, mixture, transition: logQ, setPrior } = phase;
+  const regimes = indices(phase.regimes);
+  const interacting = code.integer(setting('interacting'));
+  const stride = code.integer(quotient(phase.histories, regimes.length));
+  const parents = regimes.map((oldest) =>
+    code.integer(plus(times(oldest, stride), choose(interacting, 0, mixture))),
+  );
+  const posteriors = parents.map((parent) => code.real(phase.posterior(parent)));
+
+  // IMM(1) weighs regime i by μ_i Q(i, j), for the regime j that this mixture leads to.
   const logWeights = posteriors.map((posterior) => code.accumulator(posterior));
   code.when(interacting, () => {
     logWeights.forEach((logWeight, from) =>
-      code.update(logWeight, logProduct(logWeight, logQ(from, source))),
+      code.update(logWeight, logProduct(logWeight, logQ(from, mixture))),
     );
   });
   const { shares, logTotal } = normalise(code, logWeights);
-  const components = parents.map((parent) => space.updated(parent).state);
-  mix(code, space.source(source, time.nextFrame), components, shares);
+  phase.merge(parents, shares);
 
-  // Pr[H_{t+1} | Y_t], for the histories that start from this source
-  const setPrior = (history: Int, value: Real): void =>
-    code.store(space.weights(history, time.nextFrame).prior, value);
-  code.when(interacting, () => setPrior(source, logTotal));
+  // Pr[H_{t+1} | Y_t], for the histories that start from this mixture
+  code.when(interacting, () => setPrior(mixture, logTotal));
   code.when(setting('pooled'), () => {
-    code.loop(0, shape.regimes, (to) => {
-      setPrior(
-        to,
-        normalise(
-          code,
-          regimes.map((from) => logProduct(posteriors[from], logQ(from, to))),
-        ).logTotal,
-      );
+    code.loop(0, regimes.length, (to) => {
+      const moves = regimes.map((from) => logProduct(posteriors[from], logQ(from, to)));
+      setPrior(to, normalise(code, moves).logTotal);
     });
   });
   code.when(not(plus(interacting, setting('pooled'))), () => {
-    const from = space.regimeOf(source);
+    const from = code.integer(remainder(mixture, regimes.length));
     for (const to of regimes)
-      setPrior(plus(times(source, shape.regimes), to), logProduct(logTotal, logQ(from, to)));
+      setPrior(plus(times(mixture, regimes.length), to), logProduct(logTotal, logQ(from, to)));
   });
 }
 

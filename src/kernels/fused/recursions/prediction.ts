@@ -9,14 +9,14 @@ import { factorise, type Factorisation } from './factorisation.js';
 import { readJob } from '../settings.js';
 import type { View, Workspace } from './workspace.js';
 
-/** What a source predicts of the observables under one set of dynamics, before intercepts and noise. */
+/** What a mixture predicts of the observables under one set of dynamics, before intercepts and noise. */
 export interface Prediction extends View<'dynamics'>, View<'gaussian'> {
   /** k_{t-1} */
   readonly revealed: Matrix;
   /** 1 for an observable that is present, 0 for a missing one. */
   readonly present: Matrix;
   /** y − A_y a − B_y k */
-  readonly surprise: Matrix;
+  readonly residual: Matrix;
   /** A_y P */
   readonly AyP: Matrix;
   /** A_y P A_y′ */
@@ -46,11 +46,11 @@ export function revealingObservables(space: Workspace): Matrix {
 
 export function predictObservables(space: Workspace, job: Int): Prediction {
   const { code } = space;
-  const { mean, covariance: triangle, diffuse } = space.source(readJob(job).source);
+  const { mean, covariance: triangle, diffuse } = space.mixture(readJob(job).mixture);
   const covariance = square(code, triangle);
   const { A, B } = space.dynamics(readJob(job).dynamics);
   const revealed = revealingObservables(space);
-  space.prefetchSource(readJob(job).source);
+  space.prefetchMixture(readJob(job).mixture);
 
   // Only NaN differs from itself.
   const observations = space.observations();
@@ -60,10 +60,10 @@ export function predictObservables(space: Workspace, job: Int): Prediction {
   );
   const y = entrywise([observations], (value) => select(equal(value, value), value, 0));
 
-  const surprise = compute(code, y, negative(product(A.y, mean)), negative(product(B.y, revealed)));
+  const residual = compute(code, y, negative(product(A.y, mean)), negative(product(B.y, revealed)));
   const AyP = compute(code, product(A.y, covariance));
   const yy = computeSymmetric(code, product(AyP, transpose(A.y)));
-  return { A, B, mean, covariance, diffuse, revealed, present, surprise, AyP, yy };
+  return { A, B, mean, covariance, diffuse, revealed, present, residual, AyP, yy };
 }
 
 /** Writes `step` once, and runs it for each history of the job. */
@@ -79,7 +79,7 @@ export function forEachHistory(
     const noise = space.noise(history);
     const intercepts = space.intercepts(history, noise);
     // v = y − Z a − c_y,  F = Z P Z′ + H
-    const v = compute(code, prediction.surprise, ...intercepts.map(({ y }) => negative(y)));
+    const v = compute(code, prediction.residual, ...intercepts.map(({ y }) => negative(y)));
     const { A, diffuse, present, yy } = prediction;
     const covariance = computeSymmetric(code, yy, noise.yy);
     const split = space.shape.diffuse

@@ -12,14 +12,14 @@ import {
   type Int,
 } from '../../codegen/integers.js';
 import { averageSuccessors, clearAverage, estimateHistories } from './backward.js';
-import { clearSource, collapse, predictAndUpdate, startHistory, weigh } from './forward.js';
+import { clearMixture, collapse, predictAndUpdate, startHistory, weigh } from './forward.js';
 import { layoutsFor } from '../layouts.js';
 import { mergeBlock, mergePeriod } from './merging.js';
 import { setting } from '../settings.js';
 import type { Shape } from '../shape.js';
 import { MEMORIES, memoryOf, Workspace } from './workspace.js';
 
-export type Pass = 'forward' | 'backward';
+export type Direction = 'forward' | 'backward';
 
 /** Runs a phase for `count` items, which do not depend on one another, and waits for them all. */
 type ForEach = (count: Int, name: string, phase: (space: Workspace, item: Int) => void) => void;
@@ -28,11 +28,11 @@ type ForEach = (count: Int, name: string, phase: (space: Workspace, item: Int) =
 export function fusedProgram(shape: Shape): Program {
   const forward = timeLoop(shape, 'forward', ({ time }, forEach) => {
     const isFirst = equals(time.period, 0);
-    forEach(times(isFirst, setting('sources')), 'clearSource', clearSource);
+    forEach(times(isFirst, setting('mixtures')), 'clearMixture', clearMixture);
     forEach(times(isFirst, setting('histories')), 'startHistory', startHistory);
     forEach(setting('jobs'), 'predictAndUpdate', predictAndUpdate);
     forEach(1, 'weigh', weigh);
-    forEach(setting('sources'), 'collapse', collapse);
+    forEach(setting('mixtures'), 'collapse', collapse);
   });
   const memories = MEMORIES.map((name) => memoryOf(shape, name));
   if (shape.estimates.length === 0) return { memories, entries: [forward] };
@@ -50,17 +50,17 @@ export function fusedProgram(shape: Shape): Program {
 
 function timeLoop(
   shape: Shape,
-  pass: Pass,
+  direction: Direction,
   writePeriod: (space: Workspace, forEach: ForEach) => void,
 ): Routine {
   const layouts = layoutsFor(shape);
   const workspace = (code: Code, [period, frame, nextFrame]: readonly Int[]): Workspace =>
     new Workspace(code, shape, layouts, { period, frame, nextFrame });
 
-  return Code.routine(pass, 2, (code, [from, to]) => {
+  return Code.routine(direction, 2, (code, [from, to]) => {
     code.loop(from, to, (step) => {
-      const period = code.integer(pass === 'forward' ? step : minus(plus(from, to), plus(step, 1)));
-      const next = pass === 'forward' ? plus(period, 1) : larger(minus(period, 1), 0);
+      const period = code.integer(direction === 'forward' ? step : minus(plus(from, to), plus(step, 1)));
+      const next = direction === 'forward' ? plus(period, 1) : larger(minus(period, 1), 0);
       const time = [period, frameOf(period), frameOf(next)].map((value) => code.integer(value));
       writePeriod(workspace(code, time), (count, name, phase) => {
         const routine = Code.routine(name, time.length + 1, (inner, inputs) =>

@@ -2,7 +2,7 @@ import type { Code } from '../../codegen/builder.js';
 import { choose, equals, plus, remainder, times, type Int } from '../../codegen/integers.js';
 import type { Matrix } from '../../codegen/matrices.js';
 import { load, type Memory, type Real } from '../../codegen/reals.js';
-import { scalarLayout, type Layout, type ViewOf } from '../../codegen/records.js';
+import { scalarLayout, type AnyLayout, type ViewOf } from '../../codegen/records.js';
 import { noiseOffset, type Layouts } from '../layouts.js';
 import { setting, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
@@ -13,7 +13,7 @@ export const INPUT_MEMORIES = ['parameters', 'priors', 'observations', 'transiti
 export const MEMORIES = [
   ...INPUT_MEMORIES,
   'results',
-  'sources',
+  'mixtures',
   'weights',
   'updated',
   'messages',
@@ -29,7 +29,7 @@ export function memoryOf(shape: Shape, name: MemoryName): Memory {
   return { name, kind: name === 'parameters' && !shape.parametersPerLane ? 'shared' : 'lanes' };
 }
 
-/** The tape keeps each period's sources and weights in a frame. A checkpoint's frame is never reused. */
+/** The tape keeps each period's mixtures and weights in a frame. A checkpoint's frame is never reused. */
 export function tapeFrames({ length, segment }: Pick<Settings, 'length' | 'segment'>): number {
   return segment === 0 ? 1 : segment + Math.floor(length / segment) + 1;
 }
@@ -45,7 +45,7 @@ export function memorySizes(shape: Shape, layouts: Layouts, settings: Settings):
     transitions: (settings.varyingTransition ? length : 1) * layouts.transition.size,
     intercepts: shape.varyingIntercepts ? length * shape.regimes * layouts.intercept.size : 0,
     results: length * layouts.result.size,
-    sources: tapeFrames(settings) * settings.sources * layouts.gaussian.size,
+    mixtures: tapeFrames(settings) * settings.mixtures * layouts.gaussian.size,
     weights: tapeFrames(settings) * histories * layouts.weights.size,
     updated: histories * layouts.updated.size,
     messages: histories * estimates * layouts.message.size,
@@ -112,15 +112,15 @@ export class Workspace {
     return (from, to) => load(matrix.pointer(from, to));
   }
 
-  source(source: Int, frame: Int = this.time.frame): View<'gaussian'> {
-    return this.item('sources', this.layouts.gaussian, plus(times(frame, setting('sources')), source));
+  mixture(mixture: Int, frame: Int = this.time.frame): View<'gaussian'> {
+    return this.item('mixtures', this.layouts.gaussian, plus(times(frame, setting('mixtures')), mixture));
   }
 
-  /** A long tape is outside the cache, so a source's place in the next frame is fetched during this period. */
-  prefetchSource(source: Int): void {
+  /** A long tape is outside the cache, so a mixture's place in the next frame is fetched during this period. */
+  prefetchMixture(mixture: Int): void {
     if (this.shape.estimates.length === 0) return;
     this.code.prefetch(
-      this.source(source, this.time.nextFrame).mean.pointer(0, 0),
+      this.mixture(mixture, this.time.nextFrame).mean.pointer(0, 0),
       this.layouts.gaussian.size,
     );
   }
@@ -156,16 +156,11 @@ export class Workspace {
     return this.item('results', this.layouts.result, this.time.period);
   }
 
-  private perEstimate<Item>(
-    name: MemoryName,
-    layout: Layout<Item, never>,
-    owner: Int,
-    estimate: number,
-  ): Item {
+  private perEstimate<Item>(name: MemoryName, layout: AnyLayout<Item>, owner: Int, estimate: number): Item {
     return this.item(name, layout, times(owner, this.shape.estimates.length), estimate * layout.size);
   }
 
-  private item<Item>(name: MemoryName, layout: Layout<Item, never>, index: Int, offset: number = 0): Item {
+  private item<Item>(name: MemoryName, layout: AnyLayout<Item>, index: Int, offset: number = 0): Item {
     const start = this.code.integer(times(index, layout.size));
     return layout.at({ memory: memoryOf(this.shape, name), index: plus(start, offset) });
   }

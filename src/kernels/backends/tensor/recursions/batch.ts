@@ -1,11 +1,12 @@
 // Moves a batch of samples to the device. Values that all samples share have one lane, and are broadcast.
 import * as tf from '@tensorflow/tfjs-core';
 import type { Tensor } from '@tensorflow/tfjs-core';
+import { familyOf } from '../../../filters/filters.js';
 import type { Matrix } from '../../../../numerics/linear-algebra.js';
 import type { FilterTask } from '../../../engine.js';
 import { Algebra, dispose, range, tidy } from './algebra.js';
 import type { Equation } from './equations.js';
-import type { Layout } from './layout.js';
+import type { TensorLayout } from './layout.js';
 import { scaleSystem, type ScaledSystem } from './scaled-system.js';
 
 /** What is known of the lagged states, for each history. */
@@ -42,7 +43,7 @@ export interface Cells {
 
 type ValueAt = (sample: number, i: number, j: number, k: number) => number;
 
-export class Batch {
+export class TensorBatch {
   readonly algebra: Algebra;
   readonly samples: number;
   private readonly scaled: readonly ScaledSystem[];
@@ -50,7 +51,7 @@ export class Batch {
 
   constructor(
     readonly task: FilterTask,
-    readonly layout: Layout,
+    readonly layout: TensorLayout,
     fewOperations: boolean,
   ) {
     this.algebra = new Algebra(fewOperations);
@@ -97,11 +98,7 @@ export class Batch {
       logProbabilities: this.upload([regimes], this.samples, (sample, regime) =>
         Math.log(systems[sample % systems.length].initial.probabilities[regime] / collapsed),
       ),
-      means: this.upload(
-        [size, regimes],
-        this.samples,
-        (sample, i, regime) => starts[sample][regime].mean[i],
-      ),
+      means: this.upload([size, regimes], this.samples, (sample, i, at) => starts[sample][at].mean[i]),
       covariances: square('covariance'),
       factor: this.layout.wideStart ? square('factor') : undefined,
     };
@@ -134,16 +131,12 @@ export class Batch {
   /** log Q into a period: [new regime, collapsed history, oldest regime, sample]. */
   logTransitionsInto(period: number): Tensor {
     const { regimes, collapsed } = this.layout;
-    const count = this.task.filter.family === 'known-regimes' ? this.samples : this.task.systems.length;
+    const count = familyOf(this.task.filter).knowsRegimes ? this.samples : this.task.systems.length;
     const logs = range(count).map((sample) =>
       this.transitionInto(period, sample).map((row) => row.map(Math.log)),
     );
-    const byLane = this.upload(
-      [regimes, regimes],
-      count,
-      (sample, to, from) => logs[sample][from][to],
-      collapsed,
-    );
+    const logAt: ValueAt = (sample, to, from) => logs[sample][from][to];
+    const byLane = this.upload([regimes, regimes], count, logAt, collapsed);
     return tf.reshape(byLane, [regimes, collapsed, regimes, count]);
   }
 
@@ -154,7 +147,7 @@ export class Batch {
       period === 0 && initial.period === 1
         ? transition.map(() => initial.probabilities)
         : (schedule?.transition?.[period] ?? transition);
-    if (filter.family !== 'known-regimes' || !regimePaths) return Q;
+    if (!familyOf(filter).knowsRegimes || !regimePaths) return Q;
 
     // Knowing the regimes is IMM(1) on a chain that is forced along the path. The first move keeps its
     // weights, since they are Pr[s_0 | s_1] up to the factor that makes the likelihood conditional.

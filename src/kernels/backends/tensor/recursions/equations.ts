@@ -1,5 +1,5 @@
 // A regime's two equations as one, for all variables. This is done on the host, in float64.
-import type { Matrix, Vector } from '../../../../numerics/linear-algebra.js';
+import { columnOf, dot, transpose, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../../../system/system.js';
 import { range } from './algebra.js';
 
@@ -21,17 +21,14 @@ export interface Start {
   readonly equation: Equation;
 }
 
-/** As in `Layout`. */
+/** As in `TensorLayout`. */
 interface Variables {
   readonly states: readonly (number | undefined)[];
   readonly lagged: readonly number[];
 }
 
-export const inner = (a: Vector, b: Vector): number => a.reduce((total, entry, i) => total + entry * b[i], 0);
-
 /** a b' */
-const rowProducts = (a: Matrix, b: Matrix): number[][] =>
-  a.map((left) => b.map((right) => inner(left, right)));
+const rowProducts = (a: Matrix, b: Matrix): number[][] => a.map((left) => b.map((right) => dot(left, right)));
 
 /** a P a', for a symmetric P. */
 const sandwich = (a: Matrix, P: Matrix): number[][] => rowProducts(rowProducts(a, P), a);
@@ -68,19 +65,11 @@ export function equationOf(matrices: RegimeMatrices, variables: Variables): Equa
 
 /** Whether the start is so uncertain, as a diffuse one is, that float32 would lose the noise beside it. */
 export function hasWideStart({ matrices, initial }: SwitchingSystem): boolean {
-  return matrices.some(({ Z, g, T, R }, regime) =>
-    Z.some((reading, i) => {
-      const through = (matrix: Matrix): Vector =>
-        range(matrix[0]?.length ?? 0).map((j) =>
-          inner(
-            reading,
-            matrix.map((row) => row[j]),
-          ),
-        );
-      const shocks = [...through(R), ...g[i]];
-      return sandwich([through(T)], initial.covariances[regime])[0][0] > WIDE_RATIO * inner(shocks, shocks);
-    }),
-  );
+  return matrices.some(({ Z, g, T, R }, regime) => {
+    const [ZT, ZR] = [T, R].map((matrix) => rowProducts(Z, transpose(matrix)));
+    const wide = sandwich(ZT, initial.covariances[regime]);
+    return ZR.some((shocks, i) => wide[i][i] > WIDE_RATIO * (dot(shocks, shocks) + dot(g[i], g[i])));
+  });
 }
 
 /** Cholesky's columns for the given states, and what they leave of the covariance. */
@@ -120,11 +109,6 @@ export function startOf(system: SwitchingSystem, regime: number, variables: Vari
 /** A variable's variance in period 1. */
 export function firstVariance({ covariance, factor, equation }: Start, variable: number): number {
   const loadings = equation.loadings[variable];
-  const wide = factor.map((_, column) =>
-    inner(
-      loadings,
-      factor.map((row) => row[column]),
-    ),
-  );
-  return sandwich([loadings], covariance)[0][0] + inner(wide, wide) + equation.noise[variable][variable];
+  const wide = factor.map((_, column) => dot(loadings, columnOf(factor, column)));
+  return sandwich([loadings], covariance)[0][0] + dot(wide, wide) + equation.noise[variable][variable];
 }

@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Tensor } from '@tensorflow/tfjs-core';
 import { dot, outer, range, tidy, widen } from './algebra.js';
-import type { Batch, Beliefs } from './batch.js';
+import type { TensorBatch, Beliefs } from './batch.js';
 import { update, type Innovation, type Moments } from './update.js';
 
 export interface FilterStep {
@@ -19,7 +19,7 @@ export interface FilterStep {
 }
 
 /** Merges away the oldest regime. The result has one mixture for each new regime, or one for all of them. */
-function merge(batch: Batch, beliefs: Beliefs, period: number): Beliefs {
+function merge(batch: TensorBatch, beliefs: Beliefs, period: number): Beliefs {
   const { algebra, samples } = batch;
   const { regimes, collapsed, mixesByRegime } = batch.layout;
 
@@ -59,7 +59,7 @@ function merge(batch: Batch, beliefs: Beliefs, period: number): Beliefs {
 }
 
 /** mean = c + A a,  covariance = A P A' + W */
-function predict(batch: Batch, merged: Beliefs, period: number): Moments {
+function predict(batch: TensorBatch, merged: Beliefs, period: number): Moments {
   const { algebra, layout } = batch;
   const { loadings, coreLoadings, noise, noiseVariances } = batch.dynamicsAt(period);
   const half = algebra.crossProduct(merged.covariances, loadings);
@@ -72,7 +72,10 @@ function predict(batch: Batch, merged: Beliefs, period: number): Moments {
 }
 
 /** Adds D D' in. */
-function withoutFactor({ algebra }: Batch, { means, covariances, variances, factor }: Moments): Moments {
+function withoutFactor(
+  { algebra }: TensorBatch,
+  { means, covariances, variances, factor }: Moments,
+): Moments {
   if (!factor) return { means, covariances, variances };
   const core = algebra.rows(factor, range(covariances.shape[0]));
   return {
@@ -85,7 +88,7 @@ function withoutFactor({ algebra }: Batch, { means, covariances, variances, fact
   };
 }
 
-export function filterStep(batch: Batch, before: Beliefs, period: number): FilterStep {
+export function filterStep(batch: TensorBatch, before: Beliefs, period: number): FilterStep {
   const { algebra, layout } = batch;
   const byHistory = (x: Tensor): Tensor => tf.reshape(x, [-1, batch.samples]);
 

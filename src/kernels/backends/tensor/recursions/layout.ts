@@ -1,5 +1,7 @@
+import { InputError } from '../../../../runtime/errors.js';
+import { laggedStates } from '../../../../system/stationary/lagged-block.js';
 import { SMOOTHERS, type FilterTask, type Smoother } from '../../../engine.js';
-import { countHistories } from '../../../filters/filters.js';
+import { familyOf, filterName } from '../../../filters/filters.js';
 import { range } from './algebra.js';
 import { hasWideStart } from './equations.js';
 
@@ -10,7 +12,7 @@ import { hasWideStart } from './equations.js';
  * The batch axes are [regime, lane]. A lane is a pair (older regimes, sample), and a history counts its
  * newest regime slowest. So the same values are also [collapsed history, oldest regime, sample].
  */
-export interface Layout {
+export interface TensorLayout {
   readonly regimes: number;
   /** Histories of one regime less than the filter's order. */
   readonly collapsed: number;
@@ -30,27 +32,30 @@ export interface Layout {
   readonly variances: boolean;
 }
 
-export function layoutOf(task: FilterTask): Layout {
+export function layoutOf(task: FilterTask): TensorLayout {
   const [system] = task.systems;
   const regimes = system.regimes.length;
   const observables = system.observables.length;
 
-  const isLagged = (state: number): boolean =>
-    task.systems.some(({ matrices }) => matrices.some(({ T }) => T.some((row) => row[state] !== 0)));
-  const laggedStates = range(system.states.length).filter(isLagged);
-  const carried = laggedStates.length > 0 ? laggedStates : [undefined];
+  const { branching, collapse, knowsRegimes } = familyOf(task.filter);
+  if (collapse)
+    throw new InputError(`The tensor engine lacks ${filterName(task.filter)}. Use --engine wasm.`);
+  const { histories, interacting } = branching(task.filter.order, regimes);
+
+  const lagged = laggedStates(task.systems.flatMap(({ matrices }) => matrices.map(({ T }) => T)));
+  const carried = lagged.length > 0 ? lagged : [undefined];
   const wanted = task.estimates.length > 0 ? task.states : [];
   const states = [...new Set([...carried, ...wanted])];
 
   return {
     regimes,
-    collapsed: countHistories(task.filter, regimes) / regimes,
+    collapsed: histories / regimes,
     observables,
     states,
     variables: observables + states.length,
     lagged: range(carried.length, observables),
     requested: wanted.length > 0 ? wanted.map((state) => observables + states.indexOf(state)) : [observables],
-    mixesByRegime: task.filter.family !== 'gpb' && task.filter.order === 1,
+    mixesByRegime: interacting === 1 || knowsRegimes === true,
     wideStart: task.systems.some(hasWideStart),
     smoothers: SMOOTHERS.filter((smoother) => task.estimates.includes(`smoothed-${smoother}`)),
     variances: task.estimates.length > 0 && task.variances === true,

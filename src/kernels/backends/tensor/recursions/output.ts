@@ -1,7 +1,9 @@
 // Takes what was read from the device back to the model's units, in float64.
+import { sum } from '../../../../numerics/linear-algebra.js';
 import type { EstimateArrays, FilterOutput, SampleFailure } from '../../../engine.js';
+import { arraysOf } from '../../../outputs.js';
 import { range } from './algebra.js';
-import type { Batch } from './batch.js';
+import type { TensorBatch } from './batch.js';
 import type { SeriesName } from './passes.js';
 
 /** [period][row × sample] */
@@ -11,7 +13,7 @@ const LOG_ROOT_TWO_PI = 0.5 * Math.log(2 * Math.PI);
 
 /** [sample][period][column], from the rows that begin at `firstRow`. */
 function bySample(
-  { samples }: Batch,
+  { samples }: TensorBatch,
   rows: Rows,
   firstRow: number,
   columns: number,
@@ -29,7 +31,7 @@ function bySample(
   return values;
 }
 
-function estimateArrays(batch: Batch, rows: Rows): EstimateArrays {
+function estimateArrays(batch: TensorBatch, rows: Rows): EstimateArrays {
   const { regimes, requested, variances } = batch.layout;
   const count = batch.task.states.length;
   const level = (value: number, sample: number, column: number): number => {
@@ -46,7 +48,7 @@ function estimateArrays(batch: Batch, rows: Rows): EstimateArrays {
 }
 
 /** Adds the terms that do not depend on the history: 2π and the scale of each observed cell. */
-function contributionsOf(batch: Batch, rows: Rows, sample: number): number[] {
+function contributionsOf(batch: TensorBatch, rows: Rows, sample: number): number[] {
   const { scales } = batch.scaledSystemOf(sample);
   const constants = range(batch.layout.observables).map((i) => LOG_ROOT_TWO_PI + Math.log(scales[i]));
   return rows.map((ofPeriod, period) => {
@@ -57,7 +59,11 @@ function contributionsOf(batch: Batch, rows: Rows, sample: number): number[] {
   });
 }
 
-function firstFailure({ layout, samples }: Batch, rows: Rows, sample: number): SampleFailure | undefined {
+function firstFailure(
+  { layout, samples }: TensorBatch,
+  rows: Rows,
+  sample: number,
+): SampleFailure | undefined {
   for (const [period, ofPeriod] of rows.entries()) {
     if (!Number.isFinite(ofPeriod[sample])) return { cause: 'overflow', sample };
     const mark = ofPeriod[samples + sample];
@@ -66,19 +72,15 @@ function firstFailure({ layout, samples }: Batch, rows: Rows, sample: number): S
   return undefined;
 }
 
-export function outputOf(batch: Batch, rowsOf: (name: SeriesName) => Rows): FilterOutput {
+export function outputOf(batch: TensorBatch, rowsOf: (name: SeriesName) => Rows): FilterOutput {
   const { samples, length, skip = 0 } = batch.task;
   const likelihood = rowsOf('likelihood');
   const estimates = batch.task.estimates.map((name) => estimateArrays(batch, rowsOf(name)));
   const contributions = new Float64Array(estimates.length > 0 ? samples * length : 0);
   const logLikelihoods = new Float64Array(samples);
   const failures: SampleFailure[] = [];
+  const arrays = arraysOf({ logLikelihoods, failures, contributions, estimates });
 
-  const arrays = estimates.flatMap(({ means, variances, probabilities }) => [
-    means,
-    variances ?? [],
-    probabilities,
-  ]);
   for (const sample of range(samples)) {
     const own = contributionsOf(batch, likelihood, sample);
     if (estimates.length > 0) contributions.set(own, sample * length);
@@ -86,7 +88,7 @@ export function outputOf(batch: Batch, rowsOf: (name: SeriesName) => Rows): Filt
     const failure =
       firstFailure(batch, likelihood, sample) ?? (overflowed ? { cause: 'overflow', sample } : undefined);
     if (failure) failures.push(failure);
-    logLikelihoods[sample] = failure ? NaN : own.slice(skip).reduce((total, term) => total + term, 0);
+    logLikelihoods[sample] = failure ? NaN : sum(own.slice(skip));
   }
   return { logLikelihoods, failures, contributions, estimates };
 }

@@ -5,7 +5,7 @@ import type { Tensor } from '@tensorflow/tfjs-core';
 import { throwIfCancelled } from '../../../../runtime/errors.js';
 import type { EstimateName, Smoother } from '../../../engine.js';
 import { dispose, range, tidy } from './algebra.js';
-import type { Batch, Beliefs } from './batch.js';
+import type { TensorBatch, Beliefs } from './batch.js';
 import { filterStep, type FilterStep } from './filter.js';
 import { Series } from './series.js';
 import { smootherStep, tapeEntryOf, type Message, type TapeEntry } from './smoother.js';
@@ -25,7 +25,7 @@ const copyOf = ({ logProbabilities, means, covariances, factor }: Beliefs): Beli
  * Filters and smooths one batch, and owns every tensor that outlives a period. The smoother keeps one segment
  * of periods at a time, and filters each earlier one again from the beliefs that it began with.
  */
-export class Passes {
+export class Recursions {
   readonly series = new Map<SeriesName, Series>();
   private beliefs: Beliefs;
   private readonly checkpoints: Beliefs[] = [];
@@ -33,7 +33,7 @@ export class Passes {
   private readonly messages = new Map<Smoother, Message>();
 
   constructor(
-    private readonly batch: Batch,
+    private readonly batch: TensorBatch,
     private readonly segmentLength: number,
   ) {
     this.beliefs = batch.start();

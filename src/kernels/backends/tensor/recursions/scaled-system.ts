@@ -1,10 +1,10 @@
 // Centres and scales a system in float64, so that float32 spends its digits and its range on what varies.
-import type { Matrix, Vector } from '../../../../numerics/linear-algebra.js';
+import { columnOf, dot, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../../../system/system.js';
 import { range } from './algebra.js';
-import { entryOf, equationOf, firstVariance, hasWideStart, inner, startOf } from './equations.js';
+import { entryOf, equationOf, firstVariance, hasWideStart, startOf } from './equations.js';
 import type { Equation, Start } from './equations.js';
-import type { Layout } from './layout.js';
+import type { TensorLayout } from './layout.js';
 
 /** The device sees (value − centre) / scale of each variable. */
 export interface ScaledSystem {
@@ -20,9 +20,13 @@ export interface ScaledSystem {
 }
 
 /** The variables' means when the state of the period before is at its centre, less their own centres. */
-function interceptsOf(system: SwitchingSystem, layout: Layout, centre: Vector): ScaledSystem['interceptsAt'] {
+function interceptsOf(
+  system: SwitchingSystem,
+  layout: TensorLayout,
+  centre: Vector,
+): ScaledSystem['interceptsAt'] {
   const { initial, matrices, schedule } = system;
-  const carried = matrices.map(({ T }) => T.map((row) => inner(row, centre)));
+  const carried = matrices.map(({ T }) => T.map((row) => dot(row, centre)));
   const interceptsAt = (period: number): Matrix =>
     matrices.map(({ c_y, Z, c_alpha }, regime) => {
       const state =
@@ -30,7 +34,7 @@ function interceptsOf(system: SwitchingSystem, layout: Layout, centre: Vector): 
           ? initial.means[regime]
           : (schedule?.c_alpha?.[period][regime] ?? c_alpha).map((c, i) => c + carried[regime][i]);
       return [
-        ...(schedule?.c_y?.[period][regime] ?? c_y).map((c, i) => c + inner(Z[i], state)),
+        ...(schedule?.c_y?.[period][regime] ?? c_y).map((c, i) => c + dot(Z[i], state)),
         ...layout.states.map((own) => entryOf(state, own) - entryOf(centre, own)),
       ];
     });
@@ -47,15 +51,10 @@ const divide = (matrix: Matrix, byRow: Vector, byColumn: Vector): Matrix =>
   matrix.map((row, i) => row.map((entry, j) => entry / byRow[i] / byColumn[j]));
 
 /** Centres the states on their initial mean, and scales each variable by its spread in the first period. */
-export function scaleSystem(system: SwitchingSystem, layout: Layout): ScaledSystem {
+export function scaleSystem(system: SwitchingSystem, layout: TensorLayout): ScaledSystem {
   const { means, probabilities, period } = system.initial;
   const { observables, lagged, states } = layout;
-  const centre = system.states.map((_, i) =>
-    inner(
-      probabilities,
-      means.map((mean) => mean[i]),
-    ),
-  );
+  const centre = system.states.map((_, i) => dot(probabilities, columnOf(means, i)));
   const interceptsAt = interceptsOf(system, layout, centre);
   const wide = hasWideStart(system);
   const starts = means.map((_, regime) => startOf(system, regime, layout, wide));

@@ -7,7 +7,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Smoother } from '../../../engine.js';
 import { dot, outer, range, tidy, widen } from './algebra.js';
-import type { Batch } from './batch.js';
+import type { TensorBatch } from './batch.js';
 import type { FilterStep } from './filter.js';
 import { estimateFrom, type Estimate } from './summary.js';
 import type { Innovation } from './update.js';
@@ -22,7 +22,7 @@ export interface TapeEntry {
 }
 
 /** What the later data say of each history. Its `r` and `N` are the ρ and M above. */
-export interface Hindsight {
+export interface SmoothingSums {
   /** log Pr[H | Y_n]: [regime, lane] */
   readonly logProbabilities: Tensor;
   /** [lagged, regime, lane] */
@@ -32,12 +32,12 @@ export interface Hindsight {
 }
 
 /** What a period hands to the one before it: T' r and T' N T for each of its own histories. */
-export interface Message extends Omit<Hindsight, 'logProbabilities'> {
+export interface Message extends Omit<SmoothingSums, 'logProbabilities'> {
   /** log (Pr[· | Y_n] / Pr[· | Y_{t-1}]) of the history or its regime: [regime, collapsed or 1, 1, sample] */
-  readonly logRevisions: Tensor;
+  readonly logRatios: Tensor;
 }
 
-export function tapeEntryOf(batch: Batch, step: FilterStep): TapeEntry {
+export function tapeEntryOf(batch: TensorBatch, step: FilterStep): TapeEntry {
   const { lagged, requested } = batch.layout;
   return {
     updated: estimateFrom(batch, step.updated, tf.clone(step.beliefs.logProbabilities)),
@@ -48,7 +48,7 @@ export function tapeEntryOf(batch: Batch, step: FilterStep): TapeEntry {
 }
 
 /** The last period has nothing later to learn from. */
-function noHindsight({ layout }: Batch, { updated }: TapeEntry): Hindsight {
+function lastPeriodSums({ layout }: TensorBatch, { updated }: TapeEntry): SmoothingSums {
   const { logProbabilities } = updated;
   const size = layout.lagged.length;
   return {
@@ -59,20 +59,20 @@ function noHindsight({ layout }: Batch, { updated }: TapeEntry): Hindsight {
 }
 
 /** Averages the next period's messages over each history's successors. */
-function lookAhead(
-  batch: Batch,
+function averageSuccessors(
+  batch: TensorBatch,
   smoother: Smoother,
   entry: TapeEntry,
   later: Message,
   period: number,
-): Hindsight {
+): SmoothingSums {
   const { algebra, samples } = batch;
   const { regimes, collapsed } = batch.layout;
   const logUpdated = tf.reshape(entry.updated.logProbabilities, [1, collapsed, regimes, samples]);
   const logQ = batch.logTransitionsInto(period + 1);
 
-  // Pr[H_t | Y_n] = Pr[H_t | Y_t] Σ Q(s_t, s_{t+1}) · revision
-  const posterior = algebra.normalise(tf.add(logQ, later.logRevisions), 0);
+  // Pr[H_t | Y_n] = Pr[H_t | Y_t] Σ Q(s_t, s_{t+1}) · ratio
+  const posterior = algebra.normalise(tf.add(logQ, later.logRatios), 0);
   // An unreachable history hears nothing, or its r could grow until 0 · r is NaN.
   const weights = tf.mul(
     smoother === 'paper' ? tf.exp(logQ) : posterior.weights,
@@ -89,9 +89,9 @@ function lookAhead(
 }
 
 function smoothedEstimate(
-  { algebra }: Batch,
+  { algebra }: TensorBatch,
   entry: TapeEntry,
-  { logProbabilities, r, N }: Hindsight,
+  { logProbabilities, r, N }: SmoothingSums,
 ): Estimate {
   const { updated, covariances: P } = entry;
   return {
@@ -108,18 +108,18 @@ function padRows(x: Tensor, count: number): Tensor {
 
 /** Takes r and N back through this period's observables, last first, and then through its dynamics. */
 function passBack(
-  batch: Batch,
+  batch: TensorBatch,
   entry: TapeEntry,
-  hindsight: Hindsight,
+  sums: SmoothingSums,
   period: number,
-): Omit<Message, 'logRevisions'> {
+): Omit<Message, 'logRatios'> {
   const { algebra } = batch;
   const { observables, lagged } = batch.layout;
   const core = observables + lagged.length;
   const { coreLoadings } = batch.dynamicsAt(period);
 
-  let r = padRows(hindsight.r, observables);
-  let N = hindsight.N && padRows(algebra.transpose(padRows(hindsight.N, observables)), observables);
+  let r = padRows(sums.r, observables);
+  let N = sums.N && padRows(algebra.transpose(padRows(sums.N, observables)), observables);
   for (const i of range(observables).reverse()) {
     const { precision, score, gain } = entry.innovations[i];
     const K = algebra.rows(gain, range(core));
@@ -140,7 +140,12 @@ function passBack(
 }
 
 /** `paper` revises by the regime's probability, and `posterior` by the whole history's. */
-function logRevisionsOf(batch: Batch, smoother: Smoother, logSmoothed: Tensor, logPredicted: Tensor): Tensor {
+function logRatiosOf(
+  batch: TensorBatch,
+  smoother: Smoother,
+  logSmoothed: Tensor,
+  logPredicted: Tensor,
+): Tensor {
   const { algebra, layout, samples } = batch;
   const [smoothed, predicted] = [logSmoothed, logPredicted]
     .map((logs) => tf.reshape(logs, [layout.regimes, layout.collapsed, 1, samples]))
@@ -149,20 +154,20 @@ function logRevisionsOf(batch: Batch, smoother: Smoother, logSmoothed: Tensor, l
 }
 
 export function smootherStep(
-  batch: Batch,
+  batch: TensorBatch,
   smoother: Smoother,
   entry: TapeEntry,
   later: Message | undefined,
   period: number,
 ): { estimate: Estimate; message: Message } {
-  const hindsight = later
-    ? tidy(() => lookAhead(batch, smoother, entry, later, period))
-    : noHindsight(batch, entry);
+  const sums = later
+    ? tidy(() => averageSuccessors(batch, smoother, entry, later, period))
+    : lastPeriodSums(batch, entry);
   return {
-    estimate: smoothedEstimate(batch, entry, hindsight),
+    estimate: smoothedEstimate(batch, entry, sums),
     message: {
-      ...tidy(() => passBack(batch, entry, hindsight, period)),
-      logRevisions: logRevisionsOf(batch, smoother, hindsight.logProbabilities, entry.logPredicted),
+      ...tidy(() => passBack(batch, entry, sums, period)),
+      logRatios: logRatiosOf(batch, smoother, sums.logProbabilities, entry.logPredicted),
     },
   };
 }

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Tensor } from '@tensorflow/tfjs-core';
 import { dot, widen } from './algebra.js';
-import type { Batch } from './batch.js';
-import type { Layout } from './layout.js';
+import type { TensorBatch } from './batch.js';
+import type { TensorLayout } from './layout.js';
 import type { Moments } from './update.js';
 
 /** The requested states, for each history. */
@@ -15,7 +15,7 @@ export interface Estimate {
 }
 
 export function estimateFrom(
-  { algebra, layout }: Batch,
+  { algebra, layout }: TensorBatch,
   moments: Moments,
   logProbabilities: Tensor,
 ): Estimate {
@@ -26,11 +26,11 @@ export function estimateFrom(
   };
 }
 
-export const summaryRows = ({ regimes, requested, variances }: Layout): number =>
+export const summaryRows = ({ regimes, requested, variances }: TensorLayout): number =>
   regimes + requested.length * (variances ? 2 : 1);
 
 /** Averages over histories. [row, sample]: the regimes' probabilities, then the means, then any variances. */
-export function summarise({ algebra, layout, samples }: Batch, estimate: Estimate): Tensor {
+export function summarise({ algebra, layout, samples }: TensorBatch, estimate: Estimate): Tensor {
   const byHistory = (x: Tensor): Tensor => tf.reshape(x, [layout.requested.length, -1, samples]);
   const { weights } = algebra.normalise(tf.reshape(estimate.logProbabilities, [-1, samples]), 0);
   const probabilities = tf.sum(tf.reshape(weights, [layout.regimes, -1, samples]), 1);

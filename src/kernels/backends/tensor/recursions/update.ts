@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Tensor } from '@tensorflow/tfjs-core';
 import { dispose, dot, indicator, outer, range, tidy } from './algebra.js';
-import type { Batch, Cells } from './batch.js';
+import type { TensorBatch, Cells } from './batch.js';
 
 /** An observable is singular when those before it leave less of its variance than float32 can resolve. */
 const SINGULAR_SHARE = 2 ** -19;
@@ -40,7 +40,7 @@ export interface Update {
 }
 
 /** P − c K', where c is the observable's row of P. */
-function subtract({ algebra }: Batch, moments: Moments, c: Tensor, K: Tensor): Moments {
+function subtract({ algebra }: TensorBatch, moments: Moments, c: Tensor, K: Tensor): Moments {
   const { covariances, variances } = moments;
   return {
     ...moments,
@@ -50,7 +50,7 @@ function subtract({ algebra }: Batch, moments: Moments, c: Tensor, K: Tensor): M
 }
 
 function condition(
-  batch: Batch,
+  batch: TensorBatch,
   moments: Moments,
   observable: number,
   cells: Cells,
@@ -85,7 +85,7 @@ function condition(
 }
 
 /** [observable, regime, lane] */
-function varianceFloors({ algebra, layout }: Batch, { covariances, factor }: Moments): Tensor {
+function varianceFloors({ algebra, layout }: TensorBatch, { covariances, factor }: Moments): Tensor {
   const observables = range(layout.observables);
   const floors = tf.mul(algebra.diagonal(covariances, observables), algebra.scalar(SINGULAR_SHARE));
   if (!factor) return floors;
@@ -93,7 +93,7 @@ function varianceFloors({ algebra, layout }: Batch, { covariances, factor }: Mom
   return tf.add(floors, tf.mul(dot(rows, rows, 1), algebra.scalar(SINGULAR_SHARE_OF_FACTOR)));
 }
 
-export function update(batch: Batch, predicted: Moments, period: number): Update {
+export function update(batch: TensorBatch, predicted: Moments, period: number): Update {
   const { algebra } = batch;
   const { observables } = batch.layout;
   const cells = batch.cellsAt(period);
