@@ -2,7 +2,7 @@ import { LuDecomposition, Matrix as DenseMatrix } from 'ml-matrix';
 import { components } from '../numerics/graph.js';
 import type { Matrix, Vector } from '../numerics/linear-algebra.js';
 import { flatten, unflatten } from '../numerics/flat.js';
-import { balance } from './stationary/stability.js';
+import { balance } from '../numerics/balance.js';
 import type { RegimeMatrices } from './system.js';
 
 /** A smaller pivot of I − T is a unit root that rounding has moved. */

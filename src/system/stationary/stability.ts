@@ -1,5 +1,6 @@
 import { EigenvalueDecomposition } from 'ml-matrix';
 import { kroneckerProduct, transpose, type Matrix } from '../../numerics/linear-algebra.js';
+import { balance } from '../../numerics/balance.js';
 import { components } from '../../numerics/graph.js';
 import type { RegimeMatrices } from '../system.js';
 import { propagation, solveCoupled, stack } from './coupled.js';
@@ -20,32 +21,6 @@ export const STATIONARY_RADIUS = 1 - 1e-9;
 export const EXPLOSIVE_RADIUS = 1 + 1e-4;
 
 const CERTIFICATE_RESIDUAL = 0.9;
-
-/** Evens out rows and columns by a diagonal similarity, which keeps the roots and frees them from units. */
-export function balance(dynamics: readonly Float64Array[], size: number): void {
-  for (let changed = true, round = 0; changed && round < 100; round++) {
-    changed = false;
-    for (let i = 0; i < size; i++) {
-      let row = 0;
-      let column = 0;
-      for (const T of dynamics) {
-        for (let j = 0; j < size; j++) {
-          row += j === i ? 0 : Math.abs(T[i * size + j]);
-          column += j === i ? 0 : Math.abs(T[j * size + i]);
-        }
-      }
-      const factor = 2 ** Math.trunc(Math.log2(row / column) / 2);
-      if (factor === 1 || factor === 0 || !Number.isFinite(factor)) continue;
-      changed = true;
-      for (const T of dynamics) {
-        for (let j = 0; j < size; j++) {
-          T[i * size + j] /= factor;
-          T[j * size + i] *= factor;
-        }
-      }
-    }
-  }
-}
 
 function blockRadius(dynamics: readonly Float64Array[], size: number, weights: Matrix): number {
   balance(dynamics, size);
