@@ -1,21 +1,24 @@
 import type { SwitchingSystem } from '../system/system.js';
 import type { Filter } from './filters/filters.js';
+import type { Precision } from './precision.js';
 
-export const ENGINE_NAMES = ['wasm', 'opencl', 'tensor'] as const;
+export const ENGINE_NAMES = ['wasm', 'native', 'opencl', 'tensor'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
 
 export interface EngineOptions {
-  /** Default `auto`: a real GPU, else the fastest engine on the processor. */
+  /** Default `auto`: `wasm` for a small job, and else the engine that is fastest on it. */
   readonly engine?: EngineName | 'auto';
   /** Default: every core that this process may use. */
   readonly threads?: number;
+  /** Default `float64`, but for `tensor`, which has only `float32`. */
+  readonly precision?: Precision;
 }
 
 export interface EngineInfo {
   readonly name: EngineName;
   readonly device: string;
   readonly gpu: boolean;
-  readonly precision: 'float32' | 'float64';
+  readonly precision: Precision;
   readonly threads: number;
 }
 

@@ -1,5 +1,14 @@
 import { covarianceFactor, dot } from '../numerics/linear-algebra.js';
+import { ComputationError } from '../runtime/errors.js';
 import type { EngineInfo, FilterTask, SampleFailure } from './engine.js';
+
+/** A device, a driver or a compiler has failed, so another engine may well succeed. */
+export class EngineFailedError extends ComputationError {
+  constructor(readonly fault: string) {
+    super(`${fault} Try --engine wasm.`);
+    this.name = ComputationError.name;
+  }
+}
 
 /** Tells a model that is singular from one that only seems so at this precision. */
 export function diagnose(

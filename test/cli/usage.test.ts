@@ -11,7 +11,7 @@ it.each([
   ['run c.yaml --dry-rn', 'unknown option --dry-rn. Did you mean --dry-run?'],
   ['run c.yaml --samples', '--samples needs a value.'],
   ['run c.yaml --samples many', '--samples takes a whole number from 1 to 100000000, not "many".'],
-  ['run c.yaml --engine gpu', '--engine takes one of auto, wasm, opencl, tensor, not "gpu".'],
+  ['run c.yaml --engine gpu', '--engine takes one of auto, wasm, native, opencl, tensor, not "gpu".'],
   ['filter m.yaml my data.csv', '"data.csv" is one argument too many.'],
   ['solve m.yaml --horizon 4', '--horizon needs --impulse-responses.'],
   ['merge a b', '--out is needed.'],

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { ComputationError, InputError, type Place } from '../../runtime/errors.js';
+import { cacheRoot } from '../../runtime/files/cache.js';
 import { writeOutputs, writeToOwnCache } from '../../runtime/files/outputs.js';
 import { quote } from '../../runtime/names.js';
 import type { Monitoring } from '../../runtime/progress.js';
@@ -33,9 +33,7 @@ function seriesUrl(id: string, { address, place }: DownloadOptions): URL {
 
 /** Each server has a folder of its own, so that one's data never pass for another's. */
 function defaultCache({ host }: URL): string {
-  const { REGIMELAB_CACHE_DIR, XDG_CACHE_HOME } = process.env;
-  const root = REGIMELAB_CACHE_DIR || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'regimelab');
-  return join(root, host.replaceAll(/[^\w.-]/g, '-'));
+  return join(cacheRoot(), host.replaceAll(/[^\w.-]/g, '-'));
 }
 
 function savedAt(path: string): number | undefined {

@@ -1,3 +1,4 @@
+import type { Precision } from '../precision.js';
 import type { Int, IntVariable } from './integers.js';
 import { select, type Condition, type Memory, type Pointer, type Real, type RealVariable } from './reals.js';
 
@@ -34,8 +35,9 @@ export interface Routine {
   readonly body: readonly Statement[];
 }
 
-/** What an emitter turns into WebAssembly or OpenCL C. */
+/** What an emitter turns into WebAssembly, C or OpenCL C. */
 export interface Program {
+  readonly precision: Precision;
   readonly memories: readonly Memory[];
   /** What the host calls, each with a range of periods. Only these hold `parallel` statements. */
   readonly entries: readonly Routine[];
@@ -49,8 +51,15 @@ export class Code {
   private names = 0;
   private readonly temporaries: Routine['temporaries'][number][] = [];
 
-  static routine(name: string, inputCount: number, write: (code: Code, inputs: Int[]) => void): Routine {
-    const code = new Code();
+  private constructor(readonly precision: Precision) {}
+
+  static routine(
+    precision: Precision,
+    name: string,
+    inputCount: number,
+    write: (code: Code, inputs: Int[]) => void,
+  ): Routine {
+    const code = new Code(precision);
     const inputs = Array.from({ length: inputCount }, () => code.newVariable('input'));
     const body = code.block(() => write(code, inputs));
     return { name, inputs, temporaries: code.temporaries, body };

@@ -1,4 +1,4 @@
-// WebAssembly has no exp or log, and OpenCL's differ by vendor, so both engines use these.
+// WebAssembly has no exp or log, and OpenCL's differ by vendor, so all engines use these.
 import type { Code } from './builder.js';
 import { entry, type Matrix } from './matrices.js';
 import {
@@ -16,23 +16,38 @@ import {
 } from './reals.js';
 import { recurrence } from './sequences.js';
 
-// ln 2 in two parts, the first with enough trailing zeros that its whole multiples are exact.
-const LN2_HEAD = 0.6931471803691238;
-const LN2_TAIL = 1.9082149292705877e-10;
-const LEAST_EXPONENT = -708;
-
 const factorial = (n: number): number => (n === 0 ? 1 : n * factorial(n - 1));
-const EXP_SERIES = Array.from({ length: 14 }, (_, power) => 1 / factorial(power));
-const ATANH_SERIES = Array.from({ length: 11 }, (_, power) => 2 / (2 * power + 1));
+const expSeries = (length: number): number[] => Array.from({ length }, (_, power) => 1 / factorial(power));
+const atanhSeries = (length: number): number[] => Array.from({ length }, (_, power) => 2 / (2 * power + 1));
 
-/** eˣ to about one unit in the last place, for x up to 709. */
+/**
+ * ln 2 is in two parts, the first with enough trailing zeros that its whole multiples are exact. Below `least`, eˣ
+ * is 0: in float32 well before it must be, since products with tinier weights are subnormal, and so very slow.
+ */
+const APPROXIMATIONS = {
+  float64: {
+    ln2: [0.6931471803691238, 1.9082149292705877e-10],
+    least: -708,
+    exp: expSeries(14),
+    atanh: atanhSeries(11),
+  },
+  float32: {
+    ln2: [0.693359375, Math.LN2 - 0.693359375],
+    least: -50,
+    exp: expSeries(8),
+    atanh: atanhSeries(5),
+  },
+};
+
+/** eˣ to about one unit in the last place, short of overflow. */
 export function exp(code: Code, argument: Real): Real {
+  const { ln2, least, exp: series } = APPROXIMATIONS[code.precision];
   const x = code.real(argument);
-  const bounded = code.real(maximum(x, LEAST_EXPONENT));
+  const bounded = code.real(maximum(x, least));
   const doublings = code.real(round(multiply(bounded, Math.LOG2E)));
-  const rest = subtract(subtract(bounded, multiply(doublings, LN2_HEAD)), multiply(doublings, LN2_TAIL));
-  const power = multiply(polynomial(code, EXP_SERIES, rest), twoToThe(doublings));
-  return code.real(select(less(x, LEAST_EXPONENT), 0, power));
+  const rest = subtract(subtract(bounded, multiply(doublings, ln2[0])), multiply(doublings, ln2[1]));
+  const power = multiply(polynomial(code, series, rest), twoToThe(doublings));
+  return code.real(select(less(x, least), 0, power));
 }
 
 /** ln x for positive x. */
@@ -42,11 +57,14 @@ export function log(code: Code, argument: Real): Real {
   const nearOne = code.real(multiply(x, twoToThe(subtract(0, doublings))));
   // ln m = 2 atanh((m − 1) / (m + 1))
   const ratio = code.real(divide(subtract(nearOne, 1), add(nearOne, 1)));
-  const series = multiply(ratio, polynomial(code, ATANH_SERIES, multiply(ratio, ratio)));
+  const series = multiply(
+    ratio,
+    polynomial(code, APPROXIMATIONS[code.precision].atanh, multiply(ratio, ratio)),
+  );
   return code.real(add(multiply(doublings, Math.LN2), series));
 }
 
-/** The logarithm of the product of a column of positive factors, which may itself be far outside float64's range. */
+/** The logarithm of the product of a column of positive factors, which may itself be far out of range. */
 export function logOfProduct(code: Code, factors: Matrix): Real {
   const [doublings, product] = [code.accumulator(0), code.accumulator(1)];
   recurrence(code, factors.rows).each(0, factors.rows, (row) => {

@@ -1,7 +1,8 @@
-// Writes a program as OpenCL C. A work-group takes one pack of samples.
+// Writes a program's statements in what C and OpenCL C have in common. A `Dialect` gives the rest.
+import { FORMATS, withinRange, type Precision } from '../precision.js';
 import { calledRoutines, scratchSize, type Program, type Routine, type Statement } from './builder.js';
 import type { BitOperation, Int, IntOperation } from './integers.js';
-import { EXPONENT_SHIFTER, type Memory, type Pointer, type Real } from './reals.js';
+import { exponentShifter, type Memory, type Pointer, type Real } from './reals.js';
 
 /**
  * `cpu`: one work-item, whose vectors hold the pack's samples.
@@ -15,11 +16,17 @@ export interface Target {
   readonly lanes: number;
 }
 
-/**
- * Each kernel takes: the table; each memory, followed by its reals for one lane; the scratch memory; and the
- * periods `from` and `to`.
- */
-export interface OpenclText {
+export interface Dialect extends Target {
+  /**
+   * Defines the types `scalar` and `real`, the qualifier `GLOBAL`, and `splat`, `blend`, `maximum`, `toBits`,
+   * `fromBits` and `fetchEarly`.
+   */
+  readonly prelude: readonly string[];
+  /** What the host calls: it points `table`, `scratch` and each memory at one pack's, and runs the body. */
+  entry(routine: Routine, body: readonly string[], scratch: number): string[];
+}
+
+export interface CText {
   readonly source: string;
   /** The reals that each work-item's lane needs in the scratch memory; 0 where its temporaries are private. */
   readonly scratch: number;
@@ -45,35 +52,41 @@ const OPERATORS = {
 
 const BIT_OPERATORS = { and: '&', xor: '^', shiftLeft: '<<', shiftRight: '>>', wrappingPlus: '+' } as const;
 
-export function emitOpencl(program: Program, target: Target): OpenclText {
+export function emitC(program: Program, dialect: Dialect): CText {
   const scratch = scratchSize(program) > MOST_PRIVATE_REALS ? scratchSize(program) : 0;
-  const writer = new Writer(program, target, scratch);
-  const width = target.layout === 'cpu' && target.lanes > 1 ? target.lanes : '';
+  const writer = new Writer(program, dialect, scratch);
   const lines = [
-    '#pragma OPENCL EXTENSION cl_khr_fp64 : enable',
-    `typedef double${width} real;`,
-    'static real maximum(real a, real b) { return a < b ? b : a; }',
-    `#define twoToThe(k) as_double${width}(as_ulong${width}((k) + ${literal(EXPONENT_SHIFTER)}) << 52)`,
-    `#define biasedExponent(x) as_double${width}((as_ulong${width}(x) >> 52) | as_ulong(${literal(2 ** 52)}))`,
-    `#define exponent(x) (biasedExponent(x) - ${literal(EXPONENT_SHIFTER)})`,
-    '#define nearest(x) (((x) + 0x1.8p52) - 0x1.8p52)',
-    // OpenCL's own prefetch does nothing on PoCL.
-    '#if defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))',
-    '#define fetchEarly(address) __builtin_prefetch((const void *)(size_t)(address), 0, 2)',
-    '#else',
-    '#define fetchEarly(address) prefetch(address, 1)',
-    '#endif',
+    ...dialect.prelude,
+    ...bitOperations(program.precision),
     ...calledRoutines(program).flatMap((routine) => writer.routine(routine)),
-    ...program.entries.flatMap((entry) => writer.kernel(entry)),
+    ...program.entries.flatMap((entry) => dialect.entry(entry, writer.block(entry.body), scratch)),
   ];
   return { source: lines.join('\n'), scratch };
 }
 
 const isOnBits = (value: IntOperation | BitOperation): value is BitOperation => value.kind in BIT_OPERATORS;
 
-const literal = (value: number): string => value.toExponential();
+/** Without its suffix a float32 literal would be a double, which some devices do not have. */
+function literal(value: number, precision: Precision): string {
+  return `splat(${withinRange(value, precision).toExponential()}${precision === 'float32' ? 'f' : ''})`;
+}
 
-const pointerType = ({ kind }: Memory): string => `__global ${kind === 'shared' ? 'const double' : 'real'} *`;
+function bitOperations(precision: Precision): string[] {
+  const { fractionBits } = FORMATS[precision];
+  const [shifter, unit, rounder] = [
+    exponentShifter(precision),
+    2 ** fractionBits,
+    1.5 * 2 ** fractionBits,
+  ].map((value) => literal(value, precision));
+  return [
+    `#define twoToThe(k) fromBits(toBits((k) + ${shifter}) << ${fractionBits})`,
+    `#define exponent(x) (fromBits((toBits(x) >> ${fractionBits}) | toBits(${unit})) - ${shifter})`,
+    `#define nearest(x) (((x) + ${rounder}) - ${rounder})`,
+  ];
+}
+
+export const pointerType = ({ kind }: Memory): string =>
+  `GLOBAL ${kind === 'shared' ? 'const scalar' : 'real'} *`;
 
 class Writer {
   /** The distance between a lane's neighbouring entries, in units of `real`. */
@@ -89,9 +102,9 @@ class Writer {
 
   routine({ name, inputs, temporaries, body }: Routine): string[] {
     const parameters = [
-      '__global const int *restrict table',
+      'GLOBAL const int *restrict table',
       ...this.program.memories.map((memory) => `${pointerType(memory)}restrict ${memory.name}`),
-      '__global real *restrict scratch',
+      'GLOBAL real *restrict scratch',
       ...inputs.map((input) => `int ${input.name}`),
     ];
     const arrays = this.scratch > 0 ? [] : temporaries.filter(({ size }) => size > 0);
@@ -104,29 +117,7 @@ class Writer {
     ];
   }
 
-  kernel({ name, inputs, body }: Routine): string[] {
-    const { memories } = this.program;
-    const parameters = [
-      '__global const int *restrict table',
-      // Not `restrict` here: across a barrier, other work-items do write these.
-      ...memories.map((memory) => `${pointerType(memory)} ${memory.name}, int ${memory.name}Size`),
-      '__global real *restrict scratch',
-      ...inputs.map((input) => `int ${input.name}`),
-    ];
-    const toOwnLane = (memory: string, owner: string, size: string | number): string =>
-      `${memory} += ${owner} * ${size} * ${this.stride} + get_local_id(0);`;
-    return [
-      `__kernel void ${name}(${parameters.join(', ')}) {`,
-      ...memories
-        .filter(({ kind }) => kind === 'lanes')
-        .map(({ name }) => toOwnLane(name, 'get_group_id(0)', `${name}Size`)),
-      toOwnLane('scratch', '(get_group_id(0) * get_local_size(1) + get_local_id(1))', this.scratch),
-      ...this.block(body),
-      '}',
-    ];
-  }
-
-  private block(statements: readonly Statement[]): string[] {
+  block(statements: readonly Statement[]): string[] {
     return statements.flatMap((statement) => this.statement(statement));
   }
 
@@ -192,16 +183,16 @@ class Writer {
   }
 
   private real(value: Real): string {
-    if (typeof value === 'number') return `(real)(${literal(value)})`;
+    if (typeof value === 'number') return literal(value, this.program.precision);
     switch (value.kind) {
       case 'variable':
         return value.name;
       case 'load':
         return value.pointer.memory.kind === 'shared'
-          ? `(real)(${this.element(value.pointer)})`
+          ? `splat(${this.element(value.pointer)})`
           : this.element(value.pointer);
       case 'convert':
-        return `(real)(${this.integer(value.integer)})`;
+        return `splat((scalar)(${this.integer(value.integer)}))`;
       case 'round':
         return `nearest(${this.real(value.operand)})`;
       case 'exponent':
@@ -212,7 +203,7 @@ class Writer {
       case 'select': {
         const { kind, left, right } = value.condition;
         const condition = `${this.real(left)} ${OPERATORS[kind]} ${this.real(right)}`;
-        return `(${condition} ? ${this.real(value.ifTrue)} : ${this.real(value.ifFalse)})`;
+        return `blend(${condition}, ${this.real(value.ifTrue)}, ${this.real(value.ifFalse)})`;
       }
       default:
         return `(${this.sum(value)})`;

@@ -1,6 +1,7 @@
+import { FORMATS, type Precision } from '../precision.js';
 import { plus, type Int } from './integers.js';
 
-/** A float64 in a generated program, with one value per lane. Each lane is a sample. */
+/** A number in a generated program, with one value per lane. Each lane is a sample. */
 export type Real = number | RealVariable | Load | Conversion | UnaryOperation | BinaryOperation | Selection;
 
 export interface RealVariable {
@@ -91,5 +92,7 @@ export function select(condition: Condition, ifTrue: Real, ifFalse: Real): Real 
   return { kind: 'select', condition, ifTrue, ifFalse };
 }
 
-/** Adding this to a whole number from −1022 to 1023 leaves its biased exponent in the lowest bits. */
-export const EXPONENT_SHIFTER = 2 ** 52 + 1023;
+/** Adding this to a whole number that can be an exponent leaves its biased exponent in the lowest bits. */
+export function exponentShifter(precision: Precision): number {
+  return 2 ** FORMATS[precision].fractionBits + FORMATS[precision].exponentBias;
+}

@@ -1,4 +1,5 @@
 import type { EstimateName } from '../engine.js';
+import type { Precision } from '../precision.js';
 import type { Filter } from '../filters/filters.js';
 
 /**
@@ -13,6 +14,7 @@ import type { Filter } from '../filters/filters.js';
  * Only x needs a covariance.
  */
 export interface Shape {
+  readonly precision: Precision;
   readonly regimes: number;
   /** How many different (A, B) the regimes have among them. */
   readonly dynamics: number;

@@ -17,6 +17,7 @@ interface Request {
 
 export const OPENERS: Record<EngineName, (request: Request) => Promise<Engine>> = {
   wasm: async (request) => (await import('../backends/wasm/engine.js')).openWasmEngine(request),
+  native: async (request) => (await import('../backends/native/engine.js')).openNativeEngine(request),
   opencl: async (request) => (await import('../backends/opencl/engine.js')).openOpenclEngine(request),
   tensor: async (request) => (await import('../backends/tensor/engine.js')).openTensorEngine(request),
 };

@@ -1,4 +1,4 @@
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { EngineUnavailableError, InputError } from '../../../src/runtime/errors.js';
 import { openEngine } from '../../../src/kernels/selection/choose.js';
 import { differenceOnDenseModel } from '../../../src/kernels/selection/dense-check.js';
@@ -9,6 +9,7 @@ import { openWasmEngine } from '../../../src/kernels/backends/wasm/engine.js';
 import { regimelab } from '../../support/cli.js';
 
 vi.mock('../../../src/kernels/backends/opencl/engine.js', () => ({ openOpenclEngine: vi.fn() }));
+beforeEach(() => void vi.stubEnv('CC', 'no-such-compiler'));
 afterEach(() => vi.unstubAllEnvs());
 
 const absent = new EngineUnavailableError('No OpenCL library was found.', 'Install one.');

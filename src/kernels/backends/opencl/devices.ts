@@ -1,4 +1,5 @@
 import { EngineUnavailableError, InputError } from '../../../runtime/errors.js';
+import type { Precision } from '../../precision.js';
 import {
   DRIVER_CURE,
   loadLibrary,
@@ -20,6 +21,7 @@ const PROPERTIES = {
   name: 0x102b,
   extensions: 0x1030,
   sharesHostMemory: 0x1035,
+  floatWidth: 0x103a,
   doubleWidth: 0x103b,
 } as const;
 
@@ -28,6 +30,7 @@ const CPU_DEVICE_TYPE = 1 << 1;
 const GPU_DEVICE_TYPE = 1 << 2;
 const DEVICE_NOT_FOUND = -1;
 const PLATFORM_NOT_FOUND = -1001;
+const NO_DOUBLES = 'has no double precision';
 
 export interface OpenclDevice {
   readonly handle: Handle;
@@ -41,19 +44,20 @@ export interface OpenclDevice {
   readonly computeUnits: number;
   readonly memoryBytes: number;
   readonly largestBufferBytes: number;
-  /** The doubles in one of its vectors. */
-  readonly vectorWidth: number;
+  /** The reals in one of its vectors. */
+  readonly vectorWidths: Readonly<Record<Precision, number>>;
   /** The most work-items along a work-group's second dimension. */
   readonly tallestGroup: number;
 }
 
-export async function listDevices(): Promise<OpenclDevice[]> {
+/** With the obstacles to computing in this precision. */
+export async function listDevices(precision: Precision = 'float64'): Promise<OpenclDevice[]> {
   const library = await loadLibrary();
   const faults: OpenclError[] = [];
   const devices = listHandles(library, 'clGetPlatformIDs', PLATFORM_NOT_FOUND).flatMap((platform) => {
     try {
       const handles = listHandles(library, 'clGetDeviceIDs', DEVICE_NOT_FOUND, platform, ALL_DEVICE_TYPES);
-      return handles.map((handle) => describeDevice(library, platform, handle));
+      return handles.map((handle) => describeDevice(library, platform, handle, precision));
     } catch (error) {
       // One vendor's stale runtime must not hide another's devices.
       if (!(error instanceof OpenclError)) throw error;
@@ -87,14 +91,20 @@ export function chooseDevice(devices: readonly OpenclDevice[], requireGpu: boole
         +b.gpu - +a.gpu || +a.sharesHostMemory - +b.sharesHostMemory || b.computeUnits - a.computeUnits,
     );
   if (!best) {
-    const cure = 'Use --engine wasm, or --engine tensor on an NVIDIA GPU.';
+    const cure =
+      named[0].obstacle === NO_DOUBLES
+        ? 'Use --precision float32, or another engine.'
+        : 'Use another engine.';
     throw new EngineUnavailableError(`The OpenCL device ${named[0].name} ${named[0].obstacle}.`, cure);
   }
-  if (requireGpu && !best.gpu)
-    throw new EngineUnavailableError(
-      'OpenCL has no GPU with doubles here.',
-      "If there is one, install its vendor's OpenCL runtime.",
-    );
+  if (requireGpu && !best.gpu) {
+    throw named.some(({ gpu, obstacle }) => gpu && obstacle === NO_DOUBLES)
+      ? new EngineUnavailableError('OpenCL has no GPU with doubles here.', 'Use --precision float32.')
+      : new EngineUnavailableError(
+          'OpenCL has no GPU here.',
+          "If there is one, install its vendor's OpenCL runtime.",
+        );
+  }
   return best;
 }
 
@@ -114,15 +124,20 @@ function listHandles(
   return [...handles];
 }
 
-function describeDevice(library: Library, platform: Handle, handle: Handle): OpenclDevice {
+function describeDevice(
+  library: Library,
+  platform: Handle,
+  handle: Handle,
+  precision: Precision,
+): OpenclDevice {
   const bytes = (property: keyof typeof PROPERTIES): Buffer =>
     library.query('clGetDeviceInfo', handle, PROPERTIES[property]);
   const number = (property: keyof typeof PROPERTIES): number => numberOf(bytes(property));
   const obstacles: [holds: boolean, obstacle: string][] = [
-    [!textOf(bytes('extensions')).includes('cl_khr_fp64'), 'has no double precision'],
     [(number('type') & (CPU_DEVICE_TYPE | GPU_DEVICE_TYPE)) === 0, 'is neither a GPU nor a processor'],
     [!number('available'), 'is not available'],
     [!number('compilerAvailable'), 'has no compiler'],
+    [precision === 'float64' && !textOf(bytes('extensions')).includes('cl_khr_fp64'), NO_DOUBLES],
   ];
   return {
     handle,
@@ -134,7 +149,7 @@ function describeDevice(library: Library, platform: Handle, handle: Handle): Ope
     computeUnits: number('computeUnits'),
     memoryBytes: number('memory'),
     largestBufferBytes: number('largestBuffer'),
-    vectorWidth: number('doubleWidth'),
+    vectorWidths: { float64: number('doubleWidth'), float32: number('floatWidth') },
     tallestGroup: numberOf(bytes('workItemSizes').subarray(8, 16)),
   };
 }

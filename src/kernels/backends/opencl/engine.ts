@@ -8,13 +8,15 @@ import { listLaunches, planTask, slicePlan, type Device, type Plan } from '../..
 import { fusedProgram } from '../../fused/recursions/program.js';
 import { shapeKey, type Shape } from '../../fused/shape.js';
 import { INPUT_MEMORIES, MEMORIES, memoryOf, type MemoryName } from '../../fused/recursions/workspace.js';
+import { FORMATS, realsIn, type Precision, type RealArray } from '../../precision.js';
 import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import { sliceData, type SampleData } from '../../tasks.js';
 import { chooseDevice, listDevices, type OpenclDevice } from './devices.js';
-import { emitOpencl, type WorkItemLayout } from '../../codegen/emit-c.js';
+import type { WorkItemLayout } from '../../codegen/emit-c.js';
 import { loadLibrary, type Handle } from './library.js';
 import { Queue, type Kernel } from './queue.js';
+import { emitOpencl } from './source.js';
 import { cpuSizing, gpuSizing, plannerDevice, type Sizing } from './sizing.js';
 
 const KEPT_PROGRAMS = 16;
@@ -25,6 +27,7 @@ const QUEUED_LAUNCHES = 8;
 export interface OpenclOptions {
   /** For a CPU device. */
   readonly threads: number;
+  readonly precision?: Precision;
   /** Default: the one that suits the device. */
   readonly layout?: WorkItemLayout;
   readonly requireGpu?: boolean;
@@ -40,8 +43,8 @@ interface Compiled {
 }
 
 export async function openOpenclEngine(options: OpenclOptions): Promise<Engine> {
-  const device = chooseDevice(await listDevices(), options.requireGpu ?? false);
-  if (device.vectorWidth < (options.leastVectorWidth ?? 0)) {
+  const device = chooseDevice(await listDevices(options.precision), options.requireGpu ?? false);
+  if (device.vectorWidths.float64 < (options.leastVectorWidth ?? 0)) {
     throw new EngineUnavailableError(`The vectors of ${device.name} are too narrow.`, 'Use --engine wasm.');
   }
   return batchedEngine(new OpenclBackEnd(new Queue(await loadLibrary(), device), device, options));
@@ -63,18 +66,18 @@ class OpenclBackEnd implements BackEnd {
   constructor(
     private readonly queue: Queue,
     private readonly device: OpenclDevice,
-    { threads, layout, tapeBytes }: OpenclOptions,
+    { threads, precision = 'float64', layout, tapeBytes }: OpenclOptions,
   ) {
     const { name, gpu, computeUnits } = device;
     this.info = {
       name: 'opencl',
       device: name,
       gpu,
-      precision: 'float64',
+      precision,
       threads: Math.min(threads, computeUnits),
     };
     this.layout = layout ?? (gpu ? 'gpu' : 'cpu');
-    this.planner = plannerDevice(device, this.layout, tapeBytes);
+    this.planner = plannerDevice(device, this.layout, precision, tapeBytes);
   }
 
   async prepare(task: FilterTask): Promise<PreparedTask> {
@@ -130,11 +133,15 @@ class OpenclBackEnd implements BackEnd {
     const sizeOf = (name: MemoryName): number =>
       plan.sizes[name] * (memoryOf(plan.shape, name).kind === 'shared' ? 1 : packs.count * lanes);
     const buffer = (name: MemoryName): Handle =>
-      this.queue.buffer(name, sizeOf(name) * Float64Array.BYTES_PER_ELEMENT);
+      this.queue.buffer(name, sizeOf(name) * FORMATS[plan.shape.precision].bytes);
 
     return this.staging.lend(async (borrow) => {
-      const inputs = Object.fromEntries(INPUT_MEMORIES.map((name) => [name, borrow(sizeOf(name))])) as Inputs;
-      const results = borrow(sizeOf('results'));
+      const onHost = (name: MemoryName): RealArray => {
+        const { buffer, byteOffset } = borrow(sizeOf(name));
+        return realsIn(buffer, byteOffset, sizeOf(name), plan.shape.precision);
+      };
+      const inputs = Object.fromEntries(INPUT_MEMORIES.map((name) => [name, onHost(name)])) as Inputs;
+      const results = onHost('results');
       writeInputs(inputs, plan, data, packs);
       try {
         const { done } = await this.inTurn(async () => {
@@ -166,7 +173,7 @@ class OpenclBackEnd implements BackEnd {
     const inputs = [
       table,
       ...MEMORIES.flatMap((name) => [buffer(name), plan.sizes[name]]),
-      queue.buffer('scratch', scratchReals * Float64Array.BYTES_PER_ELEMENT),
+      queue.buffer('scratch', scratchReals * FORMATS[plan.shape.precision].bytes),
     ];
 
     const launches = listLaunches(plan.settings, sizing.periodsPerLaunch);

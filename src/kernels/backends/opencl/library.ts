@@ -1,6 +1,8 @@
 // The system's OpenCL library, with every return code checked. Constants are those of Khronos' cl.h.
 import type { LibraryHandle } from 'koffi';
-import { ComputationError, EngineUnavailableError } from '../../../runtime/errors.js';
+import { EngineUnavailableError } from '../../../runtime/errors.js';
+import { EngineFailedError } from '../../failures.js';
+import { loadKoffi } from '../koffi.js';
 
 /** An OpenCL object: a platform, device, context, queue, program, kernel, buffer or event. */
 export type Handle = bigint;
@@ -63,14 +65,9 @@ const STATUS_NAMES = new Map([
   [-1001, 'CL_PLATFORM_NOT_FOUND_KHR'],
 ]);
 
-/** A driver's compiler runs on the stack that koffi gives it, and needs what a program's own would have. */
-const STACK_BYTES = 8 * 2 ** 20;
-
-export class OpenclError extends ComputationError {
+export class OpenclError extends EngineFailedError {
   constructor(call: string, status: number, detail: string = '') {
-    super(
-      `OpenCL's ${call} failed with ${STATUS_NAMES.get(status) ?? `status ${status}`}.${detail} Try --engine wasm.`,
-    );
+    super(`OpenCL's ${call} failed with ${STATUS_NAMES.get(status) ?? `status ${status}`}.${detail}`);
   }
 }
 
@@ -135,18 +132,7 @@ export function loadLibrary(): Promise<Library> {
 }
 
 async function load(): Promise<Library> {
-  const koffi = await import('koffi').catch(() => {
-    throw new EngineUnavailableError(
-      'The package koffi does not load on this platform.',
-      'Use --engine wasm.',
-    );
-  });
-  try {
-    koffi.config({ sync_stack_size: STACK_BYTES, async_stack_size: STACK_BYTES });
-  } catch {
-    // The calling program already uses koffi, and its settings stand.
-  }
-
+  const koffi = await loadKoffi();
   const names = LIBRARY_NAMES[process.platform] ?? UNIX_LIBRARY_NAMES;
   for (const name of names) {
     try {

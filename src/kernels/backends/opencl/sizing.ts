@@ -2,6 +2,7 @@
 import { MEGABYTE } from '../../../runtime/sizes.js';
 import { bytesPerPack, multiplicationsPerPeriod, type Device, type Plan } from '../../fused/host/plan.js';
 import { memoryBudget } from '../../memory.js';
+import { FORMATS, type Precision } from '../../precision.js';
 import type { OpenclDevice } from './devices.js';
 import type { WorkItemLayout } from '../../codegen/emit-c.js';
 
@@ -31,9 +32,15 @@ export interface Sizing {
   readonly groupHeight: number;
 }
 
-export function plannerDevice(device: OpenclDevice, layout: WorkItemLayout, tapeBytes?: number): Device {
-  const vectorLanes = [16, 8, 4, 2].find((lanes) => lanes <= device.vectorWidth) ?? 1;
+export function plannerDevice(
+  device: OpenclDevice,
+  layout: WorkItemLayout,
+  precision: Precision,
+  tapeBytes?: number,
+): Device {
+  const vectorLanes = [16, 8, 4, 2].find((lanes) => lanes <= device.vectorWidths[precision]) ?? 1;
   return {
+    precision,
     lanes: layout === 'gpu' ? GPU_LANES : vectorLanes,
     sharing: layout === 'cpu',
     broadcasts: true,
@@ -44,10 +51,10 @@ export function plannerDevice(device: OpenclDevice, layout: WorkItemLayout, tape
 
 export function cpuSizing(plan: Plan, device: OpenclDevice, lanes: number, threads: number): Sizing {
   // A CPU device runs a work-group on one thread, so the groups in a launch are the threads that it takes.
-  const fitting = Math.floor(CPU_BATCH_BYTES / (threads * bytesPerPack(plan.sizes, lanes)));
+  const fitting = Math.floor(CPU_BATCH_BYTES / (threads * bytesPerPack(plan, lanes)));
   const perThread = threads < device.computeUnits ? 1 : Math.max(1, Math.min(CPU_PACKS_PER_THREAD, fitting));
   const bytes = Math.min(device.largestBufferBytes, device.memoryBytes / 2, memoryBudget());
-  const withinMemory = Math.max(1, Math.floor(bytes / bytesPerPack(plan.sizes, lanes)));
+  const withinMemory = Math.max(1, Math.floor(bytes / bytesPerPack(plan, lanes)));
   return {
     packsPerBatch: Math.min(threads * perThread, withinMemory),
     periodsPerLaunch: Math.ceil(CPU_LAUNCH_MULTIPLICATIONS / multiplicationsPerPeriod(plan)),
@@ -72,8 +79,8 @@ export function gpuSizing(
   const groupHeight = Math.max(1, Math.min(histories, tallest));
 
   const { observations, transitions, intercepts, parameters, results } = plan.sizes;
-  const bytesOf = (reals: number): number => reals * GPU_LANES * Float64Array.BYTES_PER_ELEMENT;
-  const deviceBytes = bytesPerPack(plan.sizes, GPU_LANES) + bytesOf(scratch * groupHeight);
+  const bytesOf = (reals: number): number => reals * GPU_LANES * FORMATS[plan.shape.precision].bytes;
+  const deviceBytes = bytesPerPack(plan, GPU_LANES) + bytesOf(scratch * groupHeight);
   const hostBytes = bytesOf(observations + transitions + intercepts + parameters + results);
   const perSample = multiplicationsPerPeriod(plan);
   const packs = Math.min(

@@ -9,10 +9,11 @@ import {
   type Statement,
 } from '../../codegen/builder.js';
 import { splitConstant, type Int } from '../../codegen/integers.js';
-import { EXPONENT_SHIFTER, type Pointer, type Real } from '../../codegen/reals.js';
+import { exponentShifter, type Pointer, type Real } from '../../codegen/reals.js';
+import { FORMATS, withinRange, type Precision } from '../../precision.js';
 
-export const LANES = 2;
-const REAL_BYTES = 8 * LANES;
+export const VECTOR_BYTES = 16;
+const LANE_SHAPES = { float64: '64x2', float32: '32x4' } as const;
 
 /** Memory begins with the constants, then the temporaries. The host places the rest. */
 const CONSTANT_BYTES = 2 ** 16;
@@ -42,13 +43,13 @@ const INTEGER_INSTRUCTIONS = {
 } as const;
 
 const REAL_INSTRUCTIONS = {
-  add: 'f64x2.add',
-  subtract: 'f64x2.sub',
-  multiply: 'f64x2.mul',
-  divide: 'f64x2.div',
-  maximum: 'f64x2.pmax',
-  less: 'f64x2.lt',
-  equal: 'f64x2.eq',
+  add: 'add',
+  subtract: 'sub',
+  multiply: 'mul',
+  divide: 'div',
+  maximum: 'pmax',
+  less: 'lt',
+  equal: 'eq',
 } as const;
 
 export function emitWasm(program: Program): WasmText {
@@ -56,7 +57,7 @@ export function emitWasm(program: Program): WasmText {
   const constants: number[] = [];
   const globals = ['table', ...program.memories.map(({ name }) => name)];
   const write = (routine: Routine): Node =>
-    new FunctionWriter(constants, program.scalar ?? false).write(routine, globals);
+    new FunctionWriter(constants, program.precision, program.scalar ?? false).write(routine, globals);
   const tree = [
     'module',
     ['import', '"host"', '"memory"', ['memory', '1']],
@@ -64,7 +65,7 @@ export function emitWasm(program: Program): WasmText {
     ...[...calledRoutines(program), ...program.entries].map(write),
     ...program.entries.map(({ name }) => ['export', `"${name}"`, ['func', `$${name}`]]),
   ];
-  return { tree, constants, freeFrom: CONSTANT_BYTES + scratchSize(program) * REAL_BYTES };
+  return { tree, constants, freeFrom: CONSTANT_BYTES + scratchSize(program) * VECTOR_BYTES };
 }
 
 const constant = (value: number): Node => ['i32.const', value];
@@ -78,6 +79,7 @@ class FunctionWriter {
 
   constructor(
     private readonly constants: number[],
+    private readonly precision: Precision,
     private readonly scalar: boolean,
   ) {}
 
@@ -181,7 +183,7 @@ class FunctionWriter {
   private address({ memory, index }: Pointer): Node[] {
     const [variable, offset] = splitConstant(index);
 
-    const bytes = this.scalar ? Float64Array.BYTES_PER_ELEMENT : REAL_BYTES;
+    const bytes = this.scalar ? Float64Array.BYTES_PER_ELEMENT : VECTOR_BYTES;
     const isTemporary = memory.kind === 'temporary';
     const start = isTemporary ? CONSTANT_BYTES + memory.start * bytes : 0;
     const base = isTemporary ? constant(0) : local(memory.name);
@@ -201,11 +203,16 @@ class FunctionWriter {
     return ['f64x2.extract_lane', 0, this.real(value)];
   }
 
+  private constant(value: number): Node {
+    if (!this.constants.includes(value)) this.constants.push(value);
+    return ['v128.load', `offset=${this.constants.indexOf(value) * VECTOR_BYTES}`, constant(0)];
+  }
+
   private real(value: Real): Node {
-    if (typeof value === 'number') {
-      if (!this.constants.includes(value)) this.constants.push(value);
-      return ['v128.load', `offset=${this.constants.indexOf(value) * REAL_BYTES}`, constant(0)];
-    }
+    if (typeof value === 'number') return this.constant(withinRange(value, this.precision));
+    const [float, integer] = [`f${LANE_SHAPES[this.precision]}`, `i${LANE_SHAPES[this.precision]}`];
+    const { fractionBits } = FORMATS[this.precision];
+    const shifter = exponentShifter(this.precision);
     switch (value.kind) {
       case 'variable':
         return local(value.name);
@@ -214,24 +221,22 @@ class FunctionWriter {
       case 'convert':
         return ['f64x2.splat', ['f64.convert_i32_s', this.integer(value.integer)]];
       case 'round':
-        return ['f64x2.nearest', this.real(value.operand)];
-      case 'twoToThe':
-        return [
-          'i64x2.shl',
-          ['f64x2.add', this.real(value.operand), this.real(EXPONENT_SHIFTER)],
-          constant(52),
-        ];
+        return [`${float}.nearest`, this.real(value.operand)];
+      case 'twoToThe': {
+        const biased = [`${float}.add`, this.real(value.operand), this.real(shifter)];
+        return [`${integer}.shl`, biased, constant(fractionBits)];
+      }
       case 'exponent': {
-        const biased = ['i64x2.shr_u', this.real(value.operand), constant(52)];
-        return ['f64x2.sub', ['v128.or', biased, this.real(2 ** 52)], this.real(EXPONENT_SHIFTER)];
+        const biased = [`${integer}.shr_u`, this.real(value.operand), constant(fractionBits)];
+        return [`${float}.sub`, ['v128.or', biased, this.real(2 ** fractionBits)], this.real(shifter)];
       }
       case 'select': {
         const { kind, left, right } = value.condition;
-        const mask = [REAL_INSTRUCTIONS[kind], this.real(left), this.real(right)];
+        const mask = [`${float}.${REAL_INSTRUCTIONS[kind]}`, this.real(left), this.real(right)];
         return ['v128.bitselect', this.real(value.ifTrue), this.real(value.ifFalse), mask];
       }
       default:
-        return [REAL_INSTRUCTIONS[value.kind], this.real(value.left), this.real(value.right)];
+        return [`${float}.${REAL_INSTRUCTIONS[value.kind]}`, this.real(value.left), this.real(value.right)];
     }
   }
 }

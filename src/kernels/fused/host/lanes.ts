@@ -1,13 +1,16 @@
 // Moves samples into and out of the program's memories, which are laid out [pack][entry][lane].
 import { familyOf } from '../../filters/filters.js';
 import type { FilterOutput, SampleFailure } from '../../engine.js';
+import { withinRange, type RealArray } from '../../precision.js';
 import type { SampleData } from '../../tasks.js';
 import { layoutsFor } from '../layouts.js';
 import type { Plan } from './plan.js';
+import type { Shape } from '../shape.js';
+import type { SystemValues } from './values.js';
 import { LOG_ZERO } from '../recursions/probabilities.js';
 import type { INPUT_MEMORIES } from '../recursions/workspace.js';
 
-export type Inputs = Readonly<Record<(typeof INPUT_MEMORIES)[number], Float64Array>>;
+export type Inputs = Readonly<Record<(typeof INPUT_MEMORIES)[number], RealArray>>;
 
 /** The samples from `first` on, `lanes` to a pack. */
 export interface Packs {
@@ -35,7 +38,7 @@ export function writeInputs(
     };
     const values = plan.values[plan.values.length > 1 ? sample : 0];
     const path = familyOf(data.filter).knowsRegimes && data.regimePaths?.subarray(sample * data.length);
-    const { priors, transitions } = path ? followPath(path, data.length, shape.regimes) : values;
+    const { priors, transitions } = path ? followPath(path, data.length, shape) : values;
     const start = data.observations.length > cells ? sample * cells : 0;
 
     if (shape.parametersPerLane) write('parameters', values.parameters);
@@ -43,11 +46,20 @@ export function writeInputs(
     write('transitions', transitions);
     write('intercepts', values.intercepts);
     write('observations', new Float64Array(shape.observables));
-    write('observations', data.observations.subarray(start, start + cells), shape.observables);
+    const observations = data.observations.subarray(start, start + cells);
+    write(
+      'observations',
+      values.centres ? deviations(observations, values.centres.y) : observations,
+      shape.observables,
+    );
   }
 }
 
-function scatter(target: Float64Array, start: number, stride: number, source: Float64Array): void {
+function deviations(rows: Float64Array, centres: readonly number[]): Float64Array {
+  return rows.map((value, cell) => value - centres[cell % centres.length]);
+}
+
+function scatter(target: RealArray, start: number, stride: number, source: Float64Array): void {
   for (let index = 0; index < source.length; index++) target[start + index * stride] = source[index];
 }
 
@@ -55,11 +67,12 @@ function scatter(target: Float64Array, start: number, stride: number, source: Fl
 function followPath(
   path: Uint16Array,
   length: number,
-  regimes: number,
-): Pick<Inputs, 'priors' | 'transitions'> {
-  const priors = new Float64Array(regimes).fill(LOG_ZERO);
+  { regimes, precision }: Shape,
+): Pick<SystemValues, 'priors' | 'transitions'> {
+  const logZero = withinRange(LOG_ZERO, precision);
+  const priors = new Float64Array(regimes).fill(logZero);
   priors[path[0]] = 0;
-  const transitions = new Float64Array(length * regimes ** 2).fill(LOG_ZERO);
+  const transitions = new Float64Array(length * regimes ** 2).fill(logZero);
   for (let period = 0; period < length; period++) {
     const to = path[Math.min(period + 1, length - 1)];
     for (let from = 0; from < regimes; from++) transitions[(period * regimes + from) * regimes + to] = 0;
@@ -70,27 +83,29 @@ function followPath(
 /** Fills in the output of the packs' samples, and returns those that failed. */
 export function readResults(
   output: FilterOutput,
-  results: Float64Array,
+  results: RealArray,
   plan: Plan,
   data: SampleData,
   { first, count, lanes }: Packs,
 ): SampleFailure[] {
   const { result, estimate } = layoutsFor(plan.shape);
   const { length } = data;
+  const logZero = withinRange(LOG_ZERO, plan.shape.precision);
   const failures: SampleFailure[] = [];
 
   for (let slot = 0; slot < Math.min(count * lanes, data.samples - first); slot++) {
     const sample = first + slot;
     const start = Math.floor(slot / lanes) * plan.sizes.results * lanes + (slot % lanes);
     const source = { results, start, lanes, periodStride: result.size * lanes };
-    const read = (target: Float64Array | undefined, offset: number): boolean =>
-      !target || gather(target, sample, target.length / data.samples / length, length, source, offset);
+    const { centres } = plan.values[plan.values.length > 1 ? sample : 0];
+    const read = (target: Float64Array | undefined, offset: number, added?: readonly number[]): boolean =>
+      !target || gather(target, sample, target.length / data.samples / length, length, source, offset, added);
 
     const finite = output.estimates.map(({ means, variances, probabilities }, index) => {
       const offset = result.offsets.estimates + index * estimate.size;
       const { mean, variance, probabilities: probability } = estimate.offsets;
       return (
-        read(means, offset + mean) &&
+        read(means, offset + mean, centres?.o) &&
         read(variances, offset + variance) &&
         read(probabilities, offset + probability)
       );
@@ -104,7 +119,7 @@ export function readResults(
       const logDensity = results[at + result.offsets.logDensity * lanes];
       const singular = results[at + result.offsets.singular * lanes];
       if (singular > 0) failure = { cause: 'singular', sample, period, observable: singular - 1 };
-      else if (!(logDensity > LOG_ZERO / 2)) failure = { cause: 'overflow', sample };
+      else if (!(logDensity > logZero / 2)) failure = { cause: 'overflow', sample };
       else if (period >= (data.skip ?? 0)) logLikelihood += logDensity;
     }
     if (finite.includes(false)) failure ??= { cause: 'overflow', sample };
@@ -115,7 +130,7 @@ export function readResults(
 }
 
 interface Lane {
-  readonly results: Float64Array;
+  readonly results: RealArray;
   readonly start: number;
   readonly lanes: number;
   readonly periodStride: number;
@@ -129,6 +144,7 @@ function gather(
   length: number,
   lane: Lane,
   offset: number,
+  added?: readonly number[],
 ): boolean {
   const { results, lanes, periodStride } = lane;
   let next = sample * length * width;
@@ -136,7 +152,7 @@ function gather(
   for (let period = 0, at = lane.start + offset * lanes; period < length; period++, at += periodStride) {
     for (let index = 0; index < width; index++) {
       const value = results[at + index * lanes];
-      target[next++] = value;
+      target[next++] = added ? value + added[index] : value;
       taint += value * 0;
     }
   }

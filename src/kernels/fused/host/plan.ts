@@ -3,6 +3,7 @@ import { InputError } from '../../../runtime/errors.js';
 import { inMegabytes } from '../../../runtime/sizes.js';
 import type { FilterTask } from '../../engine.js';
 import { familyOf, filterName } from '../../filters/filters.js';
+import { FORMATS, type Precision } from '../../precision.js';
 import { layoutsFor } from '../layouts.js';
 import type { Direction } from '../recursions/program.js';
 import { listJobs, writeTable, type Settings } from '../settings.js';
@@ -13,6 +14,7 @@ import { memorySizes, type MemoryName } from '../recursions/workspace.js';
 
 /** What an engine tells the planner about itself. */
 export interface Device {
+  readonly precision: Precision;
   /** Samples that are filtered side by side, as one *pack*. */
   readonly lanes: number;
   /** Whether regimes with the same dynamics share their prediction, or each history works alone. */
@@ -44,7 +46,7 @@ export interface Launch {
 
 export function planTask(task: FilterTask, device: Device): Plan {
   const { filter, length, systems } = task;
-  const structure = findStructure(task, systems.length > 1 || !device.broadcasts);
+  const structure = findStructure(task, systems.length > 1 || !device.broadcasts, device.precision);
   const { shape, dynamicsOf } = structure;
   const layouts = layoutsFor(shape);
   const counts = familyOf(filter).branching(filter.order, shape.regimes);
@@ -56,13 +58,13 @@ export function planTask(task: FilterTask, device: Device): Plan {
     return { ...counts, jobs: jobs.length, length, segment, varyingTransition: Number(varyingTransition) };
   };
   const whole = memorySizes(shape, layouts, withSegment(length + 1));
-  const wholeFits = bytesOf(whole.mixtures + whole.weights, device.lanes) <= device.tapeBytes;
+  const wholeFits = bytesOf(whole.mixtures + whole.weights, device) <= device.tapeBytes;
   // Segments of √n periods, with √n checkpoints, take the least memory.
   const tapeSegment = wholeFits ? length + 1 : Math.ceil(Math.sqrt(length));
   const settings = withSegment(shape.estimates.length > 0 ? tapeSegment : 0);
   const sizes = memorySizes(shape, layouts, settings);
 
-  const bytes = bytesPerPack(sizes, device.lanes);
+  const bytes = bytesPerPack({ shape, sizes }, device.lanes);
   if (bytes > device.packBytes) {
     throw new InputError(
       `${filterName(filter)} on this model and ${length} periods needs ${inMegabytes(bytes)} at once, and the ` +
@@ -79,11 +81,12 @@ export function slicePlan(plan: Plan, from: number, to: number): Plan {
   return plan.values.length > 1 ? { ...plan, values: plan.values.slice(from, to) } : plan;
 }
 
-export function bytesPerPack(sizes: Plan['sizes'], lanes: number): number {
-  return bytesOf(sum(Object.values(sizes)), lanes);
+export function bytesPerPack({ shape, sizes }: Pick<Plan, 'shape' | 'sizes'>, lanes: number): number {
+  return bytesOf(sum(Object.values(sizes)), { lanes, precision: shape.precision });
 }
 
-const bytesOf = (reals: number, lanes: number): number => reals * lanes * Float64Array.BYTES_PER_ELEMENT;
+const bytesOf = (reals: number, { lanes, precision }: Pick<Device, 'lanes' | 'precision'>): number =>
+  reals * lanes * FORMATS[precision].bytes;
 
 /** The calls that filter and smooth a pack, in order, none over more than `longest` periods. */
 export function listLaunches({ length, segment }: Settings, longest: number): Launch[] {

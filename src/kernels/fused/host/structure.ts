@@ -4,6 +4,7 @@ import { reachable } from '../../../numerics/graph.js';
 import { areAlike, indices } from '../../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../../system/system.js';
 import type { FilterTask } from '../../engine.js';
+import type { Precision } from '../../precision.js';
 import { regressOnLagged, type Equation, type Regression } from './regression.js';
 import type { Shape } from '../shape.js';
 
@@ -39,7 +40,11 @@ export interface KernelStructure {
 }
 
 /** What holds for all the systems of a task. */
-export function findStructure(task: FilterTask, parametersPerLane: boolean): KernelStructure {
+export function findStructure(
+  task: FilterTask,
+  parametersPerLane: boolean,
+  precision: Precision,
+): KernelStructure {
   const { systems, estimates } = task;
   const outputs = estimates.length > 0 ? task.states : [];
   const lagged = findLagged(systems, outputs);
@@ -71,6 +76,7 @@ export function findStructure(task: FilterTask, parametersPerLane: boolean): Ker
   );
 
   const shape: Shape = {
+    precision,
     regimes: dynamicsOf.length,
     dynamics: Math.max(...dynamicsOf) + 1,
     carried: carried.length,

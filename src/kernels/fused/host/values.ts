@@ -1,9 +1,11 @@
 // A system's numbers, laid out as the fused program reads them.
-import { dot, indices, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
+import { dot, indices, pick, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
 import { separateDiffuse } from '../../../system/diffuse.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../../system/system.js';
 import { familyOf, type Filter } from '../../filters/filters.js';
 import { listLayout, type MemoryLayout, type ValueOf } from '../../codegen/records.js';
+import { withinRange } from '../../precision.js';
+import { centreIntercepts, type Blocks } from './centring.js';
 import { varianceFloors } from './floors.js';
 import { noiseOffset, type Layouts } from '../layouts.js';
 import { logOf } from '../recursions/probabilities.js';
@@ -15,7 +17,10 @@ import type { KernelStructure } from './structure.js';
 /** One sample's input memories, but for its observations. */
 export type SystemValues = Readonly<
   Record<'parameters' | 'priors' | 'transitions' | 'intercepts', Float64Array>
->;
+> & {
+  /** Where these are given, the kernel sees observations and outputs less them. */
+  readonly centres?: Blocks<number>;
+};
 
 export interface Packing {
   readonly structure: KernelStructure;
@@ -23,8 +28,6 @@ export interface Packing {
   readonly settings: Settings;
   readonly filter: Filter;
 }
-
-type Blocks<Item> = Record<'x' | 'y' | 'o', Item[]>;
 
 interface Noise extends Omit<ValueOf<Layouts['noise']>, 'diffuse' | 'logScale'> {
   readonly yy: Matrix;
@@ -72,20 +75,42 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
   const infinite = started.map((row) => started.map((column) => (row === column ? variances[row] : 0)));
   const first = starts.map((start, at) => blockOf(firstEquations[at % shape.regimes], start, infinite));
 
+  const probabilities = starts.map(({ probability }) => probability);
+  const inLevels = {
+    first: first.map(({ intercept }) => intercept as Blocks<number>),
+    later: later.map(({ intercept }) => intercept as Blocks<number>),
+    scheduled: shape.varyingIntercepts ? scheduledIntercepts(system, packing) : [],
+    centres: undefined,
+  };
+  const intercepts =
+    shape.precision === 'float32'
+      ? centreIntercepts(inLevels, {
+          probabilities,
+          dynamics: pick(dynamics, dynamicsOf),
+          revealing: shape.revealing,
+        })
+      : inLevels;
+  const constants = [...intercepts.later, ...intercepts.first];
+
   const noises = listLayout(later.length + first.length, layouts.noise);
   const parameters = new Float64Array(noiseOffset(shape, layouts) + noises.size);
   const [laterF, firstF] = [later, first].map((blocks) => blocks.map(({ yy }) => yy));
-  layouts.floors.write(parameters, 0, varianceFloors(laterF, firstF));
+  layouts.floors.write(parameters, 0, varianceFloors(laterF, firstF, shape.precision));
   listLayout(shape.dynamics, layouts.dynamics).write(parameters, layouts.floors.size, dynamics);
-  noises.write(parameters, noiseOffset(shape, layouts), [...later, ...first]);
+  noises.write(
+    parameters,
+    noiseOffset(shape, layouts),
+    [...later, ...first].map((block, at) => ({ ...block, intercept: constants[at] })),
+  );
 
   const transitions = familyOf(filter).knowsRegimes ? [] : logTransitions(system, settings);
-  const intercepts = shape.varyingIntercepts ? scheduledIntercepts(system, packing) : [];
+  const inRange = (logarithm: number): number => withinRange(logarithm, shape.precision);
   return {
     parameters,
-    priors: Float64Array.from(starts, ({ probability }) => logOf(probability)),
-    transitions: packAll(layouts.transition, transitions),
-    intercepts: packAll(layouts.intercept, intercepts),
+    priors: Float64Array.from(probabilities, logOf).map(inRange),
+    transitions: packAll(layouts.transition, transitions).map(inRange),
+    intercepts: packAll(layouts.intercept, intercepts.scheduled),
+    centres: intercepts.centres,
   };
 }
 

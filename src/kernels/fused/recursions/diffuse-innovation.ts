@@ -10,7 +10,7 @@ import { divideByCovariance, factorise, type Factorisation } from './factorisati
 import type { View, Workspace } from './workspace.js';
 
 /** A smaller share of the terms that a diffuse variance was summed from is what rounding leaves of zero. */
-const ROUNDING_SHARE = 1e-10;
+const ROUNDING_SHARES = { float64: 1e-10, float32: 1e-4 };
 
 /** F⁻¹ = G0 + G1 / κ + G2 / κ², with G0 = J′ (J F* J′)⁻¹ J. */
 export interface DiffuseInnovation {
@@ -43,7 +43,7 @@ export function diffuseFloors(code: Code, A: Matrix, P: Matrix, noiseVariances: 
     entrywise([A], (value) => multiply(value, value)),
   );
   const size = compute(code, noiseVariances, product(squares, diagonal(code, P)));
-  return compute(code, scaled(ROUNDING_SHARE, size));
+  return compute(code, scaled(ROUNDING_SHARES[code.precision], size));
 }
 
 /** 1 where a variance is above its floor, and 0 elsewhere. */

@@ -35,7 +35,7 @@ export function fusedProgram(shape: Shape): Program {
     forEach(setting('mixtures'), 'collapse', collapse);
   });
   const memories = MEMORIES.map((name) => memoryOf(shape, name));
-  if (shape.estimates.length === 0) return { memories, entries: [forward] };
+  if (shape.estimates.length === 0) return { precision: shape.precision, memories, entries: [forward] };
 
   const backward = timeLoop(shape, 'backward', (space, forEach) => {
     const isLast = equals(plus(space.time.period, 1), setting('length'));
@@ -45,7 +45,7 @@ export function fusedProgram(shape: Shape): Program {
     forEach(space.noiseBlocks(), 'mergeBlock', mergeBlock);
     forEach(1, 'mergePeriod', mergePeriod);
   });
-  return { memories, entries: [forward, backward] };
+  return { precision: shape.precision, memories, entries: [forward, backward] };
 }
 
 function timeLoop(
@@ -57,13 +57,13 @@ function timeLoop(
   const workspace = (code: Code, [period, frame, nextFrame]: readonly Int[]): Workspace =>
     new Workspace(code, shape, layouts, { period, frame, nextFrame });
 
-  return Code.routine(direction, 2, (code, [from, to]) => {
+  return Code.routine(shape.precision, direction, 2, (code, [from, to]) => {
     code.loop(from, to, (step) => {
       const period = code.integer(direction === 'forward' ? step : minus(plus(from, to), plus(step, 1)));
       const next = direction === 'forward' ? plus(period, 1) : larger(minus(period, 1), 0);
       const time = [period, frameOf(period), frameOf(next)].map((value) => code.integer(value));
       writePeriod(workspace(code, time), (count, name, phase) => {
-        const routine = Code.routine(name, time.length + 1, (inner, inputs) =>
+        const routine = Code.routine(shape.precision, name, time.length + 1, (inner, inputs) =>
           phase(workspace(inner, inputs), inputs[time.length]),
         );
         code.parallel(count, routine, time);

@@ -6,20 +6,23 @@ import type { FilterOutput, ScoreOutput } from '../../engine.js';
 import { arraysOf, emptyFilterOutput } from '../../outputs.js';
 import { Staging } from '../../staging.js';
 import { copyData, copyTruth } from '../../tasks.js';
-import type { WasmBatch } from './machine.js';
+import type { ProcessorBatch } from './machine.js';
 
 /** A worker has its next batch in hand, and so never waits for this thread to be scheduled. */
 export const BATCHES_PER_WORKER = 2;
 
 /** Worker threads, which start when the first batch comes. */
 export class Pool {
-  private workers?: Promise<Piscina<WasmBatch, FilterOutput | ScoreOutput>>;
+  private workers?: Promise<Piscina<ProcessorBatch, FilterOutput | ScoreOutput>>;
   private readonly staging = new Staging(SharedArrayBuffer);
 
-  constructor(private readonly threads: number) {}
+  constructor(
+    private readonly worker: URL,
+    private readonly threads: number,
+  ) {}
 
   /** Large arrays cross in shared memory that is used again and again. */
-  run({ data, goal, ...rest }: WasmBatch, signal?: AbortSignal): Promise<FilterOutput | ScoreOutput> {
+  run({ data, goal, ...rest }: ProcessorBatch, signal?: AbortSignal): Promise<FilterOutput | ScoreOutput> {
     return this.staging.lend(async (borrow) => {
       const share = (array: Float64Array): Float64Array => {
         const shared = borrow(array.length);
@@ -38,7 +41,7 @@ export class Pool {
     });
   }
 
-  private async send(batch: WasmBatch, signal?: AbortSignal): Promise<FilterOutput | ScoreOutput> {
+  private async send(batch: ProcessorBatch, signal?: AbortSignal): Promise<FilterOutput | ScoreOutput> {
     const workers = await (this.workers ??= this.start());
     const stop = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
     const askToStop = (): void => void Atomics.store(stop, 0, 1);
@@ -60,10 +63,10 @@ export class Pool {
     await (await this.workers)?.destroy();
   }
 
-  private async start(): Promise<Piscina<WasmBatch, FilterOutput | ScoreOutput>> {
+  private async start(): Promise<Piscina<ProcessorBatch, FilterOutput | ScoreOutput>> {
     const { Piscina } = await import('piscina');
     return new Piscina({
-      filename: new URL('./worker.js', import.meta.url).href,
+      filename: this.worker.href,
       resourceLimits: workerLimits(),
       minThreads: this.threads,
       maxThreads: this.threads,

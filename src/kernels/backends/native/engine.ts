@@ -1,0 +1,43 @@
+import { cpus } from 'node:os';
+import { checksum } from '../../../runtime/fingerprint.js';
+import { createLimiter } from '../../../runtime/limiter.js';
+import type { Program } from '../../codegen/builder.js';
+import type { Engine } from '../../engine.js';
+import { loadKoffi } from '../koffi.js';
+import { openProcessorEngine, type ProcessorOptions } from '../processor/engine.js';
+import { obtainLibrary } from './cache.js';
+import { compileLibrary, findCompiler } from './compiler.js';
+import { loadFunctions, NativeRuntime, type NativeKernel } from './runtime.js';
+import { emitNative } from './source.js';
+
+export async function openNativeEngine(options: ProcessorOptions): Promise<Engine> {
+  const [compiler, koffi] = await Promise.all([findCompiler(), loadKoffi()]);
+  const { vectorBytes } = compiler;
+  const inTurn = createLimiter(options.threads);
+
+  async function compile(program: Program): Promise<NativeKernel> {
+    const { source, scratch } = emitNative(program, vectorBytes);
+    const [entries, memories] = [program.entries, program.memories].map((list) =>
+      list.map(({ name }) => name),
+    );
+    const library = await obtainLibrary({
+      key: checksum([compiler.key, cpus()[0]?.model, source].join('\n')),
+      build: (path) => inTurn(() => compileLibrary(compiler, source, path)),
+      load: (path) => void loadFunctions(koffi, path, entries),
+    });
+    return { library, entries, memories, ownBytes: scratch * vectorBytes };
+  }
+
+  return openProcessorEngine(
+    {
+      name: 'native',
+      compiler: compiler.version,
+      vectorBytes,
+      broadcasts: true,
+      compile,
+      newRuntime: () => new NativeRuntime(koffi),
+      worker: new URL('./worker.js', import.meta.url),
+    },
+    options,
+  );
+}

@@ -1,0 +1,65 @@
+// A program as C, with the vector extensions that gcc and clang share. It includes no header.
+import type { Program, Routine } from '../../codegen/builder.js';
+import { emitC, pointerType, type CText } from '../../codegen/emit-c.js';
+import { FORMATS } from '../../precision.js';
+
+const TYPES = { float64: ['double', 'long long'], float32: ['float', 'int'] } as const;
+
+/** Each entry takes: a block of memory; where in it the table, the scratch and each memory begin; and the periods. */
+export const ENTRY_PARAMETERS = 'void *, void *, int, int';
+
+export function emitNative(program: Program, vectorBytes: number): CText {
+  const [scalar, integer] = TYPES[program.precision];
+  const lanes = program.scalar ? 1 : vectorBytes / FORMATS[program.precision].bytes;
+  const prelude = [
+    `typedef ${scalar} scalar;`,
+    `typedef unsigned ${integer} word;`,
+    ...(program.scalar ? SCALAR_OPERATIONS : vectorOperations(vectorBytes)),
+    'static inline real maximum(real a, real b) { return blend(a < b, b, a); }',
+    '#define fetchEarly(address) __builtin_prefetch(address, 0, 2)',
+    '#define GLOBAL',
+  ];
+  const entry = (routine: Routine, body: readonly string[]): string[] => [
+    ...entryHead(program, routine),
+    ...body,
+    '}',
+  ];
+  return emitC(program, { layout: 'cpu', lanes, prelude, entry });
+}
+
+const SCALAR_OPERATIONS = [
+  'typedef scalar real;',
+  'typedef union { real value; word bits; } either;',
+  '#define splat(x) (x)',
+  '#define toBits(x) ((either){ .value = (x) }.bits)',
+  '#define fromBits(x) ((either){ .bits = (x) }.value)',
+  '#define blend(condition, a, b) ((condition) ? (a) : (b))',
+];
+
+const vectorOperations = (bytes: number): string[] => [
+  `typedef scalar real __attribute__((vector_size(${bytes})));`,
+  `typedef word bits __attribute__((vector_size(${bytes})));`,
+  '#define splat(x) ((x) - (real){0})',
+  '#define toBits(x) ((bits)(x))',
+  '#define fromBits(x) ((real)(x))',
+  // C has no ?: for vectors.
+  'static inline real masked(bits mask, real a, real b) { return fromBits((mask & toBits(a)) | (~mask & toBits(b))); }',
+  '#define blend(condition, a, b) masked(toBits(condition), a, b)',
+];
+
+function entryHead({ memories }: Program, { name, inputs }: Routine): string[] {
+  const parameters = [
+    'char *block',
+    'const long long *starts',
+    ...inputs.map((input) => `int ${input.name}`),
+  ];
+  const pointers = [
+    'const int *table',
+    'real *scratch',
+    ...memories.map((memory) => pointerType(memory) + memory.name),
+  ];
+  return [
+    `__attribute__((visibility("default"))) void ${name}(${parameters.join(', ')}) {`,
+    ...pointers.map((pointer, index) => `${pointer} = (void *)(block + starts[${index}]);`),
+  ];
+}

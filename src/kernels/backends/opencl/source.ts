@@ -1,0 +1,65 @@
+// A program as OpenCL C. A work-group takes one pack of samples.
+import type { Program, Routine } from '../../codegen/builder.js';
+import { emitC, pointerType, type CText, type Target } from '../../codegen/emit-c.js';
+
+const TYPES = { float64: ['double', 'ulong'], float32: ['float', 'uint'] } as const;
+
+/**
+ * Each kernel takes: the table; each memory, followed by its reals for one lane; the scratch memory; and the
+ * periods `from` and `to`.
+ */
+export function emitOpencl(program: Program, target: Target): CText {
+  return emitC(program, {
+    ...target,
+    prelude: prelude(program, target),
+    entry: (routine, body, scratch) => [...kernelHead(program, target, routine, scratch), ...body, '}'],
+  });
+}
+
+function prelude({ precision }: Program, { layout, lanes }: Target): string[] {
+  const [scalar, bits] = TYPES[precision];
+  const width = layout === 'cpu' && lanes > 1 ? lanes : '';
+  return [
+    ...(precision === 'float64' ? ['#pragma OPENCL EXTENSION cl_khr_fp64 : enable'] : []),
+    `typedef ${scalar} scalar;`,
+    `typedef ${scalar}${width} real;`,
+    '#define GLOBAL __global',
+    '#define splat(x) ((real)(x))',
+    '#define blend(condition, a, b) ((condition) ? (a) : (b))',
+    `#define toBits(x) as_${bits}${width}(x)`,
+    `#define fromBits(x) as_${scalar}${width}(x)`,
+    // Not `static`, which Mesa's Clover rejects.
+    'real maximum(real a, real b) { return a < b ? b : a; }',
+    // OpenCL's own prefetch does nothing on PoCL.
+    '#if defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))',
+    '#define fetchEarly(address) __builtin_prefetch((const void *)(size_t)(address), 0, 2)',
+    '#else',
+    '#define fetchEarly(address) prefetch(address, 1)',
+    '#endif',
+  ];
+}
+
+function kernelHead(
+  { memories }: Program,
+  target: Target,
+  { name, inputs }: Routine,
+  scratch: number,
+): string[] {
+  const stride = target.layout === 'gpu' ? target.lanes : 1;
+  const parameters = [
+    'GLOBAL const int *restrict table',
+    // Not `restrict` here: across a barrier, other work-items do write these.
+    ...memories.map((memory) => `${pointerType(memory)} ${memory.name}, int ${memory.name}Size`),
+    'GLOBAL real *restrict scratch',
+    ...inputs.map((input) => `int ${input.name}`),
+  ];
+  const toOwnLane = (memory: string, owner: string, size: string | number): string =>
+    `${memory} += ${owner} * ${size} * ${stride} + get_local_id(0);`;
+  return [
+    `__kernel void ${name}(${parameters.join(', ')}) {`,
+    ...memories
+      .filter(({ kind }) => kind === 'lanes')
+      .map(({ name }) => toOwnLane(name, 'get_group_id(0)', `${name}Size`)),
+    toOwnLane('scratch', '(get_group_id(0) * get_local_size(1) + get_local_id(1))', scratch),
+  ];
+}
