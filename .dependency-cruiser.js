@@ -53,7 +53,7 @@ const HOUSE = {
     ['syntax'],
   ],
   'src/models/families/dsge': [['equations|solver'], ['solution'], ['perturbation'], ['steady-state']],
-  'src/data': [['sources'], ['fred'], ['read'], ['formats', 'periods'], ['cells']],
+  'src/data': [['sources'], ['fred'], ['read'], ['formats', 'periods'], ['layouts'], ['cells']],
   'src/system': [['simulation'], ['start'], ['stationary']],
   'src/runtime': [['config'], ['files']],
 };
