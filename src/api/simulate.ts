@@ -6,7 +6,7 @@ import { toTable, type Data } from '../data/arrays.js';
 import { sliceTable, tableOfColumns, type DataTable } from '../data/table.js';
 import { numberedTimeline, sliceTimeline } from '../data/timeline.js';
 import { columnsOf, readRegressors } from '../analysis/prepare.js';
-import { describePrecisionLoss } from '../experiments/computing/precision.js';
+import { describePrecisionLoss, findPrecisionLoss } from '../system/simulation/precision.js';
 import type { Model } from '../models/model.js';
 import { createSimulator } from '../system/simulation/simulate.js';
 import { checkModel } from './models.js';
@@ -90,8 +90,8 @@ export function simulate(model: Model, options: SimulateOptions = {}): Simulatio
   const drawn = draw({ seed, sample: sample - 1, length, burnIn });
   const [states, observations] = [toRows(drawn.states, length), toRows(drawn.observations, length)];
   refuseOverflow(model, states, observations);
-  const loss = describePrecisionLoss(solution.system, drawn.observations);
-  if (loss) onWarning?.(loss);
+  const loss = findPrecisionLoss(solution.system, drawn.observations);
+  if (loss) onWarning?.(describePrecisionLoss(solution.system, loss));
 
   const rows = observations.map((row, period) => row.concat(regressors?.[period] ?? []));
   const columns = new Map(columnsOf(model).map((name, column) => [name, rows.map((row) => row[column])]));

@@ -1,10 +1,11 @@
 // What all engines have in common: a task is checked, cut into batches, and its output put together.
 import { CancelledError, throwIfCancelled } from '../runtime/errors.js';
 import { createLimiter } from '../runtime/limiter.js';
-import type { Engine, EngineInfo, FilterOutput, FilterTask, ScoreOutput, Truth } from './engine.js';
+import type { Engine, EngineInfo, FilterOutput, FilterTask, PassOutput, ScoreOutput, SweepTask, Truth } from './engine.js';
 import { diagnose } from './failures.js';
-import { emptyFilterOutput, emptyScoreOutput, placeBatch, sliceOutput, type Growing } from './outputs.js';
-import { checkTask, checkTruth, inBatches, sliceTruth } from './tasks.js';
+import { emptyFilterOutput, emptyScoreOutput, emptySweepOutput, placeBatch, placePass, sliceOutput, type Growing } from './outputs.js';
+import { sweepOnHost } from './sweeps/host.js';
+import { checkSweep, checkTask, checkTruth, inBatches, sliceTruth } from './tasks.js';
 
 /** A task that a back end is ready to run. Samples go from `from` up to `to`. */
 export interface PreparedTask {
@@ -15,11 +16,21 @@ export interface PreparedTask {
   score(from: number, to: number, truth: Truth): Promise<ScoreOutput>;
 }
 
+export interface PreparedSweep {
+  readonly batches: PreparedTask['batches'];
+  /** Hands over the output of each pass as it ends. Samples count from the sweep's first. */
+  run(from: number, to: number, take: (pass: number, output: PassOutput) => void): Promise<void>;
+}
+
+type Cancellable = Pick<FilterTask, 'samples' | 'signal'>;
+
 export interface BackEnd {
   readonly info: EngineInfo;
   /** Over all tasks together, so that memory does not grow with the calls that overlap. */
   readonly batchesAtOnce: number;
   prepare(task: FilterTask): Promise<PreparedTask>;
+  /** Where this is absent or gives nothing, the host draws the samples. */
+  prepareSweep?(task: SweepTask): Promise<PreparedSweep | undefined>;
   /** Called once, when no batch is running. */
   close(): Promise<void>;
 }
@@ -29,33 +40,68 @@ export function batchedEngine(backEnd: BackEnd): Engine {
   const running = new Set<Promise<unknown>>();
   let closing: Promise<void> | undefined;
 
-  function checkWanted(task: FilterTask): void {
+  function checkWanted(task: Cancellable): void {
     throwIfCancelled(task.signal);
     if (closing) throw new CancelledError('The engine has been closed.');
   }
 
-  async function run<Output extends FilterOutput | ScoreOutput>(
+  /** Closing waits for this work. */
+  async function whileOpen<Result>(task: Cancellable, start: () => Promise<Result>): Promise<Result> {
+    checkWanted(task);
+    const work = start();
+    running.add(work);
+    const result = await work.finally(() => running.delete(work));
+    // A back end may end a batch early when the task is cancelled.
+    throwIfCancelled(task.signal);
+    return result;
+  }
+
+  function eachBatch(
+    task: Cancellable,
+    batches: PreparedTask['batches'],
+    runBatch: (from: number, to: number) => Promise<void>,
+  ): Promise<void> {
+    return inBatches(task.samples, batches, (from, to) =>
+      inTurn(async () => {
+        checkWanted(task);
+        await runBatch(from, to);
+      }),
+    );
+  }
+
+  function diagnosed<Output extends FilterOutput | ScoreOutput>(output: Output, systems: FilterTask['systems']): Output {
+    return { ...output, failures: output.failures.map((failure) => diagnose(failure, { systems }, backEnd.info)) };
+  }
+
+  function run<Output extends FilterOutput | ScoreOutput>(
     task: FilterTask,
     output: Growing<Output>,
     runBatch: (prepared: PreparedTask, from: number, to: number) => Promise<Output>,
   ): Promise<Output> {
-    checkWanted(task);
-    const work = backEnd.prepare(task).then((prepared) =>
-      inBatches(task.samples, prepared.batches, (from, to) =>
-        inTurn(async () => {
-          checkWanted(task);
-          placeBatch(output, await runBatch(prepared, from, to), from);
-        }),
-      ),
-    );
-    running.add(work);
-    await work.finally(() => running.delete(work));
-    // A back end may end a batch early when the task is cancelled.
-    throwIfCancelled(task.signal);
-    return { ...output, failures: output.failures.map((failure) => diagnose(failure, task, backEnd.info)) };
+    return whileOpen(task, async () => {
+      const prepared = await backEnd.prepare(task);
+      await eachBatch(task, prepared.batches, async (from, to) =>
+        placeBatch(output, await runBatch(prepared, from, to), from),
+      );
+      return diagnosed<Output>(output, task.systems);
+    });
   }
 
-  return {
+  async function sweep(task: SweepTask): Promise<PassOutput[]> {
+    checkSweep(task);
+    const prepared = await backEnd.prepareSweep?.(task);
+    if (!prepared) return sweepOnHost(engine, task);
+    const outputs = emptySweepOutput(task);
+    await eachBatch(task, prepared.batches, (from, to) =>
+      prepared.run(from, to, (pass, output) => {
+        placePass(outputs[pass], output, from);
+        task.onScored?.(pass, to - from);
+      }),
+    );
+    return outputs.map((output, pass) => diagnosed(output, [task.passes[pass].system]));
+  }
+
+  const engine: Engine = {
     info: backEnd.info,
     async filter(task) {
       checkTask(task);
@@ -71,6 +117,8 @@ export function batchedEngine(backEnd: BackEnd): Engine {
         prepared.score(from, to, sliceTruth(task, truth, from, to)),
       );
     },
+    sweep: (task) => whileOpen(task, () => sweep(task)),
     close: () => (closing ??= Promise.allSettled(running).then(() => backEnd.close())),
   };
+  return engine;
 }

@@ -1,3 +1,5 @@
+import type { PrecisionLoss } from '../system/simulation/precision.js';
+import type { Source } from '../system/simulation/source.js';
 import type { SwitchingSystem } from '../system/system.js';
 import type { Filter } from './filters/filters.js';
 import type { Precision } from './precision.js';
@@ -111,11 +113,49 @@ export interface ScoreOutput extends BatchOutcome {
   readonly hits: Float64Array;
 }
 
+/** One filter over the first periods of a sweep's samples, and how its system lines up with the true one. */
+export interface SweepPass extends Pick<FilterTask, 'filter' | 'length' | 'estimates' | 'variances'> {
+  /** What the filter believes. */
+  readonly system: SwitchingSystem;
+  /** For each believed observable, its position among the true ones. */
+  readonly observables: readonly number[];
+  /** The scored states: their positions in the believed system, and among those that the source records. */
+  readonly states: readonly { readonly believed: number; readonly recorded: number }[];
+  /** The scored chains: their positions among the true ones, and their regime in each believed joint regime. */
+  readonly chains: readonly { readonly index: number; readonly regimeOf: readonly number[] }[];
+  /** For each true joint regime, the believed one. A filter that knows the regimes needs it. */
+  readonly regimeOf?: readonly number[];
+  readonly windows: Truth['windows'];
+}
+
+/** Several passes over the same samples, which are drawn from their numbers. */
+export interface SweepTask {
+  readonly source: Source;
+  /** The number of the first sample, from 0. */
+  readonly first: number;
+  readonly samples: number;
+  readonly passes: readonly SweepPass[];
+  /** Keeps the passes apart, so that their `seconds` can be compared. */
+  readonly timed?: boolean;
+  /** Told whenever a pass has scored some more samples. */
+  readonly onScored?: (pass: number, samples: number) => void;
+  readonly signal?: AbortSignal;
+}
+
+export interface PassOutput extends ScoreOutput {
+  /** By sample, in what the pass sees of it. */
+  readonly losses: ReadonlyMap<number, PrecisionLoss>;
+  /** Of the whole engine. */
+  readonly seconds: number;
+}
+
 /** Filters and smooths batches. Calls may overlap; each engine keeps its working memory within a budget. */
 export interface Engine {
   readonly info: EngineInfo;
   filter(task: FilterTask): Promise<FilterOutput>;
   /** Like `filter`, but reduces the estimates to errors where they are made. */
   score(task: FilterTask, truth: Truth): Promise<ScoreOutput>;
+  /** Like `score` for each pass, on samples that the engine draws. Call it through `sweep` in `sweeps/host.ts`. */
+  sweep?(task: SweepTask): Promise<PassOutput[]>;
   close(): Promise<void>;
 }

@@ -13,7 +13,7 @@ export class EngineFailedError extends ComputationError {
 /** Tells a model that is singular from one that only seems so at this precision. */
 export function diagnose(
   failure: SampleFailure,
-  { systems }: FilterTask,
+  { systems }: Pick<FilterTask, 'systems'>,
   { precision }: EngineInfo,
 ): SampleFailure {
   if (failure.cause !== 'singular') return failure;

@@ -1,6 +1,7 @@
 // Making a task's output, and filling it batch by batch.
 import { InputError } from '../runtime/errors.js';
-import type { BatchOutcome, FilterOutput, SampleFailure, ScoreOutput, Truth } from './engine.js';
+import type { PrecisionLoss } from '../system/simulation/precision.js';
+import type { BatchOutcome, FilterOutput, PassOutput, SampleFailure, ScoreOutput, SweepTask, Truth } from './engine.js';
 import type { SampleData } from './tasks.js';
 
 /** The most numbers that one task may return: 8 GB. */
@@ -39,7 +40,11 @@ export function emptyScoreOutput(
   { samples, estimates, states }: SampleData,
   truth: Truth,
 ): Growing<ScoreOutput> {
-  const size = samples * truth.windows.length * estimates.length * (states.length + truth.chains.length);
+  return emptyScores(samples, truth.windows.length * estimates.length * (states.length + truth.chains.length));
+}
+
+function emptyScores(samples: number, scoresEach: number): Growing<ScoreOutput> {
+  const size = samples * scoresEach;
   return {
     logLikelihoods: new Float64Array(samples),
     failures: [],
@@ -47,6 +52,18 @@ export function emptyScoreOutput(
     errors: new Float64Array(size),
     hits: new Float64Array(size),
   };
+}
+
+export type GrowingPassOutput = Growing<ScoreOutput> & { readonly losses: Map<number, PrecisionLoss>; seconds: number };
+
+export function emptyPassOutput(samples: number, scoresEach: number): GrowingPassOutput {
+  return { ...emptyScores(samples, scoresEach), losses: new Map(), seconds: 0 };
+}
+
+export function emptySweepOutput({ samples, passes }: SweepTask): GrowingPassOutput[] {
+  return passes.map(({ windows, estimates, states, chains }) =>
+    emptyPassOutput(samples, windows.length * estimates.length * (states.length + chains.length)),
+  );
 }
 
 /** Every array of an output. Each has the sample as its first index. */
@@ -89,4 +106,11 @@ export function placeBatch<Output extends FilterOutput | ScoreOutput>(
   });
   for (const failure of batch.failures) whole.failures.push({ ...failure, sample: from + failure.sample });
   whole.failures.sort((first, second) => first.sample - second.sample);
+}
+
+/** As `placeBatch`, for one pass of a sweep. */
+export function placePass(whole: GrowingPassOutput, batch: PassOutput, from: number): void {
+  placeBatch<ScoreOutput>(whole, batch, from);
+  for (const [sample, loss] of batch.losses) whole.losses.set(from + sample, loss);
+  whole.seconds += batch.seconds;
 }

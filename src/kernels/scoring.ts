@@ -4,7 +4,7 @@ import type { Staging } from './staging.js';
 import type { SampleData } from './tasks.js';
 
 /** The standard normal's 95th percentile: the half-width of a 90% interval. */
-const INTERVAL_WIDTH = 1.6448536269514722;
+export const INTERVAL_WIDTH = 1.6448536269514722;
 
 /** Rows of the [sample × period] arrays, and where their sums go in the output. */
 interface Stretch {

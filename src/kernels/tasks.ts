@@ -1,7 +1,8 @@
 // Checking tasks, and cutting them into batches of samples.
 import { InputError } from '../runtime/errors.js';
+import { checkSize } from '../system/simulation/simulate.js';
 import type { SwitchingSystem } from '../system/system.js';
-import type { FilterTask, Truth } from './engine.js';
+import type { FilterTask, SweepTask, Truth } from './engine.js';
 import { countHistories, familyOf } from './filters/filters.js';
 
 /** A task without its systems: what changes from sample to sample. */
@@ -9,6 +10,30 @@ export type SampleData = Omit<FilterTask, 'systems' | 'signal'>;
 
 function demand(holds: boolean, message: string): void {
   if (!holds) throw new InputError(message);
+}
+
+function checkSystem({ observables, schedule }: SwitchingSystem, length: number): void {
+  demand(observables.length > 0, 'The model has no observables, so there is nothing to filter.');
+  const rows = Math.min(
+    ...[schedule?.c_y, schedule?.c_alpha, schedule?.transition].map((list) => list?.length ?? length),
+  );
+  demand(rows >= length, `regressors: expected ${length} periods, got ${rows}.`);
+}
+
+function checkWindows(windows: Truth['windows'], length: number): void {
+  const stray = windows.find(({ from, to }) => !(from >= 0 && from < to && to <= length));
+  demand(!stray, `windows: expected periods within 0 to ${length}, got ${stray?.from} to ${stray?.to}.`);
+}
+
+export function checkSweep({ source, first, passes }: SweepTask): void {
+  checkSize(source.system, source.states.length, { ...source, sample: first });
+  for (const { system, filter, length, windows, regimeOf } of passes) {
+    demand(length <= source.length, `length: expected at most the ${source.length} periods drawn, got ${length}.`);
+    demand(!familyOf(filter).knowsRegimes || regimeOf !== undefined, `${filter.family} needs the true regimes.`);
+    checkSystem(system, length);
+    checkWindows(windows, length);
+    countHistories(filter, system.matrices.length);
+  }
 }
 
 export function checkTask(task: FilterTask): void {
@@ -25,13 +50,7 @@ export function checkTask(task: FilterTask): void {
     `${states.length} states, ${observables.length} observables and ${matrices.length} regimes`;
   const odd = systems.find((system) => sizeOf(system) !== sizeOf(first)) ?? first;
   demand(odd === first, `systems: expected all to have ${sizeOf(first)}, got one with ${sizeOf(odd)}.`);
-  demand(first.observables.length > 0, 'The model has no observables, so there is nothing to filter.');
-  for (const { schedule } of systems) {
-    const rows = Math.min(
-      ...[schedule?.c_y, schedule?.c_alpha, schedule?.transition].map((list) => list?.length ?? length),
-    );
-    demand(rows >= length, `regressors: expected ${length} periods, got ${rows}.`);
-  }
+  for (const system of systems) checkSystem(system, length);
 
   const cells = length * first.observables.length;
   demand(
@@ -57,8 +76,7 @@ export function checkTruth({ samples, length, states }: FilterTask, truth: Truth
       truth.chains.every(({ paths }) => paths.length === periods),
     `truth: expected ${samples} samples of ${length} periods, with ${states.length} states.`,
   );
-  const stray = truth.windows.find(({ from, to }) => !(from >= 0 && from < to && to <= length));
-  demand(!stray, `windows: expected periods within 0 to ${length}, got ${stray?.from} to ${stray?.to}.`);
+  checkWindows(truth.windows, length);
 }
 
 /** The task for the samples from `from` up to `to`. Its arrays are views, not copies. */

@@ -5,11 +5,14 @@ import seedrandom from 'seedrandom';
 export type Stream = () => number;
 
 /** Neighbouring seeds and samples are hashed first, so that their streams have nothing in common. */
-export function openStream(seed: number | string, sample: number, purpose: string): Stream {
-  const key = createHash('sha256')
+export function streamKey(seed: number | string, sample: number, purpose: string): Buffer {
+  return createHash('sha256')
     .update(JSON.stringify([String(seed), sample, purpose]))
-    .digest('hex');
-  const { int32 } = seedrandom.xor4096(key);
+    .digest();
+}
+
+export function openStream(seed: number | string, sample: number, purpose: string): Stream {
+  const { int32 } = seedrandom.xor4096(streamKey(seed, sample, purpose).toString('hex'));
   return int32;
 }
 
@@ -19,8 +22,8 @@ export function uniform(next: Stream): number {
 }
 
 // Marsaglia and Tsang's ziggurat: 256 layers of equal area cover the half-normal density.
-const LAYERS = 256;
-const TAIL_START = 3.6541528853610088;
+export const LAYERS = 256;
+export const TAIL_START = 3.6541528853610088;
 const LAYER_AREA = 0.004928673233974655;
 
 function density(x: number): number {
@@ -38,8 +41,8 @@ function layerWidths(): Float64Array {
   return widths;
 }
 
-const WIDTHS = layerWidths();
-const HEIGHTS = WIDTHS.map(density);
+export const WIDTHS = layerWidths();
+export const HEIGHTS = WIDTHS.map(density);
 
 function tail(next: Stream): number {
   for (;;) {

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CancelledError } from '../../src/runtime/errors.js';
-import { simulatorOf } from '../../src/experiments/computing/draw.js';
+import { simulatorOf } from '../../src/system/simulation/source.js';
 import { Memo } from '../../src/experiments/computing/memo.js';
 import { loadConfig } from '../../src/experiments/config/read.js';
 import { planExperiment } from '../../src/experiments/planning/plan.js';

@@ -43,7 +43,7 @@ export function describePlan(
     ],
     [
       'memory',
-      `up to ${inMegabytes(sampleMemory(plan, size))} for samples on ${counted(threads, 'thread')}, beside the engine's own`,
+      `up to ${inMegabytes(sampleMemory(plan, size, threads))} for samples on ${counted(threads, 'thread')}, beside the engine's own`,
     ],
     ['disk', `${inMegabytes(8 * samples * design.measures.length)} in ${folder}`],
     ['fingerprint', plan.fingerprint],

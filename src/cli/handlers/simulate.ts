@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { ComputationError, InputError, throwIfCancelled } from '../../runtime/errors.js';
-import { describePrecisionLoss } from '../../experiments/computing/precision.js';
+import { describePrecisionLoss, findPrecisionLoss } from '../../system/simulation/precision.js';
 import { indices } from '../../numerics/linear-algebra.js';
 import { listNames } from '../../runtime/names.js';
 import { MAX_SIMULATED_PERIODS } from '../../system/limits.js';
@@ -66,8 +66,8 @@ export async function handleSimulate(options: SimulateArguments, terminal: Termi
   const simulate = createSimulator(system, { states: indices(model.states.length) });
   const sample = simulate({ seed, sample: 0, length, burnIn });
   refuseOverflow(model, sample);
-  const loss = describePrecisionLoss(system, sample.observations);
-  if (loss) warn(terminal, loss);
+  const loss = findPrecisionLoss(system, sample.observations);
+  if (loss) warn(terminal, describePrecisionLoss(system, loss));
   const csv = simulationCsv(model, sample, regressors);
   await (write ? write(csv) : print(csv, terminal));
 }

@@ -1,103 +1,102 @@
 import { throwIfCancelled } from '../../runtime/errors.js';
-import type { Engine } from '../../kernels/engine.js';
-import type { Sample } from '../../system/simulation/simulate.js';
+import { allFinished, createLimiter } from '../../runtime/limiter.js';
+import type { Engine, PassOutput, SweepTask } from '../../kernels/engine.js';
+import { sweep } from '../../kernels/sweeps/host.js';
 import type { Batch } from '../batch.js';
 import type { Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
-import { DRAWS_HELD } from './batch-size.js';
-import { Inputs } from './inputs.js';
-import { allFinished, createLimiter } from '../../runtime/limiter.js';
+import { BATCHES_AT_ONCE, splitRange } from './batch-size.js';
 import type { Memo } from './memo.js';
-import type { Sampler } from './sampler.js';
 import { createScorers, type PassScorer, type PassScores } from './scoring.js';
 
-/** So that the engine has the next call in hand when one ends. */
-const OVERLAPPING_CALLS = 4;
+/** The engine holds the values of all these at once. Drawing the samples again for more costs little. */
+const PASSES_IN_A_SWEEP = 32;
+const WARM_UP_PERIODS = 2;
 
 export interface ComputingContext {
   readonly engine: Engine;
-  readonly sampler: Sampler;
   readonly memo?: Memo;
   readonly signal: AbortSignal;
   /** Told the cost of each piece of work as it ends. */
   readonly onWork: (cost: number) => void;
 }
 
-/** Computes batches, several at a time, drawing samples for one while the engine scores another. */
+/** The passes that share samples, with those of one length together. */
+function groupPasses(scorers: readonly PassScorer[]): PassScorer[][] {
+  const byLength = scorers.toSorted((a, b) => b.pass.key.length - a.pass.key.length);
+  return [...new Set(scorers.map(({ pass }) => pass.calibration))].flatMap((calibration) => {
+    const own = byLength.filter(({ pass }) => pass.calibration === calibration);
+    const parts = splitRange({ from: 0, to: own.length }, PASSES_IN_A_SWEEP);
+    return Array.from(parts, ({ from, to }) => own.slice(from, to));
+  });
+}
+
+/** Computes batches, several at a time, so that the engine has the next sweep in hand when one ends. */
 export class BatchComputer {
   private readonly scorers: readonly PassScorer[];
-  /** The passes that share samples, with those of one length together. */
-  private readonly groups: readonly (readonly PassScorer[])[];
-  private readonly holding = createLimiter(DRAWS_HELD);
-  private readonly drawing = createLimiter(1);
-  private readonly calling = createLimiter(OVERLAPPING_CALLS);
+  private readonly calling = createLimiter(BATCHES_AT_ONCE);
 
   constructor(
     private readonly plan: Plan,
     private readonly context: ComputingContext,
   ) {
     this.scorers = createScorers(plan);
-    const byLength = this.scorers.toSorted((a, b) => b.pass.key.length - a.pass.key.length);
-    const calibrations = new Set(plan.passes.map((pass) => pass.calibration));
-    this.groups = [...calibrations].map((one) => byLength.filter(({ pass }) => pass.calibration === one));
   }
 
   async compute(range: Range): Promise<Batch> {
     const scores = this.scorers.map((scorer) => this.context.memo?.recall(scorer, range));
-    for (const { index } of this.scorers) if (scores[index]) this.report(index, range);
+    for (const { index } of this.scorers) if (scores[index]) this.report(index, range.to - range.from);
 
-    const scoreGroup = async (group: readonly PassScorer[]): Promise<void> => {
-      const inputs = await this.drawing(() => this.draw(group, range));
-      const calls = group.map(async (scorer) => {
-        scores[scorer.index] = await this.calling(() => this.score(scorer, inputs, range));
-      });
-      await allFinished(calls);
-    };
-    const groups = this.groups.map((group) => group.filter(({ index }) => !scores[index]));
-    const unscored = groups.filter((group) => group.length > 0);
-    await allFinished(unscored.map((group) => this.holding(() => scoreGroup(group))));
+    const groups = groupPasses(this.scorers.filter(({ index }) => !scores[index]));
+    await allFinished(groups.map((group) => this.calling(() => this.score(group, range, scores))));
     return this.assemble(range, scores as PassScores[]);
   }
 
-  /** One pass at a time, each against the clock. Nothing else may be running. */
+  /** Each pass against the clock. Nothing else may be running. */
   async computeTimed(range: Range): Promise<Batch> {
-    const { engine, signal } = this.context;
     const scores: PassScores[] = [];
     const seconds: number[] = [];
-    for (const group of this.groups) {
-      const inputs = await this.draw(group, range);
-      await allFinished(group.map((scorer) => this.calling(() => scorer.warmUp(engine, inputs, signal))));
-      for (const scorer of group) {
-        // Laying out the samples is shared between passes, so it is charged to none.
-        inputs.task(scorer.pass);
-        inputs.truth(scorer.pass);
-        inputs.precisionLosses(scorer.pass, engine.info);
-        const start = performance.now();
-        scores[scorer.index] = await this.score(scorer, inputs, range);
-        seconds[scorer.index] = (performance.now() - start) / 1000 / (range.to - range.from);
-      }
+    for (const group of groupPasses(this.scorers)) {
+      await this.warmUp(this.taskFor(group, range));
+      const outputs = await this.score(group, range, scores, true);
+      group.forEach(({ index }, at) => (seconds[index] = outputs[at].seconds / (range.to - range.from)));
     }
     return { ...this.assemble(range, scores), seconds };
   }
 
-  private async draw([{ pass }]: readonly PassScorer[], range: Range): Promise<Inputs> {
-    const { sampler, memo, signal } = this.context;
+  private taskFor(group: readonly PassScorer[], { from, to }: Range): SweepTask {
+    const { signal } = this.context;
     throwIfCancelled(signal);
-    const draw = (): Promise<Sample[]> => sampler.draw(pass.calibration.source, range, signal);
-    return new Inputs(await (memo?.drawOnce(pass.calibration, range, draw) ?? draw()));
+    const { source } = group[0].pass.calibration;
+    return { source, first: from, samples: to - from, passes: group.map(({ request }) => request), signal };
   }
 
-  private async score(scorer: PassScorer, inputs: Inputs, range: Range): Promise<PassScores> {
-    const { engine, memo, signal } = this.context;
-    throwIfCancelled(signal);
-    const scores = await scorer.score(engine, inputs, range, signal);
-    memo?.remember(scorer, range, scores);
-    this.report(scorer.index, range);
-    return scores;
+  /** Has the engine compile what the passes need, so that this is not timed. */
+  private async warmUp(task: SweepTask): Promise<void> {
+    const length = Math.min(task.source.length, WARM_UP_PERIODS);
+    const passes = task.passes.map((pass) => ({ ...pass, length, windows: [{ from: 0, to: length }] }));
+    await sweep(this.context.engine, { ...task, source: { ...task.source, length, burnIn: 0 }, passes });
   }
 
-  private report(pass: number, { from, to }: Range): void {
-    this.context.onWork(this.plan.passes[pass].cost * (to - from));
+  /** Puts the group's scores in their places. */
+  private async score(
+    group: readonly PassScorer[],
+    range: Range,
+    scores: (PassScores | undefined)[],
+    timed: boolean = false,
+  ): Promise<PassOutput[]> {
+    const { engine, memo } = this.context;
+    const onScored = (at: number, samples: number): void => this.report(group[at].index, samples);
+    const outputs = await sweep(engine, { ...this.taskFor(group, range), timed, onScored });
+    group.forEach((scorer, at) => {
+      const own = (scores[scorer.index] = scorer.read(outputs[at], range));
+      memo?.remember(scorer, range, own);
+    });
+    return outputs;
+  }
+
+  private report(pass: number, samples: number): void {
+    this.context.onWork(this.plan.passes[pass].cost * samples);
   }
 
   private assemble({ from, to }: Range, scores: readonly PassScores[]): Batch {

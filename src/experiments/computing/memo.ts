@@ -1,12 +1,9 @@
 import { MEGABYTE } from '../../runtime/sizes.js';
-import type { Sample } from '../../system/simulation/simulate.js';
 import type { Failure } from '../batch.js';
 import type { Range } from '../design.js';
-import { sampleBytes, type Calibration } from '../planning/truth.js';
 import type { PassScorer, PassScores } from './scoring.js';
 
 const MOST_SCORE_BYTES = 32 * MEGABYTE;
-const MOST_SAMPLE_BYTES = 64 * MEGABYTE;
 const BYTES_AN_ENTRY = 400;
 
 interface Entry {
@@ -18,12 +15,10 @@ function keysOf({ pass, measures }: PassScorer, { from, to }: Range): string[] {
   return measures.map((measure) => JSON.stringify([pass.identity, from, to, { ...measure, pass: 0 }]));
 }
 
-/** Remembers the first scores and samples, so that configs that run together on one engine share them. */
+/** Remembers the first scores, so that configs that run together on one engine share them. */
 export class Memo {
   private readonly scores = new Map<string, Entry>();
-  private readonly samples = new Map<string, Sample[]>();
   private scoreBytes = 0;
-  private sampleBytes = 0;
 
   recall(scorer: PassScorer, range: Range): PassScores | undefined {
     const entries = keysOf(scorer, range).map((key) => this.scores.get(key));
@@ -35,20 +30,5 @@ export class Memo {
     this.scoreBytes += columns.length * (columns[0].byteLength + BYTES_AN_ENTRY);
     if (this.scoreBytes > MOST_SCORE_BYTES) return;
     keysOf(scorer, range).forEach((key, at) => this.scores.set(key, { column: columns[at], failures }));
-  }
-
-  async drawOnce(
-    { identity, source }: Calibration,
-    range: Range,
-    draw: () => Promise<Sample[]>,
-  ): Promise<Sample[]> {
-    const key = [identity, source.length, range.from, range.to].join();
-    const known = this.samples.get(key);
-    if (known) return known;
-
-    const drawn = await draw();
-    this.sampleBytes += drawn.length * (sampleBytes(source) + BYTES_AN_ENTRY);
-    if (this.sampleBytes <= MOST_SAMPLE_BYTES) this.samples.set(key, drawn);
-    return drawn;
   }
 }

@@ -6,9 +6,8 @@ import { needsTiming, type Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
 import { coverRange, type BatchStore } from '../storage/batches.js';
 import { BatchComputer } from './batch-computer.js';
-import { batchSize, DRAWS_HELD, splitRange } from './batch-size.js';
+import { BATCHES_AT_ONCE, batchSize, splitRange } from './batch-size.js';
 import type { Memo } from './memo.js';
-import { openSampler } from './sampler.js';
 
 export interface ComputeOptions extends Monitoring {
   /** Where finished batches are saved, and earlier ones are found. */
@@ -67,12 +66,9 @@ export async function computeBatches(
   }
   if (samples > 0) onWork(0);
 
-  const sources = [...new Set(plan.passes.map((pass) => pass.calibration.source))];
-  const periods = samples * sources.reduce((sum, { length, burnIn }) => sum + length + burnIn, 0);
-  const sampler = await openSampler(engine.info, periods);
   const stop = new AbortController();
   const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
-  const computer = new BatchComputer(plan, { engine, sampler, memo, signal, onWork });
+  const computer = new BatchComputer(plan, { engine, memo, signal, onWork });
 
   async function perform({ from, to, saved, timed }: Step): Promise<Batch> {
     if (saved) return clipBatch(await store!.read(saved), { from, to });
@@ -88,8 +84,8 @@ export async function computeBatches(
 
   try {
     for (const step of steps) {
-      // One more than can be drawn at once, since the oldest may only be waiting for the disk.
-      await takeUntil(step.timed ? 0 : DRAWS_HELD);
+      // One more than can be computed at once, since the oldest may only be waiting for the disk.
+      await takeUntil(step.timed ? 0 : BATCHES_AT_ONCE);
       throwIfCancelled(signal);
       const work = perform(step);
       // Its failure is met when its turn comes.
@@ -101,6 +97,5 @@ export async function computeBatches(
   } finally {
     stop.abort();
     await Promise.allSettled(running);
-    await sampler.close();
   }
 }

@@ -1,12 +1,12 @@
 import { tabulate, toRows, transpose } from '../../numerics/linear-algebra.js';
 import type { Engine } from '../../kernels/engine.js';
-import { describeFailure } from '../../kernels/failures.js';
 import { marginal } from '../../system/chains.js';
 import { chainRegimes } from '../../system/system.js';
 import type { Plan } from '../planning/plan.js';
 import type { Pass } from '../planning/sweep.js';
-import { simulatorOf } from './draw.js';
-import { Inputs } from './inputs.js';
+import { simulatorOf } from '../../system/simulation/source.js';
+import { Inputs } from '../../kernels/sweeps/inputs.js';
+import { reasonFor, requestFor } from './scoring.js';
 
 type Paths = ReadonlyMap<string, readonly number[]>;
 
@@ -51,12 +51,9 @@ export async function replaySample(
   const { calibration, alignment, key } = pass;
   const { chains, observables } = calibration.source.system;
   const sample = simulatorOf(calibration.source)(number);
-  const inputs = new Inputs([sample]);
-  const output = await engine.filter({
-    ...inputs.task(pass),
-    estimates: plan.estimates,
-    signal,
-  });
+  const inputs = new Inputs(calibration.source, [sample]);
+  const request = requestFor(plan, pass, []);
+  const output = await engine.filter({ ...inputs.task(request), variances: false, signal });
 
   const namesOf = (states: readonly { name: string }[]): string[] => states.map(({ name }) => name);
   const estimates = output.estimates.map(({ means, probabilities }, at): [string, EstimatedPaths] => [
@@ -71,10 +68,7 @@ export async function replaySample(
       ),
     },
   ]);
-  const [reported] = output.failures;
-  const failure = reported
-    ? describeFailure(reported, pass.system.observables)
-    : inputs.precisionLosses(pass, engine.info)[0];
+  const failure = reasonFor(pass, output.failures[0], inputs.losses(request, engine.info).get(0));
   return {
     regimes: new Map(
       chains.map(({ name }, index) => {

@@ -1,10 +1,10 @@
-import type { Engine, ScoreOutput } from '../../kernels/engine.js';
+import type { PassOutput, SampleFailure, ScoreOutput, SweepPass } from '../../kernels/engine.js';
 import { describeFailure } from '../../kernels/failures.js';
+import { describePrecisionLoss, type PrecisionLoss } from '../../system/simulation/precision.js';
 import { FAILURES_DESCRIBED, type Failure } from '../batch.js';
 import type { Measure, Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
 import type { Pass } from '../planning/sweep.js';
-import type { Inputs } from './inputs.js';
 
 /** What one pass gave for a batch. */
 export interface PassScores {
@@ -36,16 +36,29 @@ function read(output: ScoreOutput, start: number, { offset, scale, statistic }: 
 /** Beyond this, the squares that a standard error takes would overflow. */
 const LARGEST_MEASURE = 1e140;
 
-/** Puts one pass to the engine, and reads its measures out of the answer. */
+/** A pass as the engine takes it. */
+export function requestFor({ estimates, variances }: Plan, pass: Pass, windows: readonly Range[]): SweepPass {
+  const { system, filter, key, alignment } = pass;
+  return { ...alignment, system, filter, length: key.length, estimates, variances, windows };
+}
+
+/** Why a sample has no result in a pass, if it has none. */
+export function reasonFor(pass: Pass, failure?: SampleFailure, loss?: PrecisionLoss): string | undefined {
+  if (failure) return describeFailure(failure, pass.system.observables);
+  return loss && describePrecisionLoss(pass.calibration.source.system, loss);
+}
+
+/** Says what the engine is to score in one pass, and reads the measures out of its answer. */
 export class PassScorer {
   readonly pass: Pass;
   readonly measures: readonly Measure[];
+  readonly request: SweepPass;
   private readonly windows: Range[] = [];
   private readonly readings: readonly Reading[];
 
   /** `positions` are those of the pass's measures in the design. */
   constructor(
-    private readonly plan: Plan,
+    plan: Plan,
     readonly index: number,
     readonly positions: readonly number[],
   ) {
@@ -62,20 +75,13 @@ export class PassScorer {
         statistic,
       };
     });
+    this.request = requestFor(plan, this.pass, this.windows);
   }
 
-  /** Has the engine compile what the pass needs, so that this is not timed. */
-  async warmUp(engine: Engine, inputs: Inputs, signal: AbortSignal): Promise<void> {
-    const brief = { ...this.pass, key: { ...this.pass.key, length: Math.min(this.pass.key.length, 2) } };
-    await this.call(engine, inputs, brief, [{ from: 0, to: brief.key.length }], signal);
-  }
-
-  async score(engine: Engine, inputs: Inputs, range: Range, signal: AbortSignal): Promise<PassScores> {
-    const output = await this.call(engine, inputs, this.pass, this.windows, signal);
+  read(output: PassOutput, range: Range): PassScores {
     const count = range.to - range.from;
     const stride = output.squaredErrors.length / count;
     const reported = new Map(output.failures.map((failure) => [failure.sample, failure]));
-    const losses = inputs.precisionLosses(this.pass, engine.info);
     const columns = this.readings.map(() => new Float64Array(count));
     const failures: Failure[] = [];
 
@@ -84,7 +90,7 @@ export class PassScorer {
       const overflowed = !values.every((value) => Math.abs(value) < LARGEST_MEASURE);
       const failure =
         reported.get(sample) ?? (overflowed ? ({ cause: 'overflow', sample } as const) : undefined);
-      const reason = failure ? describeFailure(failure, this.pass.system.observables) : losses[sample];
+      const reason = reasonFor(this.pass, failure, output.losses.get(sample));
       columns.forEach((column, at) => (column[sample] = reason === undefined ? values[at] : NaN));
       if (reason !== undefined && failures.length < FAILURES_DESCRIBED)
         failures.push({ sample: range.from + sample, reason });
@@ -98,20 +104,6 @@ export class PassScorer {
     if (known >= 0) return known;
     this.windows.push({ from, to });
     return this.windows.length - 1;
-  }
-
-  private call(
-    engine: Engine,
-    inputs: Inputs,
-    pass: Pass,
-    windows: readonly Range[],
-    signal: AbortSignal,
-  ): Promise<ScoreOutput> {
-    const { estimates, variances } = this.plan;
-    return engine.score(
-      { ...inputs.task(pass), estimates, variances, signal },
-      { ...inputs.truth(pass), windows },
-    );
   }
 }
 

@@ -4,24 +4,13 @@ import { quote } from '../../runtime/names.js';
 import { MEGABYTE } from '../../runtime/sizes.js';
 import type { Model, Solution } from '../../models/model.js';
 import { createSimulator } from '../../system/simulation/simulate.js';
-import type { SwitchingSystem } from '../../system/system.js';
+import { sampleBytes, type Source } from '../../system/simulation/source.js';
 import type { Config } from '../config/read.js';
 import type { Magnitude } from '../design.js';
 import { MAX_SAMPLE_MEGABYTES } from '../limits.js';
 import { modelIdentity } from './models.js';
 
 const PERIODS_FOR_MAGNITUDE = 200;
-
-/** All that drawing a calibration's samples takes. Plain data, so that it can cross to a worker thread. */
-export interface Source {
-  readonly system: SwitchingSystem;
-  /** The states to record, by their position in the system. */
-  readonly states: readonly number[];
-  readonly seed: number | string;
-  readonly burnIn: number;
-  /** The longest of the config's lengths. */
-  readonly length: number;
-}
 
 export interface ScoredState {
   readonly name: string;
@@ -33,15 +22,12 @@ export interface ScoredState {
 /** A true model, and what is scored of it. */
 export interface Calibration {
   readonly name: string;
+  /** As long as the longest of the config's lengths. */
   readonly source: Source;
   /** In the order of `source.states`. */
   readonly states: readonly ScoredState[];
   readonly chains: readonly string[];
   readonly identity: string;
-}
-
-export function sampleBytes({ system, states, length }: Source): number {
-  return length * (8 * (states.length + system.observables.length) + 2 * (1 + system.chains.length));
 }
 
 /** Where regimes have their own steady states, their mean under the starting probabilities. */

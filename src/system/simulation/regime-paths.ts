@@ -1,4 +1,4 @@
-import { sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { sum, tabulate, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { marginal } from '../chains.js';
 import { openStream, uniform } from '../../numerics/random.js';
 import { chainRegimes, type Origin, type SwitchingSystem } from '../system.js';
@@ -11,8 +11,9 @@ export type RegimePaths = (
   length: number,
 ) => Uint16Array;
 
-interface ChainSampler {
-  readonly name: string;
+export interface ChainSampler {
+  /** Of its stream. */
+  readonly purpose: string;
   readonly size: number;
   readonly regimeOf: readonly number[];
   /** How far the joint regime moves with each step of this chain's. */
@@ -32,7 +33,7 @@ function thresholds(weights: Vector): number[] {
   });
 }
 
-function chainSamplers({ chains, regimes, transition, schedule }: SwitchingSystem): ChainSampler[] {
+export function chainSamplers({ chains, regimes, transition, schedule }: SwitchingSystem): ChainSampler[] {
   const all = chains.length > 0 ? chains : [{ name: '', regimes }];
   return all.flatMap(({ name, regimes: { length: size } }, chain) => {
     if (size === 1) return [];
@@ -44,7 +45,7 @@ function chainSamplers({ chains, regimes, transition, schedule }: SwitchingSyste
       );
     return [
       {
-        name,
+        purpose: `chain ${name}`,
         size,
         regimeOf,
         stride,
@@ -55,17 +56,23 @@ function chainSamplers({ chains, regimes, transition, schedule }: SwitchingSyste
   });
 }
 
+/** [first regimes of the chains before it, numbered as joint regimes are][regime] */
+export function firstThresholds({ size, regimeOf, stride }: ChainSampler, { probabilities }: Origin): number[][] {
+  const span = stride * size;
+  return tabulate(probabilities.length / span, (before) =>
+    thresholds(marginal(probabilities.slice(before * span, (before + 1) * span), regimeOf, size)),
+  );
+}
+
 /** Each chain has a stream of its own, by name, and takes one draw a period whatever its probabilities. */
 export function createRegimePaths(system: SwitchingSystem, origin: Origin): RegimePaths {
-  const samplers = chainSamplers(system);
+  const samplers = chainSamplers(system).map((chain) => ({ ...chain, firsts: firstThresholds(chain, origin) }));
   return (seed, sample, burnIn, length) => {
     const path = new Uint16Array(1 + burnIn + length);
-    let possible = origin.probabilities;
-    for (const { name, size, regimeOf, stride, constant, scheduled } of samplers) {
-      const next = openStream(seed, sample, `chain ${name}`);
+    for (const { purpose, size, stride, constant, scheduled, firsts } of samplers) {
+      const next = openStream(seed, sample, purpose);
       const firstDraw = uniform(next);
-      const first = thresholds(marginal(possible, regimeOf, size)).findIndex((limit) => firstDraw < limit);
-      possible = possible.map((probability, joint) => (regimeOf[joint] === first ? probability : 0));
+      const first = firsts[path[0] / (stride * size)].findIndex((limit) => firstDraw < limit);
 
       // A start in period 1 is the first step itself.
       path[0] += first * stride;

@@ -6,7 +6,7 @@ import { fillNormal, openStream } from '../../numerics/random.js';
 import { createRegimePaths } from './regime-paths.js';
 import { advance, flatRegimes, layoutOf, observe } from './simulation-step.js';
 import { createStartDraws } from './start-draws.js';
-import type { SwitchingSystem } from '../system.js';
+import type { Origin, SwitchingSystem } from '../system.js';
 
 const DEFAULT_BURN_IN = 1000;
 
@@ -30,7 +30,7 @@ export interface Sample {
 
 export type Simulator = (options: SampleOptions) => Sample;
 
-function checkSize(
+export function checkSize(
   system: SwitchingSystem,
   recorded: number,
   { length, burnIn = 0, sample }: SampleOptions,
@@ -62,12 +62,16 @@ function checkSize(
   }
 }
 
+export function originOf(system: SwitchingSystem): Origin {
+  return system.origin ?? { ...system.initial, burnIn: true };
+}
+
 /** Prepares a system for many samples. `states` are the indices of those to record; by default, all. */
 export function createSimulator(
   system: SwitchingSystem,
   { states: recorded = indices(system.states.length) }: { readonly states?: readonly number[] } = {},
 ): Simulator {
-  const origin = system.origin ?? { ...system.initial, burnIn: true };
+  const origin = originOf(system);
   const layout = layoutOf(system, recorded);
   const regimes = flatRegimes(system, layout);
   const drawStart = createStartDraws(origin);

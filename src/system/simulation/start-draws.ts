@@ -1,5 +1,4 @@
 import { EigenvalueDecomposition } from 'ml-matrix';
-import { lazy } from '../../runtime/lazy.js';
 import { covarianceFactor, dot, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { fillNormal, openStream } from '../../numerics/random.js';
 import type { Origin } from '../system.js';
@@ -18,15 +17,19 @@ function clippedFactor(covariance: Matrix): Matrix {
     .to2DArray();
 }
 
+const factors = new WeakMap<Matrix, Matrix>();
+
+export function startFactor(covariance: Matrix): Matrix {
+  if (!factors.has(covariance)) factors.set(covariance, covarianceFactor(covariance) ?? clippedFactor(covariance));
+  return factors.get(covariance)!;
+}
+
 export function createStartDraws({ means, covariances }: Origin): StartDraws {
   if (!covariances) return (_seed, _sample, regime) => means[regime];
-  const factors = covariances.map((covariance) =>
-    lazy(() => covarianceFactor(covariance) ?? clippedFactor(covariance)),
-  );
   return (seed, sample, regime) => {
     const draws = new Float64Array(means[regime].length);
     fillNormal(openStream(seed, sample, 'start'), draws, 0, draws.length);
-    const [factor, normals] = [factors[regime](), [...draws]];
+    const [factor, normals] = [startFactor(covariances[regime]), [...draws]];
     return means[regime].map((mean, state) => mean + dot(factor[state], normals));
   };
 }

@@ -1,9 +1,8 @@
 // A sample has lost its precision once an observation is so large that rounding competes with its noise.
 // The limits depend on the system alone, so that a sample costs one comparison for each observation.
-import type { EngineInfo } from '../../kernels/engine.js';
 import { dot, indices, transpose } from '../../numerics/linear-algebra.js';
 import { quote } from '../../runtime/names.js';
-import type { RegimeMatrices, SwitchingSystem } from '../../system/system.js';
+import type { RegimeMatrices, SwitchingSystem } from '../system.js';
 
 /** The gap between neighbouring numbers, as a share of the noise, up to which the noise is resolved. */
 const COARSEST_GAP = 1 / 16;
@@ -42,40 +41,61 @@ function noiseOf(system: SwitchingSystem): readonly number[] {
   return noises.get(system)!;
 }
 
+type Precision = 'float64' | 'float32';
+
+/** How large an observation may be, and how far from that of the first period. */
+export interface PrecisionLimits {
+  readonly largest: number;
+  readonly farthest: number;
+}
+
+/** [observable] */
+export function precisionLimits(system: SwitchingSystem, precision: Precision): PrecisionLimits[] {
+  return noiseOf(system).map((noise) => {
+    const gap = noise === 0 ? Infinity : COARSEST_GAP * noise;
+    // In float32 only growth counts: a constant level is the engine's to take out.
+    return { largest: gap / Number.EPSILON, farthest: precision === 'float32' ? gap / FLOAT32_EPSILON : Infinity };
+  });
+}
+
+/** The first observation beyond its limits. Periods and observables count from 0. */
+export interface PrecisionLoss {
+  readonly period: number;
+  readonly observable: number;
+  readonly value: number;
+}
+
 export interface PrecisionOptions {
   /** The observables that count, by position. Default: all. */
   readonly observables?: readonly number[];
   /** The periods that count. Default: all. */
   readonly length?: number;
-  readonly precision?: EngineInfo['precision'];
+  readonly precision?: Precision;
 }
 
-/** Where a sample's [period][observable] observations lost their precision, as a sentence, if they did. */
-export function describePrecisionLoss(
+/** `observations` are [period][observable]. */
+export function findPrecisionLoss(
   system: SwitchingSystem,
   observations: Float64Array,
   options: PrecisionOptions = {},
-): string | undefined {
+): PrecisionLoss | undefined {
   const width = system.observables.length;
-  const { observables = indices(width), length = observations.length / width, precision } = options;
-  const noise = noiseOf(system);
-  let [first, culprit] = [length, -1];
-  for (const observable of observables) {
-    if (noise[observable] === 0) continue;
-    const gap = COARSEST_GAP * noise[observable];
-    const largest = gap / Number.EPSILON;
-    // In float32 only growth counts: a constant level is the engine's to take out.
-    const farthest = precision === 'float32' ? gap / FLOAT32_EPSILON : Infinity;
-    const start = observations[observable];
-    for (let period = 0; period < first; period++) {
+  const { observables = indices(width), length = observations.length / width, precision = 'float64' } = options;
+  const limits = precisionLimits(system, precision);
+  for (let period = 0; period < length; period++) {
+    for (const observable of observables) {
+      const { largest, farthest } = limits[observable];
       const value = observations[period * width + observable];
-      if (Math.abs(value) > largest || Math.abs(value - start) > farthest)
-        [first, culprit] = [period, observable];
+      if (Math.abs(value) > largest || Math.abs(value - observations[observable]) > farthest)
+        return { period, observable, value };
     }
   }
-  if (culprit < 0) return undefined;
+  return undefined;
+}
+
+export function describePrecisionLoss(system: SwitchingSystem, { period, observable, value }: PrecisionLoss): string {
   return (
-    `The sample has lost its precision: in period ${first + 1}, ${quote(system.observables[culprit])} reaches ` +
-    `${observations[first * width + culprit].toExponential(1)}, where rounding hides its noise of ${noise[culprit].toPrecision(2)}.`
+    `The sample has lost its precision: in period ${period + 1}, ${quote(system.observables[observable])} reaches ` +
+    `${value.toExponential(1)}, where rounding hides its noise of ${noiseOf(system)[observable].toPrecision(2)}.`
   );
 }

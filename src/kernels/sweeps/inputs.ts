@@ -1,9 +1,9 @@
-import type { ChainTruth, EngineInfo, FilterTask, Truth } from '../../kernels/engine.js';
-import { familyOf } from '../../kernels/filters/filters.js';
+import { findPrecisionLoss } from '../../system/simulation/precision.js';
 import type { Sample } from '../../system/simulation/simulate.js';
+import type { Source } from '../../system/simulation/source.js';
 import { chainRegimes } from '../../system/system.js';
-import type { Pass } from '../planning/sweep.js';
-import { describePrecisionLoss } from './precision.js';
+import type { ChainTruth, EngineInfo, FilterTask, PassOutput, SweepPass, Truth } from '../engine.js';
+import { familyOf } from '../filters/filters.js';
 
 /** The first periods of each sample's [period][column] array, with these columns, one sample after another. */
 function gather(
@@ -34,60 +34,59 @@ function gatherRegimes(samples: readonly Sample[], regimeOf: readonly number[], 
   return paths;
 }
 
-/** Lays out one calibration's samples for the engine. Successive passes share the arrays that they can. */
+/** Lays out samples that the host has drawn. Successive passes share the arrays that they can. */
 export class Inputs {
   private readonly latest = new Map<string, { readonly shape: string; readonly array: unknown }>();
 
-  constructor(private readonly samples: readonly Sample[]) {}
+  constructor(
+    private readonly source: Source,
+    private readonly samples: readonly Sample[],
+  ) {}
 
-  task(pass: Pass): Omit<FilterTask, 'estimates'> {
-    const { system, filter, alignment, key, calibration } = pass;
-    const { length } = key;
-    const width = calibration.source.system.observables.length;
+  task({ system, filter, length, estimates, variances, observables, states, regimeOf }: SweepPass): FilterTask {
+    const width = this.source.system.observables.length;
     const observed = this.samples.map((sample) => sample.observations);
     return {
       systems: [system],
       filter,
       samples: this.samples.length,
       length,
-      observations: this.shared('observations', [length, alignment.observables], () =>
-        gather(observed, width, alignment.observables, length),
+      observations: this.shared('observations', [length, observables], () =>
+        gather(observed, width, observables, length),
       ),
-      ...(familyOf(filter).knowsRegimes && {
-        regimePaths: gatherRegimes(this.samples, alignment.regimeOf!, length),
-      }),
-      states: alignment.states.map((state) => state.believed),
+      ...(familyOf(filter).knowsRegimes && { regimePaths: gatherRegimes(this.samples, regimeOf!, length) }),
+      estimates,
+      states: states.map((state) => state.believed),
+      variances,
     };
   }
 
-  truth({ alignment, key: { length }, calibration }: Pass): Omit<Truth, 'windows'> {
-    const { chains } = calibration.source.system;
-    const columns = alignment.states.map((state) => state.recorded);
+  truth({ length, states, chains, windows }: SweepPass): Truth {
+    const trueChains = this.source.system.chains;
+    const columns = states.map((state) => state.recorded);
     const recorded = this.samples.map((sample) => sample.states);
     return {
       states: this.shared('states', [length, columns], () =>
-        gather(recorded, calibration.states.length, columns, length),
+        gather(recorded, this.source.states.length, columns, length),
       ),
-      chains: alignment.chains.map(({ index, regimeOf }): ChainTruth => ({
-        size: chains[index].regimes.length,
+      chains: chains.map(({ index, regimeOf }): ChainTruth => ({
+        size: trueChains[index].regimes.length,
         regimeOf,
         paths: this.shared(`chain ${index}`, length, () =>
-          gatherRegimes(this.samples, chainRegimes(chains, index), length),
+          gatherRegimes(this.samples, chainRegimes(trueChains, index), length),
         ),
       })),
+      windows,
     };
   }
 
-  /** [sample]: where it lost its precision in what the pass sees of it, if it did. */
-  precisionLosses(
-    { alignment: { observables }, key: { length }, calibration }: Pass,
-    { precision }: EngineInfo,
-  ): (string | undefined)[] {
-    return this.shared('losses', [length, observables, precision], () =>
-      this.samples.map(({ observations }) =>
-        describePrecisionLoss(calibration.source.system, observations, { observables, length, precision }),
-      ),
-    );
+  losses({ observables, length }: SweepPass, { precision }: EngineInfo): PassOutput['losses'] {
+    return this.shared('losses', [length, observables, precision], () => {
+      const found = this.samples.map(({ observations }) =>
+        findPrecisionLoss(this.source.system, observations, { observables, length, precision }),
+      );
+      return new Map(found.flatMap((loss, sample) => (loss ? [[sample, loss]] : [])));
+    });
   }
 
   private shared<Gathered>(name: string, description: unknown, make: () => Gathered): Gathered {

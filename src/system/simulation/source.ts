@@ -1,0 +1,28 @@
+import type { SwitchingSystem } from '../system.js';
+import { createSimulator, type Sample } from './simulate.js';
+
+/** All that drawing a true model's samples takes. */
+export interface Source {
+  readonly system: SwitchingSystem;
+  /** The states to record, by their position in the system. */
+  readonly states: readonly number[];
+  readonly seed: number | string;
+  readonly burnIn: number;
+  readonly length: number;
+}
+
+const simulators = new WeakMap<Source, (sample: number) => Sample>();
+
+/** Draws the source's samples by their number, from 0. */
+export function simulatorOf(source: Source): (sample: number) => Sample {
+  if (!simulators.has(source)) {
+    const { system, states, seed, length, burnIn } = source;
+    const simulate = createSimulator(system, { states });
+    simulators.set(source, (sample) => simulate({ seed, sample, length, burnIn }));
+  }
+  return simulators.get(source)!;
+}
+
+export function sampleBytes({ system, states, length }: Source): number {
+  return length * (8 * (states.length + system.observables.length) + 2 * (1 + system.chains.length));
+}
