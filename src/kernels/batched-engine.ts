@@ -1,9 +1,26 @@
 // What all engines have in common: a task is checked, cut into batches, and its output put together.
 import { CancelledError, throwIfCancelled } from '../runtime/errors.js';
 import { createLimiter } from '../runtime/limiter.js';
-import type { Engine, EngineInfo, FilterOutput, FilterTask, PassOutput, ScoreOutput, SweepTask, Truth } from './engine.js';
+import type {
+  Engine,
+  EngineInfo,
+  FilterOutput,
+  FilterTask,
+  PassOutput,
+  ScoreOutput,
+  SweepTask,
+  Truth,
+} from './engine.js';
 import { diagnose } from './failures.js';
-import { emptyFilterOutput, emptyScoreOutput, emptySweepOutput, placeBatch, placePass, sliceOutput, type Growing } from './outputs.js';
+import {
+  emptyFilterOutput,
+  emptyScoreOutput,
+  emptySweepOutput,
+  placeBatch,
+  placePass,
+  sliceOutput,
+  type Growing,
+} from './outputs.js';
 import { sweepOnHost } from './sweeps/host.js';
 import { checkSweep, checkTask, checkTruth, inBatches, sliceTruth } from './tasks.js';
 
@@ -69,8 +86,14 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     );
   }
 
-  function diagnosed<Output extends FilterOutput | ScoreOutput>(output: Output, systems: FilterTask['systems']): Output {
-    return { ...output, failures: output.failures.map((failure) => diagnose(failure, { systems }, backEnd.info)) };
+  function diagnosed<Output extends FilterOutput | ScoreOutput>(
+    output: Output,
+    systems: FilterTask['systems'],
+  ): Output {
+    return {
+      ...output,
+      failures: output.failures.map((failure) => diagnose(failure, { systems }, backEnd.info)),
+    };
   }
 
   function run<Output extends FilterOutput | ScoreOutput>(

@@ -1,7 +1,15 @@
 // Making a task's output, and filling it batch by batch.
 import { InputError } from '../runtime/errors.js';
 import type { PrecisionLoss } from '../system/simulation/precision.js';
-import type { BatchOutcome, FilterOutput, PassOutput, SampleFailure, ScoreOutput, SweepTask, Truth } from './engine.js';
+import type {
+  BatchOutcome,
+  FilterOutput,
+  PassOutput,
+  SampleFailure,
+  ScoreOutput,
+  SweepTask,
+  Truth,
+} from './engine.js';
 import type { SampleData } from './tasks.js';
 
 /** The most numbers that one task may return: 8 GB. */
@@ -40,7 +48,10 @@ export function emptyScoreOutput(
   { samples, estimates, states }: SampleData,
   truth: Truth,
 ): Growing<ScoreOutput> {
-  return emptyScores(samples, truth.windows.length * estimates.length * (states.length + truth.chains.length));
+  return emptyScores(
+    samples,
+    truth.windows.length * estimates.length * (states.length + truth.chains.length),
+  );
 }
 
 function emptyScores(samples: number, scoresEach: number): Growing<ScoreOutput> {
@@ -54,7 +65,10 @@ function emptyScores(samples: number, scoresEach: number): Growing<ScoreOutput> 
   };
 }
 
-export type GrowingPassOutput = Growing<ScoreOutput> & { readonly losses: Map<number, PrecisionLoss>; seconds: number };
+export type GrowingPassOutput = Growing<ScoreOutput> & {
+  readonly losses: Map<number, PrecisionLoss>;
+  seconds: number;
+};
 
 export function emptyPassOutput(samples: number, scoresEach: number): GrowingPassOutput {
   return { ...emptyScores(samples, scoresEach), losses: new Map(), seconds: 0 };

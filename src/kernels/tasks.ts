@@ -28,8 +28,14 @@ function checkWindows(windows: Truth['windows'], length: number): void {
 export function checkSweep({ source, first, passes }: SweepTask): void {
   checkSize(source.system, source.states.length, { ...source, sample: first });
   for (const { system, filter, length, windows, regimeOf } of passes) {
-    demand(length <= source.length, `length: expected at most the ${source.length} periods drawn, got ${length}.`);
-    demand(!familyOf(filter).knowsRegimes || regimeOf !== undefined, `${filter.family} needs the true regimes.`);
+    demand(
+      length <= source.length,
+      `length: expected at most the ${source.length} periods drawn, got ${length}.`,
+    );
+    demand(
+      !familyOf(filter).knowsRegimes || regimeOf !== undefined,
+      `${filter.family} needs the true regimes.`,
+    );
     checkSystem(system, length);
     checkWindows(windows, length);
     countHistories(filter, system.matrices.length);

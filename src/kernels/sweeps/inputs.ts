@@ -43,7 +43,16 @@ export class Inputs {
     private readonly samples: readonly Sample[],
   ) {}
 
-  task({ system, filter, length, estimates, variances, observables, states, regimeOf }: SweepPass): FilterTask {
+  task({
+    system,
+    filter,
+    length,
+    estimates,
+    variances,
+    observables,
+    states,
+    regimeOf,
+  }: SweepPass): FilterTask {
     const width = this.source.system.observables.length;
     const observed = this.samples.map((sample) => sample.observations);
     return {

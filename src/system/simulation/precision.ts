@@ -54,7 +54,10 @@ export function precisionLimits(system: SwitchingSystem, precision: Precision): 
   return noiseOf(system).map((noise) => {
     const gap = noise === 0 ? Infinity : COARSEST_GAP * noise;
     // In float32 only growth counts: a constant level is the engine's to take out.
-    return { largest: gap / Number.EPSILON, farthest: precision === 'float32' ? gap / FLOAT32_EPSILON : Infinity };
+    return {
+      largest: gap / Number.EPSILON,
+      farthest: precision === 'float32' ? gap / FLOAT32_EPSILON : Infinity,
+    };
   });
 }
 
@@ -80,7 +83,11 @@ export function findPrecisionLoss(
   options: PrecisionOptions = {},
 ): PrecisionLoss | undefined {
   const width = system.observables.length;
-  const { observables = indices(width), length = observations.length / width, precision = 'float64' } = options;
+  const {
+    observables = indices(width),
+    length = observations.length / width,
+    precision = 'float64',
+  } = options;
   const limits = precisionLimits(system, precision);
   for (let period = 0; period < length; period++) {
     for (const observable of observables) {
@@ -93,7 +100,10 @@ export function findPrecisionLoss(
   return undefined;
 }
 
-export function describePrecisionLoss(system: SwitchingSystem, { period, observable, value }: PrecisionLoss): string {
+export function describePrecisionLoss(
+  system: SwitchingSystem,
+  { period, observable, value }: PrecisionLoss,
+): string {
   return (
     `The sample has lost its precision: in period ${period + 1}, ${quote(system.observables[observable])} reaches ` +
     `${value.toExponential(1)}, where rounding hides its noise of ${noiseOf(system)[observable].toPrecision(2)}.`

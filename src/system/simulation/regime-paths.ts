@@ -57,7 +57,10 @@ export function chainSamplers({ chains, regimes, transition, schedule }: Switchi
 }
 
 /** [first regimes of the chains before it, numbered as joint regimes are][regime] */
-export function firstThresholds({ size, regimeOf, stride }: ChainSampler, { probabilities }: Origin): number[][] {
+export function firstThresholds(
+  { size, regimeOf, stride }: ChainSampler,
+  { probabilities }: Origin,
+): number[][] {
   const span = stride * size;
   return tabulate(probabilities.length / span, (before) =>
     thresholds(marginal(probabilities.slice(before * span, (before + 1) * span), regimeOf, size)),
@@ -66,7 +69,10 @@ export function firstThresholds({ size, regimeOf, stride }: ChainSampler, { prob
 
 /** Each chain has a stream of its own, by name, and takes one draw a period whatever its probabilities. */
 export function createRegimePaths(system: SwitchingSystem, origin: Origin): RegimePaths {
-  const samplers = chainSamplers(system).map((chain) => ({ ...chain, firsts: firstThresholds(chain, origin) }));
+  const samplers = chainSamplers(system).map((chain) => ({
+    ...chain,
+    firsts: firstThresholds(chain, origin),
+  }));
   return (seed, sample, burnIn, length) => {
     const path = new Uint16Array(1 + burnIn + length);
     for (const { purpose, size, stride, constant, scheduled, firsts } of samplers) {

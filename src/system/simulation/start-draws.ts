@@ -20,7 +20,8 @@ function clippedFactor(covariance: Matrix): Matrix {
 const factors = new WeakMap<Matrix, Matrix>();
 
 export function startFactor(covariance: Matrix): Matrix {
-  if (!factors.has(covariance)) factors.set(covariance, covarianceFactor(covariance) ?? clippedFactor(covariance));
+  if (!factors.has(covariance))
+    factors.set(covariance, covarianceFactor(covariance) ?? clippedFactor(covariance));
   return factors.get(covariance)!;
 }
 
