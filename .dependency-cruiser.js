@@ -44,7 +44,7 @@ const HOUSE = {
     ['filters'],
     ['codegen'],
   ],
-  'src/kernels/backends': [['wasm', 'opencl', 'tensor']],
+  'src/kernels/backends': [['wasm', 'native', 'opencl', 'tensor'], ['processor']],
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
   'src/kernels/fused': [['host'], ['recursions']],
   'src/models': [['load|variants|solve'], ['families'], ['regimes'], ['file'], ['expressions']],

@@ -2,7 +2,15 @@
 import { indices, sum } from '../../numerics/linear-algebra.js';
 import type { Code } from './builder.js';
 import { larger, type Int } from './integers.js';
-import { isDense, rectangular, symmetric, triangleSize, type Matrix, type Pattern } from './matrices.js';
+import {
+  isDense,
+  rectangular,
+  symmetric,
+  transpose,
+  triangleSize,
+  type Matrix,
+  type Pattern,
+} from './matrices.js';
 import { load } from './reals.js';
 import { recurrence } from './sequences.js';
 import { asTerm, columnOfSum, fixed, type Position, type Term } from './terms.js';
@@ -47,7 +55,8 @@ export function assign(code: Code, target: Matrix, ...summands: Summands): void 
 
 /** Σ summands, in a new temporary that knows its own zeros. */
 export function compute(code: Code, ...summands: Summands): Matrix {
-  const { rows, columns } = summands[0];
+  const { rows, columns, quickerTranspose } = asTerm(summands[0]);
+  if (quickerTranspose && summands.length === 1) return transpose(compute(code, quickerTranspose));
   const target = rectangular(code.temporary(rows * columns), rows, columns, patternOf(summands));
   assign(code, target, ...summands);
   return target;

@@ -19,6 +19,8 @@ export interface Term {
   readonly rows: number;
   readonly columns: number;
   readonly negative?: boolean;
+  /** Its transpose, where that is quicker to work out. */
+  readonly quickerTranspose?: Term;
   /** Rows with the same key can share the code of one loop. Likewise columns. */
   rowKey(row: number): string;
   columnKey(column: number): string;
@@ -33,6 +35,8 @@ function at(matrix: Matrix, row: Position, column: Position): Real {
 }
 
 export const fixed = (index: number): Position => ({ value: index, like: index });
+
+const isShared = (matrix: Matrix): boolean => matrix.pointer(0, 0).memory.kind === 'shared';
 
 function rowPattern(matrix: Matrix, row: number): string {
   return indices(matrix.columns)
@@ -61,9 +65,12 @@ export function product(left: Matrix, right: Matrix): Term {
   const inner = indices(left.columns);
   const isLongAndDense = inner.length > MOST_HELD && isDense(left) && isDense(right);
   const isUsed = inner.map((k) => indices(left.rows).some((row) => left.has(row, k)));
+  // A shared entry takes an instruction to spread over the lanes, so those are the ones to keep in registers.
+  const streamsShared = isShared(left) && !isShared(right) && right.columns > 1;
   return {
     rows: left.rows,
     columns: right.columns,
+    quickerTranspose: streamsShared ? product(transpose(right), transpose(left)) : undefined,
     rowKey: (row) => rowPattern(left, row),
     columnKey: (column) => rowPattern(transpose(right), column),
     cost: (row, column) => inner.filter((k) => left.has(row, k) && right.has(k, column)).length,
@@ -124,7 +131,7 @@ export function entrywise(matrices: readonly Matrix[], formula: (...entries: Rea
 }
 
 export function negative(summand: Term | Matrix): Term {
-  return { ...asTerm(summand), negative: true };
+  return { ...asTerm(summand), negative: true, quickerTranspose: undefined };
 }
 
 export function asTerm(summand: Term | Matrix): Term {

@@ -15,10 +15,14 @@ const LONGEST_LOG = 600;
 const PROCESSOR_FLAGS = [['-march=native'], ['-mcpu=native'], []];
 
 /** The kernel finds missing values by NaN ≠ NaN, which some compilers assume away unless told not to. */
-const COMMON_FLAGS = ['-std=gnu11', '-fno-fast-math', '-ffp-contract=fast', '-fno-stack-protector', '-w'];
+const COMMON_FLAGS = ['-std=gnu11', '-fno-fast-math', '-fno-stack-protector', '-w'];
 const LIBRARY_FLAGS = ['-shared', '-fPIC', '-fvisibility=hidden', '-pipe'];
-const GCC_FLAGS = ['-O2'];
-const CLANG_FLAGS = ['-O2'];
+/** As fast a kernel as -O2 gives, and sooner. Without the second flag gcc fuses no multiplication with an addition. */
+const GCC_FLAGS = ['-O1', '-fexpensive-optimizations', '-ffp-contract=fast'];
+/** Fuses within expressions only. Else a formula's last digit would depend on the code around it. */
+const CLANG_FLAGS = ['-O2', '-ffp-contract=on'];
+/** Else clang lifts more parameters out of loops than it has registers for. Not every version need know it. */
+const CLANG_TUNING = ['-mllvm', '-disable-machine-licm'];
 
 export interface Compiler {
   /** The program and all its flags. */
@@ -68,7 +72,11 @@ async function namedCompiler(): Promise<string[]> {
   return ['cc', '-arch', process.arch === 'x64' ? 'x86_64' : process.arch];
 }
 
-function describeCompiler(command: readonly string[], definitions: string): Compiler {
+const listDefinitions = (command: readonly string[]): Promise<string> =>
+  run([...command, '-dM', '-E', '-x', 'c', '-'], '');
+
+async function describeCompiler(command: readonly string[]): Promise<Compiler> {
+  const definitions = await listDefinitions(command);
   const macros = new Map(
     [...definitions.matchAll(/^#define (\w+) (.*)$/gm)].map(([, name, text]) => [name, text]),
   );
@@ -80,7 +88,14 @@ function describeCompiler(command: readonly string[], definitions: string): Comp
     : ['gcc', GCC_FLAGS, ['__GNUC__', '__GNUC_MINOR__', '__GNUC_PATCHLEVEL__']];
   const vectorBytes = macros.has('__AVX512F__') ? 64 : macros.has('__AVX__') ? 32 : 16;
   const width = vectorBytes === 64 ? ['-mprefer-vector-width=512'] : [];
-  const whole = [...command, ...flags, ...width, ...COMMON_FLAGS, ...LIBRARY_FLAGS];
+  const tuning =
+    family === 'clang'
+      ? await listDefinitions([...command, ...CLANG_TUNING]).then(
+          () => CLANG_TUNING,
+          () => [],
+        )
+      : [];
+  const whole = [...command, ...COMMON_FLAGS, ...flags, ...tuning, ...width, ...LIBRARY_FLAGS];
   return {
     command: whole,
     version: `${family} ${parts.map((name) => macros.get(name)).join('.')}`,
@@ -94,9 +109,8 @@ export async function findCompiler(): Promise<Compiler> {
   const named = await namedCompiler();
   let reason = '';
   for (const flags of PROCESSOR_FLAGS) {
-    const command = [...named, ...flags];
     try {
-      return describeCompiler(command, await run([...command, '-dM', '-E', '-x', 'c', '-'], ''));
+      return await describeCompiler([...named, ...flags]);
     } catch (error) {
       if (error instanceof EngineUnavailableError || error instanceof CancelledError) throw error;
       if ((error as ExecFileException).code === 'ENOENT') {

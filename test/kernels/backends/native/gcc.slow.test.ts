@@ -1,0 +1,6 @@
+import { describeOnEngine, engineSuite } from '../../suite/index.js';
+import { nativeWith } from './with-compiler.js';
+
+const open = nativeWith('gcc');
+
+await describeOnEngine('the native engine under gcc', open, (engine) => engineSuite(engine, open));
