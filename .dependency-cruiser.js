@@ -50,7 +50,10 @@ const HOUSE = {
   'src/models': [['load|variants|solve'], ['families'], ['regimes'], ['file'], ['expressions']],
   'src/models/families': [['dynare'], ['dsge', 'state-space']],
   'src/models/families/dynare': [
-    ['read|lower|model-block|shocks-block|steady-readings|steady-state-block|workspace'],
+    ['import'],
+    [
+      'read|lower|model-block|shocks-block|steady-readings|steady-state-block|workspace|matlab-variables|estimation|estimated-params|estimation-command',
+    ],
     ['macros'],
     ['syntax'],
   ],

@@ -10,7 +10,16 @@ const PARSERS = [
   { grammars: [EXPRESSIONS], startRules: ['WholeExpression'] },
   {
     grammars: ['models/families/dynare/syntax/grammar.peggy', EXPRESSIONS],
-    startRules: ['Declarations', 'Assignment', 'ModelEntry', 'ShockEntry'],
+    startRules: [
+      'Declarations',
+      'Assignment',
+      'ModelEntry',
+      'ShockEntry',
+      'MatlabAssignment',
+      'SetParameter',
+      'Trend',
+      'EstimatedEntry',
+    ],
   },
   {
     grammars: ['models/families/dynare/macros/grammar.peggy', EXPRESSIONS],
@@ -20,7 +29,7 @@ const PARSERS = [
 
 const declarations = (startRules) => `export function parse(
   text: string,
-  options: { startRule: ${startRules.map((rule) => `'${rule}'`).join(' | ')} },
+  options: { startRule: ${startRules.map((rule) => `'${rule}'`).join(' | ')}; dynare?: boolean },
 ): unknown;
 `;
 

@@ -7,12 +7,12 @@ import { findRange, type PeriodRange } from '../data/sources/window.js';
 import type { Model } from '../models/model.js';
 import type { Matrix } from '../numerics/linear-algebra.js';
 
-export type DataNeeds = Pick<Model, 'observables' | 'regressors'>;
+export type DataNeeds = Pick<Model, 'observables' | 'regressors'> & Partial<Pick<Model, 'logVariables'>>;
 
 /** The data that a model needs, in the form that the kernels take. */
 export interface PreparedData extends Timeline {
   readonly length: number;
-  /** [period][observable]. NaN is missing. */
+  /** [period][observable]. NaN is missing. Those that are solved in logs are logs. */
   readonly observations: Float64Array;
   /** [period][regressor]; absent for a model without regressors. */
   readonly regressors?: Matrix;
@@ -63,6 +63,14 @@ export function readRegressors(model: DataNeeds, table: DataTable, advice: strin
   );
 }
 
+function logsOf(table: DataTable, name: string): number[] {
+  return table.column(name).map((value, index) => {
+    if (!(value <= 0)) return Math.log(value);
+    const reason = `${quote(name)} is solved in logs, so its data must be levels above 0, but it is ${value} in period ${table.periods[index]}.`;
+    throw new InputError(reason, table.placeOf(index));
+  });
+}
+
 /** Takes the model's observables and regressors from the data, over a range of periods. */
 export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {}): PreparedData {
   if (model.observables.length === 0) {
@@ -76,7 +84,9 @@ export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {
   const { frequency, periods, times } = table;
 
   checkColumnsExist(model, table);
-  const columns = model.observables.map((name) => table.column(name));
+  const columns = model.observables.map((name) =>
+    model.logVariables?.includes(name) ? logsOf(table, name) : table.column(name),
+  );
   checkDistinctColumns(model, table);
   const observations = Float64Array.from(
     { length: periods.length * columns.length },

@@ -2,6 +2,7 @@ import { toRows, type Matrix, type Vector } from '../numerics/linear-algebra.js'
 import type { Timeline } from '../data/timeline.js';
 import type { EngineInfo, EstimateArrays, Smoother } from '../kernels/engine.js';
 import { marginal } from '../system/chains.js';
+import { levelsOf, levelVariances } from '../system/logs.js';
 import { chainRegimes, type Chain } from '../system/system.js';
 
 /** What is known of each period, given some of the data. States are in levels. */
@@ -49,11 +50,18 @@ export interface FilterResult extends Timeline {
   readonly engine: EngineInfo;
 }
 
-export function toEstimate({ means, variances, probabilities }: EstimateArrays, length: number): Estimate {
+/** `isLog` marks the states that the engine knows as logarithms. */
+export function toEstimate(
+  { means, variances, probabilities }: EstimateArrays,
+  length: number,
+  isLog: readonly boolean[] = [],
+): Estimate {
   if (!variances) throw new Error('The engine returned no variances.');
+  const [states, spreads] = [toRows(means, length), toRows(variances, length)];
+  const hasLogs = isLog.includes(true);
   return {
-    states: toRows(means, length),
-    variances: toRows(variances, length),
+    states: hasLogs ? levelsOf(states, isLog) : states,
+    variances: hasLogs ? levelVariances(states, spreads, isLog) : spreads,
     probabilities: toRows(probabilities, length),
   };
 }

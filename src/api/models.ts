@@ -33,8 +33,8 @@ export function impulseResponses(model: Model, options: ImpulseOptions = {}): Im
   checkModel(model);
   // Regressors move only intercepts and transitions, on which no response depends.
   const regressors = model.regressors.length > 0 ? [model.regressors.map(() => 0)] : undefined;
-  const { system } = model.solve({ purpose: 'simulation', regressors });
-  return responsesOfSystem(system, options).map((response) => ({
+  const { system, levelScales } = model.solve({ purpose: 'simulation', regressors });
+  return responsesOfSystem(system, options, levelScales).map((response) => ({
     ...response,
     states: response.states.map((row) => row.slice(0, model.states.length)),
   }));

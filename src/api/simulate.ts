@@ -8,6 +8,7 @@ import { numberedTimeline, sliceTimeline } from '../data/timeline.js';
 import { columnsOf, readRegressors } from '../analysis/prepare.js';
 import { describePrecisionLoss, findPrecisionLoss } from '../system/simulation/precision.js';
 import type { Model } from '../models/model.js';
+import { sampleInLevels } from '../system/logs.js';
 import { createSimulator } from '../system/simulation/simulate.js';
 import { checkModel } from './models.js';
 
@@ -88,7 +89,8 @@ export function simulate(model: Model, options: SimulateOptions = {}): Simulatio
   const length = options.length ?? regressors?.length ?? DEFAULT_LENGTH;
   const draw = createSimulator(solution.system, { states: indices(model.states.length) });
   const drawn = draw({ seed, sample: sample - 1, length, burnIn });
-  const [states, observations] = [toRows(drawn.states, length), toRows(drawn.observations, length)];
+  const levels = sampleInLevels(solution.system, drawn, model.states.length);
+  const [states, observations] = [toRows(levels.states, length), toRows(levels.observations, length)];
   refuseOverflow(model, states, observations);
   const loss = findPrecisionLoss(solution.system, drawn.observations);
   if (loss) onWarning?.(describePrecisionLoss(solution.system, loss));

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatCsv, type CsvCell } from '../runtime/files/csv.js';
-import { writeOutputs } from '../runtime/files/outputs.js';
+import { writeOutputs, type Content } from '../runtime/files/outputs.js';
 import { checkOutputs } from '../runtime/files/ownership.js';
 import { CHECKPOINT_FOLDER, readOwnJson } from './checkpoints.js';
 import { MODEL_FILE, modelFiles } from './model-file.js';
@@ -76,7 +76,7 @@ export async function writeEstimation(
   folder: string,
 ): Promise<void> {
   const summary = { ...result, regimes: undefined };
-  const files = new Map([
+  const files = new Map<string, Content>([
     [RESULT_FILE, `${JSON.stringify(summary, undefined, 2)}\n`],
     [ESTIMATES_FILE, formatCsv(estimateRows(result))],
     [REGIMES_FILE, formatCsv(regimeRows(result))],

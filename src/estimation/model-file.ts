@@ -1,6 +1,7 @@
 // The estimated model, as files that can be moved anywhere together.
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import type { Model } from '../models/model.js';
+import type { Content } from '../runtime/files/outputs.js';
+import { isBinaryFile, type Model } from '../models/model.js';
 import { branchAt, documentOf, formatDocument, isBareEquations } from './model-document.js';
 
 export const MODEL_FILE = 'estimated-model.yaml';
@@ -16,15 +17,18 @@ function commonFolder(paths: readonly string[]): string {
 }
 
 /** Copies of the .mod file and what it includes, laid out as they were, so that the includes still hold. */
-function equationFiles({ recipe }: Model): [string, string][] {
+function equationFiles({ recipe }: Model): [string, Content][] {
   const files = recipe.files.slice(isBareEquations(recipe) ? 0 : 1);
   if (files.length === 0) return [];
   const folder = commonFolder(files.map(({ path }) => resolve(path)));
-  return files.map(({ path, text }) => [join(EQUATIONS_FOLDER, relative(folder, resolve(path))), text]);
+  return files.map(({ path, text }) => [
+    join(EQUATIONS_FOLDER, relative(folder, resolve(path))),
+    isBinaryFile(path) ? Buffer.from(text, 'base64') : text,
+  ]);
 }
 
-/** Relative path → text, with the model's changed parameters and fixed expansion written in. The model file comes last. */
-export function modelFiles(model: Model, comment?: string): Map<string, string> {
+/** Relative path → content, with the model's changed parameters and fixed expansion written in. The model file comes last. */
+export function modelFiles(model: Model, comment?: string): Map<string, Content> {
   const equations = equationFiles(model);
   const document = documentOf(model.recipe);
   document.delete('$schema');

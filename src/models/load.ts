@@ -1,7 +1,7 @@
 import { dirname, extname } from 'node:path';
 import { isBundled } from '../runtime/bundled.js';
 import { InputError, type Place } from '../runtime/errors.js';
-import { pathFrom, readTextFile } from '../runtime/files/files.js';
+import { pathFrom, readFileBytes, readTextFile } from '../runtime/files/files.js';
 import { unknownName } from '../runtime/names.js';
 import { isMapping, validateValue } from '../runtime/config/validation.js';
 import { parseYamlFile, readYamlText, type YamlFile } from '../runtime/config/yaml-file.js';
@@ -11,7 +11,7 @@ import { checkNames } from './file/name-checks.js';
 import { readSpecification, refuseRepeatedNames } from './file/read.js';
 import { Site } from './file/site.js';
 import type { Specification } from './file/specification.js';
-import type { Model, ModelRecipe } from './model.js';
+import { isBinaryFile, type Model, type ModelRecipe } from './model.js';
 import { modelFileSchema, type ModelDefinition, type ModelDocument } from './file/schema.js';
 import { stateSpaceStructure } from './families/state-space/state-space.js';
 import type { Structure } from './regimes/structure.js';
@@ -33,6 +33,11 @@ function isModFile(path: string): boolean {
   return DYNARE_EXTENSIONS.includes(extname(path).toLowerCase());
 }
 
+/** A recipe holds only text, so a .mat file that the equations load is kept in base 64. */
+function readDrawnOn(path: string, namedAt?: Place): string {
+  return isBinaryFile(path) ? readFileBytes(path, namedAt).toString('base64') : readTextFile(path, namedAt);
+}
+
 function readMatrixModel(document: ModelDocument, site: Site): Parts {
   const { states = [], observables = [], shocks } = document;
   if (observables.length === 0) {
@@ -40,7 +45,7 @@ function readMatrixModel(document: ModelDocument, site: Site): Parts {
       'a model needs either "observables" with its "matrices", or "equations" naming a .mod file.',
     );
   }
-  for (const key of ['expansion', 'at_ergodic_mean', 'solution'] as const) {
+  for (const key of ['expansion', 'at_ergodic_mean', 'solution', 'log_variables'] as const) {
     if (document[key]) throw site.at(key).error('this applies only to a model with "equations".');
   }
   const declared = { states, observables, shocks, hasMatrices: true };
@@ -118,14 +123,14 @@ export function loadModel(path: string, namedAt?: Place): Model {
   }
   // Names in a .mod file are ASCII, so its code page cannot change the model.
   const text = isModFile(path) ? readTextFile(path, namedAt) : readYamlText(path, namedAt);
-  return assemble(path, text, readTextFile, (readFile) => readText(path, text, readFile));
+  return assemble(path, text, readDrawnOn, (readFile) => readText(path, text, readFile));
 }
 
 /** Builds a model from what a model file would hold. A path in it is relative to the working folder. */
 export function buildModel(definition: ModelDefinition): Model {
   const placeOf = (): Place => ({ file: DEFINITION_NAME });
   const document = validateValue(definition, modelFileSchema, placeOf);
-  return assemble(DEFINITION_NAME, JSON.stringify(definition), readTextFile, (readFile) =>
+  return assemble(DEFINITION_NAME, JSON.stringify(definition), readDrawnOn, (readFile) =>
     readDocument(document, new Site(placeOf), DEFINITION_NAME, readFile),
   );
 }

@@ -1,5 +1,6 @@
 import type { Matrix, Vector } from '../numerics/linear-algebra.js';
 import type { Chain, SwitchingSystem } from '../system/system.js';
+import type { DeclaredEstimation } from './declared-estimation.js';
 
 export type ParameterValues = Readonly<Record<string, number>>;
 
@@ -38,8 +39,10 @@ export interface SolveOptions {
 
 export interface Solution {
   readonly system: SwitchingSystem;
-  /** [regime][state]; absent where a state-space model has none. */
+  /** [regime][state]; absent where a state-space model has none. In levels, but in logs under Dynare's `loglinear`. */
   readonly steadyState?: readonly Vector[];
+  /** @internal [regime][state]: what turns a small change in a state into one in levels, where some are logs. */
+  readonly levelScales?: Matrix;
   /** Of the second moments: the system is mean-square stable below 1. Computed when first read. */
   readonly spectralRadius: number;
   /** Of a DSGE model: around each regime's own steady state, or around that of the parameters' ergodic mean. */
@@ -59,6 +62,9 @@ export interface ModelRecipe {
   readonly changes: ModelChanges;
 }
 
+/** Whether a recipe's text for this file is its bytes in base 64. */
+export const isBinaryFile = (path: string): boolean => /\.mat$/i.test(path);
+
 /** A model that has been read and checked, and can be solved at any parameter values. */
 export interface Model {
   readonly kind: 'state-space' | 'dsge';
@@ -67,6 +73,8 @@ export interface Model {
   readonly states: readonly string[];
   readonly observables: readonly string[];
   readonly regressors: readonly string[];
+  /** The variables that are solved in logs. Their data and results are in levels all the same. */
+  readonly logVariables: readonly string[];
   readonly chains: readonly Chain[];
   readonly parameters: ParameterValues;
   /** What was skipped in reading, for the user to see once. */
@@ -74,6 +82,8 @@ export interface Model {
   readonly recipe: ModelRecipe;
   /** @internal What the model file asks for. */
   readonly expansion?: 'auto' | 'regimes' | 'ergodic';
+  /** @internal What its file of equations says about estimating it. */
+  readonly estimation?: DeclaredEstimation;
   with(changes: ModelChanges): Model;
   /** Throws a `SolutionError` where these values have no usable solution. */
   solve(options?: SolveOptions): Solution;

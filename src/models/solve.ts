@@ -22,7 +22,10 @@ import {
 import { restingPoints } from '../system/steady-state.js';
 import type { Dynamics, Structure } from './regimes/structure.js';
 import { solveChains, type RegimeLayout } from './regimes/switching.js';
-import type { RegimeMatrices } from '../system/system.js';
+import { levelsOf } from '../system/logs.js';
+import type { RegimeMatrices, SwitchingSystem } from '../system/system.js';
+import { withTrends } from '../system/trends.js';
+import { startInLogs } from './log-variables.js';
 
 /** All of a model that does not depend on the parameters' values. */
 export interface PreparedModel {
@@ -32,6 +35,7 @@ export interface PreparedModel {
   /** The regressors, and the parameters that depend on them. */
   readonly varying: ReadonlySet<string>;
   readonly solver?: FixedSolver;
+  readonly logVariables: () => readonly string[];
 }
 
 const START_CURE =
@@ -160,7 +164,13 @@ export function solveModel(
 
   const chains = solveChains(specification, layout, scopes[0]);
   const patient = !options.impatient || model.solver?.patient === true;
-  const dynamics = structure.dynamics(scopes, chains, { ...specification.solver, ...model.solver, patient });
+  const logVariables = model.logVariables();
+  const dynamics = structure.dynamics(scopes, chains, {
+    ...specification.solver,
+    ...model.solver,
+    patient,
+    logVariables,
+  });
   const stableSolutions = lazy(() => dynamics.stableSolutions?.());
   const kept = keptStates(dynamics, options.keep);
   const matrices = dynamics.matrices.map((regime) => restrict(regime, kept));
@@ -174,11 +184,18 @@ export function solveModel(
   );
 
   const atRest = (): readonly Vector[] => steadyState() ?? matrices.map(() => zeroVector(kept.length));
+  const isLog = kept.map((state) => dynamics.isLog?.[state] ?? false);
+  const hasLogs = isLog.includes(true);
+  const declared = kept.filter((state) => state < structure.declared.states.length).length;
+  const given = givenStart(model, scopes, kept, atRest);
   const problem: StartProblem = {
     matrices,
     weights: chains.weights,
     probabilities: chains.probabilities,
-    given: givenStart(model, scopes, kept, atRest),
+    given:
+      given && hasLogs
+        ? startInLogs(given, { isLog, declared }, atRest(), specification.initial!.site)
+        : given,
     sharedSteadyState: commonSteadyState(known, matrices),
     restingPoints: atRest,
   };
@@ -194,20 +211,35 @@ export function solveModel(
     ...dynamics.warnings(),
     ...(start ? [] : [`${UNIT_ROOT} for a filter to start from. ${START_CURE}`]),
   ]);
+  const { observables } = structure.declared;
+  const system: SwitchingSystem = {
+    states: pick(dynamics.states, kept),
+    observables,
+    shocks: dynamics.shocks,
+    chains: layout.chains.map(({ name, regimes }) => ({ name, regimes })),
+    regimes: layout.names,
+    matrices,
+    transition: chains.transition,
+    ...(start ?? startWithoutMoments(model, problem, radius(), options.purpose)),
+    ...(schedule && { schedule }),
+    ...(hasLogs && {
+      logs: {
+        states: indices(kept.length).filter((state) => isLog[state]),
+        observables: indices(observables.length).filter((at) => logVariables.includes(observables[at])),
+      },
+    }),
+  };
+  const { trends } = dynamics;
+  const showsLevels = hasLogs && !(structure.reportsLogs && !specification.logVariables);
+  const points = lazy(() => steadyState()?.map((point) => (trends ? [...point, 0] : point)));
   return {
-    system: {
-      states: pick(dynamics.states, kept),
-      observables: structure.declared.observables,
-      shocks: dynamics.shocks,
-      chains: layout.chains.map(({ name, regimes }) => ({ name, regimes })),
-      regimes: layout.names,
-      matrices,
-      transition: chains.transition,
-      ...(start ?? startWithoutMoments(model, problem, radius(), options.purpose)),
-      ...(schedule && { schedule }),
-    },
+    system: trends ? withTrends(system, trends) : system,
     get steadyState() {
-      return steadyState();
+      return showsLevels ? levelsOf(points()!, isLog) : points();
+    },
+    get levelScales() {
+      if (!showsLevels) return undefined;
+      return points()!.map((point) => point.map((value, state) => (isLog[state] ? Math.exp(value) : 1)));
     },
     get spectralRadius() {
       return radius();

@@ -1,4 +1,6 @@
 import { InputError } from '../runtime/errors.js';
+import { lazy } from '../runtime/lazy.js';
+import { positiveVariables } from './log-variables.js';
 import { quote, unknownName } from '../runtime/names.js';
 import type { Vocabulary } from './file/name-checks.js';
 import type { Specification } from './file/specification.js';
@@ -38,6 +40,25 @@ function checkPins({ chains }: Pick<Model, 'chains'>, pins: NonNullable<ModelCha
   }
 }
 
+/** `all` is judged at the file's own values where they have a solution, so that every variant has the same logs. */
+function logVariablesOf(read: ReadModel, changes: ModelChanges): readonly string[] {
+  const { specification, structure } = read;
+  const { logVariables = structure.logVariables ?? [] } = specification;
+  if (logVariables !== 'all') return logVariables;
+  const inLevels = { ...read, specification: { ...specification, logVariables: [] } };
+  const positiveWith = (tried: ModelChanges): string[] =>
+    positiveVariables(
+      structure.declared.states,
+      createVariant(inLevels, tried).solve({ purpose: 'simulation' }).steadyState!,
+    );
+  try {
+    return positiveWith({});
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return positiveWith(changes);
+  }
+}
+
 /** The model with these changes, which have been checked. */
 export function createVariant(read: ReadModel, changes: ModelChanges = {}): Model {
   const { files, specification, structure, vocabulary } = read;
@@ -47,7 +68,15 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
     structure.modParameters,
     new Map(Object.entries(changes.pin ?? {})),
   );
-  const prepared = { specification, structure, layout, varying: vocabulary.varying, solver: changes.solver };
+  const logVariables = lazy(() => logVariablesOf(read, changes));
+  const prepared = {
+    logVariables,
+    specification,
+    structure,
+    layout,
+    varying: vocabulary.varying,
+    solver: changes.solver,
+  };
   const chains = layout.chains.map(({ name, regimes }) => ({ name, regimes }));
   const values = baseValues(read, changed);
 
@@ -78,6 +107,10 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
     states: structure.declared.states,
     observables: structure.declared.observables,
     regressors: specification.regressors,
+    get logVariables() {
+      return logVariables();
+    },
+    estimation: structure.estimation,
     chains,
     parameters: Object.fromEntries(values),
     notes: structure.notes,

@@ -70,6 +70,8 @@ export interface SwitchingSystem {
   /** Default: drawn from `initial`, with a burn-in. */
   readonly origin?: Origin;
   readonly schedule?: Schedule;
+  /** The states and observables, as indices, that are the logarithms of their variables. Absent where none is. */
+  readonly logs?: { readonly states: readonly number[]; readonly observables: readonly number[] };
 }
 
 /** The number of joint regimes. */

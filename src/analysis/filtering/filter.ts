@@ -1,5 +1,5 @@
 import { ComputationError, throwIfCancelled } from '../../runtime/errors.js';
-import { toRows } from '../../numerics/linear-algebra.js';
+import { transpose } from '../../numerics/linear-algebra.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import type { Data } from '../../data/arrays.js';
 import { placeOfTable } from '../../data/table.js';
@@ -9,6 +9,7 @@ import { describeFailure } from '../../kernels/failures.js';
 import { filterName } from '../../kernels/filters/filters.js';
 import { usingEngine, type EngineChoice } from '../../kernels/selection/using-engine.js';
 import type { Model } from '../../models/model.js';
+import { areLogs } from '../../system/logs.js';
 import { toForecast } from '../forecasts/forecast.js';
 import { checkOrder } from './order-check.js';
 import { planFiltering, type FilterPlan, type Pass } from './plan.js';
@@ -17,6 +18,8 @@ import type { FilterSettings } from './settings.js';
 
 /** The engine `auto` is `wasm` here, which has filtered one series before another would have started. */
 export interface FilterOptions extends FilterSettings, Monitoring, EngineChoice {}
+
+const logsIn = ({ task }: Pass): boolean[] => areLogs(task.systems[0], task.states);
 
 async function runPass(
   plan: FilterPlan,
@@ -42,7 +45,7 @@ async function runForecast(
   const { data } = pass;
   const [predicted] = (await runPass(plan, pass, engine, signal)).estimates;
   const future = sliceTimeline(data, plan.filtering.data.length, data.length);
-  return toForecast(future, toEstimate(predicted, data.length), plan.settings.states.length);
+  return toForecast(future, toEstimate(predicted, data.length, logsIn(pass)), plan.settings.states.length);
 }
 
 /** Carries out a plan on an open engine. */
@@ -52,7 +55,7 @@ export async function runFiltering(
   { signal, onProgress, onWarning }: Monitoring = {},
 ): Promise<FilterResult> {
   const { model, settings, filtering, forecasting } = plan;
-  const { frequency, periods, times, length, observations } = filtering.data;
+  const { frequency, periods, times, length } = filtering.data;
   const total = forecasting ? 2 : 1;
   const output = await runPass(plan, filtering, engine, signal);
   onProgress?.({ stage: 'Filtering', done: 1, total });
@@ -64,7 +67,9 @@ export async function runFiltering(
     if (warning !== undefined) onWarning(warning);
   }
 
-  const [predicted, updated, smoothed = null] = output.estimates.map((arrays) => toEstimate(arrays, length));
+  const [predicted, updated, smoothed = null] = output.estimates.map((arrays) =>
+    toEstimate(arrays, length, logsIn(filtering)),
+  );
   return {
     logLikelihood: output.logLikelihoods[0],
     periods,
@@ -76,7 +81,7 @@ export async function runFiltering(
     forecast,
     contributions: Array.from(output.contributions),
     observables: model.observables,
-    observations: toRows(observations, length),
+    observations: transpose(model.observables.map((name) => plan.table.column(name))),
     chains: model.chains,
     frequency,
     times,

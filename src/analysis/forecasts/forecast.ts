@@ -49,7 +49,7 @@ function jointMatrices(matrices: RegimeMatrices): RegimeMatrices {
  * of their own, so they mean something only in periods that are not observed.
  */
 export function withObservablesAsStates(system: SwitchingSystem): SwitchingSystem {
-  const { states, observables, shocks, matrices, initial, schedule } = system;
+  const { states, observables, shocks, matrices, initial, schedule, logs } = system;
   const extra = observables.length;
   const varying = schedule?.c_y ?? schedule?.c_alpha;
   const c_alpha = varying?.map((_, period) =>
@@ -74,6 +74,7 @@ export function withObservablesAsStates(system: SwitchingSystem): SwitchingSyste
       ),
     },
     schedule: schedule && { ...schedule, c_alpha },
+    logs: logs && { ...logs, states: [...logs.states, ...logs.observables.map((at) => states.length + at)] },
   };
 }
 

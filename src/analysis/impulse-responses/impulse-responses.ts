@@ -14,10 +14,11 @@ export interface ImpulseResponse {
   readonly observables: Matrix;
 }
 
-/** Tᵏ R and Z Tᵏ R for k up to the horizon, in every regime and for every shock. */
+/** Tᵏ R and Z Tᵏ R for k up to the horizon, in every regime and for every shock. `levelScales` are the solution's. */
 export function impulseResponses(
   system: SwitchingSystem,
   { horizon = 40 }: { readonly horizon?: number } = {},
+  levelScales?: Matrix,
 ): ImpulseResponse[] {
   if (!Number.isInteger(horizon) || horizon < 0) {
     throw new InputError(`the horizon must be a whole number from 0 up, not ${horizon}.`);
@@ -31,8 +32,11 @@ export function impulseResponses(
   }
   return system.matrices.flatMap(({ T, R, Z }, regime) =>
     system.shocks.map((shock, column) => {
-      const states = [R.map((row) => row[column])];
-      for (let step = 0; step < horizon; step++) states.push(T.map((row) => dot(row, states[step])));
+      const path = [R.map((row) => row[column])];
+      for (let step = 0; step < horizon; step++) path.push(T.map((row) => dot(row, path[step])));
+      const states = levelScales
+        ? path.map((row) => row.map((value, at) => value * levelScales[regime][at]))
+        : path;
       const observables = states.map((state) => Z.map((row) => dot(row, state)));
       return { regime: system.regimes[regime], shock, states, observables };
     }),

@@ -5,6 +5,7 @@ import { indices } from '../../numerics/linear-algebra.js';
 import { listNames } from '../../runtime/names.js';
 import { MAX_SIMULATED_PERIODS } from '../../system/limits.js';
 import type { Model } from '../../models/model.js';
+import { sampleInLevels } from '../../system/logs.js';
 import { createSimulator, type Sample } from '../../system/simulation/simulate.js';
 import { simulationCsv } from '../../reports/builders/simulation-csv.js';
 import { loadRegressors, note, openModel, openModelOutput } from '../model-file.js';
@@ -64,9 +65,10 @@ export async function handleSimulate(options: SimulateArguments, terminal: Termi
 
   const length = options.length ?? regressors?.length ?? DEFAULT_LENGTH;
   const simulate = createSimulator(system, { states: indices(model.states.length) });
-  const sample = simulate({ seed, sample: 0, length, burnIn });
+  const drawn = simulate({ seed, sample: 0, length, burnIn });
+  const sample = sampleInLevels(system, drawn, model.states.length);
   refuseOverflow(model, sample);
-  const loss = findPrecisionLoss(system, sample.observations);
+  const loss = findPrecisionLoss(system, drawn.observations);
   if (loss) warn(terminal, describePrecisionLoss(system, loss));
   const csv = simulationCsv(model, sample, regressors);
   await (write ? write(csv) : print(csv, terminal));

@@ -41,7 +41,7 @@ export async function handleSolve(options: SolveArguments, terminal: Terminal): 
   for (const warning of solution.warnings) warn(terminal, warning);
 
   if (write) {
-    await write(impulseResponsesCsv(model, impulseResponses(solution.system, options)));
+    await write(impulseResponsesCsv(model, impulseResponses(solution.system, options, solution.levelScales)));
     terminal.stderr.write(`Wrote ${options.impulseResponses}.\n`);
   }
   if (options.json) terminal.stdout.write(`${JSON.stringify(solutionRecord(solution))}\n`);

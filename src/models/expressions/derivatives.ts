@@ -41,6 +41,7 @@ function slope(graph: Graph, operation: UnaryOperation, x: Node, y: Node): Node 
     erfc: () => times(-2 / Math.sqrt(Math.PI), bell()),
     logistic: () => graph.binary('*', y, graph.binary('-', ONE, y)),
     normcdf: () => graph.unary('normpdf', x),
+    norminv: () => inverse(graph.unary('normpdf', y)),
     normpdf: () => graph.negate(graph.binary('*', x, y)),
   };
   return rules[operation]();

@@ -37,6 +37,19 @@ function normpdf(x: number, mean: number = 0, deviation: number = 1): number {
   return Math.exp(-(((x - mean) / deviation) ** 2) / 2) / (deviation * Math.sqrt(2 * Math.PI));
 }
 
+/** Newton's method on log Φ, which is concave, rises to the root from any point below it. */
+function standardQuantile(p: number): number {
+  if (p > 0.5) return -standardQuantile(1 - p);
+  if (p === 0.5 || p === 0) return p === 0 ? -Infinity : 0;
+  let x = -Math.sqrt(-2 * Math.log(p));
+  for (let step = 0; step < 12; step++) x -= (Math.log(normcdf(x) / p) * normcdf(x)) / normpdf(x);
+  return x;
+}
+
+function norminv(p: number, mean: number = 0, deviation: number = 1): number {
+  return mean + deviation * standardQuantile(p);
+}
+
 export const UNARY_FUNCTIONS = {
   exp: Math.exp,
   log: Math.log,
@@ -69,6 +82,7 @@ export const FUNCTIONS: ReadonlyMap<string, MathFunction> = new Map<string, Math
   ['max', { counts: [2], apply: Math.max }],
   ['normcdf', { counts: [1, 3], apply: normcdf }],
   ['normpdf', { counts: [1, 3], apply: normpdf }],
+  ['norminv', { counts: [1, 3], apply: norminv }],
 ]);
 
 /** A comparison is 1 where it holds and 0 elsewhere. */

@@ -32,9 +32,14 @@ SecondPower = _ '^' { error('a^b^c is ambiguous. Write (a^b)^c or a^(b^c).'); }
 Primary = Number / Reference / '(' _ @Expression _ ')'
 
 Reference
-  = name:Name operands:(_ '(' _ @Expression|1.., _ ',' _| _ ')')? {
-      return operands ? { kind: 'call', name, operands, offset: offset() } : { kind: 'name', name, offset: offset() };
+  = name:QualifiedName operands:(_ '(' _ @Expression|1.., _ ',' _| _ ')')?
+    subject:(&{ return options.dynare && /^expectation$/i.test(name); } _ '(' _ @Expression _ ')')? {
+      if (!operands) return { kind: 'name', name, offset: offset() };
+      return { kind: 'call', name, operands: subject ? [...operands, subject] : operands, offset: offset() };
     }
+
+// Dynare's EXPECTATION(-1)(x) above has two operands, and a field of a MATLAB struct is one name.
+QualifiedName "a name" = $(Name (&{ return options.dynare; } '.' Name)*)
 
 Number "a number"
   = ([0-9]+ ('.' [0-9]*)? / '.' [0-9]+) ([eEdD] [+-]? [0-9]+)? {

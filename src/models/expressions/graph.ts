@@ -4,7 +4,7 @@ import { FUNCTIONS, OPERATORS, type UNARY_FUNCTIONS } from './functions.js';
 /** A position in a `Graph`. A node's operands always come before it. */
 export type Node = number;
 
-export type UnaryOperation = Exclude<keyof typeof UNARY_FUNCTIONS, 'ln'> | 'normcdf' | 'normpdf';
+export type UnaryOperation = Exclude<keyof typeof UNARY_FUNCTIONS, 'ln'> | 'normcdf' | 'normpdf' | 'norminv';
 export type BinaryOperation = Operator | 'min' | 'max';
 export type Operation = UnaryOperation | BinaryOperation;
 
@@ -68,6 +68,25 @@ export class Graph {
       if ('left' in definition) found.add(definition.left).add(definition.right);
     }
     return [...found].sort((first, second) => first - second);
+  }
+
+  /** The same expression, with the inputs for which `replace` gives a node replaced by it. */
+  substitute(root: Node, replace: (input: Node) => Node | undefined): Node {
+    const copies = new Map<Node, Node>();
+    for (const node of this.ancestors([root])) {
+      const definition = this.definitions[node];
+      if (!('left' in definition)) {
+        copies.set(node, (definition.operation === 'input' ? replace(node) : undefined) ?? node);
+        continue;
+      }
+      const { operation } = definition;
+      const [left, right] = [copies.get(definition.left)!, copies.get(definition.right)!];
+      copies.set(
+        node,
+        isUnary(operation) ? this.unary(operation, left) : this.binary(operation, left, right),
+      );
+    }
+    return copies.get(root)!;
   }
 
   private combine(operation: Operation, left: Node, right: Node): Node {

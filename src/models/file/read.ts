@@ -1,4 +1,4 @@
-import { counted, firstRepeat, quote } from '../../runtime/names.js';
+import { counted, firstRepeat, quote, unknownName } from '../../runtime/names.js';
 import { jointRegimeNames } from '../../system/chains.js';
 import { MAX_PARAMETERS, MAX_SHOCKS } from '../../system/limits.js';
 import { MATRIX_NAMES, type MatrixName, type ModelDocument, type Nested } from './schema.js';
@@ -117,6 +117,17 @@ function readChains(
   return chains;
 }
 
+function readLogVariables(
+  given: ModelDocument['log_variables'],
+  site: Site,
+  { states }: Declarations,
+): Specification['logVariables'] {
+  if (!Array.isArray(given)) return given;
+  const at = given.findIndex((name) => !states.includes(name));
+  if (at >= 0) throw site.at(at).error(unknownName('variable', given[at], states));
+  return states.filter((name) => given.includes(name));
+}
+
 export function readSpecification(
   document: ModelDocument,
   site: Site,
@@ -137,6 +148,7 @@ export function readSpecification(
       atErgodicMean: document.at_ergodic_mean,
       solution: document.solution,
     },
+    logVariables: readLogVariables(document.log_variables, site.at('log_variables'), declared),
     initial: readInitial(document.initial, site.at('initial'), declared.states, jointRegimeNames(chains)),
   };
 }

@@ -90,6 +90,10 @@ export const modelFileSchema = z.strictObject({
     .enum(['iteration', 'most-stable'])
     .optional()
     .describe('With equations: which to take where several are stable. Default iteration.'),
+  log_variables: z
+    .union([z.literal('all'), names(MAX_STATES).unwrap()])
+    .optional()
+    .describe('With equations: those to solve in logs. all: those with a positive steady state.'),
   states: names(MAX_STATES),
   observables: names(MAX_OBSERVABLES),
   shocks: names(MAX_SHOCKS).describe('Names for the columns of R.'),

@@ -53,6 +53,7 @@ export interface Specification {
   readonly chains: readonly ChainSpecification[];
   readonly initial?: InitialSpecification;
   readonly solver: SolverChoices;
+  readonly logVariables?: readonly string[] | 'all';
 }
 
 export function isMatrixName(name: string): name is MatrixName {

@@ -1,5 +1,7 @@
 import type { Place } from '../../runtime/errors.js';
 import type { Declarations, SolverChoices } from '../file/specification.js';
+import type { Trends } from '../../system/trends.js';
+import type { DeclaredEstimation } from '../declared-estimation.js';
 import type { ModParameters } from '../mod-parameters.js';
 import type { Scope } from './parameters.js';
 import type { Matrix, Vector } from '../../numerics/linear-algebra.js';
@@ -16,6 +18,9 @@ export interface Dynamics {
   readonly essential: readonly number[];
   /** [regime][state], where solving has already found it. */
   readonly steadyState?: readonly Vector[];
+  /** [state]: whether it is the logarithm of its variable. */
+  readonly isLog?: readonly boolean[];
+  readonly trends?: Trends;
   /** These three are a DSGE model's: see `Solution`. */
   readonly expansion?: 'regimes' | 'ergodic';
   readonly atErgodicMean?: readonly string[];
@@ -37,11 +42,15 @@ export interface Structure {
   readonly notes: readonly string[];
   /** What to blame when the dynamics are unstable. */
   readonly place: Place;
+  /** These three are what a file of equations says itself: see `ModFile`. */
+  readonly logVariables?: readonly string[];
+  readonly reportsLogs?: boolean;
+  readonly estimation?: DeclaredEstimation;
   /** `scopes` holds each joint regime's parameters. A `patient` solver does not give up early. */
   dynamics(
     scopes: readonly Scope[],
     switching: Switching,
-    options: SolverChoices & { readonly patient: boolean },
+    options: SolverChoices & { readonly patient: boolean; readonly logVariables: readonly string[] },
   ): Dynamics;
   /** [regime][entry] of the intercepts alone, which is all that regressors can change in the dynamics. */
   intercepts?(slot: keyof Schedule & keyof RegimeMatrices, scopes: readonly Scope[]): Matrix;

@@ -10,9 +10,11 @@ import { chainRegimes, type SwitchingSystem } from '../../system/system.js';
 import { paragraph, type Block, type Document, type Table } from '../document/document.js';
 import { formatFixed, formatSignificant } from '../document/numbers.js';
 
-/** What `solve --json` prints: by regime, and in levels. */
+/** What `solve --json` prints: by regime, and in levels but for `logVariables`. */
 export interface SolutionRecord extends Pick<Solution, 'expansion' | 'atErgodicMean' | 'stableSolutions'> {
   readonly variables: readonly string[];
+  /** Those that are logarithms in the matrices, if any. */
+  readonly logVariables?: readonly string[];
   readonly shocks: readonly string[];
   readonly regimes: readonly string[];
   readonly steadyState: readonly Vector[] | null;
@@ -32,6 +34,7 @@ export function solutionRecord(solution: Solution): SolutionRecord {
   const { system, steadyState, spectralRadius, expansion, atErgodicMean, stableSolutions } = solution;
   return {
     variables: system.states,
+    logVariables: system.logs?.states.map((state) => system.states[state]),
     shocks: system.shocks,
     regimes: system.regimes,
     steadyState: steadyState ?? null,
@@ -98,6 +101,14 @@ function methodNote({ system, expansion, atErgodicMean = [], stableSolutions }: 
   return [
     paragraph(`Expansion: ${expansion}, ${around}. Found ${counted(stableSolutions, 'stable solution')}.`),
   ];
+}
+
+function logsNote({ logVariables }: Model, { levelScales }: Solution): Block[] {
+  if (logVariables.length === 0) return [];
+  const text = levelScales
+    ? `The law of motion is in the logs of ${listNames(logVariables)}. All else is in levels.`
+    : 'As loglinear asks, every variable is shown in logs.';
+  return [paragraph(text)];
 }
 
 function chainTable({ chains, transition }: SwitchingSystem, chain: number): Table {
@@ -168,10 +179,10 @@ function equationTables(
 }
 
 export function solutionDocument(model: Model, solution: Solution): Document {
-  const { system, steadyState } = solution;
+  const { system, steadyState, levelScales } = solution;
   const covariances = system.origin?.burnIn ? system.initial.covariances : undefined;
-  const deviations = covariances?.map((matrix) =>
-    matrix.map((row, state) => Math.sqrt(Math.max(row[state], 0))),
+  const deviations = covariances?.map((matrix, regime) =>
+    matrix.map((row, state) => Math.sqrt(Math.max(row[state], 0)) * (levelScales?.[regime][state] ?? 1)),
   );
   const byRegime = (title: string, values?: readonly Vector[]): Table[] =>
     values && model.states.length > 0 ? [byRegimeTable(title, model, system.regimes, values)] : [];
@@ -180,6 +191,7 @@ export function solutionDocument(model: Model, solution: Solution): Document {
     blocks: [
       ...overview(model, solution),
       ...methodNote(solution),
+      ...logsNote(model, solution),
       ...system.chains.map((_, chain) => chainTable(system, chain)),
       ...byRegime('Steady state', steadyState?.map(withoutRounding)),
       ...steadyStateNote(model, solution),

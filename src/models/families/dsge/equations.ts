@@ -1,5 +1,9 @@
 import { indices } from '../../../numerics/linear-algebra.js';
-import { unknownName } from '../../../runtime/names.js';
+import { SolutionError } from '../../../runtime/errors.js';
+import type { Trends } from '../../../system/trends.js';
+import { TREND_START } from '../../declared-estimation.js';
+import type { ParameterMap } from './perturbation/evaluator.js';
+import { quote, unknownName } from '../../../runtime/names.js';
 import { DsgeSolver } from './solver.js';
 import type { ModFile } from './mod-file.js';
 import type { Site } from '../../file/site.js';
@@ -11,11 +15,17 @@ export function equationsStructure(
   site: Site,
   observables: readonly string[] = modFile.observables,
 ): Structure {
-  const { variables } = modFile;
+  const variables = modFile.variables.slice(0, modFile.declaredCount);
   observables.forEach((name, index) => {
     if (!variables.includes(name)) throw site.at(index).error(unknownName('variable', name, variables));
   });
   const solver = new DsgeSolver({ ...modFile, observables });
+  const solvers = new Map([[modFile.logVariables.join(), solver]]);
+  const solverWith = (logVariables: readonly string[]): DsgeSolver => {
+    const key = logVariables.join();
+    if (!solvers.has(key)) solvers.set(key, new DsgeSolver({ ...modFile, observables, logVariables }));
+    return solvers.get(key)!;
+  };
   const inputs = new Map(modFile.calibration.map(({ name, uses }) => [name, uses]));
   const read = new Set([...solver.laggedStates, ...observables]);
   const essential = indices(solver.states.length).filter((state) => read.has(solver.states[state]));
@@ -30,10 +40,39 @@ export function equationsStructure(
     },
     notes: modFile.notes,
     place: modFile.modelPlace,
+    logVariables: modFile.logVariables,
+    reportsLogs: modFile.reportsLogs,
+    estimation: modFile.estimation,
     dynamics(scopes, { regimes, transition }, options) {
       const values = scopes.map((scope) => scope.inheritedValues());
-      const solution = solver.solve(values, transition, { ...options, regimeNames: regimes });
-      return { ...solution, essential, warnings: solution.uniquenessWarnings };
+      const chosen = solverWith(options.logVariables);
+      const solution = chosen.solve(values, transition, { ...options, regimeNames: regimes });
+      return {
+        ...solution,
+        essential,
+        isLog: chosen.isLog,
+        trends: trendsOf(modFile, observables, values),
+        warnings: solution.uniquenessWarnings,
+      };
     },
+  };
+}
+
+function trendsOf(
+  { trends, calibration }: ModFile,
+  observables: readonly string[],
+  values: readonly ParameterMap[],
+): Trends | undefined {
+  if (!trends || !observables.some((name) => trends.has(name))) return undefined;
+  const valueIn = (regime: ParameterMap, name: string | undefined): number => {
+    const value = name === undefined ? 0 : regime.get(name);
+    if (value !== undefined) return value;
+    const { place } = calibration.find((parameter) => parameter.name === name)!;
+    const reason = `${quote(name!)} is not a finite number, or rests on what steady_state_model sets.`;
+    throw new SolutionError('invalid-value', reason, place);
+  };
+  return {
+    slopes: values.map((regime) => observables.map((name) => valueIn(regime, trends.get(name)))),
+    start: valueIn(values[0], TREND_START),
   };
 }

@@ -15,6 +15,8 @@ export interface Variable {
   readonly name: string;
   /** The declared variable or shock whose steady state it has. */
   readonly source: { readonly kind: 'variable' | 'shock'; readonly index: number };
+  /** Whether it stands for the logarithm of that source. */
+  readonly isLog: boolean;
 }
 
 /**
@@ -43,9 +45,11 @@ interface Term extends Omit<Entry, 'variable'> {
 export function firstOrderForm(modFile: ModFile): FirstOrderForm {
   const minusOne = modFile.graph.negate(ONE);
   const [lead, current, lag, shock]: Entry[][] = [[], [], [], []];
+  const logs = new Set(modFile.logVariables);
   const variables: Variable[] = modFile.variables.map((name, index) => ({
     name,
     source: { kind: 'variable', index },
+    isLog: logs.has(name),
   }));
   const positions = new Map(modFile.variables.map((name, index) => [name, index]));
 
@@ -55,7 +59,7 @@ export function firstOrderForm(modFile: ModFile): FirstOrderForm {
     const name = shift === 0 ? base : `${base}(${shift > 0 ? '+' : ''}${shift})`;
     if (positions.has(name)) return positions.get(name)!;
     const carried = locate(source, shift);
-    const position = variables.push({ name, source }) - 1;
+    const position = variables.push({ name, source, isLog: logs.has(base) }) - 1;
     checkCount(variables.length, modFile);
     positions.set(name, position);
     current.push({ equation: position, variable: position, node: ONE });
@@ -73,7 +77,7 @@ export function firstOrderForm(modFile: ModFile): FirstOrderForm {
     entries.push({ equation, variable, node });
   }
 
-  const terms = termsOf(modFile);
+  const terms = termsOf(modFile, logs);
   terms.filter(({ shift }) => shift <= 0).forEach(enter);
   const stateCount = variables.length;
   // To first order a future shock is its mean.
@@ -81,11 +85,14 @@ export function firstOrderForm(modFile: ModFile): FirstOrderForm {
   return { variables, stateCount, shockCount: modFile.shocks.length, lead, current, lag, shock };
 }
 
-function termsOf({ graph, equations, occurrences }: ModFile): Term[] {
+/** The derivative in log x is x times that in x. */
+function termsOf({ graph, equations, occurrences, variables }: ModFile, logs: ReadonlySet<string>): Term[] {
   const isDated = (input: Node): boolean => typeof occurrences.get(input)?.shift === 'number';
   return equations.flatMap(({ residual }, equation) =>
-    [...differentiate(graph, residual, isDated)].reverse().map(([input, node]) => {
+    [...differentiate(graph, residual, isDated)].reverse().map(([input, slope]) => {
       const { kind, index, shift } = occurrences.get(input)!;
+      const node =
+        kind === 'variable' && logs.has(variables[index]) ? graph.binary('*', slope, input) : slope;
       return { equation, source: { kind, index }, shift: shift as number, node };
     }),
   );

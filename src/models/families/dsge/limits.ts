@@ -1,5 +1,5 @@
 import { withCommas } from '../../../runtime/sizes.js';
-import { MAX_PARAMETERS, MAX_SHOCKS, MAX_STATES } from '../../../system/limits.js';
+import { MAX_PARAMETERS, MAX_SHOCKS } from '../../../system/limits.js';
 
 /** Each lies far above real models, and keeps a runaway file from taking all the time and memory. */
 export const LIMITS = {
@@ -10,7 +10,7 @@ export const LIMITS = {
   /** Of includes, loops and conditions within one another, and of arrays. */
   macroNesting: 100,
   /** Counting those that stand for long leads and lags. */
-  variables: MAX_STATES,
+  variables: 2000,
   shocks: MAX_SHOCKS,
   parameters: MAX_PARAMETERS,
   /** Distinct arithmetic operations in the equations and their derivatives. */

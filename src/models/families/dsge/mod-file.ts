@@ -1,4 +1,5 @@
 import type { Place } from '../../../runtime/errors.js';
+import type { DeclaredEstimation } from '../../declared-estimation.js';
 import type { Graph, Node } from '../../expressions/graph.js';
 
 /** A named value that the file computes. */
@@ -68,7 +69,13 @@ export interface Moment {
 /** A .mod file that has been read and checked. Its expressions are nodes of `graph`. */
 export interface ModFile {
   readonly file: string;
+  /** The declared ones, then any that the reader has added. */
   readonly variables: readonly string[];
+  readonly declaredCount: number;
+  /** Those that are expanded in their logarithms. */
+  readonly logVariables: readonly string[];
+  /** Whether the steady state and the impulse responses of these are given in logs too, as Dynare's loglinear asks. */
+  readonly reportsLogs?: boolean;
   readonly shocks: readonly string[];
   readonly observables: readonly string[];
   readonly parameters: readonly string[];
@@ -90,4 +97,7 @@ export interface ModFile {
   readonly steadyStateModel?: SteadyStateModel;
   /** Of shocks, and of the measurement errors of observables. */
   readonly moments: readonly Moment[];
+  /** Observable → the parameter by which it grows in each period, on top of its variable. */
+  readonly trends?: ReadonlyMap<string, string>;
+  readonly estimation?: DeclaredEstimation;
 }

@@ -40,6 +40,8 @@ export class DsgeSolver {
   readonly states: readonly string[];
   /** The states whose columns of T need not be zero. */
   readonly laggedStates: readonly string[];
+  /** [state] */
+  readonly isLog: readonly boolean[];
 
   private readonly shape: Shape;
   private readonly evaluator: Evaluator;
@@ -48,6 +50,7 @@ export class DsgeSolver {
     const form = firstOrderForm(modFile);
     const structure = findStructure(form, recursiveInfluence(blocksOf(modFile, form)));
     this.states = form.variables.slice(0, form.stateCount).map(({ name }) => name);
+    this.isLog = form.variables.slice(0, form.stateCount).map(({ isLog }) => isLog);
     this.laggedStates = this.states.filter((_, state) => structure.laggedIndex[state] >= 0);
     this.shape = {
       form,

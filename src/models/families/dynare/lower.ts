@@ -1,8 +1,8 @@
 import { quote } from '../../../runtime/names.js';
 import type { CallExpression, Expression, NameExpression } from '../../expressions/expression.js';
-import { faultOfCall } from '../../expressions/functions.js';
+import { faultOfCall, FUNCTIONS } from '../../expressions/functions.js';
 import type { Graph, Node, UnaryOperation } from '../../expressions/graph.js';
-import { describeRefusal, REFUSED_OPERATORS } from './syntax/keywords.js';
+import { describeRefusal, IMPORT_CURE, REFUSED_OPERATORS } from './syntax/keywords.js';
 import type { Statement } from './syntax/statements.js';
 
 /** The node that a name stands for, or a call such as x(-1). Undefined leaves a call to the built-in functions. */
@@ -44,7 +44,8 @@ function checkedName({ name, operands, offset }: CallExpression, statement: Stat
     throw statement.error(`${quote(name)} takes one argument, and belongs in the model block.`, offset);
   }
   if (faultOfCall(lowerCase, operands.length) === undefined) return lowerCase;
-  throw statement.error(faultOfCall(name, operands.length)!, offset);
+  const advice = FUNCTIONS.has(lowerCase) ? '' : ` If it is MATLAB's or your own, ${IMPORT_CURE}`;
+  throw statement.error(faultOfCall(name, operands.length)! + advice, offset);
 }
 
 function applyFunction(graph: Graph, name: string, [x, ...rest]: readonly Node[]): Node {
@@ -53,6 +54,7 @@ function applyFunction(graph: Graph, name: string, [x, ...rest]: readonly Node[]
   if (rest.length === 0) return graph.unary(operation, x);
 
   const [mean, deviation] = rest;
+  if (name === 'norminv') return graph.binary('+', mean, graph.binary('*', deviation, graph.unary(name, x)));
   const standard = graph.unary(operation, graph.binary('/', graph.binary('-', x, mean), deviation));
   return name === 'normpdf' ? graph.binary('/', standard, deviation) : standard;
 }

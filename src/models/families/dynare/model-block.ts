@@ -3,12 +3,12 @@ import { quote, unknownName } from '../../../runtime/names.js';
 import type { CallExpression, Expression, NameExpression } from '../../expressions/expression.js';
 import { FUNCTIONS } from '../../expressions/functions.js';
 import { type Node, ZERO } from '../../expressions/graph.js';
-import { describeRefusal, REFUSED, REFUSED_OPERATORS } from './syntax/keywords.js';
+import { describeRefusal, REFUSED } from './syntax/keywords.js';
 import { describeLimit, LIMITS } from '../dsge/limits.js';
 import { lower, type Scope } from './lower.js';
-import type { DatedParameter, Equation, Occurrence } from '../dsge/mod-file.js';
+import type { DatedParameter, Equation, Formula, Occurrence } from '../dsge/mod-file.js';
 import type { Notes } from './syntax/notes.js';
-import type { Block } from './syntax/outline.js';
+import type { Block } from './syntax/items.js';
 import type { Assignment, EquationEntry, Statement } from './syntax/statements.js';
 import type { Workspace } from './workspace.js';
 
@@ -24,6 +24,8 @@ export class ModelReader {
   readonly staticEquations: Equation[] = [];
   readonly occurrences = new Map<Node, Occurrence>();
   readonly datedParameters: DatedParameter[] = [];
+  /** The variables that stand for expectations, after the declared ones. Each equals its `node`. */
+  readonly expectations: Formula[] = [];
   private readonly inputs = new Map<string, Node>();
   private readonly locals = new Map<string, Record<Timing, Node>>();
   private count = 0;
@@ -35,12 +37,6 @@ export class ModelReader {
 
   read({ body }: Block): void {
     for (const statement of body) {
-      // The grammar cannot read EXPECTATION(-1)(x), and a syntax error would hide the cause.
-      const expectation = /\bexpectation\s*\([-+\d\s]*\)\s*\(/i.exec(statement.text);
-      if (expectation) {
-        const reason = describeRefusal('the operator EXPECTATION', REFUSED_OPERATORS.get('expectation')!);
-        throw statement.error(reason, expectation.index);
-      }
       const entry = statement.parse('ModelEntry');
       if (entry.kind === 'local') this.readLocal(entry, statement);
       else this.readEquation(entry, statement);
@@ -91,11 +87,73 @@ export class ModelReader {
     }
     if (lowerCase === 'steady_state' && operands.length === 1)
       return this.lower(operands[0], 'steady', statement);
+    if (lowerCase === 'expectation') return this.expectation(call, timing, statement);
     if (KINKED.includes(lowerCase)) {
       this.notes.remark(`${lowerCase}() is linearised at the steady state, so its kink has no effect.`);
     }
     const isMisspeltVariable = shift !== undefined && !FUNCTIONS.has(lowerCase);
     return isMisspeltVariable ? this.valueOf(call, shift, timing, statement) : undefined;
+  }
+
+  /** EXPECTATION(-k)(x) is the lag by k of a variable that equals x(+k). */
+  private expectation({ operands, offset }: CallExpression, timing: Timing, statement: Statement): Node {
+    const shift = operands.length === 2 ? shiftOf(operands.slice(0, 1)) : undefined;
+    if (shift === undefined || shift > 0 || -shift > LIMITS.variables)
+      throw statement.error(
+        'an expectation is written EXPECTATION(-1)(…), of this or an earlier period.',
+        offset,
+      );
+    const subject = this.lower(operands[1], timing, statement);
+    if (timing === 'steady') return subject;
+
+    const { graph, symbols } = this.workspace;
+    const place = statement.placeAt(offset);
+    const node = graph.substitute(subject, (input) => {
+      if (this.datedParameters.some(({ change }) => change === input))
+        throw statement.error('a parameter inside EXPECTATION cannot have a lead or lag.', offset);
+      const occurrence = this.occurrences.get(input);
+      if (typeof occurrence?.shift !== 'number') return undefined;
+      return this.inputFor({ ...occurrence, shift: occurrence.shift - shift });
+    });
+    let at = this.expectations.findIndex((other) => other.node === node);
+    if (at < 0)
+      at = this.expectations.push({ name: `expectation ${this.expectations.length + 1}`, node, place }) - 1;
+    if (at >= LIMITS.variables)
+      throw statement.error(`the limit is ${describeLimit('variables')} expectations.`, offset);
+    return this.inputFor({ kind: 'variable', index: symbols.ofKind.variable.length + at, shift });
+  }
+
+  /** Adds the equations of the expectations, once those of the file have been read and counted. */
+  closeExpectations(): void {
+    const { graph, symbols } = this.workspace;
+    for (const [at, { name, node, place }] of this.expectations.entries()) {
+      const variable = this.inputFor({
+        kind: 'variable',
+        index: symbols.ofKind.variable.length + at,
+        shift: 0,
+      });
+      const equation = { residual: graph.binary('-', variable, node), label: name, place };
+      this.equations.push(equation);
+      this.staticEquations.push(equation);
+    }
+  }
+
+  /** The declared variables' steady values, and after them those of the expectations. */
+  withExpectations(
+    variables: readonly Formula[],
+    shocks: readonly Formula[],
+    parameters: readonly Formula[] = [],
+  ): Formula[] {
+    const values = { variable: [...variables], shock: shocks };
+    const calibrated = new Map(parameters.map(({ name, node }) => [this.workspace.inputOf(name), node]));
+    for (const formula of this.expectations) {
+      const node = this.workspace.graph.substitute(formula.node, (input) => {
+        const occurrence = this.occurrences.get(input);
+        return occurrence ? values[occurrence.kind][occurrence.index].node : calibrated.get(input);
+      });
+      values.variable.push({ ...formula, node });
+    }
+    return values.variable;
   }
 
   private valueOf(

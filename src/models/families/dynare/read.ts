@@ -1,13 +1,16 @@
 import { InputError, type Place } from '../../../runtime/errors.js';
 import { counted, listNames } from '../../../runtime/names.js';
-import { Graph } from '../../expressions/graph.js';
-import { describeRefusal } from './syntax/keywords.js';
+import { Graph, ZERO } from '../../expressions/graph.js';
+import { describeRefusal, IMPORT_CURE } from './syntax/keywords.js';
 import { describeLimit, LIMITS } from '../dsge/limits.js';
 import { expandMacros } from './macros/expand.js';
 import type { ModFile } from '../dsge/mod-file.js';
 import { ModelReader } from './model-block.js';
 import { Notes } from './syntax/notes.js';
-import { type Block, outline } from './syntax/outline.js';
+import { isLoglinear, readEstimation, readTrends } from './estimation.js';
+import type { Block } from './syntax/items.js';
+import { MatlabFiles } from './syntax/matlab-files.js';
+import { outline as outlineOf } from './syntax/outline.js';
 import { ShocksReader } from './shocks-block.js';
 import { type ReadFile, Source, tryToRead } from './syntax/source.js';
 import { readSteadyStateModel } from './steady-state-block.js';
@@ -19,7 +22,9 @@ export type { ModFile } from '../dsge/mod-file.js';
 /** Reads a file in Dynare's language. `readFile` supplies it and its includes, and throws an `InputError` if it cannot. */
 export function readModFile(path: string, readFile: ReadFile): ModFile {
   const [symbols, notes] = [new Symbols(), new Notes()];
-  const items = outline(new Source(expandMacros(path, readFile)), symbols, notes);
+  const source = new Source(expandMacros(path, readFile));
+  const outline = outlineOf(source, new MatlabFiles(path, readFile), symbols, notes);
+  const { items } = outline;
   const blocks = items.filter((item) => item.kind === 'block');
   const modelPlace = blocks.find(({ keyword }) => keyword === 'model')?.opening.placeAt();
   if (!modelPlace) throw new InputError('there is no model block ("model; … end;").', { file: path });
@@ -28,7 +33,8 @@ export function readModFile(path: string, readFile: ReadFile): ModFile {
   const workspace = new Workspace(graph, symbols, notes, items);
   const [model, shocks] = [new ModelReader(workspace, notes), new ShocksReader(workspace, notes)];
   for (const item of items) {
-    if (item.kind === 'assignment') workspace.assign(item, item.statement);
+    if ('target' in item) workspace.assign(item);
+    else if (item.kind === 'load') workspace.load(item.arrays, item.statement);
     else if (item.kind === 'unknown') workspace.forget(item.names, item.statement);
     else if (item.kind === 'all-unknown') workspace.forgetMatlabVariables(item.statement);
     else if (item.kind === 'steady') workspace.passSteady();
@@ -37,34 +43,48 @@ export function readModFile(path: string, readFile: ReadFile): ModFile {
     else if (item.keyword === 'initval') workspace.readInitialValues(item);
   }
   checkEquations(model, symbols, modelPlace);
+  model.closeExpectations();
 
   const steadyStateBlock = findSteadyStateBlock(blocks);
   if (!steadyStateBlock) refuseSteadyStateFile(path, readFile);
   const steadyStateModel = steadyStateBlock && readSteadyStateModel(steadyStateBlock, workspace, notes);
+  const estimation = readEstimation(blocks, { file: path, outline, workspace, shocks, notes });
+  const trends = readTrends(blocks, workspace);
   const moments = shocks.moments();
   remarkOnSilentShocks(symbols.names('shock'), moments, notes);
-  remarkOnEstimatedErrors(blocks, symbols, moments, notes);
+  const calibration = workspace.calibration();
+  const [variable, shock] = [symbols.ofKind.variable, symbols.ofKind.shock].map((all) =>
+    all.map((declared) => workspace.initialValueOf(declared)),
+  );
 
   const modFile: ModFile = {
     file: path,
-    variables: symbols.names('variable'),
+    variables: [...symbols.names('variable'), ...model.expectations.map(({ name }) => name)],
+    declaredCount: variable.length,
+    logVariables: isLoglinear(outline) ? symbols.names('variable') : [],
+    reportsLogs: isLoglinear(outline),
     shocks: symbols.names('shock'),
     observables: [...symbols.observables].map(({ name }) => name),
-    parameters: symbols.names('parameter'),
+    parameters: [...new Set([...symbols.names('parameter'), ...calibration.map(({ name }) => name)])],
     notes: notes.list(path),
     graph,
-    calibration: workspace.calibration(),
+    calibration,
     occurrences: model.occurrences,
     datedParameters: model.datedParameters,
     modelPlace,
     equations: model.equations,
     staticEquations: model.staticEquations,
     initialValues: {
-      variable: symbols.ofKind.variable.map((variable) => workspace.initialValueOf(variable)),
-      shock: symbols.ofKind.shock.map((shock) => workspace.initialValueOf(shock)),
+      variable: [...variable, ...model.expectations.map((formula) => ({ ...formula, node: ZERO }))],
+      shock,
     },
-    steadyStateModel,
+    steadyStateModel: steadyStateModel && {
+      ...steadyStateModel,
+      values: model.withExpectations(steadyStateModel.values, shock, steadyStateModel.calibrated),
+    },
     moments,
+    trends,
+    estimation: estimation && { ...estimation, notes: notes.list(path, { estimating: true }) },
   };
   workspace.steadyReadings.check(modFile);
   return modFile;
@@ -110,37 +130,13 @@ function findSteadyStateBlock(blocks: readonly Block[]): Block | undefined {
 function refuseSteadyStateFile(path: string, readFile: ReadFile): void {
   const file = `${path.replace(/\.\w+$/, '')}_steadystate.m`;
   if (typeof tryToRead(readFile, file) !== 'string') return;
-  const cure =
-    'Put its formulas in a steady_state_model block, or move it away and give starting values in initval.';
+  const cure = `${IMPORT_CURE} Or put its formulas in a steady_state_model block.`;
   throw new InputError(describeRefusal(`the MATLAB steady-state file ${file}`, cure), { file: path });
 }
 
 function remarkOnSilentShocks(shocks: readonly string[], moments: ModFile['moments'], notes: Notes): void {
-  const sized = sizedNames(moments);
+  const sized = new Set(moments.filter(({ first, second }) => first === second).map(({ first }) => first));
   const silent = shocks.filter((name) => !sized.has(name));
   if (silent.length > 0)
     notes.remark(`no shocks block gives a size to ${listNames(silent)}, which will stay at zero.`);
-}
-
-/** Dynare gives an observable a measurement error if its size is estimated. */
-function remarkOnEstimatedErrors(
-  blocks: readonly Block[],
-  symbols: Symbols,
-  moments: ModFile['moments'],
-  notes: Notes,
-): void {
-  const estimated = new Set(
-    blocks
-      .flatMap(({ keyword, body }) => (keyword === 'estimated_params' ? body : []))
-      .map(({ text }) => /^stderr\s+([\p{L}\p{N}_]+)/iu.exec(text)?.[1]),
-  );
-  const sized = sizedNames(moments);
-  const missing = symbols.names('variable').filter((name) => estimated.has(name) && !sized.has(name));
-  if (missing.length === 0) return;
-  const reason = `estimated_params declares a measurement error for ${listNames(missing)}, which is left out`;
-  notes.remark(`${reason}: to have it, give its size in a shocks block.`);
-}
-
-function sizedNames(moments: ModFile['moments']): Set<string> {
-  return new Set(moments.filter(({ first, second }) => first === second).map(({ first }) => first));
 }

@@ -1,9 +1,10 @@
+import type { Place } from '../../../runtime/errors.js';
 import { quote, unknownName } from '../../../runtime/names.js';
 import type { Expression } from '../../expressions/expression.js';
-import { type Node, ZERO } from '../../expressions/graph.js';
+import { type Node, ONE, ZERO } from '../../expressions/graph.js';
 import type { Moment } from '../dsge/mod-file.js';
 import type { Notes } from './syntax/notes.js';
-import type { Block } from './syntax/outline.js';
+import type { Block } from './syntax/items.js';
 import type { Statement, Word } from './syntax/statements.js';
 import type { Workspace } from './workspace.js';
 
@@ -37,12 +38,44 @@ export class ShocksReader {
     this.scaleCorrelations();
   }
 
+  /** The standard deviation of one, or the correlation of two, if a block gives it. */
+  sizeOf([first, second = first]: readonly string[]): Node | undefined {
+    const moment = this.byNames.get(keyOf(first, second));
+    if (!moment || first === second) return moment && this.deviationOf(first);
+    const { graph } = this.workspace;
+    const [{ node, scale = ONE }, product] = [moment, this.scaleOf(moment)];
+    if (scale === ZERO || product === ZERO) return ZERO;
+    return scale === product && moment.kind === 'correlation'
+      ? node
+      : graph.binary('/', graph.binary('*', node, scale), product);
+  }
+
+  /** Makes a size a parameter of this name, whose value is the blocks' or else `otherwise`. */
+  expose(name: string, of: readonly string[], otherwise: Node, place: Place): void {
+    const [first, second = first] = of;
+    const size = this.sizeOf(of) ?? otherwise;
+    if (this.workspace.needsSteadyState(size)) return;
+    // As in Dynare's estimation, correlations stay as they are when a standard deviation moves.
+    const following = [...this.byNames].filter(([, moment]) => moment.scale === this.scaleOf(moment));
+    const node = this.workspace.define(name, size, place);
+    const kind = first === second ? 'deviation' : 'correlation';
+    const at = this.byNames.get(keyOf(first, second))?.place ?? place;
+    const moment: Moment = { kind, first, second, node, place: at };
+    if (first === second) this.byNames.set(keyOf(first, second), moment);
+    else following.push([keyOf(first, second), moment]);
+    for (const [key, link] of following) this.byNames.set(key, { ...link, scale: this.scaleOf(link) });
+  }
+
+  private scaleOf({ first, second }: Moment): Node {
+    return this.workspace.graph.binary('*', this.deviationOf(first), this.deviationOf(second));
+  }
+
   /** Dynare turns a correlation into a covariance as its block ends, so later variances do not rescale it. */
   private scaleCorrelations(): void {
     for (const [key, moment] of this.correlations) {
       if (this.byNames.get(key) !== moment) continue;
       const { first, second } = moment;
-      const scale = this.workspace.graph.binary('*', this.deviationOf(first), this.deviationOf(second));
+      const scale = this.scaleOf(moment);
       this.byNames.set(key, { ...moment, scale });
       if (scale === ZERO) {
         this.notes.remark(

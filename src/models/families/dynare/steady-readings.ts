@@ -1,7 +1,7 @@
 import { InputError, type Place } from '../../../runtime/errors.js';
 import { quote } from '../../../runtime/names.js';
 import type { Graph, Node } from '../../expressions/graph.js';
-import { describeRefusal } from './syntax/keywords.js';
+import { describeRefusal, IMPORT_CURE } from './syntax/keywords.js';
 import type { ModFile } from '../dsge/mod-file.js';
 
 /**
@@ -30,7 +30,7 @@ export class SteadyReadings {
     const what = `reading the value that "steady" gives to ${quote(reading.name)}`;
     const cure =
       'Write out its formula, use steady_state(…) in the equations, or set a parameter in steady_state_model.';
-    throw new InputError(describeRefusal(what, cure), reading.place);
+    throw new InputError(describeRefusal(what, `${cure} ${IMPORT_CURE}`), reading.place);
   }
 }
 

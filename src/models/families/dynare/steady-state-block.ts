@@ -1,11 +1,11 @@
 import { listNames, quote, unknownName } from '../../../runtime/names.js';
 import type { NameExpression } from '../../expressions/expression.js';
 import type { Node } from '../../expressions/graph.js';
-import { describeRefusal } from './syntax/keywords.js';
+import { describeRefusal, IMPORT_CURE } from './syntax/keywords.js';
 import { lower } from './lower.js';
 import type { Formula, SteadyStateModel } from '../dsge/mod-file.js';
 import type { Notes } from './syntax/notes.js';
-import type { Block } from './syntax/outline.js';
+import type { Block } from './syntax/items.js';
 import type { Statement } from './syntax/statements.js';
 import type { Workspace } from './workspace.js';
 
@@ -27,7 +27,7 @@ export function readSteadyStateModel({ body }: Block, workspace: Workspace, note
 
   for (const statement of body) {
     if (statement.text.startsWith('[')) {
-      const cure = 'Give formulas, or starting values in initval in place of this block.';
+      const cure = `Give formulas, or starting values in initval in place of this block. ${IMPORT_CURE}`;
       throw statement.error(describeRefusal('calling a MATLAB function in steady_state_model', cure));
     }
     const { target, value } = statement.parse('Assignment');

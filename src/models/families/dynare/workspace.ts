@@ -1,13 +1,22 @@
-import { describePlace, InputError } from '../../../runtime/errors.js';
+import { describePlace, InputError, type Place } from '../../../runtime/errors.js';
 import { quote, unknownName } from '../../../runtime/names.js';
-import { type Expression, type NameExpression, namesIn } from '../../expressions/expression.js';
+import {
+  type CallExpression,
+  type Expression,
+  type NameExpression,
+  namesIn,
+} from '../../expressions/expression.js';
 import { type Graph, type Node, ZERO } from '../../expressions/graph.js';
+import { compileTape, createValues } from '../../expressions/tape.js';
+import type { NamedArrays } from '../../../runtime/files/mat-file.js';
 import { describeLimit, LIMITS } from '../dsge/limits.js';
 import { lower } from './lower.js';
 import type { Formula, Parameter } from '../dsge/mod-file.js';
 import type { Notes } from './syntax/notes.js';
-import type { Block, Item } from './syntax/outline.js';
-import type { Assignment, Statement } from './syntax/statements.js';
+import { type MatlabValue, MatlabVariables, positionIn } from './matlab-variables.js';
+import type { AssignmentItem, Block, Item } from './syntax/items.js';
+import { IMPORT_CURE } from './syntax/keywords.js';
+import { Statement, type Word } from './syntax/statements.js';
 import { SteadyReadings } from './steady-readings.js';
 import type { Declared, Symbols } from './syntax/symbols.js';
 
@@ -15,18 +24,19 @@ const CONSTANTS = new Map([
   ['pi', Math.PI],
   ['inf', Infinity],
   ['Inf', Infinity],
+  ['nan', NaN],
+  ['NaN', NaN],
 ]);
 
 /** The values that names have at one point of the file, outside the model block: like MATLAB's workspace. */
 export class Workspace {
   readonly steadyReadings: SteadyReadings;
   private readonly parameters = new Map<string, Omit<Parameter, 'uses'>>();
-  /** A statement stands for a value that only MATLAB could compute. */
-  private readonly values = new Map<string, Node | Statement>();
-  /** The MATLAB variables whose values are known. */
-  private readonly matlabVariables = new Set<string>();
+  /** Of the parameters. */
+  private readonly values = new Map<string, Node>();
+  private readonly matlab = new MatlabVariables();
   private readonly initial = new Map<string, Formula>();
-  private readonly lastAssignments = new Map<string, Statement>();
+  private readonly lastAssignments = new Map<string, Item>();
   private readonly setBySteadyStateModel = new Set<string>();
   /** The names that have been given a value since the latest `steady`, if there has been one. */
   private setSinceSteady?: Set<string>;
@@ -42,7 +52,8 @@ export class Workspace {
       this.parameters.set(name, { name, place, input: graph.input() });
     }
     for (const item of items) {
-      if (item.kind === 'assignment') this.lastAssignments.set(item.target.name, item.statement);
+      if (item.kind === 'assignment' || item.kind === 'set-parameter')
+        this.lastAssignments.set(item.target.name, item);
       if (item.kind === 'block' && item.keyword === 'steady_state_model') {
         for (const { text } of item.body) this.setBySteadyStateModel.add(text.split(/[\s=]/, 1)[0]);
       }
@@ -75,22 +86,55 @@ export class Workspace {
   }
 
   /** A parameter's last assignment is the one that a model file can override; earlier ones are mere steps. */
-  assign({ target: { name }, value }: Assignment, statement: Statement): void {
-    const kind = this.symbols.get(name)?.kind;
-    if (!kind) return this.assignUndeclared(name, value, statement);
+  assign(item: AssignmentItem): void {
+    const {
+      target: { name },
+      value,
+      statement,
+    } = item;
+    if (item.kind === 'set-variable') return this.assignVariable(name, value, statement);
+    const { kind } = this.symbols.get(name)!;
     if (kind !== 'parameter') {
       throw statement.error(
         `${quote(name)} is a ${kind}, so its value belongs in initval or steady_state_model.`,
       );
     }
-    const definition = this.lower(value, statement);
+    const definition =
+      item.kind === 'assignment' ? this.lower(value, statement) : this.lowerMatlab(value, statement);
     this.setSinceSteady?.add(name);
-    if (this.lastAssignments.get(name) !== statement) return void this.values.set(name, definition);
+    const isLast = this.lastAssignments.get(name) === item;
+    this.values.set(name, isLast ? this.define(name, definition, statement.placeAt()) : definition);
+    if (item.kind === 'assignment') this.matlab.set(name, this.values.get(name)!);
+  }
 
-    const input = this.inputOf(name);
+  /** Gives a parameter, declared or not, its last definition. Returns where its value is read. */
+  define(name: string, definition: Node, place: Place): Node {
+    const input = this.parameters.get(name)?.input ?? this.graph.input();
     this.parameters.delete(name);
-    this.parameters.set(name, { name, input, definition, place: statement.placeAt() });
-    this.values.set(name, input);
+    this.parameters.set(name, { name, input, definition, place });
+    return input;
+  }
+
+  hasValue(name: string): boolean {
+    return this.parameters.get(name)?.definition !== undefined || this.setBySteadyStateModel.has(name);
+  }
+
+  /** Whether the node's value is known only once the steady state is. */
+  needsSteadyState(node: Node): boolean {
+    const late = new Set([...this.setBySteadyStateModel].map((name) => this.parameters.get(name)?.input));
+    return this.graph.ancestors([node]).some((ancestor) => late.has(ancestor));
+  }
+
+  /** Computes the nodes that the graph now has, from the parameters' values as they now stand. */
+  evaluator(): (node: Node) => number {
+    const { graph } = this;
+    const values = createValues(graph);
+    const compute = (node: Node): number => {
+      compileTape(graph, [node])(values);
+      return values[node];
+    };
+    for (const { input, definition = input } of this.calibration()) values[input] = compute(definition);
+    return compute;
   }
 
   /** From here on, Dynare reads variables, and the parameters that steady_state_model sets, at the steady state. */
@@ -99,13 +143,16 @@ export class Workspace {
   }
 
   forget(names: readonly string[], statement: Statement): void {
-    for (const name of names) this.values.set(name, statement);
+    for (const name of names) this.matlab.set(name, statement);
   }
 
   /** Parameters keep their values, which Dynare holds apart. */
   forgetMatlabVariables(statement: Statement): void {
-    this.forget([...this.matlabVariables], statement);
-    this.matlabVariables.clear();
+    this.matlab.forgetAll(statement);
+  }
+
+  load(arrays: NamedArrays, statement: Statement): void {
+    for (const [name, array] of arrays) this.matlab.set(name, typeof array === 'string' ? statement : array);
   }
 
   readInitialValues({ body }: Block): void {
@@ -136,14 +183,53 @@ export class Workspace {
     );
   }
 
+  /** For what is computed once every parameter has its last value. */
+  lowerFinal(expression: Expression, statement: Statement): Node {
+    return this.lower(expression, statement, (name) => this.parameters.get(name)?.input);
+  }
+
+  /** MATLAB reads its own variable, where a parameter has the same name. */
+  private lowerMatlab(expression: Expression, statement: Statement): Node {
+    return this.lower(expression, statement, (name, offset) => {
+      const value = this.symbols.has(name) ? this.matlab.get(name) : undefined;
+      return value === undefined ? undefined : this.entryOf(value, { name, offset }, statement);
+    });
+  }
+
   private lower(
     expression: Expression,
     statement: Statement,
-    standIn?: (name: string) => Node | undefined,
+    standIn?: (name: string, offset: number) => Node | undefined,
   ): Node {
     const name = (reference: NameExpression): Node =>
-      standIn?.(reference.name) ?? this.valueOf(reference, statement);
-    return lower(expression, this.graph, { name }, statement);
+      standIn?.(reference.name, reference.offset) ?? this.valueOf(reference, statement);
+    const call = (reference: CallExpression): Node | undefined => {
+      const value = this.matlab.get(reference.name);
+      if (typeof value !== 'object' || value instanceof Statement) return undefined;
+      const subscripts = reference.operands.map((operand) => {
+        const definition = this.graph.definitions[this.lower(operand, statement, standIn)];
+        return definition.operation === 'constant' ? definition.value : NaN;
+      });
+      return this.entryOf(value, reference, statement, subscripts);
+    };
+    return lower(expression, this.graph, { name, call }, statement);
+  }
+
+  private entryOf(
+    value: MatlabValue,
+    { name, offset }: Word,
+    statement: Statement,
+    subscripts: number[] = [],
+  ): Node {
+    if (typeof value === 'number') return value;
+    if (value instanceof Statement) {
+      const reason = `${quote(name)} may get its value from MATLAB code at ${describePlace(value.placeAt())}, which is not run.`;
+      throw statement.error(`${reason} Give it a number or a formula. ${IMPORT_CURE}`, offset);
+    }
+    const index = positionIn(value, subscripts);
+    if (index !== undefined) return this.graph.constant(value.at(index));
+    const reason = `${quote(name)} has ${value.rows} by ${value.columns} entries, and this does not pick one.`;
+    throw statement.error(`${reason} ${IMPORT_CURE}`, offset);
   }
 
   /** Whether the name holds what `steady` gave it. */
@@ -153,10 +239,9 @@ export class Workspace {
     return kind === 'variable' || (kind === 'parameter' && this.setBySteadyStateModel.has(name));
   }
 
-  private assignUndeclared(name: string, value: Expression, statement: Statement): void {
+  private assignVariable(name: string, value: Expression, statement: Statement): void {
     try {
-      this.values.set(name, this.lower(value, statement));
-      this.matlabVariables.add(name);
+      this.matlab.set(name, this.lowerMatlab(value, statement));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.forget([name], statement);
@@ -168,16 +253,14 @@ export class Workspace {
     if (this.isSteady(name)) return this.steadyReadings.add(name, statement.placeAt(offset));
     const declared = this.symbols.get(name);
     if (declared && declared.kind !== 'parameter') return this.initialValueOf(declared).node;
-    const value = this.values.get(name);
-    if (typeof value === 'number') return value;
-    if (value) {
-      const reason = `${quote(name)} may get its value from MATLAB code at ${describePlace(value.placeAt())}, which is not run.`;
-      throw statement.error(`${reason} Give it a number or a formula.`, offset);
-    }
-    if (declared) return this.inputOf(name);
-    if (CONSTANTS.has(name)) return this.graph.constant(CONSTANTS.get(name)!);
+    if (declared) return this.values.get(name) ?? this.inputOf(name);
+    const value = this.matlab.get(name);
+    if (CONSTANTS.has(name) && (value === undefined || value instanceof Statement))
+      return this.graph.constant(CONSTANTS.get(name)!);
+    if (value !== undefined) return this.entryOf(value, { name, offset }, statement);
+    const advice = name.includes('.') ? ` ${IMPORT_CURE}` : '';
     throw statement.error(
-      unknownName('name', name, [...this.symbols.names(), ...this.values.keys()]),
+      unknownName('name', name, [...this.symbols.names(), ...this.matlab.names()]) + advice,
       offset,
     );
   }

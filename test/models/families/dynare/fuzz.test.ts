@@ -8,7 +8,7 @@ import { solveText } from '../dsge/support.js';
 const RUNS = 300;
 
 const FRAGMENTS =
-  String.raw`; , = ( ) [ ] { } # @{ @# ' " $ % // /* */ ^ - * / : 0 1 -1 1e308 1e-320 (+1) (-2) (-600) ... \\ end; model;
+  String.raw`; , = ( ) [ ] { } # @{ @# ' " $ % // /* */ ^ - * / : 0 1 -1 1e308 1e-320 (+1) (-2) (-6000) ... \\ end; model;
   var varexo varobs shocks; stderr corr steady_state( log( sqrt( [static] initval; steady_state_model; verbatim; if
   __proto__ constructor é 😀 @#for @#if @#else @#endif @#endfor @#define @#include in when`.split(/\s+/);
 

@@ -60,11 +60,10 @@ describe('a .mod file', () => {
     expect(readText(CLEAN).notes).toEqual([]);
   });
 
-  it('is told of a measurement error that only estimated_params gives', () => {
+  it('has a measurement error that only estimated_params gives', () => {
     const rest = 'estimated_params; stderr e, 1; stderr x, inv_gamma_pdf, 0.1, inf; end; varobs x;';
-    expect(readText(CLEAN + rest).notes[1]).toContain(
-      'declares a measurement error for x, which is left out',
-    );
+    expect(solveText(CLEAN + rest).matrices[0]).toMatchObject({ g: [[0.1]], R: [[2]] });
+    expect(readText(CLEAN + rest).notes[1]).toContain('give stderr x their values');
     expect(readText(`${CLEAN}${rest} shocks; var x = 1; end;`).notes).toHaveLength(1);
   });
 
@@ -185,10 +184,10 @@ describe('a faulty .mod file', () => {
     [withEquation('x = expp(x(-1));'), '6:5: unknown function "expp"'],
     [withEquation('# y = x;\nx = y(-1);'), '7:5: the local variable "y" cannot have a lead or lag'],
     [withEquation('x = e; x = 2*e;'), '5:1: the model has 2 equations for 1 variable'],
-    [withEquation('x = x(-1000000000);'), '6:5: a lead or lag may be at most 500'],
+    [withEquation('x = x(-1000000000);'), '6:5: a lead or lag may be at most 2,000'],
     [
-      withEquation('x = x(-400) + x(+400);'),
-      '5:1: with its long leads and lags the model has more than 500 variables',
+      withEquation('x = x(-1400) + x(+1400);'),
+      '5:1: with its long leads and lags the model has more than 2,000 variables',
     ],
     [
       withEquation(`x = ${'('.repeat(10_000)}e${')'.repeat(10_000)};`),
@@ -246,16 +245,15 @@ describe('a faulty .mod file', () => {
     ['varexo_det', `${CLEAN}varexo_det d;`],
     ['trend_var', `${CLEAN}trend_var(growth_factor=1.01) A;`],
     ['var(deflator)', `${CLEAN}var(deflator=A) y;`],
-    ['observation_trends', `${CLEAN}observation_trends; x (1); end;`],
+    ['partial_information', `${CLEAN}stoch_simul(partial_information);`],
     ['external_function', `${CLEAN}external_function(name=f);`],
     ['endval before stoch_simul', `${CLEAN}endval; e = 1; end; steady; stoch_simul;`],
     ['endval before estimation', `${CLEAN}endval; e = 1; end; estimation(datafile=d);`],
     ['filter_initial_state', `${CLEAN}filter_initial_state; x(0) = 1; end;`],
     ['Sigma_e', `${CLEAN}Sigma_e = [1];`],
-    ['set_param_value', `${CLEAN}set_param_value('rho', 0.9)`],
+    ['set_param_value', `${CLEAN}if flag, set_param_value('rho', 0.9), end`],
     ['M_.params', `${CLEAN}verbatim;\nM_.params(1) = 0.9;\nend;`],
     ['MATLAB condition', `${CLEAN}if flag\nrho = 0.9;\nend`],
-    ['EXPECTATION', withEquation('x = EXPECTATION(-1)(x) + e;')],
     ['diff', withEquation('diff(x) = e;')],
     ['mcp', withEquation("[mcp='x > 0'] x = e;")],
     ['m_steadystate.m', { 'm.mod': CLEAN, 'm_steadystate.m': 'function' }],
@@ -270,8 +268,9 @@ describe('a MATLAB variable', () => {
   const after = (line) => `${CLEAN}s = 0.25;\n${line}\nrho = s*rho;`;
 
   it.each([
-    'a = 2, s = 3;',
-    'a = f(1, 2), s = 3',
+    'a = 2, s = f(3);',
+    'a = f(1, 2), s = a',
+    'absent_script',
     '[a, s] = deal(1, 2);',
     'if flag, a = 1, s(1, 1) = 3, end',
     'for (s = 1:3) a = 1; end',
@@ -281,7 +280,7 @@ describe('a MATLAB variable', () => {
     "eval('s = 3');",
   ])('is unknown after %s', (line) => {
     expect(errorOf(() => readText(after(line))).message).toContain(
-      '"s" may get its value from MATLAB code at m.mod:10:1',
+      '"s" may get its value from MATLAB code at m.mod:10:',
     );
   });
 

@@ -26,8 +26,10 @@ export function equationError(
     const now = advance(matrices[regime], past, 1);
     const residuals = expectation(transition[regime], (next) => {
       const path = [now, ...expectedPath(matrices, transition, now, next, horizon)];
-      for (const { input, index, shift } of dated)
-        all[regime][input] = (shift < 0 ? past : path[shift])[index];
+      for (const { input, index, shift } of dated) {
+        const value = (shift < 0 ? past : path[shift])[index];
+        all[regime][input] = evaluator.form.variables[index].isLog ? Math.exp(value) : value;
+      }
       return evaluator.residuals(all[regime], all[next]);
     });
     return largest(residuals.map((residual, equation) => residual * weights[equation]));

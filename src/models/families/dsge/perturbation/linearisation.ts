@@ -1,4 +1,6 @@
 import { SolutionError } from '../../../../runtime/errors.js';
+import { quote } from '../../../../runtime/names.js';
+import { LEAST_LEVEL } from '../../../log-variables.js';
 import type { ModFile } from '../mod-file.js';
 import type { Entry, FirstOrderForm } from '../first-order-form.js';
 import { sameValues } from './lumping.js';
@@ -40,9 +42,16 @@ export function readLinearisation(
     return slopes;
   };
   const steadyState = new Float64Array(form.variables.length);
-  form.variables.forEach(
-    ({ source }, variable) => (steadyState[variable] = steady[source.kind][source.index]),
-  );
+  form.variables.forEach(({ name, source, isLog }, variable) => {
+    const level = steady[source.kind][source.index];
+    if (isLog && !(level > LEAST_LEVEL)) {
+      const shown = Math.abs(level) > LEAST_LEVEL ? Number(level.toPrecision(5)) : 0;
+      const reason = `${quote(name)} is to be solved in logs, but its steady state is ${shown}.`;
+      const cure = 'In a model file, "log_variables" says which are, and "all" takes only the positive ones.';
+      throw new SolutionError('invalid-value', `${reason} ${cure}`, modFile.modelPlace);
+    }
+    steadyState[variable] = isLog ? Math.log(level) : level;
+  });
   return {
     steadyState,
     lead: read(form.lead),

@@ -150,7 +150,10 @@ export class SteadyStateFinder {
     const worst = misfits.indexOf(Math.max(...misfits));
     const names = listNames(variables.map((variable) => this.modFile.variables[variable]));
     const reason = `the search for ${names} ends where ${describeMisfit(equations[worst], residuals[worst])}.`;
-    const cure = 'Check the equation, or give other starting values in initval.';
+    const advice = Number.isNaN(residuals[worst])
+      ? ' If Dynare solves it through the logarithm of a negative number, use "regimelab import".'
+      : '';
+    const cure = `Check the equation, or give other starting values in initval.${advice}`;
     return new SolutionError(
       'no-steady-state',
       `no steady state was found: ${reason} ${cure}`,

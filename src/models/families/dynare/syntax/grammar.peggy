@@ -7,6 +7,20 @@ Declaration = @Word (_ TexName)? (_ '(' _ Tag|1.., Comma| _ ')')?
 
 Assignment = _ target:Word _ '=' _ value:Expression _ { return { target, value }; }
 
+MatlabAssignment = _ target:(name:QualifiedName { return { name, offset: offset() }; }) _ '=' _ value:Expression _ { return { target, value }; }
+
+SetParameter
+  = _ 'set_param_value' _ '(' _ ['"] target:Word ' '* ['"] Comma value:Expression _ ')' _ { return { target, value }; }
+
+Trend = _ target:Word _ '(' _ value:Expression _ ')' _ { return { target, value }; }
+
+EstimatedEntry = _ subject:EstimatedSubject fields:(Comma @Expression?)* _ { return { ...subject, fields }; }
+
+EstimatedSubject
+  = 'stderr'i Gap name:Word { return { kind: 'stderr', names: [name] }; }
+  / 'corr'i Gap names:Word|2, Comma| { return { kind: 'corr', names }; }
+  / name:Word { return { kind: 'parameter', names: [name] }; }
+
 ModelEntry = _ @(Local / Equation) _
 
 Local = '#' _ target:Word _ '=' _ value:Expression { return { kind: 'local', target, value }; }

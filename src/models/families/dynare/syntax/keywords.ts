@@ -4,7 +4,11 @@ export const DECLARATIONS = words(
   'var varexo parameters varobs predetermined_variables model_local_variable',
 );
 
-export const READ_BLOCKS = words('model steady_state_model initval shocks');
+export const READ_BLOCKS = words('model steady_state_model initval shocks observation_trends');
+
+export const ESTIMATION_BLOCKS = words(
+  'estimated_params estimated_params_init estimated_params_bounds estimated_params_remove',
+);
 
 /** Commands that solve the model around one steady state. */
 export const STOCHASTIC_COMMANDS = words(`
@@ -30,9 +34,21 @@ export const SKIPPED_COMMANDS = words(`
   compilation_setup model_options varexobs dsample`);
 
 export const SKIPPED_BLOCKS = words(`
-  endval histval mshocks estimated_params estimated_params_init estimated_params_bounds estimated_params_remove
+  endval histval mshocks
   optim_weights osr_params_bounds conditional_forecast_paths moment_calibration irf_calibration shock_groups
   init2shocks matched_moments matched_irfs matched_irfs_weights generate_irfs epilogue svar_identification`);
+
+/** MATLAB's and Dynare's own commands that are written as a bare name, and set nothing. */
+const HARMLESS_COMMANDS = words(`
+  clc clear clearvars close clf cla figure hold grid box axis legend tic toc format warning pause drawnow diary more
+  echo beep who whos pwd dir ls shg rng save dbstop keyboard colorbar title orient rehash date clock version ver
+  end endif endfor endwhile endswitch endfunction end_try_catch else otherwise try catch break continue return
+  oo_ M_ options_ dynare_version`);
+
+export const isHarmlessCommand = (name: string): boolean => HARMLESS_COMMANDS.has(name);
+
+export const IMPORT_CURE =
+  '"regimelab import FILE.mod --out PLAIN.mod" runs the file in your Octave or MATLAB with Dynare, and writes one that needs neither.';
 
 const refusals = (names: string, cure: string): [string, string][] =>
   [...words(names)].map((name) => [name, cure]);
@@ -40,7 +56,11 @@ const refusals = (names: string, cure: string): [string, string][] =>
 /** What would change the model and is not supported, each with what to do instead. */
 export const REFUSED: ReadonlyMap<string, string> = new Map([
   ...refusals(
-    'ramsey_model ramsey_policy ramsey_constraints discretionary_policy planner_objective evaluate_planner_objective',
+    'ramsey_model ramsey_policy planner_objective evaluate_planner_objective',
+    `Write the planner's first-order conditions in the model block. ${IMPORT_CURE}`,
+  ),
+  ...refusals(
+    'ramsey_constraints discretionary_policy',
     "Write the planner's first-order conditions in the model block.",
   ),
   ...refusals(
@@ -55,18 +75,15 @@ export const REFUSED: ReadonlyMap<string, string> = new Map([
     'filter_initial_state',
     'Give the start under "initial" in a YAML model file that names this one under "equations".',
   ),
-  ...refusals('trend_var log_trend_var', 'Write the equations in detrended variables.'),
-  ...refusals(
-    'observation_trends deterministic_trends',
-    'Remove the trends from the data, or observe growth rates.',
-  ),
+  ...refusals('trend_var log_trend_var', `Write the equations in detrended variables. ${IMPORT_CURE}`),
+  ...refusals('deterministic_trends', 'Remove the trends from the data, or observe growth rates.'),
   ...refusals('varexo_det', 'Declare it with varexo, or as a parameter.'),
-  ...refusals('external_function', 'Write the function out in the equations.'),
+  ...refusals('external_function', `Write the function out in the equations. ${IMPORT_CURE}`),
   ...refusals(
     'load_params_and_steady_state homotopy_setup',
-    'Give the final values as assignments and in initval.',
+    `Give the final values as assignments and in initval. ${IMPORT_CURE}`,
   ),
-  ...refusals('sigma_e', 'Give the covariances in a shocks block.'),
+  ...refusals('sigma_e', `Give the covariances in a shocks block. ${IMPORT_CURE}`),
   ...refusals(
     'change_type model_remove model_replace var_remove',
     'Edit the declarations and equations themselves.',
@@ -79,7 +96,6 @@ export const REFUSED: ReadonlyMap<string, string> = new Map([
 
 /** Operators of the model block that are not supported. */
 export const REFUSED_OPERATORS: ReadonlyMap<string, string> = new Map([
-  ...refusals('expectation', 'For EXPECTATION(-1)(x), add a variable ex = x(+1) and use ex(-1).'),
   ...refusals('diff adl', 'Write the lags out.'),
   ...refusals('var_expectation pac_expectation pac_target_nonstationary', 'Write the expectation out.'),
 ]);

@@ -1,12 +1,18 @@
-import { describeRefusal } from './keywords.js';
-import { withoutQuoted } from './source.js';
+import { describeRefusal, IMPORT_CURE } from './keywords.js';
+import { blankQuoted, withoutQuoted } from './source.js';
 import type { Statement } from './statements.js';
 
 const CONTROL_WORD =
   /(?:^|[;,])[ \t]*(if|for|parfor|while|switch|try|end(?:if|for|while|switch)?)\b(?![ \t]*[)\]}:,+-])/g;
-const CHANGES_MODEL = /\bset_param_value\b|\bM_\.(?:params|Sigma_e|H)\b(?=(?:\([^=\n]{0,200}\))?\s*=(?!=))/;
+const CHANGES_MODEL = new RegExp(
+  [
+    String.raw`\bset_(?:param|shock_stderr)_value\b`,
+    String.raw`\b(?:M_(?:\.(?:params|Sigma_e|H|Correlation_matrix))?|oo_\.exo_steady_state|options_\.(?:loglinear|partial_information))\b(?=(?:\([^\n;]{0,200}\))?\s*=(?!=))`,
+    String.raw`\bM_(?:\.params)?(?=(?:\s*,[\w\s,.~]{0,200})?\]\s*=(?!=))`,
+  ].join('|'),
+);
 const ASSIGNS_UNSEEN =
-  /(?:^|[;,]|\b(?:else|try)\b)[ \t]*(?:load|run|source|eval|evalc|evalin|assignin)\b(?![ \t]*[=,)\]}])/;
+  /(?:^|[;,]|\b(?:else|try)\b)[ \t]*(?:load|run|source|eval|evalc|evalin|assignin|v2struct|struct2vars|unpack)\b(?![ \t]*[=,)\]}])/;
 /** A name or a field, a comparison, a bracket or an equals sign. */
 const TOKEN = /\.?[A-Za-z_]\w*|[=<>~!]=|[()[\]{}=]/g;
 
@@ -44,6 +50,54 @@ export function mayAssignAnyName(line: Statement): boolean {
 export function refuseChangesToModel(line: Statement): void {
   const found = CHANGES_MODEL.exec(line.text);
   if (!found) return;
-  const cure = 'Use a plain assignment or a shocks block.';
+  const cure = `Use a plain assignment or a shocks block. ${IMPORT_CURE}`;
   throw line.error(describeRefusal(`setting values in MATLAB through ${found[0]}`, cure), found.index);
+}
+
+/** The names of the functions, scripts and variables that some MATLAB reads. */
+export function namesUsed({ text }: Statement): string[] {
+  return withoutQuoted(text).match(/(?<![\w.])[A-Za-z]\w{0,62}\b(?!\s*=[^=])/g) ?? [];
+}
+
+/** The starts and ends of the pieces between the commas and semicolons that stand outside quotes and brackets. */
+export function splitOutsideBrackets(text: string): [number, number][] {
+  const cuts = [-1];
+  let depth = 0;
+  for (const { 0: sign, index } of blankQuoted(text).matchAll(/[()[\]{},;]/g)) {
+    if ('([{'.includes(sign)) depth++;
+    else if (')]}'.includes(sign)) depth = Math.max(0, depth - 1);
+    else if (depth === 0) cuts.push(index);
+  }
+  return cuts.flatMap((cut, at): [number, number][] => {
+    const end = cuts[at + 1] ?? text.length;
+    const piece = text.slice(cut + 1, end).trimStart();
+    return piece === '' ? [] : [[end - piece.length, end]];
+  });
+}
+
+export function splitStatements(line: Statement): Statement[] {
+  return splitOutsideBrackets(line.text).map(([start, end]) => line.from(start, end));
+}
+
+export interface LiteralCall {
+  readonly target?: string;
+  readonly name: string;
+  readonly words: readonly string[];
+}
+
+/** A call whose arguments are all text, as in `load values`, `s = load('values.mat')` or a bare name. */
+export function literalCall({ text }: Statement): LiteralCall | undefined {
+  const [head, target, name] = /^(?:(\w+)\s*=\s*)?([A-Za-z]\w*)/.exec(text) ?? [];
+  if (head === undefined) return undefined;
+  const rest = text.slice(head.length).trim();
+  const unquote = (word: string): string => word.replace(/^(['"])(.*)\1$/, '$2');
+  if (/^\(.*\)$/.test(rest)) {
+    const words = splitOutsideBrackets(rest.slice(1, -1)).map(([from, to]) =>
+      rest.slice(from + 1, to + 1).trim(),
+    );
+    const areLiteral = words.every((word) => /^(?:'[^']*'|"[^"]*")$/.test(word));
+    return areLiteral ? { target, name, words: words.map(unquote) } : undefined;
+  }
+  if (rest !== '' && (target || !/^\s+[\w'"./\\-]/.test(text.slice(head.length)))) return undefined;
+  return { target, name, words: (rest.match(/'[^']*'|"[^"]*"|\S+/g) ?? []).map(unquote) };
 }

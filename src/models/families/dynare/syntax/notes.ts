@@ -2,7 +2,7 @@ import type { Place } from '../../../../runtime/errors.js';
 import { counted, listNames } from '../../../../runtime/names.js';
 
 /** Options of skipped commands that change what Dynare would report, so that the user would see a difference. */
-const TELLING_OPTION = /\b(?:loglinear|logdata|prefilter(?!\s*=\s*0)|partial_information|order\s*=\s*[2-9])/g;
+const TELLING_OPTION = /\b(?:logdata|prefilter(?!\s*=\s*0)|order\s*=\s*[2-9])/g;
 
 /** Gathers what the reader passes over, to tell the user once. */
 export class Notes {
@@ -11,6 +11,7 @@ export class Notes {
   private readonly matlabLines = new Map<string, Place>();
   private readonly takenFromMatlab = new Set<string>();
   private readonly remarks = new Set<string>();
+  private readonly remarksUnlessEstimating = new Set<string>();
   private solvingCommand = '';
 
   skipCommand(keyword: string, text: string = ''): void {
@@ -36,12 +37,18 @@ export class Notes {
     this.remarks.add(text);
   }
 
-  /** One note for all that was skipped, then any other remarks. */
-  list(file: string): string[] {
-    const skipped = [listNames([...this.commands]), this.describeMatlab(file), this.describeChanges()];
+  remarkUnlessEstimating(text: string): void {
+    this.remarksUnlessEstimating.add(text);
+  }
+
+  /** One note for all that was skipped, then any other remarks. `estimating` is for the file's own estimation. */
+  list(file: string, { estimating = false } = {}): string[] {
+    const commands = [...this.commands].filter((command) => !(estimating && command.startsWith('estimat')));
+    const remarks = [...(estimating ? [] : this.remarksUnlessEstimating), ...this.remarks];
+    const skipped = [listNames(commands), this.describeMatlab(file), this.describeChanges()];
     const parts = skipped.filter((part) => part !== '');
     const summary = parts.length > 0 ? [`skipped ${parts.join('; ')}.`] : [];
-    return [...summary, ...this.describeTaken(), ...this.remarks].map((note) => `${file}: ${note}`);
+    return [...summary, ...this.describeTaken(), ...remarks].map((note) => `${file}: ${note}`);
   }
 
   private describeMatlab(file: string): string {

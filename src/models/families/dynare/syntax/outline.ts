@@ -1,8 +1,9 @@
-import { InputError } from '../../../../runtime/errors.js';
 import { quote } from '../../../../runtime/names.js';
 import {
   DECLARATIONS,
   describeRefusal,
+  ESTIMATION_BLOCKS,
+  IMPORT_CURE,
   READ_BLOCKS,
   REFUSED,
   SKIPPED_BLOCKS,
@@ -10,57 +11,51 @@ import {
   SOLVING_COMMANDS,
   STOCHASTIC_COMMANDS,
 } from './keywords.js';
-import { mayAssignAnyName, namesAssigned, nestingChange, refuseChangesToModel } from './matlab.js';
+import type { Outline } from './items.js';
+import type { MatlabFiles } from './matlab-files.js';
+import { MatlabReader } from './matlab-reader.js';
+import { commandOptions } from './options.js';
 import type { Notes } from './notes.js';
 import type { Source } from './source.js';
-import { type Assignment, Scanner, type Statement } from './statements.js';
+import { Scanner, type Statement } from './statements.js';
 import type { Symbols } from './symbols.js';
 
-export interface Block {
-  readonly kind: 'block';
-  readonly keyword: string;
-  readonly options: readonly string[];
-  readonly opening: Statement;
-  readonly body: readonly Statement[];
-}
-
-/** A statement that bears on the model. */
-export type Item =
-  | Block
-  | ({ readonly kind: 'assignment'; readonly statement: Statement } & Assignment)
-  /** The `steady` command. */
-  | { readonly kind: 'steady' }
-  /** MATLAB code has given these names values that cannot be known. */
-  | { readonly kind: 'unknown'; readonly statement: Statement; readonly names: readonly string[] }
-  /** MATLAB code may have changed any of its variables. */
-  | { readonly kind: 'all-unknown'; readonly statement: Statement };
-
 const SIMPLE_ASSIGNMENT = /\w+[ \t]*=[^=;\n][^;\n]{0,2000}(?=[;\n])/y;
+/** MATLAB that would reach the estimation. */
+const SETS_VALUES = /\bset_(?:param|shock_stderr)_value\b|\bM_\.(?:params|Sigma_e|H)\b[^=\n]{0,200}=(?!=)/;
+const SETS_ESTIMATION =
+  /\b(?:options_\.(?:datafile|first_obs|nobs|presample|prefilter|lik_init|loglinear|logdata|Harvey_scale_factor)|estim_params_\.\w+)\b[^=;\n]{0,200}=(?!=)/;
 
 /**
  * Sorts a file's statements as Dynare does: one that starts with a keyword or a declared name is Dynare's, and any
  * other is MATLAB's. Declarations go to `symbols`, and what is skipped to `notes`.
  */
-export function outline(source: Source, symbols: Symbols, notes: Notes): Item[] {
-  return new Outliner(new Scanner(source), symbols, notes).read();
+export function outline(source: Source, files: MatlabFiles, symbols: Symbols, notes: Notes): Outline {
+  return new Outliner(new Scanner(source), files, symbols, notes).read();
 }
 
 class Outliner {
-  private readonly items: Item[] = [];
-  /** The number of open MATLAB conditions and loops. */
-  private nesting = 0;
-  private solvingCommand?: string;
+  private readonly outline: Outline = { items: [], unheeded: [] };
+  private readonly items = this.outline.items;
+  private readonly matlab: MatlabReader;
   private endval?: Statement;
   /** Whether a MATLAB assignment stands earlier on the line. */
   private followsMatlab = false;
 
   constructor(
     private readonly scanner: Scanner,
+    files: MatlabFiles,
     private readonly symbols: Symbols,
     private readonly notes: Notes,
-  ) {}
+  ) {
+    this.matlab = new MatlabReader(this.items, files, symbols, notes);
+  }
 
-  read(): Item[] {
+  private get solvingCommand(): string | undefined {
+    return this.outline.solving?.keyword;
+  }
+
+  read(): Outline {
     const { scanner, symbols } = this;
     for (let word = scanner.nextWord(); word !== undefined; word = scanner.nextWord()) {
       if (scanner.startsLine) this.followsMatlab = false;
@@ -71,18 +66,21 @@ class Outliner {
       else if (REFUSED.has(keyword))
         throw scanner.take(0).error(describeRefusal(word, REFUSED.get(keyword)!));
       else if (DECLARATIONS.has(keyword)) symbols.declare(keyword, scanner.takeStatement().from(word.length));
-      else if (READ_BLOCKS.has(keyword) || SKIPPED_BLOCKS.has(keyword)) this.readBlock(keyword);
+      else if ([READ_BLOCKS, ESTIMATION_BLOCKS, SKIPPED_BLOCKS].some((set) => set.has(keyword)))
+        this.readBlock(keyword);
       else if (SKIPPED_COMMANDS.has(keyword)) this.skipCommand(keyword);
-      else if (keyword === 'verbatim') this.skipVerbatim();
+      else if (keyword === 'verbatim') this.readVerbatim();
       else this.readMatlab();
     }
-    return this.items;
+    return this.outline;
   }
 
   private readAssignment(name: string): void {
     const statement = this.scanner.takeStatement();
     // Priors and options in the form beta.prior(…) belong to estimation.
-    if (statement.text[name.length] === '.') return this.notes.skipCommand('prior');
+    const isPrior = statement.text[name.length] === '.';
+    if (isPrior || this.solvingCommand) this.passOver(statement, isPrior ? undefined : name);
+    if (isPrior) return this.notes.skipCommand('prior');
     if (this.solvingCommand) return this.notes.skipChange(name, this.solvingCommand);
     this.refuseUnderMatlabControl(statement, `assigning ${quote(name)}`);
     if (this.followsMatlab) this.notes.takeFromMatlab(name);
@@ -95,15 +93,22 @@ class Outliner {
     if (!heading) throw opening.error(`"${keyword}" needs a semicolon after it.`);
     const body = this.scanner.takeBlock(opening, keyword);
     if (keyword === 'endval') this.endval ??= opening;
-    // Though skipped, it is searched for measurement errors.
-    if (keyword === 'estimated_params')
-      this.items.push({ kind: 'block', keyword, options: [], opening, body });
-    if (SKIPPED_BLOCKS.has(keyword)) return this.notes.skipCommand(keyword);
+    if (!READ_BLOCKS.has(keyword)) this.notes.skipCommand(keyword);
+    if (SKIPPED_BLOCKS.has(keyword) || (ESTIMATION_BLOCKS.has(keyword) && this.outline.estimation)) return;
     const isChange = keyword === 'shocks' || keyword === 'initval';
-    if (isChange && this.solvingCommand) return this.notes.skipChange(keyword, this.solvingCommand);
-    this.refuseUnderMatlabControl(opening, `a ${keyword} block`);
+    if (isChange && this.solvingCommand) {
+      if (keyword === 'shocks') this.passOver(opening);
+      return this.notes.skipChange(keyword, this.solvingCommand);
+    }
+    if (READ_BLOCKS.has(keyword)) this.refuseUnderMatlabControl(opening, `a ${keyword} block`);
+    else if (this.matlab.nesting > 0) this.passOver(opening);
     const options = (heading[1] ?? '').split(',').map((option) => option.trim().toLowerCase());
     this.items.push({ kind: 'block', keyword, options, opening, body });
+  }
+
+  /** The model does without this statement, but an estimation that is yet to come would not. */
+  private passOver(statement: Statement, name?: string): void {
+    if (!this.outline.estimation) this.outline.unheeded.push({ statement, name });
   }
 
   private skipCommand(keyword: string): void {
@@ -115,52 +120,49 @@ class Outliner {
       throw statement.error(`"${keyword}" needs a semicolon after it.`);
     }
     this.notes.skipCommand(keyword, statement.text);
+    if (keyword === 'estimation') this.outline.estimation ??= statement;
     if (this.solvingCommand) return;
     if (keyword === 'steady') this.items.push({ kind: 'steady' });
     if (this.endval && STOCHASTIC_COMMANDS.has(keyword)) {
-      const cure = 'Dynare would solve around its values: give them in initval.';
+      const cure = `Dynare would solve around its values: give them in initval. ${IMPORT_CURE}`;
       throw this.endval.error(describeRefusal(`endval before ${keyword}`, cure));
     }
-    if (SOLVING_COMMANDS.has(keyword)) this.solvingCommand = keyword;
+    const partial = commandOptions(statement).get('partial_information');
+    if (partial) {
+      const reason = describeRefusal('partial_information', 'Here agents see every variable.');
+      throw statement.error(reason, partial.offset);
+    }
+    if (SOLVING_COMMANDS.has(keyword)) this.outline.solving = { keyword, statement };
   }
 
-  private skipVerbatim(): void {
+  private readVerbatim(): void {
     const opening = this.scanner.takeStatement();
     while (this.scanner.nextWord() !== undefined) {
       if (this.scanner.match(/end\s*;/iy)) return void this.scanner.takeStatement();
-      this.skipMatlab(this.scanner.takeLine());
+      this.readMatlabLine(this.scanner.takeLine());
     }
     throw opening.error('this verbatim block is never closed by "end;".');
   }
 
-  /** Plain arithmetic such as `phi = 0.1;` is kept, since parameters and shocks may be defined by it. */
+  /** After plain arithmetic such as `phi = 0.1;`, the line may go on in Dynare's language. */
   private readMatlab(): void {
     const simple = this.scanner.match(SIMPLE_ASSIGNMENT);
-    if (!simple || simple.includes('...') || this.nesting > 0 || this.solvingCommand) {
-      const line = this.scanner.takeLine();
-      this.nesting = Math.max(0, this.nesting + nestingChange(line));
-      return this.skipMatlab(line);
-    }
-    const statement = this.scanner.take(simple.length);
+    if (!simple || simple.includes('...') || this.matlab.nesting > 0 || this.solvingCommand)
+      return this.readMatlabLine(this.scanner.takeLine());
     this.followsMatlab = true;
-    try {
-      this.items.push({ kind: 'assignment', statement, ...statement.parse('Assignment') });
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.skipMatlab(statement);
-    }
+    this.readMatlabLine(this.scanner.take(simple.length));
   }
 
-  private skipMatlab(statement: Statement): void {
-    this.notes.skipMatlab(statement.placeAt());
-    if (this.solvingCommand) return;
-    refuseChangesToModel(statement);
-    this.items.push({ kind: 'unknown', statement, names: namesAssigned(statement) });
-    if (mayAssignAnyName(statement)) this.items.push({ kind: 'all-unknown', statement });
+  private readMatlabLine(line: Statement): void {
+    if (SETS_ESTIMATION.test(line.text)) this.passOver(line);
+    if (!this.solvingCommand) return this.matlab.readLine(line);
+    if (SETS_VALUES.test(line.text)) this.passOver(line);
+    this.notes.skipMatlab(line.placeAt());
   }
 
   private refuseUnderMatlabControl(statement: Statement, what: string): void {
-    if (this.nesting === 0) return;
-    throw statement.error(describeRefusal(`${what} inside a MATLAB condition or loop`, 'Use @#if or @#for.'));
+    if (this.matlab.nesting === 0 || this.solvingCommand) return;
+    const cure = `Use @#if or @#for. ${IMPORT_CURE}`;
+    throw statement.error(describeRefusal(`${what} inside a MATLAB condition or loop`, cure));
   }
 }

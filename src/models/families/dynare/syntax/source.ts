@@ -1,6 +1,7 @@
 import { InputError, type Place } from '../../../../runtime/errors.js';
 import { QUOTED_TEXT } from '../../../expressions/syntax.js';
 
+/** Gives a file's text, or the bytes of a .mat file in base 64. */
 export type ReadFile = (path: string, namedAt?: Place) => string;
 
 /** The text of a file that may be absent, or the error that says why there is none. */
@@ -29,6 +30,11 @@ const QUOTED_OR_SEMICOLON = new RegExp(`${QUOTED}|(;)`, 'g');
 
 export function withoutQuoted(text: string): string {
   return text.replace(new RegExp(QUOTED, 'g'), "''");
+}
+
+/** Of the same length, so that offsets still hold. */
+export function blankQuoted(text: string): string {
+  return text.replace(new RegExp(QUOTED, 'g'), (quoted) => "'".repeat(quoted.length));
 }
 
 /** The expanded text with its comments blanked, which knows where each of its characters came from. */

@@ -36,10 +36,21 @@ export type ShockEntry =
   | { readonly kind: 'deviation'; readonly value: Expression }
   | { readonly kind: 'path' };
 
+/** A line of estimated_params or of a block that amends it. An empty field is null. */
+export interface EstimatedEntry {
+  readonly kind: 'parameter' | 'stderr' | 'corr';
+  readonly names: readonly Word[];
+  readonly fields: readonly (Expression | null)[];
+}
+
 /** What each start rule of the grammar yields. */
 interface Rules {
   Declarations: Word[];
   Assignment: Assignment;
+  MatlabAssignment: Assignment;
+  SetParameter: Assignment;
+  Trend: Assignment;
+  EstimatedEntry: EstimatedEntry;
   ModelEntry: EquationEntry | ({ readonly kind: 'local' } & Assignment);
   ShockEntry: ShockEntry;
 }
@@ -64,15 +75,15 @@ export class Statement {
     return new InputError(reason, this.placeAt(offset));
   }
 
-  from(offset: number): Statement {
-    return new Statement(this.source, this.start + offset, this.end);
+  from(offset: number, end: number = this.text.length): Statement {
+    return new Statement(this.source, this.start + offset, this.start + end);
   }
 
   parse<Rule extends keyof Rules>(startRule: Rule): Rules[Rule] {
     const { text } = this;
     return runParser(
       text,
-      () => parse(text, { startRule }),
+      () => parse(text, { startRule, dynare: true }),
       (reason, offset) => this.syntaxError(reason, offset),
       '";"',
     );

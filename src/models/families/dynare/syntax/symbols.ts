@@ -1,6 +1,6 @@
 import { describePlace, type Place } from '../../../../runtime/errors.js';
 import { quote, unknownName } from '../../../../runtime/names.js';
-import { DECLARATIONS, describeRefusal, READ_BLOCKS } from './keywords.js';
+import { DECLARATIONS, describeRefusal, IMPORT_CURE, READ_BLOCKS } from './keywords.js';
 import { describeLimit, LIMITS } from '../../dsge/limits.js';
 import type { Statement, Word } from './statements.js';
 
@@ -43,7 +43,7 @@ export class Symbols {
   declare(keyword: string, list: Statement): void {
     const options = /^\s*\(\s*(\w*)/.exec(list.text);
     if (options) {
-      const cure = 'Write the equations in the transformed variable.';
+      const cure = `Write the equations in the transformed variable. ${IMPORT_CURE}`;
       throw list.error(describeRefusal(`${keyword}(${options[1]})`, cure));
     }
     refuseKeywords(list);

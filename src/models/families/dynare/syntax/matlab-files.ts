@@ -1,0 +1,78 @@
+import { dirname, extname } from 'node:path';
+import { InputError } from '../../../../runtime/errors.js';
+import { pathFrom } from '../../../../runtime/files/files.js';
+import { decodeMatFile, type NamedArrays } from '../../../../runtime/files/mat-file.js';
+import { describeLimit, LIMITS } from '../../dsge/limits.js';
+import { type ReadFile, Source, tryToRead } from './source.js';
+import type { Statement } from './statements.js';
+
+const BLOCK_COMMENT = /^[ \t]*[%#]([{}])[ \t]*$/;
+
+/** The .m and .mat files that MATLAB would find from the folder of a .mod file. */
+export class MatlabFiles {
+  /** Whether code that is not followed has changed where MATLAB looks. */
+  isLost = false;
+  private current?: string;
+  private readonly added: string[] = [];
+  private readonly texts = new Map<string, string | InputError>();
+  private readonly decoded = new Map<string, NamedArrays>();
+  private characters = 0;
+
+  constructor(
+    mainFile: string,
+    private readonly readFile: ReadFile,
+  ) {
+    this.current = dirname(mainFile);
+  }
+
+  /** Follows `cd` or `addpath`. Undefined stands for folders that only MATLAB could compute. */
+  move(command: string, folders: readonly string[] | undefined): void {
+    const { current } = this;
+    const paths = current === undefined ? undefined : folders?.map((folder) => pathFrom(current, folder));
+    if (!paths) this.isLost = true;
+    if (command === 'cd') this.current = paths?.at(0);
+    else this.added.splice(0, Infinity, ...[...(paths ?? []), ...this.added].slice(0, LIMITS.macroNesting));
+  }
+
+  /** A script or a function, without its comments. */
+  code(name: string, caller: Statement): Source | undefined {
+    const found = this.find(`${name.replace(/\.m$/, '')}.m`);
+    if (!found) return undefined;
+    this.characters += found.text.length + 1;
+    if (this.characters > LIMITS.characters) {
+      throw caller.error(`the MATLAB code is longer than ${describeLimit('characters')} characters.`);
+    }
+    let depth = 0;
+    const lines = found.text.split(/\r\n?|\n/).map((written, index) => {
+      const mark = BLOCK_COMMENT.exec(written)?.[1];
+      if (mark) depth = Math.max(0, depth + (mark === '{' ? 1 : -1));
+      const text = depth > 0 || /^\s*#/.test(written) ? '' : written;
+      return { text, file: found.path, line: index + 1, asWritten: true };
+    });
+    return new Source(lines);
+  }
+
+  /** Undefined where there is no such file, or it is in a format that only MATLAB or Octave reads. */
+  arrays(name: string): NamedArrays | undefined {
+    const file = extname(name) === '' ? `${name}.mat` : name;
+    const found = /\.mat$/i.test(file) ? this.find(file) : undefined;
+    if (!found) return undefined;
+    const { path, text } = found;
+    try {
+      if (!this.decoded.has(path)) this.decoded.set(path, decodeMatFile(Buffer.from(text, 'base64'), path));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+    return this.decoded.get(path);
+  }
+
+  private find(name: string): { path: string; text: string } | undefined {
+    for (const folder of this.current === undefined ? [] : [this.current, ...this.added]) {
+      const path = pathFrom(folder, name.replaceAll('\\', '/'));
+      if (!this.texts.has(path)) this.texts.set(path, tryToRead(this.readFile, path));
+      const text = this.texts.get(path);
+      if (typeof text === 'string') return { path, text };
+    }
+    return undefined;
+  }
+}
