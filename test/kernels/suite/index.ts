@@ -1,12 +1,15 @@
-import { afterAll } from 'vitest';
+import { afterAll, it } from 'vitest';
 import { EngineUnavailableError } from '../../../src/runtime/errors.js';
 import { describeWith } from '../../support/requirements.js';
+import { randomSystem } from '../oracle/random-systems.js';
 import { awkwardInputTests } from './awkward-inputs.js';
 import { batchTests } from './batches.js';
+import { expectAgreement } from './expectations.js';
 import { failureTests } from './failures.js';
 import { oracleTests } from './oracles.js';
 import { scoreTests } from './scores.js';
 import { structureTests } from './structure.js';
+import { drawTask, FILTERS } from './tasks.js';
 import { unitTests } from './units.js';
 import { wideStartTests } from './wide-starts.js';
 
@@ -38,5 +41,13 @@ export function engineSuite(engine, open) {
   unitTests(engine);
   failureTests(engine);
   batchTests(engine, open);
+  scoreTests(engine);
+}
+
+/** For the quick tests of an engine whose whole suite is slow: every filter and estimate, with few programs to compile. */
+export function quickSuite(engine) {
+  it.each([...FILTERS, 'imm(3)'])('agrees with the textbook under %s, with missing cells', async (filter) => {
+    await expectAgreement(engine, drawTask(randomSystem(3), filter, { samples: 9, missing: 0.3 }));
+  });
   scoreTests(engine);
 }

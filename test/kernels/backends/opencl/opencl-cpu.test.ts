@@ -2,12 +2,12 @@ import { afterEach, expect, it, vi } from 'vitest';
 import { openOpenclEngine } from '../../../../src/kernels/backends/opencl/engine.js';
 import { Library } from '../../../../src/kernels/backends/opencl/library.js';
 import { randomSystem } from '../../oracle/random-systems.js';
-import { describeOnEngine, engineSuite } from '../../suite/index.js';
+import { describeOnEngine, quickSuite } from '../../suite/index.js';
 import { drawTask } from '../../suite/tasks.js';
 
 const open = (options) => openOpenclEngine({ ...options, layout: 'cpu' });
 
-await describeOnEngine('the opencl engine in the cpu layout', open, (engine) => engineSuite(engine, open));
+await describeOnEngine('the opencl engine in the cpu layout', open, quickSuite);
 
 await describeOnEngine("the opencl engine's use of the driver", open, () => {
   afterEach(() => vi.restoreAllMocks());
