@@ -46,7 +46,7 @@ const HOUSE = {
   ],
   'src/kernels/backends': [['wasm', 'native', 'opencl', 'tensor'], ['processor']],
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
-  'src/kernels/fused': [['host'], ['recursions']],
+  'src/kernels/fused': [['sampling'], ['host'], ['recursions']],
   'src/models': [['load|variants|solve'], ['families'], ['regimes'], ['file'], ['expressions']],
   'src/models/families': [['dynare'], ['dsge', 'state-space']],
   'src/models/families/dynare': [

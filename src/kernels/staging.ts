@@ -3,8 +3,11 @@ export class Staging {
   /** Shortest first. */
   private readonly spare: Float64Array[] = [];
 
-  /** With `SharedArrayBuffer`, worker threads can fill the arrays. */
-  constructor(private readonly Storage: new (bytes: number) => ArrayBufferLike = ArrayBuffer) {}
+  /** The memory may be of a kind that worker threads or a device can fill. */
+  constructor(
+    private readonly allocate: (bytes: number) => ArrayBufferLike = (bytes) => new ArrayBuffer(bytes),
+    private readonly release?: (memory: ArrayBufferLike) => void,
+  ) {}
 
   /** The work may borrow arrays, with any contents, for as long as it lasts. */
   async lend<Result>(work: (borrow: (size: number) => Float64Array) => Promise<Result>): Promise<Result> {
@@ -27,8 +30,8 @@ export class Staging {
       this.spare.findIndex(({ length }) => length >= size),
       1,
     );
-    return array && array.length >= size
-      ? array
-      : new Float64Array(new this.Storage(size * Float64Array.BYTES_PER_ELEMENT));
+    if (array && array.length >= size) return array;
+    if (array) this.release?.(array.buffer);
+    return new Float64Array(this.allocate(size * Float64Array.BYTES_PER_ELEMENT));
   }
 }

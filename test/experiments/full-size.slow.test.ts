@@ -18,7 +18,7 @@ it('completes 100,000 samples, whose standard errors are a tenth of those of 1,0
   expect(Math.abs(few.rmse.value - many.rmse.value)).toBeLessThan(4 * few.rmse.standardError);
 });
 
-it('gives the same digits on a GPU or many cores, where batches are larger and the host may draw', async () => {
+it('gives the same digits on a GPU or many cores, where batches are larger', async () => {
   const settings = { samples: 330, burn_in: 1000 };
   const watched = watchedEngine();
   const onGpu = await run(

@@ -47,15 +47,14 @@ export const wasmOpener = vi.fn(async (request) =>
 export const run = (settings, files, options) =>
   runExperiment(study(settings, files).config, { engine, ...options });
 
-/** The engine, with each task that it scores noted in `tasks`. */
+/** The engine, with each pass that it scores noted in `tasks`. */
 export function watchedEngine(onScore = () => {}) {
   const tasks = [];
-  const score = (task, truth) => {
-    tasks.push(task);
-    onScore(task, tasks.length);
-    return engine.score(task, truth);
+  const sweep = (task) => {
+    for (const pass of task.passes) onScore(pass, tasks.push({ ...pass, samples: task.samples }));
+    return engine.sweep(task);
   };
-  return { tasks, info: engine.info, filter: engine.filter, score, close: async () => {} };
+  return { ...engine, tasks, sweep, close: async () => {} };
 }
 
 export async function compute(...words) {

@@ -149,6 +149,14 @@ describe('runExperiment', () => {
     ).rejects.toThrow('device lost');
   });
 
+  it('draws the samples on the host for an engine that cannot', async () => {
+    const settings = { samples: 40, filters: ['imm(1)', 'known-regimes'], lengths: [30, 10] };
+    const { cells } = await run(settings, {}, { engine: { ...engine, sweep: undefined } });
+    expect(cells.map(({ rmse }) => rmse.value)).toEqual(
+      (await run(settings)).cells.map(({ rmse }) => expect.closeTo(rmse.value, 13)),
+    );
+  });
+
   it('asks for variances only where coverage is wanted', async () => {
     const watched = watchedEngine();
     await run({ statistics: ['bias', 'classification'] }, {}, { engine: watched });

@@ -2,7 +2,7 @@
 import { FORMATS, withinRange, type Precision } from '../precision.js';
 import { calledRoutines, scratchSize, type Program, type Routine, type Statement } from './builder.js';
 import type { BitOperation, Int, IntOperation } from './integers.js';
-import { exponentShifter, type Memory, type Pointer, type Real } from './reals.js';
+import { exponentShifter, isNarrow, type Memory, type Pointer, type Real } from './reals.js';
 
 /**
  * `cpu`: one work-item, whose vectors hold the pack's samples.
@@ -85,8 +85,8 @@ function bitOperations(precision: Precision): string[] {
   ];
 }
 
-export const pointerType = ({ kind }: Memory): string =>
-  `GLOBAL ${kind === 'shared' ? 'const scalar' : 'real'} *`;
+export const pointerType = (memory: Memory): string =>
+  `GLOBAL ${memory.kind === 'shared' ? 'const scalar' : isNarrow(memory) ? 'float' : 'real'} *`;
 
 class Writer {
   /** The distance between a lane's neighbouring entries, in units of `real`. */
@@ -188,6 +188,7 @@ class Writer {
       case 'variable':
         return value.name;
       case 'load':
+        if (isNarrow(value.pointer.memory)) return `(real)${this.element(value.pointer)}`;
         return value.pointer.memory.kind === 'shared'
           ? `splat(${this.element(value.pointer)})`
           : this.element(value.pointer);

@@ -1,5 +1,5 @@
 import { FORMATS, type Precision } from '../precision.js';
-import { plus, type Int } from './integers.js';
+import { plus, times, type Int } from './integers.js';
 
 /** A number in a generated program, with one value per lane. Each lane is a sample. */
 export type Real = number | RealVariable | Load | Conversion | UnaryOperation | BinaryOperation | Selection;
@@ -47,16 +47,25 @@ export interface Selection {
 
 /** An array of reals. A `shared` one has one value for all lanes; a `temporary` one belongs to one call. */
 export type Memory =
-  | { readonly kind: 'lanes' | 'shared'; readonly name: string }
+  | {
+      readonly kind: 'lanes' | 'shared';
+      readonly name: string;
+      /** Only in a scalar program, which shares this memory with one in float32. */
+      readonly narrow?: boolean;
+    }
   | { readonly kind: 'temporary'; readonly name: string; readonly start: number; readonly size: number };
 
 export interface Pointer {
   readonly memory: Memory;
   readonly index: Int;
+  /** From one entry to the next. Default 1. */
+  readonly stride?: number;
 }
 
-export function advance({ memory, index }: Pointer, by: Int): Pointer {
-  return { memory, index: plus(index, by) };
+export const isNarrow = (memory: Memory): boolean => memory.kind !== 'temporary' && memory.narrow === true;
+
+export function advance({ memory, index, stride = 1 }: Pointer, by: Int): Pointer {
+  return { memory, index: plus(index, times(by, stride)), stride };
 }
 
 export function load(pointer: Pointer): Real {

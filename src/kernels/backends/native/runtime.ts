@@ -1,6 +1,6 @@
 import type { LibraryHandle } from 'koffi';
 import type { Koffi } from '../koffi.js';
-import { CACHE_LINE_BYTES, type Entries, type Kernel, type Runtime } from '../processor/machine.js';
+import { CACHE_LINE_BYTES, type Entries, type Kernel, type Runtime } from '../processor/runtime.js';
 import { outOfMemory } from '../processor/out-of-memory.js';
 import { ENTRY_PARAMETERS } from './source.js';
 

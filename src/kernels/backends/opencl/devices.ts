@@ -41,6 +41,7 @@ export interface OpenclDevice {
   readonly sharesHostMemory: boolean;
   /** Why the engine cannot use it, if it cannot. */
   readonly obstacle?: string;
+  readonly doubles: boolean;
   readonly computeUnits: number;
   readonly memoryBytes: number;
   readonly largestBufferBytes: number;
@@ -133,11 +134,12 @@ function describeDevice(
   const bytes = (property: keyof typeof PROPERTIES): Buffer =>
     library.query('clGetDeviceInfo', handle, PROPERTIES[property]);
   const number = (property: keyof typeof PROPERTIES): number => numberOf(bytes(property));
+  const doubles = textOf(bytes('extensions')).includes('cl_khr_fp64');
   const obstacles: [holds: boolean, obstacle: string][] = [
     [(number('type') & (CPU_DEVICE_TYPE | GPU_DEVICE_TYPE)) === 0, 'is neither a GPU nor a processor'],
     [!number('available'), 'is not available'],
     [!number('compilerAvailable'), 'has no compiler'],
-    [precision === 'float64' && !textOf(bytes('extensions')).includes('cl_khr_fp64'), NO_DOUBLES],
+    [precision === 'float64' && !doubles, NO_DOUBLES],
   ];
   return {
     handle,
@@ -146,6 +148,7 @@ function describeDevice(
     gpu: (number('type') & GPU_DEVICE_TYPE) !== 0,
     sharesHostMemory: number('sharesHostMemory') !== 0,
     obstacle: obstacles.find(([holds]) => holds)?.[1],
+    doubles,
     computeUnits: number('computeUnits'),
     memoryBytes: number('memory'),
     largestBufferBytes: number('largestBuffer'),

@@ -30,6 +30,7 @@ const CALLS = {
   clEnqueueWriteBuffer: 'void *, void *, uint32_t, size_t, size_t, void *, uint32_t, void *, void *',
   clEnqueueReadBuffer: 'void *, void *, uint32_t, size_t, size_t, void *, uint32_t, void *, void *',
   clEnqueueNDRangeKernel: 'void *, void *, uint32_t, void *, void *, void *, uint32_t, void *, void *',
+  clEnqueueUnmapMemObject: 'void *, void *, void *, uint32_t, void *, void *',
   clWaitForEvents: 'uint32_t, void *',
   clFlush: 'void *',
   clFinish: 'void *',
@@ -46,6 +47,7 @@ const CONSTRUCTORS = {
   clCreateContext: 'void *, uint32_t, void *, void *, void *',
   clCreateCommandQueue: 'void *, void *, uint64_t',
   clCreateBuffer: 'void *, uint64_t, size_t, void *',
+  clEnqueueMapBuffer: 'void *, void *, uint32_t, uint64_t, size_t, size_t, uint32_t, void *, void *',
   clCreateProgramWithSource: 'void *, uint32_t, const char **, void *',
   clCreateKernel: 'void *, const char *',
 } as const;

@@ -1,83 +1,53 @@
-import type { OpenclDevice } from './devices.js';
-import { numberOf, OpenclError, textOf, type Handle, type Library } from './library.js';
+import type { Staging } from '../../staging.js';
+import type { Handle, Library } from './library.js';
 
-const CONTEXT_PLATFORM = 0x1084n;
-const READ_WRITE = 1;
-const BUILD_LOG = 0x1183;
-const KERNEL_WORK_GROUP_SIZE = 0x11b0;
+export const READ_WRITE = 1;
 const NOT_BLOCKING = 0;
-const LONGEST_LOG = 600;
 
 export interface Kernel {
   readonly handle: Handle;
   readonly largestGroup: number;
 }
 
-/** A device's context and its one command queue, which runs commands in order. It owns the buffers. */
+export interface Transfers {
+  /** Host memory for so many doubles. */
+  readonly borrow: (size: number) => Float64Array;
+  /** Queues a copy into the buffer of that name, and returns the buffer. */
+  readonly upload: (name: string, source: ArrayBufferView) => Handle;
+}
+
+/** A command queue, which runs commands in order, and the buffers that it works on. */
 export class Queue {
-  private readonly context: Handle;
-  private readonly queue: Handle;
+  readonly handle: Handle;
   private readonly buffers = new Map<string, { handle: Handle; bytes: number }>();
 
   constructor(
     private readonly library: Library,
-    private readonly device: OpenclDevice,
+    private readonly context: Handle,
+    device: Handle,
   ) {
-    const properties = BigUint64Array.of(CONTEXT_PLATFORM, device.platform, 0n);
-    this.context = library.create(
-      'clCreateContext',
-      properties,
-      1,
-      BigUint64Array.of(device.handle),
-      null,
-      null,
-    );
-    try {
-      this.queue = library.create('clCreateCommandQueue', this.context, device.handle, 0);
-    } catch (error) {
-      library.call('clReleaseContext', this.context);
-      throw error;
-    }
+    this.handle = library.create('clCreateCommandQueue', context, device, 0);
   }
 
-  /** The caller releases the kernels. */
-  build(source: string, names: readonly string[]): Map<string, Kernel> {
-    const { library, device } = this;
-    const program = library.create('clCreateProgramWithSource', this.context, 1, [source], null);
-    const kernels = new Map<string, Kernel>();
-    try {
-      // Without -w, some compilers write warnings about vector calling conventions to the terminal.
-      const status = library.status(
-        'clBuildProgram',
-        program,
-        1,
-        BigUint64Array.of(device.handle),
-        '-w',
-        null,
-        null,
-      );
-      if (status !== 0) {
-        const log = textOf(library.query('clGetProgramBuildInfo', program, device.handle, BUILD_LOG));
-        throw new OpenclError('clBuildProgram', status, ` The compiler said: ${log.slice(0, LONGEST_LOG)}`);
+  /** Lends host memory to work that waits for the commands which it queues. */
+  transferring<Result>(staging: Staging, work: (transfers: Transfers) => Promise<Result>): Promise<Result> {
+    return staging.lend(async (borrow) => {
+      const upload: Transfers['upload'] = (name, { buffer, byteOffset, byteLength }) => {
+        const lent = borrow(Math.ceil(byteLength / Float64Array.BYTES_PER_ELEMENT));
+        const copy = new Uint8Array(lent.buffer, lent.byteOffset, byteLength);
+        copy.set(new Uint8Array(buffer, byteOffset, byteLength));
+        const target = this.buffer(name, byteLength);
+        this.write(target, copy);
+        return target;
+      };
+      try {
+        return await work({ borrow, upload });
+      } catch (error) {
+        // Commands already queued may still be reading the host's arrays. The first error is the one to report.
+        await this.finish().catch(() => {});
+        throw error;
       }
-      for (const name of names) {
-        const handle = library.create('clCreateKernel', program, name);
-        kernels.set(name, { handle, largestGroup: 0 });
-        const size = library.query('clGetKernelWorkGroupInfo', handle, device.handle, KERNEL_WORK_GROUP_SIZE);
-        kernels.set(name, { handle, largestGroup: numberOf(size) });
-      }
-      return kernels;
-    } catch (error) {
-      this.release(kernels);
-      throw error;
-    } finally {
-      // Its kernels keep a program alive for as long as they need it.
-      library.call('clReleaseProgram', program);
-    }
-  }
-
-  release(kernels: ReadonlyMap<string, Kernel>): void {
-    for (const { handle } of kernels.values()) this.library.call('clReleaseKernel', handle);
+    });
   }
 
   /** The buffer of that name, made anew if it is too small. Commands in the queue keep the old one alive. */
@@ -98,7 +68,7 @@ export class Queue {
     if (source.byteLength === 0) return;
     this.library.call(
       'clEnqueueWriteBuffer',
-      this.queue,
+      this.handle,
       buffer,
       NOT_BLOCKING,
       0,
@@ -122,9 +92,9 @@ export class Queue {
   launch(kernel: Kernel, groups: number, width: number, height: number): void {
     const all = BigUint64Array.of(BigInt(groups * width), BigInt(height));
     const one = BigUint64Array.of(BigInt(width), BigInt(height));
-    this.library.call('clEnqueueNDRangeKernel', this.queue, kernel.handle, 2, null, all, one, 0, null, null);
+    this.library.call('clEnqueueNDRangeKernel', this.handle, kernel.handle, 2, null, all, one, 0, null, null);
     // A driver that sent several launches as one would let the watchdog time them as one.
-    this.library.call('clFlush', this.queue);
+    this.library.call('clFlush', this.handle);
   }
 
   /** Ends when all that was queued before it has, and `target` is filled. */
@@ -132,7 +102,7 @@ export class Queue {
     const event = new BigUint64Array(1);
     this.library.call(
       'clEnqueueReadBuffer',
-      this.queue,
+      this.handle,
       buffer,
       NOT_BLOCKING,
       0,
@@ -143,7 +113,7 @@ export class Queue {
       event,
     );
     try {
-      this.library.call('clFlush', this.queue);
+      this.library.call('clFlush', this.handle);
       await this.library.wait('clWaitForEvents', 1, event);
     } finally {
       this.library.call('clReleaseEvent', event[0]);
@@ -151,17 +121,20 @@ export class Queue {
   }
 
   finish(): Promise<void> {
-    return this.library.wait('clFinish', this.queue);
+    return this.library.wait('clFinish', this.handle);
   }
 
-  async close(): Promise<void> {
-    try {
-      await this.finish();
-    } finally {
-      for (const { handle } of this.buffers.values()) this.library.call('clReleaseMemObject', handle);
-      this.buffers.clear();
-      this.library.call('clReleaseCommandQueue', this.queue);
-      this.library.call('clReleaseContext', this.context);
-    }
+  heldBytes(): number {
+    return [...this.buffers.values()].reduce((total, { bytes }) => total + bytes, 0);
+  }
+
+  releaseBuffers(): void {
+    for (const { handle } of this.buffers.values()) this.library.call('clReleaseMemObject', handle);
+    this.buffers.clear();
+  }
+
+  release(): void {
+    this.releaseBuffers();
+    this.library.call('clReleaseCommandQueue', this.handle);
   }
 }

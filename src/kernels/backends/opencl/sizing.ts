@@ -1,19 +1,29 @@
 // How much goes into a work-group, a launch and a batch, on each kind of device.
+import { sum } from '../../../numerics/linear-algebra.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
-import { bytesPerPack, multiplicationsPerPeriod, type Device, type Plan } from '../../fused/host/plan.js';
-import { memoryBudget } from '../../memory.js';
-import { FORMATS, type Precision } from '../../precision.js';
-import type { OpenclDevice } from './devices.js';
 import type { WorkItemLayout } from '../../codegen/emit-c.js';
+import type { Device } from '../../fused/host/plan.js';
+import { memoryBudget } from '../../memory.js';
+import type { Precision } from '../../precision.js';
+import type { OpenclDevice } from './devices.js';
 
 /** Sixteen doubles fill one memory transaction. */
 const GPU_LANES = 16;
 const GPU_GROUP_ITEMS = 256;
-/** About a tenth of a second on a GPU that is slow at doubles, where display watchdogs allow two. */
-const GPU_LAUNCH_MULTIPLICATIONS = 2e9;
+/** A compute unit hides the wait for memory behind other groups. More than this gain nothing. */
+const GROUPS_PER_UNIT = 8;
+/** The whole tape is kept only where it leaves room for this many. */
+const LEAST_GROUPS_PER_UNIT = 2;
+/** Each waits on one of Node's four background threads, and files need the fourth. */
+const MOST_QUEUES = 3;
+/** For each compute unit: a tenth of a second on a GPU that is slow at doubles, where display watchdogs allow two. */
+const GPU_LAUNCH_MULTIPLICATIONS = 1e8;
 const GPU_ITEM_MULTIPLICATIONS = 2e7;
-const GPU_TAPE_BYTES = 64 * MEGABYTE;
 const GPU_HOST_BYTES = 128 * MEGABYTE;
+/** For a GPU that has no memory but the host's. */
+const GPU_SHARED_BYTES = 768 * MEGABYTE;
+/** Of a batch's memory. The rest holds the samples and the estimates. */
+const TAPE_SHARE = 2 / 3;
 
 /** Every thread holds tapes of its own. Computing one again adds about a third to the time. */
 const CPU_TAPE_BYTES = 96 * MEGABYTE;
@@ -22,82 +32,119 @@ const CPU_LAUNCH_MULTIPLICATIONS = 3e8;
 const CPU_BATCH_BYTES = 192 * MEGABYTE;
 const CPU_PACKS_PER_THREAD = 4;
 
+/** As a multiple of the budget for one batch. */
+const WITH_EARLIER_BUFFERS = 1.5;
+
 /** Indices within a pack are 32-bit. */
 const MOST_PACK_BYTES = 2 ** 32;
 
-export interface Sizing {
-  readonly packsPerBatch: number;
-  readonly periodsPerLaunch: number;
-  readonly groupWidth: number;
-  readonly groupHeight: number;
+export interface SizingOptions {
+  readonly layout: WorkItemLayout;
+  readonly precision: Precision;
+  /** For a CPU device. */
+  readonly threads: number;
+  /** For each pack, in place of what the device's memory allows. */
+  readonly tapeBytes?: number;
 }
 
-export function plannerDevice(
-  device: OpenclDevice,
-  layout: WorkItemLayout,
-  precision: Precision,
-  tapeBytes?: number,
-): Device {
-  const vectorLanes = [16, 8, 4, 2].find((lanes) => lanes <= device.vectorWidths[precision]) ?? 1;
-  return {
-    precision,
-    lanes: layout === 'gpu' ? GPU_LANES : vectorLanes,
-    sharing: layout === 'cpu',
-    broadcasts: true,
-    tapeBytes: tapeBytes ?? (layout === 'gpu' ? GPU_TAPE_BYTES : CPU_TAPE_BYTES),
-    packBytes: Math.min(device.largestBufferBytes, device.memoryBytes / 2, MOST_PACK_BYTES),
-  };
+/** What one pack takes. */
+export interface PackNeeds {
+  /** In each of the device's buffers. */
+  readonly buffers: readonly number[];
+  readonly hostBytes: number;
+  /** For one sample, in the longest period. */
+  readonly multiplications: number;
 }
 
-export function cpuSizing(plan: Plan, device: OpenclDevice, lanes: number, threads: number): Sizing {
-  // A CPU device runs a work-group on one thread, so the groups in a launch are the threads that it takes.
-  const fitting = Math.floor(CPU_BATCH_BYTES / (threads * bytesPerPack(plan, lanes)));
-  const perThread = threads < device.computeUnits ? 1 : Math.max(1, Math.min(CPU_PACKS_PER_THREAD, fitting));
-  const bytes = Math.min(device.largestBufferBytes, device.memoryBytes / 2, memoryBudget());
-  const withinMemory = Math.max(1, Math.floor(bytes / bytesPerPack(plan, lanes)));
-  return {
-    packsPerBatch: Math.min(threads * perThread, withinMemory),
-    periodsPerLaunch: Math.ceil(CPU_LAUNCH_MULTIPLICATIONS / multiplicationsPerPeriod(plan)),
-    groupWidth: 1,
-    groupHeight: 1,
-  };
+/** Work-items along each side of a work-group. */
+export interface Group {
+  readonly width: number;
+  readonly height: number;
 }
 
-/** `largestGroup` is the most work-items that the compiled kernels allow, and `scratch` their reals for each. */
-export function gpuSizing(
-  plan: Plan,
-  device: OpenclDevice,
-  samples: number,
-  largestGroup: number,
-  scratch: number,
-): Sizing {
-  const { histories } = plan.settings;
-  const tallest = Math.min(
-    Math.floor(Math.min(largestGroup, GPU_GROUP_ITEMS) / GPU_LANES),
-    device.tallestGroup,
-  );
-  const groupHeight = Math.max(1, Math.min(histories, tallest));
+export class Sizing {
+  readonly lanes: number;
+  /** The memory for one batch. */
+  readonly budget: number;
+  private readonly gpu: boolean;
 
-  const { observations, transitions, intercepts, parameters, results } = plan.sizes;
-  const bytesOf = (reals: number): number => reals * GPU_LANES * FORMATS[plan.shape.precision].bytes;
-  const deviceBytes = bytesPerPack(plan, GPU_LANES) + bytesOf(scratch * groupHeight);
-  const hostBytes = bytesOf(observations + transitions + intercepts + parameters + results);
-  const perSample = multiplicationsPerPeriod(plan);
-  const packs = Math.min(
-    Math.ceil(samples / GPU_LANES),
-    Math.min(device.largestBufferBytes, device.memoryBytes / 4) / deviceBytes,
-    GPU_HOST_BYTES / hostBytes,
-    GPU_LAUNCH_MULTIPLICATIONS / (perSample * GPU_LANES),
-  );
-  const packsPerBatch = Math.max(1, Math.floor(packs));
-  const periods = Math.min(
-    GPU_LAUNCH_MULTIPLICATIONS / (perSample * GPU_LANES * packsPerBatch),
-    (GPU_ITEM_MULTIPLICATIONS * groupHeight) / perSample,
-  );
-  return {
-    packsPerBatch,
-    periodsPerLaunch: Math.max(1, Math.floor(periods)),
-    groupWidth: GPU_LANES,
-    groupHeight,
-  };
+  constructor(
+    private readonly device: OpenclDevice,
+    private readonly options: SizingOptions,
+  ) {
+    this.gpu = options.layout === 'gpu';
+    const vectorLanes = [16, 8, 4, 2].find((lanes) => lanes <= device.vectorWidths[options.precision]) ?? 1;
+    this.lanes = this.gpu ? GPU_LANES : vectorLanes;
+    const ofHost = Math.min(memoryBudget(), this.gpu ? GPU_SHARED_BYTES : Infinity);
+    this.budget = Math.min(device.memoryBytes / 2, device.sharesHostMemory ? ofHost : Infinity);
+  }
+
+  /** How many passes run at once: as many as it takes to fill a GPU. */
+  queues(samples: number, passes: number): number {
+    const filling = Math.floor((GROUPS_PER_UNIT * this.device.computeUnits) / this.packsOf(samples));
+    return this.gpu ? Math.max(1, Math.min(filling, passes, MOST_QUEUES)) : 1;
+  }
+
+  planner(samples: number, queues: number = 1): Device {
+    const { largestBufferBytes, memoryBytes, computeUnits } = this.device;
+    const packs = Math.min(this.packsOf(samples), LEAST_GROUPS_PER_UNIT * computeUnits);
+    const gpuTapeBytes = Math.min((TAPE_SHARE * this.budget) / queues, largestBufferBytes) / packs;
+    const packBytes = Math.min(largestBufferBytes, memoryBytes / 2, MOST_PACK_BYTES);
+    return {
+      precision: this.options.precision,
+      lanes: this.lanes,
+      sharing: !this.gpu,
+      broadcasts: true,
+      tapeBytes: this.options.tapeBytes ?? Math.min(this.gpu ? gpuTapeBytes : CPU_TAPE_BYTES, packBytes / 2),
+      packBytes,
+    };
+  }
+
+  packsPerBatch(samples: number, { buffers, hostBytes, multiplications }: PackNeeds): number {
+    const { computeUnits, largestBufferBytes } = this.device;
+    const bytes = sum(buffers);
+    const limits = [this.budget / bytes, largestBufferBytes / Math.max(...buffers)];
+    const within = (...more: number[]): number => Math.max(1, Math.floor(Math.min(...limits, ...more)));
+    if (!this.gpu) {
+      // A CPU device runs a work-group on one thread, so the groups in a launch are the threads that it takes.
+      const { threads } = this.options;
+      const fitting = Math.min(CPU_PACKS_PER_THREAD, Math.floor(CPU_BATCH_BYTES / (threads * bytes)));
+      return within(threads * (threads < computeUnits ? 1 : Math.max(1, fitting)));
+    }
+    const most = within(
+      GROUPS_PER_UNIT * computeUnits,
+      GPU_HOST_BYTES / hostBytes,
+      (GPU_LAUNCH_MULTIPLICATIONS * computeUnits) / (multiplications * GPU_LANES),
+    );
+    // In equal batches, since a remnant would leave most of the device idle.
+    const packs = this.packsOf(samples);
+    return Math.ceil(packs / Math.ceil(packs / most));
+  }
+
+  /** What the buffers of earlier batches may keep, so that with this one's the device is not full. */
+  spareBeside(packs: number, { buffers }: PackNeeds): number {
+    return WITH_EARLIER_BUFFERS * this.budget - packs * sum(buffers);
+  }
+
+  /** For a program of `lanes` lanes and at most so many items in a phase, whose kernels allow `largestGroup`. */
+  group(lanes: number, items: number, largestGroup: number): Group {
+    if (!this.gpu) return { width: 1, height: 1 };
+    const tallest = Math.floor(Math.min(largestGroup, GPU_GROUP_ITEMS) / lanes);
+    return { width: lanes, height: Math.max(1, Math.min(items, tallest, this.device.tallestGroup)) };
+  }
+
+  /** `multiplications` are for one sample and period, and `items` work-items share them. */
+  periodsPerLaunch(multiplications: number, packs: number, items: number): number {
+    const most = this.gpu
+      ? Math.min(
+          (GPU_LAUNCH_MULTIPLICATIONS * this.device.computeUnits) / (GPU_LANES * packs),
+          GPU_ITEM_MULTIPLICATIONS * items,
+        )
+      : CPU_LAUNCH_MULTIPLICATIONS;
+    return Math.max(1, Math.floor(most / multiplications));
+  }
+
+  packsOf(samples: number): number {
+    return Math.ceil(samples / this.lanes);
+  }
 }

@@ -2,12 +2,13 @@
 import { cpus } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
+import { indices, pick } from '../../../numerics/linear-algebra.js';
 import { spareAddresses } from '../../../runtime/address-space.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
 import { fittingThreads } from '../../../runtime/threads.js';
-import { batchedEngine, type PreparedTask } from '../../batched-engine.js';
+import { batchedEngine, type PreparedSweep, type PreparedTask } from '../../batched-engine.js';
 import type { Program } from '../../codegen/builder.js';
-import type { Engine, EngineName, FilterOutput, FilterTask, ScoreOutput } from '../../engine.js';
+import type { Engine, EngineName, FilterOutput, FilterTask, PassOutput, ScoreOutput, SweepTask } from '../../engine.js';
 import {
   bytesPerPack,
   multiplicationsPerPeriod,
@@ -16,19 +17,15 @@ import {
   type Plan,
 } from '../../fused/host/plan.js';
 import { fusedProgram } from '../../fused/recursions/program.js';
-import { shapeKey, type Shape } from '../../fused/shape.js';
+import { multiplicationsPerSample, planSweep, sweepBytesPerPack } from '../../fused/sampling/plan.js';
+import { samplingProgram } from '../../fused/sampling/program.js';
+import { shapeKey } from '../../fused/shape.js';
 import { memoryBudget } from '../../memory.js';
 import { FORMATS, type Precision } from '../../precision.js';
-import { sliceData } from '../../tasks.js';
-import {
-  KEPT_KERNELS,
-  LAUNCH_MULTIPLICATIONS,
-  Machine,
-  type Kernel,
-  type ProcessorBatch,
-  type Runtime,
-} from './machine.js';
+import { inBatches, sliceData } from '../../tasks.js';
+import { Machine, type Job, type JobOutput, type ProcessorBatch } from './machine.js';
 import { BATCHES_PER_WORKER, Pool } from './pool.js';
+import { KEPT_KERNELS, LAUNCH_MULTIPLICATIONS, type Kernel, type Runtime } from './runtime.js';
 
 const TAPE_BYTES = 200 * MEGABYTE;
 /** Half of what WebAssembly can address. */
@@ -73,39 +70,75 @@ export function openProcessorEngine<Compiled extends Kernel>(
   let machine: Machine<Compiled> | undefined;
 
   /** Tasks that overlap wait for one compilation. One that fails is not kept. */
-  function compile(shape: Shape): Promise<Compiled> {
-    const key = shapeKey(shape);
-    const kernel = kernels.get(key) ?? Promise.resolve(toolchain.compile(fusedProgram(shape)));
+  function compile(key: string, write: () => Program): Promise<Compiled> {
+    const kernel = kernels.get(key) ?? Promise.resolve(toolchain.compile(write()));
     kernels.set(key, kernel);
     kernel.catch(() => kernels.delete(key));
     return kernel;
   }
 
+  const compileFilter = ({ shape }: Plan): Promise<Compiled> => compile(shapeKey(shape), () => fusedProgram(shape));
+
+  /** Whether workers run a task with so many multiplications a sample and bytes a pack, and how many batches at once. */
+  function share(samples: number, multiplications: number, bytes: number): { onWorkers: boolean; atOnce: number } {
+    // One pack cannot be shared out, so it waits for no worker, unless it would block this thread for long.
+    const onWorkers = multiplications > LAUNCH_MULTIPLICATIONS || (threads > 1 && samples > lanes);
+    if (!onWorkers) return { onWorkers, atOnce: 1 };
+    pool.startEarly();
+    const fitting = Math.max(1, Math.floor(budget / bytes));
+    return { onWorkers, atOnce: fitting < threads ? fitting : BATCHES_PER_WORKER * threads };
+  }
+
+  async function runHere(job: Job<Compiled>): Promise<JobOutput> {
+    // Lets progress be drawn and Ctrl-C be heard.
+    await nextTurn();
+    return (machine ??= new Machine(toolchain.newRuntime())).run(job);
+  }
+
   async function prepare(task: FilterTask): Promise<PreparedTask> {
     const plan = planTask(task, device);
-    // One pack cannot be shared out, so it waits for no worker, unless it would block this thread for long.
-    const isLong = multiplicationsPerPeriod(plan) * task.length > LAUNCH_MULTIPLICATIONS;
-    const onWorkers = isLong || (threads > 1 && task.samples > lanes);
-    const kernel = await compile(plan.shape);
-    const fitting = Math.max(1, Math.floor(budget / bytesPerPack(plan, lanes)));
-    const atOnce = fitting < threads ? fitting : BATCHES_PER_WORKER * threads;
+    const multiplications = multiplicationsPerPeriod(plan) * task.length;
+    const { onWorkers, atOnce } = share(task.samples, multiplications, bytesPerPack(plan, lanes));
+    const kernel = await compileFilter(plan);
 
-    async function run(
-      from: number,
-      to: number,
-      goal: ProcessorBatch['goal'],
-    ): Promise<FilterOutput | ScoreOutput> {
+    function run(from: number, to: number, goal: ProcessorBatch['goal']): Promise<JobOutput> {
       const data = sliceData(task, plan.shape.observables, from, to);
       const batch = { kernel, lanes, plan: slicePlan(plan, from, to), data, goal };
-      if (onWorkers) return pool.run(batch, task.signal);
-      // Lets progress be drawn and Ctrl-C be heard.
-      await nextTurn();
-      return (machine ??= new Machine(toolchain.newRuntime())).run(batch);
+      return onWorkers ? pool.run(batch, task.signal) : runHere(batch);
     }
     return {
-      batches: { size: batchSize(plan, task.samples / threads, lanes), atOnce: onWorkers ? atOnce : 1 },
+      batches: { size: batchSize(multiplications, plan.sizes.results, task.samples / threads, lanes), atOnce },
       filter: (from, to, target) => run(from, to, { target }) as Promise<FilterOutput>,
       score: (from, to, truth) => run(from, to, { truth }) as Promise<ScoreOutput>,
+    };
+  }
+
+  async function prepareSweep(task: SweepTask): Promise<PreparedSweep | undefined> {
+    const plan = planSweep(task, device);
+    if (!plan) return undefined;
+    const { draws, passes } = plan;
+    const multiplications = multiplicationsPerSample(plan);
+    const { onWorkers, atOnce } = share(task.samples, multiplications, sweepBytesPerPack(plan));
+    const [sampler, ...filters] = await Promise.all([
+      compile(JSON.stringify(draws.shape), () => samplingProgram(draws.shape)),
+      ...passes.map(({ filter }) => compileFilter(filter)),
+    ]);
+    // Where there are fewer packs than threads, several threads draw each pack and share out its passes.
+    const spare = Math.floor(Math.min(threads, atOnce) / Math.ceil(task.samples / lanes));
+    const parts = Math.max(1, Math.min(spare, passes.length));
+    const sums = passes.reduce((total, pass) => total + pass.sums, 0);
+
+    return {
+      batches: { size: batchSize(multiplications, sums, task.samples / threads, lanes), atOnce },
+      run: (from, to, take) =>
+        inBatches(parts, { size: 1, atOnce: parts }, async (part) => {
+          const own = indices(passes.length).filter((index) => index % parts === part);
+          const range = { first: task.first + from, samples: to - from };
+          const batch = { ...range, draws, sampler, passes: pick(passes, own), filters: pick(filters, own) };
+          const outputs = (await (onWorkers ? pool.sweep(batch, task.signal) : runHere(batch))) as PassOutput[];
+          const busy = Math.min(threads, atOnce);
+          outputs.forEach((output, at) => take(own[at], { ...output, seconds: output.seconds / busy }));
+        }),
     };
   }
 
@@ -120,12 +153,14 @@ export function openProcessorEngine<Compiled extends Kernel>(
     },
     batchesAtOnce: BATCHES_PER_WORKER * threads,
     prepare,
+    prepareSweep,
     close: () => pool.close(),
   });
 }
 
-function batchSize(plan: Plan, samplesPerThread: number, lanes: number): number {
-  const byTime = (lanes * BATCH_MULTIPLICATIONS) / (multiplicationsPerPeriod(plan) * plan.settings.length);
-  const byMemory = BATCH_RESULT_BYTES / (plan.sizes.results * Float64Array.BYTES_PER_ELEMENT);
+/** From the multiplications that a sample takes, and the reals that it returns. */
+function batchSize(multiplications: number, reals: number, samplesPerThread: number, lanes: number): number {
+  const byTime = (lanes * BATCH_MULTIPLICATIONS) / multiplications;
+  const byMemory = BATCH_RESULT_BYTES / (reals * Float64Array.BYTES_PER_ELEMENT);
   return lanes * Math.ceil(Math.min(byTime, byMemory, samplesPerThread) / lanes);
 }

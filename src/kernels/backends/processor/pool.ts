@@ -2,19 +2,20 @@ import { setMaxListeners } from 'node:events';
 import type { Piscina } from 'piscina';
 import { workerLimits } from '../../../runtime/address-space.js';
 import { ComputationError } from '../../../runtime/errors.js';
-import type { FilterOutput, ScoreOutput } from '../../engine.js';
+import type { FilterOutput, PassOutput, ScoreOutput } from '../../engine.js';
 import { arraysOf, emptyFilterOutput } from '../../outputs.js';
 import { Staging } from '../../staging.js';
 import { copyData, copyTruth } from '../../tasks.js';
-import type { ProcessorBatch } from './machine.js';
+import type { Job, JobOutput, ProcessorBatch } from './machine.js';
+import type { SweepBatch } from './sweep.js';
 
 /** A worker has its next batch in hand, and so never waits for this thread to be scheduled. */
 export const BATCHES_PER_WORKER = 2;
 
 /** Worker threads, which start when the first batch comes. */
 export class Pool {
-  private workers?: Promise<Piscina<ProcessorBatch, FilterOutput | ScoreOutput>>;
-  private readonly staging = new Staging(SharedArrayBuffer);
+  private workers?: Promise<Piscina<Job, JobOutput>>;
+  private readonly staging = new Staging((bytes) => new SharedArrayBuffer(bytes));
 
   constructor(
     private readonly worker: URL,
@@ -31,17 +32,26 @@ export class Pool {
       };
       const batch = { ...rest, data: copyData(data, share) };
       if ('truth' in goal)
-        return this.send({ ...batch, goal: { truth: copyTruth(goal.truth, share) } }, signal);
+        return this.send<ScoreOutput>({ ...batch, goal: { truth: copyTruth(goal.truth, share) } }, signal);
 
       const target = emptyFilterOutput(data, rest.plan.shape.regimes, borrow);
-      const output = await this.send({ ...batch, goal: { target } }, signal);
+      const output = await this.send<FilterOutput>({ ...batch, goal: { target } }, signal);
       const sources = arraysOf(output);
       arraysOf(goal.target).forEach((array, index) => array.set(sources[index]));
       return { ...goal.target, failures: output.failures };
     });
   }
 
-  private async send(batch: ProcessorBatch, signal?: AbortSignal): Promise<FilterOutput | ScoreOutput> {
+  sweep(batch: SweepBatch, signal?: AbortSignal): Promise<PassOutput[]> {
+    return this.send(batch, signal);
+  }
+
+  /** Lets the threads load their modules while this one compiles. A failure is met when a batch is sent. */
+  startEarly(): void {
+    (this.workers ??= this.start()).catch(() => undefined);
+  }
+
+  private async send<Output extends JobOutput>(batch: Job, signal?: AbortSignal): Promise<Output> {
     const workers = await (this.workers ??= this.start());
     const stop = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
     const askToStop = (): void => void Atomics.store(stop, 0, 1);
@@ -50,7 +60,7 @@ export class Pool {
     if (signal) setMaxListeners(0, signal);
     signal?.addEventListener('abort', askToStop);
     try {
-      return await workers.run({ ...batch, stop });
+      return (await workers.run({ ...batch, stop })) as Output;
     } catch (error) {
       // An error loses its class on the way from a worker.
       throw new ComputationError((error as Error).message);
@@ -63,7 +73,7 @@ export class Pool {
     await (await this.workers)?.destroy();
   }
 
-  private async start(): Promise<Piscina<ProcessorBatch, FilterOutput | ScoreOutput>> {
+  private async start(): Promise<Piscina<Job, JobOutput>> {
     const { Piscina } = await import('piscina');
     return new Piscina({
       filename: this.worker.href,

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import compile from 'watr/compile';
 import type { Program } from '../../codegen/builder.js';
 import { FORMATS, realsIn } from '../../precision.js';
-import type { Kernel } from '../processor/machine.js';
+import type { Kernel } from '../processor/runtime.js';
 import { emitWasm, VECTOR_BYTES } from './emit.js';
 
 /** Threads that are sent it share its machine code. */

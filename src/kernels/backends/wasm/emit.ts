@@ -9,7 +9,7 @@ import {
   type Statement,
 } from '../../codegen/builder.js';
 import { splitConstant, type Int } from '../../codegen/integers.js';
-import { exponentShifter, type Pointer, type Real } from '../../codegen/reals.js';
+import { exponentShifter, isNarrow, type Pointer, type Real } from '../../codegen/reals.js';
 import { FORMATS, withinRange, type Precision } from '../../precision.js';
 
 export const VECTOR_BYTES = 16;
@@ -118,11 +118,7 @@ class FunctionWriter {
       case 'update':
         return this.add(['local.set', `$${statement.variable.name}`, this.real(statement.value)]);
       case 'store':
-        return this.add(
-          this.scalar
-            ? ['f64.store', ...this.address(statement.pointer), this.firstLane(statement.value)]
-            : ['v128.store', ...this.address(statement.pointer), this.real(statement.value)],
-        );
+        return this.add(this.store(statement.pointer, statement.value));
       case 'prefetch':
         // WebAssembly has no such instruction.
         return;
@@ -183,7 +179,7 @@ class FunctionWriter {
   private address({ memory, index }: Pointer): Node[] {
     const [variable, offset] = splitConstant(index);
 
-    const bytes = this.scalar ? Float64Array.BYTES_PER_ELEMENT : VECTOR_BYTES;
+    const bytes = this.scalar ? FORMATS[isNarrow(memory) ? 'float32' : 'float64'].bytes : VECTOR_BYTES;
     const isTemporary = memory.kind === 'temporary';
     const start = isTemporary ? CONSTANT_BYTES + memory.start * bytes : 0;
     const base = isTemporary ? constant(0) : local(memory.name);
@@ -197,6 +193,18 @@ class FunctionWriter {
       this.addresses.set(key, address);
     }
     return [`offset=${start + offset * bytes}`, [...(address as Node[])]];
+  }
+
+  private load(pointer: Pointer): Node {
+    const address = this.address(pointer);
+    if (isNarrow(pointer.memory)) return ['f64x2.splat', ['f64.promote_f32', ['f32.load', ...address]]];
+    return [this.scalar ? 'v128.load64_zero' : 'v128.load', ...address];
+  }
+
+  private store(pointer: Pointer, value: Real): Node {
+    const address = this.address(pointer);
+    if (isNarrow(pointer.memory)) return ['f32.store', ...address, ['f32.demote_f64', this.firstLane(value)]];
+    return this.scalar ? ['f64.store', ...address, this.firstLane(value)] : ['v128.store', ...address, this.real(value)];
   }
 
   private firstLane(value: Real): Node {
@@ -217,7 +225,7 @@ class FunctionWriter {
       case 'variable':
         return local(value.name);
       case 'load':
-        return [this.scalar ? 'v128.load64_zero' : 'v128.load', ...this.address(value.pointer)];
+        return this.load(value.pointer);
       case 'convert':
         return ['f64x2.splat', ['f64.convert_i32_s', this.integer(value.integer)]];
       case 'round':

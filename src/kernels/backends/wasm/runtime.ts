@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { addressLimit } from '../../../runtime/address-space.js';
-import { KEPT_KERNELS, type Entries, type Runtime } from '../processor/machine.js';
+import { KEPT_KERNELS, type Entries, type Runtime } from '../processor/runtime.js';
 import { outOfMemory } from '../processor/out-of-memory.js';
 import type { WasmKernel } from './compile.js';
 

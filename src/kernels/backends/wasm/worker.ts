@@ -1,10 +1,9 @@
-import type { BatchOutcome } from '../../engine.js';
-import { Machine, type ProcessorBatch } from '../processor/machine.js';
+import { Machine, type Job, type JobOutput } from '../processor/machine.js';
 import type { WasmKernel } from './compile.js';
 import { WasmRuntime } from './runtime.js';
 
 const machine = new Machine(new WasmRuntime());
 
-export default function runBatch(batch: ProcessorBatch<WasmKernel>): Promise<BatchOutcome> {
+export default function runBatch(batch: Job<WasmKernel>): Promise<JobOutput> {
   return machine.run(batch);
 }

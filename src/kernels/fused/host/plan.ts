@@ -38,8 +38,9 @@ export interface Plan {
   readonly values: readonly SystemValues[];
 }
 
-export interface Launch {
-  readonly direction: Direction;
+/** One call of a program's entry. */
+export interface Launch<Entry extends string = Direction> {
+  readonly entry: Entry;
   readonly from: number;
   readonly to: number;
 }
@@ -88,20 +89,20 @@ export function bytesPerPack({ shape, sizes }: Pick<Plan, 'shape' | 'sizes'>, la
 const bytesOf = (reals: number, { lanes, precision }: Pick<Device, 'lanes' | 'precision'>): number =>
   reals * lanes * FORMATS[precision].bytes;
 
+/** The calls for the periods from `from` up to `to`, none over more than `longest`. */
+export function splitLaunches<Entry extends string>(entry: Entry, from: number, to: number, longest: number): Launch<Entry>[] {
+  const starts = tabulate(Math.ceil((to - from) / longest), (piece) => from + piece * longest);
+  return starts.map((start) => ({ entry, from: start, to: Math.min(start + longest, to) }));
+}
+
 /** The calls that filter and smooth a pack, in order, none over more than `longest` periods. */
 export function listLaunches({ length, segment }: Settings, longest: number): Launch[] {
-  const pieces = (direction: Direction, from: number, to: number): Launch[] => {
-    const starts = tabulate(Math.ceil((to - from) / longest), (piece) => from + piece * longest);
-    const launches = starts.map((start) => ({ direction, from: start, to: Math.min(start + longest, to) }));
-    return direction === 'forward' ? launches : launches.reverse();
-  };
-
-  const launches = [pieces('forward', 0, length)];
+  const launches = [splitLaunches<Direction>('forward', 0, length, longest)];
   for (let to = length; segment > 0 && to > 0;) {
     const from = Math.floor((to - 1) / segment) * segment;
     // The last segment is still on the tape. The others are filtered again from their checkpoints.
-    if (to < length) launches.push(pieces('forward', from, to));
-    launches.push(pieces('backward', from, to));
+    if (to < length) launches.push(splitLaunches('forward', from, to, longest));
+    launches.push(splitLaunches<Direction>('backward', from, to, longest).reverse());
     to = from;
   }
   return launches.flat();

@@ -1,0 +1,139 @@
+// Compiles programs for a device, and queues their launches.
+import { LRUCache } from 'lru-cache';
+import { throwIfCancelled } from '../../../runtime/errors.js';
+import type { Program } from '../../codegen/builder.js';
+import type { WorkItemLayout } from '../../codegen/emit-c.js';
+import type { Memory } from '../../codegen/reals.js';
+import { listLaunches, multiplicationsPerPeriod, type Launch, type Plan } from '../../fused/host/plan.js';
+import { fusedProgram } from '../../fused/recursions/program.js';
+import type { MemoryName } from '../../fused/recursions/workspace.js';
+import { shapeKey } from '../../fused/shape.js';
+import { samplingProgram } from '../../fused/sampling/program.js';
+import type { SamplingShape } from '../../fused/sampling/shape.js';
+import { FORMATS } from '../../precision.js';
+import type { Context } from './context.js';
+import type { Handle } from './library.js';
+import type { Kernel, Queue } from './queue.js';
+import type { Group, Sizing } from './sizing.js';
+import { emitOpencl } from './source.js';
+
+const KEPT_PROGRAMS = 16;
+const QUEUED_LAUNCHES = 8;
+/** In a phase of the sampling program, for each lane. */
+const SAMPLING_ITEMS = 8;
+
+interface Compiled {
+  readonly kernels: ReadonlyMap<string, Kernel>;
+  readonly memories: readonly Memory[];
+  readonly largestGroup: number;
+  /** For each work-item. */
+  readonly scratchBytes: number;
+}
+
+/** A program, and the work-group that takes one pack through it. */
+export interface Launchable {
+  /** Ask again after a wait, as another task may have displaced it. */
+  compiled(): Compiled;
+  readonly group: Group;
+  /** For each pack. */
+  readonly scratchBytes: number;
+}
+
+export interface Run {
+  readonly program: Launchable;
+  readonly packs: number;
+  readonly table: Handle;
+  /** A memory's buffer, and the reals that the program finds there for each of its lanes. */
+  memory(name: string): readonly [buffer: Handle, size: number];
+  readonly launches: readonly Launch<string>[];
+  readonly periodsPerLaunch: number;
+  readonly signal?: AbortSignal;
+}
+
+/** The bytes in a buffer for one of the filter's memories. */
+export function filterBytes({ shape, sizes }: Plan, name: MemoryName, slots: number): number {
+  const isShared = name === 'parameters' && !shape.parametersPerLane;
+  return sizes[name] * (isShared ? 1 : slots) * FORMATS[shape.precision].bytes;
+}
+
+export class Launcher {
+  private readonly programs = new LRUCache<string, Compiled>({
+    max: KEPT_PROGRAMS,
+    dispose: ({ kernels }) => this.context.release(kernels),
+  });
+
+  constructor(
+    readonly context: Context,
+    readonly sizing: Sizing,
+    private readonly layout: WorkItemLayout,
+  ) {}
+
+  filterProgram({ shape, settings }: Plan): Launchable {
+    return this.launchable(shapeKey(shape), () => fusedProgram(shape), this.sizing.lanes, settings.histories);
+  }
+
+  samplingProgram(shape: SamplingShape): Launchable {
+    return this.launchable(JSON.stringify(shape), () => samplingProgram(shape), 1, SAMPLING_ITEMS * shape.lanes);
+  }
+
+  /** Queues the filter and its smoothers, on inputs that are in the queue's buffers or on their way. */
+  filter(queue: Queue, plan: Plan, run: Pick<Run, 'packs' | 'table' | 'signal'>): Promise<void> {
+    const program = this.filterProgram(plan);
+    const { sizing } = this;
+    const periodsPerLaunch = sizing.periodsPerLaunch(multiplicationsPerPeriod(plan), run.packs, program.group.height);
+    const memory = (name: MemoryName): [Handle, number] => [
+      queue.buffer(name, filterBytes(plan, name, run.packs * sizing.lanes)),
+      plan.sizes[name],
+    ];
+    const launches = listLaunches(plan.settings, periodsPerLaunch);
+    return this.launch(queue, { ...run, program, memory, launches, periodsPerLaunch });
+  }
+
+  /** Ends when the last launch is queued. */
+  async launch(queue: Queue, run: Run): Promise<void> {
+    const { program, packs, launches } = run;
+    const memories = program.compiled().memories.flatMap(({ name }) => run.memory(name));
+    const inputs = [run.table, ...memories, queue.buffer('scratch', program.scratchBytes * packs)];
+
+    for (let next = 0; next < launches.length;) {
+      throwIfCancelled(run.signal);
+      const { kernels } = program.compiled();
+      for (const kernel of kernels.values()) queue.setArguments(kernel, inputs);
+      // What is queued cannot be cancelled, so only a few full launches are at a time.
+      for (let periods = 0; next < launches.length && periods < QUEUED_LAUNCHES * run.periodsPerLaunch; next++) {
+        const { entry, from, to } = launches[next];
+        const kernel = kernels.get(entry) as Kernel;
+        queue.setArguments(kernel, [from, to], inputs.length);
+        queue.launch(kernel, packs, program.group.width, program.group.height);
+        periods += to - from;
+      }
+      if (next < launches.length) await queue.finish();
+    }
+  }
+
+  async close(): Promise<void> {
+    this.programs.clear();
+    await this.context.close();
+  }
+
+  private launchable(key: string, write: () => Program, lanes: number, items: number): Launchable {
+    const compiled = (): Compiled => {
+      if (!this.programs.has(key)) this.programs.set(key, this.compile(write(), lanes));
+      return this.programs.get(key) as Compiled;
+    };
+    const { largestGroup, scratchBytes } = compiled();
+    const group = this.sizing.group(lanes, items, largestGroup);
+    return { compiled, group, scratchBytes: scratchBytes * lanes * group.height };
+  }
+
+  private compile(program: Program, lanes: number): Compiled {
+    const { source, scratch } = emitOpencl(program, { layout: this.layout, lanes });
+    const kernels = this.context.build(source, program.entries.map(({ name }) => name));
+    return {
+      kernels,
+      memories: program.memories,
+      largestGroup: Math.min(...[...kernels.values()].map((kernel) => kernel.largestGroup)),
+      scratchBytes: scratch * FORMATS[program.precision].bytes,
+    };
+  }
+}

@@ -1,0 +1,157 @@
+// A sweep on the device: keys go up, the samples stay there through all passes, and sums come down.
+import { sum, tabulate } from '../../../numerics/linear-algebra.js';
+import type { Limiter } from '../../../runtime/limiter.js';
+import type { PreparedSweep } from '../../batched-engine.js';
+import type { PassOutput, SweepTask } from '../../engine.js';
+import { multiplicationsPerPeriod, splitLaunches } from '../../fused/host/plan.js';
+import { MEMORIES } from '../../fused/recursions/workspace.js';
+import { writeKeys, type DrawPlan } from '../../fused/sampling/draw-plan.js';
+import { FILTER_MEMORIES, SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
+import { parametersOf, readSums, type PassPlan } from '../../fused/sampling/pass-plan.js';
+import { multiplicationsPerStep, planSweep, scoringPerPeriod, type SweepPlan } from '../../fused/sampling/plan.js';
+import type { SamplingEntry } from '../../fused/sampling/program.js';
+import { inBatches } from '../../tasks.js';
+import { filterBytes, type Launchable, type Launcher, type Run } from './launcher.js';
+import type { Handle } from './library.js';
+import type { Queue } from './queue.js';
+import type { PackNeeds } from './sizing.js';
+
+const REAL_BYTES = Float64Array.BYTES_PER_ELEMENT;
+
+type Memories = Record<string, ReturnType<Run['memory']>>;
+
+/** Batches share the device's buffers, so each waits `inTurn` for the one before. */
+export function prepareSweep(launcher: Launcher, inTurn: Limiter, task: SweepTask): PreparedSweep | undefined {
+  const { context, sizing } = launcher;
+  const queues = task.timed ? 1 : sizing.queues(task.samples, task.passes.length);
+  const plan = planSweep(task, sizing.planner(task.samples, queues));
+  if (!plan) return undefined;
+
+  const sampler = launcher.samplingProgram(plan.draws.shape);
+  const needs = (count: number): PackNeeds => needsOf(plan, launcher, sampler, count);
+  const atOnce = sum(needs(queues).buffers) <= sizing.budget ? queues : 1;
+  const packs = sizing.packsPerBatch(task.samples, needs(atOnce));
+  return {
+    batches: { size: packs * sizing.lanes },
+    run: (from, to, take) =>
+      inTurn(async () => {
+        context.keepAtMost(sizing.spareBeside(packs, needs(atOnce)));
+        const batch = new SweepBatch(launcher, sampler, plan.draws, to - from, task.signal);
+        await batch.draw(task.first + from);
+        const idle = tabulate(atOnce, (index) => context.queue(index));
+        // The costliest first, so that the queues end together.
+        const order = [...plan.passes.entries()].sort(([, a], [, b]) => costOf(b) - costOf(a));
+        await inBatches(order.length, { size: 1, atOnce }, async (at) => {
+          const [[index, pass], queue] = [order[at], idle.shift() as Queue];
+          take(index, await batch.score(queue, pass));
+          idle.push(queue);
+        });
+      }),
+  };
+}
+
+const costOf = ({ filter }: PassPlan): number => multiplicationsPerPeriod(filter) * filter.settings.length;
+
+/** Each queue has buffers of its own, which grow to suit every pass. */
+function needsOf({ draws, passes }: SweepPlan, launcher: Launcher, sampler: Launchable, queues: number): PackNeeds {
+  const { lanes } = draws.shape;
+  const most = (valueOf: (pass: PassPlan) => number): number => Math.max(...passes.map(valueOf));
+  const sums = most((pass) => pass.sums * lanes * REAL_BYTES);
+  const ofQueue = [
+    ...MEMORIES.map((name) => most(({ filter }) => filterBytes(filter, name, lanes))),
+    Math.max(sampler.scratchBytes, most(({ filter }) => launcher.filterProgram(filter).scratchBytes)),
+    sums,
+  ];
+  return {
+    buffers: [
+      ...SAMPLE_MEMORIES.map((name) => draws.sizes[name] * lanes * REAL_BYTES),
+      ...tabulate(queues, () => ofQueue).flat(),
+    ],
+    hostBytes: queues * sums,
+    multiplications: most(({ filter }) => multiplicationsPerPeriod(filter)),
+  };
+}
+
+class SweepBatch {
+  private readonly packs: number;
+  private readonly lanes: number;
+  /** In buffers of the first queue, which the others only read. */
+  private readonly drawn: Memories = {};
+
+  constructor(
+    private readonly launcher: Launcher,
+    private readonly sampler: Launchable,
+    private readonly draws: DrawPlan,
+    private readonly samples: number,
+    private readonly signal?: AbortSignal,
+  ) {
+    this.packs = launcher.sizing.packsOf(samples);
+    this.lanes = draws.shape.lanes;
+    for (const name of SAMPLE_MEMORIES) this.drawn[name] = this.memory(launcher.context.queue(), name, draws.sizes[name]);
+  }
+
+  draw(first: number): Promise<void> {
+    const { draws, packs, lanes } = this;
+    const { context } = this.launcher;
+    const queue = context.queue();
+    return queue.transferring(context.staging, async ({ borrow, upload }) => {
+      const keys = borrow(draws.sizes.keys * packs * lanes);
+      writeKeys(keys, draws, { first, count: packs, lanes });
+      queue.write(this.drawn.keys[0], keys);
+      const inputs = { table: upload('samplingTable', draws.table), values: upload('values', draws.values) };
+      await this.sample(queue, 'draw', draws.steps, multiplicationsPerStep(draws), inputs, {});
+      await queue.finish();
+    });
+  }
+
+  score(queue: Queue, pass: PassPlan): Promise<PassOutput> {
+    const { launcher, packs, lanes, signal } = this;
+    const { filter } = pass;
+    const start = performance.now();
+    return queue.transferring(launcher.context.staging, async ({ borrow, upload }) => {
+      const memories: Memories = { sums: this.memory(queue, 'sums', pass.sums) };
+      for (const name of FILTER_MEMORIES) {
+        memories[name] = [queue.buffer(name, filterBytes(filter, name, packs * lanes)), filter.sizes[name] * lanes];
+      }
+      const inputs = { table: upload('samplingTable', pass.table), values: upload('values', pass.values) };
+      const sample = (entry: SamplingEntry): Promise<void> =>
+        this.sample(queue, entry, filter.settings.length, scoringPerPeriod(pass), inputs, memories);
+
+      upload('parameters', parametersOf(pass, lanes));
+      await sample('feed');
+      await launcher.filter(queue, filter, { packs, table: upload('table', filter.table), signal });
+      await sample('score');
+      const sums = borrow(pass.sums * packs * lanes);
+      await queue.read(memories.sums[0], sums);
+      return { ...readSums(sums, pass, this.samples, lanes), seconds: (performance.now() - start) / 1000 };
+    });
+  }
+
+  /** The sampling program has one lane, which holds a whole pack. */
+  private memory(queue: Queue, name: string, size: number): Memories[string] {
+    return [queue.buffer(name, size * this.packs * this.lanes * REAL_BYTES), size * this.lanes];
+  }
+
+  private sample(
+    queue: Queue,
+    entry: SamplingEntry,
+    periods: number,
+    multiplications: number,
+    { table, values }: Record<'table' | 'values', Handle>,
+    own: Memories,
+  ): Promise<void> {
+    const { launcher, packs, signal } = this;
+    const periodsPerLaunch = launcher.sizing.periodsPerLaunch(multiplications, packs, 1);
+    const memories: Memories = { values: [values, 0], ...this.drawn, ...own };
+    return launcher.launch(queue, {
+      program: this.sampler,
+      packs,
+      table,
+      // Drawing touches no pass's memory.
+      memory: (name) => memories[name] ?? [queue.buffer(name, 0), 0],
+      launches: splitLaunches(entry, 0, periods, periodsPerLaunch),
+      periodsPerLaunch,
+      signal,
+    });
+  }
+}

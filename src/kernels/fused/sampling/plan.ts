@@ -1,0 +1,56 @@
+import { sum } from '../../../numerics/linear-algebra.js';
+import type { SweepTask } from '../../engine.js';
+import { bytesPerPack, multiplicationsPerPeriod, type Device } from '../host/plan.js';
+import { planDraws, type DrawPlan } from './draw-plan.js';
+import { planPass, type PassPlan } from './pass-plan.js';
+
+/** A normal, a regime or a score takes about as long as this many multiplications. */
+const DRAW_COST = 50;
+const SCORE_COST = 10;
+
+/** A sweep made ready for the sampling program and the filter's. */
+export interface SweepPlan {
+  readonly draws: DrawPlan;
+  readonly passes: readonly PassPlan[];
+}
+
+/** Nothing where a pack's samples do not fit beside a filter's memory. */
+export function planSweep({ source, passes }: SweepTask, device: Device): SweepPlan | undefined {
+  const plan = {
+    draws: planDraws(source, device),
+    passes: passes.map((pass) => planPass(pass, source.system, device)),
+  };
+  return sweepBytesPerPack(plan) <= device.packBytes ? plan : undefined;
+}
+
+export function sampleBytesPerPack({ shape, sizes }: DrawPlan): number {
+  return sum(Object.values(sizes)) * shape.lanes * Float64Array.BYTES_PER_ELEMENT;
+}
+
+/** With one pass at a time. */
+export function sweepBytesPerPack({ draws, passes }: SweepPlan): number {
+  const { lanes } = draws.shape;
+  const ofPasses = passes.map(
+    ({ filter, values, sums }) =>
+      bytesPerPack(filter, lanes) + values.byteLength + sums * lanes * Float64Array.BYTES_PER_ELEMENT,
+  );
+  return sampleBytesPerPack(draws) + Math.max(draws.values.byteLength, ...ofPasses);
+}
+
+/** Rough counts for one sample, to size batches and launches by. */
+export function multiplicationsPerStep({ shape }: DrawPlan): number {
+  const entries = sum([...shape.dynamics, ...shape.measurement].map((row) => row.replaceAll('0', '').length));
+  return 1 + entries + DRAW_COST * (shape.shocks + shape.errors + shape.chains.length);
+}
+
+export function scoringPerPeriod({ filter, counts }: PassPlan): number {
+  const { shape, settings } = filter;
+  return SCORE_COST * (shape.observables + shape.regimes ** 2 + sum([...counts.periods]) / settings.length);
+}
+
+export function multiplicationsPerSample({ draws, passes }: SweepPlan): number {
+  const ofPasses = passes.map(
+    (pass) => (multiplicationsPerPeriod(pass.filter) + scoringPerPeriod(pass)) * pass.filter.settings.length,
+  );
+  return multiplicationsPerStep(draws) * draws.steps + sum(ofPasses);
+}

@@ -1,0 +1,106 @@
+// What the sampling program is compiled for, and what it keeps in each of its memories.
+import { sum } from '../../../numerics/linear-algebra.js';
+import { LAYERS } from '../../../numerics/random.js';
+import type { Pattern } from '../../codegen/matrices.js';
+import { listLayout, matrixLayout, recordLayout, scalarLayout, vectorLayout } from '../../codegen/records.js';
+import type { Precision } from '../../precision.js';
+
+/** The true model's sizes and zeros. Its values, and all about a pass, arrive at run time. */
+export interface SamplingShape {
+  /** These two are of the filter's program, whose memories this one shares. It computes in float64 itself. */
+  readonly lanes: number;
+  readonly precision: Precision;
+  readonly regimes: number;
+  /** Those with more than one regime. A step of a chain's regime moves the joint one by `stride`. */
+  readonly chains: readonly { readonly size: number; readonly stride: number }[];
+  /** The first of the computed states are the lagged ones. */
+  readonly lagged: number;
+  readonly shocks: number;
+  readonly errors: number;
+  /** The normals that the start takes. */
+  readonly startDraws: number;
+  /** Positions among the computed states. */
+  readonly recorded: readonly number[];
+  /** For each computed state's row of [T R], a `1` where some regime has an entry and a `0` elsewhere. */
+  readonly dynamics: readonly string[];
+  /** Likewise for [Z g]. */
+  readonly measurement: readonly string[];
+}
+
+/** Every sample has these streams, and after them one for each chain. */
+export const PURPOSES = ['shocks', 'measurement errors', 'start'] as const;
+export const KEY_WORDS = 8;
+export const STREAM_WORDS = 128;
+
+/** A real holds each word of 32 bits exactly. */
+export const streamLayout = recordLayout({
+  words: vectorLayout(STREAM_WORDS),
+  position: scalarLayout,
+  weyl: scalarLayout,
+});
+
+export const zigguratLayout = recordLayout({
+  widths: vectorLayout(LAYERS + 1),
+  heights: vectorLayout(LAYERS + 1),
+});
+
+/** What a pass found wrong with a sample. `singular` and `imprecise` are 0, or an observable's index + 1. */
+export const outcomeLayout = recordLayout({
+  logLikelihood: scalarLayout,
+  failed: scalarLayout,
+  failedIn: scalarLayout,
+  singular: scalarLayout,
+  imprecise: scalarLayout,
+  impreciseIn: scalarLayout,
+  impreciseValue: scalarLayout,
+});
+
+/** Sums over a window. They follow the outcome, [window][estimate][variable]. */
+export const scoreLayout = recordLayout({
+  squaredErrors: scalarLayout,
+  errors: scalarLayout,
+  hits: scalarLayout,
+});
+
+/** A pass's values begin with these for each observable: its limits of precision, and what the filter leaves out. */
+export const observableLayout = recordLayout({ largest: scalarLayout, farthest: scalarLayout, centre: scalarLayout });
+
+const patternOf =
+  (rows: readonly string[]): Pattern =>
+  (row, column) =>
+    rows[row][column] === '1';
+
+export type SamplingLayouts = ReturnType<typeof samplingLayouts>;
+
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- The type would repeat the body.
+export function samplingLayouts(shape: SamplingShape) {
+  const [computed, observables] = [shape.dynamics.length, shape.measurement.length];
+  const regime = recordLayout({
+    dynamics: matrixLayout(computed, shape.lagged + shape.shocks, patternOf(shape.dynamics)),
+    measurement: matrixLayout(observables, computed + shape.errors, patternOf(shape.measurement)),
+    startMean: vectorLayout(computed),
+    startFactor: matrixLayout(computed, shape.startDraws),
+  });
+  const intercepts = recordLayout({ c_alpha: vectorLayout(computed), c_y: vectorLayout(observables) });
+  return {
+    model: recordLayout({
+      ziggurat: zigguratLayout,
+      regimes: listLayout(shape.regimes, regime),
+      /** Thresholds, [chain][first regimes of the chains before][regime]. */
+      firstRegimes: vectorLayout(sum(shape.chains.map(({ stride }) => shape.regimes / stride))),
+    }),
+    /** What regressors may change. After the model come the constant one, and then any for each period. */
+    scheduled: recordLayout({
+      intercepts: listLayout(shape.regimes, intercepts),
+      /** Thresholds, [chain][from][to]. */
+      moves: vectorLayout(sum(shape.chains.map(({ size }) => size ** 2))),
+    }),
+    /** What one launch leaves for the next. The measurement errors follow the states. */
+    current: recordLayout({ state: vectorLayout(computed + shape.errors), regime: scalarLayout }),
+    period: recordLayout({
+      observations: vectorLayout(observables),
+      states: vectorLayout(shape.recorded.length),
+      regime: scalarLayout,
+    }),
+  };
+}

@@ -1,0 +1,119 @@
+// One sample of the true model, with the same draws as `system/simulation`.
+import { assign, temporaryMatrix } from '../../codegen/assign.js';
+import type { Code } from '../../codegen/builder.js';
+import { larger, minus, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
+import { entry, rowsOf, type Matrix } from '../../codegen/matrices.js';
+import { add, less, load, select, toReal, type Real } from '../../codegen/reals.js';
+import { vectorLayout, type ViewOf } from '../../codegen/records.js';
+import { recurrence } from '../../codegen/sequences.js';
+import { product } from '../../codegen/terms.js';
+import type { Lane } from './lane.js';
+import { KEY_WORDS, PURPOSES, streamLayout, type SamplingLayouts } from './shape.js';
+import { Stream } from './streams.js';
+import { DRAW } from './tables.js';
+
+const resume = (lane: Lane, index: number): Stream =>
+  Stream.resume(lane.code, lane.item('streams', streamLayout, index));
+
+const chainStreams = (lane: Lane): Stream[] =>
+  lane.shape.chains.map((_, chain) => resume(lane, PURPOSES.length + chain));
+
+/** Not 0 where `value` is at least `least`. */
+const reaches = (value: Int, least: Int): Int => larger(minus(plus(value, 1), least), 0);
+
+export function seedStream(lane: Lane, index: Int): void {
+  const key = lane.item('keys', vectorLayout(KEY_WORDS), index);
+  Stream.seed(lane.code, lane.item('streams', streamLayout, index), key).save();
+}
+
+/** The number of thresholds that a uniform draw reaches, of the `size` from `first` on. */
+function drawRegime(code: Code, draw: Real, thresholds: Matrix, first: Int, size: number): Int {
+  const start = code.integer(first);
+  const reached = recurrence(code, size).fold(0, size - 1, 0, (count, regime) =>
+    add(count, select(less(draw, entry(thresholds, plus(start, regime))), 0, 1)),
+  );
+  return code.truncate(reached);
+}
+
+/** Each chain's first regime, given those of the chains before it, and then the states. */
+export function startSample(lane: Lane): void {
+  const { code, shape, layouts } = lane;
+  const model = lane.item('values', layouts.model);
+  const current = lane.item('current', layouts.current);
+  let joint: Int = 0;
+  let first = 0;
+  for (const [chain, stream] of chainStreams(lane).entries()) {
+    const { size, stride } = shape.chains[chain];
+    const row = plus(quotient(joint, stride), first);
+    joint = code.integer(plus(joint, times(drawRegime(code, stream.uniform(), model.firstRegimes, row, size), stride)));
+    first += shape.regimes / stride;
+    stream.save();
+  }
+  code.store(current.regime, toReal(joint));
+
+  const { startMean, startFactor } = model.regimes(joint);
+  const normals = temporaryMatrix(code, shape.startDraws, 1);
+  resume(lane, PURPOSES.indexOf('start')).fillNormal(normals, model.ziggurat);
+  assign(code, rowsOf(current.state, 0, startMean.rows), product(startFactor, normals), startMean);
+}
+
+/** The next joint regime. Each chain takes one draw a period, whatever its probabilities. */
+function moveChains({ code, shape }: Lane, streams: readonly Stream[], moves: Matrix, joint: Int): Int {
+  let first = 0;
+  const parts = shape.chains.map(({ size, stride }, chain) => {
+    const row = plus(times(remainder(quotient(joint, stride), size), size), first);
+    first += size ** 2;
+    return times(drawRegime(code, streams[chain].uniform(), moves, row, size), stride);
+  });
+  return plus(...parts);
+}
+
+/** The launch's steps, of which the first are the burn-in. */
+export function simulateSteps(lane: Lane): void {
+  const { code, shape, layouts, launch } = lane;
+  const { lagged } = shape;
+  const computed = shape.dynamics.length;
+  const model = lane.item('values', layouts.model);
+  const current = lane.item('current', layouts.current);
+  const shocks = resume(lane, PURPOSES.indexOf('shocks'));
+  const errors = resume(lane, PURPOSES.indexOf('measurement errors'));
+  const chains = chainStreams(lane);
+  const joint = code.register(code.truncate(load(current.regime)));
+  const input = temporaryMatrix(code, lagged + shape.shocks, 1);
+
+  code.loop(launch.from, launch.to, (step) => {
+    const isKept = code.integer(reaches(step, DRAW.count('burnIn')));
+    const moves = code.integer(reaches(step, DRAW.count('firstMove')));
+    const scheduled = lane.item('values', layouts.scheduled, times(isKept, DRAW.count('scheduled')), layouts.model.size);
+    code.when(moves, () => code.updateInteger(joint, moveChains(lane, chains, scheduled.moves, joint)));
+    const regime = code.register(joint);
+    const { dynamics, measurement } = model.regimes(regime);
+    const { c_alpha, c_y } = scheduled.intercepts(regime);
+
+    // α = c + T α + R η. The burn-in needs only the lagged states.
+    const advance = (from: number, to: number): void =>
+      assign(code, rowsOf(current.state, from, to), rowsOf(c_alpha, from, to), product(rowsOf(dynamics, from, to), input));
+    code.when(moves, () => {
+      assign(code, rowsOf(input, 0, lagged), rowsOf(current.state, 0, lagged));
+      shocks.fillNormal(rowsOf(input, lagged, input.rows), model.ziggurat);
+      advance(0, lagged);
+      code.when(isKept, () => advance(lagged, computed));
+    });
+
+    // y = c + Z α + g ε
+    code.when(isKept, () => {
+      const truth = lane.truth(minus(step, DRAW.count('burnIn')));
+      errors.fillNormal(rowsOf(current.state, computed, current.state.rows), model.ziggurat);
+      assign(code, truth.observations, c_y, product(measurement, current.state));
+      record(lane, truth, current.state, regime);
+    });
+  });
+
+  code.store(current.regime, toReal(joint));
+  for (const stream of [shocks, errors, ...chains]) stream.save();
+}
+
+function record({ code, shape }: Lane, truth: ViewOf<SamplingLayouts['period']>, state: Matrix, regime: Int): void {
+  shape.recorded.forEach((position, row) => code.store(truth.states.pointer(row, 0), entry(state, position)));
+  code.store(truth.regime, toReal(regime));
+}

@@ -1,0 +1,79 @@
+// The tables of whole numbers that tell the sampling program what to draw, and which pass it serves.
+import { plus, table, type Int } from '../../codegen/integers.js';
+
+export interface Table<Count extends string, List extends string> {
+  write(values: Record<Count, number> & Record<List, readonly number[]>): Int32Array;
+  count(name: Count): Int;
+  item(name: List, index: Int): Int;
+}
+
+/** The counts come first, then where each list begins, then the lists. */
+function tableOf<const Count extends string, const List extends string>(
+  counts: readonly Count[],
+  lists: readonly List[],
+): Table<Count, List> {
+  return {
+    write(values) {
+      let end = counts.length + lists.length;
+      const starts = lists.map((name) => (end += values[name].length) - values[name].length);
+      const head: number[] = counts.map((name) => values[name]);
+      return Int32Array.from([head, starts, ...lists.map((name): readonly number[] => values[name])].flat());
+    },
+    count: (name) => table(counts.indexOf(name)),
+    item: (name, index) => table(plus(table(counts.length + lists.indexOf(name)), index)),
+  };
+}
+
+/** `firstMove` is 1 where the start is the first step itself, and `scheduled` where there are regressors. */
+export const DRAW = tableOf(['burnIn', 'firstMove', 'scheduled'], []);
+
+export const PASS = tableOf(
+  [
+    // Of the system that the filter believes.
+    'length',
+    'observables',
+    'regimes',
+    'knowsRegimes',
+    'varyingTransition',
+    'starts',
+    // The reals in one period's intercepts.
+    'interceptSize',
+    // Where the pass's values hold the outputs' centres, and these inputs of the filter.
+    'centresAt',
+    'priorsAt',
+    'transitionsAt',
+    'interceptsAt',
+    // The layout of the filter's results.
+    'resultSize',
+    'logDensityAt',
+    'singularAt',
+    // What is scored.
+    'windows',
+    'estimates',
+    'states',
+    'chains',
+    'variances',
+  ],
+  [
+    // [believed observable]: its position in the sample.
+    'observed',
+    // [true joint regime]: the believed one.
+    'believedRegime',
+    // [window]
+    'windowFrom',
+    'windowTo',
+    // [estimate]: places in a period's results.
+    'meanAt',
+    'varianceAt',
+    'probabilitiesAt',
+    // [state]: its position in the sample.
+    'recorded',
+    // [chain][true joint regime]
+    'trueRegime',
+    // The regimes of all chains are numbered through. [chain]: its first, and at the end their number.
+    'firstRegime',
+    // [regime]: where its believed joint regimes begin among the members, and at the end their number.
+    'firstMember',
+    'members',
+  ],
+);
