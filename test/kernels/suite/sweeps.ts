@@ -40,7 +40,12 @@ export function passOf(system, filter, length, rest = {}) {
 
 export function sweepOf(system, passes, { first = 3, samples = 5, burnIn = 7 } = {}) {
   const length = Math.max(...passes.map((pass) => pass.length));
-  return { source: { system, states: range(system.states.length), seed: 'sweep', burnIn, length }, first, samples, passes };
+  return {
+    source: { system, states: range(system.states.length), seed: 'sweep', burnIn, length },
+    first,
+    samples,
+    passes,
+  };
 }
 
 /** For an engine that draws samples itself. `shapes` adds tests that each compile programs of their own. */
@@ -58,14 +63,25 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
       const { failures, losses } = outputs[pass];
       expect(failures).toEqual(expected.failures);
       expect(losses).toEqual(
-        new Map([...expected.losses].map(([sample, loss]) => [sample, { ...loss, value: expect.any(Number) }])),
+        new Map(
+          [...expected.losses].map(([sample, loss]) => [sample, { ...loss, value: expect.any(Number) }]),
+        ),
       );
-      for (const [sample, { value }] of expected.losses) expectClose([losses.get(sample).value], [value], 1e-9);
+      for (const [sample, { value }] of expected.losses)
+        expectClose([losses.get(sample).value], [value], 1e-9);
       for (const measure of MEASURES) {
         const width = expected[measure].length / task.samples;
         const comparable = (values) =>
-          [...values].map((value, at) => (losses.has(Math.floor(at / width)) ? 0 : Number.isNaN(value) ? -99 : value));
-        expectClose(comparable(outputs[pass][measure]), comparable(expected[measure]), tolerance, `pass ${pass}, ${measure}`, width);
+          [...values].map((value, at) =>
+            losses.has(Math.floor(at / width)) ? 0 : Number.isNaN(value) ? -99 : value,
+          );
+        expectClose(
+          comparable(outputs[pass][measure]),
+          comparable(expected[measure]),
+          tolerance,
+          `pass ${pass}, ${measure}`,
+          width,
+        );
       }
     });
     return outputs;
@@ -85,19 +101,26 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
       const [{ errors }] = await engine.sweep(task);
 
       const simulate = createSimulator(system);
-      const shocks = range(task.samples).flatMap((at) => [...simulate({ ...task.source, sample: task.first + at }).states]);
-      expect(shocks.some((shock) => shock > TAIL_START) && shocks.some((shock) => shock < -TAIL_START)).toBe(true);
+      const shocks = range(task.samples).flatMap((at) => [
+        ...simulate({ ...task.source, sample: task.first + at }).states,
+      ]);
+      expect(shocks.some((shock) => shock > TAIL_START) && shocks.some((shock) => shock < -TAIL_START)).toBe(
+        true,
+      );
       const inBody = (values) => values.filter((value) => Math.abs(value) < TAIL_START);
       const drawn = [...errors].map((error) => -error);
       expectClose(drawn, shocks, 1e-15);
       expect(inBody(drawn)).toEqual(inBody(shocks));
     });
 
-    it.each([0, 1])('scores every filter and length as the host does, from a start in period %i', async (start) => {
-      const system = twoChains(1, { start });
-      const passes = [...FILTERS.map((filter) => passOf(system, filter, 150)), passOf(system, 'imm(1)', 9)];
-      await expectAsOnHost(sweepOf(system, passes, { burnIn: start === 0 ? 140 : 0 }));
-    });
+    it.each([0, 1])(
+      'scores every filter and length as the host does, from a start in period %i',
+      async (start) => {
+        const system = twoChains(1, { start });
+        const passes = [...FILTERS.map((filter) => passOf(system, filter, 150)), passOf(system, 'imm(1)', 9)];
+        await expectAsOnHost(sweepOf(system, passes, { burnIn: start === 0 ? 140 : 0 }));
+      },
+    );
 
     it('gives the same digits on more threads, in other batches, with fewer passes and with a short tape', async () => {
       const system = twoChains(1);
@@ -105,13 +128,22 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
       const whole = await engine.sweep(sweepOf(system, passes, { first: 0, samples: 37 }));
       const other = await open({ threads: 3, tapeBytes: 0 });
       try {
-        for (const [first, samples] of [[1, 35], [20, 3], [36, 1]]) {
-          const part = await other.sweep({ ...sweepOf(system, passes.slice(1), { first, samples }), timed: first === 20 });
+        for (const [first, samples] of [
+          [1, 35],
+          [20, 3],
+          [36, 1],
+        ]) {
+          const part = await other.sweep({
+            ...sweepOf(system, passes.slice(1), { first, samples }),
+            timed: first === 20,
+          });
           part.forEach((output, pass) => {
             expect(output.seconds).toBeGreaterThan(0);
             for (const measure of MEASURES) {
               const width = output[measure].length / samples;
-              expect(output[measure]).toEqual(whole[pass + 1][measure].slice(first * width, (first + samples) * width));
+              expect(output[measure]).toEqual(
+                whole[pass + 1][measure].slice(first * width, (first + samples) * width),
+              );
             }
           });
         }
@@ -122,24 +154,40 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
 
     it('reports the samples that lose their precision or overflow, as the host does', async () => {
       const explosive = (factor) =>
-        withMatrices(twoChains(1), ({ T }) => ({ T: T.map((row, i) => row.map((x, j) => (i === j ? factor : x / 100))) }));
+        withMatrices(twoChains(1), ({ T }) => ({
+          T: T.map((row, i) => row.map((x, j) => (i === j ? factor : x / 100))),
+        }));
       const system = explosive(3);
-      const [long, short] = await expectAsOnHost(sweepOf(system, [40, 3].map((length) => passOf(system, 'imm(1)', length)), { burnIn: 0 }));
+      const [long, short] = await expectAsOnHost(
+        sweepOf(
+          system,
+          [40, 3].map((length) => passOf(system, 'imm(1)', length)),
+          { burnIn: 0 },
+        ),
+      );
       expect([long.losses.size, short.losses.size]).toEqual([5, 0]);
 
-      const [{ failures }] = await engine.sweep(sweepOf(explosive(1e20), [passOf(twoChains(1), 'imm(1)', 12)], { burnIn: 0 }));
+      const [{ failures }] = await engine.sweep(
+        sweepOf(explosive(1e20), [passOf(twoChains(1), 'imm(1)', 12)], { burnIn: 0 }),
+      );
       expect(failures).toEqual(range(5).map((sample) => ({ cause: 'overflow', sample })));
     });
 
     it('tells of its progress, and stops when it is cancelled', async () => {
       const system = twoChains(1);
-      const task = sweepOf(system, ['imm(1)', 'gpb(1)'].map((filter) => passOf(system, filter, 5)), { samples: 21 });
+      const task = sweepOf(
+        system,
+        ['imm(1)', 'gpb(1)'].map((filter) => passOf(system, filter, 5)),
+        { samples: 21 },
+      );
       const scored = [0, 0];
       await engine.sweep({ ...task, onScored: (pass, samples) => (scored[pass] += samples) });
       expect(scored).toEqual([21, 21]);
 
       const stop = new AbortController();
-      await expect(engine.sweep({ ...task, signal: stop.signal, onScored: () => stop.abort() })).rejects.toThrow(CancelledError);
+      await expect(
+        engine.sweep({ ...task, signal: stop.signal, onScored: () => stop.abort() }),
+      ).rejects.toThrow(CancelledError);
     });
 
     if (!shapes) return;
@@ -147,13 +195,23 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
     it('follows regressors in the intercepts and the transition matrix', async () => {
       const system = withSchedule(twoChains(2), 2, 140);
       const filters = ['imm(1)', 'known-regimes'];
-      await expectAsOnHost(sweepOf(system, filters.map((filter) => passOf(system, filter, 140))));
+      await expectAsOnHost(
+        sweepOf(
+          system,
+          filters.map((filter) => passOf(system, filter, 140)),
+        ),
+      );
     });
 
     it('serves a filter model with fewer observables, states and regimes, in another order', async () => {
       const patterns = { T: ['x00', 'x0x', '00x'], R: ['xx', '0x', 'x0'], Z: ['x00', '0x0', 'xxx'] };
       const truth = twoChains(3, { observables: 3, shocks: 2, noises: 0, patterns });
-      const origin = { period: 0, means: truth.initial.means, probabilities: [0, 0.5, 0, 0.2, 0, 0.3], burnIn: false };
+      const origin = {
+        period: 0,
+        means: truth.initial.means,
+        probabilities: [0, 0.5, 0, 0.2, 0, 0.3],
+        burnIn: false,
+      };
       const believed = randomSystem(4, { regimes: 3, states: 2 });
       const alignment = {
         observables: [2, 0],
@@ -171,10 +229,15 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
       const regime = (noise) => ({ c_y: [0], Z: [[1]], g: [[]], c_alpha: [0], T: [[0.5]], R: [[noise]] });
       const system = systemOf({
         matrices: [regime(1), regime(0)],
-        transition: [[0.95, 0.05], [0.9, 0.1]],
+        transition: [
+          [0.95, 0.05],
+          [0.9, 0.1],
+        ],
         initial: { period: 0, means: [[0], [0]], covariances: [[[1]], [[1]]], probabilities: [1, 0] },
       });
-      const [{ failures }] = await expectAsOnHost(sweepOf(system, [passOf(system, 'known-regimes', 15)], { samples: 20 }));
+      const [{ failures }] = await expectAsOnHost(
+        sweepOf(system, [passOf(system, 'known-regimes', 15)], { samples: 20 }),
+      );
       expect(failures.length).toBeGreaterThan(2);
       expect(failures.length).toBeLessThan(18);
     });

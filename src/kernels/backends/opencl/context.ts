@@ -32,7 +32,14 @@ export class Context {
     koffi?: Koffi,
   ) {
     const properties = BigUint64Array.of(CONTEXT_PLATFORM, device.platform, 0n);
-    this.handle = library.create('clCreateContext', properties, 1, BigUint64Array.of(device.handle), null, null);
+    this.handle = library.create(
+      'clCreateContext',
+      properties,
+      1,
+      BigUint64Array.of(device.handle),
+      null,
+      null,
+    );
     this.staging = new Staging(koffi && ((bytes) => this.pin(koffi, bytes)), (memory) => this.unpin(memory));
     try {
       this.queue();
@@ -115,7 +122,18 @@ export class Context {
     const queue = (this.mapping ??= this.newQueue()).handle;
     const buffer = library.create('clCreateBuffer', this.handle, READ_WRITE | ALLOCATE_ON_HOST, bytes, null);
     try {
-      const address = library.create('clEnqueueMapBuffer', queue, buffer, BLOCKING, MAP_READ_WRITE, 0, bytes, 0, null, null);
+      const address = library.create(
+        'clEnqueueMapBuffer',
+        queue,
+        buffer,
+        BLOCKING,
+        MAP_READ_WRITE,
+        0,
+        bytes,
+        0,
+        null,
+        null,
+      );
       const memory = koffi.view(address, bytes);
       this.pinned.set(memory, { buffer, address });
       return memory;
@@ -129,7 +147,15 @@ export class Context {
     const pinned = this.pinned.get(memory);
     if (!pinned) return;
     this.pinned.delete(memory);
-    this.library.call('clEnqueueUnmapMemObject', this.mapping!.handle, pinned.buffer, pinned.address, 0, null, null);
+    this.library.call(
+      'clEnqueueUnmapMemObject',
+      this.mapping!.handle,
+      pinned.buffer,
+      pinned.address,
+      0,
+      null,
+      null,
+    );
     this.library.call('clReleaseMemObject', pinned.buffer);
   }
 }

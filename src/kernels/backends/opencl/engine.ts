@@ -44,8 +44,14 @@ export async function openOpenclEngine(options: OpenclOptions): Promise<Engine> 
   const { precision = 'float64', layout = gpu ? 'gpu' : 'cpu', tapeBytes } = options;
   const threads = Math.min(options.threads, computeUnits);
   const context = new Context(await loadLibrary(), device, layout === 'gpu' ? await loadKoffi() : undefined);
-  const launcher = new Launcher(context, new Sizing(device, { layout, precision, threads, tapeBytes }), layout);
-  return batchedEngine(new OpenclBackEnd({ name: 'opencl', device: name, gpu, precision, threads }, launcher, doubles));
+  const launcher = new Launcher(
+    context,
+    new Sizing(device, { layout, precision, threads, tapeBytes }),
+    layout,
+  );
+  return batchedEngine(
+    new OpenclBackEnd({ name: 'opencl', device: name, gpu, precision, threads }, launcher, doubles),
+  );
 }
 
 class OpenclBackEnd implements BackEnd {
@@ -63,15 +69,21 @@ class OpenclBackEnd implements BackEnd {
   async prepare(task: FilterTask): Promise<PreparedTask> {
     const { sizing } = this.launcher;
     const plan = planTask(task, sizing.planner(task.samples));
-    const dataOf = (from: number, to: number): SampleData => sliceData(task, plan.shape.observables, from, to);
+    const dataOf = (from: number, to: number): SampleData =>
+      sliceData(task, plan.shape.observables, from, to);
     const filter: PreparedTask['filter'] = (from, to, target) =>
       this.runBatch(slicePlan(plan, from, to), dataOf(from, to), target, task.signal);
     return {
-      batches: { size: sizing.packsPerBatch(task.samples, this.needsOf(plan)) * sizing.lanes, atOnce: BATCHES_AT_ONCE },
+      batches: {
+        size: sizing.packsPerBatch(task.samples, this.needsOf(plan)) * sizing.lanes,
+        atOnce: BATCHES_AT_ONCE,
+      },
       filter,
       score: (from, to, truth) =>
-        filterAndScore(this.staging, { data: dataOf(from, to), regimes: plan.shape.regimes, truth }, (target) =>
-          filter(from, to, target),
+        filterAndScore(
+          this.staging,
+          { data: dataOf(from, to), regimes: plan.shape.regimes, truth },
+          (target) => filter(from, to, target),
         ),
     };
   }
@@ -94,7 +106,12 @@ class OpenclBackEnd implements BackEnd {
     };
   }
 
-  private runBatch(plan: Plan, data: SampleData, target: FilterOutput, signal?: AbortSignal): Promise<FilterOutput> {
+  private runBatch(
+    plan: Plan,
+    data: SampleData,
+    target: FilterOutput,
+    signal?: AbortSignal,
+  ): Promise<FilterOutput> {
     const { context, sizing } = this.launcher;
     const { precision } = plan.shape;
     const queue = context.queue();
@@ -111,8 +128,13 @@ class OpenclBackEnd implements BackEnd {
       writeInputs(inputs, plan, data, packs);
       const { done } = await this.inTurn(async () => {
         context.keepAtMost(sizing.spareBeside(packs.count, this.needsOf(plan)));
-        for (const name of INPUT_MEMORIES) queue.write(queue.buffer(name, inputs[name].byteLength), inputs[name]);
-        await this.launcher.filter(queue, plan, { packs: packs.count, table: upload('table', plan.table), signal });
+        for (const name of INPUT_MEMORIES)
+          queue.write(queue.buffer(name, inputs[name].byteLength), inputs[name]);
+        await this.launcher.filter(queue, plan, {
+          packs: packs.count,
+          table: upload('table', plan.table),
+          signal,
+        });
         return { done: queue.read(queue.buffer('results', results.byteLength), results) };
       });
       await done;

@@ -73,14 +73,23 @@ export class Launcher {
   }
 
   samplingProgram(shape: SamplingShape): Launchable {
-    return this.launchable(JSON.stringify(shape), () => samplingProgram(shape), 1, SAMPLING_ITEMS * shape.lanes);
+    return this.launchable(
+      JSON.stringify(shape),
+      () => samplingProgram(shape),
+      1,
+      SAMPLING_ITEMS * shape.lanes,
+    );
   }
 
   /** Queues the filter and its smoothers, on inputs that are in the queue's buffers or on their way. */
   filter(queue: Queue, plan: Plan, run: Pick<Run, 'packs' | 'table' | 'signal'>): Promise<void> {
     const program = this.filterProgram(plan);
     const { sizing } = this;
-    const periodsPerLaunch = sizing.periodsPerLaunch(multiplicationsPerPeriod(plan), run.packs, program.group.height);
+    const periodsPerLaunch = sizing.periodsPerLaunch(
+      multiplicationsPerPeriod(plan),
+      run.packs,
+      program.group.height,
+    );
     const memory = (name: MemoryName): [Handle, number] => [
       queue.buffer(name, filterBytes(plan, name, run.packs * sizing.lanes)),
       plan.sizes[name],
@@ -100,7 +109,11 @@ export class Launcher {
       const { kernels } = program.compiled();
       for (const kernel of kernels.values()) queue.setArguments(kernel, inputs);
       // What is queued cannot be cancelled, so only a few full launches are at a time.
-      for (let periods = 0; next < launches.length && periods < QUEUED_LAUNCHES * run.periodsPerLaunch; next++) {
+      for (
+        let periods = 0;
+        next < launches.length && periods < QUEUED_LAUNCHES * run.periodsPerLaunch;
+        next++
+      ) {
         const { entry, from, to } = launches[next];
         const kernel = kernels.get(entry) as Kernel;
         queue.setArguments(kernel, [from, to], inputs.length);
@@ -128,7 +141,10 @@ export class Launcher {
 
   private compile(program: Program, lanes: number): Compiled {
     const { source, scratch } = emitOpencl(program, { layout: this.layout, lanes });
-    const kernels = this.context.build(source, program.entries.map(({ name }) => name));
+    const kernels = this.context.build(
+      source,
+      program.entries.map(({ name }) => name),
+    );
     return {
       kernels,
       memories: program.memories,

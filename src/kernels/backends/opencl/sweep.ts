@@ -8,7 +8,12 @@ import { MEMORIES } from '../../fused/recursions/workspace.js';
 import { writeKeys, type DrawPlan } from '../../fused/sampling/draw-plan.js';
 import { FILTER_MEMORIES, SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
 import { parametersOf, readSums, type PassPlan } from '../../fused/sampling/pass-plan.js';
-import { multiplicationsPerStep, planSweep, scoringPerPeriod, type SweepPlan } from '../../fused/sampling/plan.js';
+import {
+  multiplicationsPerStep,
+  planSweep,
+  scoringPerPeriod,
+  type SweepPlan,
+} from '../../fused/sampling/plan.js';
 import type { SamplingEntry } from '../../fused/sampling/program.js';
 import { inBatches } from '../../tasks.js';
 import { filterBytes, type Launchable, type Launcher, type Run } from './launcher.js';
@@ -21,7 +26,11 @@ const REAL_BYTES = Float64Array.BYTES_PER_ELEMENT;
 type Memories = Record<string, ReturnType<Run['memory']>>;
 
 /** Batches share the device's buffers, so each waits `inTurn` for the one before. */
-export function prepareSweep(launcher: Launcher, inTurn: Limiter, task: SweepTask): PreparedSweep | undefined {
+export function prepareSweep(
+  launcher: Launcher,
+  inTurn: Limiter,
+  task: SweepTask,
+): PreparedSweep | undefined {
   const { context, sizing } = launcher;
   const queues = task.timed ? 1 : sizing.queues(task.samples, task.passes.length);
   const plan = planSweep(task, sizing.planner(task.samples, queues));
@@ -53,13 +62,21 @@ export function prepareSweep(launcher: Launcher, inTurn: Limiter, task: SweepTas
 const costOf = ({ filter }: PassPlan): number => multiplicationsPerPeriod(filter) * filter.settings.length;
 
 /** Each queue has buffers of its own, which grow to suit every pass. */
-function needsOf({ draws, passes }: SweepPlan, launcher: Launcher, sampler: Launchable, queues: number): PackNeeds {
+function needsOf(
+  { draws, passes }: SweepPlan,
+  launcher: Launcher,
+  sampler: Launchable,
+  queues: number,
+): PackNeeds {
   const { lanes } = draws.shape;
   const most = (valueOf: (pass: PassPlan) => number): number => Math.max(...passes.map(valueOf));
   const sums = most((pass) => pass.sums * lanes * REAL_BYTES);
   const ofQueue = [
     ...MEMORIES.map((name) => most(({ filter }) => filterBytes(filter, name, lanes))),
-    Math.max(sampler.scratchBytes, most(({ filter }) => launcher.filterProgram(filter).scratchBytes)),
+    Math.max(
+      sampler.scratchBytes,
+      most(({ filter }) => launcher.filterProgram(filter).scratchBytes),
+    ),
     sums,
   ];
   return {
@@ -87,7 +104,8 @@ class SweepBatch {
   ) {
     this.packs = launcher.sizing.packsOf(samples);
     this.lanes = draws.shape.lanes;
-    for (const name of SAMPLE_MEMORIES) this.drawn[name] = this.memory(launcher.context.queue(), name, draws.sizes[name]);
+    for (const name of SAMPLE_MEMORIES)
+      this.drawn[name] = this.memory(launcher.context.queue(), name, draws.sizes[name]);
   }
 
   draw(first: number): Promise<void> {
@@ -111,7 +129,10 @@ class SweepBatch {
     return queue.transferring(launcher.context.staging, async ({ borrow, upload }) => {
       const memories: Memories = { sums: this.memory(queue, 'sums', pass.sums) };
       for (const name of FILTER_MEMORIES) {
-        memories[name] = [queue.buffer(name, filterBytes(filter, name, packs * lanes)), filter.sizes[name] * lanes];
+        memories[name] = [
+          queue.buffer(name, filterBytes(filter, name, packs * lanes)),
+          filter.sizes[name] * lanes,
+        ];
       }
       const inputs = { table: upload('samplingTable', pass.table), values: upload('values', pass.values) };
       const sample = (entry: SamplingEntry): Promise<void> =>

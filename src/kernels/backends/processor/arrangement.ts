@@ -22,11 +22,17 @@ export function extend({ starts, end }: Arrangement, bytes: Readonly<Record<stri
 
 /** Of the filter's table and memories. */
 export function filterBytes({ table, sizes, shape }: Plan, lanes: number): Record<string, number> {
-  const memories = MEMORIES.map((name) => [name, sizes[name] * lanes * FORMATS[shape.precision].bytes] as const);
+  const memories = MEMORIES.map(
+    (name) => [name, sizes[name] * lanes * FORMATS[shape.precision].bytes] as const,
+  );
   return { table: table.byteLength, ...Object.fromEntries(memories) };
 }
 
-export function copyInto({ buffer, byteOffset }: ArrayBufferView, start: number, source: ArrayBufferView): void {
+export function copyInto(
+  { buffer, byteOffset }: ArrayBufferView,
+  start: number,
+  source: ArrayBufferView,
+): void {
   new Uint8Array(buffer, byteOffset + start, source.byteLength).set(
     new Uint8Array(source.buffer, source.byteOffset, source.byteLength),
   );

@@ -8,7 +8,15 @@ import { MEGABYTE } from '../../../runtime/sizes.js';
 import { fittingThreads } from '../../../runtime/threads.js';
 import { batchedEngine, type PreparedSweep, type PreparedTask } from '../../batched-engine.js';
 import type { Program } from '../../codegen/builder.js';
-import type { Engine, EngineName, FilterOutput, FilterTask, PassOutput, ScoreOutput, SweepTask } from '../../engine.js';
+import type {
+  Engine,
+  EngineName,
+  FilterOutput,
+  FilterTask,
+  PassOutput,
+  ScoreOutput,
+  SweepTask,
+} from '../../engine.js';
 import {
   bytesPerPack,
   multiplicationsPerPeriod,
@@ -77,10 +85,15 @@ export function openProcessorEngine<Compiled extends Kernel>(
     return kernel;
   }
 
-  const compileFilter = ({ shape }: Plan): Promise<Compiled> => compile(shapeKey(shape), () => fusedProgram(shape));
+  const compileFilter = ({ shape }: Plan): Promise<Compiled> =>
+    compile(shapeKey(shape), () => fusedProgram(shape));
 
   /** Whether workers run a task with so many multiplications a sample and bytes a pack, and how many batches at once. */
-  function share(samples: number, multiplications: number, bytes: number): { onWorkers: boolean; atOnce: number } {
+  function share(
+    samples: number,
+    multiplications: number,
+    bytes: number,
+  ): { onWorkers: boolean; atOnce: number } {
     // One pack cannot be shared out, so it waits for no worker, unless it would block this thread for long.
     const onWorkers = multiplications > LAUNCH_MULTIPLICATIONS || (threads > 1 && samples > lanes);
     if (!onWorkers) return { onWorkers, atOnce: 1 };
@@ -107,7 +120,10 @@ export function openProcessorEngine<Compiled extends Kernel>(
       return onWorkers ? pool.run(batch, task.signal) : runHere(batch);
     }
     return {
-      batches: { size: batchSize(multiplications, plan.sizes.results, task.samples / threads, lanes), atOnce },
+      batches: {
+        size: batchSize(multiplications, plan.sizes.results, task.samples / threads, lanes),
+        atOnce,
+      },
       filter: (from, to, target) => run(from, to, { target }) as Promise<FilterOutput>,
       score: (from, to, truth) => run(from, to, { truth }) as Promise<ScoreOutput>,
     };
@@ -135,7 +151,9 @@ export function openProcessorEngine<Compiled extends Kernel>(
           const own = indices(passes.length).filter((index) => index % parts === part);
           const range = { first: task.first + from, samples: to - from };
           const batch = { ...range, draws, sampler, passes: pick(passes, own), filters: pick(filters, own) };
-          const outputs = (await (onWorkers ? pool.sweep(batch, task.signal) : runHere(batch))) as PassOutput[];
+          const outputs = (await (onWorkers
+            ? pool.sweep(batch, task.signal)
+            : runHere(batch))) as PassOutput[];
           const busy = Math.min(threads, atOnce);
           outputs.forEach((output, at) => take(own[at], { ...output, seconds: output.seconds / busy }));
         }),

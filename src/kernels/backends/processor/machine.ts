@@ -7,7 +7,14 @@ import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import type { SampleData } from '../../tasks.js';
 import { copyInto, extend, filterBytes } from './arrangement.js';
-import { filterLaunches, launchAll, type Entries, type Kernel, type Runtime, type Stoppable } from './runtime.js';
+import {
+  filterLaunches,
+  launchAll,
+  type Entries,
+  type Kernel,
+  type Runtime,
+  type Stoppable,
+} from './runtime.js';
 import { runSweep, type SweepBatch } from './sweep.js';
 
 export interface ProcessorBatch<Compiled extends Kernel = Kernel> extends Stoppable {

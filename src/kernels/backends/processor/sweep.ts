@@ -41,7 +41,10 @@ function arrange({ sampler, filters, draws, passes }: SweepBatch): Arrangement[]
 }
 
 /** Each output's `seconds` are this thread's. */
-export function runSweep<Compiled extends Kernel>(runtime: Runtime<Compiled>, batch: SweepBatch<Compiled>): PassOutput[] {
+export function runSweep<Compiled extends Kernel>(
+  runtime: Runtime<Compiled>,
+  batch: SweepBatch<Compiled>,
+): PassOutput[] {
   const { sampler, filters, draws, passes, first, samples } = batch;
   const { lanes } = draws.shape;
   const [drawing, ...arrangements] = arrange(batch);
@@ -76,7 +79,9 @@ export function runSweep<Compiled extends Kernel>(runtime: Runtime<Compiled>, ba
     writeKeys(reals(drawing.starts.keys, draws.sizes.keys), draws, { first: first + from, count: 1, lanes });
     load(drawing, draws);
     sample(drawing, 'draw', draws.steps);
-    outputs.forEach((output, index) => placePass(output, runPass(index, Math.min(lanes, samples - from)), from));
+    outputs.forEach((output, index) =>
+      placePass(output, runPass(index, Math.min(lanes, samples - from)), from),
+    );
   }
   return outputs;
 }

@@ -204,7 +204,9 @@ class FunctionWriter {
   private store(pointer: Pointer, value: Real): Node {
     const address = this.address(pointer);
     if (isNarrow(pointer.memory)) return ['f32.store', ...address, ['f32.demote_f64', this.firstLane(value)]];
-    return this.scalar ? ['f64.store', ...address, this.firstLane(value)] : ['v128.store', ...address, this.real(value)];
+    return this.scalar
+      ? ['f64.store', ...address, this.firstLane(value)]
+      : ['v128.store', ...address, this.real(value)];
   }
 
   private firstLane(value: Real): Node {

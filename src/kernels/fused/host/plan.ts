@@ -90,7 +90,12 @@ const bytesOf = (reals: number, { lanes, precision }: Pick<Device, 'lanes' | 'pr
   reals * lanes * FORMATS[precision].bytes;
 
 /** The calls for the periods from `from` up to `to`, none over more than `longest`. */
-export function splitLaunches<Entry extends string>(entry: Entry, from: number, to: number, longest: number): Launch<Entry>[] {
+export function splitLaunches<Entry extends string>(
+  entry: Entry,
+  from: number,
+  to: number,
+  longest: number,
+): Launch<Entry>[] {
   const starts = tabulate(Math.ceil((to - from) / longest), (piece) => from + piece * longest);
   return starts.map((start) => ({ entry, from: start, to: Math.min(start + longest, to) }));
 }

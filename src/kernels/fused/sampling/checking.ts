@@ -20,7 +20,9 @@ export function checkFilter(lane: Lane): void {
     const logDensity = code.real(lane.result(period, PASS.count('logDensityAt')));
     const singular = code.real(lane.result(period, PASS.count('singularAt')));
     code.update(logLikelihood, add(logLikelihood, logDensity));
-    const fails = code.truncate(select(less(0, singular), 1, select(less(lane.logZero / 2, logDensity), 0, 1)));
+    const fails = code.truncate(
+      select(less(0, singular), 1, select(less(lane.logZero / 2, logDensity), 0, 1)),
+    );
     code.when(fails, () => {
       code.when(not(code.truncate(load(outcome.failed))), () => {
         code.store(outcome.failed, 1);
@@ -43,13 +45,16 @@ export function checkPrecision(lane: Lane): void {
       const position = code.integer(PASS.item('observed', observable));
       const value = code.real(entry(observations, position));
       const move = subtract(value, entry(start, position));
-      code.when(code.truncate(add(beyond(lane, value, load(largest)), beyond(lane, move, load(farthest)))), () => {
-        code.when(code.holds(equal(load(outcome.imprecise), 0)), () => {
-          code.store(outcome.imprecise, toReal(plus(position, 1)));
-          code.store(outcome.impreciseIn, toReal(period));
-          code.store(outcome.impreciseValue, value);
-        });
-      });
+      code.when(
+        code.truncate(add(beyond(lane, value, load(largest)), beyond(lane, move, load(farthest)))),
+        () => {
+          code.when(code.holds(equal(load(outcome.imprecise), 0)), () => {
+            code.store(outcome.imprecise, toReal(plus(position, 1)));
+            code.store(outcome.impreciseIn, toReal(period));
+            code.store(outcome.impreciseValue, value);
+          });
+        },
+      );
     });
   });
 }

@@ -42,7 +42,9 @@ export function planDraws(source: Source, { lanes, precision }: Device): DrawPla
     dynamics: computed.map((state) => [...pick(T[state], lagged), ...R[state]]),
     measurement: Z.map((row, observable) => [...pick(row, computed), ...g[observable]]),
     startMean: pick(origin.means[regime], computed),
-    startFactor: origin.covariances ? pick(startFactor(origin.covariances[regime]), computed) : computed.map(() => []),
+    startFactor: origin.covariances
+      ? pick(startFactor(origin.covariances[regime]), computed)
+      : computed.map(() => []),
   }));
   const shape: SamplingShape = {
     lanes,
@@ -95,7 +97,11 @@ export function planDraws(source: Source, { lanes, precision }: Device): DrawPla
 }
 
 /** All that the program is told of each sample. Spare lanes take the samples that follow. */
-export function writeKeys(keys: Float64Array, { seed, purposes }: DrawPlan, { first, count, lanes }: Packs): void {
+export function writeKeys(
+  keys: Float64Array,
+  { seed, purposes }: DrawPlan,
+  { first, count, lanes }: Packs,
+): void {
   for (let slot = 0; slot < count * lanes; slot++) {
     let at = Math.floor(slot / lanes) * purposes.length * KEY_WORDS * lanes + (slot % lanes);
     for (const purpose of purposes) {

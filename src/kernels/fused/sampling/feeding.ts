@@ -38,14 +38,19 @@ export function feedPeriod(lane: Lane, item: Int): void {
   const [regimes, knowsRegimes] = [PASS.count('regimes'), PASS.count('knowsRegimes')];
   const { observations } = lane.truth(period);
   fill(lane, 'observations', plus(period, 1), PASS.count('observables'), (observable) =>
-    subtract(entry(observations, PASS.item('observed', observable)), load(lane.item('values', observableLayout, observable).centre)),
+    subtract(
+      entry(observations, PASS.item('observed', observable)),
+      load(lane.item('values', observableLayout, observable).centre),
+    ),
   );
   copy(lane, 'intercepts', period, PASS.count('interceptSize'), PASS.count('interceptsAt'));
 
   // A filter that knows the regimes is one whose chain is certain to follow their path.
   code.when(knowsRegimes, () => {
     const next = certainOf(lane, smaller(plus(period, 1), minus(PASS.count('length'), 1)));
-    code.loop(0, regimes, (from) => fill(lane, 'transitions', plus(times(period, regimes), from), regimes, next));
+    code.loop(0, regimes, (from) =>
+      fill(lane, 'transitions', plus(times(period, regimes), from), regimes, next),
+    );
   });
   code.when(times(not(knowsRegimes), plus(PASS.count('varyingTransition'), not(period))), () =>
     copy(lane, 'transitions', period, times(regimes, regimes), PASS.count('transitionsAt')),

@@ -47,7 +47,12 @@ export class Lane {
   }
 
   /** One of the records that follow one another from `offset` on. */
-  item<View>(name: SamplingMemory, layout: MemoryLayout<View, never>, index: Int = 0, offset: number = 0): View {
+  item<View>(
+    name: SamplingMemory,
+    layout: MemoryLayout<View, never>,
+    index: Int = 0,
+    offset: number = 0,
+  ): View {
     return layout.at(this.pointer(name, plus(times(index, layout.size), offset)));
   }
 

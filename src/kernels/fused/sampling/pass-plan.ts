@@ -29,16 +29,21 @@ function startsOf(lists: readonly ArrayLike<unknown>[]): number[] {
   return [0, ...lists.map(({ length }) => (end += length))];
 }
 
-export function planPass(
-  pass: SweepPass,
-  truth: SwitchingSystem,
-  device: Device,
-): PassPlan {
+export function planPass(pass: SweepPass, truth: SwitchingSystem, device: Device): PassPlan {
   const { system, length, estimates, variances, windows } = pass;
   const states = pass.states.map(({ believed }) => believed);
   const observations = new Float64Array(0);
   const filter = planTask(
-    { systems: [system], filter: pass.filter, samples: 1, length, observations, estimates, states, variances },
+    {
+      systems: [system],
+      filter: pass.filter,
+      samples: 1,
+      length,
+      observations,
+      estimates,
+      states,
+      variances,
+    },
     device,
   );
 
@@ -55,13 +60,19 @@ export function planPass(
   const starts = startsOf(parts);
   const values = new Float64Array(starts[parts.length]);
   parts.forEach((part, index) => values.set(part, starts[index]));
-  observables.write(values, 0, pass.observables.map((position, own) => ({ ...limits[position], centre: centres?.y[own] ?? 0 })));
+  observables.write(
+    values,
+    0,
+    pass.observables.map((position, own) => ({ ...limits[position], centre: centres?.y[own] ?? 0 })),
+  );
 
   const { result, estimate } = layoutsFor(filter.shape);
   const placesOf = (field: keyof typeof estimate.offsets): number[] =>
     estimates.map((_, index) => result.offsets.estimates + index * estimate.size + estimate.offsets[field]);
   const members = pass.chains.map(({ index, regimeOf }) =>
-    truth.chains[index].regimes.map((_, own) => indices(regimeOf.length).filter((joint) => regimeOf[joint] === own)),
+    truth.chains[index].regimes.map((_, own) =>
+      indices(regimeOf.length).filter((joint) => regimeOf[joint] === own),
+    ),
   );
   const table = PASS.write({
     length,
@@ -102,20 +113,33 @@ export function planPass(
     periods: Int32Array.from(windows.flatMap(({ from, to }) => sizes.map(() => to - from))),
     regimes: Int32Array.from(windows.flatMap(() => sizes)),
   };
-  return { filter, table, values, counts, sums: outcomeLayout.size + counts.periods.length * scoreLayout.size };
+  return {
+    filter,
+    table,
+    values,
+    counts,
+    sums: outcomeLayout.size + counts.periods.length * scoreLayout.size,
+  };
 }
 
 /** The filter's `parameters` memory for one pack: the only one that the sampling program does not fill. */
 export function parametersOf({ filter: { shape, values } }: PassPlan, lanes: number): RealArray {
   const { parameters } = values[0];
   const copies = shape.parametersPerLane ? lanes : 1;
-  const packed = new (shape.precision === 'float32' ? Float32Array : Float64Array)(parameters.length * copies);
+  const packed = new (shape.precision === 'float32' ? Float32Array : Float64Array)(
+    parameters.length * copies,
+  );
   for (let at = 0; at < packed.length; at++) packed[at] = parameters[Math.floor(at / copies)];
   return packed;
 }
 
 /** The output for the first `samples` lanes of some packs. */
-export function readSums(sums: Float64Array, plan: PassPlan, samples: number, lanes: number): GrowingPassOutput {
+export function readSums(
+  sums: Float64Array,
+  plan: PassPlan,
+  samples: number,
+  lanes: number,
+): GrowingPassOutput {
   const { periods, regimes } = plan.counts;
   const output = emptyPassOutput(samples, periods.length);
   const { squaredErrors, errors, hits } = output;

@@ -1,7 +1,27 @@
 // Holds a pass's estimates against the truth. `kernels/scoring.ts` does the same on the host.
-import { equals, larger, minus, plus, quotient, remainder, smaller, times, type Int } from '../../codegen/integers.js';
+import {
+  equals,
+  larger,
+  minus,
+  plus,
+  quotient,
+  remainder,
+  smaller,
+  times,
+  type Int,
+} from '../../codegen/integers.js';
 import { entry } from '../../codegen/matrices.js';
-import { add, less, load, maximum, multiply, select, subtract, toReal, type Real } from '../../codegen/reals.js';
+import {
+  add,
+  less,
+  load,
+  maximum,
+  multiply,
+  select,
+  subtract,
+  toReal,
+  type Real,
+} from '../../codegen/reals.js';
 import { INTERVAL_WIDTH } from '../../scoring.js';
 import type { Lane } from './lane.js';
 import { outcomeLayout, scoreLayout } from './shape.js';
@@ -20,7 +40,9 @@ const stateScores: ScorePeriod = (lane, state, estimate, period) => {
     code.real(lane.result(period, plus(PASS.item(field, estimate), state))),
   );
   const centre = load(lane.pointer('values', plus(PASS.count('centresAt'), state)));
-  const error = code.real(subtract(add(mean, centre), entry(lane.truth(period).states, PASS.item('recorded', state))));
+  const error = code.real(
+    subtract(add(mean, centre), entry(lane.truth(period).states, PASS.item('recorded', state))),
+  );
   const square = code.real(multiply(error, error));
   const isOutside = less(multiply(INTERVAL_WIDTH * INTERVAL_WIDTH, variance), square);
   // A variance that has overflowed leaves NaN, by which the host knows.
@@ -32,7 +54,9 @@ const stateScores: ScorePeriod = (lane, state, estimate, period) => {
 const chainScores: ScorePeriod = (lane, chain, estimate, period) => {
   const { code, shape } = lane;
   const first = code.integer(PASS.item('firstRegime', chain));
-  const truth = code.integer(PASS.item('trueRegime', plus(times(chain, shape.regimes), lane.trueRegime(period))));
+  const truth = code.integer(
+    PASS.item('trueRegime', plus(times(chain, shape.regimes), lane.trueRegime(period))),
+  );
   const [squaredErrors, errors, hits, highest] = [0, 0, 0, 0].map((start) => code.accumulator(start));
   code.loop(first, PASS.item('firstRegime', plus(chain, 1)), (regime) => {
     const probability = code.accumulator(0);

@@ -63,7 +63,11 @@ export const scoreLayout = recordLayout({
 });
 
 /** A pass's values begin with these for each observable: its limits of precision, and what the filter leaves out. */
-export const observableLayout = recordLayout({ largest: scalarLayout, farthest: scalarLayout, centre: scalarLayout });
+export const observableLayout = recordLayout({
+  largest: scalarLayout,
+  farthest: scalarLayout,
+  centre: scalarLayout,
+});
 
 const patternOf =
   (rows: readonly string[]): Pattern =>

@@ -45,7 +45,9 @@ export function startSample(lane: Lane): void {
   for (const [chain, stream] of chainStreams(lane).entries()) {
     const { size, stride } = shape.chains[chain];
     const row = plus(quotient(joint, stride), first);
-    joint = code.integer(plus(joint, times(drawRegime(code, stream.uniform(), model.firstRegimes, row, size), stride)));
+    joint = code.integer(
+      plus(joint, times(drawRegime(code, stream.uniform(), model.firstRegimes, row, size), stride)),
+    );
     first += shape.regimes / stride;
     stream.save();
   }
@@ -84,7 +86,12 @@ export function simulateSteps(lane: Lane): void {
   code.loop(launch.from, launch.to, (step) => {
     const isKept = code.integer(reaches(step, DRAW.count('burnIn')));
     const moves = code.integer(reaches(step, DRAW.count('firstMove')));
-    const scheduled = lane.item('values', layouts.scheduled, times(isKept, DRAW.count('scheduled')), layouts.model.size);
+    const scheduled = lane.item(
+      'values',
+      layouts.scheduled,
+      times(isKept, DRAW.count('scheduled')),
+      layouts.model.size,
+    );
     code.when(moves, () => code.updateInteger(joint, moveChains(lane, chains, scheduled.moves, joint)));
     const regime = code.register(joint);
     const { dynamics, measurement } = model.regimes(regime);
@@ -92,7 +99,12 @@ export function simulateSteps(lane: Lane): void {
 
     // α = c + T α + R η. The burn-in needs only the lagged states.
     const advance = (from: number, to: number): void =>
-      assign(code, rowsOf(current.state, from, to), rowsOf(c_alpha, from, to), product(rowsOf(dynamics, from, to), input));
+      assign(
+        code,
+        rowsOf(current.state, from, to),
+        rowsOf(c_alpha, from, to),
+        product(rowsOf(dynamics, from, to), input),
+      );
     code.when(moves, () => {
       assign(code, rowsOf(input, 0, lagged), rowsOf(current.state, 0, lagged));
       shocks.fillNormal(rowsOf(input, lagged, input.rows), model.ziggurat);
@@ -113,7 +125,12 @@ export function simulateSteps(lane: Lane): void {
   for (const stream of [shocks, errors, ...chains]) stream.save();
 }
 
-function record({ code, shape }: Lane, truth: ViewOf<SamplingLayouts['period']>, state: Matrix, regime: Int): void {
+function record(
+  { code, shape }: Lane,
+  truth: ViewOf<SamplingLayouts['period']>,
+  state: Matrix,
+  regime: Int,
+): void {
   shape.recorded.forEach((position, row) => code.store(truth.states.pointer(row, 0), entry(state, position)));
   code.store(truth.regime, toReal(regime));
 }

@@ -152,7 +152,9 @@ export class Stream {
     const { words } = this.state;
     const [lagged, oldest] = [LAG, 1].map((by) => code.integer(and(plus(position, by), STREAM_WORDS - 1)));
     const read = (at: Int): Int => code.truncate(entry(words, at));
-    const word = code.integer(xor(xorshift(code, read(lagged), 13, 15), xorshift(code, read(oldest), 17, 12)));
+    const word = code.integer(
+      xor(xorshift(code, read(lagged), 13, 15), xorshift(code, read(oldest), 17, 12)),
+    );
     code.store(words.pointer(oldest, 0), toReal(word));
     code.updateInteger(position, oldest);
     return word;
