@@ -9,6 +9,8 @@ import { loadModel } from '../models/load.js';
 import type { Model, ParameterValues } from '../models/model.js';
 import type { Vector } from '../numerics/linear-algebra.js';
 import { loadConfigData } from './config/data.js';
+import { inherit } from './config/inherit.js';
+import { checkDemeaned, inheritSample } from './config/inherited-data.js';
 import { readOrderings, readParameters, tidyName } from './config/parameters.js';
 import { readConfig, type Config } from './config/read.js';
 import { cutTable, planDating, readFilter, readShown, type DatingPlan } from './config/regimes.js';
@@ -45,9 +47,8 @@ function valueIn({ parameters }: Model, name: string): number {
   return Object.hasOwn(parameters, name) ? parameters[name] : NaN;
 }
 
-function readModel(config: Config): ExposedModel {
-  const { model: path, parameters = new Map<string, number>(), estimate } = config.settings;
-  const own = loadModel(findModel(path, config.folder), config.placeOf(['model']));
+function readModel(config: Config, own: Model): ExposedModel {
+  const { parameters = new Map<string, number>(), estimate } = config.settings;
   const change = (model: Model, name: string, value: number): Model =>
     model.with({ parameters: Object.fromEntries([[name, value]]) });
 
@@ -121,19 +122,21 @@ function listSearches({ settings }: Config, seed: number | string, count: number
   return Array.from({ length: count > 0 ? searches : 0 }, (_, index) => ({ ...shared, index }));
 }
 
-/** Reads a config, given as a path, a bundled name or an object, with its model and its data. */
+/** Reads a config, given as a path, a bundled name, an object or a .mod file, with its model and its data. */
 export async function planEstimation(
   source: string | EstimationConfig,
   options: PlanOptions = {},
 ): Promise<EstimationPlan> {
-  const config = readConfig(source);
+  const written = readConfig(source);
+  const named = loadModel(findModel(written.settings.model, written.folder), written.placeOf(['model']));
+  const { config, model: own, declared, notes } = inherit(written, named);
   const { settings } = config;
   const seed = options.seed ?? settings.seed;
   if (seed === '' || (typeof seed !== 'string' && !Number.isSafeInteger(seed))) {
     throw new InputError(`seed: expected a whole number or a word, but found ${quote(String(seed))}.`);
   }
   const parameters = readParameters(config);
-  const exposed = withFixedSolver(readModel(config), parameters);
+  const exposed = withFixedSolver(readModel(config, own), parameters);
   const { model } = exposed;
   const orderings = readOrderings(config, parameters);
   const filter = readFilter(config, ['filter'], model, settings.filter);
@@ -144,14 +147,18 @@ export async function planEstimation(
 
   const { signal, onWarning } = options;
   const columns = [...columnsOf(model), ...(settings.regimes.shade ? [settings.regimes.shade.series] : [])];
-  const table = await loadConfigData(config, { columns, signal, onWarning }, options.data);
-  const sample = cutTable(config, [], table, settings);
+  const loaded = await loadConfigData(config, { columns, signal, onWarning }, options.data, declared);
+  if (declared) checkDemeaned(model, declared);
+  const cut = declared ? inheritSample(config, model, loaded, declared) : { config, model, table: loaded };
+  const { table } = cut;
+  const sample = cutTable(config, [], table, cut.config.settings);
   const data = prepareData(model, sample);
   checkSample(config, model, sample, options);
   return {
     config,
     problem: {
       ...exposed,
+      model: cut.model,
       ...completeSpace({ parameters, orderings }, exposed),
       data,
       filter,
@@ -160,8 +167,8 @@ export async function planEstimation(
     seed,
     searches: listSearches(config, seed, parameters.length),
     comparisons,
-    dating: planDating(config, model, table, sample),
+    dating: planDating(cut.config, model, table, sample),
     inputs: [config.file ?? [], table.file ?? [], model.recipe.files.map(({ path }) => path)].flat(),
-    notes: [...model.notes, ...table.notes],
+    notes: [...notes, ...table.notes],
   };
 }

@@ -29,7 +29,7 @@ const DEFINITION_NAME = 'model definition';
 const DYNARE_EXTENSIONS = ['.mod', '.dyn'];
 const DATA_EXTENSIONS = ['.csv', '.tsv', '.xls', '.xlsx'];
 
-function isModFile(path: string): boolean {
+export function isModFile(path: string): boolean {
   return DYNARE_EXTENSIONS.includes(extname(path).toLowerCase());
 }
 

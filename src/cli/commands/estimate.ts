@@ -11,7 +11,8 @@ export const estimateCommand: Command = (parser, terminal) =>
         .positional('config', {
           type: 'string',
           demandOption: true,
-          describe: 'An estimation config, or a bundled one such as paper/us-estimation',
+          describe:
+            'An estimation config, a .mod file with its estimation, or a bundled config such as paper/us-estimation',
         })
         .options({
           data: pathOption(
@@ -28,6 +29,7 @@ export const estimateCommand: Command = (parser, terminal) =>
           ...engineOptions,
         })
         .example('$0 estimate estimation.yaml --out estimates', 'a report, and a model file to filter with')
+        .example('$0 estimate fs2000.mod', "with the file's own priors, data and options")
         .example('$0 estimate paper/us-regimes --data downloads', "the paper's figure of US regimes"),
     async (options) => {
       const { handleEstimate } = await import('../handlers/estimate.js');

@@ -7,13 +7,15 @@ import { readYamlFile } from '../../runtime/config/yaml-file.js';
 import { sourceDefinitionSchema, type SourceDefinition } from '../../data/source-schema.js';
 import { loadData, loadDataSource } from '../../data/sources/source.js';
 import type { DataTable } from '../../data/table.js';
+import type { DeclaredEstimation } from '../../models/declared-estimation.js';
+import { declaredSource } from './inherited-data.js';
 import type { Config } from './read.js';
 
 const SOURCE_FILE = /\.(ya?ml|json)$/i;
 
 /** The config's data source written out, wherever it stands. */
 function definitionOf({ settings, folder, placeOf }: Config): { source: SourceDefinition; placeOf: PlaceOf } {
-  const { data } = settings;
+  const { data = {} } = settings;
   const inConfig: PlaceOf = (keyPath) => placeOf(['data', ...keyPath]);
   if (typeof data !== 'string') return { source: data, placeOf: inConfig };
   if (!SOURCE_FILE.test(data)) return { source: {}, placeOf: inConfig };
@@ -22,17 +24,22 @@ function definitionOf({ settings, folder, placeOf }: Config): { source: SourceDe
 }
 
 /**
- * The config's data. With `path`, the same series are made from that folder of downloads or that file, and
+ * The config's data, or else those that it inherits. With `path`, the same series are made from that folder of downloads or that file, and
  * nothing is downloaded; a data-source file there replaces the config's altogether.
  */
 export async function loadConfigData(
   config: Config,
   options: Monitoring & { readonly columns: readonly string[] },
   path?: string,
+  declared?: DeclaredEstimation,
 ): Promise<DataTable> {
+  const { data } = config.settings;
   if (path === undefined) {
+    if (data === undefined && declared)
+      return loadDataSource(declaredSource(declared), '.', { ...options, placeOf: () => declared.place });
+    if (data === undefined) throw new InputError('the key "data" is missing.', config.placeOf([]));
     const placeOf: PlaceOf = (keyPath) => config.placeOf(['data', ...keyPath]);
-    return loadDataSource(config.settings.data, config.folder, { ...options, placeOf });
+    return loadDataSource(data, config.folder, { ...options, placeOf });
   }
   if (!existsSync(path))
     throw new InputError(`cannot read the data in ${path}: there is no such file or folder.`);

@@ -2,7 +2,7 @@
 import { InputError } from '../../runtime/errors.js';
 import { quote, unknownName } from '../../runtime/names.js';
 import type { EstimatedParameter, Ordering } from '../parameters.js';
-import { createPrior, uniformPrior, type Interval, type Prior } from '../priors/priors.js';
+import { createPrior, isOnHalfLine, uniformPrior, type Interval, type Prior } from '../priors/priors.js';
 import { coordinateFor } from '../optimisers/coordinates.js';
 import type { Config } from './read.js';
 import { MAX_ESTIMATED, type ParameterSettings } from './schema.js';
@@ -19,11 +19,13 @@ export function tidyName(name: string): string {
 }
 
 function readPrior(settings: ParameterSettings): Prior | undefined {
-  const { prior: family, mean, sd, support, lower, upper } = settings;
+  const { prior: family, mean, sd, support, shift, lower, upper } = settings;
   const hasMoments = mean !== undefined || sd !== undefined;
   if (support && family !== 'beta') {
     throw new InputError('only a beta prior takes "support". To bound another, use "lower" and "upper".');
   }
+  if (shift !== undefined && !(family && isOnHalfLine(family)))
+    throw new InputError('only a gamma, inverse gamma or Weibull prior takes "shift".');
   if (support && support[0] >= support[1]) throw new InputError('"support" must run from low to high.');
   if (family === undefined) {
     if (hasMoments) throw new InputError('"mean" and "sd" describe a prior: name it, as in "prior: normal".');
@@ -39,7 +41,10 @@ function readPrior(settings: ParameterSettings): Prior | undefined {
     const otherWay = family === 'uniform' ? ', or else "lower" and "upper"' : '';
     throw new InputError(`the ${family} prior needs "mean" and "sd"${otherWay}.`);
   }
-  return createPrior({ family, mean, sd: sd === 'inf' ? Infinity : sd }, support as Interval | undefined);
+  return createPrior(
+    { family, mean, sd: sd === 'inf' ? Infinity : sd },
+    shift ? [shift, Infinity] : (support as Interval | undefined),
+  );
 }
 
 function isComputable(parameter: EstimatedParameter): boolean {

@@ -4,6 +4,7 @@ import { InputError } from '../../runtime/errors.js';
 import { describeKeyPath, isMapping, validateValue } from '../../runtime/config/validation.js';
 import type { KeyPath, PlaceOf } from '../../runtime/config/validation.js';
 import { readYamlFile } from '../../runtime/config/yaml-file.js';
+import { isModFile } from '../../models/load.js';
 import { estimationSchema, type EstimationConfig, type Settings } from './schema.js';
 
 /** An estimation config that still knows where each value was written. */
@@ -14,12 +15,18 @@ export interface Config {
   readonly folder: string;
   readonly settings: Settings;
   readonly placeOf: PlaceOf;
+  /** Whether the key is written, and does not merely have its default. */
+  readonly has: (key: keyof Settings) => boolean;
   refuse(keyPath: KeyPath, reason: string): never;
   /** Runs a check that knows nothing of configs, and puts its refusal at this key. */
   at<Result>(keyPath: KeyPath, check: () => Result): Result;
 }
 
-function readSettings(path: string): Pick<Config, 'settings' | 'placeOf'> {
+type Written = Pick<Config, 'settings' | 'placeOf' | 'has'>;
+
+function readSettings(path: string): Written {
+  // A file of equations is the config that inherits everything from it.
+  if (isModFile(path)) return checkSettings({ model: `./${basename(path)}`, inherit: true }, path);
   const { value, placeOf, validate } = readYamlFile(path);
   const has = (key: string): boolean => isMapping(value) && Object.hasOwn(value, key);
   if (!has('model') && (has('matrices') || has('equations'))) {
@@ -28,28 +35,32 @@ function readSettings(path: string): Pick<Config, 'settings' | 'placeOf'> {
   if (has('model') && !has('data') && ['samples', 'lengths', 'filters'].some(has)) {
     throw new InputError('this config describes an experiment. Start it with "regimelab run".', placeOf([]));
   }
-  return { settings: validate(estimationSchema), placeOf };
+  return { settings: validate(estimationSchema), placeOf, has };
 }
 
-function checkSettings(given: EstimationConfig): Pick<Config, 'settings' | 'placeOf'> {
-  const placeOf: PlaceOf = () => ({ file: 'config' });
-  return { settings: validateValue(given, estimationSchema, placeOf), placeOf };
+function checkSettings(given: EstimationConfig, file: string = 'config'): Written {
+  const placeOf: PlaceOf = () => ({ file });
+  const settings = validateValue(given, estimationSchema, placeOf);
+  return { settings, placeOf, has: (key) => given[key] !== undefined };
 }
 
 /** Reads a file, a bundled config by its name, or an object whose paths start at the current folder. */
 export function readConfig(source: string | EstimationConfig): Config {
   const file = typeof source === 'string' ? findConfig(source) : undefined;
-  const { settings, placeOf } =
-    file === undefined ? checkSettings(source as EstimationConfig) : readSettings(file);
-  const refuse: Config['refuse'] = (keyPath, reason) => {
-    throw new InputError(`${describeKeyPath(keyPath)}: ${reason}`, placeOf(keyPath));
-  };
-  return {
+  return configOf({
     name: file === undefined ? 'estimation' : basename(file, extname(file)),
     file,
     folder: file === undefined ? '.' : dirname(file),
-    settings,
-    placeOf,
+    ...(file === undefined ? checkSettings(source as EstimationConfig) : readSettings(file)),
+  });
+}
+
+export function configOf(parts: Omit<Config, 'refuse' | 'at'>): Config {
+  const refuse: Config['refuse'] = (keyPath, reason) => {
+    throw new InputError(`${describeKeyPath(keyPath)}: ${reason}`, parts.placeOf(keyPath));
+  };
+  return {
+    ...parts,
     refuse,
     at(keyPath, check) {
       try {

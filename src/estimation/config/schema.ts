@@ -25,6 +25,10 @@ const estimated = z.strictObject({
   mean: z.number().optional().describe('Of the prior.'),
   sd: spread.optional().describe('Of the prior. An inverse gamma may have inf.'),
   support: z.array(z.number()).min(2).max(2).optional().describe('Stretches a beta prior from [0, 1].'),
+  shift: z
+    .number()
+    .optional()
+    .describe('Moves the lower end of a gamma, inverse gamma or Weibull prior from 0.'),
   lower: z.number().optional().describe('A bound. It cuts the prior off, and does not rescale it.'),
   upper: z.number().optional().describe('A bound. It cuts the prior off, and does not rescale it.'),
   start: z.number().optional().describe('A guess for the first search to begin with.'),
@@ -67,7 +71,11 @@ export const estimationSchema = z
     description: z.string().optional(),
     model: text.describe('A model file, or a bundled model.'),
     parameters: namedMap(z.number()).optional().describe("Fixed values, in place of the model's own."),
-    data: dataSourceSchema.describe('A data file, a data-source file, or a source written out.'),
+    inherit: z
+      .boolean()
+      .optional()
+      .describe("Take priors, data and options from the model's .mod file. Default: only without data."),
+    data: dataSourceSchema.optional().describe('A data file, a data-source file, or a source written out.'),
     from: period.optional().describe('The first period to estimate on.'),
     to: period.optional().describe('The last period to estimate on.'),
     filter: text.optional().meta({ default: 'imm(1)', description: `${listFilters('data')}.` }),

@@ -19,13 +19,36 @@ function overridesOf(document: Branch, chain: string, regime: string): Branch {
   return branchAt(document, 'chains', chain, 'regimes', regime);
 }
 
+/** With its chain's name, where another chain has a regime of the same name. */
+function labelOf(chains: Model['chains'], chain: string, regime: string): string {
+  return chains.filter((other) => other.regimes.includes(regime)).length > 1 ? `${chain}.${regime}` : regime;
+}
+
+/** Where every regime of a chain replaces the parameter: those that give it a number, by their estimated names. */
+export function regimeValuesOf({ chains, recipe }: Model, name: string): Map<string, number> | undefined {
+  const document = documentOf(recipe);
+  for (const { name: chain, regimes } of chains) {
+    const written = regimes.map((regime) => overridesOf(document, chain, regime).get(name));
+    const isKept = (value: unknown): boolean =>
+      value === undefined || (typeof value === 'string' && value.split(/[^\p{L}\p{N}_]+/u).includes(name));
+    if (written.some(isKept)) continue;
+    return new Map(
+      written.flatMap((value, at) =>
+        typeof value === 'number'
+          ? [[tidyName(`${name}(${labelOf(chains, chain, regimes[at])})`), value] as const]
+          : [],
+      ),
+    );
+  }
+  return undefined;
+}
+
 function listTargets({ parameters, chains }: Model, document: Branch): Map<string, Target> {
   const targets = new Map<string, Target>();
   for (const parameter of Object.keys(parameters)) targets.set(parameter, { kind: 'common', parameter });
   for (const { name: chain, regimes } of chains) {
     for (const [from, regime] of regimes.entries()) {
-      const isShared = chains.filter((other) => other.regimes.includes(regime)).length > 1;
-      const label = isShared ? `${chain}.${regime}` : regime;
+      const label = labelOf(chains, chain, regime);
       const own = [...overridesOf(document, chain, regime)].filter(([, value]) => !Array.isArray(value));
       for (const parameter of [...Object.keys(parameters), ...own.map(([name]) => name)]) {
         targets.set(tidyName(`${parameter}(${label})`), { kind: 'regime', parameter, chain, regime });

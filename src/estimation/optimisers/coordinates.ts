@@ -35,10 +35,18 @@ function linear(centre: number, spread: number): Link {
   return { centre, spread, reach: LINEAR_REACH * spread, forward: same, backward: same, slopeAt: () => 1 };
 }
 
-function logarithmic(mean: number, sd: number): Link {
-  const spread = Math.min(Math.sqrt(Math.log1p((sd / mean) ** 2)), WIDEST_LOG_SPREAD);
-  const slopeAt = (value: number): number => value;
-  return { centre: Math.log(mean), spread, reach: LOG_REACH, forward: Math.log, backward: Math.exp, slopeAt };
+function logarithmic(mean: number, sd: number, from: number): Link {
+  const spread = Math.min(Math.sqrt(Math.log1p((sd / (mean - from)) ** 2)), WIDEST_LOG_SPREAD);
+  const forward = (value: number): number => Math.log(value - from);
+  const backward = (linked: number): number => from + Math.exp(linked);
+  return {
+    centre: forward(mean),
+    spread,
+    reach: LOG_REACH,
+    forward,
+    backward,
+    slopeAt: (value) => value - from,
+  };
 }
 
 function logit(mean: number, sd: number, from: number, to: number): Link {
@@ -53,7 +61,7 @@ function linkFor({ prior, lower, upper }: EstimatedParameter): Link {
     return linear((lower + upper) / 2, (upper - lower) / Math.sqrt(12));
   const { family, mean, sd, support, vanishes } = prior;
   if (family === 'normal' || !vanishes) return linear(mean, sd);
-  return family === 'beta' ? logit(mean, sd, ...support) : logarithmic(mean, sd);
+  return family === 'beta' ? logit(mean, sd, ...support) : logarithmic(mean, sd, support[0]);
 }
 
 export const clamp = (value: number, lower: number, upper: number): number =>

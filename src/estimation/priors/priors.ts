@@ -10,6 +10,7 @@ export const PRIOR_FAMILIES = [
   'inverse-gamma',
   'inverse-gamma-2',
   'uniform',
+  'weibull',
 ] as const;
 export type PriorFamily = (typeof PRIOR_FAMILIES)[number];
 export type Interval = readonly [number, number];
@@ -115,6 +116,23 @@ function inverseGammaOfVariance(mean: number, sd: number): Shape {
   return inverseChiSquared(2 * mean * (1 + ratio), 2 * (2 + ratio), 1);
 }
 
+/** The ratio of the second moment to the squared mean falls as the shape k grows, and bisection solves it for k. */
+function weibull(mean: number, sd: number): Shape {
+  let [low, high] = [1e-2, 1e8];
+  for (let halving = 0; halving < 70; halving++) {
+    const middle = Math.sqrt(low * high);
+    if (logGamma(1 + 2 / middle) - 2 * logGamma(1 + 1 / middle) > Math.log1p((sd / mean) ** 2)) low = middle;
+    else high = middle;
+  }
+  const [k, scale] = [high, mean / Math.exp(logGamma(1 + 1 / high))];
+  return {
+    support: POSITIVE,
+    vanishes: k > ABOVE_ONE,
+    logDensity: (value) =>
+      value > 0 ? Math.log(k / scale) + (k - 1) * Math.log(value / scale) - (value / scale) ** k : -Infinity,
+  };
+}
+
 function uniform(mean: number, sd: number, given?: Interval): Shape {
   const support = given ?? [mean - Math.sqrt(3) * sd, mean + Math.sqrt(3) * sd];
   const [from, to] = support;
@@ -132,17 +150,30 @@ const SHAPES: Record<PriorFamily, (mean: number, sd: number, support?: Interval)
   'inverse-gamma': inverseGamma,
   'inverse-gamma-2': inverseGammaOfVariance,
   uniform,
+  weibull,
 };
 
-/** Refuses moments that the family cannot have. `support` stretches a beta prior. */
+export const isOnHalfLine = (family: PriorFamily): boolean =>
+  family.includes('gamma') || family === 'weibull';
+
+/** Refuses moments that the family cannot have. `support` stretches a beta prior, and shifts one on a half-line. */
 export function createPrior({ family, mean, sd }: PriorMoments, support?: Interval): Prior {
   if (sd === Infinity && !family.startsWith('inverse-gamma')) {
     throw new InputError(`a ${family} prior needs a finite sd.`);
   }
-  if (family.includes('gamma') && mean <= 0) {
-    throw new InputError(`the ${family} prior needs a mean above 0, but found ${mean}.`);
-  }
-  return { family, mean, sd, ...SHAPES[family](mean, sd, support) };
+  if (!isOnHalfLine(family)) return { family, mean, sd, ...SHAPES[family](mean, sd, support) };
+  const [shift] = support ?? POSITIVE;
+  if (mean <= shift)
+    throw new InputError(`the ${family} prior needs a mean above ${shift}, but found ${mean}.`);
+  const { vanishes, logDensity } = SHAPES[family](mean - shift, sd);
+  return {
+    family,
+    mean,
+    sd,
+    support: [shift, Infinity],
+    vanishes,
+    logDensity: (value) => logDensity(value - shift),
+  };
 }
 
 export function uniformPrior([from, to]: Interval): Prior {
