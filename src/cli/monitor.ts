@@ -1,5 +1,7 @@
 import type { Monitoring } from '../runtime/progress.js';
-import { describeEngine, openEngine } from '../kernels/selection/choose.js';
+import type { Job } from '../kernels/selection/job.js';
+import { describeEngine } from '../kernels/selection/openers.js';
+import { usingEngine } from '../kernels/selection/using-engine.js';
 import type { Engine, EngineOptions } from '../kernels/engine.js';
 import { progressBar, progressLog } from './progress.js';
 import type { Terminal } from './terminal.js';
@@ -8,19 +10,21 @@ export function warn(terminal: Terminal, message: string): void {
   terminal.stderr.write(`warning: ${message}\n`);
 }
 
-/** Opens the engine, says which it is, and closes it when the work ends. */
-export async function withEngine<Result>(
-  options: EngineOptions,
+/** Opens the engine, says which it is, and closes it when the work ends. The work may begin again on another. */
+export function withEngine<Result>(
+  { job, ...options }: EngineOptions & { readonly job?: Job },
   terminal: Terminal,
   work: (engine: Engine) => Promise<Result>,
 ): Promise<Result> {
-  const engine = await openEngine(options);
-  try {
+  const announced = (engine: Engine): Promise<Result> => {
     terminal.stderr.write(`Engine: ${describeEngine(engine.info)}\n`);
-    return await work(engine);
-  } finally {
-    await engine.close();
-  }
+    return work(engine);
+  };
+  return usingEngine(options, announced, {
+    job,
+    signal: terminal.signal,
+    onWarning: (message) => warn(terminal, message),
+  });
 }
 
 /** Shows the work's progress, with the time left, and its warnings on standard error. */

@@ -1,6 +1,7 @@
 import { InputError } from '../runtime/errors.js';
 import { MAX_THREADS } from '../runtime/threads.js';
 import { ENGINE_NAMES } from '../kernels/engine.js';
+import { PRECISIONS } from '../kernels/precision.js';
 
 export interface ParsedOption<Value> {
   readonly describe: string;
@@ -75,5 +76,6 @@ export const modelPositional = {
 /** What every command that computes takes. */
 export const engineOptions = {
   engine: choiceOption('Where to compute (default: auto)', ['auto', ...ENGINE_NAMES] as const),
+  precision: choiceOption('The arithmetic (default: float64)', PRECISIONS),
   threads: wholeNumberOption('threads', 'Processor threads (default: all)', { most: MAX_THREADS }),
 };

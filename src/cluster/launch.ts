@@ -12,6 +12,7 @@ import { shardFolder, shardRange } from '../experiments/shards.js';
 import { checkRunFolder, holdsResults, OVERWRITE_HINT } from '../experiments/storage/claim.js';
 import { checkResultsFolder } from '../experiments/storage/results-folder.js';
 import type { EngineOptions } from '../kernels/engine.js';
+import { defaultPrecision } from '../kernels/precision.js';
 import { checkResources, type Resources } from './resources.js';
 import type { Launch } from './scripts.js';
 import {
@@ -31,8 +32,9 @@ export interface SubmitOptions extends ConfigOverrides, Resources, Omit<Monitori
   readonly shards?: number;
   /** The folder for the results. Default: `runs/NAME`. */
   readonly out?: string;
-  /** Default `auto`: the GPU where Slurm gave the task one, else `wasm`. */
+  /** Default `auto`, which takes a GPU only where Slurm gave the task one. */
   readonly engine?: EngineOptions['engine'];
+  readonly precision?: EngineOptions['precision'];
   /** Replace another run that the folder holds. */
   readonly overwrite?: boolean;
   /** The words that start regimelab on a node. Default: this Node and this package, by their full paths. */
@@ -64,7 +66,8 @@ export function planLaunch(config: string, options: SubmitOptions): Launch {
     checkRunFolder(shardFolder(shardsFolder(folder), { index, count: shards }), plan, { isShard: true });
   }
 
-  const run = { fingerprint: plan.fingerprint, samples: plan.samples, shards };
+  const { precision = defaultPrecision(options.engine) } = options;
+  const run = { fingerprint: plan.fingerprint, samples: plan.samples, shards, precision };
   return {
     submission: { ...run, replaces: mayReplace(folder, run, earlier, options) },
     folder: resolve(folder),
@@ -74,6 +77,7 @@ export function planLaunch(config: string, options: SubmitOptions): Launch {
       resolve(findConfig(config)),
       ...(options.seed === undefined ? [] : [`--seed=${options.seed}`]),
       ...(options.set ?? []).map((setting) => `--set=${setting}`),
+      ...(options.precision === undefined ? [] : [`--precision=${options.precision}`]),
     ],
     engine: options.engine,
     resources: options,

@@ -38,7 +38,7 @@ export interface JobScript {
 }
 
 // Without a GPU of its own, `auto` must not take one that the node has for other jobs.
-const AUTO_ENGINE = 'if [[ -n ${SLURM_JOB_GPUS:-} ]]; then engine=auto; else engine=wasm; fi';
+const OWN_GPU_ONLY = '[[ -n ${SLURM_JOB_GPUS:-} ]] || export REGIMELAB_AUTO_ENGINES=wasm,native';
 
 const shellWords = (words: readonly string[]): string => words.map(shellWord).join(' ');
 
@@ -70,10 +70,10 @@ export function shardsScript(launch: Launch, indices: readonly number[]): JobScr
   ];
   return script(launch, SHARDS_SCRIPT, options, [
     'threads=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}',
-    engine === 'auto' ? AUTO_ENGINE : `engine=${shellWord(engine)}`,
+    ...(engine === 'auto' ? [OWN_GPU_ONLY] : []),
     execute(launch, [
       `run ${shellWords(experiment)} --samples ${samples} --fingerprint ${fingerprint}`,
-      `--shard "$SLURM_ARRAY_TASK_ID/${shards}" --engine "$engine" --threads "$threads"`,
+      `--shard "$SLURM_ARRAY_TASK_ID/${shards}" --engine ${shellWord(engine)} --threads "$threads"`,
       // The folder is this task's own. It keeps this run's batches, and drops those of another engine.
       `--out ${shellWord(shardsFolder(folder))}/"shard-$SLURM_ARRAY_TASK_ID-of-${shards}" --overwrite`,
     ]),

@@ -69,6 +69,6 @@ function isMerged(folder: string, submission: Submission): boolean {
   if (![MANIFEST_FILE, RESULTS_FILE, 'report.md'].every((name) => existsSync(join(folder, name)))) {
     return false;
   }
-  const { fingerprint, samples, shards = 0 } = readManifest(folder);
-  return difference(submission, { fingerprint, samples, shards }) === undefined;
+  const { fingerprint, samples, shards = 0, precision } = readManifest(folder);
+  return difference(submission, { fingerprint, samples, shards, precision }) === undefined;
 }

@@ -4,11 +4,14 @@ import { readTextFile } from '../runtime/files/files.js';
 import { realPath } from '../runtime/files/ownership.js';
 import { fingerprint } from '../runtime/fingerprint.js';
 import { unseal } from '../runtime/config/stored.js';
+import type { Precision } from '../kernels/precision.js';
 
 export interface ShardedRun {
   readonly fingerprint: string;
   readonly samples: number;
   readonly shards: number;
+  /** Version 0.1.0 did not record it. */
+  readonly precision?: Precision;
 }
 
 /** The run that a folder's jobs compute. It holds no job ids: Slurm gives those out again. */
@@ -40,6 +43,8 @@ export function readSubmission(folder: string): Submission | undefined {
 export function difference(earlier: ShardedRun, later: ShardedRun): string | undefined {
   if (earlier.fingerprint !== later.fingerprint) return 'another config, model, seed or version';
   if (earlier.samples !== later.samples) return `${earlier.samples} samples, not ${later.samples}`;
+  if ((earlier.precision ?? later.precision) !== later.precision)
+    return `${earlier.precision} arithmetic, not ${later.precision}`;
   return earlier.shards === later.shards ? undefined : `${earlier.shards} shards, not ${later.shards}`;
 }
 

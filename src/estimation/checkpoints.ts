@@ -23,7 +23,7 @@ export function checkpointPath(
 ): string {
   const observations = checksum(new Uint8Array(data.observations.slice().buffer));
   const key = fingerprint([
-    [packageVersion(), engine.name, engine.gpu],
+    [packageVersion(), engine.name, engine.gpu, engine.precision],
     [model.recipe.files.map(({ text }) => text), model.recipe.changes],
     [observations, data.regressors, filter, skip],
     [parameters, orderings, { ...settings, seed: String(settings.seed) }],

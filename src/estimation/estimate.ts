@@ -1,8 +1,8 @@
 import { throwIfCancelled } from '../runtime/errors.js';
 import { withFolderLock } from '../runtime/files/lock.js';
 import { forOneSeries, openEngine } from '../kernels/selection/choose.js';
-import type { Engine } from '../kernels/engine.js';
-import { usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
+import type { Engine, EngineOptions } from '../kernels/engine.js';
+import { givenEngine, usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
 import type { EstimationConfig } from './config/schema.js';
 import { checkFolder, writeEstimation } from './export.js';
 import { planEstimation, type EstimationPlan, type PlanOptions } from './plan.js';
@@ -64,9 +64,9 @@ export async function openPosterior(
   options: PosteriorOptions = {},
 ): Promise<Posterior> {
   const { problem } = await planEstimation(config, options);
-  const { engine: given, threads, signal } = options;
-  const engine =
-    typeof given === 'object' ? given : await openEngine(forOneSeries({ engine: given, threads }));
+  const { threads, signal } = options;
+  const given = givenEngine(options);
+  const engine = given ?? (await openEngine(forOneSeries(options as EngineOptions)));
   const posterior = createPosterior(problem, engine, { threads: threads ?? engine.info.threads, signal });
   return engine === given
     ? posterior

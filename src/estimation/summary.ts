@@ -83,7 +83,7 @@ function searchWarnings(
       `The polish ran out of steps before it converged, in search ${numbers}. Raise search.polish.`,
     ended.length > 0 &&
       precision === 'float32' &&
-      'This engine computes in float32, so the mode and its standard errors are rough. Use wasm or opencl.',
+      'This engine computes in float32, so the mode and its standard errors are rough. Use float64.',
   ].filter((warning) => warning !== false);
 }
 

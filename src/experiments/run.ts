@@ -1,8 +1,10 @@
 import type { Monitoring } from '../runtime/progress.js';
 import type { Engine } from '../kernels/engine.js';
+import { jobOf, type Job } from '../kernels/selection/job.js';
 import { usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
 import { computePaths } from './computing/paths.js';
 import { computeBatches, type ComputeOptions } from './computing/pipeline.js';
+import { requestFor } from './computing/scoring.js';
 import { loadConfig, type ConfigOverrides } from './config/read.js';
 import type { ExperimentConfig } from './config/schema.js';
 import { createManifest, portableWarnings } from './manifest.js';
@@ -12,6 +14,20 @@ import { summarise } from './statistics/summarise.js';
 import { Tally } from './statistics/tally.js';
 
 export interface ExperimentOptions extends ConfigOverrides, Monitoring, EngineChoice {}
+
+/** Of all their samples, so that `auto` chooses for a shard as it does for the whole run. */
+export function jobOfPlans(plans: readonly Plan[]): Job {
+  return jobOf(
+    plans.flatMap((plan) =>
+      plan.passes.map((pass) => ({
+        source: pass.calibration.source,
+        first: 0,
+        samples: plan.samples,
+        passes: [requestFor(plan, pass, [])],
+      })),
+    ),
+  );
+}
 
 export async function runPlan(
   plan: Plan,
@@ -39,5 +55,9 @@ export async function runExperiment(
   const plan = planExperiment(loadConfig(config, options));
   for (const warning of plan.warnings) onWarning?.(warning);
 
-  return usingEngine(options, (engine) => runPlan(plan, engine, { onProgress, onWarning, signal }));
+  return usingEngine(options, (engine) => runPlan(plan, engine, { onProgress, onWarning, signal }), {
+    job: jobOfPlans([plan]),
+    onWarning,
+    signal,
+  });
 }

@@ -6,6 +6,7 @@ import { writeOutputs } from '../runtime/files/outputs.js';
 import { counted, quote } from '../runtime/names.js';
 import { seal, unseal } from '../runtime/config/stored.js';
 import type { Engine } from '../kernels/engine.js';
+import type { Precision } from '../kernels/precision.js';
 import { clipBatch, describeRange, type Batch } from './batch.js';
 import { computePaths } from './computing/paths.js';
 import { computeBatches, type ComputeOptions } from './computing/pipeline.js';
@@ -78,7 +79,7 @@ export async function* readShardBatches(
   folder: string,
   { shard, manifest }: ShardRecord,
 ): AsyncGenerator<Batch> {
-  const store = new BatchStore(folder, manifest.fingerprint, manifest.engine);
+  const store = new BatchStore(folder, manifest.fingerprint, manifest.engine, manifest.precision);
   for (const piece of coverRange(shardRange(shard, manifest.samples), await store.list())) {
     if (!piece.saved) {
       throw new InputError(`${folder} has lost ${describeRange(piece)}. Run the shard again.`);
@@ -90,7 +91,7 @@ export async function* readShardBatches(
 /** Whether the folder holds a whole, undamaged shard; if `expected` is given, that shard of that plan. */
 export async function isShardFinished(
   folder: string,
-  expected?: { plan: Pick<Plan, 'fingerprint' | 'samples'>; shard: Shard },
+  expected?: { plan: Pick<Plan, 'fingerprint' | 'samples'> & { precision?: Precision }; shard: Shard },
 ): Promise<boolean> {
   try {
     const record = readShardRecord(folder);
@@ -99,6 +100,7 @@ export async function isShardFinished(
     if (expected && summary(expected.shard, expected.plan) !== summary(record.shard, record.manifest)) {
       return false;
     }
+    if ((expected?.plan.precision ?? record.manifest.precision) !== record.manifest.precision) return false;
     const { from, to } = shardRange(record.shard, record.manifest.samples);
     let sound = 0;
     for await (const batch of readShardBatches(folder, record)) sound += batch.to - batch.from;

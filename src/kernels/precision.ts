@@ -1,6 +1,10 @@
 export const PRECISIONS = ['float64', 'float32'] as const;
 export type Precision = (typeof PRECISIONS)[number];
 
+/** The one that an engine has unless another is asked for. */
+export const defaultPrecision = (engine: string = 'auto'): Precision =>
+  engine === 'tensor' ? 'float32' : 'float64';
+
 export type RealArray = Float64Array | Float32Array;
 
 /** An IEEE 754 format. */

@@ -53,19 +53,34 @@ describeWith(bash, 'the scripts, run by a shell', () => {
     expect(wordsOf(shards, { SLURM_ARRAY_TASK_ID: '2' })).toEqual([
       ...['run', config, '--seed=-3', `--set=${set[0]}`, '--samples', '10'],
       ...['--fingerprint', expect.stringMatching(/^[0-9a-f]{16}$/), '--shard', '2/2'],
-      ...['--engine', 'wasm', '--threads', '1', '--out', folders[1], '--overwrite'],
+      ...['--engine', 'auto', '--threads', '1', '--out', folders[1], '--overwrite'],
     ]);
     expect(wordsOf(merge)).toEqual(['merge', ...folders, '--out', out]);
   });
 
   it.each([
-    [undefined, { SLURM_CPUS_PER_TASK: '6', SLURM_CPUS_ON_NODE: '8' }, '--engine wasm --threads 6'],
+    [undefined, { SLURM_CPUS_PER_TASK: '6', SLURM_CPUS_ON_NODE: '8' }, '--engine auto --threads 6'],
     [undefined, { SLURM_CPUS_ON_NODE: '8', SLURM_JOB_GPUS: '0' }, '--engine auto --threads 8'],
     ['opencl', {}, '--engine opencl --threads 1'],
   ])('with engine %s and the grant %j use %s', (engine, grant, words) => {
     const { config, out } = study();
     launch(submissionScript(config, { shards: 1, out, engine, command: PRINT_WORDS }));
     expect(wordsOf(join(out, 'slurm/shards.sh'), grant).join(' ')).toContain(words);
+  });
+
+  it('keep auto from a GPU that Slurm has not given the task', () => {
+    const { config, out } = study();
+    const command = ['bash', '-c', 'printf "%s\\0" "$REGIMELAB_AUTO_ENGINES"'];
+    launch(submissionScript(config, { shards: 1, out, command }));
+    expect(wordsOf(join(out, 'slurm/shards.sh'))).toEqual(['wasm,native']);
+    expect(wordsOf(join(out, 'slurm/shards.sh'), { SLURM_JOB_GPUS: '0' })).toEqual(['']);
+  });
+
+  it('pass the precision on, and refuse another later', () => {
+    const { config, out } = study();
+    launch(submissionScript(config, { shards: 1, out, precision: 'float32', command: PRINT_WORDS }));
+    expect(wordsOf(join(out, 'slurm/shards.sh'))).toContain('--precision=float32');
+    expect(() => submissionScript(config, { out })).toThrow('a run with float32 arithmetic, not float64');
   });
 
   it('record the run, so that an edited model is refused later', async () => {

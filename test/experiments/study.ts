@@ -4,7 +4,8 @@ import { parse } from 'csv-parse/sync';
 import { vi } from 'vitest';
 import { stringify } from 'yaml';
 import { runExperiment } from '../../src/experiments/run.js';
-import { openEngine, OPENERS } from '../../src/kernels/selection/choose.js';
+import { openEngine } from '../../src/kernels/selection/choose.js';
+import { OPENERS } from '../../src/kernels/selection/openers.js';
 import { regimelab } from '../support/cli.js';
 import { scratchFolder } from '../support/folders.js';
 

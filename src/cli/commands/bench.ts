@@ -21,7 +21,7 @@ export const benchCommand: Command = (parser, terminal) =>
             describe: 'Alternate with statsmodels and the C yardstick, where they are found',
           },
           table: { type: 'boolean', describe: "The paper's speed table: every order, and smoothing" },
-          json: { type: 'boolean', describe: 'Print JSON' },
+          json: { type: 'boolean', describe: 'Print JSON, with all that a report of a device needs' },
           ...engineOptions,
         })
         .conflicts('table', ['filter', 'likelihood-only', 'compare'])

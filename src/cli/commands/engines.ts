@@ -7,7 +7,11 @@ export const enginesCommand: Command = (parser, terminal) =>
     'List the engines and devices, and check each against a known answer',
     (command) =>
       command
-        .options({ threads: engineOptions.threads, json: { type: 'boolean', describe: 'Print JSON' } })
+        .options({
+          precision: engineOptions.precision,
+          threads: engineOptions.threads,
+          json: { type: 'boolean', describe: 'Print JSON' },
+        })
         .example('$0 engines', 'see whether the GPU is found, and computes correctly'),
     async (options) => {
       const { handleEngines } = await import('../handlers/engines.js');

@@ -37,8 +37,9 @@ export const submitCommand: Command = (parser, terminal) =>
           out: pathOption('out', 'folder', 'The folder for the results (default: runs/NAME)'),
           engine: {
             ...engineOptions.engine,
-            describe: "Where to compute (default: the task's GPU, else wasm)",
+            describe: "Where to compute (default: auto, on the task's own cores and GPU)",
           },
+          precision: engineOptions.precision,
           overwrite: { type: 'boolean', describe: 'Replace another run that the folder holds' },
           'dry-run': { type: 'boolean', describe: 'Print the scripts, and submit nothing' },
           status: { type: 'boolean', describe: 'Say how far the jobs have come', conflicts: 'dry-run' },

@@ -1,9 +1,12 @@
+import { basename } from 'node:path';
+import { recordDevice } from '../../analysis/benchmark/device-record.js';
 import { findRivals, measureFilter, measureSpeedTable } from '../../analysis/benchmark/measure.js';
 import { YARDSTICK_SIZE } from '../../analysis/benchmark/rivals.js';
 import { simulateWorkload } from '../../analysis/benchmark/workload.js';
 import { findModel } from '../../runtime/bundled.js';
 import type { EngineOptions, Smoother } from '../../kernels/engine.js';
 import { parseFilter } from '../../kernels/filters/filters.js';
+import { sweepOver } from '../../kernels/selection/job.js';
 import { loadModel } from '../../models/load.js';
 import { measurementDocument, speedTableDocument } from '../../reports/builders/benchmark-report.js';
 import type { Document } from '../../reports/document/document.js';
@@ -43,10 +46,18 @@ export async function handleBench(options: BenchArguments, terminal: Terminal): 
     else printDocument(document, terminal);
   };
 
-  await withEngine(options, terminal, async (engine) => {
+  const {
+    systems: [system],
+    ...sizes
+  } = job.workload;
+  const estimates = options.likelihoodOnly ? [] : [`smoothed-${smoother}` as const];
+  const trial = { ...sweepOver(system, { ...sizes, filter, estimates }), signal: terminal.signal };
+
+  // Whatever the size, `auto` is asked for the fastest engine.
+  await withEngine({ ...options, job: { trial, isSmall: false } }, terminal, async (engine) => {
     if (options.table) {
       const rows = await measureSpeedTable(engine, job, smoother);
-      return print({ samples, length, rows }, speedTableDocument(rows, samples, length));
+      return print({ samples, length, rows, engine: engine.info }, speedTableDocument(rows, samples, length));
     }
     const rivals = options.compare ? findRivals(job, filter, engine.info.threads, !options.model) : undefined;
     if (rivals?.size === 0)
@@ -56,6 +67,10 @@ export async function handleBench(options: BenchArguments, terminal: Terminal): 
       smoother: options.likelihoodOnly ? undefined : smoother,
       rivals,
     });
-    print(measurement, measurementDocument(measurement));
+    const record = options.json && (await recordDevice(engine, trial, { rounds, threads: options.threads }));
+    print(
+      { ...measurement, model: basename(options.model ?? DEFAULT_MODEL), rounds, ...record },
+      measurementDocument(measurement),
+    );
   });
 }

@@ -10,7 +10,7 @@ import { compareWithBaseline, type CheckOutcome, type Scores } from '../../exper
 import { Memo } from '../../experiments/computing/memo.js';
 import { loadConfig, type Config, type ConfigOverrides } from '../../experiments/config/read.js';
 import type { ExperimentResults } from '../../experiments/results.js';
-import { runPlan } from '../../experiments/run.js';
+import { jobOfPlans, runPlan } from '../../experiments/run.js';
 import {
   checkResultsFolder,
   MANIFEST_FILE,
@@ -93,13 +93,14 @@ export async function handleCheck(options: CheckArguments, terminal: Terminal): 
   for (const [index, { folder, baseline }] of subjects.entries()) {
     if (!baseline) checkResultsFolder(folder, plans[index].design.figures);
   }
-  const memo = plans.length > 1 ? new Memo() : undefined;
   const empty: ExperimentResults[] = [];
-  let drifted = 0;
+  let [checked, drifted] = [0, 0];
 
-  await withEngine(options, terminal, async (engine) => {
-    for (const [index, plan] of plans.entries()) {
-      const { folder, baseline } = subjects[index];
+  await withEngine({ ...options, job: jobOfPlans(plans) }, terminal, async (engine) => {
+    const memo = plans.length > 1 ? new Memo() : undefined;
+    for (; checked < plans.length; checked++) {
+      const [plan, subject] = [plans[checked], subjects[checked]];
+      const { folder, baseline } = subject;
       const results = await withProgress(terminal, (monitoring) =>
         runPlan(plan, engine, { ...monitoring, memo }),
       );
@@ -109,7 +110,7 @@ export async function handleCheck(options: CheckArguments, terminal: Terminal): 
         empty.push(results);
       } else if (baseline) {
         const outcome = compareWithBaseline(results, baseline, plan.design);
-        terminal.stdout.write(describeOutcome(subjects[index], outcome));
+        terminal.stdout.write(describeOutcome(subject, outcome));
         drifted += outcome.drifts.length;
       } else {
         await withFolderLock(folder, () => saveResults(results, folder, terminal), terminal.signal);

@@ -1,15 +1,15 @@
 import { ComputationError } from '../../runtime/errors.js';
-import { describeEngine } from '../../kernels/selection/choose.js';
+import type { EngineOptions } from '../../kernels/engine.js';
+import { describeEngine } from '../../kernels/selection/openers.js';
 import { surveyEngines, type EngineStatus, type Survey } from '../../kernels/selection/survey.js';
 import type { Terminal } from '../terminal.js';
 
-export interface EnginesArguments {
-  readonly threads?: number;
+export interface EnginesArguments extends Omit<EngineOptions, 'engine'> {
   readonly json?: boolean;
 }
 
 export async function handleEngines(options: EnginesArguments, terminal: Terminal): Promise<void> {
-  const survey = await surveyEngines(options.threads);
+  const survey = await surveyEngines(options);
   terminal.stdout.write(`${options.json ? JSON.stringify(survey) : describeSurvey(survey)}\n`);
 
   const broken = survey.engines.filter(({ status }) => status === 'wrong' || status === 'failed');
@@ -30,7 +30,12 @@ function describeSurvey({ engines, openclDevices, auto }: Survey): string {
     return `  ${index + 1}. ${name} (${facts.join(', ')})`;
   });
   const deviceList = devices.length > 0 ? ['', 'OpenCL devices:', ...devices] : [];
-  return [...engines.map(describeStatus), ...deviceList, '', `--engine auto chooses ${auto}.`].join('\n');
+  return [
+    ...engines.map(describeStatus),
+    ...deviceList,
+    '',
+    `--engine auto chooses ${auto} for a large experiment.`,
+  ].join('\n');
 }
 
 function describeStatus(engine: EngineStatus): string {

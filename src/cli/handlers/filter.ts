@@ -33,7 +33,7 @@ function splitStates(lists: readonly string[], known: readonly string[]): string
 }
 
 export async function handleFilter(options: FilterArguments, terminal: Terminal): Promise<void> {
-  const { out, engine, threads } = options;
+  const { out } = options;
   const monitoring = { signal: terminal.signal, onWarning: (message: string) => warn(terminal, message) };
 
   const model = openModel(options.model, terminal);
@@ -45,7 +45,7 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
     checkOutputs(out, { names: [...reportFiles(FIGURES), ...RESULT_FILES], inputs: [table.file] });
 
   const plan = planFiltering(model, table, { ...settings, ...monitoring });
-  const result = await withEngine(forOneSeries({ engine, threads }), terminal, (opened) =>
+  const result = await withEngine(forOneSeries(options), terminal, (opened) =>
     runFiltering(plan, opened, monitoring),
   );
 

@@ -7,7 +7,7 @@ import { Memo } from '../../experiments/computing/memo.js';
 import { loadConfig, type ConfigOverrides } from '../../experiments/config/read.js';
 import type { Plan } from '../../experiments/planning/plan.js';
 import type { ExperimentResults } from '../../experiments/results.js';
-import { runPlan } from '../../experiments/run.js';
+import { jobOfPlans, runPlan } from '../../experiments/run.js';
 import {
   parseShard,
   refuseOtherShard,
@@ -16,15 +16,21 @@ import {
   shardRange,
   type Shard,
 } from '../../experiments/shards.js';
-import { checkRunFolder, claimFolder, type FolderPolicy } from '../../experiments/storage/claim.js';
-import type { Engine, EngineOptions } from '../../kernels/engine.js';
+import {
+  checkRunFolder,
+  claimFolder,
+  savedEngine,
+  type FolderPolicy,
+} from '../../experiments/storage/claim.js';
+import type { Engine, EngineName, EngineOptions } from '../../kernels/engine.js';
 import { withEngine, withProgress } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
 import { describePlan } from '../experiments/dry-run.js';
 import { planAll } from '../experiments/plans.js';
 import { publishResults, refuseTotalFailure } from '../experiments/publish.js';
 
-export interface RunArguments extends ConfigOverrides, EngineOptions, Omit<FolderPolicy, 'scratch'> {
+export interface RunArguments
+  extends ConfigOverrides, EngineOptions, Omit<FolderPolicy, 'scratch' | 'anyEngine'> {
   readonly configs: readonly string[];
   readonly out?: string;
   readonly shard?: string;
@@ -39,8 +45,13 @@ interface Job {
   readonly policy: FolderPolicy;
 }
 
+interface Group {
+  readonly jobs: Job[];
+  readonly begunOn?: EngineName;
+}
+
 function planJobs(options: RunArguments, terminal: Terminal): Job[] {
-  const { configs, out, overwrite, fresh } = options;
+  const { configs, out, overwrite, fresh, engine = 'auto' } = options;
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   const plans = planAll(
     configs.map((config) => loadConfig(config, options)),
@@ -56,7 +67,12 @@ function planJobs(options: RunArguments, terminal: Terminal): Job[] {
     const named = join(out ?? 'runs', plan.config.name);
     const standard = shard ? shardFolder(named, shard) : named;
     const folder = out === undefined ? standard : plans.length > 1 ? named : out;
-    return { plan, folder, shard, policy: { overwrite, fresh, scratch: out === undefined } };
+    return {
+      plan,
+      folder,
+      shard,
+      policy: { overwrite, fresh, scratch: out === undefined, anyEngine: engine === 'auto' },
+    };
   });
 }
 
@@ -95,6 +111,46 @@ async function runJob(
   return results;
 }
 
+/** Jobs that follow one another share an engine, unless `auto` must resume them on different ones. */
+async function groupByEngine(
+  jobs: readonly Job[],
+  { precision = 'float64' }: RunArguments,
+): Promise<Group[]> {
+  const groups: Group[] = [];
+  for (const job of jobs) {
+    const { folder, plan, policy } = job;
+    const saved = policy.anyEngine && !policy.fresh ? await savedEngine(folder, plan, precision) : undefined;
+    const last = groups.at(-1);
+    if (last && (saved === undefined || saved === last.begunOn)) last.jobs.push(job);
+    else groups.push({ jobs: [job], begunOn: saved });
+  }
+  return groups;
+}
+
+async function runGroup(
+  { jobs, begunOn }: Group,
+  options: EngineOptions,
+  terminal: Terminal,
+  finished: ExperimentResults[],
+): Promise<void> {
+  const job = { ...jobOfPlans(jobs.map(({ plan }) => plan)), begunOn };
+  // An engine that takes over from a failed one goes on with the job that was in hand.
+  let done = 0;
+  await withEngine({ ...options, job }, terminal, async (engine) => {
+    const memo = jobs.length > 1 ? new Memo() : undefined;
+    for (const own of jobs.slice(done)) {
+      if (finished.length > 0) terminal.stdout.write('\n');
+      const results = await withFolderLock(
+        own.folder,
+        () => runJob(own, engine, memo, terminal),
+        terminal.signal,
+      );
+      if (results) finished.push(results);
+      done++;
+    }
+  });
+}
+
 export async function handleRun(options: RunArguments, terminal: Terminal): Promise<void> {
   const jobs = planJobs(options, terminal);
   if (options.dryRun) {
@@ -103,20 +159,10 @@ export async function handleRun(options: RunArguments, terminal: Terminal): Prom
   }
 
   for (const { folder, plan, shard } of jobs) checkRunFolder(folder, plan, { isShard: shard !== undefined });
-  const memo = jobs.length > 1 ? new Memo() : undefined;
   const finished: ExperimentResults[] = [];
   try {
-    await withEngine(options, terminal, async (engine) => {
-      for (const job of jobs) {
-        if (finished.length > 0) terminal.stdout.write('\n');
-        const results = await withFolderLock(
-          job.folder,
-          () => runJob(job, engine, memo, terminal),
-          terminal.signal,
-        );
-        if (results) finished.push(results);
-      }
-    });
+    for (const group of await groupByEngine(jobs, options))
+      await runGroup(group, options, terminal, finished);
   } catch (error) {
     if (!(error instanceof CancelledError)) throw error;
     const again = options.fresh ? 'The same command without --fresh' : 'The same command';

@@ -53,7 +53,7 @@ export function openLikelihood(
 ): Likelihood {
   const { model, data } = problem;
   const large = model.states.length >= LEAST_STATES_FOR_THREADS;
-  const grouped = large && engine.info.name === 'wasm';
+  const grouped = large && engine.info.name === 'wasm' && engine.info.precision === 'float64';
   let pool: Promise<Piscina> | undefined;
   let asked = 0;
 

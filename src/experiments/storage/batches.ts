@@ -5,6 +5,7 @@ import { systemReason } from '../../runtime/files/files.js';
 import { removeIfEmpty, removeOutputs, writeOutputs } from '../../runtime/files/outputs.js';
 import { checksum } from '../../runtime/fingerprint.js';
 import { DamagedFileError, FORMAT_VERSION, parseStored } from '../../runtime/config/stored.js';
+import { defaultPrecision, type Precision } from '../../kernels/precision.js';
 import { describeRange, type Batch } from '../batch.js';
 import type { Range } from '../design.js';
 
@@ -12,7 +13,7 @@ import type { Range } from '../design.js';
 
 const CHECKSUM_LENGTH = 64;
 const BATCH_FILE = /^(\d+)-(\d+)\.bin$/;
-const STORE_FOLDER = /^([0-9a-f]{16})-([a-z]+)$/;
+const STORE_FOLDER = /^([0-9a-f]{16})-([a-z]+)(-float32)?$/;
 
 export interface SavedBatch extends Range {
   readonly timed: boolean;
@@ -39,7 +40,7 @@ async function namesIn(folder: string): Promise<string[]> {
   return readdir(folder).catch(() => []);
 }
 
-/** The saved batches of one experiment on one engine. Each has a folder of its own, so none are ever mixed. */
+/** The saved batches of one experiment on one engine in one precision. Each has a folder of its own, so none are ever mixed. */
 export class BatchStore {
   readonly key: string;
   private readonly path: string;
@@ -48,15 +49,23 @@ export class BatchStore {
     folder: string,
     readonly fingerprint: string,
     readonly engine: string,
+    readonly precision: Precision,
   ) {
-    this.key = `${fingerprint}-${engine}`;
+    this.key = [fingerprint, engine, ...(precision === defaultPrecision(engine) ? [] : [precision])].join(
+      '-',
+    );
     this.path = join(folder, 'batches', this.key);
   }
 
   /** Those in a run's folder that hold any batch. */
   static async allIn(folder: string): Promise<BatchStore[]> {
     const matches = (await namesIn(join(folder, 'batches'))).map((name) => STORE_FOLDER.exec(name));
-    const stores = matches.flatMap((match) => (match ? [new BatchStore(folder, match[1], match[2])] : []));
+    const stores = matches
+      .filter((match) => match !== null)
+      .map(
+        ([, fingerprint, engine, suffix]) =>
+          new BatchStore(folder, fingerprint, engine, suffix ? 'float32' : defaultPrecision(engine)),
+      );
     const lists = await Promise.all(stores.map((store) => store.list()));
     return stores.filter((_, index) => lists[index].length > 0);
   }

@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { InputError } from '../../runtime/errors.js';
 import { removeOutputs } from '../../runtime/files/outputs.js';
 import { checkOutputs } from '../../runtime/files/ownership.js';
-import type { EngineInfo } from '../../kernels/engine.js';
+import { sum } from '../../numerics/linear-algebra.js';
+import { ENGINE_NAMES, type EngineInfo, type EngineName } from '../../kernels/engine.js';
+import type { Precision } from '../../kernels/precision.js';
 import type { Plan } from '../planning/plan.js';
 import { BatchStore } from './batches.js';
 import { checkResultsFolder, MANIFEST_FILE, RESULTS_FILE, SHARD_FILE } from './results-folder.js';
@@ -15,6 +17,8 @@ export interface FolderPolicy {
   readonly fresh?: boolean;
   /** The folder is for the latest run, whatever that is. Earlier runs' batches stay, for when they return. */
   readonly scratch?: boolean;
+  /** `auto` chose the engine, so what another saved of this experiment is no obstacle. It is never continued. */
+  readonly anyEngine?: boolean;
 }
 
 export const OVERWRITE_HINT = 'Choose another folder with --out, or replace them with --overwrite.';
@@ -45,11 +49,28 @@ function refuseOtherWork(
 
   const sameExperiment = stores.find((store) => store.fingerprint === own.fingerprint);
   const origin = sameExperiment
-    ? `the ${sameExperiment.engine} engine`
+    ? `the ${sameExperiment.engine} engine in ${sameExperiment.precision}`
     : 'another config, model, seed or version';
   throw new InputError(
     `${folder} holds samples from ${origin}, which cannot be continued. ${OVERWRITE_HINT}`,
   );
+}
+
+const storesOf = (stores: readonly BatchStore[], fingerprint: string, precision: Precision): BatchStore[] =>
+  stores.filter((store) => store.fingerprint === fingerprint && store.precision === precision);
+
+/** The engine that has saved the most samples of this experiment in the folder, if any has. */
+export async function savedEngine(
+  folder: string,
+  { fingerprint }: Plan,
+  precision: Precision,
+): Promise<EngineName | undefined> {
+  const counts = storesOf(await BatchStore.allIn(folder), fingerprint, precision).map(async (store) => ({
+    engine: store.engine,
+    samples: sum((await store.list()).map(({ from, to }) => to - from)),
+  }));
+  const [most] = (await Promise.all(counts)).sort((first, second) => second.samples - first.samples);
+  return ENGINE_NAMES.find((name) => name === most?.engine);
 }
 
 /** The store for this run's batches, unless the run would destroy other work. The folder must be locked. */
@@ -57,15 +78,17 @@ export async function claimFolder(
   folder: string,
   { fingerprint }: Plan,
   engine: EngineInfo,
-  { overwrite, fresh, scratch }: FolderPolicy,
+  { overwrite, fresh, scratch, anyEngine }: FolderPolicy,
 ): Promise<BatchStore> {
-  const store = new BatchStore(folder, fingerprint, engine.name);
+  const store = new BatchStore(folder, fingerprint, engine.name, engine.precision);
   const stores = await BatchStore.allIn(folder);
+  const earlier = anyEngine ? storesOf(stores, fingerprint, engine.precision) : [];
   if (overwrite) {
     for (const other of stores.filter(({ key }) => key !== store.key)) await other.clear();
-  } else {
+  } else if (earlier.length === 0) {
     refuseOtherWork(folder, store, stores, scratch);
   }
+  if (fresh) for (const other of earlier) await other.clear();
   await (fresh ? store.clear() : store.tidy());
   // Until this run ends, the folder must not pass for a finished shard.
   await removeOutputs(folder, [SHARD_FILE]);

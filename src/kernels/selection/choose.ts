@@ -1,77 +1,40 @@
-import { ComputationError, EngineUnavailableError, InputError } from '../../runtime/errors.js';
+import { InputError } from '../../runtime/errors.js';
 import { defaultThreads, MAX_THREADS } from '../../runtime/threads.js';
-import {
-  ENGINE_NAMES,
-  type Engine,
-  type EngineInfo,
-  type EngineName,
-  type EngineOptions,
-} from '../engine.js';
-import { errorOnKnownAnswer, KNOWN_ANSWER_TOLERANCES } from './known-answer.js';
-
-interface Request {
-  readonly threads: number;
-  readonly requireGpu?: boolean;
-  readonly leastVectorWidth?: number;
-}
-
-export const OPENERS: Record<EngineName, (request: Request) => Promise<Engine>> = {
-  wasm: async (request) => (await import('../backends/wasm/engine.js')).openWasmEngine(request),
-  native: async (request) => (await import('../backends/native/engine.js')).openNativeEngine(request),
-  opencl: async (request) => (await import('../backends/opencl/engine.js')).openOpenclEngine(request),
-  tensor: async (request) => (await import('../backends/tensor/engine.js')).openTensorEngine(request),
-};
-
-/** A device whose vectors are no wider than WebAssembly's has nothing to gain. */
-const WIDE_VECTOR = 4;
+import { ENGINE_NAMES, type Engine, type EngineOptions } from '../engine.js';
+import { PRECISIONS } from '../precision.js';
+import { openAuto, type Circumstances } from './auto.js';
+import { checkedAgainstFloat64 } from './float32-check.js';
+import { OPENERS } from './openers.js';
 
 /** For work on one series, which is over on `wasm` before another engine has started. */
-export function forOneSeries(options: EngineOptions): EngineOptions {
+export function forOneSeries<Options extends EngineOptions>(options: Options): Options {
   return { ...options, engine: !options.engine || options.engine === 'auto' ? 'wasm' : options.engine };
 }
 
-/** Opens an engine, which the caller closes. One that is asked for by name never gives way to another. */
-export async function openEngine(options: EngineOptions = {}): Promise<Engine> {
-  const { engine = 'auto', threads = defaultThreads() } = options;
+/** Opens an engine, which the caller closes. `auto` is the one that is fastest on a large experiment. */
+export function openEngine(options: EngineOptions = {}): Promise<Engine> {
+  return openEngineFor(options, {});
+}
+
+/** An engine that is asked for by name never gives way to another. */
+export async function openEngineFor(options: EngineOptions, circumstances: Circumstances): Promise<Engine> {
+  const { engine: name = 'auto', threads = defaultThreads(), precision } = options;
   if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
     throw new InputError(`threads: expected a whole number from 1 to ${MAX_THREADS}, got ${threads}.`);
   }
-  if (engine === 'auto') return openFastest(threads);
-  if (!ENGINE_NAMES.includes(engine)) {
-    throw new InputError(`engine: expected auto, ${ENGINE_NAMES.join(', ')}, got "${engine}".`);
+  if (name !== 'auto' && !ENGINE_NAMES.includes(name)) {
+    throw new InputError(`engine: expected auto, ${ENGINE_NAMES.join(', ')}, got "${name}".`);
   }
-  return OPENERS[engine]({ threads });
-}
-
-/** A real GPU, in float64 if possible; else the widest vectors on the processor. */
-async function openFastest(threads: number): Promise<Engine> {
-  const candidates: [EngineName, Request][] = [
-    ['opencl', { threads, requireGpu: true }],
-    ['tensor', { threads, requireGpu: true }],
-    ['opencl', { threads, leastVectorWidth: WIDE_VECTOR }],
-  ];
-  for (const [name, request] of candidates) {
-    try {
-      const engine = await OPENERS[name](request);
-      if (await isSound(engine)) return engine;
-    } catch (error) {
-      // A broken driver must not stop the work; `regimelab engines` tells what is wrong with it.
-      if (!(error instanceof EngineUnavailableError || error instanceof ComputationError)) throw error;
-    }
+  if (precision !== undefined && !PRECISIONS.includes(precision)) {
+    throw new InputError(`precision: expected ${PRECISIONS.join(' or ')}, got "${precision}".`);
   }
-  return OPENERS.wasm({ threads });
-}
+  if (name === 'tensor') {
+    if (precision === 'float64')
+      throw new InputError('The tensor engine has only float32. Choose another for float64.');
+    return OPENERS.tensor({ threads });
+  }
 
-/** A GPU's driver compiles the kernel its own way, so it must give the known answer. If not, it is closed. */
-async function isSound(engine: Engine): Promise<boolean> {
-  if (!engine.info.gpu) return true;
-  const error = await errorOnKnownAnswer(engine).catch(() => NaN);
-  if (error <= KNOWN_ANSWER_TOLERANCES[engine.info.precision]) return true;
-  await engine.close();
-  return false;
-}
-
-export function describeEngine({ name, device, gpu, precision, threads }: EngineInfo): string {
-  const where = gpu ? 'GPU' : `${threads} ${threads === 1 ? 'thread' : 'threads'}`;
-  return `${name} on ${device} (${where}, ${precision})`;
+  const request = { threads, precision };
+  const engine = await (name === 'auto' ? openAuto(request, circumstances) : OPENERS[name](request));
+  return precision === 'float32' ? checkedAgainstFloat64(engine) : engine;
 }

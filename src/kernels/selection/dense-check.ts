@@ -10,35 +10,40 @@ const MISSING_EVERY = 11;
 /** Numbers from −1 to 1 with no pattern that matters here. */
 const scatter = (index: number): number => Math.sin(index ** 2);
 
-function denseSystem(): SwitchingSystem {
+/** A stable system without zeros. */
+export function denseSystem({
+  states,
+  observables,
+  regimes,
+}: Record<'states' | 'observables' | 'regimes', number>): SwitchingSystem {
   let drawn = 0;
   const vector = (size: number, scale: number): number[] => tabulate(size, () => scale * scatter(++drawn));
   const matrix = (rows: number, columns: number, scale: number): number[][] =>
     tabulate(rows, () => vector(columns, scale));
   const names = (count: number): string[] => tabulate(count, String);
-  const identity = tabulate(STATES, (row) => tabulate(STATES, (column) => Number(row === column)));
+  const identity = tabulate(states, (row) => tabulate(states, (column) => Number(row === column)));
   return {
-    states: names(STATES),
-    observables: names(OBSERVABLES),
-    shocks: names(STATES),
-    chains: [{ name: 'chain', regimes: names(REGIMES) }],
-    regimes: names(REGIMES),
-    matrices: tabulate(REGIMES, () => ({
-      c_y: vector(OBSERVABLES, 0.3),
-      Z: matrix(OBSERVABLES, STATES, 0.3),
-      g: matrix(OBSERVABLES, OBSERVABLES, 0.3),
-      c_alpha: vector(STATES, 0.1),
-      T: matrix(STATES, STATES, 0.15),
-      R: matrix(STATES, STATES, 0.2),
+    states: names(states),
+    observables: names(observables),
+    shocks: names(states),
+    chains: [{ name: 'chain', regimes: names(regimes) }],
+    regimes: names(regimes),
+    matrices: tabulate(regimes, () => ({
+      c_y: vector(observables, 0.3),
+      Z: matrix(observables, states, 0.3),
+      g: matrix(observables, observables, 0.3),
+      c_alpha: vector(states, 0.1),
+      T: matrix(states, states, 0.15),
+      R: matrix(states, states, 0.2),
     })),
-    transition: tabulate(REGIMES, (from) =>
-      tabulate(REGIMES, (to) => (from === to ? 0.8 : 0.2 / (REGIMES - 1))),
+    transition: tabulate(regimes, (from) =>
+      tabulate(regimes, (to) => (from === to ? 0.8 : 0.2 / (regimes - 1))),
     ),
     initial: {
       period: 0,
-      means: matrix(REGIMES, STATES, 1),
-      covariances: tabulate(REGIMES, () => identity),
-      probabilities: tabulate(REGIMES, () => 1 / REGIMES),
+      means: matrix(regimes, states, 1),
+      covariances: tabulate(regimes, () => identity),
+      probabilities: tabulate(regimes, () => 1 / regimes),
     },
   };
 }
@@ -47,7 +52,7 @@ function denseSystem(): SwitchingSystem {
 export async function differenceOnDenseModel(first: Engine, second: Engine): Promise<number> {
   const cells = SAMPLES * LENGTH * OBSERVABLES;
   const task: FilterTask = {
-    systems: [denseSystem()],
+    systems: [denseSystem({ states: STATES, observables: OBSERVABLES, regimes: REGIMES })],
     filter: { family: 'imm', order: 1 },
     samples: SAMPLES,
     length: LENGTH,

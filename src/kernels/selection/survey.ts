@@ -1,8 +1,16 @@
 import { EngineUnavailableError, RegimelabError } from '../../runtime/errors.js';
-import { OPENERS, openEngine } from './choose.js';
+import { defaultThreads } from '../../runtime/threads.js';
+import { openEngine } from './choose.js';
 import { differenceOnDenseModel } from './dense-check.js';
-import { ENGINE_NAMES, type Engine, type EngineInfo, type EngineName } from '../engine.js';
+import {
+  ENGINE_NAMES,
+  type Engine,
+  type EngineInfo,
+  type EngineName,
+  type EngineOptions,
+} from '../engine.js';
 import { errorOnKnownAnswer, KNOWN_ANSWER_TOLERANCES } from './known-answer.js';
+import { OPENERS, type Request } from './openers.js';
 import { listDevices } from '../backends/opencl/devices.js';
 import { usingEngine } from './using-engine.js';
 
@@ -20,18 +28,21 @@ export type EngineStatus = { readonly name: EngineName } & (
 export interface Survey {
   readonly engines: readonly EngineStatus[];
   readonly openclDevices: readonly { name: string; gpu: boolean; memoryBytes: number; obstacle?: string }[];
-  /** What `auto` opens for a batch of samples. */
+  /** What `auto` opens for a large experiment. */
   readonly auto: EngineName;
 }
 
 /** What can run on this machine, and whether it computes correctly. */
-export async function surveyEngines(threads?: number): Promise<Survey> {
+export async function surveyEngines({
+  threads = defaultThreads(),
+  precision,
+}: Omit<EngineOptions, 'engine'>): Promise<Survey> {
   const engines: EngineStatus[] = [];
-  for (const name of ENGINE_NAMES) engines.push(await examine(name, threads));
+  for (const name of ENGINE_NAMES) engines.push(await examine(name, { threads, precision }));
 
   // Where OpenCL has no devices to list, its engine's status has said why.
-  const devices = await listDevices().catch(() => []);
-  const auto = await openEngine({ threads });
+  const devices = await listDevices(precision).catch(() => []);
+  const auto = await openEngine({ threads, precision });
   await auto.close();
   return {
     engines,
@@ -46,7 +57,7 @@ export async function surveyEngines(threads?: number): Promise<Survey> {
 }
 
 /** Against the known answer and, on a larger model, against `wasm`. */
-async function largestErrorOf(engine: Engine): Promise<number> {
+export async function largestErrorOf(engine: Engine): Promise<number> {
   const error = await errorOnKnownAnswer(engine);
   if (engine.info.name === 'wasm') return error;
   const difference = await usingEngine({ engine: 'wasm', threads: 1 }, (wasm) =>
@@ -55,9 +66,9 @@ async function largestErrorOf(engine: Engine): Promise<number> {
   return Math.max(error, difference);
 }
 
-async function whyNoGpu(name: EngineName, threads: number): Promise<string | undefined> {
+async function whyNoGpu(name: EngineName, request: Request): Promise<string | undefined> {
   try {
-    await (await OPENERS[name]({ threads, requireGpu: true })).close();
+    await (await OPENERS[name]({ ...request, requireGpu: true })).close();
     return undefined;
   } catch (error) {
     if (error instanceof EngineUnavailableError) return error.message;
@@ -65,11 +76,11 @@ async function whyNoGpu(name: EngineName, threads: number): Promise<string | und
   }
 }
 
-async function examine(name: EngineName, threads?: number): Promise<EngineStatus> {
+async function examine(name: EngineName, request: Request): Promise<EngineStatus> {
   try {
-    const engine = await openEngine({ engine: name, threads });
+    const engine = await OPENERS[name](request);
     const largestError = await largestErrorOf(engine).finally(() => engine.close());
-    const noGpu = engine.info.gpu ? undefined : await whyNoGpu(name, engine.info.threads);
+    const noGpu = engine.info.gpu ? undefined : await whyNoGpu(name, request);
     const isCorrect = largestError <= KNOWN_ANSWER_TOLERANCES[engine.info.precision];
     return { name, status: isCorrect ? 'correct' : 'wrong', info: engine.info, largestError, noGpu };
   } catch (error) {

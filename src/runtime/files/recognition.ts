@@ -9,7 +9,7 @@ const LONGEST_READ = 16 * MEGABYTE;
 const SEALED = /^\{"formatVersion":\d+,"checksum":"/;
 /** Saved work is named after a fingerprint, which no file of a user's is. A draft is what a killed run left. */
 const SAVED_WORK =
-  /(^|\/)(batches\/[0-9a-f]{16}-[a-z]+\/(\d+-\d+\.bin|\.[0-9a-f-]{36}\.tmp)|checkpoints\/[a-z]+-\d+-[0-9a-f]{16}\.json)$/;
+  /(^|\/)(batches\/[0-9a-f]{16}-[a-z]+(-float32)?\/(\d+-\d+\.bin|\.[0-9a-f-]{36}\.tmp)|checkpoints\/[a-z]+-\d+-[0-9a-f]{16}\.json)$/;
 
 /** Files that say by themselves who wrote them. */
 const SIGNED = new Map([

@@ -30,7 +30,7 @@ function regimeNoise({ Z, g, T, R }: RegimeMatrices): number[] {
 const noises = new WeakMap<SwitchingSystem, readonly number[]>();
 
 /** In the noisiest regime, since another may hold an observable still. */
-function noiseOf(system: SwitchingSystem): readonly number[] {
+export function noiseOf(system: SwitchingSystem): readonly number[] {
   if (!noises.has(system)) {
     const byRegime = transpose(system.matrices.map(regimeNoise));
     noises.set(

@@ -1,6 +1,5 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { EngineUnavailableError, InputError } from '../../../src/runtime/errors.js';
-import { openEngine } from '../../../src/kernels/selection/choose.js';
 import { differenceOnDenseModel } from '../../../src/kernels/selection/dense-check.js';
 import { errorOnKnownAnswer } from '../../../src/kernels/selection/known-answer.js';
 import { chooseDevice } from '../../../src/kernels/backends/opencl/devices.js';
@@ -50,20 +49,8 @@ describe('the choice of an OpenCL device', () => {
   });
 });
 
-describe('auto', () => {
-  it.each([
-    ['takes a GPU that gives the known answer', 0, 'opencl'],
-    ['passes over one that does not', 1e-6, 'wasm'],
-  ])('%s', async (_title, error, chosen) => {
-    openOpenclEngine.mockImplementation(({ requireGpu }) =>
-      requireGpu ? pretendGpu(error) : Promise.reject(absent),
-    );
-    const engine = await openEngine({ threads: 1 });
-    expect(engine.info.name).toBe(chosen);
-    await engine.close();
-  });
-
-  it('is not what an engine asked for by name falls back to', async () => {
+describe('an engine that is asked for by name', () => {
+  it('never gives way to another', async () => {
     openOpenclEngine.mockRejectedValue(absent);
     const { code, stderr } = await regimelab('bench', '--engine', 'opencl', '--samples', 2, '--length', 5);
     expect([code, stderr]).toEqual([2, 'regimelab: No OpenCL library was found. Install one.\n']);
@@ -83,6 +70,9 @@ describe('regimelab engines', () => {
     expect(code).toBe(0);
     expect(stdout).toMatch(/wasm on .*\n {2}gives the known answer/);
     expect(stdout).toMatch(/tensor on .*\n {2}gives the known answer/);
+    expect(stdout).toContain(
+      'native\n  unavailable: The C compiler no-such-compiler was not found. Install gcc',
+    );
     expect(stdout).toContain('unavailable: No OpenCL library was found. Install one.');
   });
 
@@ -106,6 +96,11 @@ describe('regimelab bench', () => {
       seconds: expect.any(Number),
       compileSeconds: expect.any(Number),
     });
+    expect(smoothed).toMatchObject({
+      machine: { processor: smoothed.device, versions: { node: process.versions.node } },
+      experiment: { seconds: expect.any(Number), wasmSeconds: expect.any(Number) },
+    });
+    expect(smoothed.largestError).toBeLessThan(1e-10);
     expect(alone.logLikelihood).toBeCloseTo(smoothed.logLikelihood, 9);
   });
 

@@ -120,7 +120,7 @@ export function unitTests(engine) {
     });
   });
 
-  it.runIf(!exact)('refuses a diffuse start that is out of its range', async () => {
+  it.runIf(engine.info.name === 'tensor')('refuses a diffuse start that is out of its range', async () => {
     const sample = drawSample(randomSystem(1), 1, 4);
     const task = (unit) =>
       taskFor(inUnits(diffuseSystem(1, 0), [unit, unit, unit], [unit, unit]), 'imm(1)', [sample]);

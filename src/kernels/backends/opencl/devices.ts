@@ -19,6 +19,9 @@ const PROPERTIES = {
   available: 0x1027,
   compilerAvailable: 0x1028,
   name: 0x102b,
+  vendor: 0x102c,
+  driver: 0x102d,
+  version: 0x102f,
   extensions: 0x1030,
   sharesHostMemory: 0x1035,
   floatWidth: 0x103a,
@@ -36,6 +39,8 @@ export interface OpenclDevice {
   readonly handle: Handle;
   readonly platform: Handle;
   readonly name: string;
+  /** Its vendor, and the versions of OpenCL and of the driver. */
+  readonly driver: string;
   readonly gpu: boolean;
   /** True of the processor, and of a GPU that is built into it. */
   readonly sharesHostMemory: boolean;
@@ -145,6 +150,7 @@ function describeDevice(
     handle,
     platform,
     name: textOf(bytes('name')),
+    driver: (['vendor', 'version', 'driver'] as const).map((property) => textOf(bytes(property))).join(', '),
     gpu: (number('type') & GPU_DEVICE_TYPE) !== 0,
     sharesHostMemory: number('sharesHostMemory') !== 0,
     obstacle: obstacles.find(([holds]) => holds)?.[1],

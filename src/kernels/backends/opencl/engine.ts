@@ -1,5 +1,4 @@
 import { sum } from '../../../numerics/linear-algebra.js';
-import { EngineUnavailableError } from '../../../runtime/errors.js';
 import { createLimiter } from '../../../runtime/limiter.js';
 import { batchedEngine, type BackEnd, type PreparedSweep, type PreparedTask } from '../../batched-engine.js';
 import type { WorkItemLayout } from '../../codegen/emit-c.js';
@@ -29,17 +28,12 @@ export interface OpenclOptions {
   /** Default: the one that suits the device. */
   readonly layout?: WorkItemLayout;
   readonly requireGpu?: boolean;
-  /** Declines a device with narrower vectors. */
-  readonly leastVectorWidth?: number;
   /** For each pack: a longer tape is recomputed in segments. */
   readonly tapeBytes?: number;
 }
 
 export async function openOpenclEngine(options: OpenclOptions): Promise<Engine> {
   const device = chooseDevice(await listDevices(options.precision), options.requireGpu ?? false);
-  if (device.vectorWidths.float64 < (options.leastVectorWidth ?? 0)) {
-    throw new EngineUnavailableError(`The vectors of ${device.name} are too narrow.`, 'Use --engine wasm.');
-  }
   const { name, gpu, computeUnits, doubles } = device;
   const { precision = 'float64', layout = gpu ? 'gpu' : 'cpu', tapeBytes } = options;
   const threads = Math.min(options.threads, computeUnits);

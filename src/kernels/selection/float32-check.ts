@@ -1,0 +1,91 @@
+// Before a fused engine does any work in float32, a few of its samples are held against float64.
+import { LRUCache } from 'lru-cache';
+import { tabulate } from '../../numerics/linear-algebra.js';
+import { InputError } from '../../runtime/errors.js';
+import { simulatorOf } from '../../system/simulation/source.js';
+import type { Engine, FilterTask, SweepPass, SweepTask } from '../engine.js';
+import { filterName } from '../filters/filters.js';
+import { sweep } from '../sweeps/host.js';
+import { Inputs } from '../sweeps/inputs.js';
+import { sliceTask } from '../tasks.js';
+import { causeOfRounding, findDifference } from './float32-difference.js';
+import { OPENERS } from './openers.js';
+
+const CHECKED_SAMPLES = 4;
+const KEPT_CHECKS = 10_000;
+
+type Work = Pick<FilterTask, 'filter' | 'length' | 'estimates' | 'variances'> & { readonly states: unknown };
+
+const numbers = new WeakMap<object, number>();
+let counted = 0;
+
+/** The same for as long as the object lives, and different for any other. */
+function numberOf(subject: object): number {
+  if (!numbers.has(subject)) numbers.set(subject, counted++);
+  return numbers.get(subject)!;
+}
+
+/** The engine, which now refuses work whose first samples float32 gets wrong. */
+export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
+  const reference = await OPENERS.wasm({ threads: 1 });
+  const checks = new LRUCache<string, Promise<void>>({ max: KEPT_CHECKS });
+
+  async function compare(task: FilterTask): Promise<void> {
+    const [rough, exact] = await Promise.all([engine.filter(task), reference.filter(task)]);
+    const differences = tabulate(task.samples, (sample) => findDifference(task, { rough, exact }, sample));
+    const difference = differences.find(Boolean);
+    // Some of an optimiser's systems are far-fetched, and it does not need their digits.
+    if (!difference || (task.systems.length > 1 && !differences.every(Boolean))) return;
+    throw new InputError(
+      `float32 is too coarse for ${filterName(task.filter)} on this model: ${difference}. ` +
+        `${causeOfRounding(task)} Use --precision float64.`,
+    );
+  }
+
+  /** Once for the same subject and work. A check that did not pass is made again, as it may have been cancelled. */
+  function checkOnce(subject: unknown, work: Work, firstSamples: () => FilterTask): Promise<void> {
+    const key = JSON.stringify([
+      subject,
+      work.filter,
+      work.length,
+      work.estimates,
+      work.variances,
+      work.states,
+    ]);
+    const check = checks.get(key) ?? compare(firstSamples());
+    checks.set(key, check);
+    check.catch(() => checks.delete(key));
+    return check;
+  }
+
+  /** An optimiser asks for the likelihoods of ever new systems, of which only the first are checked. */
+  function checkTask(task: FilterTask): Promise<void> {
+    const {
+      systems: [system],
+      observations,
+      estimates,
+    } = task;
+    const subject =
+      estimates.length > 0 ? [system, observations].map(numberOf) : [system.states, system.observables];
+    return checkOnce(subject, task, () => sliceTask(task, 0, Math.min(task.samples, CHECKED_SAMPLES)));
+  }
+
+  /** On the experiment's first samples, so that all its shards agree. */
+  function checkPass({ source, signal }: SweepTask, pass: SweepPass): Promise<void> {
+    return checkOnce([source, pass.system].map(numberOf), pass, () => {
+      const samples = tabulate(CHECKED_SAMPLES, (sample) => simulatorOf(source)(sample));
+      return { ...new Inputs(source, samples).task(pass), signal };
+    });
+  }
+
+  return {
+    info: engine.info,
+    filter: (task) => checkTask(task).then(() => engine.filter(task)),
+    score: (task, truth) => checkTask(task).then(() => engine.score(task, truth)),
+    async sweep(task) {
+      for (const pass of task.passes) await checkPass(task, pass);
+      return sweep(engine, task);
+    },
+    close: () => reference.close().finally(() => engine.close()),
+  };
+}

@@ -1,0 +1,169 @@
+// Whether a sample's results in float32 are far enough from those in float64 to matter, and why.
+import { dot, indices, maximum, sum, tabulate } from '../../numerics/linear-algebra.js';
+import { quote } from '../../runtime/names.js';
+import { noiseOf } from '../../system/simulation/precision.js';
+import type { SwitchingSystem } from '../../system/system.js';
+import type { EstimateArrays, FilterOutput, FilterTask } from '../engine.js';
+
+/**
+ * Root mean squares over the periods. Rounding that is unrelated to the estimation error, and a fraction δ of it,
+ * adds δ²/2 to an RMSE. So these keep RMSEs within about 0.2%.
+ */
+const TOLERANCES = { logDensity: 0.02, probability: 0.005, mean: 0.003, variance: 0.02 };
+/** A variance below this share of the state's own is as good as none. */
+const LEAST_VARIANCE_SHARE = 1e-3;
+/** A ratio from which rounding takes half of float32's digits. */
+const COSTLY_RATIO = 3000;
+
+interface Outputs<Output> {
+  readonly rough: Output;
+  readonly exact: Output;
+}
+
+type Finding = readonly [size: number, tolerance: number, describe: (size: string) => string];
+
+const rootMeanSquare = (values: readonly number[]): number => Math.sqrt(dot(values, values) / values.length);
+
+/** One column of a sample in a [sample][period][column] array. */
+function pathOf(
+  array: Float64Array,
+  { samples, length }: FilterTask,
+  sample: number,
+  column: number = 0,
+): number[] {
+  const width = array.length / (samples * length);
+  return tabulate(length, (period) => array[(sample * length + period) * width + column]);
+}
+
+/** As a clause. Nothing where the sample has no result in float64 either. */
+export function findDifference(
+  task: FilterTask,
+  outputs: Outputs<FilterOutput>,
+  sample: number,
+): string | undefined {
+  const { rough, exact } = outputs;
+  if (Number.isNaN(exact.logLikelihoods[sample])) return undefined;
+  const failure = rough.failures.find((one) => one.sample === sample);
+  if (failure?.cause === 'overflow') return 'the filter overflows';
+  if (failure) {
+    return `rounding leaves ${quote(task.systems[0].observables[failure.observable])} no variance in period ${failure.period + 1}`;
+  }
+
+  const findings = [
+    likelihoodFinding(task, outputs, sample),
+    ...task.estimates.flatMap((name, at) =>
+      estimateFindings(task, { rough: rough.estimates[at], exact: exact.estimates[at] }, sample, name),
+    ),
+  ];
+  const [size, , describe] = findings.find(([own, tolerance]) => !(own <= tolerance)) ?? [];
+  return describe?.(size!.toPrecision(2));
+}
+
+function likelihoodFinding(
+  task: FilterTask,
+  { rough, exact }: Outputs<FilterOutput>,
+  sample: number,
+): Finding {
+  if (task.estimates.length === 0) {
+    const logLikelihood = exact.logLikelihoods[sample];
+    const tolerance = TOLERANCES.logDensity * Math.sqrt(Math.max(task.length, Math.abs(logLikelihood)));
+    return [
+      Math.abs(rough.logLikelihoods[sample] - logLikelihood),
+      tolerance,
+      (size) => `the log-likelihood is off by ${size}`,
+    ];
+  }
+  const own = pathOf(rough.contributions, task, sample);
+  const gaps = pathOf(exact.contributions, task, sample).map(
+    (value, at) => (own[at] - value) / Math.sqrt(Math.max(1, Math.abs(value))),
+  );
+  return [
+    rootMeanSquare(gaps),
+    TOLERANCES.logDensity,
+    (size) => `a period's log-likelihood is typically off by ${size}`,
+  ];
+}
+
+function estimateFindings(
+  task: FilterTask,
+  { rough, exact }: Outputs<EstimateArrays>,
+  sample: number,
+  name: string,
+): Finding[] {
+  const system = task.systems[sample % task.systems.length];
+  const gapIn = (part: keyof EstimateArrays, column: number, scale: (value: number) => number): number => {
+    const own = pathOf(rough[part]!, task, sample, column);
+    const right = pathOf(exact[part]!, task, sample, column);
+    return rootMeanSquare(
+      right.map((value, at) => (own[at] === value ? 0 : (own[at] - value) / scale(value))),
+    );
+  };
+  const probabilities = system.regimes.map((regime, column): Finding => [
+    gapIn('probabilities', column, () => 1),
+    TOLERANCES.probability,
+    (size) => `the ${name} probability of ${quote(regime)} is off by ${size}`,
+  ]);
+  const states = task.states.flatMap((state, column): Finding[] => {
+    const spread = spreadOf(
+      system,
+      state,
+      indices(task.samples).flatMap((one) => pathOf(exact.means, task, one, column)),
+    );
+    const subject = `of ${quote(system.states[state])} is off by`;
+    const mean: Finding = [
+      gapIn('means', column, () => spread),
+      TOLERANCES.mean,
+      (size) => `the ${name} mean ${subject} ${size} of its spread`,
+    ];
+    if (!task.variances) return [mean];
+    const gap = gapIn('variances', column, (variance) => variance + LEAST_VARIANCE_SHARE * spread ** 2);
+    return [mean, [gap, TOLERANCES.variance, (size) => `the ${name} variance ${subject} ${size} of itself`]];
+  });
+  return [...probabilities, ...states];
+}
+
+/** How far a state's estimates range, or failing that its shocks move it. A constant has a share of its level. */
+function spreadOf({ matrices }: SwitchingSystem, state: number, estimates: readonly number[]): number {
+  const finite = estimates.filter(Number.isFinite);
+  const level = sum(finite) / finite.length;
+  const shocks = matrices.map(({ R }) => Math.hypot(...R[state]));
+  return Math.max(
+    rootMeanSquare(finite.map((value) => value - level)),
+    ...shocks,
+    Math.abs(level) / COSTLY_RATIO,
+  );
+}
+
+/** As a sentence: the largest ratio between numbers that the filter subtracts and what is left of them. */
+export function causeOfRounding({ systems: [system], observations }: FilterTask): string {
+  const { means, covariances, diffuse = [] } = system.initial;
+  const [{ c_y, Z }] = system.matrices;
+  const width = system.observables.length;
+  const causes = noiseOf(system).flatMap((noise, row): [ratio: number, cause: string][] => {
+    const loadings = Z[row].map((loading, state) => (diffuse.includes(state) ? 0 : loading));
+    const start =
+      dot(
+        loadings,
+        covariances[0].map((line) => dot(line, loadings)),
+      ) /
+      noise ** 2;
+    const centre = (system.schedule?.c_y?.[0][0] ?? c_y)[row] + dot(Z[row], means[0]);
+    const distances = tabulate(
+      observations.length / width,
+      (at) => Math.abs(observations[at * width + row] - centre) || 0,
+    );
+    const distance = maximum(distances) / noise;
+    const name = quote(system.observables[row]);
+    return [
+      [start, `The start gives ${name} a variance of ${start.toExponential(0)} times that of its noise.`],
+      [distance, `${name} lies up to ${distance.toExponential(0)} times its noise from its initial mean.`],
+    ];
+  });
+  const [worst] = causes
+    .filter(([ratio]) => ratio > COSTLY_RATIO && ratio < Infinity)
+    .sort(([a], [b]) => b - a);
+  return (
+    worst?.[1] ??
+    'Its covariances are ill-conditioned: the observables nearly determine one another, or a state.'
+  );
+}
