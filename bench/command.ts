@@ -23,8 +23,19 @@ export async function inScratchFolder<Result>(work: (folder: string) => Promise<
   }
 }
 
-/** The time and peak memory of a whole process. `cold` keeps PoCL from reusing what it compiled before. */
-export function measureCommand(words: readonly string[], { cold = false } = {}): Promise<Outcome> {
+interface CommandOptions {
+  /** Keeps PoCL from reusing what it compiled before. */
+  readonly cold?: boolean;
+  /** A program that starts Node. */
+  readonly under?: string;
+  readonly variables?: Readonly<Record<string, string>>;
+}
+
+/** The time and peak memory of a whole process. */
+export function measureCommand(
+  words: readonly string[],
+  { cold, under, variables }: CommandOptions = {},
+): Promise<Outcome> {
   const peakMemory = new URL('./peak-memory.js', import.meta.url).href;
   const line = [
     '--import',
@@ -35,8 +46,9 @@ export function measureCommand(words: readonly string[], { cold = false } = {}):
     String(THREADS),
   ];
   return inScratchFolder(async (cwd) => {
-    const env = { ...process.env, ...(cold && { POCL_CACHE_DIR: join(cwd, 'pocl') }) };
-    const running = promisify(execFile)(process.execPath, line, { cwd, env });
+    const env = { ...process.env, ...variables, ...(cold && { POCL_CACHE_DIR: join(cwd, 'pocl') }) };
+    const [program, ...rest] = [...(under ? [under] : []), process.execPath, ...line];
+    const running = promisify(execFile)(program, rest, { cwd, env });
     const seconds = await secondsOf(() => running);
     const { stdout, stderr } = await running;
     return { seconds, stdout, megabytes: Number(stderr.trim().split('\n').at(-1)) };

@@ -1,5 +1,6 @@
 // npm run bench [-- PART...]: each figure is a ratio of medians, from runs that take turns on the same threads.
 import { cpus } from 'node:os';
+import { benchHost } from './host.js';
 import { benchKernels, benchOrders } from './kernels.js';
 import { benchLargeModel } from './large-model.js';
 import { benchPosterior } from './posterior.js';
@@ -10,6 +11,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   kernels: benchKernels,
   orders: benchOrders,
   experiments: benchExperiments,
+  host: benchHost,
   'large-model': benchLargeModel,
   posterior: benchPosterior,
   scaling: benchScaling,

@@ -5,7 +5,7 @@ import { sweep } from '../../kernels/sweeps/host.js';
 import type { Batch } from '../batch.js';
 import type { Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
-import { BATCHES_AT_ONCE, splitRange } from './batch-size.js';
+import { BATCHES_AT_ONCE, SAMPLES_A_THREAD, splitRange } from './batch-size.js';
 import type { Memo } from './memo.js';
 import { createScorers, type PassScorer, type PassScores } from './scoring.js';
 
@@ -52,12 +52,23 @@ export class BatchComputer {
     return this.assemble(range, scores as PassScores[]);
   }
 
+  /** Has every thread of the engine compile what the passes need, so that this is not timed. */
+  async warmUp({ from, to }: Range): Promise<void> {
+    const { engine } = this.context;
+    const range = { from, to: Math.min(to, from + SAMPLES_A_THREAD * engine.info.threads) };
+    for (const group of groupPasses(this.scorers)) {
+      const task = this.taskFor(group, range);
+      const length = Math.min(task.source.length, WARM_UP_PERIODS);
+      const passes = task.passes.map((pass) => ({ ...pass, length, windows: [{ from: 0, to: length }] }));
+      await sweep(engine, { ...task, source: { ...task.source, length, burnIn: 0 }, passes });
+    }
+  }
+
   /** Each pass against the clock. Nothing else may be running. */
   async computeTimed(range: Range): Promise<Batch> {
     const scores: PassScores[] = [];
     const seconds: number[] = [];
     for (const group of groupPasses(this.scorers)) {
-      await this.warmUp(this.taskFor(group, range));
       const outputs = await this.score(group, range, scores, true);
       group.forEach(({ index }, at) => (seconds[index] = outputs[at].seconds / (range.to - range.from)));
     }
@@ -69,13 +80,6 @@ export class BatchComputer {
     throwIfCancelled(signal);
     const { source } = group[0].pass.calibration;
     return { source, first: from, samples: to - from, passes: group.map(({ request }) => request), signal };
-  }
-
-  /** Has the engine compile what the passes need, so that this is not timed. */
-  private async warmUp(task: SweepTask): Promise<void> {
-    const length = Math.min(task.source.length, WARM_UP_PERIODS);
-    const passes = task.passes.map((pass) => ({ ...pass, length, windows: [{ from: 0, to: length }] }));
-    await sweep(this.context.engine, { ...task, source: { ...task.source, length, burnIn: 0 }, passes });
   }
 
   /** Puts the group's scores in their places. */

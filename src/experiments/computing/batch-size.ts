@@ -6,7 +6,7 @@ import type { Plan } from '../planning/plan.js';
 
 /** Fills the vector lanes of every engine. */
 const LANES = 16;
-const SAMPLES_A_THREAD = 32;
+export const SAMPLES_A_THREAD = 32;
 /** Several packs for each compute unit of the largest GPU. The engine cuts them down to its own memory. */
 const SAMPLES_A_GPU = 16_384;
 /** The memory for the measures of one batch. */

@@ -13,6 +13,8 @@ export interface ComputeOptions extends Monitoring {
   /** Where finished batches are saved, and earlier ones are found. */
   readonly store?: BatchStore;
   readonly memo?: Memo;
+  /** Other work that goes on meanwhile, and that a timed batch waits for. */
+  readonly beside?: Promise<unknown>;
 }
 
 interface Step extends Range {
@@ -84,6 +86,7 @@ export async function computeBatches(
 
   try {
     for (const step of steps) {
+      if (step.timed) await Promise.all([computer.warmUp(step), options.beside]);
       // One more than can be computed at once, since the oldest may only be waiting for the disk.
       await takeUntil(step.timed ? 0 : BATCHES_AT_ONCE);
       throwIfCancelled(signal);

@@ -38,8 +38,10 @@ export function prepareSweep(
 
   const sampler = launcher.samplingProgram(plan.draws.shape);
   const needs = (count: number): PackNeeds => needsOf(plan, launcher, sampler, count);
-  const atOnce = sum(needs(queues).buffers) <= sizing.budget ? queues : 1;
-  const packs = sizing.packsPerBatch(task.samples, needs(atOnce));
+  // Where memory is short it goes to more samples, and not to more passes at once.
+  const packs = sizing.packsPerBatch(task.samples, needs(1));
+  let atOnce = queues;
+  while (atOnce > 1 && packs * sum(needs(atOnce).buffers) > sizing.budget) atOnce--;
   return {
     batches: { size: packs * sizing.lanes },
     run: (from, to, take) =>

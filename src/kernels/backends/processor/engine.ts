@@ -97,7 +97,6 @@ export function openProcessorEngine<Compiled extends Kernel>(
     // One pack cannot be shared out, so it waits for no worker, unless it would block this thread for long.
     const onWorkers = multiplications > LAUNCH_MULTIPLICATIONS || (threads > 1 && samples > lanes);
     if (!onWorkers) return { onWorkers, atOnce: 1 };
-    pool.startEarly();
     const fitting = Math.max(1, Math.floor(budget / bytes));
     return { onWorkers, atOnce: fitting < threads ? fitting : BATCHES_PER_WORKER * threads };
   }
@@ -112,6 +111,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
     const plan = planTask(task, device);
     const multiplications = multiplicationsPerPeriod(plan) * task.length;
     const { onWorkers, atOnce } = share(task.samples, multiplications, bytesPerPack(plan, lanes));
+    if (onWorkers) await pool.startEarly();
     const kernel = await compileFilter(plan);
 
     function run(from: number, to: number, goal: ProcessorBatch['goal']): Promise<JobOutput> {
@@ -135,6 +135,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
     const { draws, passes } = plan;
     const multiplications = multiplicationsPerSample(plan);
     const { onWorkers, atOnce } = share(task.samples, multiplications, sweepBytesPerPack(plan));
+    if (onWorkers) await pool.startEarly();
     const [sampler, ...filters] = await Promise.all([
       compile(JSON.stringify(draws.shape), () => samplingProgram(draws.shape)),
       ...passes.map(({ filter }) => compileFilter(filter)),

@@ -46,9 +46,9 @@ export class Pool {
     return this.send(batch, signal);
   }
 
-  /** Lets the threads load their modules while this one compiles. A failure is met when a batch is sent. */
-  startEarly(): void {
-    (this.workers ??= this.start()).catch(() => undefined);
+  /** Lets the threads load their modules while this one compiles. */
+  async startEarly(): Promise<void> {
+    await (this.workers ??= this.start());
   }
 
   private async send<Output extends JobOutput>(batch: Job, signal?: AbortSignal): Promise<Output> {
