@@ -1,13 +1,14 @@
 import { createRequire } from 'node:module';
 import { EngineUnavailableError } from '../../../runtime/errors.js';
+import { guardAgainstRollover } from './rollover.js';
 
 const NATIVE_PACKAGE = '@tensorflow/tfjs-node-gpu';
 
 /** Every TensorFlow.js kernel that the engine runs. */
 // prettier-ignore
 export const KERNELS: readonly string[] = [
-  'Add', 'Sub', 'Multiply', 'RealDiv', 'Maximum', 'Exp', 'Log', 'Greater', 'LessEqual',
-  'Sum', 'Max', 'Cast', 'Reshape', 'Concat', 'GatherNd', 'Identity', 'Fill',
+  'Add', 'Sub', 'Multiply', 'RealDiv', 'Maximum', 'Minimum', 'Exp', 'Log', 'Greater',
+  'Sum', 'Max', 'Cast', 'Reshape', 'Concat', 'Unpack', 'GatherNd', 'Identity', 'Fill',
 ];
 
 export interface Backend {
@@ -56,6 +57,7 @@ async function openNative({ threads, load = (name) => import(name) }: BackendOpt
   }
   const absent = KERNELS.filter((kernel) => !tf.getKernel(kernel, 'tensorflow'));
   if (absent.length > 0) throw new Error(`it lacks the kernels ${absent.join(', ')}`);
+  guardAgainstRollover(tf.backend());
 
   // Without CUDA it runs on the processor, and says nothing.
   const gpu = (tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice === true;

@@ -11,6 +11,8 @@ const FLOAT_BYTES = Float32Array.BYTES_PER_ELEMENT;
 const MAX_SAMPLE_BYTES = 2048 * MEGABYTE;
 /** What a tensor costs in JavaScript objects, however small it is. */
 const TENSOR_BYTES = 512;
+/** For one period. */
+const TAPE_TENSORS = 8;
 
 export interface Budget {
   /** For one period's temporaries. */
@@ -37,18 +39,18 @@ const bytesPerSample = ({ regimes, collapsed }: TensorLayout, floatsPerHistory: 
 
 /** A generous count of what one period of one sample holds at once. */
 function workBytes(layout: TensorLayout): number {
-  const { regimes, observables, variables } = layout;
+  const { regimes, observables, variables, border } = layout;
   const lagged = layout.lagged.length;
-  const core = observables + lagged;
-  const backward = layout.variances && layout.smoothers.length > 0 ? 6 * observables * core ** 2 : 0;
-  const merging = regimes * lagged ** 2 * (layout.wideStart ? lagged + 10 : 4);
-  return bytesPerSample(layout, (lagged + 8) * core * variables + merging + backward);
+  const [core, columns] = [observables + lagged, variables + border.columns.length];
+  const forward = (lagged * core + 8 * (core + border.rows.length)) * columns;
+  const merging = regimes * lagged ** 2 * (layout.wideStart ? 2 * lagged + 10 : 4);
+  return bytesPerSample(layout, forward + merging);
 }
 
 /** For one period of one sample. */
 function tapeBytes(layout: TensorLayout): number {
-  const { observables, variables, lagged, requested } = layout;
-  return bytesPerSample(layout, observables * (variables + 2) + (lagged.length + 2) * requested.length + 2);
+  const [lagged, requested] = [layout.lagged.length, layout.requested.length];
+  return bytesPerSample(layout, lagged * (lagged + layout.border.columns.length) + (lagged + 2) * requested + 2);
 }
 
 /** The most samples that one batch may hold. Refuses a task of which one sample is too much. */
@@ -57,7 +59,7 @@ export function batchLimit(task: FilterTask, layout: TensorLayout, budget: Budge
   // With √length segments of √length periods, neither the tape nor the checkpoints are long.
   const checkpoint = bytesPerSample(layout, (layout.wideStart ? 2 : 1) * (layout.lagged.length + 1) ** 2);
   const tape = layout.smoothers.length > 0 ? Math.sqrt(task.length) * (tapeBytes(layout) + checkpoint) : 0;
-  const results = task.length * (2 + task.estimates.length * summaryRows(layout)) * FLOAT_BYTES;
+  const results = task.length * (1 + layout.observables + task.estimates.length * summaryRows(layout)) * FLOAT_BYTES;
 
   const needed = work + tape + results;
   if (needed > MAX_SAMPLE_BYTES) {
@@ -72,7 +74,6 @@ export function batchLimit(task: FilterTask, layout: TensorLayout, budget: Budge
 
 /** The periods that the smoother keeps at a time. */
 export function segmentLength({ samples, length }: FilterTask, layout: TensorLayout, budget: Budget): number {
-  const tensors = 5 + 3 * layout.observables;
-  const fitting = Math.floor(budget.tapeBytes / (samples * tapeBytes(layout) + tensors * TENSOR_BYTES));
+  const fitting = Math.floor(budget.tapeBytes / (samples * tapeBytes(layout) + TAPE_TENSORS * TENSOR_BYTES));
   return Math.max(fitting, Math.ceil(Math.sqrt(length)));
 }

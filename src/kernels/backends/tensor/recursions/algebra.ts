@@ -3,6 +3,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Tensor } from '@tensorflow/tfjs-core';
 
+/** Nearly the lowest finite float32. */
+const LOWEST = -3e38;
+
 export const range = (count: number, from: number = 0): number[] =>
   Array.from({ length: count }, (_, index) => from + index);
 
@@ -14,14 +17,20 @@ export const dispose = (...containers: unknown[]): void => tf.dispose(containers
 /** Inserts an axis of length 1. */
 export const widen = (x: Tensor, axis: number): Tensor => tf.reshape(x, x.shape.toSpliced(axis, 0, 1));
 
-/** a b' for vectors [i, ...] and [j, ...]. */
-export const outer = (a: Tensor, b: Tensor): Tensor => tf.mul(widen(a, 1), widen(b, 0));
+/** The index pairs of a block, row by row. */
+export const pairsOf = (rows: readonly number[], columns: readonly number[]): number[][] =>
+  rows.flatMap((i) => columns.map((j) => [i, j]));
+
+/** The index pairs of a symmetric block's upper triangle, column by column. */
+export const triangleOf = (indices: readonly number[]): number[][] =>
+  indices.flatMap((j, last) => indices.slice(0, last + 1).map((i) => [i, j]));
+
+/** Where `triangleOf` puts an entry or its mirror image. */
+export const placeInTriangle = (i: number, j: number): number =>
+  i > j ? placeInTriangle(j, i) : (j * (j + 1)) / 2 + i;
 
 /** Σ a·b over one axis, which is dropped. */
 export const dot = (a: Tensor, b: Tensor, axis: number = 0): Tensor => tf.sum(tf.mul(a, b), axis);
-
-/** 1 where a condition holds, else 0. Native `where` does not broadcast, so masks multiply instead. */
-export const indicator = (condition: Tensor): Tensor => tf.cast(condition, 'float32');
 
 /** Operations that need constants on the device. It keeps them until it is disposed. */
 export class Algebra {
@@ -38,53 +47,46 @@ export class Algebra {
     return this.constant(`scalar ${value}`, () => tf.scalar(value));
   }
 
-  /** [size, 1, 1]: 1 in one row and 0 in the others. */
-  unit(size: number, row: number): Tensor {
-    const entries = (): number[] => range(size).map((i) => Number(i === row));
-    return this.constant(`unit ${size} ${row}`, () => tf.tensor(entries(), [size, 1, 1]));
+  /** Made once, and kept. */
+  constant(key: string, create: () => Tensor): Tensor {
+    const tensor = this.constants.get(key) ?? tf.keep(create());
+    this.constants.set(key, tensor);
+    return tensor;
   }
 
-  /** x[index] */
-  row(x: Tensor, index: number): Tensor {
-    return this.pick(x, `row ${index}`, () => [index]);
+  /**
+   * The entries of x at these indices of its first axes, laid out in `shape`: one operation selects, transposes and
+   * reshapes. Native `gather` reads its indices back at every call, and WebAssembly's `slice` copies all of its input.
+   */
+  pick(x: Tensor, indices: readonly number[][], shape: readonly number[] = [indices.length]): Tensor {
+    const upload = (): Tensor => tf.tensor(indices.flat(), [...shape, indices[0].length], 'int32');
+    return tf.gatherND(x, this.constant(`pick ${shape.join()} ${indices.join()}`, upload));
   }
 
   /** x[indices] */
-  rows(x: Tensor, indices: readonly number[]): Tensor {
-    return this.pick(x, `rows ${indices.join()}`, () => indices.map((i) => [i]));
+  rows(x: Tensor, indices: readonly number[], shape?: readonly number[]): Tensor {
+    return this.pick(x, indices.map((i) => [i]), shape);
   }
 
   /** x[rows][columns] */
   block(x: Tensor, rows: readonly number[], columns: readonly number[]): Tensor {
-    const indices = (): number[][][] => rows.map((i) => columns.map((j) => [i, j]));
-    return this.pick(x, `block ${rows.join()} ${columns.join()}`, indices);
-  }
-
-  /** x[rows][rows], read from the upper triangle so that it is exactly symmetric. */
-  symmetricBlock(x: Tensor, rows: readonly number[]): Tensor {
-    const indices = (): number[][][] => rows.map((i) => rows.map((j) => [Math.min(i, j), Math.max(i, j)]));
-    return this.pick(x, `symmetric ${rows.join()}`, indices);
+    return this.pick(x, pairsOf(rows, columns), [rows.length, columns.length]);
   }
 
   transpose(x: Tensor): Tensor {
     const [rows, columns] = x.shape;
-    const indices = (): number[][][] => range(columns).map((j) => range(rows).map((i) => [i, j]));
-    return this.pick(x, `transpose ${rows} ${columns}`, indices);
+    const mirrored = pairsOf(range(columns), range(rows)).map((pair) => pair.toReversed());
+    return this.pick(x, mirrored, [columns, rows]);
   }
 
-  /** x[i][i] for the given i. */
-  diagonal(x: Tensor, indices: readonly number[]): Tensor {
-    return this.pick(x, `diagonal ${indices.join()}`, () => indices.map((i) => [i, i]));
-  }
+  /** a b for matrices [i, k, 1, ...] and [k, j, ...]. */
+  product(a: Tensor, b: Tensor): Tensor {
+    if (this.fewOperations) return tidy(() => dot(a, b, 1));
 
-  /** a' b for matrices [k, i, ...] and [k, j, ...]. */
-  crossProduct(a: Tensor, b: Tensor): Tensor {
-    const [left, right] = [widen(a, 2), widen(b, 1)];
-    if (this.fewOperations) return tidy(() => dot(left, right));
-
-    const term = (k: number): Tensor => tf.mul(this.row(left, k), this.row(right, k));
+    const term = (k: number): Tensor =>
+      tf.mul(this.pick(a, pairsOf(range(a.shape[0]), [k])), this.rows(b, [k]));
     let total = tidy(() => term(0));
-    for (let k = 1; k < a.shape[0]; k++) {
+    for (let k = 1; k < b.shape[0]; k++) {
       const partial = total;
       total = tidy(() => tf.add(partial, term(k)));
       partial.dispose();
@@ -94,39 +96,30 @@ export class Algebra {
 
   /** Takes −Infinity to a finite number, so that subtracting it from −Infinity gives no NaN. */
   finite(logs: Tensor): Tensor {
-    return tf.maximum(logs, this.scalar(-3e38));
+    return tf.maximum(logs, this.scalar(LOWEST));
   }
 
   /**
-   * Weights that sum to 1 along an axis, and the log of their sum before that, keeping the axis.
-   * Where all logs are −Infinity, which makes `logSumExp` NaN, the weights are 0 and the log is −Infinity.
+   * Weights that sum to 1 along some axes, and the log of their sum before that, keeping the axes. Each is computed
+   * when asked for. Where all logs are −Infinity, which makes `logSumExp` NaN, the weights are 0 and the log is −Infinity.
    */
-  normalise(logs: Tensor, axis: number): { weights: Tensor; logTotal: Tensor } {
-    const largest = this.finite(tf.max(logs, axis, true));
+  normalise(logs: Tensor, axes: number | number[]): { weights(): Tensor; logTotal(): Tensor } {
+    const largest = this.finite(tf.max(logs, axes, true));
     const scaled = tf.exp(tf.sub(logs, largest));
-    const total = tf.sum(scaled, axis, true);
+    const total = tf.sum(scaled, axes, true);
     return {
-      weights: tf.div(scaled, tf.maximum(total, this.scalar(1))),
-      logTotal: tf.add(tf.log(total), largest),
+      weights: () => tf.div(scaled, tf.maximum(total, this.scalar(1))),
+      logTotal: () => tf.add(tf.log(total), largest),
     };
   }
 
-  /** 1 where a log-probability is above −Infinity. */
+  /** 1 where a log-probability is above −Infinity, else 0. Native `where` does not broadcast, so masks multiply. */
   reachable(logs: Tensor): Tensor {
-    return indicator(tf.greater(logs, this.scalar(-Infinity)));
+    return tf.cast(tf.greater(logs, this.scalar(-Infinity)), 'float32');
   }
 
-  // Native `gather` reads its indices back at every call, and WebAssembly's `slice` copies all of its input.
-  private pick(x: Tensor, key: string, indices: () => tf.TensorLike): Tensor {
-    return tf.gatherND(
-      x,
-      this.constant(key, () => tf.tensor(indices(), undefined, 'int32')),
-    );
-  }
-
-  private constant(key: string, create: () => Tensor): Tensor {
-    const tensor = this.constants.get(key) ?? tf.keep(create());
-    this.constants.set(key, tensor);
-    return tensor;
+  /** Infinity where a log-probability is −Infinity, and negative elsewhere. */
+  infiniteIfUnreachable(logs: Tensor): Tensor {
+    return tf.sub(this.scalar(LOWEST), logs);
   }
 }

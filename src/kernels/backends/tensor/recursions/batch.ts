@@ -4,41 +4,34 @@ import type { Tensor } from '@tensorflow/tfjs-core';
 import { familyOf } from '../../../filters/filters.js';
 import type { Matrix } from '../../../../numerics/linear-algebra.js';
 import type { FilterTask } from '../../../engine.js';
-import { Algebra, dispose, range, tidy } from './algebra.js';
+import { Algebra, dispose, range, tidy, triangleOf, widen } from './algebra.js';
 import type { Equation } from './equations.js';
 import type { TensorLayout } from './layout.js';
 import { scaleSystem, type ScaledSystem } from './scaled-system.js';
 
-/** What is known of the lagged states, for each history. */
+/** What is known of the lagged states, for each history: [collapsed history, oldest regime, sample]. */
 export interface Beliefs {
-  /** [regime, lane] */
   readonly logProbabilities: Tensor;
-  /** [lagged, regime, lane] */
+  /** [lagged, 1, ...history] */
   readonly means: Tensor;
-  /** [lagged, lagged, regime, lane] */
+  /** [entry of the triangle, 1, ...history] */
   readonly covariances: Tensor;
-  /** D: [lagged, column, regime, lane]. What is left of a wide start is D D', kept apart from `covariances`. */
+  /** D': [column × lagged, 1, ...history]. What is left of a wide start is D D', kept apart from `covariances`. */
   readonly factor?: Tensor;
 }
 
-/** variables = intercepts + A · lagged + noise. The "core" is the observables and the lagged states. */
+/** variables = intercepts + A · lagged + noise. A "column" is a variable, or of the border, where all these are 0. */
 export interface Dynamics {
-  /** A': [lagged, variable, regime, lane] */
+  /** A': [lagged, column, regime, lane] */
   readonly loadings: Tensor;
-  /** [lagged, core, regime, lane] */
+  /** For a smoother, A' with no lane left to broadcasting. */
+  readonly derivatives?: Tensor;
+  /** A: [core, lagged, 1, regime, lane] */
   readonly coreLoadings: Tensor;
-  /** [core, variable, regime, lane] */
+  /** [core, column, regime, lane] */
   readonly noise: Tensor;
-  /** [variable, regime, lane] */
+  /** [column, regime, lane] */
   readonly noiseVariances: Tensor;
-}
-
-/** One period's observations. */
-export interface Cells {
-  /** [observable, regime, lane]: less the regime's intercept, which is taken off in float64. */
-  readonly values: Tensor;
-  /** [observable, 1, lane]: 0 for a missing cell, else 1. */
-  readonly observed: Tensor;
 }
 
 type ValueAt = (sample: number, i: number, j: number, k: number) => number;
@@ -88,56 +81,53 @@ export class TensorBatch {
     const { systems } = this.task;
     const size = lagged.length;
     const starts = range(this.samples).map((sample) => this.scaledSystemOf(sample).starts);
-    const square = (part: 'covariance' | 'factor'): Tensor =>
-      this.upload(
-        [size, size, regimes],
-        this.samples,
-        (sample, i, j, regime) => starts[sample][regime][part][i][j],
-      );
+    const history = [collapsed, regimes, this.samples];
+    const byHistory = (count: number, valueAt: ValueAt): Tensor =>
+      this.upload([count, regimes], this.samples, valueAt, collapsed, [count, 1, ...history]);
+    const pairs = triangleOf(range(size));
+    const logAt: ValueAt = (sample, regime) =>
+      Math.log(systems[sample % systems.length].initial.probabilities[regime] / collapsed);
+    const factorAt: ValueAt = (sample, i, regime) => starts[sample][regime].factor[i % size][Math.floor(i / size)];
     return {
-      logProbabilities: this.upload([regimes], this.samples, (sample, regime) =>
-        Math.log(systems[sample % systems.length].initial.probabilities[regime] / collapsed),
-      ),
-      means: this.upload([size, regimes], this.samples, (sample, i, at) => starts[sample][at].mean[i]),
-      covariances: square('covariance'),
-      factor: this.layout.wideStart ? square('factor') : undefined,
+      logProbabilities: this.upload([regimes], this.samples, logAt, collapsed, history),
+      means: byHistory(size, (sample, i, regime) => starts[sample][regime].mean[i]),
+      covariances: byHistory(pairs.length, (sample, i, regime) => starts[sample][regime].covariance[pairs[i][0]][pairs[i][1]]),
+      factor: this.layout.wideStart ? byHistory(size * size, factorAt) : undefined,
     };
   }
 
-  /** [variable, regime, lane]. The observables' are 0, since `cellsAt` has taken them off the data. */
+  /** [1, column, regime, lane]. The observables' are less the data, taken off in float64, so that their means are −v. */
   interceptsAt(period: number): Tensor {
-    const { variables, regimes, observables } = this.layout;
+    const { variables, regimes, observables, border } = this.layout;
     const intercepts = this.scaled.map((system) => system.interceptsAt(period));
-    return this.uploadBySystem([variables, regimes], (own, i, regime) =>
-      i < observables ? 0 : intercepts[own][regime][i] / this.scaled[own].scales[i],
-    );
+    return this.upload([1, variables + border.columns.length, regimes], this.samples, (sample, _, i, regime) => {
+      const own = sample % intercepts.length;
+      const value = i < observables ? this.observation(sample, period, i) : 0;
+      if (i >= variables || Number.isNaN(value)) return 0;
+      return (intercepts[own][regime][i] - value) / this.scaled[own].scales[i];
+    });
   }
 
-  cellsAt(period: number): Cells {
-    const { regimes, observables } = this.layout;
-    const intercepts = this.scaled.map((system) => system.interceptsAt(period));
-    return {
-      values: this.upload([observables, regimes], this.samples, (sample, i, regime) => {
-        const own = sample % intercepts.length;
-        const value = this.observation(sample, period, i);
-        return Number.isNaN(value) ? 0 : (value - intercepts[own][regime][i]) / this.scaled[own].scales[i];
-      }),
-      observed: this.upload([observables, 1], this.samples, (sample, i) =>
-        Number(!Number.isNaN(this.observation(sample, period, i))),
-      ),
-    };
+  /** [observable, 1, lane]: one number for the cells that are observed, and another for those that are missing. */
+  cellsAt(period: number, observed: number, missing: number): Tensor {
+    return this.upload([this.layout.observables, 1], this.samples, (sample, i) =>
+      Number.isNaN(this.observation(sample, period, i)) ? missing : observed,
+    );
   }
 
   /** log Q into a period: [new regime, collapsed history, oldest regime, sample]. */
   logTransitionsInto(period: number): Tensor {
     const { regimes, collapsed } = this.layout;
-    const count = familyOf(this.task.filter).knowsRegimes ? this.samples : this.task.systems.length;
-    const logs = range(count).map((sample) =>
-      this.transitionInto(period, sample).map((row) => row.map(Math.log)),
-    );
-    const logAt: ValueAt = (sample, to, from) => logs[sample][from][to];
-    const byLane = this.upload([regimes, regimes], count, logAt, collapsed);
-    return tf.reshape(byLane, [regimes, collapsed, regimes, count]);
+    const { filter, systems } = this.task;
+    const { knowsRegimes } = familyOf(filter);
+    const count = knowsRegimes ? this.samples : systems.length;
+    const upload = (): Tensor => {
+      const logs = range(count).map((sample) => this.transitionInto(period, sample).map((row) => row.map(Math.log)));
+      const logAt: ValueAt = (sample, to, from) => logs[sample][from][to];
+      return this.upload([regimes, regimes], count, logAt, collapsed, [regimes, collapsed, regimes, count]);
+    };
+    const varies = period === 0 || knowsRegimes || systems.some(({ schedule }) => schedule?.transition);
+    return varies ? upload() : this.algebra.constant('log transitions', upload);
   }
 
   private transitionInto(period: number, sample: number): Matrix {
@@ -158,17 +148,18 @@ export class TensorBatch {
   }
 
   private uploadDynamics(equations: readonly (readonly Equation[])[]): Dynamics {
-    const { variables, regimes, observables, lagged } = this.layout;
-    const core = observables + lagged.length;
-    const loading = (own: number, k: number, i: number, regime: number): number =>
-      equations[own][regime].loadings[i][k];
-    const noise = (own: number, i: number, j: number, regime: number): number =>
-      equations[own][regime].noise[i][j];
+    const { variables, regimes, observables, lagged, border, smoothers } = this.layout;
+    const [core, columns] = [observables + lagged.length, variables + border.columns.length];
+    const loading: ValueAt = (sample, k, i, regime) =>
+      i < variables ? equations[sample % equations.length][regime].loadings[i][k] : 0;
+    const noise: ValueAt = (own, i, j, regime) => (j < variables ? equations[own][regime].noise[i][j] : 0);
+    const coreLoading: ValueAt = (own, i, k, regime) => loading(own, k, i, regime);
     return {
-      loadings: this.uploadBySystem([lagged.length, variables, regimes], loading),
-      coreLoadings: this.uploadBySystem([lagged.length, core, regimes], loading),
-      noise: this.uploadBySystem([core, variables, regimes], noise),
-      noiseVariances: this.uploadBySystem([variables, regimes], (own, i, regime) => noise(own, i, i, regime)),
+      loadings: this.uploadBySystem([lagged.length, columns, regimes], loading),
+      derivatives: smoothers.length > 0 ? this.upload([lagged.length, columns, regimes], this.samples, loading) : undefined,
+      coreLoadings: widen(this.uploadBySystem([core, lagged.length, regimes], coreLoading), 2),
+      noise: this.uploadBySystem([core, columns, regimes], noise),
+      noiseVariances: this.uploadBySystem([columns, regimes], (own, i, regime) => noise(own, i, i, regime)),
     };
   }
 
@@ -177,12 +168,13 @@ export class TensorBatch {
     return this.upload(shape, count, valueAt, count === 1 ? 1 : this.layout.collapsed);
   }
 
-  /** A tensor [...shape, lane] of up to three more axes, whose `count` samples repeat along the lanes. */
+  /** A tensor [...shape, lane] of up to three more axes, whose `count` samples repeat along the lanes, seen as `view`. */
   private upload(
     shape: readonly number[],
     count: number,
     valueAt: ValueAt,
     repeats: number = this.layout.collapsed,
+    view: number[] = [...shape, repeats * count],
   ): Tensor {
     const [first, second = 1, third = 1] = shape;
     const lanes = repeats * count;
@@ -193,6 +185,6 @@ export class TensorBatch {
       for (let sample = 0; sample < count; sample++) values[offset + sample] = valueAt(sample, i, j, k);
       for (let lane = count; lane < lanes; lane++) values[offset + lane] = values[offset + lane - count];
     }
-    return tf.tensor(values, [...shape, lanes]);
+    return tf.tensor(values, view);
   }
 }

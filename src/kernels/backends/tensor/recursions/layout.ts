@@ -10,7 +10,8 @@ import { hasWideStart } from './equations.js';
  * other requested states. States that are neither lagged nor requested play no part.
  *
  * The batch axes are [regime, lane]. A lane is a pair (older regimes, sample), and a history counts its
- * newest regime slowest. So the same values are also [collapsed history, oldest regime, sample].
+ * newest regime slowest. So the same values are also [regime, collapsed history, 1, sample], and
+ * [collapsed history, oldest regime, sample].
  */
 export interface TensorLayout {
   readonly regimes: number;
@@ -24,12 +25,23 @@ export interface TensorLayout {
   readonly lagged: readonly number[];
   /** The variables to report. Never empty, since back ends differ on empty tensors. */
   readonly requested: readonly number[];
+  readonly border: Border;
   /** Whether each new regime gets a mixture of its own. Beyond order 1, IMM is GPB. */
   readonly mixesByRegime: boolean;
   /** Whether any system's start needs a factor of its own. That changes no digit of the others. */
   readonly wideStart: boolean;
   readonly smoothers: readonly Smoother[];
   readonly variances: boolean;
+}
+
+/**
+ * A period's moments are one matrix: the covariances of the "core" (the observables and the lagged states) with all
+ * variables, and a border. Its first row is the means; for a smoother, the rest are their derivatives by the lagged
+ * states of the period before. The same border, or its first entry alone, extends the columns.
+ */
+export interface Border {
+  readonly rows: readonly number[];
+  readonly columns: readonly number[];
 }
 
 export function layoutOf(task: FilterTask): TensorLayout {
@@ -46,6 +58,9 @@ export function layoutOf(task: FilterTask): TensorLayout {
   const carried = lagged.length > 0 ? lagged : [undefined];
   const wanted = task.estimates.length > 0 ? task.states : [];
   const states = [...new Set([...carried, ...wanted])];
+  const smoothers = SMOOTHERS.filter((smoother) => task.estimates.includes(`smoothed-${smoother}`));
+  const variances = task.estimates.length > 0 && task.variances === true;
+  const derivatives = smoothers.length > 0 ? carried.length : 0;
 
   return {
     regimes,
@@ -55,9 +70,13 @@ export function layoutOf(task: FilterTask): TensorLayout {
     variables: observables + states.length,
     lagged: range(carried.length, observables),
     requested: wanted.length > 0 ? wanted.map((state) => observables + states.indexOf(state)) : [observables],
+    border: {
+      rows: range(1 + derivatives, observables + carried.length),
+      columns: range(1 + (variances ? derivatives : 0), observables + states.length),
+    },
     mixesByRegime: interacting === 1 || knowsRegimes === true,
     wideStart: task.systems.some(hasWideStart),
-    smoothers: SMOOTHERS.filter((smoother) => task.estimates.includes(`smoothed-${smoother}`)),
-    variances: task.estimates.length > 0 && task.variances === true,
+    smoothers,
+    variances,
   };
 }

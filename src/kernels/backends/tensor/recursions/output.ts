@@ -65,9 +65,10 @@ function firstFailure(
   sample: number,
 ): SampleFailure | undefined {
   for (const [period, ofPeriod] of rows.entries()) {
+    // A singular observable leaves no contribution either, so it is looked for first.
+    const observable = range(layout.observables).findIndex((i) => ofPeriod[(1 + i) * samples + sample] >= 0);
+    if (observable >= 0) return { cause: 'singular', sample, period, observable };
     if (!Number.isFinite(ofPeriod[sample])) return { cause: 'overflow', sample };
-    const mark = ofPeriod[samples + sample];
-    if (mark > 0) return { cause: 'singular', sample, period, observable: layout.observables - mark };
   }
   return undefined;
 }

@@ -11,7 +11,7 @@ import { Series } from './series.js';
 import { smootherStep, tapeEntryOf, type Message, type TapeEntry } from './smoother.js';
 import { estimateFrom, summarise } from './summary.js';
 
-/** `likelihood` has two rows a period: the contribution, and the mark of a singular observable. */
+/** `likelihood` has a row for the contribution, and one for each observable's shortfall. */
 export type SeriesName = EstimateName | 'likelihood';
 
 const copyOf = ({ logProbabilities, means, covariances, factor }: Beliefs): Beliefs => ({
@@ -81,9 +81,10 @@ export class Recursions {
   private filter(period: number, wanted: { report: boolean; tape: boolean }): void {
     const { beliefs, entry, rows } = tidy(() => {
       const step = filterStep(this.batch, this.beliefs, period);
+      const taped = wanted.tape ? estimateFrom(this.batch, step.updated, step.logUpdated) : undefined;
       return {
         beliefs: step.beliefs,
-        entry: wanted.tape ? tapeEntryOf(this.batch, step) : undefined,
+        entry: taped && tapeEntryOf(this.batch, step, taped),
         rows: wanted.report ? this.reportOf(step) : [],
       };
     });
@@ -95,14 +96,14 @@ export class Recursions {
 
   private reportOf(step: FilterStep): [SeriesName, Tensor][] {
     const { batch } = this;
-    const logProbabilities = { predicted: step.logPredicted, updated: step.beliefs.logProbabilities };
+    const logProbabilities = { predicted: step.logPredicted, updated: step.logUpdated };
     const estimates = (['predicted', 'updated'] as const)
       .filter((name) => batch.task.estimates.includes(name))
       .map((name): [SeriesName, Tensor] => [
         name,
         summarise(batch, estimateFrom(batch, step[name], logProbabilities[name])),
       ]);
-    return [['likelihood', tf.concat([step.contribution, step.singular])], ...estimates];
+    return [['likelihood', tf.concat([step.contribution, step.shortfalls])], ...estimates];
   }
 
   private smooth(period: number): void {

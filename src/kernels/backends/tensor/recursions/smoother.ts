@@ -6,24 +6,29 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { Smoother } from '../../../engine.js';
-import { dot, outer, range, tidy, widen } from './algebra.js';
+import { dot, pairsOf, range, tidy, widen } from './algebra.js';
 import type { TensorBatch } from './batch.js';
 import type { FilterStep } from './filter.js';
-import { estimateFrom, type Estimate } from './summary.js';
-import type { Innovation } from './update.js';
+import type { Estimate } from './summary.js';
+import type { Moments } from './update.js';
 
-/** What the smoother needs to keep of one period of the filter. */
+/** What the smoother needs to keep of one period of the filter. The last three come from the update's border. */
 export interface TapeEntry {
   readonly updated: Estimate;
   readonly logPredicted: Tensor;
-  /** P_{t|t}: [lagged, requested, regime, lane] */
+  /** P_{t|t}: [requested, lagged, regime, lane] */
   readonly covariances: Tensor;
-  readonly innovations: readonly Innovation[];
+  /** T' L', where L = I − K Z: [lagged before, lagged, regime, lane] */
+  readonly derivatives: Tensor;
+  /** T' Z' F⁻¹ v: [lagged before, regime, lane] */
+  readonly score: Tensor;
+  /** −T' Z' F⁻¹ Z T, where the task asks for variances. */
+  readonly hessian?: Tensor;
 }
 
 /** What the later data say of each history. Its `r` and `N` are the ρ and M above. */
 export interface SmoothingSums {
-  /** log Pr[H | Y_n]: [regime, lane] */
+  /** log Pr[H | Y_n]: [regime, collapsed history, 1, sample] */
   readonly logProbabilities: Tensor;
   /** [lagged, regime, lane] */
   readonly r: Tensor;
@@ -37,24 +42,38 @@ export interface Message extends Omit<SmoothingSums, 'logProbabilities'> {
   readonly logRatios: Tensor;
 }
 
-export function tapeEntryOf(batch: TensorBatch, step: FilterStep): TapeEntry {
-  const { lagged, requested } = batch.layout;
+/** P + D D' of the requested states with the lagged ones. */
+function covariancesOf({ algebra, layout }: TensorBatch, { bordered, factor }: Moments): Tensor {
+  const { lagged, requested } = layout;
+  const mirrored = (rows: readonly number[]): number[][] => pairsOf(requested, rows).map((pair) => pair.toReversed());
+  const shape = [requested.length, lagged.length];
+  const narrow = algebra.pick(bordered, mirrored(lagged), shape);
+  if (!factor) return narrow;
+  const columns = range(lagged.length);
+  const D = algebra.pick(factor, mirrored(columns), [...shape, 1]);
+  return tf.add(narrow, algebra.product(D, algebra.block(factor, columns, lagged)));
+}
+
+export function tapeEntryOf(batch: TensorBatch, step: FilterStep, updated: Estimate): TapeEntry {
+  const { algebra, layout } = batch;
+  const { bordered } = step.updated;
+  const [[, ...rows], [mean, ...columns]] = [layout.border.rows, layout.border.columns];
   return {
-    updated: estimateFrom(batch, step.updated, tf.clone(step.beliefs.logProbabilities)),
+    updated,
     logPredicted: step.logPredicted,
-    covariances: batch.algebra.block(step.updated.covariances, lagged, requested),
-    innovations: step.innovations,
+    covariances: covariancesOf(batch, step.updated),
+    derivatives: algebra.block(bordered, rows, layout.lagged),
+    score: algebra.pick(bordered, pairsOf(rows, [mean])),
+    hessian: layout.variances ? algebra.block(bordered, rows, columns) : undefined,
   };
 }
 
 /** The last period has nothing later to learn from. */
-function lastPeriodSums({ layout }: TensorBatch, { updated }: TapeEntry): SmoothingSums {
-  const { logProbabilities } = updated;
-  const size = layout.lagged.length;
+function lastPeriodSums({ updated, score, hessian }: TapeEntry): SmoothingSums {
   return {
-    logProbabilities,
-    r: tf.fill([size, ...logProbabilities.shape], 0),
-    N: layout.variances ? tf.fill([size, size, ...logProbabilities.shape], 0) : undefined,
+    logProbabilities: updated.logProbabilities,
+    r: tf.fill(score.shape, 0),
+    N: hessian && tf.fill(hessian.shape, 0),
   };
 }
 
@@ -68,21 +87,18 @@ function averageSuccessors(
 ): SmoothingSums {
   const { algebra, samples } = batch;
   const { regimes, collapsed } = batch.layout;
-  const logUpdated = tf.reshape(entry.updated.logProbabilities, [1, collapsed, regimes, samples]);
+  const logUpdated = tf.reshape(entry.updated.logProbabilities, [collapsed, regimes, samples]);
   const logQ = batch.logTransitionsInto(period + 1);
 
   // Pr[H_t | Y_n] = Pr[H_t | Y_t] Σ Q(s_t, s_{t+1}) · ratio
   const posterior = algebra.normalise(tf.add(logQ, later.logRatios), 0);
   // An unreachable history hears nothing, or its r could grow until 0 · r is NaN.
-  const weights = tf.mul(
-    smoother === 'paper' ? tf.exp(logQ) : posterior.weights,
-    algebra.reachable(logUpdated),
-  );
+  const weights = tf.mul(smoother === 'paper' ? tf.exp(logQ) : posterior.weights(), algebra.reachable(logUpdated));
   const average = (x: Tensor): Tensor =>
     tf.reshape(dot(weights, tf.reshape(x, [-1, regimes, collapsed, 1, samples]), 1), x.shape);
 
   return {
-    logProbabilities: tf.reshape(tf.add(logUpdated, posterior.logTotal), entry.logPredicted.shape),
+    logProbabilities: tf.reshape(tf.add(logUpdated, posterior.logTotal()), entry.logPredicted.shape),
     r: average(later.r),
     N: later.N && average(later.N),
   };
@@ -90,66 +106,39 @@ function averageSuccessors(
 
 function smoothedEstimate(
   { algebra }: TensorBatch,
-  entry: TapeEntry,
+  { updated, covariances: P }: TapeEntry,
   { logProbabilities, r, N }: SmoothingSums,
 ): Estimate {
-  const { updated, covariances: P } = entry;
   return {
     logProbabilities,
-    means: tf.add(updated.means, dot(P, widen(r, 1))),
-    variances: N && updated.variances && tf.sub(updated.variances, dot(P, algebra.crossProduct(N, P))),
+    means: tf.add(updated.means, dot(P, r, 1)),
+    variances: N && updated.variances && tf.sub(updated.variances, dot(algebra.product(widen(P, 2), N), P, 1)),
   };
 }
 
-/** Puts zeros before the first row. */
-function padRows(x: Tensor, count: number): Tensor {
-  return tf.concat([tf.fill([count, ...x.shape.slice(1)], 0), x]);
-}
-
-/** Takes r and N back through this period's observables, last first, and then through its dynamics. */
+/** T' r = T' (Z' F⁻¹ v + L' ρ),  T' N T = T' (Z' F⁻¹ Z + L' M L) T */
 function passBack(
-  batch: TensorBatch,
-  entry: TapeEntry,
-  sums: SmoothingSums,
-  period: number,
+  { algebra }: TensorBatch,
+  { derivatives: G, score, hessian }: TapeEntry,
+  { r, N }: SmoothingSums,
 ): Omit<Message, 'logRatios'> {
-  const { algebra } = batch;
-  const { observables, lagged } = batch.layout;
-  const core = observables + lagged.length;
-  const { coreLoadings } = batch.dynamicsAt(period);
-
-  let r = padRows(sums.r, observables);
-  let N = sums.N && padRows(algebra.transpose(padRows(sums.N, observables)), observables);
-  for (const i of range(observables).reverse()) {
-    const { precision, score, gain } = entry.innovations[i];
-    const K = algebra.rows(gain, range(core));
-    const e = algebra.unit(core, i);
-    // With L = I − K e':  r ← e v / F + L' r,  N ← e e' / F + L' N L
-    r = tf.add(r, tf.mul(e, tf.sub(score, dot(K, r))));
-    if (!N) continue;
-    const NK = dot(N, widen(K, 1));
-    const border = tf.sub(tf.mul(e, tf.add(precision, dot(K, NK))), NK);
-    N = tf.sub(tf.add(N, outer(e, border)), outer(NK, e));
-  }
-
-  const A = algebra.transpose(coreLoadings);
+  const times = (a: Tensor, b: Tensor): Tensor => algebra.product(widen(a, 2), b);
   return {
-    r: dot(A, widen(r, 1)),
-    N: N && algebra.crossProduct(A, algebra.crossProduct(N, A)),
+    r: tf.add(score, dot(G, r, 1)),
+    N: N && hessian && tf.sub(times(G, times(N, algebra.transpose(G))), hessian),
   };
 }
 
 /** `paper` revises by the regime's probability, and `posterior` by the whole history's. */
 function logRatiosOf(
-  batch: TensorBatch,
+  { algebra, layout }: TensorBatch,
   smoother: Smoother,
   logSmoothed: Tensor,
   logPredicted: Tensor,
 ): Tensor {
-  const { algebra, layout, samples } = batch;
-  const [smoothed, predicted] = [logSmoothed, logPredicted]
-    .map((logs) => tf.reshape(logs, [layout.regimes, layout.collapsed, 1, samples]))
-    .map((logs) => (smoother === 'paper' ? algebra.normalise(logs, 1).logTotal : logs));
+  const [smoothed, predicted] = [logSmoothed, logPredicted].map((logs) =>
+    smoother === 'paper' && layout.collapsed > 1 ? algebra.normalise(logs, 1).logTotal() : logs,
+  );
   return tf.sub(smoothed, algebra.finite(predicted));
 }
 
@@ -160,13 +149,11 @@ export function smootherStep(
   later: Message | undefined,
   period: number,
 ): { estimate: Estimate; message: Message } {
-  const sums = later
-    ? tidy(() => averageSuccessors(batch, smoother, entry, later, period))
-    : lastPeriodSums(batch, entry);
+  const sums = later ? tidy(() => averageSuccessors(batch, smoother, entry, later, period)) : lastPeriodSums(entry);
   return {
     estimate: smoothedEstimate(batch, entry, sums),
     message: {
-      ...tidy(() => passBack(batch, entry, sums, period)),
+      ...tidy(() => passBack(batch, entry, sums)),
       logRatios: logRatiosOf(batch, smoother, sums.logProbabilities, entry.logPredicted),
     },
   };

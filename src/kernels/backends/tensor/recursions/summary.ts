@@ -1,13 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Tensor } from '@tensorflow/tfjs-core';
-import { dot, widen } from './algebra.js';
+import { dot, pairsOf } from './algebra.js';
 import type { TensorBatch } from './batch.js';
 import type { TensorLayout } from './layout.js';
 import type { Moments } from './update.js';
 
 /** The requested states, for each history. */
 export interface Estimate {
-  /** [regime, lane] */
+  /** [regime, collapsed history, 1, sample] */
   readonly logProbabilities: Tensor;
   /** [requested, regime, lane] */
   readonly means: Tensor;
@@ -16,13 +16,14 @@ export interface Estimate {
 
 export function estimateFrom(
   { algebra, layout }: TensorBatch,
-  moments: Moments,
+  { bordered, variances, factor }: Moments,
   logProbabilities: Tensor,
 ): Estimate {
+  const { border, requested } = layout;
   return {
     logProbabilities,
-    means: algebra.rows(moments.means, layout.requested),
-    variances: moments.variances && algebra.rows(moments.variances, layout.requested),
+    means: algebra.pick(bordered, pairsOf([border.rows[0]], requested)),
+    variances: variances && algebra.rows(factor ? tf.add(variances, dot(factor, factor)) : variances, requested),
   };
 }
 
@@ -30,16 +31,17 @@ export const summaryRows = ({ regimes, requested, variances }: TensorLayout): nu
   regimes + requested.length * (variances ? 2 : 1);
 
 /** Averages over histories. [row, sample]: the regimes' probabilities, then the means, then any variances. */
-export function summarise({ algebra, layout, samples }: TensorBatch, estimate: Estimate): Tensor {
-  const byHistory = (x: Tensor): Tensor => tf.reshape(x, [layout.requested.length, -1, samples]);
-  const { weights } = algebra.normalise(tf.reshape(estimate.logProbabilities, [-1, samples]), 0);
-  const probabilities = tf.sum(tf.reshape(weights, [layout.regimes, -1, samples]), 1);
+export function summarise({ algebra }: TensorBatch, { logProbabilities, ...estimate }: Estimate): Tensor {
+  const scaled = tf.exp(tf.sub(logProbabilities, tf.max(logProbabilities, [0, 1])));
+  const weights = tf.div(scaled, tf.sum(scaled, [0, 1]));
+  const byHistory = (x: Tensor): Tensor => tf.reshape(x, [-1, ...weights.shape]);
+  const average = (x: Tensor): Tensor => tf.sum(tf.mul(weights, x), [1, 2, 3]);
   const means = byHistory(estimate.means);
-  const mean = dot(weights, means, 1);
+  const [probabilities, mean] = [tf.sum(weights, [1, 2]), average(means)];
   if (!estimate.variances) return tf.concat([probabilities, mean]);
 
   // Σ μ (max(P, 0) + (a_H − a)²)
-  const deviations = tf.sub(means, widen(mean, 1));
+  const deviations = tf.sub(means, tf.reshape(mean, [mean.shape[0], 1, 1, 1, -1]));
   const within = tf.maximum(byHistory(estimate.variances), algebra.scalar(0));
-  return tf.concat([probabilities, mean, dot(weights, tf.add(within, tf.mul(deviations, deviations)), 1)]);
+  return tf.concat([probabilities, mean, average(tf.add(within, tf.mul(deviations, deviations)))]);
 }
