@@ -2,11 +2,20 @@ import { describe, expect, it } from 'vitest';
 import { CancelledError } from '../../../src/runtime/errors.js';
 import { range } from '../oracle/gaussian.js';
 import { drawSample, randomSystem, withSchedule } from '../oracle/random-systems.js';
-import { expectAgreement } from './expectations.js';
+import { expectAgreement, expectClose } from './expectations.js';
 import { drawSamples, drawTask, FILTERS, numbersOf, taskFor } from './tasks.js';
+
+/** About a hundred roundings of float32. */
+const ROUNDING = 1e-5;
 
 /** `open(options)` opens another engine of the same kind. */
 export function batchTests(engine, open) {
+  // Native TensorFlow rounds an entry by where it lies in its tensor, so there the last digits depend on the batch.
+  const keepsDigits = engine.info.name !== 'tensor' || engine.info.device.includes('WebAssembly');
+  const same = keepsDigits ? 'the same digits' : 'the same numbers but for rounding';
+  const expectSame = (actual, expected) =>
+    keepsDigits ? expect(actual).toEqual(expected) : expectClose(actual, expected, ROUNDING);
+
   async function withEngine(options, work) {
     const other = await open(options);
     try {
@@ -30,7 +39,7 @@ export function batchTests(engine, open) {
       await expectAgreement(engine, taskFor(systems, filter, Array(5).fill(sample), { observations }));
     });
 
-    it('gives a sample the same digits alone, and in any company', async () => {
+    it(`gives a sample ${same} alone, and in any company`, async () => {
       const system = randomSystem(1);
       const samples = [...drawSamples(system, { samples: 10 }), drawSample(system, 1, 8, 0.4)];
       const numbersAt = async (chosen, position) => {
@@ -42,8 +51,8 @@ export function batchTests(engine, open) {
         return numbersOf(await engine.filter(task), task, position);
       };
       const alone = await numbersAt([9], 0);
-      expect(await numbersAt(range(11), 9)).toEqual(alone);
-      expect(await numbersAt([9, 3, 2], 0)).toEqual(alone);
+      expectSame(await numbersAt(range(11), 9), alone);
+      expectSame(await numbersAt([9, 3, 2], 0), alone);
     });
   });
 
@@ -61,12 +70,15 @@ export function batchTests(engine, open) {
       await withEngine({ threads: 2 }, async (other) => expect(await other.filter(task)).toEqual(expected));
     });
 
-    it.each([1, 30_000])('gives the same digits when the smoother may keep %i bytes', async (tapeBytes) => {
+    it.each([1, 30_000])(`gives ${same} when the smoother may keep %i bytes`, async (tapeBytes) => {
       await withEngine({ threads: 1, tapeBytes }, async (other) => {
         for (const [index, filter] of FILTERS.entries()) {
           const system = withSchedule(randomSystem(4, { start: index % 2 }), 4, 19);
           const task = drawTask(system, filter, { length: 19, missing: 0.1 });
-          expect(await other.filter(task)).toEqual(await engine.filter(task));
+          const [actual, expected] = [await other.filter(task), await engine.filter(task)];
+          expect(actual.failures).toEqual(expected.failures);
+          for (const sample of range(task.samples))
+            expectSame(numbersOf(actual, task, sample), numbersOf(expected, task, sample));
         }
       });
     });

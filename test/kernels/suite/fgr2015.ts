@@ -22,7 +22,7 @@ const VARIABLES = [
 ];
 
 /** The paper's experiment, small: a task, its truth, and the RMSEs of a score relative to the steady state. */
-function fgr2015Experiment(filter, { samples, length }) {
+export function fgr2015Experiment(filter, { samples, length }) {
   const { system, steadyState } = loadModel(
     fileURLToPath(new URL('../../../models/fgr2015.yaml', import.meta.url)),
   ).solve();

@@ -50,7 +50,10 @@ function workBytes(layout: TensorLayout): number {
 /** For one period of one sample. */
 function tapeBytes(layout: TensorLayout): number {
   const [lagged, requested] = [layout.lagged.length, layout.requested.length];
-  return bytesPerSample(layout, lagged * (lagged + layout.border.columns.length) + (lagged + 2) * requested + 2);
+  return bytesPerSample(
+    layout,
+    lagged * (lagged + layout.border.columns.length) + (lagged + 2) * requested + 2,
+  );
 }
 
 /** The most samples that one batch may hold. Refuses a task of which one sample is too much. */
@@ -59,7 +62,8 @@ export function batchLimit(task: FilterTask, layout: TensorLayout, budget: Budge
   // With √length segments of √length periods, neither the tape nor the checkpoints are long.
   const checkpoint = bytesPerSample(layout, (layout.wideStart ? 2 : 1) * (layout.lagged.length + 1) ** 2);
   const tape = layout.smoothers.length > 0 ? Math.sqrt(task.length) * (tapeBytes(layout) + checkpoint) : 0;
-  const results = task.length * (1 + layout.observables + task.estimates.length * summaryRows(layout)) * FLOAT_BYTES;
+  const results =
+    task.length * (1 + layout.observables + task.estimates.length * summaryRows(layout)) * FLOAT_BYTES;
 
   const needed = work + tape + results;
   if (needed > MAX_SAMPLE_BYTES) {

@@ -6,6 +6,7 @@ import { tensorEngineOn } from '../../../../src/kernels/backends/tensor/dispatch
 import { range } from '../../oracle/gaussian.js';
 import { randomSystem, withInitial } from '../../oracle/random-systems.js';
 import { expectAgreement } from '../../suite/expectations.js';
+import { fgr2015Experiment } from '../../suite/fgr2015.js';
 import { drawSamples, drawTask, FILTERS, taskFor } from '../../suite/tasks.js';
 
 const backend = await openWebAssembly();
@@ -39,6 +40,28 @@ async function trace(engine, task) {
   return events;
 }
 
+async function operationsPerPeriod(engine, taskOfLength) {
+  const count = async (length) => (await trace(engine, taskOfLength(length))).length;
+  return (await count(4)) - (await count(3));
+}
+
+// The counts that docs/engines.md states.
+it.each([
+  { filter: 'imm(1)', likelihood: 97, smoothing: 187 },
+  { filter: 'gpb(2)', likelihood: 103, smoothing: 207 },
+])(
+  "launches few operations on a GPU in a period of the paper's model under $filter",
+  async ({ filter, ...counts }) => {
+    const engine = tensorEngineOn({ ...backend, gpu: true }, { threads: 1 });
+    const smoothing = (length) => fgr2015Experiment(filter, { samples: 1, length }).task;
+    const likelihood = (length) => ({ ...smoothing(length), estimates: [] });
+    expect({
+      likelihood: await operationsPerPeriod(engine, likelihood),
+      smoothing: await operationsPerPeriod(engine, smoothing),
+    }).toEqual(counts);
+  },
+);
+
 describe.each([
   { device: 'a processor', gpu: false },
   { device: 'a GPU', gpu: true },
@@ -62,12 +85,11 @@ describe.each([
 
   it('are as many in a period for any number of samples and histories', async () => {
     const roomy = tensorEngineOn({ ...backend, gpu }, { threads: 1 });
-    async function perPeriod(filter, samples, regimes) {
-      const count = async (length) =>
-        (await trace(roomy, drawTask(randomSystem(2, { regimes }), filter, { samples, length }))).length;
-      return (await count(4)) - (await count(3));
-    }
-    const [imm, gpb] = [await perPeriod('imm(1)', 1, 2), await perPeriod('gpb(1)', 1, 2)];
+    const perPeriod = (filter, samples, regimes) =>
+      operationsPerPeriod(roomy, (length) =>
+        drawTask(randomSystem(2, { regimes }), filter, { samples, length }),
+      );
+    const [imm, gpb] = [await perPeriod('imm(1)', 1, 2), await perPeriod('gpb(2)', 1, 2)];
     expect(imm).toBeGreaterThan(0);
     expect(await perPeriod('imm(1)', 50, 5)).toBe(imm);
     expect(await perPeriod('gpb(2)', 50, 2)).toBe(gpb);

@@ -65,7 +65,11 @@ export class Algebra {
 
   /** x[indices] */
   rows(x: Tensor, indices: readonly number[], shape?: readonly number[]): Tensor {
-    return this.pick(x, indices.map((i) => [i]), shape);
+    return this.pick(
+      x,
+      indices.map((i) => [i]),
+      shape,
+    );
   }
 
   /** x[rows][columns] */

@@ -87,11 +87,15 @@ export class TensorBatch {
     const pairs = triangleOf(range(size));
     const logAt: ValueAt = (sample, regime) =>
       Math.log(systems[sample % systems.length].initial.probabilities[regime] / collapsed);
-    const factorAt: ValueAt = (sample, i, regime) => starts[sample][regime].factor[i % size][Math.floor(i / size)];
+    const factorAt: ValueAt = (sample, i, regime) =>
+      starts[sample][regime].factor[i % size][Math.floor(i / size)];
     return {
       logProbabilities: this.upload([regimes], this.samples, logAt, collapsed, history),
       means: byHistory(size, (sample, i, regime) => starts[sample][regime].mean[i]),
-      covariances: byHistory(pairs.length, (sample, i, regime) => starts[sample][regime].covariance[pairs[i][0]][pairs[i][1]]),
+      covariances: byHistory(
+        pairs.length,
+        (sample, i, regime) => starts[sample][regime].covariance[pairs[i][0]][pairs[i][1]],
+      ),
       factor: this.layout.wideStart ? byHistory(size * size, factorAt) : undefined,
     };
   }
@@ -100,12 +104,16 @@ export class TensorBatch {
   interceptsAt(period: number): Tensor {
     const { variables, regimes, observables, border } = this.layout;
     const intercepts = this.scaled.map((system) => system.interceptsAt(period));
-    return this.upload([1, variables + border.columns.length, regimes], this.samples, (sample, _, i, regime) => {
-      const own = sample % intercepts.length;
-      const value = i < observables ? this.observation(sample, period, i) : 0;
-      if (i >= variables || Number.isNaN(value)) return 0;
-      return (intercepts[own][regime][i] - value) / this.scaled[own].scales[i];
-    });
+    return this.upload(
+      [1, variables + border.columns.length, regimes],
+      this.samples,
+      (sample, _, i, regime) => {
+        const own = sample % intercepts.length;
+        const value = i < observables ? this.observation(sample, period, i) : 0;
+        if (i >= variables || Number.isNaN(value)) return 0;
+        return (intercepts[own][regime][i] - value) / this.scaled[own].scales[i];
+      },
+    );
   }
 
   /** [observable, 1, lane]: one number for the cells that are observed, and another for those that are missing. */
@@ -122,7 +130,9 @@ export class TensorBatch {
     const { knowsRegimes } = familyOf(filter);
     const count = knowsRegimes ? this.samples : systems.length;
     const upload = (): Tensor => {
-      const logs = range(count).map((sample) => this.transitionInto(period, sample).map((row) => row.map(Math.log)));
+      const logs = range(count).map((sample) =>
+        this.transitionInto(period, sample).map((row) => row.map(Math.log)),
+      );
       const logAt: ValueAt = (sample, to, from) => logs[sample][from][to];
       return this.upload([regimes, regimes], count, logAt, collapsed, [regimes, collapsed, regimes, count]);
     };
@@ -156,7 +166,10 @@ export class TensorBatch {
     const coreLoading: ValueAt = (own, i, k, regime) => loading(own, k, i, regime);
     return {
       loadings: this.uploadBySystem([lagged.length, columns, regimes], loading),
-      derivatives: smoothers.length > 0 ? this.upload([lagged.length, columns, regimes], this.samples, loading) : undefined,
+      derivatives:
+        smoothers.length > 0
+          ? this.upload([lagged.length, columns, regimes], this.samples, loading)
+          : undefined,
       coreLoadings: widen(this.uploadBySystem([core, lagged.length, regimes], coreLoading), 2),
       noise: this.uploadBySystem([core, columns, regimes], noise),
       noiseVariances: this.uploadBySystem([columns, regimes], (own, i, regime) => noise(own, i, i, regime)),

@@ -45,7 +45,8 @@ export interface Message extends Omit<SmoothingSums, 'logProbabilities'> {
 /** P + D D' of the requested states with the lagged ones. */
 function covariancesOf({ algebra, layout }: TensorBatch, { bordered, factor }: Moments): Tensor {
   const { lagged, requested } = layout;
-  const mirrored = (rows: readonly number[]): number[][] => pairsOf(requested, rows).map((pair) => pair.toReversed());
+  const mirrored = (rows: readonly number[]): number[][] =>
+    pairsOf(requested, rows).map((pair) => pair.toReversed());
   const shape = [requested.length, lagged.length];
   const narrow = algebra.pick(bordered, mirrored(lagged), shape);
   if (!factor) return narrow;
@@ -93,7 +94,10 @@ function averageSuccessors(
   // Pr[H_t | Y_n] = Pr[H_t | Y_t] Σ Q(s_t, s_{t+1}) · ratio
   const posterior = algebra.normalise(tf.add(logQ, later.logRatios), 0);
   // An unreachable history hears nothing, or its r could grow until 0 · r is NaN.
-  const weights = tf.mul(smoother === 'paper' ? tf.exp(logQ) : posterior.weights(), algebra.reachable(logUpdated));
+  const weights = tf.mul(
+    smoother === 'paper' ? tf.exp(logQ) : posterior.weights(),
+    algebra.reachable(logUpdated),
+  );
   const average = (x: Tensor): Tensor =>
     tf.reshape(dot(weights, tf.reshape(x, [-1, regimes, collapsed, 1, samples]), 1), x.shape);
 
@@ -112,7 +116,8 @@ function smoothedEstimate(
   return {
     logProbabilities,
     means: tf.add(updated.means, dot(P, r, 1)),
-    variances: N && updated.variances && tf.sub(updated.variances, dot(algebra.product(widen(P, 2), N), P, 1)),
+    variances:
+      N && updated.variances && tf.sub(updated.variances, dot(algebra.product(widen(P, 2), N), P, 1)),
   };
 }
 
@@ -149,7 +154,9 @@ export function smootherStep(
   later: Message | undefined,
   period: number,
 ): { estimate: Estimate; message: Message } {
-  const sums = later ? tidy(() => averageSuccessors(batch, smoother, entry, later, period)) : lastPeriodSums(entry);
+  const sums = later
+    ? tidy(() => averageSuccessors(batch, smoother, entry, later, period))
+    : lastPeriodSums(entry);
   return {
     estimate: smoothedEstimate(batch, entry, sums),
     message: {

@@ -23,7 +23,8 @@ export function estimateFrom(
   return {
     logProbabilities,
     means: algebra.pick(bordered, pairsOf([border.rows[0]], requested)),
-    variances: variances && algebra.rows(factor ? tf.add(variances, dot(factor, factor)) : variances, requested),
+    variances:
+      variances && algebra.rows(factor ? tf.add(variances, dot(factor, factor)) : variances, requested),
   };
 }
 

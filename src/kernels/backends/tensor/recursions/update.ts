@@ -32,7 +32,11 @@ export interface Update {
 }
 
 /** One observable's covariances and border, as a column to go down the rows and as a row to go along the columns. */
-function crossOf({ algebra, layout }: TensorBatch, bordered: Tensor, i: number): { column: Tensor; row: Tensor } {
+function crossOf(
+  { algebra, layout }: TensorBatch,
+  bordered: Tensor,
+  i: number,
+): { column: Tensor; row: Tensor } {
   const { border, variables } = layout;
   const edge = pairsOf(border.rows, [i]);
   const down = [...pairsOf([i], range(border.rows[0])), ...edge];
@@ -49,7 +53,12 @@ interface Conditioned {
 }
 
 /** P − c K', where c is the observable's column of P, and K = c / F. `ignoring` is added to F. */
-function condition(batch: TensorBatch, { bordered, variances }: Moments, i: number, ignoring: Tensor): Conditioned {
+function condition(
+  batch: TensorBatch,
+  { bordered, variances }: Moments,
+  i: number,
+  ignoring: Tensor,
+): Conditioned {
   const { column, row } = crossOf(batch, bordered, i);
   const F = tf.add(batch.algebra.rows(row, [i]), ignoring);
   const gain = tf.div(row, F);
@@ -81,9 +90,13 @@ function conditionWithFactor(
 
   // The factor has no border, so it takes the gain of the variables alone.
   const mask = (): number[][][] => range(gain.shape[0]).map((j) => [[Number(j < variables)]]);
-  const K = tf.mul(gain, algebra.constant('variables', () => tf.tensor(mask())));
+  const K = tf.mul(
+    gain,
+    algebra.constant('variables', () => tf.tensor(mask())),
+  );
   const down = [...range(border.rows[0]), ...border.rows.map(() => border.columns[0])];
-  const less = (x: Tensor, c: Tensor, k: Tensor): Tensor => tf.sub(tf.sub(x, tf.mul(c, gain)), tf.mul(k, residual));
+  const less = (x: Tensor, c: Tensor, k: Tensor): Tensor =>
+    tf.sub(tf.sub(x, tf.mul(c, gain)), tf.mul(k, residual));
   const moments = {
     bordered: less(bordered, column, algebra.rows(K, down, [down.length, 1])),
     variances: variances && less(variances, narrow, K),
