@@ -177,6 +177,19 @@ describe('runExperiment', () => {
     expect(timed.cells).toEqual((await run(settings)).cells);
   });
 
+  it('hands over the paths before the last batch, which is timed alone', async () => {
+    const { config } = study({ samples: 200, figures: [{ kind: 'paths' }, { kind: 'rmse-by-time' }] });
+    const events = [];
+    const sweep = (task) => (events.push(task.timed ? 'timed' : 'sweep'), engine.sweep(task));
+    async function onPaths(figures) {
+      await new Promise((resolve) => setTimeout(resolve, 30));
+      events.push(figures);
+    }
+    const { figures } = await runPlan(planExperiment(loadConfig(config)), { ...engine, sweep }, { onPaths });
+    expect(events[0]).toBe('sweep');
+    expect(events.slice(-2)).toEqual([[figures[0]], 'timed']);
+  });
+
   it('computes a cell once for configs that are run together', async () => {
     const plan = (settings) => planExperiment(loadConfig(study(settings).config));
     const [watched, memo] = [watchedEngine(), new Memo()];

@@ -4,6 +4,7 @@ import { describePass } from '../../experiments/cell-key.js';
 import type { ExperimentResults } from '../../experiments/results.js';
 import { writeResults } from '../../experiments/storage/results-folder.js';
 import { experimentDocument } from '../../reports/builders/experiment-report.js';
+import type { drawFigure } from '../../reports/figures/draw.js';
 import { writeDocument } from '../../reports/write.js';
 import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';
@@ -14,9 +15,10 @@ export async function saveResults(
   results: ExperimentResults,
   folder: string,
   terminal: Terminal,
+  draw?: typeof drawFigure,
 ): Promise<void> {
   await writeResults(results, folder);
-  await writeDocument(experimentDocument(results), folder);
+  await writeDocument(experimentDocument(results), folder, draw);
   terminal.stderr.write(
     `Wrote ${join(folder, 'results.csv')} and, beside it, report.html, report.md and tables.tex.\n`,
   );
@@ -27,6 +29,7 @@ export async function publishResults(
   results: ExperimentResults,
   folder: string,
   terminal: Terminal,
+  draw?: typeof drawFigure,
 ): Promise<void> {
   printDocument(experimentDocument(results), terminal);
   for (const failure of results.failures) {
@@ -35,7 +38,7 @@ export async function publishResults(
       `${describePass(failure)}: ${failure.count} of ${results.manifest.samples} samples failed.`,
     );
   }
-  await saveResults(results, folder, terminal);
+  await saveResults(results, folder, terminal, draw);
 }
 
 /** Some failed samples are a finding. A filter that fails on every one has computed nothing. */

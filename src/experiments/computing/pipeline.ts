@@ -13,8 +13,8 @@ export interface ComputeOptions extends Monitoring {
   /** Where finished batches are saved, and earlier ones are found. */
   readonly store?: BatchStore;
   readonly memo?: Memo;
-  /** Other work that goes on meanwhile, and that a timed batch waits for. */
-  readonly beside?: Promise<unknown>;
+  /** Other work, for while this thread only waits for the engine. It has ended before a batch is timed. */
+  readonly meanwhile?: () => Promise<unknown>;
 }
 
 interface Step extends Range {
@@ -60,10 +60,17 @@ export async function computeBatches(
   const steps = await planSteps(plan, engine, range, options);
   const samples = steps.reduce((sum, step) => sum + (step.saved ? 0 : step.to - step.from), 0);
 
+  let other: Promise<unknown> | undefined;
+  // Its failure is for the caller to meet.
+  const beginOther = (): Promise<unknown> | undefined =>
+    (other ??= options.meanwhile?.().catch(() => undefined));
+
   const total = samples * plan.passes.reduce((sum, pass) => sum + pass.cost, 0);
   let done = 0;
   function onWork(cost: number): void {
     done = Math.min(done + cost, total);
+    // Only now that the engine has its batches in hand. The timed one's clock is this thread's.
+    if (cost > 0 && !steps[0].timed) void beginOther();
     onProgress?.({ stage: plan.config.name, done, total });
   }
   if (samples > 0) onWork(0);
@@ -86,7 +93,7 @@ export async function computeBatches(
 
   try {
     for (const step of steps) {
-      if (step.timed) await Promise.all([computer.warmUp(step), options.beside]);
+      if (step.timed) await Promise.all([computer.warmUp(step), running.length > 0 && beginOther()]);
       // One more than can be computed at once, since the oldest may only be waiting for the disk.
       await takeUntil(step.timed ? 0 : BATCHES_AT_ONCE);
       throwIfCancelled(signal);
@@ -99,6 +106,6 @@ export async function computeBatches(
     return range.to - range.from - samples;
   } finally {
     stop.abort();
-    await Promise.allSettled(running);
+    await Promise.allSettled([...running, other]);
   }
 }

@@ -1,3 +1,4 @@
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Figure } from '../document/document.js';
 import { type LegendEntry, seriesEntry, shadingEntry } from './legend.js';
 import type { Size } from './panel-spec.js';
@@ -35,6 +36,8 @@ export async function drawFigure(figure: Figure): Promise<Drawing> {
   const stacked = figure.stacked ?? figure.panels.length === 1;
   const panels: DrawnPanel[] = [];
   for (const panel of figure.panels) {
+    // An engine that is computing meanwhile gets its next batches from this thread.
+    await yieldToEvents();
     panels.push({
       // One legend cannot explain shading that differs between panels.
       title:
@@ -44,4 +47,14 @@ export async function drawFigure(figure: Figure): Promise<Drawing> {
     });
   }
   return { legend, panels, stacked };
+}
+
+/** A `drawFigure` that remembers, so that a figure can be drawn before its document is whole. */
+export function rememberingDrawings(): typeof drawFigure {
+  const drawings = new Map<string, Promise<Drawing>>();
+  return (figure) => {
+    const key = JSON.stringify([figure.panels, figure.stacked]);
+    if (!drawings.has(key)) drawings.set(key, drawFigure(figure));
+    return drawings.get(key)!;
+  };
 }

@@ -6,6 +6,7 @@ import type { Engine, EngineInfo, FilterOutput, FilterTask, SweepTask } from '..
 import { readResults, writeInputs, type Inputs } from '../../fused/host/lanes.js';
 import { multiplicationsPerPeriod, planTask, slicePlan, type Plan } from '../../fused/host/plan.js';
 import { INPUT_MEMORIES, MEMORIES, type MemoryName } from '../../fused/recursions/workspace.js';
+import { SweepPlanner } from '../../fused/sampling/plan.js';
 import { FORMATS, realsIn, type Precision, type RealArray } from '../../precision.js';
 import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
@@ -50,6 +51,7 @@ export async function openOpenclEngine(options: OpenclOptions): Promise<Engine> 
 
 class OpenclBackEnd implements BackEnd {
   readonly batchesAtOnce = BATCHES_AT_ONCE;
+  private readonly planner = new SweepPlanner();
   private readonly staging = new Staging();
   /** Batches share the device's buffers, so each queues all its commands before the next begins. */
   private readonly inTurn = createLimiter(1);
@@ -84,7 +86,7 @@ class OpenclBackEnd implements BackEnd {
 
   /** Samples are drawn in float64 whatever the precision. */
   async prepareSweep(task: SweepTask): Promise<PreparedSweep | undefined> {
-    return this.hasDoubles ? prepareSweep(this.launcher, this.inTurn, task) : undefined;
+    return this.hasDoubles ? prepareSweep(this.launcher, this.planner, this.inTurn, task) : undefined;
   }
 
   close(): Promise<void> {

@@ -10,9 +10,9 @@ import { FILTER_MEMORIES, SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
 import { parametersOf, readSums, type PassPlan } from '../../fused/sampling/pass-plan.js';
 import {
   multiplicationsPerStep,
-  planSweep,
   scoringPerPeriod,
   type SweepPlan,
+  type SweepPlanner,
 } from '../../fused/sampling/plan.js';
 import type { SamplingEntry } from '../../fused/sampling/program.js';
 import { inBatches } from '../../tasks.js';
@@ -28,12 +28,13 @@ type Memories = Record<string, ReturnType<Run['memory']>>;
 /** Batches share the device's buffers, so each waits `inTurn` for the one before. */
 export function prepareSweep(
   launcher: Launcher,
+  planner: SweepPlanner,
   inTurn: Limiter,
   task: SweepTask,
 ): PreparedSweep | undefined {
   const { context, sizing } = launcher;
   const queues = task.timed ? 1 : sizing.queues(task.samples, task.passes.length);
-  const plan = planSweep(task, sizing.planner(task.samples, queues));
+  const plan = planner.plan(task, sizing.planner(task.samples, queues));
   if (!plan) return undefined;
 
   const sampler = launcher.samplingProgram(plan.draws.shape);

@@ -25,7 +25,7 @@ import {
   type Plan,
 } from '../../fused/host/plan.js';
 import { fusedProgram } from '../../fused/recursions/program.js';
-import { multiplicationsPerSample, planSweep, sweepBytesPerPack } from '../../fused/sampling/plan.js';
+import { multiplicationsPerSample, sweepBytesPerPack, SweepPlanner } from '../../fused/sampling/plan.js';
 import { samplingProgram } from '../../fused/sampling/program.js';
 import { shapeKey } from '../../fused/shape.js';
 import { memoryBudget } from '../../memory.js';
@@ -75,6 +75,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
   const device = { precision, lanes, sharing: true, broadcasts, tapeBytes, packBytes: PACK_BYTES };
   const kernels = new LRUCache<string, Promise<Compiled>>({ max: KEPT_KERNELS });
   const pool = new Pool(toolchain.worker, threads);
+  const planner = new SweepPlanner();
   let machine: Machine<Compiled> | undefined;
 
   /** Tasks that overlap wait for one compilation. One that fails is not kept. */
@@ -130,7 +131,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
   }
 
   async function prepareSweep(task: SweepTask): Promise<PreparedSweep | undefined> {
-    const plan = planSweep(task, device);
+    const plan = planner.plan(task, device);
     if (!plan) return undefined;
     const { draws, passes } = plan;
     const multiplications = multiplicationsPerSample(plan);

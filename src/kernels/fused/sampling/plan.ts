@@ -1,5 +1,8 @@
+import { LRUCache } from 'lru-cache';
 import { sum } from '../../../numerics/linear-algebra.js';
-import type { SweepTask } from '../../engine.js';
+import { MEGABYTE } from '../../../runtime/sizes.js';
+import type { Source } from '../../../system/simulation/source.js';
+import type { SweepPass, SweepTask } from '../../engine.js';
 import { bytesPerPack, multiplicationsPerPeriod, type Device } from '../host/plan.js';
 import { planDraws, type DrawPlan } from './draw-plan.js';
 import { planPass, type PassPlan } from './pass-plan.js';
@@ -7,6 +10,7 @@ import { planPass, type PassPlan } from './pass-plan.js';
 /** A normal, a regime or a score takes about as long as this many multiplications. */
 const DRAW_COST = 50;
 const SCORE_COST = 10;
+const REMEMBERED_BYTES = 16 * MEGABYTE;
 
 /** A sweep made ready for the sampling program and the filter's. */
 export interface SweepPlan {
@@ -14,16 +18,39 @@ export interface SweepPlan {
   readonly passes: readonly PassPlan[];
 }
 
-/** Nothing where a pack's samples do not fit beside a filter's memory. */
-export function planSweep({ source, passes }: SweepTask, device: Device): SweepPlan | undefined {
-  const plan = {
-    draws: planDraws(source, device),
-    passes: passes.map((pass) => planPass(pass, source.system, device)),
-  };
-  return sweepBytesPerPack(plan) <= device.packBytes ? plan : undefined;
+interface Planned {
+  readonly source: Source;
+  readonly device: string;
+  readonly plan: PassPlan;
 }
 
-export function sampleBytesPerPack({ shape, sizes }: DrawPlan): number {
+/** Remembers the plans of passes, since an experiment asks for the same ones with every batch. */
+export class SweepPlanner {
+  private readonly planned = new LRUCache<SweepPass, Planned>({
+    maxSize: REMEMBERED_BYTES,
+    sizeCalculation: ({ plan }) =>
+      2 * plan.values.byteLength + plan.filter.values[0].parameters.byteLength + 1,
+  });
+
+  /** Nothing where a pack's samples do not fit beside a filter's memory. */
+  plan({ source, passes }: SweepTask, device: Device): SweepPlan | undefined {
+    const plan = {
+      draws: planDraws(source, device),
+      passes: passes.map((pass) => this.pass(pass, source, device)),
+    };
+    return sweepBytesPerPack(plan) <= device.packBytes ? plan : undefined;
+  }
+
+  private pass(pass: SweepPass, source: Source, device: Device): PassPlan {
+    const known = this.planned.get(pass);
+    if (known?.source === source && known.device === JSON.stringify(device)) return known.plan;
+    const plan = planPass(pass, source.system, device);
+    this.planned.set(pass, { source, device: JSON.stringify(device), plan });
+    return plan;
+  }
+}
+
+function sampleBytesPerPack({ shape, sizes }: DrawPlan): number {
   return sum(Object.values(sizes)) * shape.lanes * Float64Array.BYTES_PER_ELEMENT;
 }
 
