@@ -1,7 +1,6 @@
 // Shares a batch of draws out among threads. Sending a system between threads and packing it cost about as
 // much as solving for it, so on `wasm` a worker also filters what it has solved, and sends back only numbers.
-import type { Piscina } from 'piscina';
-import { workerLimits } from '../../runtime/address-space.js';
+import { WorkerPool } from '../../runtime/worker-pool.js';
 import { fittingThreads } from '../../runtime/threads.js';
 import type { Engine } from '../../kernels/engine.js';
 import type { ParameterValues } from '../../models/model.js';
@@ -23,19 +22,13 @@ export interface Likelihood {
   close(): Promise<void>;
 }
 
-async function startPool(
-  { model, data, filter, skip }: LikelihoodProblem,
-  threads: number,
-): Promise<Piscina> {
-  const { Piscina } = await import('piscina');
-  return new Piscina({
-    filename: new URL('./worker.js', import.meta.url).href,
+function likelihoodPool({ model, data, filter, skip }: LikelihoodProblem, threads: number): WorkerPool {
+  return new WorkerPool(new URL('./worker.js', import.meta.url), () => ({
     workerData: { recipe: model.recipe, data, filter, skip } satisfies WorkerData,
-    resourceLimits: workerLimits(),
     minThreads: fittingThreads(threads),
     maxThreads: fittingThreads(threads),
     concurrentTasksPerWorker: 2,
-  });
+  }));
 }
 
 async function inGroups<Result>(draws: Draws, work: (group: Draws) => Promise<Result[]>): Promise<Result[]> {
@@ -54,14 +47,13 @@ export function openLikelihood(
   const { model, data } = problem;
   const large = model.states.length >= LEAST_STATES_FOR_THREADS;
   const grouped = large && engine.info.name === 'wasm' && engine.info.precision === 'float64';
-  let pool: Promise<Piscina> | undefined;
+  const workers = likelihoodPool(problem, threads);
   let asked = 0;
 
   const here = (draws: Draws): Promise<Outcome[]> =>
     filterSystems(problem, solveDraws(model, draws, data.regressors), engine, signal);
 
   async function onWorkers(draws: Draws): Promise<Outcome[]> {
-    const workers = await (pool ??= startPool(problem, threads));
     if (grouped) return inGroups<Outcome>(draws, (group) => workers.run(group, { name: 'solveAndFilter' }));
     const solved = await inGroups<Solved>(draws, (group) => workers.run(group));
     return filterSystems(problem, solved, engine, signal);
@@ -73,8 +65,6 @@ export function openLikelihood(
       if (large && threads > 1 && asked > DRAWS_BEFORE_THREADS) return onWorkers(draws);
       return grouped ? inGroups(draws, here) : here(draws);
     },
-    async close() {
-      await (await pool)?.destroy();
-    },
+    close: () => workers.close(),
   };
 }

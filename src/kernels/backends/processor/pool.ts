@@ -1,6 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { Piscina } from 'piscina';
-import { workerLimits } from '../../../runtime/address-space.js';
+import { WorkerPool } from '../../../runtime/worker-pool.js';
 import { ComputationError } from '../../../runtime/errors.js';
 import type { FilterOutput, PassOutput, ScoreOutput } from '../../engine.js';
 import { arraysOf, emptyFilterOutput } from '../../outputs.js';
@@ -14,13 +13,16 @@ export const BATCHES_PER_WORKER = 2;
 
 /** Worker threads, which start when the first batch comes. */
 export class Pool {
-  private workers?: Promise<Piscina<Job, JobOutput>>;
+  private readonly workers: WorkerPool;
   private readonly staging = new Staging((bytes) => new SharedArrayBuffer(bytes));
 
-  constructor(
-    private readonly worker: URL,
-    private readonly threads: number,
-  ) {}
+  constructor(worker: URL, threads: number) {
+    this.workers = new WorkerPool(worker, () => ({
+      minThreads: threads,
+      maxThreads: threads,
+      concurrentTasksPerWorker: BATCHES_PER_WORKER,
+    }));
+  }
 
   /** Large arrays cross in shared memory that is used again and again. */
   run({ data, goal, ...rest }: ProcessorBatch, signal?: AbortSignal): Promise<FilterOutput | ScoreOutput> {
@@ -48,11 +50,10 @@ export class Pool {
 
   /** Lets the threads load their modules while this one compiles. */
   async startEarly(): Promise<void> {
-    await (this.workers ??= this.start());
+    await this.workers.start();
   }
 
   private async send<Output extends JobOutput>(batch: Job, signal?: AbortSignal): Promise<Output> {
-    const workers = await (this.workers ??= this.start());
     const stop = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
     const askToStop = (): void => void Atomics.store(stop, 0, 1);
     if (signal?.aborted) askToStop();
@@ -60,7 +61,7 @@ export class Pool {
     if (signal) setMaxListeners(0, signal);
     signal?.addEventListener('abort', askToStop);
     try {
-      return (await workers.run({ ...batch, stop })) as Output;
+      return await this.workers.run<Output>({ ...batch, stop });
     } catch (error) {
       // An error loses its class on the way from a worker.
       throw new ComputationError((error as Error).message);
@@ -69,18 +70,7 @@ export class Pool {
     }
   }
 
-  async close(): Promise<void> {
-    await (await this.workers)?.destroy();
-  }
-
-  private async start(): Promise<Piscina<Job, JobOutput>> {
-    const { Piscina } = await import('piscina');
-    return new Piscina({
-      filename: this.worker.href,
-      resourceLimits: workerLimits(),
-      minThreads: this.threads,
-      maxThreads: this.threads,
-      concurrentTasksPerWorker: BATCHES_PER_WORKER,
-    });
+  close(): Promise<void> {
+    return this.workers.close();
   }
 }
