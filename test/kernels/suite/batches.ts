@@ -70,7 +70,7 @@ export function batchTests(engine, open) {
       await withEngine({ threads: 2 }, async (other) => expect(await other.filter(task)).toEqual(expected));
     });
 
-    it.each([1, 30_000])(`gives ${same} when the smoother may keep %i bytes`, async (tapeBytes) => {
+    it.each([1, 5_000, 30_000])(`gives ${same} when the smoother may keep %i bytes`, async (tapeBytes) => {
       await withEngine({ threads: 1, tapeBytes }, async (other) => {
         for (const [index, filter] of FILTERS.entries()) {
           const system = withSchedule(randomSystem(4, { start: index % 2 }), 4, 19);

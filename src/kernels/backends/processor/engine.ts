@@ -35,7 +35,9 @@ import { Machine, type Job, type JobOutput, type ProcessorBatch } from './machin
 import { BATCHES_PER_WORKER, Pool } from './pool.js';
 import { KEPT_KERNELS, LAUNCH_MULTIPLICATIONS, type Kernel, type Runtime } from './runtime.js';
 
-const TAPE_BYTES = 200 * MEGABYTE;
+/** The threads share this, as long as each has the least. */
+const ALL_TAPES_BYTES = 800 * MEGABYTE;
+const LEAST_TAPE_BYTES = 200 * MEGABYTE;
 /** Half of what WebAssembly can address. */
 const PACK_BYTES = 2 ** 31 - 2 ** 26;
 /** For each lane. Some hundredths of a second: long beside a message to a worker, short for balancing and cancelling. */
@@ -70,7 +72,8 @@ export function openProcessorEngine<Compiled extends Kernel>(
   const { name, compiler, vectorBytes, broadcasts } = toolchain;
   const budget = Math.min(memoryBudget(), spareAddresses() / 6);
   const threads = fittingThreads(options.threads);
-  const { tapeBytes = Math.min(TAPE_BYTES, budget / threads), precision = 'float64' } = options;
+  const allTapes = Math.min(Math.max(ALL_TAPES_BYTES, threads * LEAST_TAPE_BYTES), budget);
+  const { tapeBytes = allTapes / threads, precision = 'float64' } = options;
   const lanes = vectorBytes / FORMATS[precision].bytes;
   const device = { precision, lanes, sharing: true, broadcasts, tapeBytes, packBytes: PACK_BYTES };
   const kernels = new LRUCache<string, Promise<Compiled>>({ max: KEPT_KERNELS });

@@ -58,11 +58,12 @@ export function planTask(task: FilterTask, device: Device): Plan {
   const withSegment = (segment: number): Settings => {
     return { ...counts, jobs: jobs.length, length, segment, varyingTransition: Number(varyingTransition) };
   };
-  const whole = memorySizes(shape, layouts, withSegment(length + 1));
-  const wholeFits = bytesOf(whole.mixtures + whole.weights, device) <= device.tapeBytes;
-  // Segments of √n periods, with √n checkpoints, take the least memory.
-  const tapeSegment = wholeFits ? length + 1 : Math.ceil(Math.sqrt(length));
-  const settings = withSegment(shape.estimates.length > 0 ? tapeSegment : 0);
+  function fits(segment: number): boolean {
+    const sizes = memorySizes(shape, layouts, withSegment(segment));
+    const tapeBytes = bytesOf(sizes.mixtures + sizes.weights, device);
+    return tapeBytes <= device.tapeBytes && bytesPerPack({ shape, sizes }, device.lanes) <= device.packBytes;
+  }
+  const settings = withSegment(shape.estimates.length > 0 ? chooseSegment(length, fits) : 0);
   const sizes = memorySizes(shape, layouts, settings);
 
   const bytes = bytesPerPack({ shape, sizes }, device.lanes);
@@ -75,6 +76,16 @@ export function planTask(task: FilterTask, device: Device): Plan {
   const packing = { structure, layouts, settings, filter };
   const values = systems.map((system, index) => packSystem(system, index, packing));
   return { shape, settings, table: writeTable(settings, jobs, dynamicsOf), sizes, values };
+}
+
+/**
+ * The whole tape, or else a half or a third, since the last segment is not filtered again. Beyond that little is
+ * saved, and segments of √n periods, with √n checkpoints, take the least memory.
+ */
+function chooseSegment(length: number, fits: (segment: number) => boolean): number {
+  return (
+    [length + 1, Math.ceil(length / 2), Math.ceil(length / 3)].find(fits) ?? Math.ceil(Math.sqrt(length))
+  );
 }
 
 /** The plan for the samples from `from` up to `to`. */
