@@ -1,11 +1,12 @@
-import { indices, type Matrix } from './linear-algebra.js';
+import { addScaled, allocate, copyOf, product, scale } from './flat.js';
+import { indices, toRows, type Matrix, type Vector } from './linear-algebra.js';
 
 /** A matrix stored row by row in one array, for the solver's hot loops. Zeros that meet only zeros stay exact. */
 export class Dense {
   constructor(
     readonly rows: number,
     readonly columns: number,
-    readonly values: Float64Array = new Float64Array(rows * columns),
+    readonly values: Float64Array = allocate(rows * columns),
   ) {}
 
   at(row: number, column: number): number {
@@ -18,8 +19,7 @@ export class Dense {
 
   /** Adds `weight` times a matrix of the same shape. */
   addScaled({ values: other }: Dense, weight: number): this {
-    const { values } = this;
-    for (let index = 0; index < values.length; index++) values[index] += weight * other[index];
+    addScaled(this.values, weight, other);
     return this;
   }
 
@@ -32,8 +32,7 @@ export class Dense {
   }
 
   scale(factor: number): this {
-    const { values } = this;
-    for (let index = 0; index < values.length; index++) values[index] *= factor;
+    scale(this.values, factor);
     return this;
   }
 
@@ -44,7 +43,7 @@ export class Dense {
   }
 
   copy(): Dense {
-    return new Dense(this.rows, this.columns, this.values.slice());
+    return new Dense(this.rows, this.columns, copyOf(this.values));
   }
 
   transpose(): Dense {
@@ -75,7 +74,7 @@ export class Dense {
   }
 
   toRows(): Matrix {
-    return indices(this.rows).map((row) => indices(this.columns).map((column) => this.at(row, column)));
+    return toRows(this.values, this.rows);
   }
 }
 
@@ -105,67 +104,14 @@ export function distance(first: Float64Array, second: Float64Array): number {
   return most;
 }
 
-/** Writes left · right to `product`, two rows by four columns at a time so that the sums stay in registers. */
+/** Writes left · right to `target`. */
 export function multiply(
   left: Dense,
   right: Dense,
-  product: Dense = new Dense(left.rows, right.columns),
+  target: Dense = new Dense(left.rows, right.columns),
 ): Dense {
-  const { rows, columns: inner, values: a } = left;
-  const { columns, values: b } = right;
-  const c = product.values;
-  if (columns < 4) return multiplyPlainly(left, right, product);
-  for (let row = 0; row < rows; row += 2) {
-    // The last tiles overlap their neighbours, so that all are whole.
-    const nextRow = Math.min(row + 1, rows - 1);
-    const upper = row * inner;
-    const lower = nextRow * inner;
-    for (let start = 0; start < columns; start += 4) {
-      const column = Math.min(start, columns - 4);
-      let u0 = 0;
-      let u1 = 0;
-      let u2 = 0;
-      let u3 = 0;
-      let l0 = 0;
-      let l1 = 0;
-      let l2 = 0;
-      let l3 = 0;
-      for (let k = 0, at = column; k < inner; k++, at += columns) {
-        const x = a[upper + k];
-        const y = a[lower + k];
-        u0 += x * b[at];
-        l0 += y * b[at];
-        u1 += x * b[at + 1];
-        l1 += y * b[at + 1];
-        u2 += x * b[at + 2];
-        l2 += y * b[at + 2];
-        u3 += x * b[at + 3];
-        l3 += y * b[at + 3];
-      }
-      const top = row * columns + column;
-      const bottom = nextRow * columns + column;
-      c[top] = u0;
-      c[top + 1] = u1;
-      c[top + 2] = u2;
-      c[top + 3] = u3;
-      c[bottom] = l0;
-      c[bottom + 1] = l1;
-      c[bottom + 2] = l2;
-      c[bottom + 3] = l3;
-    }
-  }
-  return product;
-}
-
-function multiplyPlainly(left: Dense, right: Dense, product: Dense): Dense {
-  product.values.fill(0);
-  for (let row = 0; row < left.rows; row++) {
-    for (let k = 0; k < left.columns; k++) {
-      for (let column = 0; column < right.columns; column++)
-        product.add(row, column, left.at(row, k) * right.at(k, column));
-    }
-  }
-  return product;
+  product(target.values, left.values, right.values, left.rows, right.columns);
+  return target;
 }
 
 /**
@@ -205,6 +151,13 @@ export function solveInPlace(square: Dense, right: Dense, leastPivot: number = 0
     for (let at = row * width; at < (row + 1) * width; at++) b[at] /= pivot;
   }
   return true;
+}
+
+/** square⁻¹ · right on plain arrays, or nothing if the matrix is singular. */
+export function solveLinear(square: Matrix, right: Vector): number[] | undefined {
+  const solution = new Dense(right.length, 1, Float64Array.from(right));
+  const factors = new Dense(right.length, right.length, Float64Array.from(square.flat()));
+  return solveInPlace(factors, solution) ? Array.from(solution.values) : undefined;
 }
 
 /** (I − matrix)⁻¹, if it exists. Destroys the matrix. */

@@ -1,4 +1,4 @@
-// Row-major matrices in typed arrays, for the loops in which the stationary moments spend their time.
+// Row-major matrices in typed arrays, for the loops in which the solver and the stationary moments spend their time.
 
 import type { Matrix } from './linear-algebra.js';
 
@@ -32,23 +32,13 @@ export function flatten(matrix: Matrix, rows: readonly number[], columns: readon
   return flat;
 }
 
-export function unflatten(flat: Float64Array, size: number): number[][] {
-  const matrix: number[][] = [];
-  for (let i = 0; i < size; i++) {
-    const row: number[] = [];
-    for (let j = 0; j < size; j++) row.push(flat[i * size + j]);
-    matrix.push(row);
-  }
-  return matrix;
-}
-
 export function flatIdentity(size: number): Float64Array {
   const identity = allocate(size * size);
   for (let i = 0; i < size; i++) identity[i * size + i] = 1;
   return identity;
 }
 
-export function sameEntries(left: Float64Array, right: Float64Array): boolean {
+export function sameValues(left: Float64Array, right: Float64Array): boolean {
   for (let i = 0; i < left.length; i++) if (left[i] !== right[i]) return false;
   return true;
 }
@@ -91,24 +81,23 @@ export function combine(
   return target;
 }
 
-export function transposeSquare(target: Float64Array, source: Float64Array, size: number): Float64Array {
-  for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) target[j * size + i] = source[i * size + j];
-  return target;
-}
-
 /**
- * target = left · right', in tiles of three by three that stay in registers. A tile that overhangs the edge
- * repeats the last row or column. Of a `symmetric` product only the lower half is computed, and mirrored.
+ * target = left · right, or left · right' if `right` is transposed, in tiles of three by three that stay in
+ * registers. A tile that overhangs the edge repeats the last row or column. Of a symmetric product, whose `right`
+ * is transposed too, only the lower half is computed, and mirrored.
  */
-export function multiplyTransposed(
+export function product(
   target: Float64Array,
   left: Float64Array,
   right: Float64Array,
   rows: number,
   columns: number,
-  symmetric: boolean = false,
+  form: 'plain' | 'transposed' | 'symmetric' = 'plain',
 ): Float64Array {
   const inner = (left.length / rows) | 0;
+  const symmetric = form === 'symmetric';
+  const down = form === 'plain' ? columns : 1;
+  const across = form === 'plain' ? 1 : inner;
   for (let i0 = 0; i0 < rows; i0 += 3) {
     const i1 = Math.min(i0 + 1, rows - 1);
     const i2 = Math.min(i0 + 2, rows - 1);
@@ -118,9 +107,9 @@ export function multiplyTransposed(
       const l0 = i0 * inner;
       const l1 = i1 * inner;
       const l2 = i2 * inner;
-      const r0 = j0 * inner;
-      const r1 = j1 * inner;
-      const r2 = j2 * inner;
+      const r0 = j0 * across;
+      const r1 = j1 * across;
+      const r2 = j2 * across;
       let s00 = 0;
       let s01 = 0;
       let s02 = 0;
@@ -134,9 +123,9 @@ export function multiplyTransposed(
         const a0 = left[l0 + k];
         const a1 = left[l1 + k];
         const a2 = left[l2 + k];
-        const b0 = right[r0 + k];
-        const b1 = right[r1 + k];
-        const b2 = right[r2 + k];
+        const b0 = right[r0 + k * down];
+        const b1 = right[r1 + k * down];
+        const b2 = right[r2 + k * down];
         s00 += a0 * b0;
         s01 += a0 * b1;
         s02 += a0 * b2;
@@ -175,20 +164,6 @@ export function sandwich(
   rows: number,
   scratch: Float64Array,
 ): Float64Array {
-  multiplyTransposed(scratch, A, X, rows, (A.length / rows) | 0);
-  return multiplyTransposed(target, scratch, A, rows, rows, true);
-}
-
-/** Whether Cholesky's method runs to its end. */
-export function isPositiveDefinite(symmetric: Float64Array, size: number): boolean {
-  const factor = copyOf(symmetric);
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) {
-      let rest = factor[i * size + j];
-      for (let k = 0; k < j; k++) rest -= factor[i * size + k] * factor[j * size + k];
-      if (i === j && !(rest > 0)) return false;
-      factor[i * size + j] = i === j ? Math.sqrt(rest) : rest / factor[j * size + j];
-    }
-  }
-  return true;
+  product(scratch, A, X, rows, (A.length / rows) | 0);
+  return product(target, scratch, A, rows, rows, 'symmetric');
 }

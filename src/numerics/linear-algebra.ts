@@ -65,7 +65,13 @@ export function columnOf(matrix: Matrix, column: number): number[] {
 /** Splits a matrix that is stored flat, row after row, into so many rows. */
 export function toRows(values: Float64Array, rows: number): number[][] {
   const width = values.length / rows;
-  return tabulate(rows, (row) => Array.from(values.subarray(row * width, (row + 1) * width)));
+  const matrix: number[][] = [];
+  for (let i = 0; i < rows; i++) {
+    const row: number[] = [];
+    for (let j = 0; j < width; j++) row.push(values[i * width + j]);
+    matrix.push(row);
+  }
+  return matrix;
 }
 
 export function transpose(matrix: Matrix): number[][] {
@@ -91,28 +97,37 @@ export function kroneckerProduct(matrices: readonly Matrix[]): number[][] {
   );
 }
 
-/** Cholesky's method on a correlation matrix, passing over the pivots that a singular one lacks. */
-function factorCorrelations(correlations: Matrix, pivoting: boolean): number[][] | undefined {
-  const size = correlations.length;
-  const rest = correlations.map((row) => [...row]);
-  const factor = zeroMatrix(size, size);
-  const open = indices(size);
-  while (open.length > 0) {
+/** Cholesky's method, passing over each pivot of at most this share of its variance. `rest` is what F F' lacks. */
+function cholesky(matrix: Matrix, share: number, pivoting: boolean): Record<'factor' | 'rest', number[][]> {
+  const rest = matrix.map((row) => row.slice());
+  const factor = zeroMatrix(matrix.length, matrix.length);
+  for (const open = indices(matrix.length); open.length > 0; open.shift()) {
     if (pivoting) open.sort((left, right) => rest[right][right] - rest[left][left]);
     const pivot = open[0];
-    if (rest[pivot][pivot] > NEGLIGIBLE_PIVOT) {
-      const root = Math.sqrt(rest[pivot][pivot]);
-      const affected = open.filter((row) => rest[row][pivot] !== 0);
-      for (const row of affected) factor[row][pivot] = rest[row][pivot] / root;
-      for (const row of affected) {
-        for (const column of affected) rest[row][column] -= factor[row][pivot] * factor[column][pivot];
-      }
+    if (!(rest[pivot][pivot] > share * matrix[pivot][pivot])) continue;
+    const root = Math.sqrt(rest[pivot][pivot]);
+    const affected = open.filter((row) => rest[row][pivot] !== 0);
+    for (const row of affected) factor[row][pivot] = rest[row][pivot] / root;
+    for (const row of affected) {
+      for (const column of affected) rest[row][column] -= factor[row][pivot] * factor[column][pivot];
     }
-    open.shift();
   }
-  return rest.every((row) => row.every((value) => Math.abs(value) <= NEGLIGIBLE_REMAINDER))
-    ? factor
-    : undefined;
+  return { factor, rest };
+}
+
+/** For each variable, whether those before it leave more than this share of its variance unexplained. */
+export function hasOwnVariance(covariance: Matrix, share: number): boolean[] {
+  return cholesky(covariance, share, false).factor.map((row, index) => row[index] > 0);
+}
+
+export function isPositiveDefinite(symmetric: Matrix): boolean {
+  return !hasOwnVariance(symmetric, 0).includes(false);
+}
+
+function factorCorrelations(correlations: Matrix, pivoting: boolean): number[][] | undefined {
+  const { factor, rest } = cholesky(correlations, NEGLIGIBLE_PIVOT, pivoting);
+  const isExplained = rest.every((row) => row.every((value) => Math.abs(value) <= NEGLIGIBLE_REMAINDER));
+  return isExplained ? factor : undefined;
 }
 
 /**

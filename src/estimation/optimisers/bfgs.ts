@@ -1,6 +1,12 @@
 // BFGS projected onto the bounds (Nocedal and Wright, 2006, sections 6.1 and 16.7), as a maximiser.
-import { CholeskyDecomposition, Matrix as Dense } from 'ml-matrix';
-import { dot, submatrix, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { solveLinear } from '../../numerics/dense.js';
+import {
+  dot,
+  isPositiveDefinite,
+  submatrix,
+  type Matrix,
+  type Vector,
+} from '../../numerics/linear-algebra.js';
 import { clamp } from './coordinates.js';
 import { highest, pointsAt, type Objective, type Point } from './objective.js';
 import { differentiate, type Accuracy, type Derivative } from './derivatives.js';
@@ -25,7 +31,8 @@ export interface Iterate {
 const curvaturesOf = (all: readonly Derivative[]): number[] => all.map(({ curvature }) => curvature);
 
 function diagonalHessian(derivatives: readonly Derivative[]): Matrix {
-  return Dense.diag(curvaturesOf(derivatives)).to2DArray();
+  const diagonal = curvaturesOf(derivatives);
+  return diagonal.map((value, row) => diagonal.map((_, column) => (row === column ? value : 0)));
 }
 
 /** Measures again until no difference is too wide for the curvature that it finds. */
@@ -44,10 +51,11 @@ export async function startBfgs(objective: Objective, point: Point, accuracy: Ac
 function direction(negativeHessian: Matrix, derivatives: readonly Derivative[]): Vector | undefined {
   const open = [...derivatives.keys()].filter((axis) => derivatives[axis].constraint === undefined);
   if (open.length === 0) return undefined;
-  const factor = new CholeskyDecomposition(submatrix(negativeHessian, open, open));
-  if (!factor.isPositiveDefinite()) return undefined;
+  const curvature = submatrix(negativeHessian, open, open);
+  const gradient = open.map((axis) => derivatives[axis].gradient);
+  const moves = isPositiveDefinite(curvature) && solveLinear(curvature, gradient);
+  if (!moves) return undefined;
 
-  const moves = factor.solve(Dense.columnVector(open.map((axis) => derivatives[axis].gradient))).to1DArray();
   const shrink = Math.min(1, LONGEST_MOVE / Math.max(...moves.map(Math.abs)));
   return derivatives.map((_, axis) => (open.includes(axis) ? shrink * moves[open.indexOf(axis)] : 0));
 }

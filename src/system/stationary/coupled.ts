@@ -12,12 +12,11 @@ import {
   combine,
   copyOf,
   innerProduct,
-  multiplyTransposed,
   norm,
-  sameEntries,
+  product,
+  sameValues,
   sandwich,
   scale,
-  transposeSquare,
 } from '../../numerics/flat.js';
 import { solveIteratively, type LinearMap } from '../../numerics/krylov.js';
 
@@ -43,7 +42,7 @@ const NEGLIGIBLE_POWER = 0.9;
 function actionOf({ degree, size }: CoupledEquations): Act {
   const scratch = allocate(size * size);
   return degree === 1
-    ? (target, A, mean) => multiplyTransposed(target, mean, A, 1, size)
+    ? (target, A, mean) => product(target, A, mean, size, 1)
     : (target, A, covariance) => sandwich(target, A, covariance, size, scratch);
 }
 
@@ -75,14 +74,12 @@ export function propagation(equations: CoupledEquations): LinearMap {
 /** A, A², A⁴, … for as long as they matter, or nothing if they do not die out. */
 function repeatedSquares(A: Float64Array, size: number): Float64Array[] | undefined {
   const powers: Float64Array[] = [];
-  const transposed = allocate(A.length);
   let power = A;
   // Written so that NaN counts as large.
   while (!(innerProduct(power, power) < NEGLIGIBLE_POWER)) {
     if (powers.length === MOST_SQUARINGS) return undefined;
     powers.push(power);
-    transposeSquare(transposed, power, size);
-    power = multiplyTransposed(allocate(A.length), power, transposed, size, size);
+    power = product(allocate(A.length), power, power, size, size);
   }
   return powers;
 }
@@ -139,7 +136,7 @@ function slicesOf(weights: readonly Matrix[], chain: number): number[][] {
 function sameInEverySlice(values: readonly Float64Array[], slices: readonly number[][]): boolean {
   return slices
     .slice(1)
-    .every((slice) => slice.every((joint, at) => sameEntries(values[joint], values[slices[0][at]])));
+    .every((slice) => slice.every((joint, at) => sameValues(values[joint], values[slices[0][at]])));
 }
 
 function assemble(

@@ -3,21 +3,14 @@ import {
   indices,
   kroneckerProduct,
   pick,
+  toRows,
   zeroVector,
   type Matrix,
   type Vector,
 } from '../../numerics/linear-algebra.js';
 import type { RegimeMatrices } from '../system.js';
 import { solveCoupled, type Tolerance } from './coupled.js';
-import {
-  addScaled,
-  allocate,
-  combine,
-  flatten,
-  multiplyTransposed,
-  sandwich,
-  unflatten,
-} from '../../numerics/flat.js';
+import { addScaled, allocate, combine, flatten, product, sandwich } from '../../numerics/flat.js';
 import { laggedBlock, type LaggedBlock } from './lagged-block.js';
 import { isStationary } from './stability.js';
 
@@ -91,7 +84,7 @@ function noiseCovariance(R: Matrix, states: readonly number[], units?: readonly 
   const loadings = flatten(R, states, shocks);
   units?.forEach((unit, k) => shocks.forEach((shock) => (loadings[k * shocks.length + shock] /= unit)));
   const size = states.length;
-  return multiplyTransposed(allocate(size * size), loadings, loadings, size, size, true);
+  return product(allocate(size * size), loadings, loadings, size, size, 'symmetric');
 }
 
 /** P_j = T_j (Σ_i B_ji P_i + spread_j) T_j' + R_j R_j', solved for the lagged states and then extended to all. */
@@ -119,7 +112,7 @@ function stationaryCovariances(problem: Problem, means: readonly Vector[]): Matr
     for (let at = 0; at < loadings.length; at++) loadings[at] *= units[at % size];
     addScaled(combine(mixed, B[j], solution), 1, spreads[j]);
     sandwich(carried, loadings, mixed, all.length, tallScratch);
-    return unflatten(addScaled(noiseCovariance(R, all), 1, carried), all.length);
+    return toRows(addScaled(noiseCovariance(R, all), 1, carried), all.length);
   });
 }
 

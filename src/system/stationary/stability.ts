@@ -1,17 +1,16 @@
 import { EigenvalueDecomposition } from 'ml-matrix';
-import { kroneckerProduct, transpose, type Matrix } from '../../numerics/linear-algebra.js';
+import {
+  isPositiveDefinite,
+  kroneckerProduct,
+  toRows,
+  transpose,
+  type Matrix,
+} from '../../numerics/linear-algebra.js';
 import { balance } from '../../numerics/balance.js';
 import { components } from '../../numerics/graph.js';
 import type { RegimeMatrices } from '../system.js';
 import { propagation, solveCoupled, stack } from './coupled.js';
-import {
-  flatIdentity,
-  flatten,
-  isPositiveDefinite,
-  norm,
-  sameEntries,
-  unflatten,
-} from '../../numerics/flat.js';
+import { flatIdentity, flatten, norm, sameValues } from '../../numerics/flat.js';
 import { rightmostEigenvalue } from '../../numerics/krylov.js';
 import { laggedBlock, type LaggedBlock } from './lagged-block.js';
 
@@ -25,10 +24,8 @@ const CERTIFICATE_RESIDUAL = 0.9;
 function blockRadius(dynamics: readonly Float64Array[], size: number, weights: Matrix): number {
   balance(dynamics, size);
   if (dynamics.some((T) => !(norm(T) < 1e50))) return Infinity;
-  if (dynamics.every((T) => sameEntries(T, dynamics[0]))) {
-    const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(
-      unflatten(dynamics[0], size),
-    );
+  if (dynamics.every((T) => sameValues(T, dynamics[0]))) {
+    const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(toRows(dynamics[0], size));
     return Math.max(...realEigenvalues.map((real, index) => real ** 2 + imaginaryEigenvalues[index] ** 2));
   }
   const propagate = propagation({ degree: 2, size, dynamics, weights: [weights] });
@@ -67,7 +64,7 @@ function hasCertificate({ states, dynamics }: LaggedBlock, weights: readonly Mat
   const largest = (1 - CERTIFICATE_RESIDUAL) / (1 - STATIONARY_RADIUS);
   return (
     solution !== undefined &&
-    [...new Set(solution)].every((X) => norm(X) < largest && isPositiveDefinite(X, size))
+    [...new Set(solution)].every((X) => norm(X) < largest && isPositiveDefinite(toRows(X, size)))
   );
 }
 
