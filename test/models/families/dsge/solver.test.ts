@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Matrix, solve } from 'ml-matrix';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Rounds } from '../../../../src/models/families/dsge/solution/rounds.js';
+import { Rounds } from '../../../../src/models/families/dsge/solution/iteration-map.js';
 import { DsgeSolver } from '../../../../src/models/families/dsge/solver.js';
 import { projectPath } from '../../../support/folders.js';
 import { errorOf, expectClose, impulseResponses, readText, solveText, solveWith } from './support.js';

@@ -34,17 +34,17 @@ export interface Search {
 }
 
 /** See `findLimit`. */
-const [LITTLE_PATIENCE, MUCH_PATIENCE] = [1, 30];
+const [FEW_STALLS, MANY_STALLS] = [1, 30];
 
 /** Enough for nearly every model that has a limit. With one set of dynamics, the roots say whether more can help. */
-const PATIENCE_BEFORE_ROOTS = 0;
+const STALLS_BEFORE_ROOTS = 0;
 
 /** Moduli that differ by less than this share are the same, as those of a complex pair are. */
 const SAME_MODULUS = 1e-9;
 
 /** The solution of a model without switching, which must have exactly one that is stable. */
 export function onlyEquilibrium(problem: Problem, search: Search): Equilibrium {
-  const responses = iterateFromZero(problem, search, PATIENCE_BEFORE_ROOTS);
+  const responses = iterateFromZero(problem, search, STALLS_BEFORE_ROOTS);
   if (typeof responses !== 'string' && isPlainlyUnique(problem, responses)) return { problem, responses };
   const coupled = { ...problem, structure: search.fullStructure() };
   const roots = findRoots(coupled);
@@ -58,9 +58,9 @@ export function onlyEquilibrium(problem: Problem, search: Search): Equilibrium {
     typeof found === 'object' && (hasRootsWithin(own, found, radius) || isStable(own, found));
   if (fits(problem, responses)) return { problem, responses };
 
-  // The roots promise a solution, and their subspace gives it. The rounds, which it attracts, add the last digits.
+  // The roots promise a solution, and their subspace gives it. The iterations, which it attracts, add the last digits.
   const W = roots.expectationsWithin(radius);
-  const polished = W && iterate(coupled, [W], search.shocks, LITTLE_PATIENCE);
+  const polished = W && iterate(coupled, [W], search.shocks, FEW_STALLS);
   if (fits(coupled, polished)) return { problem: coupled, responses: polished };
   const direct = W && rationalResponses(coupled, [W], search.shocks);
   if (fits(coupled, direct)) return { problem: coupled, responses: direct };
@@ -85,28 +85,28 @@ export function iteratedEquilibrium(problem: Problem, search: Search): Equilibri
   throw new SolutionError('no-stable-solution', `no stable solution was found: ${reason}`, search.place);
 }
 
-function patienceOf({ patient }: Search): number {
-  return patient ? MUCH_PATIENCE : LITTLE_PATIENCE;
+function stallsAllowed({ patient }: Search): number {
+  return patient ? MANY_STALLS : FEW_STALLS;
 }
 
 /** Zero is no start where some variable is determined only through expectations. */
 function iterateFromZero(
   problem: Problem,
   search: Search,
-  patience: number = patienceOf(search),
+  mostStalls: number = stallsAllowed(search),
 ): ReturnType<typeof iterate> {
   const { shocks } = search;
-  const responses = iterate(problem, zeroStart(problem), shocks, patience);
-  return responses === 'singular' ? iterate(problem, genericStart(problem), shocks, patience) : responses;
+  const responses = iterate(problem, zeroStart(problem), shocks, mostStalls);
+  return responses === 'singular' ? iterate(problem, genericStart(problem), shocks, mostStalls) : responses;
 }
 
 /** Too many stable roots are only a warning here, so the roots end the search only where they rule out a limit. */
 function iterateSharedDynamics(problem: Problem, search: Search): ReturnType<typeof iterate> {
-  const responses = iterateFromZero(problem, search, PATIENCE_BEFORE_ROOTS);
+  const responses = iterateFromZero(problem, search, STALLS_BEFORE_ROOTS);
   if (responses !== 'unsettled') return responses;
   const moduli = findRoots(problem)?.moduli;
   const needed = problem.structure.lagged.length;
-  // The rounds tend to the smallest roots, which must therefore stand apart from the rest.
+  // The iterations tend to the smallest roots, which must therefore stand apart from the rest.
   if (moduli && moduli[needed] <= moduli[needed - 1] * (1 + SAME_MODULUS))
     checkRoots(problem, moduli, search.place);
   return iterateFromZero(problem, search);
@@ -118,7 +118,7 @@ function iterateSharedDynamics(problem: Problem, search: Search): ReturnType<typ
  */
 export function coupledEquilibrium(recursive: Problem, search: Search): Equilibrium | undefined {
   const problem = { ...recursive, structure: search.fullStructure() };
-  const responses = iterate(problem, genericStart(problem), search.shocks, patienceOf(search));
+  const responses = iterate(problem, genericStart(problem), search.shocks, stallsAllowed(search));
   return typeof responses !== 'string' && isNotExplosive(problem, responses)
     ? { problem, responses }
     : undefined;

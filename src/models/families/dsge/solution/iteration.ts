@@ -1,11 +1,11 @@
 import { Dense, largest } from '../../../../numerics/dense.js';
 import { findLimit } from './fixed-point.js';
 import { expectationsOf, type Problem, respond, type Response } from './response.js';
-import { Rounds } from './rounds.js';
+import { IterationMap } from './iteration-map.js';
 
 /** How far a solution's expectations may be from those that it was solved under. */
 const TOLERANCE = 1e-10;
-/** The same for a solution that may repel the rounds, so that a round magnifies its rounding. */
+/** The same for a solution that may repel the iterations, so that an iteration magnifies its rounding. */
 const DIRECT_TOLERANCE = 1e-8;
 
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
@@ -34,16 +34,16 @@ export function iterate(
   problem: Problem,
   start: readonly Dense[],
   shocks: readonly Float64Array[][],
-  patience: number,
+  mostStalls: number,
 ): Response[] | IterationFailure {
   let expectations = start;
   let responses = respondAll(problem, expectations, []);
-  // The rounds lose digits if the start is nearly singular. A second pass, from their limit, regains them.
+  // The iterations lose digits if the start is nearly singular. A second pass, from their limit, regains them.
   for (let pass = 0; pass < 2 && responses; pass++) {
-    const rounds = new Rounds(problem, expectations, responses);
-    const limit = findLimit(rounds, patience);
+    const map = new IterationMap(problem, expectations, responses);
+    const limit = findLimit(map, mostStalls);
     if (!limit) return 'unsettled';
-    const changes = new Dense(rounds.first.rows, rounds.first.columns, limit).split(start.length);
+    const changes = new Dense(map.first.rows, map.first.columns, limit).split(start.length);
     expectations = expectations.map((W, regime) => changes[regime].addScaled(W, 1));
     responses = respondAll(problem, expectations, shocks);
     if (responses && areRational(problem, expectations, responses, TOLERANCE)) return responses;

@@ -129,7 +129,7 @@ function* starts(problem: Problem): Generator<readonly Dense[]> {
     yield expectationsOf(problem, shared);
   }
   for (const count of ROUNDS_BEFORE_STARTS) {
-    for (const start of [genericStart, zeroStart]) yield dampedRounds(problem, start(problem), count);
+    for (const start of [genericStart, zeroStart]) yield dampedIterationMap(problem, start(problem), count);
   }
 
   const random = seedrandom('newton');
@@ -142,8 +142,8 @@ function* starts(problem: Problem): Generator<readonly Dense[]> {
 }
 
 /** Half steps of the functional iteration, which calm one that overshoots. */
-function dampedRounds(problem: Problem, expectations: Dense[], count: number): Dense[] {
-  for (let round = 0; round < count; round++) {
+function dampedIterationMap(problem: Problem, expectations: Dense[], count: number): Dense[] {
+  for (let step = 0; step < count; step++) {
     const responses = respondAll(problem, expectations, []);
     if (!responses) break;
     expectationsOf(problem, responses).forEach((W, regime) =>

@@ -22,7 +22,7 @@ const TOLERANCE = 1e-10;
 /** Past the tolerance, further steps are taken for as long as they gain, down to rounding. */
 const ROUNDING = 1e-15;
 /** Slower progress than this, over all the steps since it was last made, is a minimum that is not a root. */
-const PATIENCE = 25;
+const MAX_STALLED_STEPS = 25;
 
 /** The equations near a point, with variables in units of their size and equations in units of their slope. */
 interface LocalModel {
@@ -39,7 +39,7 @@ interface LocalModel {
 export function findRoot(equations: Equations, start: Float64Array): RootSearch {
   let point = start;
   let [record, recordStep] = [Infinity, 0];
-  for (let step = 0; step < MAX_STEPS && step - recordStep < PATIENCE; step++) {
+  for (let step = 0; step < MAX_STEPS && step - recordStep < MAX_STALLED_STEPS; step++) {
     const local = linearise(equations, point);
     const error = largest(local.residuals.values);
     if (!Number.isFinite(error)) break;

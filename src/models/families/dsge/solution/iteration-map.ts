@@ -2,7 +2,7 @@ import { Dense, inverseOfIdentityLess, multiply, solveInPlace } from '../../../.
 import { groupBy, sameValues } from '../perturbation/lumping.js';
 import { expectationsOf, leadInto, lookAhead, type Problem, type Response } from './response.js';
 
-/** The derivative of a round: it turns a small change Δ of the iterate into forward · (Δ_j · backward_j)_j. */
+/** The derivative of an iteration: it turns a small change Δ of the iterate into forward · (Δ_j · backward_j)_j. */
 export interface Slope {
   /** One block for each pair of regimes. */
   readonly forward: Dense;
@@ -17,8 +17,8 @@ export interface Slope {
  * If under the starting W the predictors respond by x = a x(-1) + b z, then the surprise z = V x is K x(-1), with
  * K = (I − V b)⁻¹ V a, and T = toLags + toSurprises · K.
  */
-export class Rounds {
-  /** What one round makes of zero. */
+export class IterationMap {
+  /** What one iteration makes of zero. */
   readonly first: Dense;
   private readonly a: readonly Dense[];
   private readonly b: readonly Dense[];
