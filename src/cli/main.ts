@@ -7,6 +7,7 @@ import { checkCommand } from './commands/check.js';
 import { enginesCommand } from './commands/engines.js';
 import { estimateCommand } from './commands/estimate.js';
 import { filterCommand } from './commands/filter.js';
+import { importCommand } from './commands/import.js';
 import { initCommand } from './commands/init.js';
 import { mergeCommand } from './commands/merge.js';
 import { reportCommand } from './commands/report.js';
@@ -30,6 +31,7 @@ const COMMANDS: readonly Command[] = [
   simulateCommand,
   filterCommand,
   estimateCommand,
+  importCommand,
   enginesCommand,
   benchCommand,
 ];

@@ -78,6 +78,11 @@ const WRITERS = [
   ['sample', ['notes.csv'], (out) => compute('sample', CONFIG, 1, '--out', join(out, 'notes.csv'))],
   ['simulate', ['notes.csv'], (out) => regimelab('simulate', MODEL, '--out', join(out, 'notes.csv'))],
   ['solve', ['notes.csv'], (out) => regimelab('solve', MODEL, '--impulse-responses', join(out, 'notes.csv'))],
+  [
+    'import',
+    ['plain.mod'],
+    (out) => regimelab('import', projectPath('models/fgr2015.mod'), '--out', join(out, 'plain.mod')),
+  ],
 ];
 const WRITE_NOTHING = ['engines', 'bench'];
 

@@ -1,5 +1,5 @@
 import type { Place } from '../../../runtime/errors.js';
-import { quote, unknownName } from '../../../runtime/names.js';
+import { counted, quote, unknownName } from '../../../runtime/names.js';
 import type { DeclaredParameter, DeclaredPrior } from '../../declared-estimation.js';
 import type { Expression } from '../../expressions/expression.js';
 import type { Node } from '../../expressions/graph.js';
@@ -18,6 +18,9 @@ const FAMILIES = new Map<string, DeclaredPrior['family']>([
   ['uniform_pdf', 'uniform'],
   ['weibull_pdf', 'weibull'],
 ]);
+
+/** Above what an estimation takes, and few enough to be read in no time. */
+const MOST_ENTRIES = 1000;
 
 type Field = 'start' | 'lower' | 'upper' | 'mean' | 'sd' | 'from' | 'to';
 
@@ -56,6 +59,8 @@ export function readEstimatedParams(blocks: readonly Block[], workspace: Workspa
       const earlier = drafts.get(key);
       if (keyword === 'estimated_params') {
         if (earlier) throw statement.error(`${quote(name)} is in estimated_params twice.`);
+        if (drafts.size >= MOST_ENTRIES)
+          throw statement.error(`the limit is ${counted(MOST_ENTRIES, 'estimated parameter')}.`);
         const { family, before, after } = splitFields(entry, statement);
         const fields = {
           ...read(['start', 'lower', 'upper'], before),

@@ -62,6 +62,16 @@ function withStarts(entries: readonly Estimated[], blocks: readonly Block[], rea
   });
 }
 
+/** Dynare 5.3 shifts an inverse gamma together with its mean, and fits a shifted Weibull that it then only cuts off. */
+function asDynareShifts(entry: Estimated): Estimated {
+  const { prior, lower = -Infinity } = entry;
+  if (!prior?.from || prior.mean === undefined) return entry;
+  const { family, mean, sd, from } = prior;
+  if (family.startsWith('inverse-gamma')) return { ...entry, prior: { ...prior, mean: mean + from } };
+  if (family !== 'weibull') return entry;
+  return { ...entry, lower: Math.max(lower, from), prior: { family, mean: mean - from, sd } };
+}
+
 function refuseUnheeded({ unheeded }: Outline, estimated: readonly Estimated[]): void {
   const first = unheeded.find(({ name }) => !estimated.some((entry) => entry.name === name));
   if (!first) return;
@@ -82,7 +92,10 @@ export function readEstimation(
   if (!place) return undefined;
   let parameters: Estimated[] = [];
   try {
-    parameters = adopt(withStarts(readEstimatedParams(blocks, workspace), blocks, reading), reading);
+    parameters = adopt(
+      withStarts(readEstimatedParams(blocks, workspace), blocks, reading).map(asDynareShifts),
+      reading,
+    );
     refuseUnheeded(outline, parameters);
     if (!command) return { place, parameters, data: {} };
     const needsLogs = commandOptions(command).has('loglinear') && !isLoglinear(outline);

@@ -126,9 +126,11 @@ function findSteadyStateBlock(blocks: readonly Block[]): Block | undefined {
   return first;
 }
 
+export const steadyStateFileOf = (path: string): string => `${path.replace(/\.\w+$/, '')}_steadystate.m`;
+
 /** Dynare runs NAME_steadystate.m unasked, and such files often set parameters too. */
 function refuseSteadyStateFile(path: string, readFile: ReadFile): void {
-  const file = `${path.replace(/\.\w+$/, '')}_steadystate.m`;
+  const file = steadyStateFileOf(path);
   if (typeof tryToRead(readFile, file) !== 'string') return;
   const cure = `${IMPORT_CURE} Or put its formulas in a steady_state_model block.`;
   throw new InputError(describeRefusal(`the MATLAB steady-state file ${file}`, cure), { file: path });

@@ -56,7 +56,9 @@ export class ShocksReader {
     const size = this.sizeOf(of) ?? otherwise;
     if (this.workspace.needsSteadyState(size)) return;
     // As in Dynare's estimation, correlations stay as they are when a standard deviation moves.
-    const following = [...this.byNames].filter(([, moment]) => moment.scale === this.scaleOf(moment));
+    const following = [...this.byNames].filter(
+      ([, moment]) => moment.kind === 'correlation' && moment.scale === this.scaleOf(moment),
+    );
     const node = this.workspace.define(name, size, place);
     const kind = first === second ? 'deviation' : 'correlation';
     const at = this.byNames.get(keyOf(first, second))?.place ?? place;

@@ -1,20 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { readTextFile } from '../../../../src/runtime/files/files.js';
 import { DsgeSolver } from '../../../../src/models/families/dsge/solver.js';
 import { readModFile } from '../../../../src/models/families/dynare/read.js';
 import { projectPath, scratchFolder } from '../../../support/folders.js';
-import { describeWith, program } from '../../../support/requirements.js';
+import { describeWith } from '../../../support/requirements.js';
+import { DYNARE, EXAMPLES } from '../dynare/support.js';
 import { expectClose, impulseResponses, solveWith } from './support.js';
-
-const EXAMPLES = '/usr/share/doc/dynare/examples';
-const requirements = [
-  program('octave'),
-  program('dynare-preprocessor', "Debian's dynare"),
-  { name: "Debian's dynare-doc", present: existsSync(EXAMPLES) },
-];
 
 const paths = {
   fgr2015: projectPath('models/fgr2015.mod'),
@@ -49,7 +43,7 @@ const script = (name) => `
   clear all
 `;
 
-describeWith(requirements, "Dynare's first-order solution", () => {
+describeWith(DYNARE, "Dynare's first-order solution", () => {
   let folder;
   beforeAll(() => {
     const names = Object.keys(paths);

@@ -1,16 +1,28 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { InputError } from '../../../../src/runtime/errors.js';
-import { projectPath } from '../../../support/folders.js';
+import { loadModel } from '../../../../src/models/load.js';
+import { projectPath, scratchFolder } from '../../../support/folders.js';
 import { solveText } from '../dsge/support.js';
+import { casePath } from './support.js';
 
 const RUNS = 300;
 
 const FRAGMENTS =
   String.raw`; , = ( ) [ ] { } # @{ @# ' " $ % // /* */ ^ - * / : 0 1 -1 1e308 1e-320 (+1) (-2) (-6000) ... \\ end; model;
   var varexo varobs shocks; stderr corr steady_state( log( sqrt( [static] initval; steady_state_model; verbatim; if
-  __proto__ constructor é 😀 @#for @#if @#else @#endif @#endfor @#define @#include in when`.split(/\s+/);
+  __proto__ constructor é 😀 @#for @#if @#else @#endif @#endfor @#define @#include in when
+  load cd addpath run choices set_param_value( EXPECTATION( estimation( estimated_params; beta_pdf inf . return function`.split(
+    /\s+/,
+  );
+
+const fileText = (name) => readFileSync(projectPath(`test/models/families/dsge/files/${name}.mod`), 'utf8');
+const BESIDE = {
+  'choices.m': "% Scales.\nhalf = 1/2; clc\nif flag, other = [1 2; 3 4]'; end\nchosen.scale = 2*half;\n",
+  'values.mat': readFileSync(casePath('load_mat_values.mat')).toString('base64'),
+};
 
 const edits = fc.array(
   fc.record({
@@ -41,13 +53,14 @@ function mutate(text, changes) {
 }
 
 /** 'solved' or 'refused' if all is well, and otherwise what went wrong. */
-function outcomeOf(text, regimes) {
+function outcomeOf(files, regimes) {
+  const text = Object.values(files).join('\n');
   try {
     const solution =
       regimes === 1
-        ? solveText(text)
+        ? solveText(files)
         : solveText(
-            text,
+            files,
             [{}, { rho: 0.5, phi: 0.9, share: 0.1 }],
             [
               [0.9, 0.1],
@@ -60,19 +73,47 @@ function outcomeOf(text, regimes) {
   } catch (error) {
     const isClear =
       error instanceof InputError &&
-      /^m\.mod:[^\n]+$/.test(error.message) &&
+      /^(m\.mod|choices\.m):[^\n]+$/.test(error.message) &&
       !/undefined|NaN|\[object/.test(error.message);
     return isClear ? 'refused' : `${error.stack}\n${text}`;
   }
 }
 
-it.each(['timing', 'fiscal', 'macros'])(
+it.each(['timing', 'fiscal', 'macros', 'estimated'])(
   'damaged copies of %s.mod give a finite solution or one clear error',
   (name) => {
-    const text = readFileSync(projectPath(`test/models/families/dsge/files/${name}.mod`), 'utf8');
+    const text = fileText(name);
     const outcomes = fc
       .sample(edits, { seed: 5, numRuns: RUNS })
-      .map((changes, run) => outcomeOf(mutate(text, changes), 1 + (run % 2)));
+      .map((changes, run) => outcomeOf({ ...BESIDE, 'm.mod': mutate(text, changes) }, 1 + (run % 2)));
     expect(new Set(outcomes)).toEqual(new Set(['solved', 'refused']));
   },
 );
+
+it('damaged copies of a script give a finite solution or one clear error', () => {
+  const files = { ...BESIDE, 'm.mod': fileText('estimated') };
+  const outcomes = fc
+    .sample(edits, { seed: 6, numRuns: RUNS / 2 })
+    .map((changes) => outcomeOf({ ...files, 'choices.m': mutate(BESIDE['choices.m'], changes) }, 1));
+  expect(new Set(outcomes)).toEqual(new Set(['solved', 'refused']));
+});
+
+it('other encodings and line ends of a file and its script give the same model', () => {
+  const modelWith = (save) => {
+    const folder = scratchFolder({
+      'm.mod': save(`// Café\n${fileText('estimated')}`),
+      'choices.m': save(`% Café\n${BESIDE['choices.m']}`),
+      'values.mat': Buffer.from(BESIDE['values.mat'], 'base64'),
+    });
+    const model = loadModel(join(folder, 'm.mod'));
+    return JSON.stringify([model.solve().system, model.estimation]).replaceAll(folder, '');
+  };
+  const clean = modelWith((text) => text);
+  expect(clean).toContain('"firstRow":3');
+  for (const save of [
+    (text) => Buffer.from(text.replaceAll('\n', '\r\n'), 'latin1'),
+    (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
+    (text) => `\ufeff${text.replaceAll('\n', '\r').trimEnd()}`,
+  ])
+    expect(modelWith(save)).toBe(clean);
+});

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { FUNCTIONS } from '../../../../src/models/expressions/functions.js';
 import { loadModel, modelFromRecipe } from '../../../../src/models/load.js';
 import { errorOf, expectClose, solveText } from '../dsge/support.js';
-import { casePath, expectDynaresAnswer } from './support.js';
+import { casePath, DIRECT_KINDS, IMPORTED_KINDS, expectDynaresAnswer } from './support.js';
 
 const HEAD = 'var x; varexo e; parameters rho; rho = 0.5;\nmodel; x = rho*x(-1) + e; end;\n';
 /** Holds the scalars disc and pers. */
@@ -12,33 +12,12 @@ const { pers } = loadModel(casePath('load_mat.mod')).parameters;
 const rhoAfter = (lines, files = {}) => solveText({ 'm.mod': HEAD + lines, ...files }).matrices[0].T[0][0];
 
 describe("Dynare's answer", () => {
-  it.each([
-    'estimated_params_only',
-    'expectation_operator',
-    'false_singular',
-    'inverse_normal',
-    'load_mat',
-    'loglinear',
-    'observation_trends',
-    'param_setter',
-    'repeated_unit_root',
-    'script_sets_values',
-  ])('is ours for %s, also from the recipe', (kind) => {
+  it.each(DIRECT_KINDS)('is ours for %s, also from the recipe', (kind) => {
     const { recipe } = loadModel(casePath(`${kind}.mod`));
     expectDynaresAnswer(modelFromRecipe(JSON.parse(JSON.stringify(recipe))), kind);
   });
 
-  it.each([
-    'external_function',
-    'inline_solver',
-    'log_of_negative',
-    'matlab_arrays',
-    'matlab_function',
-    'matlab_loop',
-    'params_loop',
-    'steadystate_file',
-    'steadystate_solver',
-  ])('needs import for %s, and the refusal says so', (kind) => {
+  it.each(IMPORTED_KINDS)('needs import for %s, and the refusal says so', (kind) => {
     expect(errorOf(() => loadModel(casePath(`${kind}.mod`)).solve()).message).toContain('regimelab import');
   });
 });

@@ -77,7 +77,7 @@ export const REFUSED: ReadonlyMap<string, string> = new Map([
   ),
   ...refusals('trend_var log_trend_var', `Write the equations in detrended variables. ${IMPORT_CURE}`),
   ...refusals('deterministic_trends', 'Remove the trends from the data, or observe growth rates.'),
-  ...refusals('varexo_det', 'Declare it with varexo, or as a parameter.'),
+  ...refusals('varexo_det', `Declare it with varexo, or as a parameter. ${IMPORT_CURE}`),
   ...refusals('external_function', `Write the function out in the equations. ${IMPORT_CURE}`),
   ...refusals(
     'load_params_and_steady_state homotopy_setup',
@@ -96,7 +96,7 @@ export const REFUSED: ReadonlyMap<string, string> = new Map([
 
 /** Operators of the model block that are not supported. */
 export const REFUSED_OPERATORS: ReadonlyMap<string, string> = new Map([
-  ...refusals('diff adl', 'Write the lags out.'),
+  ...refusals('diff adl', `Write the lags out. ${IMPORT_CURE}`),
   ...refusals('var_expectation pac_expectation pac_target_nonstationary', 'Write the expectation out.'),
 ]);
 

@@ -11,6 +11,9 @@ const CHANGES_MODEL = new RegExp(
     String.raw`\bM_(?:\.params)?(?=(?:\s*,[\w\s,.~]{0,200})?\]\s*=(?!=))`,
   ].join('|'),
 );
+const SETS_VALUES = /\bset_(?:param|shock_stderr)_value\b|\bM_\.(?:params|Sigma_e|H)\b[^=\n]{0,200}=(?!=)/;
+const SETS_ESTIMATION =
+  /\b(?:options_\.(?:datafile|first_obs|nobs|presample|prefilter|lik_init|loglinear|logdata|Harvey_scale_factor)|estim_params_\.\w+)\b[^=;\n]{0,200}=(?!=)/;
 const ASSIGNS_UNSEEN =
   /(?:^|[;,]|\b(?:else|try)\b)[ \t]*(?:load|run|source|eval|evalc|evalin|assignin|v2struct|struct2vars|unpack)\b(?![ \t]*[=,)\]}])/;
 /** A name or a field, a comparison, a bracket or an equals sign. */
@@ -45,6 +48,11 @@ export function namesAssigned(line: Statement): string[] {
 /** Whether a line of MATLAB can set variables that it does not name. */
 export function mayAssignAnyName(line: Statement): boolean {
   return ASSIGNS_UNSEEN.test(withoutQuoted(line.text));
+}
+
+/** Whether a line of MATLAB changes an estimation that follows, in a way that the first solved model does not show. */
+export function reachesEstimation({ text }: Statement, isSolved: boolean): boolean {
+  return SETS_ESTIMATION.test(text) || (isSolved && SETS_VALUES.test(text));
 }
 
 export function refuseChangesToModel(line: Statement): void {

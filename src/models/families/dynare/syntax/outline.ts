@@ -12,6 +12,7 @@ import {
   STOCHASTIC_COMMANDS,
 } from './keywords.js';
 import type { Outline } from './items.js';
+import { reachesEstimation } from './matlab.js';
 import type { MatlabFiles } from './matlab-files.js';
 import { MatlabReader } from './matlab-reader.js';
 import { commandOptions } from './options.js';
@@ -21,10 +22,6 @@ import { Scanner, type Statement } from './statements.js';
 import type { Symbols } from './symbols.js';
 
 const SIMPLE_ASSIGNMENT = /\w+[ \t]*=[^=;\n][^;\n]{0,2000}(?=[;\n])/y;
-/** MATLAB that would reach the estimation. */
-const SETS_VALUES = /\bset_(?:param|shock_stderr)_value\b|\bM_\.(?:params|Sigma_e|H)\b[^=\n]{0,200}=(?!=)/;
-const SETS_ESTIMATION =
-  /\b(?:options_\.(?:datafile|first_obs|nobs|presample|prefilter|lik_init|loglinear|logdata|Harvey_scale_factor)|estim_params_\.\w+)\b[^=;\n]{0,200}=(?!=)/;
 
 /**
  * Sorts a file's statements as Dynare does: one that starts with a keyword or a declared name is Dynare's, and any
@@ -154,9 +151,8 @@ class Outliner {
   }
 
   private readMatlabLine(line: Statement): void {
-    if (SETS_ESTIMATION.test(line.text)) this.passOver(line);
+    if (reachesEstimation(line, this.solvingCommand !== undefined)) this.passOver(line);
     if (!this.solvingCommand) return this.matlab.readLine(line);
-    if (SETS_VALUES.test(line.text)) this.passOver(line);
     this.notes.skipMatlab(line.placeAt());
   }
 

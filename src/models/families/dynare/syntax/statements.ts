@@ -61,7 +61,7 @@ export class Statement {
 
   constructor(
     private readonly source: Source,
-    private readonly start: number,
+    readonly start: number,
     private readonly end: number,
   ) {
     this.text = source.text.slice(start, end);
