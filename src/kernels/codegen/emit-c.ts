@@ -3,6 +3,7 @@ import { FORMATS, withinRange, type Precision } from '../precision.js';
 import { calledRoutines, scratchSize, type Program, type Routine, type Statement } from './builder.js';
 import type { BitOperation, Int, IntOperation } from './integers.js';
 import { exponentShifter, isNarrow, type Memory, type Pointer, type Real } from './reals.js';
+import { isShort, isWorthUnrolling } from './unrolling.js';
 
 /**
  * `cpu`: one work-item, whose vectors hold the pack's samples.
@@ -19,7 +20,7 @@ export interface Target {
 export interface Dialect extends Target {
   /**
    * Defines the types `scalar` and `real`, the qualifier `GLOBAL`, and `splat`, `blend`, `maximum`, `toBits`,
-   * `fromBits` and `fetchEarly`.
+   * `fromBits` and `fetchEarly`. For the `gpu` layout also `INLINED` and `UNROLLED`, which mark small routines and their loops.
    */
   readonly prelude: readonly string[];
   /** What the host calls: it points `table`, `scratch` and each memory at one pack's, and runs the body. */
@@ -91,6 +92,8 @@ export const pointerType = (memory: Memory): string =>
 class Writer {
   /** The distance between a lane's neighbouring entries, in units of `real`. */
   private readonly stride: number;
+  /** While a routine is written whose short loops a GPU should unroll. */
+  private unrolling = false;
 
   constructor(
     private readonly program: Program,
@@ -100,7 +103,8 @@ class Writer {
     this.stride = target.layout === 'gpu' ? target.lanes : 1;
   }
 
-  routine({ name, inputs, temporaries, body }: Routine): string[] {
+  routine(routine: Routine): string[] {
+    const { name, inputs, temporaries, body } = routine;
     const parameters = [
       'GLOBAL const int *restrict table',
       ...this.program.memories.map((memory) => `${pointerType(memory)}restrict ${memory.name}`),
@@ -108,13 +112,16 @@ class Writer {
       ...inputs.map((input) => `int ${input.name}`),
     ];
     const arrays = this.scratch > 0 ? [] : temporaries.filter(({ size }) => size > 0);
-    return [
+    this.unrolling = this.target.layout === 'gpu' && isWorthUnrolling(routine);
+    const lines = [
       // One huge function takes the compiler far longer than its parts.
-      `__attribute__((noinline)) void ${name}(${parameters.join(', ')}) {`,
+      `${this.unrolling ? 'INLINED' : '__attribute__((noinline))'} void ${name}(${parameters.join(', ')}) {`,
       ...arrays.map((array) => `real ${array.name}[${array.size}];`),
       ...this.block(body),
       '}',
     ];
+    this.unrolling = false;
+    return lines;
   }
 
   block(statements: readonly Statement[]): string[] {
@@ -147,7 +154,8 @@ class Writer {
       case 'loop': {
         const { name } = statement.counter;
         const header = `for (int ${name} = ${this.integer(statement.from)}; ${name} < ${this.integer(statement.to)}; ${name}++) {`;
-        return ['#pragma unroll 1', header, ...this.block(statement.body), '}'];
+        const hint = this.unrolling && isShort(statement) ? 'UNROLLED' : '#pragma unroll 1';
+        return [hint, header, ...this.block(statement.body), '}'];
       }
       case 'parallel': {
         const inputs = statement.inputs.map((input) => this.integer(input));

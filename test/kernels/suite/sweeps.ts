@@ -1,14 +1,12 @@
 import { describe, expect, it, vi } from 'vitest';
-import { parseFilter } from '../../../src/kernels/filters/filters.js';
 import { sweepOnHost } from '../../../src/kernels/sweeps/host.js';
 import { TAIL_START } from '../../../src/numerics/random.js';
 import { CancelledError } from '../../../src/runtime/errors.js';
 import { createSimulator } from '../../../src/system/simulation/simulate.js';
-import { chainRegimes } from '../../../src/system/system.js';
 import { range } from '../oracle/gaussian.js';
 import { randomSystem, systemOf, withMatrices, withSchedule } from '../oracle/random-systems.js';
 import { expectClose } from './expectations.js';
-import { ESTIMATES, FILTERS } from './tasks.js';
+import { FILTERS, passOf, sweepOf } from './tasks.js';
 
 const MEASURES = ['logLikelihoods', 'errors', 'squaredErrors', 'hits'];
 const CHAINS = [
@@ -17,36 +15,6 @@ const CHAINS = [
 ];
 
 const twoChains = (seed, shape = {}) => ({ ...randomSystem(seed, { regimes: 6, ...shape }), chains: CHAINS });
-
-/** A filter that believes the true system, and is scored on all of it. */
-export function passOf(system, filter, length, rest = {}) {
-  return {
-    system,
-    filter: parseFilter(filter),
-    length,
-    estimates: ESTIMATES,
-    variances: true,
-    observables: range(system.observables.length),
-    states: range(system.states.length).map((state) => ({ believed: state, recorded: state })),
-    chains: system.chains.map((_, index) => ({ index, regimeOf: chainRegimes(system.chains, index) })),
-    regimeOf: range(system.regimes.length),
-    windows: [
-      { from: 0, to: length },
-      { from: 1, to: Math.ceil(length / 2) + 1 },
-    ],
-    ...rest,
-  };
-}
-
-export function sweepOf(system, passes, { first = 3, samples = 5, burnIn = 7 } = {}) {
-  const length = Math.max(...passes.map((pass) => pass.length));
-  return {
-    source: { system, states: range(system.states.length), seed: 'sweep', burnIn, length },
-    first,
-    samples,
-    passes,
-  };
-}
 
 /** For an engine that draws samples itself. `shapes` adds tests that each compile programs of their own. */
 export function sweepTests(engine, open, { shapes = true } = {}) {

@@ -1,4 +1,5 @@
 import { parseFilter } from '../../../src/kernels/filters/filters.js';
+import { chainRegimes } from '../../../src/system/system.js';
 import { range } from '../oracle/gaussian.js';
 import { drawSample } from '../oracle/random-systems.js';
 
@@ -31,6 +32,36 @@ export function drawSamples(system, { samples = 3, length = 8, missing = 0, seed
 /** A task on samples drawn from the system itself. */
 export const drawTask = (system, filter, draws = {}, rest = {}) =>
   taskFor(system, filter, drawSamples(system, draws), rest);
+
+/** A filter that believes the true system, and is scored on all of it. */
+export function passOf(system, filter, length, rest = {}) {
+  return {
+    system,
+    filter: parseFilter(filter),
+    length,
+    estimates: ESTIMATES,
+    variances: true,
+    observables: range(system.observables.length),
+    states: range(system.states.length).map((state) => ({ believed: state, recorded: state })),
+    chains: system.chains.map((_, index) => ({ index, regimeOf: chainRegimes(system.chains, index) })),
+    regimeOf: range(system.regimes.length),
+    windows: [
+      { from: 0, to: length },
+      { from: 1, to: Math.ceil(length / 2) + 1 },
+    ],
+    ...rest,
+  };
+}
+
+export function sweepOf(system, passes, { first = 3, samples = 5, burnIn = 7 } = {}) {
+  const length = Math.max(...passes.map((pass) => pass.length));
+  return {
+    source: { system, states: range(system.states.length), seed: 'sweep', burnIn, length },
+    first,
+    samples,
+    passes,
+  };
+}
 
 /** One sample of a task, as the oracles take it. */
 export function sampleOf(task, sample) {

@@ -30,11 +30,15 @@ function prelude({ precision }: Program, { layout, lanes }: Target): string[] {
     `#define fromBits(x) as_${scalar}${width}(x)`,
     // Not `static`, which Mesa's Clover rejects.
     'real maximum(real a, real b) { return a < b ? b : a; }',
-    // OpenCL's own prefetch does nothing on PoCL.
+    // On a processor, OpenCL's own prefetch does nothing, and unrolling only makes compiling slow.
     '#if defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))',
     '#define fetchEarly(address) __builtin_prefetch((const void *)(size_t)(address), 0, 2)',
+    '#define INLINED __attribute__((noinline))',
+    '#define UNROLLED _Pragma("unroll 1")',
     '#else',
     '#define fetchEarly(address) prefetch(address, 1)',
+    '#define INLINED __attribute__((always_inline))',
+    '#define UNROLLED _Pragma("unroll")',
     '#endif',
   ];
 }
