@@ -23,8 +23,8 @@ export async function inScratchFolder<Result>(work: (folder: string) => Promise<
   }
 }
 
-interface CommandOptions {
-  /** Keeps PoCL from reusing what it compiled before. */
+export interface CommandOptions {
+  /** Keeps regimelab and PoCL from reusing what they compiled or timed before. */
   readonly cold?: boolean;
   /** A program that starts Node. */
   readonly under?: string;
@@ -46,7 +46,8 @@ export function measureCommand(
     String(THREADS),
   ];
   return inScratchFolder(async (cwd) => {
-    const env = { ...process.env, ...variables, ...(cold && { POCL_CACHE_DIR: join(cwd, 'pocl') }) };
+    const emptyCaches = { POCL_CACHE_DIR: join(cwd, 'pocl'), REGIMELAB_CACHE_DIR: join(cwd, 'cache') };
+    const env = { ...process.env, ...variables, ...(cold && emptyCaches) };
     const [program, ...rest] = [...(under ? [under] : []), process.execPath, ...line];
     const running = promisify(execFile)(program, rest, { cwd, env });
     const seconds = await secondsOf(() => running);

@@ -8,7 +8,16 @@ import { parseFilter } from '../dist/kernels/filters/filters.js';
 import { loadModel } from '../dist/models/load.js';
 import { speedTableDocument } from '../dist/reports/builders/benchmark-report.js';
 import { renderTerminal } from '../dist/reports/formats/terminal.js';
-import { openOrSkip, printTable, ratio, skip, THREADS, YARDSTICK_OF, yardsticks } from './setting.js';
+import {
+  availableFusedEngines,
+  openOrSkip,
+  printTable,
+  ratio,
+  skip,
+  THREADS,
+  YARDSTICK_OF,
+  yardsticks,
+} from './setting.js';
 
 const ROUNDS = 7;
 const ORDER_ROUNDS = 5;
@@ -25,11 +34,13 @@ export async function benchKernels(): Promise<void> {
   if (python) trials.set('statsmodels', python);
   else skip('statsmodels', 'Python does not find it.');
 
-  const engines = (await Promise.all(ENGINE_NAMES.map(openOrSkip))).filter((engine) => engine !== undefined);
+  const inFloat32 = (await availableFusedEngines()).map((name) => openOrSkip(name, 'float32'));
+  const opened = await Promise.all([...ENGINE_NAMES.map((name) => openOrSkip(name)), ...inFloat32]);
+  const engines = opened.filter((engine) => engine !== undefined);
   const slow = new Map<string, number>();
   for (const engine of engines) {
     for (const smoother of [undefined, 'posterior', 'paper'] as const) {
-      const name = [engine.info.name, smoother ?? 'likelihood'].join(' ');
+      const name = `${engine.info.name} in ${engine.info.precision}, ${smoother ?? 'likelihood'}`;
       // Without a GPU the tensor engine takes many seconds, which one run measures well enough.
       const isSlow = engine.info.name === 'tensor' && !engine.info.gpu;
       if (isSlow && smoother === 'paper') continue;
@@ -46,7 +57,7 @@ export async function benchKernels(): Promise<void> {
     own,
     ratio(seconds, name, YARDSTICK_OF.wasm),
     ratio(seconds, name, YARDSTICK_OF.opencl),
-    ratio(seconds, name, `${name.split(' ')[0]} likelihood`),
+    ratio(seconds, name, `${name.split(',')[0]}, likelihood`),
   ]);
   const labels = [
     'program',
@@ -61,7 +72,7 @@ export async function benchKernels(): Promise<void> {
 /** The paper's speed table. */
 export async function benchOrders(): Promise<void> {
   const workload = simulateWorkload(model, ORDER_SAMPLES, YARDSTICK_SIZE.length);
-  for (const name of ['wasm', 'opencl'] as const) {
+  for (const name of await availableFusedEngines()) {
     const engine = await openOrSkip(name);
     if (!engine) continue;
     const rows = await measureSpeedTable(engine, { model, workload, rounds: ORDER_ROUNDS }, 'paper');

@@ -1,7 +1,7 @@
 // Whole commands, from starting Node to the last report on disk.
 import { alternate, type Trial } from '../dist/analysis/benchmark/timing.js';
-import { measureCommand } from './command.js';
-import { availableFusedEngines, printTable, ratio, YARDSTICK_OF, yardsticks } from './setting.js';
+import { measureCommand, type CommandOptions } from './command.js';
+import { availableFusedEngines, printTable, ratio, yardsticks } from './setting.js';
 
 const ROUNDS = 3;
 const PAPER = ['filters', 'information', 'policy', 'misspecification', 'as-stated'].map(
@@ -12,7 +12,7 @@ const PAPER = ['filters', 'information', 'policy', 'misspecification', 'as-state
 class Commands {
   readonly megabytes = new Map<string, number>();
 
-  trial(name: string, words: string[], options?: { cold: boolean }): [string, Trial] {
+  trial(name: string, words: string[], options?: CommandOptions): [string, Trial] {
     const run: Trial = async () => {
       const { seconds, megabytes } = await measureCommand(words, options);
       this.megabytes.set(name, Math.max(megabytes, this.megabytes.get(name) ?? 0));
@@ -24,28 +24,36 @@ class Commands {
 
 export async function benchExperiments(): Promise<void> {
   const commands = new Commands();
-  const trials = yardsticks();
-  const yardstickOf = new Map<string, string>();
-  for (const engine of await availableFusedEngines()) {
-    const filters = ['run', 'paper/filters', '--engine', engine];
-    const own = [
-      commands.trial(`paper/filters, ${engine}`, filters),
-      engine === 'opencl'
-        ? commands.trial('paper/filters, opencl, first ever', filters, { cold: true })
-        : commands.trial(`all five configs, ${engine}`, ['run', ...PAPER, '--engine', engine]),
-    ];
-    for (const [name] of own) yardstickOf.set(name, YARDSTICK_OF[engine]);
-    trials.push(...own);
+  const filters = ['run', 'paper/filters'];
+  const float32 = ['--precision', 'float32'];
+  const withoutOpencl = { variables: { REGIMELAB_AUTO_ENGINES: 'wasm,native' } };
+  const trials = [
+    commands.trial('paper/filters, auto', filters, withoutOpencl),
+    commands.trial('paper/filters, auto, float32', [...filters, ...float32], withoutOpencl),
+    commands.trial('paper/filters, auto, first ever', filters, { ...withoutOpencl, cold: true }),
+    commands.trial('all five configs, auto', ['run', ...PAPER], withoutOpencl),
+    commands.trial('paper/filters, wasm', [...filters, '--engine', 'wasm']),
+    commands.trial('paper/filters, wasm, float32', [...filters, '--engine', 'wasm', ...float32]),
+  ];
+  if ((await availableFusedEngines()).includes('opencl')) {
+    const words = [...filters, '--engine', 'opencl'];
+    trials.push(
+      commands.trial('paper/filters, opencl', words),
+      commands.trial('paper/filters, opencl, first ever', words, { cold: true }),
+    );
   }
 
-  const seconds = await alternate(new Map(trials), ROUNDS);
+  // Only the first round can find a cache empty, and a median leaves it out.
+  const seconds = await alternate(new Map([...yardsticks(), ...trials]), ROUNDS);
+  const bases = ['yardstick 128', 'yardstick widest'];
   const rows = [...seconds].map(([name, own]) => [
     name,
     own,
-    ratio(seconds, name, yardstickOf.get(name) ?? name),
+    ...bases.map((base) => ratio(seconds, name, base)),
     commands.megabytes.get(name),
   ]);
-  printTable("The paper's experiments", ['command', 'seconds', '÷ its yardstick', 'peak MB'], rows);
+  const labels = ['command', 'seconds', ...bases.map((base) => `÷ ${base}`), 'peak MB'];
+  printTable("The paper's experiments, with OpenCL kept from auto", labels, rows);
 }
 
 export async function benchScaling(): Promise<void> {
@@ -57,7 +65,7 @@ export async function benchScaling(): Promise<void> {
   const largest = { '100,000 samples of imm(1)': ['--samples', '100000', '--set', 'filters=[imm(1)]'] };
   const engines = await availableFusedEngines();
   for (const engine of engines) {
-    const isQuickest = engine === engines.at(-1);
+    const isQuickest = engine === (engines.includes('native') ? 'native' : engines.at(-1));
     const commands = new Commands();
     const trials = Object.entries({ ...sizes, ...(isQuickest && largest) }).map(([name, words]) =>
       commands.trial(name, ['run', 'paper/filters', '--engine', engine, ...words]),

@@ -5,13 +5,18 @@ import { EngineUnavailableError } from '../dist/runtime/errors.js';
 import { defaultThreads } from '../dist/runtime/threads.js';
 import { openEngine } from '../dist/kernels/selection/choose.js';
 import type { Engine, EngineName } from '../dist/kernels/engine.js';
+import type { Precision } from '../dist/kernels/precision.js';
 import { formatSignificant } from '../dist/reports/document/numbers.js';
 import { renderTerminal } from '../dist/reports/formats/terminal.js';
 
 export const THREADS = defaultThreads();
 
 /** Each fused engine has the yardstick with its own vector width. */
-export const YARDSTICK_OF = { wasm: 'yardstick 128', opencl: 'yardstick widest' } as const;
+export const YARDSTICK_OF = {
+  wasm: 'yardstick 128',
+  native: 'yardstick widest',
+  opencl: 'yardstick widest',
+} as const;
 export type FusedEngine = keyof typeof YARDSTICK_OF;
 
 export function skip(what: string, reason: string): void {
@@ -27,9 +32,9 @@ export function yardsticks(): [string, Trial][] {
   return found;
 }
 
-export async function openOrSkip(engine: EngineName): Promise<Engine | undefined> {
+export async function openOrSkip(engine: EngineName, precision?: Precision): Promise<Engine | undefined> {
   try {
-    return await openEngine({ engine, threads: THREADS });
+    return await openEngine({ engine, precision, threads: THREADS });
   } catch (error) {
     if (!(error instanceof EngineUnavailableError)) throw error;
     skip(engine, error.message);
@@ -38,9 +43,13 @@ export async function openOrSkip(engine: EngineName): Promise<Engine | undefined
 }
 
 export async function availableFusedEngines(): Promise<FusedEngine[]> {
-  const opencl = await openOrSkip('opencl');
-  await opencl?.close();
-  return opencl ? ['wasm', 'opencl'] : ['wasm'];
+  const available: FusedEngine[] = [];
+  for (const name of Object.keys(YARDSTICK_OF) as FusedEngine[]) {
+    const engine = await openOrSkip(name);
+    await engine?.close();
+    if (engine) available.push(name);
+  }
+  return available;
 }
 
 export function printTable(title: string, labels: string[], rows: (string | number | undefined)[][]): void {

@@ -9,10 +9,13 @@ import { packageVersion } from '../../runtime/package.js';
 import type { Engine, EngineInfo, SweepTask } from '../engine.js';
 import { sweep } from '../sweeps/host.js';
 
-const LEAST_SECONDS = 0.04;
+const LEAST_SECONDS = 0.05;
+/** A trial takes at least so many times as long as one of a single period, which is mostly the cost of a call. */
+const LEAST_MULTIPLE = 3;
 const GROWTH = 4;
+const MOST_LANES = 16;
 /** Enough to fill the widest vectors twice, and the largest GPU. */
-const SAMPLES_A_THREAD = 32;
+const SAMPLES_A_THREAD = 2 * MOST_LANES;
 const GPU_SAMPLES = 4096;
 
 const samplesOn = ({ gpu, threads }: EngineInfo, { samples }: SweepTask): number =>
@@ -56,25 +59,36 @@ function keyOf(info: EngineInfo, trial: SweepTask): string {
   ]);
 }
 
+function processorSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
 /** On ever longer samples, until the time is long enough to mean something. */
 async function measure(engine: Engine, trial: SweepTask): Promise<number> {
   const [pass] = trial.passes;
   const samples = samplesOn(engine.info, trial);
+  const busyThreads = Math.ceil(Math.min(engine.info.threads, samples / MOST_LANES));
   async function secondsFor(length: number): Promise<number> {
     const source = { ...trial.source, length, burnIn: 0 };
     const passes = [{ ...pass, length, windows: [{ from: 0, to: length }] }];
-    const start = performance.now();
+    const [start, used] = [performance.now(), processorSeconds()];
     await sweep(engine, { ...trial, source, samples, passes });
-    return (performance.now() - start) / 1000;
+    const elapsed = (performance.now() - start) / 1000;
+    // Other programs must not slow a time that will be remembered.
+    return engine.info.gpu ? elapsed : Math.min(elapsed, (processorSeconds() - used) / busyThreads);
   }
 
   // This compiles, and starts the threads.
   await secondsFor(1);
-  for (let length = 1; ; length = Math.min(GROWTH * length, pass.length)) {
+  const least = Math.max(LEAST_SECONDS, LEAST_MULTIPLE * (await secondsFor(1)));
+  for (let longest = GROWTH; ; longest *= GROWTH) {
+    const length = Math.min(longest, pass.length);
+    const isEnough = (seconds: number): boolean => seconds >= least || length === pass.length;
     const first = await secondsFor(length);
-    if (first < LEAST_SECONDS && length < pass.length) continue;
-    // A slow run may only have been the first on some thread.
+    if (!isEnough(first)) continue;
+    // A slow run may only have been the first on some thread, or have come before WebAssembly was optimised.
     const seconds = Math.min(first, await secondsFor(length));
-    if (seconds >= LEAST_SECONDS || length === pass.length) return seconds / (samples * length);
+    if (isEnough(seconds)) return seconds / (samples * length);
   }
 }

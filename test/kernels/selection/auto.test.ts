@@ -14,7 +14,7 @@ const sizes = { filter: { family: 'imm', order: 1 }, length: 1000, estimates: []
 const jobWith = (samples) => jobOf([sweepOver(randomSystem(1), { ...sizes, samples })]);
 const [SMALL, LARGE] = [jobWith(100), jobWith(100_000)];
 
-let clock, open, warnings;
+let clock, waited, open, warnings;
 
 /** `wasm` under any name. Its trials only move the clock, by so many microseconds for a period of a sample. */
 function pretend(name, microseconds, { gpu = false, ...own } = {}) {
@@ -48,10 +48,11 @@ async function chosenFor(job) {
 }
 
 beforeEach(() => {
-  [clock, open, warnings] = [0, new Set(), []];
+  [clock, waited, open, warnings] = [0, 0, new Set(), []];
   vi.stubEnv('REGIMELAB_AUTO_ENGINES', '');
   vi.stubEnv('REGIMELAB_CACHE_DIR', scratchFolder());
   vi.spyOn(performance, 'now').mockImplementation(() => clock);
+  vi.spyOn(process, 'cpuUsage').mockImplementation(() => ({ user: 1000 * (clock - waited), system: 0 }));
   pretend('wasm', 30);
   pretend('native', 10);
   absent('opencl');
@@ -89,6 +90,16 @@ describe('auto', () => {
     const sweep = pretend('native', 1000);
     expect(await chosenFor(LARGE)).toBe('native');
     expect(sweep).not.toHaveBeenCalled();
+  });
+
+  it('does not count the time that other programs take from an engine', async () => {
+    const own = pretend('native', 10);
+    async function sweep(task) {
+      await own(task);
+      [clock, waited] = [clock + 5000, waited + 5000];
+    }
+    pretend('native', 10, { sweep });
+    expect(await chosenFor(LARGE)).toBe('native');
   });
 
   it('keeps to the engines that REGIMELAB_AUTO_ENGINES names', async () => {
