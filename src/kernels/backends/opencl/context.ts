@@ -78,8 +78,7 @@ export class Context {
         null,
       );
       if (status !== 0) {
-        const log = textOf(library.query('clGetProgramBuildInfo', program, device.handle, BUILD_LOG));
-        throw new OpenclError('clBuildProgram', status, ` The compiler said: ${log.slice(0, LONGEST_LOG)}`);
+        throw new OpenclError('clBuildProgram', status, buildLog(library, program, device.handle));
       }
       for (const name of names) {
         const handle = library.create('clCreateKernel', program, name);
@@ -157,5 +156,15 @@ export class Context {
       null,
     );
     this.library.call('clReleaseMemObject', pinned.buffer);
+  }
+}
+
+/** Empty where a broken driver has none, so that the failure of the build is still the one reported. */
+function buildLog(library: Library, program: Handle, device: Handle): string {
+  try {
+    const log = textOf(library.query('clGetProgramBuildInfo', program, device, BUILD_LOG));
+    return ` The compiler said: ${log.slice(0, LONGEST_LOG)}`;
+  } catch {
+    return '';
   }
 }
