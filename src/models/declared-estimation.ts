@@ -41,6 +41,8 @@ export interface DeclaredData {
 export interface DeclaredEstimation {
   readonly place: Place;
   readonly parameters: readonly DeclaredParameter[];
+  /** Parameters that are computed once, before the estimation moves any → those that each is computed from. */
+  readonly computedOnce?: ReadonlyMap<string, readonly string[]>;
   readonly data: DeclaredData;
   /** Periods at the start that the likelihood leaves out. */
   readonly skip?: number;

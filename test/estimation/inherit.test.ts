@@ -42,6 +42,14 @@ describe("a .mod file's own estimation", () => {
     });
   });
 
+  it('holds a parameter that the file computes from an estimated one, and says so', async () => {
+    const { problem, notes } = await planOf(
+      MOD.replace('disc = 0.95; level = 2;', 'level = 2; disc = 1.9/level;'),
+    );
+    expect(problem.model.with({ parameters: { level: 3 } }).parameters.disc).toBe(0.95);
+    expect(notes.join()).toContain('the estimates do not move disc');
+  });
+
   it.each([
     ['beta_pdf, 0.6, 0.15', 'beta_pdf, 0.6, 0.9', /m\.mod:11:3: .*needs an sd below/],
     ['beta_pdf', 'betta_pdf', /m\.mod:11:3: unknown prior "betta_pdf"/],

@@ -1,17 +1,14 @@
 // What a config takes over from the estimation that its model's file of equations declares.
 import { InputError } from '../../runtime/errors.js';
 import { listNames } from '../../runtime/names.js';
-import type { DeclaredEstimation, DeclaredParameter } from '../../models/declared-estimation.js';
+import type { DeclaredEstimation } from '../../models/declared-estimation.js';
 import { modelFromRecipe } from '../../models/load.js';
 import type { Model } from '../../models/model.js';
-import { documentOf, formatDocument, isBareEquations } from '../model-document.js';
+import { reachable } from '../../numerics/graph.js';
+import { branchAt, documentOf, formatDocument, isBareEquations } from '../model-document.js';
+import { mergeEntries, REACH } from './inherited-entries.js';
 import { tidyName } from './parameters.js';
 import { configOf, type Config } from './read.js';
-import type { ParameterSettings } from './schema.js';
-import { regimeValuesOf } from './targets.js';
-
-/** Without a prior or a bound, the search goes so many times the start's size, or 1, to that side. */
-const REACH = 10;
 
 export interface Inheritance {
   readonly config: Config;
@@ -19,74 +16,6 @@ export interface Inheritance {
   /** Present where the config inherits. */
   readonly declared?: DeclaredEstimation;
   readonly notes: readonly string[];
-}
-
-function settingsOf({ name, start, prior, ...bounds }: DeclaredParameter): ParameterSettings {
-  const [least, most] = name.startsWith('corr ')
-    ? [-1, 1]
-    : [name.startsWith('stderr ') ? 0 : -Infinity, Infinity];
-  const within = (from = -Infinity, to = Infinity): ParameterSettings => {
-    const lower = Math.max(bounds.lower ?? -Infinity, least, from);
-    const upper = Math.min(bounds.upper ?? Infinity, most, to);
-    return {
-      start,
-      lower: lower > -Infinity ? lower : undefined,
-      upper: upper < Infinity ? upper : undefined,
-    };
-  };
-  if (!prior) {
-    const { lower, upper } = within();
-    if (start === undefined) return { lower, upper };
-    const reach = REACH * Math.max(1, Math.abs(start));
-    return { start, lower: lower ?? start - reach, upper: upper ?? start + reach };
-  }
-  const { family, mean, from, to } = prior;
-  const moments = { prior: family, mean, sd: prior.sd === Infinity ? ('inf' as const) : prior.sd };
-  if (family === 'beta') return { ...moments, ...within(), support: [from ?? 0, to ?? 1] };
-  if (family === 'normal') return { ...moments, ...within(from, to) };
-  if (family !== 'uniform') return { ...moments, ...within(), shift: from };
-  if (from === undefined || to === undefined) return { ...moments, ...within() };
-  const cut = within(from, to);
-  const isWhole = cut.lower === from && cut.upper === to;
-  return {
-    prior: family,
-    ...cut,
-    ...(!isWhole && { mean: (from + to) / 2, sd: (to - from) / Math.sqrt(12) }),
-  };
-}
-
-/**
- * The declared entries, then the config's own. A parameter that every regime of a chain replaces hands its prior
- * on to each regime's number, and so does one that the config lists as `name(regime)` without a prior.
- */
-function mergeEntries(
-  { settings }: Config,
-  model: Model,
-  { parameters }: DeclaredEstimation,
-): { estimate: Map<string, ParameterSettings>; replaced: string[] } {
-  const estimate = new Map<string, ParameterSettings>();
-  const replaced: string[] = [];
-  const fixed = new Set([...(settings.parameters?.keys() ?? [])].map(tidyName));
-  const declared = new Map(parameters.map((parameter) => [parameter.name, settingsOf(parameter)]));
-  for (const [name, entry] of declared) {
-    if (fixed.has(name)) continue;
-    const byRegime = regimeValuesOf(model, name);
-    if (!byRegime) estimate.set(name, entry);
-    else if (byRegime.size === 0) replaced.push(name);
-    for (const [key, value] of byRegime ?? []) {
-      const isInside = value > (entry.lower ?? -Infinity) && value < (entry.upper ?? Infinity);
-      estimate.set(key, { ...entry, start: isInside ? value : entry.start });
-    }
-  }
-  for (const [key, entry] of settings.estimate ?? []) {
-    const name = tidyName(key);
-    const inherited = estimate.get(name) ?? declared.get(name.replace(/\([^()]*\)$/, ''));
-    const { start = NaN, ...rest } = entry.prior ? {} : (inherited ?? {});
-    const keepsStart = start >= (entry.lower ?? -Infinity) && start <= (entry.upper ?? Infinity);
-    if (name !== key) estimate.delete(name);
-    estimate.set(key, { ...rest, ...(keepsStart && { start }), ...entry });
-  }
-  return { estimate, replaced };
 }
 
 /** The model with the start and the logs that its estimation asks for, unless its model file says otherwise. */
@@ -104,6 +33,29 @@ function modelToEstimate(model: Model, { initialVariance, logVariables }: Declar
     ? [{ path: `${first.path} as estimated`, text }, ...recipe.files]
     : [{ ...first, text }, ...drawnOn];
   return modelFromRecipe({ ...recipe, files });
+}
+
+/** The parameters that the file computes once from estimated ones, unless the model file or the config sets their sources. */
+function heldParameters(
+  { settings }: Config,
+  model: Model,
+  { parameters, computedOnce }: DeclaredEstimation,
+): string[] {
+  const document = documentOf(model.recipe);
+  const estimated = new Set(parameters.map(({ name }) => name));
+  const own = [settings.estimate, settings.parameters, branchAt(document, 'parameters')];
+  const moved = new Set([
+    ...(settings.parameters?.keys() ?? []),
+    ...model.chains.flatMap(({ name, regimes }) =>
+      regimes.flatMap((regime) => [...branchAt(document, 'chains', name, 'regimes', regime).keys()]),
+    ),
+  ]);
+  return [...(computedOnce?.keys() ?? [])].filter((name) => {
+    if (estimated.has(name) || own.some((keys) => keys?.has(name)) || !Object.hasOwn(model.parameters, name))
+      return false;
+    const sources = [...reachable([name], (one) => computedOnce!.get(one) ?? [])];
+    return sources.some((one) => estimated.has(one)) && !sources.some((one) => moved.has(one));
+  });
 }
 
 /** A config that does not inherit has none of the noise that only the file's own estimation brings in. */
@@ -162,8 +114,15 @@ export function inherit(config: Config, model: Model): Inheritance {
         !prior && upper === undefined && estimate.has(name) && !name.startsWith('corr '),
     )
     .map(({ name }) => name);
+  const held = heldParameters(config, model, declared);
+  const values = Object.fromEntries(held.map((name) => [name, model.parameters[name]]));
   const notes = [
     ...declared.notes,
+    ...(held.length > 0
+      ? [
+          `as in Dynare, the estimates do not move ${listNames(held)}, which the file computes from them. For that, use # in the model block.`,
+        ]
+      : []),
     ...(replaced.length > 0
       ? [`the regimes compute ${listNames(replaced)}, so the file's entries for them are not used.`]
       : []),
@@ -175,7 +134,7 @@ export function inherit(config: Config, model: Model): Inheritance {
   ];
   return {
     config: configOf({ ...config, settings: { ...settings, estimate, skip }, placeOf }),
-    model: modelToEstimate(model, declared),
+    model: modelToEstimate(model.with({ parameters: values }), declared),
     declared,
     notes,
   };

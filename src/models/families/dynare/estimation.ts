@@ -72,6 +72,13 @@ function asDynareShifts(entry: Estimated): Estimated {
   return { ...entry, lower: Math.max(lower, from), prior: { family, mean: mean - from, sd } };
 }
 
+function computedParameters(workspace: Workspace): Map<string, readonly string[]> {
+  const computed = workspace
+    .calibration()
+    .filter(({ name, uses }) => uses.length > 0 && workspace.symbols.has(name));
+  return new Map(computed.map(({ name, uses }) => [name, uses]));
+}
+
 function refuseUnheeded({ unheeded }: Outline, estimated: readonly Estimated[]): void {
   const first = unheeded.find(({ name }) => !estimated.some((entry) => entry.name === name));
   if (!first) return;
@@ -97,10 +104,11 @@ export function readEstimation(
       reading,
     );
     refuseUnheeded(outline, parameters);
-    if (!command) return { place, parameters, data: {} };
+    const computedOnce = computedParameters(workspace);
+    if (!command) return { place, parameters, computedOnce, data: {} };
     const needsLogs = commandOptions(command).has('loglinear') && !isLoglinear(outline);
     const logVariables = needsLogs ? workspace.symbols.names('variable') : undefined;
-    return { place, parameters, logVariables, ...readEstimationCommand(command, file) };
+    return { place, parameters, computedOnce, logVariables, ...readEstimationCommand(command, file) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     if (parameters.length === 0 && blocks.length > 0)

@@ -104,7 +104,7 @@ export class Workspace {
     this.setSinceSteady?.add(name);
     const isLast = this.lastAssignments.get(name) === item;
     this.values.set(name, isLast ? this.define(name, definition, statement.placeAt()) : definition);
-    if (item.kind === 'assignment') this.matlab.set(name, this.values.get(name)!);
+    this.matlab.set(name, this.values.get(name)!);
   }
 
   /** Gives a parameter, declared or not, its last definition. Returns where its value is read. */

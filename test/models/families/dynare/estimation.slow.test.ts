@@ -29,8 +29,8 @@ const model = (
   level,
   rest,
   options,
-) => `var a b c; varexo e u w; parameters r s m g; r = 0.5; s = 0.2; m = 1; g = 0.01;
-model; a = ${level}*m + r*a(-1) + s*(b(-2) - ${3 * level}) + e; b = ${2.1 * level} + 0.3*b(-1) + c - ${level} + u; c = ${0.6 * level} + 0.4*c(+1) + w; end;
+) => `var a b c; varexo e u w; parameters r s m g f; r = 0.5; s = 0.2; m = 1; g = 0.01; f = 2*s;
+model; a = ${level}*m + r*a(-1) + s*(b(-2) - ${3 * level}) + e; b = ${2.1 * level} + 0.3*b(-1) + c - ${level} + u; c = ${0.6 * level} + f*c(+1) + w; end;
 initval; a = 2; b = 3; c = 1; end;
 shocks; var e; stderr 0.2; var u = 0.04; var w; stderr 0.1; corr e, w = 0.3; end;
 varobs a b;

@@ -24,7 +24,7 @@ describe("Dynare's answer", () => {
 
 describe('MATLAB that is followed', () => {
   it.each([
-    ["set_param_value('rho', 0.1); set_param_value('rho', rho/2)", {}, 0.25],
+    ["set_param_value('rho', 0.1); set_param_value('rho', rho/2)", {}, 0.05],
     ["set_param_value('rho', 0.1)\nrho = 2*rho;", {}, 0.2],
     ["verbatim;\nr = 0.3;\nset_param_value('rho', r);\nend;", {}, 0.3],
     ['par.r = 0.3;\nrho = par.r;', {}, 0.3],

@@ -38,7 +38,7 @@ export class Values {
     ]) {
       const value = answer.parameters.get(name) ?? NaN;
       if (!Number.isFinite(value)) continue;
-      const formula = this.formulaFor(value, last.get(name));
+      const formula = this.formulaFor(value, last.get(name), name);
       if (formula === undefined) this.frozen.push(name);
       this.assignments.push(`${name} = ${formula ?? value}`);
       this.known.set(name, value);
@@ -61,7 +61,7 @@ export class Values {
     });
   }
 
-  private formulaFor(value: number, formula: Statement | undefined): string | undefined {
+  private formulaFor(value: number, formula: Statement | undefined, own?: string): string | undefined {
     if (!formula) return undefined;
     const text = formula.text.trim();
     try {
@@ -70,7 +70,7 @@ export class Values {
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
-    this.noteReads(formula);
+    this.noteReads(formula, own);
     return undefined;
   }
 
@@ -83,7 +83,7 @@ export class Values {
   private readMatlab(lines: readonly Statement[], files: MatlabFiles): void {
     const [pending, seen] = [[...lines], new Set<string>()];
     for (const code of pending) {
-      this.noteReads(code);
+      this.noteReads(code, /^set_param_value\s*\(\s*'(\w+)'[^;\n]*;?\s*$/.exec(code.text)?.[1]);
       for (const name of [...namesUsed(code), ...(/\brun\W+([\w/]+)/.exec(code.text)?.slice(1) ?? [])]) {
         const script = seen.has(name) ? undefined : files.code(name, code);
         seen.add(name);

@@ -10,8 +10,8 @@ export interface Block {
 }
 
 /**
- * Dynare holds a parameter apart from the MATLAB variable of the same name. Its own `assignment` sets both,
- * `set_param_value` the parameter, and MATLAB's assignment the variable.
+ * Dynare holds a parameter apart from the MATLAB variable of the same name. Its own `assignment` reads parameters
+ * and `set_param_value` reads variables, and each sets both. MATLAB's assignment sets only the variable.
  */
 export interface AssignmentItem extends Assignment {
   readonly kind: 'assignment' | 'set-parameter' | 'set-variable';
