@@ -32,7 +32,8 @@ const HOUSE = {
   ],
   'src/analysis': [
     ['filtering', 'benchmark'],
-    ['forecasts', 'impulse-responses'],
+    ['decompositions'],
+    ['forecasts', 'impulse-responses', 'regime-paths'],
   ],
   'src/kernels': [
     ['selection'],

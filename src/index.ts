@@ -1,6 +1,13 @@
 // The library. Every name here is kept for ever (docs/compatibility.md), so add one only for good reason.
 
-export { impulseResponses, loadModel, type ImpulseOptions } from './api/models.js';
+export {
+  ergodicMoments,
+  impulseResponses,
+  loadModel,
+  type ImpulseOptions,
+  type MomentOptions,
+} from './api/models.js';
+export type { ErgodicMoments } from './analysis/decompositions/moments.js';
 export { buildModel } from './models/load.js';
 export type { ImpulseResponse } from './analysis/impulse-responses/impulse-responses.js';
 export type { Model, ModelChanges, Solution, SolveOptions } from './models/model.js';
@@ -16,7 +23,10 @@ export type { DataTable } from './data/table.js';
 
 export { chainProbabilities } from './api/probabilities.js';
 export { filterData, type FilterOptions } from './analysis/filtering/filter.js';
-export type { Estimate, FilterResult, Forecast } from './analysis/result.js';
+export type { Decomposition, Estimate, FilterResult, Forecast } from './analysis/result.js';
+export type { RegimePath } from './analysis/regime-paths/path.js';
+export { replayShocks, type ReplayOptions } from './api/replay.js';
+export type { Replay } from './analysis/filtering/drivers.js';
 
 export { writeResults, type WriteOptions } from './api/results.js';
 export { runExperiment, type ExperimentOptions } from './experiments/run.js';

@@ -23,6 +23,26 @@ export interface Forecast extends Estimate, Timeline {
   readonly observableVariances: Matrix;
 }
 
+/** The smoothed path of each variable as a sum of parts. */
+export interface Decomposition {
+  /** The shocks, `start` and `steady state`; then `regressors`, `measurement error` and `switching`, where there are any. */
+  readonly parts: readonly string[];
+  /** The variables whose parts sum to their logarithms. */
+  readonly logVariables: readonly string[];
+  /** [period][state][part] */
+  readonly states: readonly Matrix[];
+  /** [period][observable][part]: they sum to the data, or to the smoothed value where those are missing. */
+  readonly observables: readonly Matrix[];
+}
+
+/** The regimes that the user imposed. Every estimate, and the likelihood, is given all of them. */
+export interface Imposed {
+  /** [period][chain], forecast periods included. Null is free. */
+  readonly regimes: readonly (readonly (string | null)[])[];
+  /** That the chains keep to them, before any data are seen. */
+  readonly logProbability: number;
+}
+
 export interface FilterResult extends Timeline {
   /** Of all periods but the skipped ones. */
   readonly logLikelihood: number;
@@ -40,8 +60,12 @@ export interface FilterResult extends Timeline {
   readonly predicted: Estimate;
   /** Given the periods up to and including this one. */
   readonly updated: Estimate;
-  /** Given all periods; null with the smoother `none`. */
-  readonly smoothed: Estimate | null;
+  /** Given all periods; null with the smoother `none`. Its `shocks` are [period][shock]. */
+  readonly smoothed: (Estimate & { readonly shocks?: Matrix }) | null;
+  /** The shocks' names. They, `smoothed.shocks` and `decomposition` are present where they were asked for. */
+  readonly shocks?: readonly string[];
+  readonly decomposition?: Decomposition;
+  readonly imposed?: Imposed;
   /** Present where it was asked for. */
   readonly forecast?: Forecast;
   /** Such as `imm(1)`. */

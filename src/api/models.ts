@@ -4,8 +4,10 @@ import {
   impulseResponses as responsesOfSystem,
   type ImpulseResponse,
 } from '../analysis/impulse-responses/impulse-responses.js';
+import { generalisedResponses } from '../analysis/impulse-responses/generalised.js';
+import { momentsOfSystem, type ErgodicMoments } from '../analysis/decompositions/moments.js';
 import { loadModel as readModel } from '../models/load.js';
-import type { Model } from '../models/model.js';
+import type { Model, Solution } from '../models/model.js';
 
 /** Reads a YAML, JSON or Dynare file, or else the bundled model of that name, such as `fgr2015`. */
 export function loadModel(nameOrPath: string): Model {
@@ -23,18 +25,34 @@ export function checkModel(model: Model): void {
   throw new InputError('model: expected what loadModel or buildModel returns.');
 }
 
-export interface ImpulseOptions {
+export interface MomentOptions {
+  /** The regressors' values, which are held for ever, in the order of `Model.regressors`. Default: 0. */
+  readonly regressors?: readonly number[];
+}
+
+function solveAt(model: Model, { regressors = model.regressors.map(() => 0) }: MomentOptions): Solution {
+  return model.solve({ purpose: 'simulation', regressors: [regressors] });
+}
+
+/** The exact long-run moments and the variance decomposition, or null where nothing is stationary. */
+export function ergodicMoments(model: Model, options: MomentOptions = {}): ErgodicMoments | null {
+  checkModel(model);
+  return momentsOfSystem(solveAt(model, options).system, model.states.length);
+}
+
+export interface ImpulseOptions extends MomentOptions {
+  /** Leave the regime free to switch after the impact, and add the responses to a switch. */
+  readonly generalised?: boolean;
   /** The last period after the impact. Default 40. */
   readonly horizon?: number;
 }
 
-/** The responses of the model's states and observables to each shock, in each regime for as long as it lasts. */
+/** The responses of the model's states and observables to each shock, from each regime. By default that lasts. */
 export function impulseResponses(model: Model, options: ImpulseOptions = {}): ImpulseResponse[] {
   checkModel(model);
-  // Regressors move only intercepts and transitions, on which no response depends.
-  const regressors = model.regressors.length > 0 ? [model.regressors.map(() => 0)] : undefined;
-  const { system, levelScales } = model.solve({ purpose: 'simulation', regressors });
-  return responsesOfSystem(system, options, levelScales).map((response) => ({
+  const { system, levelScales } = solveAt(model, options);
+  const respond = options.generalised ? generalisedResponses : responsesOfSystem;
+  return respond(system, options, levelScales).map((response) => ({
     ...response,
     states: response.states.map((row) => row.slice(0, model.states.length)),
   }));

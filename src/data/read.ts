@@ -4,7 +4,7 @@ import { readFileBytes } from '../runtime/files/files.js';
 import { inMegabytes } from '../runtime/sizes.js';
 import { findBody, settleEmptyRows, type Body } from './cells/body.js';
 import { readColumn } from './cells/columns.js';
-import { isEmpty, placeIn, refuse } from './cells/grid.js';
+import { isEmpty, placeIn, refuse, type Grid } from './cells/grid.js';
 import { findHeader } from './cells/header.js';
 import { readGrids } from './formats/formats.js';
 import { findTable } from './layouts/sheets.js';
@@ -42,7 +42,7 @@ function sizeOf(path: string): number {
   }
 }
 
-function findPeriods(whole: Body, options: ReadOptions): Sequence & { body: Body } {
+function findPeriods(whole: Body, options: ReadOptions): Sequence & { body: Body; namesPeriods: boolean } {
   const { columns: wanted = [], periodColumn } = options;
   const column = findPeriodColumn(whole, wanted, periodColumn);
   if (column) {
@@ -54,32 +54,48 @@ function findPeriods(whole: Body, options: ReadOptions): Sequence & { body: Body
       readPeriods(body, column, options),
       options.gaps,
     );
-    return { body: { ...body, notes: [...body.notes, ...notes] }, ...sequence };
+    return { body: { ...body, notes: [...body.notes, ...notes] }, ...sequence, namesPeriods: true };
   }
   const settled = settleEmptyRows(whole, options.emptyRows);
   const body = periodColumn === 'none' ? settled : orderByLabels(settled, wanted);
-  return { body, timeline: numberedTimeline(body.rows.length), rowOf: [...body.rows.keys()] };
+  return {
+    body,
+    timeline: numberedTimeline(body.rows.length),
+    rowOf: [...body.rows.keys()],
+    namesPeriods: false,
+  };
 }
 
-/** As `readData`, for the bytes of a file that are already in memory. */
-export async function parseData(
-  bytes: Uint8Array,
-  file: string,
-  options: ReadOptions = {},
-): Promise<DataTable> {
+function gridsOfBytes(bytes: Uint8Array, file: string, options: ReadOptions): Promise<Grid[]> {
   checkSize(bytes.length, file);
+  return readGrids({ ...options, bytes, file, wanted: options.columns ?? [] });
+}
+
+/** The cells of a file, or of each of its sheets. */
+export function readGridsOfFile(path: string, options: ReadOptions): Promise<Grid[]> {
+  checkSize(sizeOf(path), path);
+  return gridsOfBytes(readFileBytes(path, options.namedAt), path, options);
+}
+
+/** Finds the table among a file's cells. Unless it `namesPeriods`, its rows are numbered from 1. */
+export function tableOfGrids(
+  grids: readonly Grid[],
+  file: string,
+  options: ReadOptions,
+): DataTable & { namesPeriods: boolean } {
   const wanted = options.columns ?? [];
-  const grid = findTable(await readGrids({ ...options, bytes, file, wanted }), file, wanted, options.sheet);
+  const grid = findTable(grids, file, wanted, options.sheet);
   if (grid.rows.every(isEmpty)) refuse(grid, undefined, 'the file is empty.');
   const header =
     findHeader(grid.rows, wanted) ??
     refuse(grid, undefined, 'there is no row of column names above the data. Add one.');
 
-  const { body, timeline, rowOf } = findPeriods(findBody(grid, header.index, wanted), options);
+  const { body, timeline, rowOf, namesPeriods } = findPeriods(findBody(grid, header.index, wanted), options);
   const headerPlace = placeIn(grid, grid.rows[header.index]);
   return {
     ...timeline,
     file,
+    namesPeriods,
     names: body.names,
     notes: body.notes.map((note) => `${describePlace(placeIn(grid))}: ${note}`),
     column(name) {
@@ -93,8 +109,16 @@ export async function parseData(
   };
 }
 
+/** As `readData`, for the bytes of a file that are already in memory. */
+export async function parseData(
+  bytes: Uint8Array,
+  file: string,
+  options: ReadOptions = {},
+): Promise<DataTable> {
+  return tableOfGrids(await gridsOfBytes(bytes, file, options), file, options);
+}
+
 /** Reads a table of series from CSV or its relatives, an .xlsx workbook, or MATLAB's .mat and .m files. */
 export async function readData(path: string, options: ReadOptions = {}): Promise<DataTable> {
-  checkSize(sizeOf(path), path);
-  return parseData(readFileBytes(path, options.namedAt), path, options);
+  return tableOfGrids(await readGridsOfFile(path, options), path, options);
 }

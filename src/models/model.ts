@@ -51,6 +51,8 @@ export interface Solution {
   readonly atErgodicMean?: readonly string[];
   /** Of a DSGE model: how many stable solutions were found, this one included. Searched for when first read. */
   readonly stableSolutions?: number;
+  /** @internal Of a DSGE model, [regime]: the L that gives the shocks in their own units, L η. */
+  readonly shockFactors?: readonly Matrix[];
   /** Doubts that do not stop the work, such as a failed test of uniqueness. Computed when first read. */
   readonly warnings: readonly string[];
 }

@@ -244,6 +244,7 @@ export function solveModel(
     get spectralRadius() {
       return radius();
     },
+    shockFactors: dynamics.shockFactors,
     expansion: dynamics.expansion,
     atErgodicMean: dynamics.atErgodicMean,
     get stableSolutions() {

@@ -1,5 +1,5 @@
 import { formatCsv, type CsvCell } from '../../runtime/files/csv.js';
-import { writeOutputs } from '../../runtime/files/outputs.js';
+import { removeOutputs, writeOutputs } from '../../runtime/files/outputs.js';
 import { FORMAT_VERSION } from '../../runtime/config/stored.js';
 import type { Matrix } from '../../numerics/linear-algebra.js';
 import { chainProbabilities, type Estimate, type FilterResult } from '../result.js';
@@ -77,6 +77,28 @@ function* likelihoodRows({ periods, contributions, skip }: FilterResult): Rows {
   for (const [index, period] of periods.entries()) yield [period, contributions[index], Number(index < skip)];
 }
 
+function* shockRows({ periods, shocks = [], smoothed }: FilterResult): Rows {
+  yield ['period', 'estimate', 'shock', 'mean'];
+  yield* longRows(periods, ['smoothed'], shocks, smoothed?.shocks ?? []);
+}
+
+function* decompositionRows(result: FilterResult): Rows {
+  const { periods, decomposition } = result;
+  yield ['period', 'kind', 'variable', 'scale', 'part', 'contribution'];
+  if (!decomposition) return;
+  for (const kind of ['state', 'observable'] as const) {
+    for (const [at, name] of result[`${kind}s`].entries()) {
+      const scale = decomposition.logVariables.includes(name) ? 'log' : 'level';
+      const parts = decomposition[`${kind}s`].map((period) => period[at]);
+      yield* longRows(periods, [kind, name, scale], decomposition.parts, parts);
+    }
+  }
+}
+
+const SHOCK_TABLES = new Map([
+  ['shocks.csv', shockRows],
+  ['decomposition.csv', decompositionRows],
+]);
 const TABLES = new Map([
   ['states.csv', stateRows],
   ['probabilities.csv', probabilityRows],
@@ -86,6 +108,7 @@ const TABLES = new Map([
 const JSON_FILE = 'filter.json';
 
 export const RESULT_FILES: readonly string[] = [...TABLES.keys(), JSON_FILE];
+export const SHOCK_FILES: readonly string[] = [...SHOCK_TABLES.keys()];
 
 /** In pieces, since a large result would outgrow the longest string. */
 function* csvPieces(rows: Rows): Iterable<string> {
@@ -115,6 +138,10 @@ export function* jsonPieces(result: FilterResult): Iterable<string> {
 
 /** Writes the result into a folder as tidy CSV files, and whole as `filter.json`. */
 export async function writeFilterResult(result: FilterResult, folder: string): Promise<void> {
-  const tables = [...TABLES].map(([name, rowsOf]) => [name, csvPieces(rowsOf(result))] as const);
+  const tables = [...TABLES, ...(result.shocks ? SHOCK_TABLES : [])].map(
+    ([name, rowsOf]) => [name, csvPieces(rowsOf(result))] as const,
+  );
   await writeOutputs(folder, [...tables, [JSON_FILE, jsonPieces(result)]]);
+  // Those of an earlier run would pass for a part of this result.
+  if (!result.shocks) await removeOutputs(folder, SHOCK_FILES);
 }

@@ -1,40 +1,29 @@
-import { ComputationError, throwIfCancelled } from '../../runtime/errors.js';
+import { throwIfCancelled } from '../../runtime/errors.js';
 import { transpose } from '../../numerics/linear-algebra.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import type { Data } from '../../data/arrays.js';
-import { placeOfTable } from '../../data/table.js';
 import { sliceTimeline } from '../../data/timeline.js';
-import type { Engine, FilterOutput } from '../../kernels/engine.js';
-import { describeFailure } from '../../kernels/failures.js';
+import type { Engine } from '../../kernels/engine.js';
 import { filterName } from '../../kernels/filters/filters.js';
 import { usingEngine, type EngineChoice } from '../../kernels/selection/using-engine.js';
 import type { Model } from '../../models/model.js';
 import { areLogs } from '../../system/logs.js';
 import { toForecast } from '../forecasts/forecast.js';
+import { loadPath, type RegimePath } from '../regime-paths/path.js';
+import { explainData } from './drivers.js';
 import { checkOrder } from './order-check.js';
+import { runPass } from './passes.js';
 import { planFiltering, type FilterPlan, type Pass } from './plan.js';
 import { toEstimate, type FilterResult, type Forecast } from '../result.js';
 import type { FilterSettings } from './settings.js';
 
 /** The engine `auto` is `wasm` here, which has filtered one series before another would have started. */
-export interface FilterOptions extends FilterSettings, Monitoring, EngineChoice {}
+export interface FilterOptions extends FilterSettings, Monitoring, EngineChoice {
+  /** Regimes that are known, in some periods or in all. */
+  readonly regimes?: RegimePath;
+}
 
 const logsIn = ({ task }: Pass): boolean[] => areLogs(task.systems[0], task.states);
-
-async function runPass(
-  plan: FilterPlan,
-  { data, task }: Pass,
-  engine: Engine,
-  signal?: AbortSignal,
-): Promise<FilterOutput> {
-  throwIfCancelled(signal);
-  const output = await engine.filter({ ...task, signal });
-  throwIfCancelled(signal);
-  const failure = output.failures.at(0);
-  if (!failure) return output;
-  const place = failure.cause === 'singular' ? plan.table.placeOf(failure.period) : placeOfTable(plan.table);
-  throw new ComputationError(describeFailure(failure, plan.model.observables, data.periods), place);
-}
 
 async function runForecast(
   plan: FilterPlan,
@@ -56,9 +45,11 @@ export async function runFiltering(
 ): Promise<FilterResult> {
   const { model, settings, filtering, forecasting } = plan;
   const { frequency, periods, times, length } = filtering.data;
-  const total = forecasting ? 2 : 1;
+  const total = 1 + Number(settings.shocks) + Number(forecasting !== undefined);
   const output = await runPass(plan, filtering, engine, signal);
   onProgress?.({ stage: 'Filtering', done: 1, total });
+  const explained = settings.shocks ? await explainData(plan, engine, { signal }) : undefined;
+  if (explained) onProgress?.({ stage: 'Smoothing the shocks', done: 2, total });
   const forecast = forecasting && (await runForecast(plan, forecasting, engine, signal));
   if (forecast) onProgress?.({ stage: 'Forecasting', done: total, total });
 
@@ -77,7 +68,9 @@ export async function runFiltering(
     regimes: filtering.task.systems[0].regimes,
     predicted,
     updated,
-    smoothed,
+    smoothed: smoothed && explained ? { ...smoothed, shocks: explained.shocks } : smoothed,
+    ...(explained && { shocks: plan.solution.system.shocks, decomposition: explained.decomposition }),
+    ...(plan.imposed && { imposed: plan.imposed }),
     forecast,
     contributions: Array.from(output.contributions),
     observables: model.observables,
@@ -99,6 +92,7 @@ export async function filterData(
   options: FilterOptions = {},
 ): Promise<FilterResult> {
   throwIfCancelled(options.signal);
-  const plan = planFiltering(model, data, options);
+  const path = options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains);
+  const plan = planFiltering(model, data, options, path);
   return usingEngine(options, (engine) => runFiltering(plan, engine, options), { oneSeries: true });
 }

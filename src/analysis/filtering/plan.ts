@@ -7,14 +7,21 @@ import { placeOfTable, sliceTable, type DataTable } from '../../data/table.js';
 import { findRange } from '../../data/sources/window.js';
 import type { FilterTask } from '../../kernels/engine.js';
 import { checkTask } from '../../kernels/tasks.js';
-import type { Model } from '../../models/model.js';
+import type { Model, Solution } from '../../models/model.js';
 import { countRegimes, type SwitchingSystem } from '../../system/system.js';
 import { extendData, observedLength, withObservablesAsStates } from '../forecasts/forecast.js';
 import { columnsOf, prepareData, type PreparedData } from '../prepare.js';
+import { alongPath, conditionOnPath, type Conditioned } from '../regime-paths/conditioning.js';
+import { resolvePath, type LoadedPath } from '../regime-paths/path.js';
+import { frameOf, type PathFrame } from '../regime-paths/periods.js';
+import type { Imposed } from '../result.js';
 import { checkSettings, type CheckedSettings, type FilterSettings } from './settings.js';
 
 /** Periods × (states + observables + regimes): the results are held in memory and written out whole. */
 const MAX_RESULT_VALUES = 5_000_000;
+const MAX_DECOMPOSITION_VALUES = 10_000_000;
+const MOST_OTHER_PARTS = 5;
+const SIZE_CURE = 'Report fewer states with --states, or fewer periods with --from and --to.';
 
 /** One pass of an engine over the data. */
 export interface Pass {
@@ -30,6 +37,10 @@ export interface FilterPlan {
   readonly settings: CheckedSettings;
   /** The user named no filter, so the order is ours to check. */
   readonly usesDefaultFilter: boolean;
+  /** With no regimes imposed. */
+  readonly solution: Solution;
+  readonly frame: PathFrame;
+  readonly imposed?: Imposed;
   readonly filtering: Pass;
   readonly forecasting?: Pass;
 }
@@ -45,10 +56,26 @@ function checkLength(model: Model, { states, forecast, skip }: CheckedSettings, 
   if (values > MAX_RESULT_VALUES) {
     throw new InputError(
       `periods × (states + observables + regimes) is ${withCommas(values)}, and the limit is ` +
-        `${withCommas(MAX_RESULT_VALUES)}. Report fewer states with --states, or fewer periods with --from and --to.`,
+        `${withCommas(MAX_RESULT_VALUES)}. ${SIZE_CURE}`,
       placeOfTable(table),
     );
   }
+}
+
+function checkDecompositionSize(
+  system: SwitchingSystem,
+  { states }: CheckedSettings,
+  table: DataTable,
+): void {
+  const { shocks, regimes, observables } = system;
+  const parts = (states.length + observables.length) * (shocks.length + MOST_OTHER_PARTS);
+  const values = table.periods.length * (parts + system.states.length + regimes.length * shocks.length);
+  if (values <= MAX_DECOMPOSITION_VALUES) return;
+  throw new InputError(
+    `the shocks and their decomposition take ${withCommas(values)} values, and the limit is ` +
+      `${withCommas(MAX_DECOMPOSITION_VALUES)}. ${SIZE_CURE}`,
+    placeOfTable(table),
+  );
 }
 
 function unobserved({ observables }: Model, table: DataTable): string[] {
@@ -69,14 +96,28 @@ function passOver(
 function forecastPass(
   model: Model,
   data: PreparedData,
-  solved: SwitchingSystem,
+  system: SwitchingSystem,
   { filter, states }: FilterTask,
 ): Pass {
-  const { regressors } = data;
-  const system = regressors ? model.solve({ regressors }).system : solved;
   const copies = model.observables.map((_, index) => system.states.length + index);
   const wishes = { filter, estimates: ['predicted' as const], states: [...states, ...copies] };
   return passOver(data, withObservablesAsStates(system), wishes);
+}
+
+/** Conditions the chains on a path, over the periods that are filtered and those that are forecast. */
+function impose(
+  path: LoadedPath,
+  system: SwitchingSystem,
+  frame: PathFrame,
+  { onWarning }: Monitoring,
+): { conditioned: Conditioned; imposed: Imposed } {
+  const { chains } = system;
+  const resolved = resolvePath(path, chains, frame, onWarning);
+  const conditioned = conditionOnPath(system, resolved, frame.timeline.periods.slice(frame.start, frame.end));
+  const regimes = resolved.regimes.map((row) =>
+    row.map((regime, chain) => (regime === undefined ? null : chains[chain].regimes[regime])),
+  );
+  return { conditioned, imposed: { regimes, logProbability: conditioned.logProbability } };
 }
 
 /** Checks the settings against the model and the data, and solves the model. */
@@ -84,6 +125,7 @@ export function planFiltering(
   model: Model,
   given: Data,
   options: FilterSettings & Monitoring = {},
+  path?: LoadedPath,
 ): FilterPlan {
   const settings = checkSettings(model, options);
   const { filter, smoother, skip, forecast } = settings;
@@ -97,16 +139,33 @@ export function planFiltering(
 
   const data = prepareData(model, table);
   const extended = forecast > 0 ? extendData(model, data, whole, end, forecast) : undefined;
-  const { system, warnings } = model.solve({ regressors: data.regressors });
+  const solution = model.solve({ regressors: data.regressors });
+  const { system, warnings } = solution;
+  if (settings.shocks) checkDecompositionSize(system, settings, table);
   const doubts = unobserved(model, table).map((name) => `${quote(name)} is missing in every period.`);
   for (const warning of [...warnings, ...doubts]) options.onWarning?.(warning);
 
-  const filtering = passOver(data, system, {
+  const longest = extended?.regressors ? model.solve({ regressors: extended.regressors }).system : system;
+  const frame = frameOf(whole, range.start, end, forecast);
+  const { conditioned, imposed } = path === undefined ? {} : impose(path, longest, frame, options);
+  const asKnown = (free: SwitchingSystem): SwitchingSystem =>
+    conditioned ? alongPath(free, conditioned) : free;
+  const filtering = passOver(data, asKnown(system), {
     filter,
     skip,
     estimates: ['predicted', 'updated', ...(smoother === 'none' ? [] : [`smoothed-${smoother}` as const])],
     states: settings.states.map((name) => system.states.indexOf(name)),
   });
-  const forecasting = extended && forecastPass(model, extended, system, filtering.task);
-  return { model, table, settings, usesDefaultFilter: options.filter === undefined, filtering, forecasting };
+  const forecasting = extended && forecastPass(model, extended, asKnown(longest), filtering.task);
+  return {
+    model,
+    table,
+    settings,
+    usesDefaultFilter: options.filter === undefined,
+    solution,
+    frame,
+    imposed,
+    filtering,
+    forecasting,
+  };
 }

@@ -19,6 +19,8 @@ export interface FilterSettings extends PeriodRange {
   readonly states?: readonly string[];
   /** The number of periods to forecast. */
   readonly forecast?: number;
+  /** Also give the smoothed shocks and the historical decomposition. */
+  readonly shocks?: boolean;
 }
 
 export interface CheckedSettings extends Required<Omit<FilterSettings, keyof PeriodRange>> {
@@ -38,6 +40,7 @@ export function checkSettings(model: Model, settings: FilterSettings): CheckedSe
     smoother = 'posterior',
     skip = 0,
     forecast = 0,
+    shocks = false,
     states = model.states,
   } = settings;
   const filter = parseFilter(typeof given === 'string' ? given : filterName(given), 'data');
@@ -47,11 +50,13 @@ export function checkSettings(model: Model, settings: FilterSettings): CheckedSe
   if (!smoothers.includes(smoother)) {
     throw new InputError(unknownName('smoother', String(smoother), smoothers));
   }
+  if (shocks && smoother === 'none')
+    throw new InputError('the shocks need a smoother, but the smoother is none.');
   const unknown = states.find((name) => !model.states.includes(name));
   if (unknown !== undefined) {
     throw new InputError(unknownName('state', unknown, model.states), { file: model.file });
   }
   checkWholeNumber('skip', skip);
   checkWholeNumber('forecast', forecast, MAX_FORECAST);
-  return { filter, smoother, skip, forecast, states: [...new Set(states)] };
+  return { filter, smoother, skip, forecast, shocks, states: [...new Set(states)] };
 }

@@ -20,6 +20,8 @@ const filterOptions = {
   to: textOption('The last period'),
   forecast: wholeNumberOption('forecast', 'Forecast N periods beyond the last', { least: 0 }),
   states: repeatedOption('The states to report, with commas between (default: all)'),
+  shocks: { type: 'boolean', describe: 'Add the smoothed shocks and the historical decomposition' },
+  regimes: pathOption('regimes', 'file', 'A file of regimes to impose, by chain; a blank is free'),
   json: { type: 'boolean', describe: 'Print every estimate as JSON' },
   out: pathOption('out', 'folder', 'A folder for CSV files and the report'),
 } as const;

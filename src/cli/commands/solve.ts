@@ -9,12 +9,21 @@ export const solveCommand: Command = (parser, terminal) =>
       command
         .positional('model', modelPositional)
         .options({
-          json: { type: 'boolean', describe: 'Print the steady state and the matrices as JSON' },
+          json: { type: 'boolean', describe: 'Print the steady state, the matrices and the moments as JSON' },
+          moments: {
+            type: 'boolean',
+            describe: 'Compute all the ergodic moments, however large the model is',
+          },
           'impulse-responses': pathOption(
             'impulse-responses',
             'file',
             'A CSV file for the impulse responses in each regime',
           ),
+          generalised: {
+            type: 'boolean',
+            describe: 'Responses with the regime free to switch, and to a switch itself',
+            implies: 'impulse-responses',
+          },
           regressors: pathOption(
             'regressors',
             'file',

@@ -1,3 +1,5 @@
+import { quickMoments } from '../../analysis/decompositions/quick-moments.js';
+import { generalisedResponses } from '../../analysis/impulse-responses/generalised.js';
 import { impulseResponses } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { Model } from '../../models/model.js';
 import type { Matrix } from '../../numerics/linear-algebra.js';
@@ -15,6 +17,8 @@ export interface SolveArguments {
   readonly model: string;
   readonly json?: boolean;
   readonly impulseResponses?: string;
+  readonly generalised?: boolean;
+  readonly moments?: boolean;
   readonly horizon?: number;
   readonly regressors?: string;
 }
@@ -41,9 +45,11 @@ export async function handleSolve(options: SolveArguments, terminal: Terminal): 
   for (const warning of solution.warnings) warn(terminal, warning);
 
   if (write) {
-    await write(impulseResponsesCsv(model, impulseResponses(solution.system, options, solution.levelScales)));
+    const respond = options.generalised ? generalisedResponses : impulseResponses;
+    await write(impulseResponsesCsv(model, respond(solution.system, options, solution.levelScales)));
     terminal.stderr.write(`Wrote ${options.impulseResponses}.\n`);
   }
-  if (options.json) terminal.stdout.write(`${JSON.stringify(solutionRecord(solution))}\n`);
-  else printDocument(solutionDocument(model, solution), terminal);
+  const found = quickMoments(solution.system, model.states.length, options.moments);
+  if (options.json) terminal.stdout.write(`${JSON.stringify(solutionRecord(solution, found))}\n`);
+  else printDocument(solutionDocument(model, solution, found), terminal);
 }

@@ -21,7 +21,8 @@ export interface Dynamics {
   /** [state]: whether it is the logarithm of its variable. */
   readonly isLog?: readonly boolean[];
   readonly trends?: Trends;
-  /** These three are a DSGE model's: see `Solution`. */
+  /** These four are a DSGE model's: see `Solution`. */
+  readonly shockFactors?: readonly Matrix[];
   readonly expansion?: 'regimes' | 'ergodic';
   readonly atErgodicMean?: readonly string[];
   readonly stableSolutions?: () => number;

@@ -52,7 +52,8 @@ function rangeWithoutFlare(series: readonly Series[]): [number, number] | undefi
   return [least - 0.05 * (most - least), most + 0.05 * (most - least)];
 }
 
-function figure<Item>(
+/** A panel for each of the first few items, or no figure if there are none. */
+export function figure<Item>(
   id: string,
   title: string,
   items: readonly Item[],

@@ -10,6 +10,8 @@ import {
   type Table,
   type TableCell,
 } from '../document/document.js';
+import { decompositionFigures } from './decomposition-figures.js';
+import { shockTables } from './decomposition-tables.js';
 import { filterFigures } from './filter-figures.js';
 import { decimalsFor, estimateCell, formatFixed } from '../document/numbers.js';
 
@@ -45,6 +47,17 @@ function overview({
       `${counted(periods.length, 'period')}, ${periods[0]} to ${periods.at(-1)}${gaps}. Filter ${filter}, with ${smoothing}.`,
     ),
     paragraph(`Log-likelihood: ${formatFixed(logLikelihood, 6)}${from}`),
+  ];
+}
+
+function imposedNote({ imposed }: FilterResult): Paragraph[] {
+  if (!imposed) return [];
+  const count = imposed.regimes.filter((row) => row.some((regime) => regime !== null)).length;
+  return [
+    paragraph(
+      `Regimes are imposed in ${counted(count, 'period')}. The log-likelihood and every estimate are given the imposed ` +
+        `path, whose own log-probability is ${formatFixed(imposed.logProbability, 6)}.`,
+    ),
   ];
 }
 
@@ -134,9 +147,12 @@ export function filterDocument(
   const { states, forecast } = result;
   const blocks = [
     ...overview(result),
+    ...imposedNote(result),
     ...regimeBlocks(result),
     ...(forecast ? [forecastTable(result, forecast)] : []),
     ...(figures ? filterFigures(result) : []),
+    ...(figures ? decompositionFigures(result) : []),
+    ...shockTables(result),
     ...(states.length > 0 ? [stateTable(result)] : []),
   ];
   return { title, blocks };

@@ -1,14 +1,18 @@
 import { formatCsv, type CsvCell } from '../../runtime/files/csv.js';
 import { areAlike, dot, transpose, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { counted, listNames } from '../../runtime/names.js';
-import { longRunDistributions, marginal } from '../../system/chains.js';
+import { longRunDistributions } from '../../system/chains.js';
+import type { ErgodicMoments } from '../../analysis/decompositions/moments.js';
+import type { FoundMoments } from '../../analysis/decompositions/quick-moments.js';
+import { transitionOfChain } from '../../analysis/ergodic.js';
 import type { ImpulseResponse } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { Model, Solution } from '../../models/model.js';
 import { laggedStates } from '../../system/stationary/lagged-block.js';
 import { STATIONARY_RADIUS } from '../../system/stationary/stability.js';
-import { chainRegimes, type SwitchingSystem } from '../../system/system.js';
+import type { SwitchingSystem } from '../../system/system.js';
 import { paragraph, type Block, type Document, type Table } from '../document/document.js';
 import { formatFixed, formatSignificant } from '../document/numbers.js';
+import { momentBlocks } from './decomposition-tables.js';
 
 /** What `solve --json` prints: by regime, and in levels but for `logVariables`. */
 export interface SolutionRecord extends Pick<Solution, 'expansion' | 'atErgodicMean' | 'stableSolutions'> {
@@ -22,6 +26,7 @@ export interface SolutionRecord extends Pick<Solution, 'expansion' | 'atErgodicM
   readonly T: readonly Matrix[];
   readonly R: readonly Matrix[];
   readonly spectralRadius: number;
+  readonly moments: ErgodicMoments | null;
 }
 
 /** Larger matrices than this are left to `--json`. */
@@ -30,7 +35,7 @@ const MOST_MATRIX_ROWS = 60;
 /** Beside the largest entry of its row, a smaller one is rounding error, and shown as 0. */
 const ROUNDING = 1e-12;
 
-export function solutionRecord(solution: Solution): SolutionRecord {
+export function solutionRecord(solution: Solution, { moments }: FoundMoments): SolutionRecord {
   const { system, steadyState, spectralRadius, expansion, atErgodicMean, stableSolutions } = solution;
   return {
     variables: system.states,
@@ -45,6 +50,7 @@ export function solutionRecord(solution: Solution): SolutionRecord {
     expansion,
     atErgodicMean,
     stableSolutions,
+    moments,
   };
 }
 
@@ -106,15 +112,14 @@ function methodNote({ system, expansion, atErgodicMean = [], stableSolutions }: 
 function logsNote({ logVariables }: Model, { levelScales }: Solution): Block[] {
   if (logVariables.length === 0) return [];
   const text = levelScales
-    ? `The law of motion is in the logs of ${listNames(logVariables)}. All else is in levels.`
+    ? `The law of motion is in the logs of ${listNames(logVariables)}. All else is in levels, unless it says otherwise.`
     : 'As loglinear asks, every variable is shown in logs.';
   return [paragraph(text)];
 }
 
-function chainTable({ chains, transition }: SwitchingSystem, chain: number): Table {
-  const { name, regimes } = chains[chain];
-  const regimeOf = chainRegimes(chains, chain);
-  const Q = regimes.map((_, from) => marginal(transition[regimeOf.indexOf(from)], regimeOf, regimes.length));
+function chainTable(system: SwitchingSystem, chain: number): Table {
+  const { name, regimes } = system.chains[chain];
+  const Q = transitionOfChain(system, chain);
   const [longRun, rival] = longRunDistributions(Q);
   const leaving = (from: number): number =>
     Q[from].reduce((total, value, to) => total + (to === from ? 0 : value), 0);
@@ -178,7 +183,11 @@ function equationTables(
   });
 }
 
-export function solutionDocument(model: Model, solution: Solution): Document {
+export function solutionDocument(
+  model: Model,
+  solution: Solution,
+  { moments, lack }: FoundMoments,
+): Document {
   const { system, steadyState, levelScales } = solution;
   const covariances = system.origin?.burnIn ? system.initial.covariances : undefined;
   const deviations = covariances?.map((matrix, regime) =>
@@ -196,6 +205,8 @@ export function solutionDocument(model: Model, solution: Solution): Document {
       ...byRegime('Steady state', steadyState?.map(withoutRounding)),
       ...steadyStateNote(model, solution),
       ...byRegime('Stationary standard deviations', deviations),
+      ...(moments ? momentBlocks(moments) : []),
+      ...(lack ? [paragraph(lack)] : []),
       ...equationTables(model, system),
     ],
   };

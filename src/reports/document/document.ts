@@ -52,7 +52,8 @@ export interface Series {
   /** NaN leaves a gap. */
   readonly y: readonly number[];
   readonly band?: { readonly lower: readonly number[]; readonly upper: readonly number[] };
-  readonly style?: 'line' | 'points' | 'line-and-points';
+  /** The `bars` of a panel share their x, and are stacked from 0. */
+  readonly style?: 'line' | 'points' | 'line-and-points' | 'bars';
   /** What the others are held against, such as the truth or the data: it is drawn in black. */
   readonly reference?: boolean;
 }

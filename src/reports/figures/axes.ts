@@ -1,6 +1,7 @@
 import { maximum, minimum } from '../../numerics/linear-algebra.js';
 import type { Panel, Series } from '../document/document.js';
 import { hasPoints } from './pens.js';
+import { barEdges, isBars, stackBars } from './stacking.js';
 import type { Span } from './thinning.js';
 
 /** The share of an axis left free at each end, so that no point sits on the frame. */
@@ -22,7 +23,9 @@ function widen([least, most]: Span, share: number): Span {
 }
 
 export function xDomain(panel: Panel): Span {
-  const values = panel.series.flatMap((series) => series.x).filter((x) => isDrawableX(panel, x));
+  const values = panel.series
+    .flatMap((series) => (isBars(series) ? barEdges(series.x) : series.x))
+    .filter((x) => isDrawableX(panel, x));
   const span = extent(values) ?? [1, 10];
   const share = panel.series.some(hasPoints) ? MARGIN : 0;
   if (panel.xScale !== 'log') return widen(span, share);
@@ -33,7 +36,13 @@ export function xDomain(panel: Panel): Span {
 export function yDomain(panel: Panel): Span {
   if (panel.yRange) return widen(panel.yRange, 0);
   const valuesOf = ({ y, band }: Series): number[] => [...y, ...(band?.lower ?? []), ...(band?.upper ?? [])];
-  return widen(extent(panel.series.flatMap(valuesOf).filter(Number.isFinite)) ?? [0, 1], MARGIN);
+  const stacked = stackBars(panel.series).flatMap(({ steps }) =>
+    steps.flatMap(({ lower, upper }) => [lower, upper]),
+  );
+  return widen(
+    extent([...panel.series.flatMap(valuesOf), ...stacked].filter(Number.isFinite)) ?? [0, 1],
+    MARGIN,
+  );
 }
 
 /** A d3 format with no thousands separator, since x is often a year. */

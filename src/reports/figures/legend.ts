@@ -1,5 +1,14 @@
 import type { Series } from '../document/document.js';
-import { BAND_OPACITY, hasLine, hasPoints, type Pen, SHADING_COLOUR, SYMBOL_RADIUS } from './pens.js';
+import {
+  BAND_OPACITY,
+  BAR_OPACITY,
+  hasLine,
+  hasPoints,
+  type Pen,
+  SHADING_COLOUR,
+  SYMBOL_RADIUS,
+} from './pens.js';
+import { isBars } from './stacking.js';
 
 // The legend stands outside the plots, so that it can wrap with the page.
 
@@ -18,6 +27,7 @@ const box = (colour: string, opacity: number): string =>
   `<rect width="${SWATCH.width}" height="${SWATCH.height}" fill="${colour}" opacity="${opacity}"/>`;
 
 export function seriesEntry(series: Series, { colour, dash, symbol }: Pen): LegendEntry {
+  if (isBars(series)) return { name: series.name, swatch: swatch(box(colour, BAR_OPACITY)) };
   const [middleX, middleY] = [SWATCH.width / 2, SWATCH.height / 2];
   const dashes = dash.length > 0 ? ` stroke-dasharray="${dash.join(',')}"` : '';
   const band = box(colour, BAND_OPACITY);

@@ -1,7 +1,16 @@
 import type { TopLevelSpec } from 'vega-lite';
 import type { Panel, Series } from '../document/document.js';
 import { isDrawableX, logTicks, tickFormat, xDomain, yDomain } from './axes.js';
-import { BAND_OPACITY, hasLine, hasPoints, type Pen, SHADING_COLOUR, SYMBOL_RADIUS } from './pens.js';
+import {
+  BAND_OPACITY,
+  BAR_OPACITY,
+  hasLine,
+  hasPoints,
+  type Pen,
+  SHADING_COLOUR,
+  SYMBOL_RADIUS,
+} from './pens.js';
+import { stackBars } from './stacking.js';
 import { type Span, thinBand, thinLine, thinSpans } from './thinning.js';
 
 // No text of a user enters a specification: vega compiles even a plain title into an expression.
@@ -57,6 +66,7 @@ export function panelSpec(panel: Panel, penOf: (series: Series) => Pen, size: Si
     layer: [
       ...shadingLayers(panel, domain, width),
       frameLayer(panel, domain, width),
+      ...barLayers(panel, penOf, width),
       ...panel.series.flatMap((series) => bandLayers(panel, series, penOf(series), width)),
       ...panel.series.flatMap((series) => seriesLayers(panel, series, penOf(series), width)),
     ],
@@ -108,6 +118,15 @@ function shadingLayers(panel: Panel, domain: Span, width: number): Layer[] {
       encoding: { x: field('x'), x2: { field: 'to' } },
     },
   ];
+}
+
+/** Each side of a series is one stepped area, which is far smaller in the file than a rectangle for each bar. */
+function barLayers(panel: Panel, penOf: (series: Series) => Pen, width: number): Layer[] {
+  return stackBars(panel.series, width).map(({ series, steps }) => ({
+    data: { values: [...steps] },
+    mark: { type: 'area', interpolate: 'step-after', color: penOf(series).colour, opacity: BAR_OPACITY },
+    encoding: { x: field('x'), y: field('lower'), y2: { field: 'upper' } },
+  }));
 }
 
 function drawableIndices(panel: Panel, series: Series): number[] {

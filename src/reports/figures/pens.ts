@@ -22,10 +22,12 @@ const REFERENCE_PEN: Pen = { colour: '#24292f', dash: [], symbol: SYMBOLS[0] };
 
 export const SHADING_COLOUR = '#e3e6ea';
 export const BAND_OPACITY = 0.2;
+export const BAR_OPACITY = 0.8;
 export const SYMBOL_RADIUS = 4;
 
-export const hasLine = (series: Series): boolean => series.style !== 'points';
-export const hasPoints = (series: Series): boolean => (series.style ?? 'line') !== 'line';
+export const hasLine = (series: Series): boolean => series.style !== 'points' && series.style !== 'bars';
+export const hasPoints = (series: Series): boolean =>
+  series.style === 'points' || series.style === 'line-and-points';
 
 /** A pen for each name, in order of first appearance. */
 export function choosePens(allSeries: readonly Series[]): (series: Series) => Pen {

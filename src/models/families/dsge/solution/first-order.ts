@@ -26,6 +26,8 @@ export interface FirstOrderSolution extends Pick<Expansion, 'points' | 'atErgodi
   readonly matrices: readonly RegimeMatrices[];
   /** [regime][state]: the point that the regime is expanded around. */
   readonly steadyState: readonly Vector[];
+  /** [regime]: the square root of the shocks' covariance that R includes. */
+  readonly shockFactors: readonly Matrix[];
   readonly isExplosive: boolean;
   /** These two cost more than the solution itself. */
   readonly uniquenessWarnings: () => string[];
@@ -80,6 +82,7 @@ export function solveExpansion(
     atErgodicMean,
     matrices,
     steadyState,
+    shockFactors: regimes.map(({ shockFactor }) => shockFactor),
     isExplosive: equilibrium.isExplosive ?? false,
     uniquenessWarnings: () => (switches ? uniquenessWarnings(equilibrium) : []),
     stableSolutions: () => (switches ? countStableSolutions(equilibrium, search) : 1),

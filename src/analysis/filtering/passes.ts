@@ -1,0 +1,21 @@
+import { ComputationError, throwIfCancelled } from '../../runtime/errors.js';
+import { placeOfTable } from '../../data/table.js';
+import type { Engine, FilterOutput } from '../../kernels/engine.js';
+import { describeFailure } from '../../kernels/failures.js';
+import type { FilterPlan, Pass } from './plan.js';
+
+/** Runs one pass, and turns a failure into a message that names its place in the data. */
+export async function runPass(
+  plan: FilterPlan,
+  { data, task }: Pass,
+  engine: Engine,
+  signal?: AbortSignal,
+): Promise<FilterOutput> {
+  throwIfCancelled(signal);
+  const output = await engine.filter({ ...task, signal });
+  throwIfCancelled(signal);
+  const failure = output.failures.at(0);
+  if (!failure) return output;
+  const place = failure.cause === 'singular' ? plan.table.placeOf(failure.period) : placeOfTable(plan.table);
+  throw new ComputationError(describeFailure(failure, plan.model.observables, data.periods), place);
+}

@@ -1,0 +1,77 @@
+// Which period of the data each row of a regime path speaks of.
+import { InputError } from '../../runtime/errors.js';
+import { counted } from '../../runtime/names.js';
+import { tabulate } from '../../numerics/linear-algebra.js';
+import type { LabelTable } from '../../data/labels.js';
+import { findRange } from '../../data/sources/window.js';
+import { placeOfTable } from '../../data/table.js';
+import { continueTimeline, type Timeline } from '../../data/timeline.js';
+
+/** The periods that a path may speak of, of which those from `start` up to `end` are used. */
+export interface PathFrame {
+  readonly timeline: Timeline;
+  readonly start: number;
+  readonly end: number;
+  /** How many of the periods used are forecast. */
+  readonly forecast: number;
+  /** Of the data. */
+  readonly rows: number;
+}
+
+/** The data's periods from `start` up to `end`, and so many after them, which may go beyond the data. */
+export function frameOf(data: Timeline, start: number, end: number, forecast: number): PathFrame {
+  const { frequency, periods, times } = data;
+  const rows = periods.length;
+  const beyond = end + forecast - rows;
+  const future = beyond > 0 ? continueTimeline(data, beyond) : { periods: [], times: [] };
+  const timeline = {
+    frequency,
+    periods: [...periods, ...future.periods],
+    times: [...times, ...future.times],
+  };
+  return { timeline, start, end: end + forecast, forecast, rows };
+}
+
+function indicesByPeriod(table: LabelTable, { timeline }: PathFrame): (number | undefined)[] {
+  const byName = new Map(timeline.periods.map((name, index) => [name, index]));
+  const [first, last] = [timeline.times[0], timeline.times.at(-1)!];
+  const isAlike = table.frequency === timeline.frequency;
+  return table.periods.map((name, row) => {
+    if (byName.has(name)) return byName.get(name);
+    if (isAlike && (table.times[row] < first || table.times[row] > last)) return undefined;
+    const range = isAlike ? undefined : rangeOf(timeline, name);
+    if (range && range.end === range.start + 1) return range.start;
+    const fault = range ? 'covers several periods of the data' : 'is no period of the data';
+    const cure = `Write periods as the data do, from ${timeline.periods[0]} to ${timeline.periods.at(-1)}.`;
+    throw new InputError(`${name} ${fault}. ${cure}`, table.placeOf(row));
+  });
+}
+
+function rangeOf(timeline: Timeline, name: string): { start: number; end: number } | undefined {
+  try {
+    return findRange(timeline, { from: name, to: name }, () => undefined);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** Rows without periods stand beside the rows of the data, or beside the periods used if they are just as many. */
+function indicesByRow(table: LabelTable, frame: PathFrame): number[] {
+  const { timeline, start, end, forecast } = frame;
+  const rows = table.periods.length;
+  const fitsUsed = rows === end - start || rows === end - start - forecast;
+  const fitsAll = rows >= frame.rows && rows <= timeline.periods.length;
+  if (start > 0 && fitsUsed === fitsAll) {
+    const sizes = `the data have ${counted(frame.rows, 'period')}, of which ${end - start - forecast} are filtered`;
+    const reason = `it is not clear where the ${counted(rows, 'row')} of regimes begin: ${sizes}. Name the periods.`;
+    throw new InputError(reason, placeOfTable(table));
+  }
+  return tabulate(rows, (row) => row + (start > 0 && fitsUsed ? start : 0));
+}
+
+/** [row]: the index in the frame's timeline, or undefined for a period that lies outside it. */
+export function matchRows(table: LabelTable, frame: PathFrame): (number | undefined)[] {
+  if (table.periods.length === 0) return [];
+  return table.namesPeriods ? indicesByPeriod(table, frame) : indicesByRow(table, frame);
+}

@@ -1,0 +1,28 @@
+import { throwIfCancelled } from '../runtime/errors.js';
+import type { Data } from '../data/arrays.js';
+import { usingEngine } from '../kernels/selection/using-engine.js';
+import { runReplay, type Replay } from '../analysis/filtering/drivers.js';
+import type { FilterOptions } from '../analysis/filtering/filter.js';
+import { planFiltering } from '../analysis/filtering/plan.js';
+import { loadPath, resolvePath, type RegimePath } from '../analysis/regime-paths/path.js';
+import type { Model } from '../models/model.js';
+import { checkModel } from './models.js';
+
+/** How the shocks are smoothed. `regimes` is what is known to have happened. */
+export type ReplayOptions = Omit<FilterOptions, 'forecast' | 'shocks' | 'skip'>;
+
+/** Smooths the shocks that the data tell of, and runs the model on them with these regimes in place of its own. */
+export async function replayShocks(
+  model: Model,
+  data: Data,
+  regimes: RegimePath,
+  options: ReplayOptions = {},
+): Promise<Replay> {
+  checkModel(model);
+  throwIfCancelled(options.signal);
+  const other = await loadPath(regimes, model.chains);
+  const known = options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains);
+  const plan = planFiltering(model, data, { ...options, forecast: 0, shocks: true }, known);
+  const path = resolvePath(other, model.chains, plan.frame, options.onWarning);
+  return usingEngine(options, (engine) => runReplay(plan, path, engine, options), { oneSeries: true });
+}

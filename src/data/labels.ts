@@ -1,0 +1,76 @@
+// Columns of names, such as regimes. Each name is given a number, so that the readers of series can find their periods.
+import { InputError } from '../runtime/errors.js';
+import { listNames, quote } from '../runtime/names.js';
+import { filledCells, isEmpty, type Grid, type Row } from './cells/grid.js';
+import { HEADER_SEARCH_ROWS, isValue, namesIn } from './cells/header.js';
+import type { FileFormat } from './options.js';
+import { readGridsOfFile, tableOfGrids } from './read.js';
+import { foldName, type DataTable } from './table.js';
+
+/** Names by period. The periods need not be consecutive. */
+export interface LabelTable extends Omit<DataTable, 'column'> {
+  /** Without a column of periods, the rows are numbered from 1. */
+  readonly namesPeriods: boolean;
+  /** One name for each period, empty where the cell is blank. */
+  column(name: string): readonly string[];
+}
+
+const wantedIn = (row: Row, wanted: ReadonlySet<string>): number[] =>
+  namesIn(row).flatMap((name, column) => (wanted.has(foldName(name)) ? [column] : []));
+
+/** The first of the fullest rows that have a wanted name and no value, since a label may be a column's name too. */
+function findLabelHeader(rows: readonly Row[], wanted: ReadonlySet<string>): Row | undefined {
+  return rows
+    .slice(0, HEADER_SEARCH_ROWS)
+    .filter((row) => wantedIn(row, wanted).length > 0 && !row.cells.some(isValue))
+    .reduce<Row | undefined>(
+      (best, row) => (best && filledCells(best).length >= filledCells(row).length ? best : row),
+      undefined,
+    );
+}
+
+/** With a number for each name below the header, or nothing if there is no header. */
+function numbered(grid: Grid, wanted: ReadonlySet<string>, codes: Map<string, number>): Grid | undefined {
+  const header = findLabelHeader(grid.rows, wanted);
+  if (!header) return undefined;
+  const below = grid.rows.slice(grid.rows.indexOf(header) + 1);
+  // R's write.table gives its row names no heading.
+  const isLonger = (row: Row): boolean =>
+    row.quotedIndex === true && row.cells.length === header.cells.length + 1;
+  const shift = Number(below.some(isLonger) && below.every((row) => isEmpty(row) || isLonger(row)));
+  const columns = wantedIn(header, wanted).map((column) => column + shift);
+  const codeOf = (label: string): number => codes.get(label) ?? codes.set(label, codes.size).size - 1;
+  const coded = below.map((row) => ({
+    ...row,
+    cells: row.cells.map((cell, column) =>
+      columns.includes(column) && cell !== '' && !/^#\s/.test(String(cell)) ? codeOf(String(cell)) : cell,
+    ),
+  }));
+  const headed = shift ? { ...header, cells: ['', ...header.cells] } : header;
+  return { ...grid, rows: [headed, ...coded] };
+}
+
+/** Reads a data file that has names, and not numbers, in at least one of these columns. */
+export async function readLabels(
+  path: string,
+  columns: readonly string[],
+  format: FileFormat = {},
+): Promise<LabelTable> {
+  const wanted = new Set(columns.map(foldName));
+  const codes = new Map<string, number>();
+  const grids = await readGridsOfFile(path, { ...format, columns });
+  const coded = grids.map((grid) => numbered(grid, wanted, codes));
+  if (coded.every((grid) => !grid)) {
+    const reason = `there is no row of column names with any of ${listNames(columns.map(quote))}.`;
+    throw new InputError(reason, { file: path });
+  }
+  const isOneColumn = coded.every((grid) => !grid || grid.rows[0].cells.length === 1);
+  const options = { ...format, columns, gaps: 'ignore', missing: [] } as const;
+  const table = tableOfGrids(
+    coded.map((grid, sheet) => grid ?? grids[sheet]),
+    path,
+    isOneColumn ? { emptyRows: 'missing', ...options } : options,
+  );
+  const labels = [...codes.keys()];
+  return { ...table, column: (name) => table.column(name).map((code) => labels[code] ?? '') };
+}
