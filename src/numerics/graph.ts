@@ -13,22 +13,35 @@ export interface Component {
   readonly closed: boolean;
 }
 
+/** Tarjan's strongly connected components, each after all that it links to. `links[node]` lists its targets. */
+export function strongComponents(links: readonly (readonly number[])[]): number[][] {
+  const found: number[][] = [];
+  const stack: number[] = [];
+  /** The lowest place in the stack that a node leads to: −1 before its visit, and infinite once it is placed. */
+  const lowest = links.map(() => -1);
+  const visit = (node: number): void => {
+    const place = (lowest[node] = stack.push(node) - 1);
+    for (const next of links[node]) {
+      if (lowest[next] < 0) visit(next);
+      lowest[node] = Math.min(lowest[node], lowest[next]);
+    }
+    if (lowest[node] < place) return;
+    const members = stack.splice(place).sort((first, second) => first - second);
+    for (const member of members) lowest[member] = Infinity;
+    found.push(members);
+  };
+  for (const node of links.keys()) if (lowest[node] < 0) visit(node);
+  return found;
+}
+
 /** The groups that all reach one another, where row i links to column j if any of the matrices has an entry there. */
 export function components(matrices: readonly Matrix[]): Component[] {
   const nodes = indices(matrices[0].length);
   const links = nodes.map((from) => nodes.filter((to) => matrices.some((matrix) => matrix[from][to] !== 0)));
-  const backLinks = nodes.map((): number[] => []);
-  links.forEach((targets, from) => targets.forEach((to) => backLinks[to].push(from)));
-
-  const found: Component[] = [];
-  const placed = new Set<number>();
-  for (const node of nodes) {
-    if (placed.has(node)) continue;
-    const ahead = reachable([node], (from) => links[from]);
-    const behind = reachable([node], (to) => backLinks[to]);
-    const members = nodes.filter((other) => ahead.has(other) && behind.has(other));
-    members.forEach((member) => placed.add(member));
-    found.push({ members, closed: members.length === ahead.size });
-  }
-  return found;
+  return strongComponents(links)
+    .sort((first, second) => first[0] - second[0])
+    .map((members) => {
+      const within = new Set(members);
+      return { members, closed: members.every((from) => links[from].every((to) => within.has(to))) };
+    });
 }

@@ -1,5 +1,5 @@
 import { indices } from '../../../numerics/linear-algebra.js';
-import { reachable } from '../../../numerics/graph.js';
+import { reachable, strongComponents } from '../../../numerics/graph.js';
 
 /** [equation]: the variables that it holds. */
 export type Incidence = readonly (readonly number[])[];
@@ -41,13 +41,15 @@ export function findBlocks(incidence: Incidence): Blocks | Surplus {
     };
   }
 
-  const reach = equationOf.map((_, start) =>
-    reachable([start], (variable) => incidence[equationOf[variable]]),
-  );
-  const groups = reach
-    .map((reached, variable) => [...reached].filter((other) => reach[other].has(variable)))
-    .filter((group, variable) => Math.min(...group) === variable)
-    .sort((first, second) => reach[first[0]].size - reach[second[0]].size);
+  const links = equationOf.map((equation) => incidence[equation]);
+  const reach: Set<number>[] = [];
+  const groups = strongComponents(links)
+    .map(([first, ...others]) => {
+      const reached = reachable([first], (variable) => links[variable]);
+      for (const member of [first, ...others]) reach[member] = reached;
+      return [...reached].filter((variable) => reach[variable] === reached);
+    })
+    .sort((first, second) => reach[first[0]].size - reach[second[0]].size || first[0] - second[0]);
   return { equationOf, reach, groups };
 }
 

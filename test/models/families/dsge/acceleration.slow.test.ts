@@ -11,10 +11,10 @@ vi.mock('../../../../src/models/families/dsge/solution/fixed-point.js', { spy: t
 
 const DRAWS = 400;
 
-/** Rounds and nothing else: no shortcut, and no early verdict. */
-function plainLimit(rounds) {
-  let [point, next] = [rounds.first.values.slice().fill(0), rounds.first.values.slice()];
-  for (let count = 0; count < 8000 && rounds.advance(point, next); count++) {
+/** The plain iteration and nothing else: no shortcut, and no early verdict. */
+function plainLimit(map) {
+  let [point, next] = [map.first.values.slice().fill(0), map.first.values.slice()];
+  for (let count = 0; count < 8000 && map.advance(point, next); count++) {
     if (distance(point, next) <= 1e-13 * Math.max(1, largest(next))) return next;
     [point, next] = [next, point];
   }
@@ -37,7 +37,7 @@ it('gives every stable solution of FGR2015 that the plain iteration gives, over 
   const plain = vi.fn(plainLimit);
   let [compared, givenUp] = [0, 0];
   for (const draw of drawParameters(DRAWS)) {
-    vi.mocked(findLimit).mockImplementation((rounds) => plain(rounds));
+    vi.mocked(findLimit).mockImplementation((map) => plain(map));
     const expected = solve(draw);
     if (!expected || meanSquareRadius(expected, draw.transition) >= 1) continue;
     const [patient, hasty] = [solve(draw, { patient: true }), solve(draw)];

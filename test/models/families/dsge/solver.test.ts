@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Matrix, solve } from 'ml-matrix';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Rounds } from '../../../../src/models/families/dsge/solution/iteration-map.js';
+import { IterationMap } from '../../../../src/models/families/dsge/solution/iteration-map.js';
 import { DsgeSolver } from '../../../../src/models/families/dsge/solver.js';
 import { projectPath } from '../../../support/folders.js';
 import { errorOf, expectClose, impulseResponses, readText, solveText, solveWith } from './support.js';
@@ -251,7 +251,7 @@ describe('switching', () => {
 
 describe('an iteration with no limit', () => {
   it('is followed for longer by a patient solver where the dynamics switch', () => {
-    const advance = vi.spyOn(Rounds.prototype, 'advance');
+    const advance = vi.spyOn(IterationMap.prototype, 'advance');
     onTestFinished(() => advance.mockRestore());
     const solver = new DsgeSolver(readText(scalar(0.6, 0)));
     const [hasty, patient] = [false, true].map((patient) => {
@@ -266,7 +266,7 @@ describe('an iteration with no limit', () => {
     ['one regime', [{}], [[1]]],
     ['regimes that share their dynamics', [{ s: 1 }, { s: 2 }], Q],
   ])('is soon ended by the roots of %s, however patient the solver', (_, regimes, transition) => {
-    const advance = vi.spyOn(Rounds.prototype, 'advance');
+    const advance = vi.spyOn(IterationMap.prototype, 'advance');
     onTestFinished(() => advance.mockRestore());
     const solver = new DsgeSolver(readText(scalar(0.7, 0.9)));
     const error = errorOf(() => solveWith(solver, regimes, transition, { patient: true }));

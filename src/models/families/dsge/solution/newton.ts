@@ -10,7 +10,7 @@ const DIVERGED = 1e12;
 
 const RANDOM_STARTS = 200;
 const SPREADS = [0.3, 1, 3, 10, 30];
-const ROUNDS_BEFORE_STARTS = [100, 10, 1];
+const ITERATIONS_BEFORE_STARTS = [100, 10, 1];
 
 /** A step solves a dense system in all the unknowns. No new start is made after so many multiplications. */
 const MAX_WORK = 1.5e9;
@@ -128,7 +128,7 @@ function* starts(problem: Problem): Generator<readonly Dense[]> {
     const shared = alone.map(() => response);
     yield expectationsOf(problem, shared);
   }
-  for (const count of ROUNDS_BEFORE_STARTS) {
+  for (const count of ITERATIONS_BEFORE_STARTS) {
     for (const start of [genericStart, zeroStart]) yield dampedIterationMap(problem, start(problem), count);
   }
 
