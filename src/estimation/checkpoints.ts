@@ -1,4 +1,4 @@
-// A checkpoint is named after all that its search depends on. After an edit the name is another, so old and
+// A checkpoint is named after all that its search or its sampler depends on. After an edit the name is another, so old and
 // new are never spliced; and when the edit is undone, the old search is still there.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -10,33 +10,55 @@ import { DamagedFileError, FORMAT_VERSION, parseStored } from '../runtime/config
 import { isMapping } from '../runtime/config/validation.js';
 import type { EngineInfo } from '../kernels/engine.js';
 import type { Problem } from './posterior/posterior.js';
-import type { SearchSettings, SearchState } from './optimisers/search.js';
+import type { SearchSettings } from './optimisers/search.js';
+import type { SamplerSettings } from './samplers/smc.js';
 
 export const CHECKPOINT_FOLDER = 'checkpoints';
 
 /** Paths and threads are left out, since they change no digit. */
-export function checkpointPath(
-  folder: string,
+function keyOf(
   { model, parameters, orderings, data, filter, skip }: Problem,
-  settings: SearchSettings,
+  settings: SearchSettings | SamplerSettings,
   engine: EngineInfo,
 ): string {
   const observations = checksum(new Uint8Array(data.observations.slice().buffer));
-  const key = fingerprint([
+  return fingerprint([
     [packageVersion(), engine.name, engine.gpu, engine.precision],
     [model.recipe.files.map(({ text }) => text), model.recipe.changes],
     [observations, data.regressors, filter, skip],
     [parameters, orderings, { ...settings, seed: String(settings.seed) }],
   ]);
-  return join(folder, CHECKPOINT_FOLDER, `search-${settings.index + 1}-${key}.json`);
 }
 
-export function hasCheckpoints(folder: string): boolean {
+export function checkpointPath(
+  folder: string,
+  problem: Problem,
+  settings: SearchSettings,
+  engine: EngineInfo,
+): string {
+  return join(
+    folder,
+    CHECKPOINT_FOLDER,
+    `search-${settings.index + 1}-${keyOf(problem, settings, engine)}.json`,
+  );
+}
+
+/** One file holds all the runs, since they share their batches. */
+export function samplerCheckpointPath(
+  folder: string,
+  problem: Problem,
+  settings: SamplerSettings,
+  engine: EngineInfo,
+): string {
+  return join(folder, CHECKPOINT_FOLDER, `sampler-${settings.runs}-${keyOf(problem, settings, engine)}.json`);
+}
+
+export function hasCheckpoints(folder: string, kind: 'search' | 'sampler'): boolean {
   const path = join(folder, CHECKPOINT_FOLDER);
-  return existsSync(path) && readdirSync(path).some((name) => name.startsWith('search-'));
+  return existsSync(path) && readdirSync(path).some((name) => name.startsWith(`${kind}-`));
 }
 
-export async function saveCheckpoint(path: string, state: SearchState): Promise<void> {
+export async function saveCheckpoint(path: string, state: object): Promise<void> {
   const record = { formatVersion: FORMAT_VERSION, checksum: fingerprint(state), state };
   await writeOutputs(dirname(path), [[basename(path), `${JSON.stringify(record)}\n`]]);
 }
@@ -51,12 +73,16 @@ export function readOwnJson(path: string): Record<string, unknown> {
   }
 }
 
-export function loadCheckpoint(path: string, onWarning?: (message: string) => void): SearchState | undefined {
+export function loadCheckpoint<State>(
+  path: string,
+  what: string,
+  onWarning?: (message: string) => void,
+): State | undefined {
   if (!existsSync(path)) return undefined;
   const record = readOwnJson(path);
   if (isMapping(record.state) && record.checksum === fingerprint(record.state)) {
-    return record.state as unknown as SearchState;
+    return record.state as State;
   }
-  onWarning?.(`${path} is damaged, so that search starts again.`);
+  onWarning?.(`${path} is damaged, so ${what} starts again.`);
   return undefined;
 }

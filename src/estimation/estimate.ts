@@ -5,17 +5,30 @@ import type { Engine, EngineOptions } from '../kernels/engine.js';
 import { givenEngine, usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
 import type { EstimationConfig } from './config/schema.js';
 import { checkFolder, writeEstimation } from './export.js';
-import { planEstimation, type EstimationPlan, type PlanOptions } from './plan.js';
+import { planEstimation, type EstimationPlan, type PlanOptions, type SamplingOptions } from './plan.js';
 import { createPosterior, type Posterior } from './posterior/posterior.js';
+import { withPosterior } from './sampling.js';
 import { runSearches, type SearchOptions } from './searches.js';
 import { summarise, type Estimation } from './summary.js';
 
 /** The engine `auto` is `wasm` here: the batches are too small for the others to gain. */
 export interface PosteriorOptions extends PlanOptions, EngineChoice {}
 
-export interface EstimateOptions extends PosteriorOptions {
+export interface EstimateOptions extends PosteriorOptions, SamplingOptions {
   /** A folder for the checkpoints, the estimates and the model file. Without one, nothing is written. */
   readonly out?: string;
+}
+
+/** Of the progress, where the posterior is sampled after them. */
+const SEARCHES_SHARE = 0.1;
+
+/** Options whose progress is a stretch of the whole. */
+function during(options: SearchOptions, from: number, to: number): SearchOptions {
+  return {
+    ...options,
+    onProgress: ({ stage, done, total }) =>
+      options.onProgress?.({ stage, done: to - (to - from) * (1 - done / total), total: 1 }),
+  };
 }
 
 /** Carries out a plan on an open engine. With a folder, which must be locked, it resumes and writes there. */
@@ -27,8 +40,18 @@ export async function runEstimation(
   const { folder, signal } = options;
   const posterior = createPosterior(plan.problem, engine, options);
   try {
-    const ended = plan.searches.length > 0 ? await runSearches(plan, posterior, options) : [];
-    const estimation = await summarise(plan, ended, { posterior, engine, signal });
+    const { sampler } = plan;
+    const searching = sampler ? during(options, 0, SEARCHES_SHARE) : options;
+    const ended = plan.searches.length > 0 ? await runSearches(plan, posterior, searching) : [];
+    const mode = await summarise(plan, ended, { posterior, engine, signal });
+    const estimation = sampler
+      ? await withPosterior(
+          mode,
+          { ...plan, sampler },
+          { posterior, engine },
+          during(options, SEARCHES_SHARE, 1),
+        )
+      : mode;
     if (folder !== undefined) await writeEstimation(estimation, folder);
     return estimation;
   } finally {
@@ -36,7 +59,7 @@ export async function runEstimation(
   }
 }
 
-/** Finds the posterior mode or the maximum likelihood of a config: a path, a bundled name or an object. */
+/** Finds the mode of a config (a path, a bundled name or an object), and with `posterior` samples it too. */
 export async function estimate(
   config: string | EstimationConfig,
   options: EstimateOptions = {},

@@ -14,6 +14,7 @@ import { checkDemeaned, inheritSample } from './config/inherited-data.js';
 import { readOrderings, readParameters, tidyName } from './config/parameters.js';
 import { readConfig, type Config } from './config/read.js';
 import { cutTable, planDating, readFilter, readShown, type DatingPlan } from './config/regimes.js';
+import { readSampler } from './config/sampler.js';
 import type { EstimationConfig } from './config/schema.js';
 import { exposeTargets, type ExposedModel } from './config/targets.js';
 import { findTransitionRows } from './config/transition-rows.js';
@@ -21,6 +22,14 @@ import type { ParameterSpace } from './parameters.js';
 import type { EstimatedParameter } from './parameters.js';
 import type { Problem } from './posterior/posterior.js';
 import type { SearchSettings } from './optimisers/search.js';
+import type { SamplerSettings } from './samplers/smc.js';
+
+export interface SamplingOptions {
+  /** Samples the whole posterior too. */
+  readonly posterior?: boolean;
+  /** In place of the config's `sampler.particles`. */
+  readonly particles?: number;
+}
 
 export interface PlanOptions extends Monitoring {
   /** In place of the config's seed. */
@@ -35,6 +44,8 @@ export interface EstimationPlan {
   readonly problem: Problem;
   readonly seed: number | string;
   readonly searches: readonly SearchSettings[];
+  /** Present where the posterior is to be sampled. */
+  readonly sampler?: SamplerSettings;
   readonly comparisons: readonly { readonly name: string; readonly values: Vector }[];
   readonly dating: DatingPlan;
   /** The files that were read, which no output may replace. */
@@ -125,7 +136,7 @@ function listSearches({ settings }: Config, seed: number | string, count: number
 /** Reads a config, given as a path, a bundled name, an object or a .mod file, with its model and its data. */
 export async function planEstimation(
   source: string | EstimationConfig,
-  options: PlanOptions = {},
+  options: PlanOptions & SamplingOptions = {},
 ): Promise<EstimationPlan> {
   const written = readConfig(source);
   const named = loadModel(findModel(written.settings.model, written.folder), written.placeOf(['model']));
@@ -136,6 +147,9 @@ export async function planEstimation(
     throw new InputError(`seed: expected a whole number or a word, but found ${quote(String(seed))}.`);
   }
   const parameters = readParameters(config);
+  const { posterior, particles } = options;
+  if (particles !== undefined && !posterior) throw new InputError('particles: this needs "posterior: true".');
+  const sampler = posterior ? readSampler(config, parameters, { seed, particles }) : undefined;
   const exposed = withFixedSolver(readModel(config, own), parameters);
   const { model } = exposed;
   const orderings = readOrderings(config, parameters);
@@ -166,6 +180,7 @@ export async function planEstimation(
     },
     seed,
     searches: listSearches(config, seed, parameters.length),
+    sampler,
     comparisons,
     dating: planDating(cut.config, model, table, sample),
     inputs: [config.file ?? [], table.file ?? [], model.recipe.files.map(({ path }) => path)].flat(),

@@ -1,5 +1,6 @@
 // A finished estimation, as plain data: all that its report needs, and none of the data.
 import type { EngineInfo, Smoother } from '../kernels/engine.js';
+import type { SampledPosterior } from './posterior-result.js';
 import type { PriorFamily } from './priors/priors.js';
 import type { Tally } from './rejections.js';
 
@@ -110,6 +111,8 @@ export interface EstimationResult extends Fit {
   readonly modes: readonly Peak[];
   readonly comparisons: readonly Comparison[];
   readonly regimes: RegimeDating;
+  /** Present where it was sampled. */
+  readonly posterior?: SampledPosterior;
   readonly warnings: readonly string[];
   readonly notes: readonly string[];
 }

@@ -24,7 +24,7 @@ export interface SearchOptions extends Monitoring {
   readonly folder?: string;
   readonly threads: number;
   /** Told how many draws were saved by an earlier run, and are not made again. */
-  readonly onResume?: (draws: number) => void;
+  readonly onResume?: (draws: number, of: 'searches' | 'sampler') => void;
 }
 
 function renameKeys(state: SearchState, pairs: readonly (readonly string[])[]): SearchState {
@@ -38,11 +38,11 @@ function resume(
   { folder, onWarning, onResume }: SearchOptions,
 ): (SearchState | undefined)[] {
   const keys = Object.entries(STORED).map((pair) => pair.toReversed());
-  const stored = paths.map((path) => loadCheckpoint(path, onWarning));
+  const stored = paths.map((path) => loadCheckpoint<SearchState>(path, 'that search', onWarning));
   const saved = stored.map((one) => one && renameKeys(one, keys));
   const draws = saved.reduce((sum, state) => sum + (state?.tally.draws ?? 0), 0);
-  if (draws > 0) onResume?.(draws);
-  else if (folder !== undefined && hasCheckpoints(folder)) {
+  if (draws > 0) onResume?.(draws, 'searches');
+  else if (folder !== undefined && hasCheckpoints(folder, 'search')) {
     onWarning?.(
       `the searches saved in ${folder} do not fit this config, model, data or engine. New ones begin.`,
     );

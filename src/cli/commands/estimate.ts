@@ -1,6 +1,6 @@
 import type { Command } from '../command.js';
 import { drawOptions } from '../experiments/options.js';
-import { engineOptions, pathOption } from '../options.js';
+import { engineOptions, pathOption, wholeNumberOption } from '../options.js';
 
 export const estimateCommand: Command = (parser, terminal) =>
   parser.command(
@@ -15,6 +15,14 @@ export const estimateCommand: Command = (parser, terminal) =>
             'An estimation config, a .mod file with its estimation, or a bundled config such as paper/us-estimation',
         })
         .options({
+          posterior: {
+            type: 'boolean',
+            describe: 'Also sample the whole posterior, and find the marginal likelihood',
+          },
+          particles: wholeNumberOption(
+            'particles',
+            "Of each of the sampler's runs (default: the config's, or 2500)",
+          ),
           data: pathOption(
             'data',
             'folder',
@@ -28,7 +36,9 @@ export const estimateCommand: Command = (parser, terminal) =>
           ),
           ...engineOptions,
         })
+        .implies('particles', 'posterior')
         .example('$0 estimate estimation.yaml --out estimates', 'a report, and a model file to filter with')
+        .example('$0 estimate estimation.yaml --posterior', "intervals, each mode's mass, and draws.csv")
         .example('$0 estimate fs2000.mod', "with the file's own priors, data and options")
         .example('$0 estimate paper/us-regimes --data downloads', "the paper's figure of US regimes"),
     async (options) => {

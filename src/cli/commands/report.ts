@@ -2,12 +2,22 @@ import type { Command } from '../command.js';
 
 export const reportCommand: Command = (parser, terminal) =>
   parser.command(
-    'report <folder>',
-    'Print the tables of finished results and draw their reports again, without computing',
+    'report <folder> [others..]',
+    "Draw finished results' reports again, or compare estimations' marginal likelihoods",
     (command) =>
       command
-        .positional('folder', { type: 'string', demandOption: true, describe: 'What "run" or "merge" wrote' })
-        .example('$0 report runs/filters', 'redraws report.html, report.md and tables.tex'),
+        .positional('folder', {
+          type: 'string',
+          demandOption: true,
+          describe: 'What "run", "merge" or "estimate --posterior" wrote',
+        })
+        .positional('others', {
+          type: 'string',
+          array: true,
+          describe: 'More estimations, to set beside the first',
+        })
+        .example('$0 report runs/filters', 'redraws report.html, report.md and tables.tex')
+        .example('$0 report runs/switching runs/constant', 'is the switching worth having?'),
     async (options) => {
       const { handleReport } = await import('../handlers/report.js');
       await handleReport(options, terminal);

@@ -5,19 +5,26 @@ import { reportFiles } from '../../runtime/files/ownership.js';
 import { counted } from '../../runtime/names.js';
 import { defaultThreads } from '../../runtime/threads.js';
 import { runEstimation } from '../../estimation/estimate.js';
-import { checkFolder } from '../../estimation/export.js';
+import { checkFolder, DRAWS_FILE } from '../../estimation/export.js';
 import { MODEL_FILE } from '../../estimation/model-file.js';
-import { planEstimation, type EstimationPlan, type PlanOptions } from '../../estimation/plan.js';
+import {
+  planEstimation,
+  type EstimationPlan,
+  type PlanOptions,
+  type SamplingOptions,
+} from '../../estimation/plan.js';
 import { forOneSeries } from '../../kernels/selection/choose.js';
 import type { Engine, EngineOptions } from '../../kernels/engine.js';
 import { estimationDocument } from '../../reports/builders/estimation-report.js';
+import { POSTERIOR_FIGURES } from '../../reports/builders/posterior-report.js';
 import { writeDocument } from '../../reports/write.js';
 import { note } from '../model-file.js';
 import { warn, withEngine, withProgress } from '../monitor.js';
 import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';
 
-export interface EstimateArguments extends Pick<PlanOptions, 'seed' | 'data'>, EngineOptions {
+export interface EstimateArguments
+  extends Pick<PlanOptions, 'seed' | 'data'>, SamplingOptions, EngineOptions {
   readonly config: string;
   readonly out?: string;
 }
@@ -27,24 +34,26 @@ async function estimateInto(
   { folder, engine, threads }: { folder: string; engine: Engine; threads: number },
   terminal: Terminal,
 ): Promise<void> {
-  const onResume = (draws: number): void => {
-    terminal.stderr.write(`Resuming after ${counted(draws, 'draw')} saved in ${folder}.\n`);
+  const onResume = (draws: number, of: 'searches' | 'sampler'): void => {
+    const what = plan.sampler ? ` the ${of}` : '';
+    terminal.stderr.write(`Resuming${what} after ${counted(draws, 'draw')} saved in ${folder}.\n`);
   };
   const result = await withProgress(terminal, (monitoring) =>
     runEstimation(plan, engine, { ...monitoring, folder, threads, onResume }),
   );
   printDocument(estimationDocument(result, { figures: false }), terminal);
   await writeDocument(estimationDocument(result), folder);
-  terminal.stderr.write(`Wrote ${join(folder, 'report.html')} and ${join(folder, MODEL_FILE)}.\n`);
+  const other = join(folder, result.posterior ? DRAWS_FILE : MODEL_FILE);
+  terminal.stderr.write(`Wrote ${join(folder, 'report.html')} and ${other}.\n`);
 }
 
 export async function handleEstimate(options: EstimateArguments, terminal: Terminal): Promise<void> {
-  const { config, seed, data, threads = defaultThreads() } = options;
+  const { config, seed, data, posterior, particles, threads = defaultThreads() } = options;
   const { signal } = terminal;
   const onWarning = (message: string): void => warn(terminal, message);
-  const plan = await planEstimation(config, { seed, data, signal, onWarning });
+  const plan = await planEstimation(config, { seed, data, posterior, particles, signal, onWarning });
   const folder = options.out ?? join('runs', plan.config.name);
-  checkFolder(folder, plan, reportFiles([{ id: 'regimes' }]));
+  checkFolder(folder, plan, reportFiles([{ id: 'regimes' }, ...(posterior ? POSTERIOR_FIGURES : [])]));
   for (const message of plan.notes) note(terminal, message);
 
   try {
@@ -53,6 +62,8 @@ export async function handleEstimate(options: EstimateArguments, terminal: Termi
     );
   } catch (error) {
     if (!(error instanceof CancelledError)) throw error;
-    throw new CancelledError('Interrupted. The same command resumes where the searches stopped.');
+    throw new CancelledError(
+      `Interrupted. The same command resumes where ${posterior ? 'it' : 'the searches'} stopped.`,
+    );
   }
 }

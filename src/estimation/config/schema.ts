@@ -10,6 +10,7 @@ export const MAX_SEARCHES = 100;
 export const MAX_SOURCES = 2000;
 export const MAX_CYCLES = 1_000_000;
 export const MAX_WINDOWS = 20;
+export const [MIN_PARTICLES, MAX_PARTICLES] = [100, 200_000];
 
 const text = z.string().min(1);
 const name = z.union([text, z.number()]).transform(String);
@@ -44,6 +45,17 @@ const search = z.strictObject({
     .optional()
     .describe('Failed moves before a source is abandoned. Default: sources × parameters.'),
   polish: z.int().min(0).max(MAX_CYCLES).default(500).describe('The most quasi-Newton steps.'),
+});
+
+const sampler = z.strictObject({
+  runs: z.int().min(4).max(100).default(4).describe('Independent runs, which give the standard errors.'),
+  particles: z
+    .int()
+    .min(MIN_PARTICLES)
+    .max(MAX_PARTICLES)
+    .default(2500)
+    .describe('Of each run, in each stage.'),
+  steps: z.int().min(2).max(10_000).default(25).describe('The particles that each resampled one becomes.'),
 });
 
 const window = z.strictObject({
@@ -86,6 +98,7 @@ export const estimationSchema = z
     orderings: z.array(text).default([]).describe('Each like "gamma_hawkish > gamma_dovish".'),
     seed: z.union([z.int(), text]).default(1),
     search: search.prefault({}),
+    sampler: sampler.prefault({}).describe('How --posterior samples.'),
     compare: namedMap(namedMap(z.number()).nullable())
       .optional()
       .describe("Name: other values to show beside the estimates. Those left out are the model's own."),

@@ -13,7 +13,8 @@ import { formatFixed } from '../document/numbers.js';
 
 const MOST_SPELLS = 30;
 
-const spanOf = ({ periods }: RegimeWindow): string => `${periods[0]} to ${periods.at(-1)}`;
+export const spanOf = ({ periods }: Pick<RegimeWindow, 'periods'>): string =>
+  `${periods[0]} to ${periods.at(-1)}`;
 
 /** By its values where values are compared, and by its filter where filters are. */
 function lineName({ filter, comparison }: RegimeLine, { windows }: EstimationResult['regimes']): string {
@@ -85,15 +86,19 @@ function windowTable({ regimes }: EstimationResult, window: RegimeWindow): Table
   };
 }
 
+export function describeSpells(probabilities: readonly number[], periods: readonly string[]): string {
+  const spells = findSpells(probabilities);
+  const listed = spells.slice(0, MOST_SPELLS).map((spell) => spellName(spell, periods));
+  const more = spells.length > MOST_SPELLS ? `, and ${spells.length - MOST_SPELLS} more times` : '';
+  return spells.length > 0 ? `above 0.5 in ${listed.join(', ')}${more}` : 'never above 0.5';
+}
+
 /** For the window's first filter only: the table shows how far the others are from it. */
 function dates({ regimes }: EstimationResult, { lines, periods }: RegimeWindow): Paragraph[] {
   const dated = lines.filter(({ filter }) => filter === lines[0].filter);
   return regimes.shown.flatMap(({ chain, regime }, index) =>
     dated.map((line): Paragraph => {
-      const spells = findSpells(line.probabilities[index]);
-      const listed = spells.slice(0, MOST_SPELLS).map((spell) => spellName(spell, periods));
-      const more = spells.length > MOST_SPELLS ? `, and ${spells.length - MOST_SPELLS} more times` : '';
-      const when = spells.length > 0 ? `above 0.5 in ${listed.join(', ')}${more}` : 'never above 0.5';
+      const when = describeSpells(line.probabilities[index], periods);
       const which = lines.length > 1 ? ` [${lineName(line, regimes)}]` : '';
       return paragraph(`${chain}: ${regime}${which} is ${when}.`);
     }),
@@ -104,7 +109,7 @@ export function regimeBlocks(result: EstimationResult, figures: boolean): Block[
   const { shown, windows } = result.regimes;
   if (shown.length === 0) return [];
   return [
-    { kind: 'heading', text: 'Regimes' },
+    { kind: 'heading', text: result.posterior ? 'Regimes at the mode' : 'Regimes' },
     ...(figures ? [regimeFigure(result)] : []),
     ...windows.flatMap((window) => [windowTable(result, window), ...dates(result, window)]),
   ];

@@ -3,13 +3,24 @@ import type { EstimationResult } from '../../estimation/result.js';
 import { paragraph, type Block, type Document } from '../document/document.js';
 import { regimeBlocks } from './estimation-regimes.js';
 import { estimatesTable, fitTable, modesTable, searchesTable } from './estimation-tables.js';
+import { posteriorBlocks } from './posterior-report.js';
 import { formatFixed } from '../document/numbers.js';
 
-function overview({ method, model, filter, sample, parameters, logLikelihood }: EstimationResult): string {
+function overview({
+  method,
+  model,
+  filter,
+  sample,
+  parameters,
+  logLikelihood,
+  posterior,
+}: EstimationResult): string {
   const skipped = sample.skip > 0 ? `, of which the likelihood leaves out the first ${sample.skip}` : '';
   const data = `${filter} on ${sample.from} to ${sample.to} (${counted(sample.length, 'period')}${skipped})`;
   const fit = `Log-likelihood: ${formatFixed(logLikelihood, 6)}.`;
   if (method === 'none') return `${model} as it stands, with ${data}. ${fit}`;
+  if (posterior)
+    return `The posterior of ${counted(parameters.length, 'parameter')} of ${model}, with ${data}.`;
   const aim = method === 'posterior-mode' ? 'The posterior mode' : 'The maximum likelihood';
   return `${aim} of ${counted(parameters.length, 'parameter')} of ${model}, with ${data}. ${fit}`;
 }
@@ -38,6 +49,7 @@ export function estimationDocument(
     ...(description ? [paragraph(description)] : []),
     paragraph(overview(result)),
     ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
+    ...(result.posterior ? posteriorBlocks(result, result.posterior, figures) : []),
     ...estimateBlocks(result),
     ...regimeBlocks(result, figures),
     ...(notes.length > 0 ? [{ kind: 'heading', text: 'Notes' } as const, ...notes.map(paragraph)] : []),

@@ -10,7 +10,7 @@ import type {
 import type { Column, Table, TableCell } from '../document/document.js';
 import { estimateCell, formatFixed, formatSignificant } from '../document/numbers.js';
 
-const MOST_MODES = 6;
+export const MOST_MODES = 6;
 /** A compared value is marked beyond this many standard errors from the estimate. */
 const FAR = 2;
 
@@ -25,7 +25,7 @@ const DOUBTS: Record<Doubt, { mark: string; meaning: string }> = {
   'not-identified': { mark: '?', meaning: 'not identified here, since the fit does not fall as it moves' },
 };
 
-const left = (label: string): Column => ({ label, align: 'left' });
+export const left = (label: string): Column => ({ label, align: 'left' });
 const logDensityCell = (value: number | undefined): TableCell => ({ text: formatFixed(value ?? NaN, 3) });
 const countCell = (count: number = 0): TableCell => ({ text: count.toLocaleString('en') });
 const short = (value: number): string => String(Number(value.toPrecision(6)));
@@ -47,7 +47,7 @@ function doubtNotes(estimates: readonly ParameterEstimate[]): string[] {
   return notes.length > 0 ? [`${notes.join(' ')} A parameter with such a mark has no standard error.`] : [];
 }
 
-function priorText({ prior }: ParameterSummary): string {
+export function priorText({ prior }: ParameterSummary): string {
   if (!prior || prior.family === 'uniform') return 'uniform';
   return `${prior.family}(${short(prior.mean)}, ${prior.sd === null ? 'inf' : short(prior.sd)})`;
 }

@@ -35,6 +35,9 @@ const ACCOMPANYING = new Map([
   ['likelihood.csv', /^period,contribution,skipped\n/],
   ['estimates.csv', /^parameter,estimate,standard_error,doubt\n/],
   ['regimes.csv', /^window,comparison,filter,chain,regime,period,probability\n/],
+  ['draws.csv', /^.*,run\n[-\d]/],
+  ['posterior-regimes.csv', /^window,chain,regime,period,probability,mcse\n/],
+  ['posterior-states.csv', /^window,state,period,mean,sd,mcse\n/],
   ['estimated-model.yaml', /^# .*\n# .* gives a log-likelihood of /],
   ['report.html', /^<!doctype html>\n<html lang="en-GB">\n[^]*Content-Security-Policy[^]*<\/html>\n$/],
   [

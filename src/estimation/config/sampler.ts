@@ -1,0 +1,51 @@
+// Whether a config's posterior can be sampled, and by how large a population.
+import { InputError } from '../../runtime/errors.js';
+import { quote } from '../../runtime/names.js';
+import { withCommas } from '../../runtime/sizes.js';
+import type { EstimatedParameter } from '../parameters.js';
+import { IMPORTANCE_DRAWS, type SamplerSettings } from '../samplers/smc.js';
+import type { Config } from './read.js';
+import { MAX_PARTICLES, MIN_PARTICLES } from './schema.js';
+
+/** Numbers that the runs hold at their end, all of which go into one checkpoint. */
+const MAX_HELD = 12_000_000;
+const FEWEST_RESAMPLED = 10;
+
+function checkPriors(config: Config, parameters: readonly EstimatedParameter[]): void {
+  if (parameters.length === 0)
+    config.refuse(['estimate'], 'nothing is estimated, so there is no posterior to sample.');
+  const bare = parameters.find(({ prior }) => !prior);
+  if (!bare) return;
+  config.refuse(
+    ['estimate'],
+    `a posterior needs a prior for every parameter, and ${quote(bare.name)} has none. For a flat one, give ` +
+      '"prior: uniform" with "lower" and "upper". The marginal likelihood depends on how wide that range is.',
+  );
+}
+
+export function readSampler(
+  config: Config,
+  parameters: readonly EstimatedParameter[],
+  { seed, particles = config.settings.sampler.particles }: { seed: number | string; particles?: number },
+): SamplerSettings {
+  checkPriors(config, parameters);
+  if (!Number.isInteger(particles) || particles < MIN_PARTICLES || particles > MAX_PARTICLES) {
+    const range = `from ${MIN_PARTICLES} to ${withCommas(MAX_PARTICLES)}`;
+    throw new InputError(
+      `particles: expected a whole number ${range}, but found ${quote(String(particles))}.`,
+    );
+  }
+  const { runs, steps } = config.settings.sampler;
+  const most = Math.floor(MAX_HELD / (runs * (1 + IMPORTANCE_DRAWS) * (parameters.length + 2)));
+  if (particles > most) {
+    const reason = `with these parameters, ${runs} runs can hold ${withCommas(most)} particles each, not ${withCommas(particles)}.`;
+    config.refuse(['sampler'], reason);
+  }
+  if (particles < FEWEST_RESAMPLED * steps) {
+    config.refuse(
+      ['sampler'],
+      `${steps} steps need at least ${FEWEST_RESAMPLED * steps} particles, not ${particles}.`,
+    );
+  }
+  return { seed, runs, particles, steps };
+}
