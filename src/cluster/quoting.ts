@@ -1,6 +1,6 @@
 import { InputError } from '../runtime/errors.js';
 import { quote } from '../runtime/names.js';
-import { runsOf } from '../runtime/runs.js';
+import { runsOf } from '../runtime/consecutive.js';
 
 const PLAIN = /^[\w@%+=:,./-]+$/;
 

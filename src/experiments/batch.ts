@@ -10,7 +10,7 @@ export interface Failure {
 }
 
 /** What is kept of a range of samples. */
-export interface Batch extends Range {
+export interface BatchScores extends Range {
   /** [sample][measure]. Where a pass failed on a sample, all its measures are NaN. */
   readonly values: Float64Array;
   /** [pass]: the first few. */
@@ -20,7 +20,7 @@ export interface Batch extends Range {
 }
 
 /** The part of a batch that lies in the range. */
-export function clipBatch(batch: Batch, { from, to }: Range): Batch {
+export function clipBatch(batch: BatchScores, { from, to }: Range): BatchScores {
   const width = batch.values.length / (batch.to - batch.from);
   return {
     ...batch,

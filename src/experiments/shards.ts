@@ -7,7 +7,7 @@ import { counted, quote } from '../runtime/names.js';
 import { seal, unseal } from '../runtime/config/stored.js';
 import type { Engine } from '../kernels/engine.js';
 import type { Precision } from '../kernels/precision.js';
-import { clipBatch, describeRange, type Batch } from './batch.js';
+import { clipBatch, describeRange, type BatchScores } from './batch.js';
 import { computePaths } from './computing/paths.js';
 import { computeBatches, type ComputeOptions } from './computing/pipeline.js';
 import type { Design, Range } from './design.js';
@@ -78,7 +78,7 @@ export function refuseOtherShard(folder: string, shard: Shard | undefined): void
 export async function* readShardBatches(
   folder: string,
   { shard, manifest }: ShardRecord,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<BatchScores> {
   const store = new BatchStore(folder, manifest.fingerprint, manifest.engine, manifest.precision);
   for (const piece of coverRange(shardRange(shard, manifest.samples), await store.list())) {
     if (!piece.saved) {

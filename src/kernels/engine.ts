@@ -1,5 +1,5 @@
 import type { PrecisionLoss } from '../system/simulation/precision.js';
-import type { Source } from '../system/simulation/source.js';
+import type { SampleSource } from '../system/simulation/source.js';
 import type { SwitchingSystem } from '../system/system.js';
 import type { Filter } from './filters/filters.js';
 import type { Precision } from './precision.js';
@@ -130,7 +130,7 @@ export interface SweepPass extends Pick<FilterTask, 'filter' | 'length' | 'estim
 
 /** Several passes over the same samples, which are drawn from their numbers. */
 export interface SweepTask {
-  readonly source: Source;
+  readonly source: SampleSource;
   /** The number of the first sample, from 0. */
   readonly first: number;
   readonly samples: number;

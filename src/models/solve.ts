@@ -21,7 +21,7 @@ import {
 } from '../system/stationary/stability.js';
 import { restingPoints } from '../system/steady-state.js';
 import type { Dynamics, Structure } from './regimes/structure.js';
-import { solveChains, type RegimeLayout } from './regimes/switching.js';
+import { solveChains, type JointRegimes } from './regimes/switching.js';
 import { levelsOf } from '../system/logs.js';
 import type { RegimeMatrices, SwitchingSystem } from '../system/system.js';
 import { withTrends } from '../system/trends.js';
@@ -31,7 +31,7 @@ import { startInLogs } from './log-variables.js';
 export interface PreparedModel {
   readonly specification: Specification;
   readonly structure: Structure;
-  readonly layout: RegimeLayout;
+  readonly layout: JointRegimes;
   /** The regressors, and the parameters that depend on them. */
   readonly varying: ReadonlySet<string>;
   readonly solver?: FixedSolver;

@@ -89,7 +89,7 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
       if (!Number.isFinite(value)) {
         throw new InputError(`the parameter ${quote(name)} must be a finite number, not ${String(value)}.`);
       }
-      const chain = vocabulary.eclipsed.get(name);
+      const chain = vocabulary.replacedByChain.get(name);
       if (chain !== undefined && value !== values.get(name)) {
         const cure = "Give each regime's value a parameter of its own, and change that.";
         throw new InputError(

@@ -13,7 +13,7 @@ import { loadPath, type RegimePath } from '../regime-paths/path.js';
 import { explainData } from './drivers.js';
 import { checkOrder } from './order-check.js';
 import { runPass } from './passes.js';
-import { planFiltering, type FilterPlan, type Pass } from './plan.js';
+import { planFiltering, type FilterPlan, type DataPass } from './plan.js';
 import { toEstimate, type FilterResult, type Forecast } from '../result.js';
 import type { FilterSettings } from './settings.js';
 
@@ -23,11 +23,11 @@ export interface FilterOptions extends FilterSettings, Monitoring, EngineChoice 
   readonly regimes?: RegimePath;
 }
 
-const logsIn = ({ task }: Pass): boolean[] => areLogs(task.systems[0], task.states);
+const logsIn = ({ task }: DataPass): boolean[] => areLogs(task.systems[0], task.states);
 
 async function runForecast(
   plan: FilterPlan,
-  pass: Pass,
+  pass: DataPass,
   engine: Engine,
   signal?: AbortSignal,
 ): Promise<Forecast> {

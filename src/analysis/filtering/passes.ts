@@ -2,12 +2,12 @@ import { ComputationError, throwIfCancelled } from '../../runtime/errors.js';
 import { placeOfTable } from '../../data/table.js';
 import type { Engine, FilterOutput } from '../../kernels/engine.js';
 import { describeFailure } from '../../kernels/failures.js';
-import type { FilterPlan, Pass } from './plan.js';
+import type { FilterPlan, DataPass } from './plan.js';
 
 /** Runs one pass, and turns a failure into a message that names its place in the data. */
 export async function runPass(
   plan: FilterPlan,
-  { data, task }: Pass,
+  { data, task }: DataPass,
   engine: Engine,
   signal?: AbortSignal,
 ): Promise<FilterOutput> {

@@ -24,7 +24,7 @@ const MOST_OTHER_PARTS = 5;
 const SIZE_CURE = 'Report fewer states with --states, or fewer periods with --from and --to.';
 
 /** One pass of an engine over the data. */
-export interface Pass {
+export interface DataPass {
   readonly data: PreparedData;
   readonly task: FilterTask;
 }
@@ -41,8 +41,8 @@ export interface FilterPlan {
   readonly solution: Solution;
   readonly frame: PathFrame;
   readonly imposed?: Imposed;
-  readonly filtering: Pass;
-  readonly forecasting?: Pass;
+  readonly filtering: DataPass;
+  readonly forecasting?: DataPass;
 }
 
 function checkLength(model: Model, { states, forecast, skip }: CheckedSettings, table: DataTable): void {
@@ -86,7 +86,7 @@ function passOver(
   data: PreparedData,
   system: SwitchingSystem,
   wishes: Pick<FilterTask, 'filter' | 'skip' | 'estimates' | 'states'>,
-): Pass {
+): DataPass {
   const { length, observations } = data;
   const task = { ...wishes, systems: [system], samples: 1, length, observations, variances: true };
   checkTask(task);
@@ -98,7 +98,7 @@ function forecastPass(
   data: PreparedData,
   system: SwitchingSystem,
   { filter, states }: FilterTask,
-): Pass {
+): DataPass {
   const copies = model.observables.map((_, index) => system.states.length + index);
   const wishes = { filter, estimates: ['predicted' as const], states: [...states, ...copies] };
   return passOver(data, withObservablesAsStates(system), wishes);

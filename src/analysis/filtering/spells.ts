@@ -1,4 +1,4 @@
-import { runsWhere, type Run } from '../../runtime/runs.js';
+import { runsWhere, type Run } from '../../runtime/consecutive.js';
 
 /** Consecutive periods, by the indices of the first and the last. */
 export type Spell = Run;

@@ -2,7 +2,7 @@ import { throwIfCancelled } from '../../runtime/errors.js';
 import { allFinished, createLimiter } from '../../runtime/limiter.js';
 import type { Engine, PassOutput, SweepTask } from '../../kernels/engine.js';
 import { sweep } from '../../kernels/sweeps/host.js';
-import type { Batch } from '../batch.js';
+import type { BatchScores } from '../batch.js';
 import type { Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
 import { BATCHES_AT_ONCE, SAMPLES_A_THREAD, splitRange } from './batch-size.js';
@@ -43,7 +43,7 @@ export class BatchComputer {
     this.scorers = createScorers(plan);
   }
 
-  async compute(range: Range): Promise<Batch> {
+  async compute(range: Range): Promise<BatchScores> {
     const scores = this.scorers.map((scorer) => this.context.memo?.recall(scorer, range));
     for (const { index } of this.scorers) if (scores[index]) this.report(index, range.to - range.from);
 
@@ -65,7 +65,7 @@ export class BatchComputer {
   }
 
   /** Each pass against the clock. Nothing else may be running. */
-  async computeTimed(range: Range): Promise<Batch> {
+  async computeTimed(range: Range): Promise<BatchScores> {
     const scores: PassScores[] = [];
     const seconds: number[] = [];
     for (const group of groupPasses(this.scorers)) {
@@ -103,7 +103,7 @@ export class BatchComputer {
     this.context.onWork(this.plan.passes[pass].cost * samples);
   }
 
-  private assemble({ from, to }: Range, scores: readonly PassScores[]): Batch {
+  private assemble({ from, to }: Range, scores: readonly PassScores[]): BatchScores {
     const width = this.plan.design.measures.length;
     const values = new Float64Array((to - from) * width);
     for (const { index, positions } of this.scorers) {

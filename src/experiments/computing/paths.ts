@@ -1,4 +1,4 @@
-import { runsWhere } from '../../runtime/runs.js';
+import { runsWhere } from '../../runtime/consecutive.js';
 import type { Engine } from '../../kernels/engine.js';
 import { describePass } from '../cell-key.js';
 import type { PathsDesign } from '../design.js';

@@ -1,7 +1,7 @@
 import { throwIfCancelled } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import type { Engine } from '../../kernels/engine.js';
-import { clipBatch, type Batch } from '../batch.js';
+import { clipBatch, type BatchScores } from '../batch.js';
 import { needsTiming, type Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
 import { coverRange, type BatchStore } from '../storage/batches.js';
@@ -52,7 +52,7 @@ export async function computeBatches(
   plan: Plan,
   engine: Engine,
   range: Range,
-  take: (batch: Batch) => void,
+  take: (batch: BatchScores) => void,
   options: ComputeOptions,
 ): Promise<number> {
   const { store, memo, onProgress } = options;
@@ -79,14 +79,14 @@ export async function computeBatches(
   const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
   const computer = new BatchComputer(plan, { engine, memo, signal, onWork });
 
-  async function perform({ from, to, saved, timed }: Step): Promise<Batch> {
+  async function perform({ from, to, saved, timed }: Step): Promise<BatchScores> {
     if (saved) return clipBatch(await store!.read(saved), { from, to });
     const batch = await (timed ? computer.computeTimed({ from, to }) : computer.compute({ from, to }));
     await store?.write(batch);
     return batch;
   }
 
-  const running: Promise<Batch>[] = [];
+  const running: Promise<BatchScores>[] = [];
   async function takeUntil(left: number): Promise<void> {
     while (running.length > left) take(await running.shift()!);
   }

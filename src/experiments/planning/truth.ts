@@ -4,7 +4,7 @@ import { quote } from '../../runtime/names.js';
 import { MEGABYTE } from '../../runtime/sizes.js';
 import type { Model, Solution } from '../../models/model.js';
 import { createSimulator } from '../../system/simulation/simulate.js';
-import { sampleBytes, type Source } from '../../system/simulation/source.js';
+import { sampleBytes, type SampleSource } from '../../system/simulation/source.js';
 import type { Config } from '../config/read.js';
 import type { Magnitude } from '../design.js';
 import { MAX_SAMPLE_MEGABYTES } from '../limits.js';
@@ -23,7 +23,7 @@ export interface ScoredState {
 export interface Calibration {
   readonly name: string;
   /** As long as the longest of the config's lengths. */
-  readonly source: Source;
+  readonly source: SampleSource;
   /** In the order of `source.states`. */
   readonly states: readonly ScoredState[];
   readonly chains: readonly string[];
@@ -45,7 +45,7 @@ function steadyStateScale(config: Config, { system, steadyState }: Solution, sta
   );
 }
 
-function magnitudes({ system, states, seed, burnIn }: Source): Magnitude[] {
+function magnitudes({ system, states, seed, burnIn }: SampleSource): Magnitude[] {
   const periods = PERIODS_FOR_MAGNITUDE;
   const simulate = createSimulator(system, { states });
   const paths = simulate({ seed, sample: 0, length: periods, burnIn: Math.min(burnIn, 1000) }).states;

@@ -1,4 +1,4 @@
-import { FAILURES_DESCRIBED, type Batch, type Failure } from '../batch.js';
+import { FAILURES_DESCRIBED, type BatchScores, type Failure } from '../batch.js';
 import type { Design } from '../design.js';
 import { Moments, PairedMoments } from './moments.js';
 
@@ -36,7 +36,7 @@ export class Tally {
     }
   }
 
-  add({ from, to, values, failures, seconds }: Batch): void {
+  add({ from, to, values, failures, seconds }: BatchScores): void {
     if (from !== this.samples) throw new Error(`Sample ${from} came where ${this.samples} was due.`);
     const width = this.moments.length;
     this.moments.forEach((moments, measure) => {

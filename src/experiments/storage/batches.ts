@@ -6,7 +6,7 @@ import { removeIfEmpty, removeOutputs, writeOutputs } from '../../runtime/files/
 import { checksum } from '../../runtime/fingerprint.js';
 import { DamagedFileError, FORMAT_VERSION, parseStored } from '../../runtime/config/stored.js';
 import { defaultPrecision, type Precision } from '../../kernels/precision.js';
-import { describeRange, type Batch } from '../batch.js';
+import { describeRange, type BatchScores } from '../batch.js';
 import type { Range } from '../design.js';
 
 // A batch file is a line of JSON, then the values as little-endian float64, then the SHA-256 of both in hex.
@@ -92,7 +92,7 @@ export class BatchStore {
     return sound;
   }
 
-  async read(range: Range): Promise<Batch> {
+  async read(range: Range): Promise<BatchScores> {
     const file = this.fileOf(range);
     const bytes = await readFile(file).catch((error: unknown) => {
       throw new InputError(`cannot read ${file}: ${systemReason(error)}.`);
@@ -102,13 +102,13 @@ export class BatchStore {
 
     const headerEnd = body.indexOf('\n');
     const header = parseStored(body.subarray(0, headerEnd).toString(), file);
-    const { key, from, to, failures, seconds } = header as unknown as Batch & { key: string };
+    const { key, from, to, failures, seconds } = header as unknown as BatchScores & { key: string };
     if (key !== this.key || from !== range.from || to !== range.to) throw new DamagedFileError(file);
     const values = new Float64Array(new Uint8Array(body.subarray(headerEnd + 1)).buffer);
     return { from, to, values, failures, seconds };
   }
 
-  async write({ values, ...rest }: Batch): Promise<void> {
+  async write({ values, ...rest }: BatchScores): Promise<void> {
     const header = JSON.stringify({ formatVersion: FORMAT_VERSION, key: this.key, ...rest });
     const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
     const body = Buffer.concat([Buffer.from(`${header}\n`), bytes]);

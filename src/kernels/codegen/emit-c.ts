@@ -10,10 +10,10 @@ import { isShort, isWorthUnrolling } from './unrolling.js';
  * `gpu`: one work-item for each sample and history. Where a work-group cannot hold them all, each takes several
  * histories. Neighbours read neighbouring samples, so loads coalesce.
  */
-export type WorkItemLayout = 'cpu' | 'gpu';
+export type WorkItemMapping = 'cpu' | 'gpu';
 
 export interface Target {
-  readonly layout: WorkItemLayout;
+  readonly layout: WorkItemMapping;
   readonly lanes: number;
 }
 

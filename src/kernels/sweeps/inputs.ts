@@ -1,6 +1,6 @@
 import { findPrecisionLoss } from '../../system/simulation/precision.js';
 import type { Sample } from '../../system/simulation/simulate.js';
-import type { Source } from '../../system/simulation/source.js';
+import type { SampleSource } from '../../system/simulation/source.js';
 import { chainRegimes } from '../../system/system.js';
 import type { ChainTruth, EngineInfo, FilterTask, PassOutput, SweepPass, Truth } from '../engine.js';
 import { familyOf } from '../filters/filters.js';
@@ -39,7 +39,7 @@ export class Inputs {
   private readonly latest = new Map<string, { readonly shape: string; readonly array: unknown }>();
 
   constructor(
-    private readonly source: Source,
+    private readonly source: SampleSource,
     private readonly samples: readonly Sample[],
   ) {}
 

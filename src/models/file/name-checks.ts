@@ -13,7 +13,7 @@ export interface Vocabulary {
   /** The regressors, and the parameters that depend on them in any regime. */
   readonly varying: ReadonlySet<string>;
   /** Parameter → the chain whose regimes all replace it, so that its own value is never used. */
-  readonly eclipsed: ReadonlyMap<string, string>;
+  readonly replacedByChain: ReadonlyMap<string, string>;
 }
 
 function definitionsOf(layers: readonly Layer[]): [string, Definition][] {
@@ -116,7 +116,7 @@ function dependentsOf(
   return reachable(seeds, (name) => users.get(name) ?? []);
 }
 
-function eclipsedParameters({ chains }: Specification): Map<string, string> {
+function replacedParameters({ chains }: Specification): Map<string, string> {
   const replaces = ({ parameters }: Layer, name: string): boolean =>
     parameters.has(name) && !inputsOf(parameters.get(name)!).includes(name);
   return new Map(
@@ -178,5 +178,5 @@ export function checkNames(
     (name) => switching.has(name),
     (name) => `${quote(name)} differs by regime, so the regimes' probabilities cannot use it.`,
   );
-  return { parameters, varying, eclipsed: eclipsedParameters(specification) };
+  return { parameters, varying, replacedByChain: replacedParameters(specification) };
 }

@@ -5,7 +5,7 @@ import type { Specification } from '../file/specification.js';
 import type { Table } from '../file/tables.js';
 import type { Scope } from './parameters.js';
 import type { Structure } from './structure.js';
-import { chainTransition, type RegimeLayout } from './switching.js';
+import { chainTransition, type JointRegimes } from './switching.js';
 import type { Schedule } from '../../system/system.js';
 
 /** [period]: each regressor's value by its name. Empty for a model without regressors. */
@@ -37,7 +37,7 @@ export function evaluateSchedule(
     structure,
     layout,
     varying,
-  }: { structure: Structure; layout: RegimeLayout; varying: ReadonlySet<string> },
+  }: { structure: Structure; layout: JointRegimes; varying: ReadonlySet<string> },
   scopes: readonly Scope[],
   rows: readonly ReadonlyMap<string, number>[],
   kept: readonly number[],

@@ -23,7 +23,7 @@ import type { Switching } from './structure.js';
 import { chainRegimes } from '../../system/system.js';
 
 /** The joint regimes of a model, some of whose chains may be pinned. */
-export interface RegimeLayout {
+export interface JointRegimes {
   /** Those that still switch. */
   readonly chains: readonly ChainSpecification[];
   readonly names: readonly string[];
@@ -46,7 +46,7 @@ export function layRegimesOut(
   { base, chains: all }: Specification,
   modParameters: ModParameters,
   pins: ReadonlyMap<string, string>,
-): RegimeLayout {
+): JointRegimes {
   const regimeOf = all.map((_, chain) => chainRegimes(all, chain));
   const pinnedAt = all.map(({ name, regimes }) =>
     pins.has(name) ? regimes.indexOf(pins.get(name)!) : undefined,
@@ -100,7 +100,7 @@ function ergodicProbabilities({ transition }: ChainSpecification, Q: Matrix): Ve
 
 function givenProbabilities(
   { initial }: Specification,
-  layout: RegimeLayout,
+  layout: JointRegimes,
   scope: Scope,
 ): Vector | undefined {
   if (!initial?.probabilities) return undefined;
@@ -110,7 +110,7 @@ function givenProbabilities(
   return marginal(rescaled(given), layout.fromFile, layout.names.length);
 }
 
-export function solveChains(specification: Specification, layout: RegimeLayout, scope: Scope): SolvedChains {
+export function solveChains(specification: Specification, layout: JointRegimes, scope: Scope): SolvedChains {
   const { chains } = layout;
   const transitions = chains.map((chain) => chainTransition(chain, scope));
   const given = givenProbabilities(specification, layout, scope);

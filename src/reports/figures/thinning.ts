@@ -1,6 +1,6 @@
 // A plot shows no more than its pixels can, so a long series is cut down to what would be seen.
 
-import { runsWhere } from '../../runtime/runs.js';
+import { runsWhere } from '../../runtime/consecutive.js';
 
 export interface LinePoint {
   readonly x: number;

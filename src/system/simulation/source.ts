@@ -2,7 +2,7 @@ import type { SwitchingSystem } from '../system.js';
 import { createSimulator, type Sample } from './simulate.js';
 
 /** All that drawing a true model's samples takes. */
-export interface Source {
+export interface SampleSource {
   readonly system: SwitchingSystem;
   /** The states to record, by their position in the system. */
   readonly states: readonly number[];
@@ -11,10 +11,10 @@ export interface Source {
   readonly length: number;
 }
 
-const simulators = new WeakMap<Source, (sample: number) => Sample>();
+const simulators = new WeakMap<SampleSource, (sample: number) => Sample>();
 
 /** Draws the source's samples by their number, from 0. */
-export function simulatorOf(source: Source): (sample: number) => Sample {
+export function simulatorOf(source: SampleSource): (sample: number) => Sample {
   if (!simulators.has(source)) {
     const { system, states, seed, length, burnIn } = source;
     const simulate = createSimulator(system, { states });
@@ -23,6 +23,6 @@ export function simulatorOf(source: Source): (sample: number) => Sample {
   return simulators.get(source)!;
 }
 
-export function sampleBytes({ system, states, length }: Source): number {
+export function sampleBytes({ system, states, length }: SampleSource): number {
   return length * (8 * (states.length + system.observables.length) + 2 * (1 + system.chains.length));
 }

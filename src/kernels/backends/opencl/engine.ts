@@ -1,7 +1,7 @@
 import { sum } from '../../../numerics/linear-algebra.js';
 import { createLimiter } from '../../../runtime/limiter.js';
 import { batchedEngine, type BackEnd, type PreparedSweep, type PreparedTask } from '../../batched-engine.js';
-import type { WorkItemLayout } from '../../codegen/emit-c.js';
+import type { WorkItemMapping } from '../../codegen/emit-c.js';
 import type { Engine, EngineInfo, FilterOutput, FilterTask, SweepTask } from '../../engine.js';
 import { readResults, writeInputs, type Inputs } from '../../fused/host/lanes.js';
 import { multiplicationsPerPeriod, planTask, slicePlan, type Plan } from '../../fused/host/plan.js';
@@ -27,7 +27,7 @@ export interface OpenclOptions {
   readonly threads: number;
   readonly precision?: Precision;
   /** Default: the one that suits the device. */
-  readonly layout?: WorkItemLayout;
+  readonly layout?: WorkItemMapping;
   readonly requireGpu?: boolean;
   /** For each pack: a longer tape is recomputed in segments. */
   readonly tapeBytes?: number;

@@ -2,7 +2,7 @@
 import { LRUCache } from 'lru-cache';
 import { throwIfCancelled } from '../../../runtime/errors.js';
 import type { Program } from '../../codegen/builder.js';
-import type { WorkItemLayout } from '../../codegen/emit-c.js';
+import type { WorkItemMapping } from '../../codegen/emit-c.js';
 import type { Memory } from '../../codegen/reals.js';
 import { listLaunches, multiplicationsPerPeriod, type Launch, type Plan } from '../../fused/host/plan.js';
 import { fusedProgram } from '../../fused/recursions/program.js';
@@ -65,7 +65,7 @@ export class Launcher {
   constructor(
     readonly context: Context,
     readonly sizing: Sizing,
-    private readonly layout: WorkItemLayout,
+    private readonly layout: WorkItemMapping,
   ) {}
 
   filterProgram({ shape, settings }: Plan): Launchable {

@@ -1,7 +1,7 @@
 // How much goes into a work-group, a launch and a batch, on each kind of device.
 import { sum } from '../../../numerics/linear-algebra.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
-import type { WorkItemLayout } from '../../codegen/emit-c.js';
+import type { WorkItemMapping } from '../../codegen/emit-c.js';
 import type { Device } from '../../fused/host/plan.js';
 import { memoryBudget } from '../../memory.js';
 import type { Precision } from '../../precision.js';
@@ -39,7 +39,7 @@ const WITH_EARLIER_BUFFERS = 1.5;
 const MOST_PACK_BYTES = 2 ** 32;
 
 export interface SizingOptions {
-  readonly layout: WorkItemLayout;
+  readonly layout: WorkItemMapping;
   readonly precision: Precision;
   /** For a CPU device. */
   readonly threads: number;

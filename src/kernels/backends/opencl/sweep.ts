@@ -48,7 +48,7 @@ export function prepareSweep(
     run: (from, to, take) =>
       inTurn(async () => {
         context.keepAtMost(sizing.spareBeside(packs, needs(atOnce)));
-        const batch = new SweepBatch(launcher, sampler, plan.draws, to - from, task.signal);
+        const batch = new DeviceSweep(launcher, sampler, plan.draws, to - from, task.signal);
         await batch.draw(task.first + from);
         const idle = tabulate(atOnce, (index) => context.queue(index));
         // The costliest first, so that the queues end together.
@@ -92,7 +92,7 @@ function needsOf(
   };
 }
 
-class SweepBatch {
+class DeviceSweep {
   private readonly packs: number;
   private readonly lanes: number;
   /** In buffers of the first queue, which the others only read. */

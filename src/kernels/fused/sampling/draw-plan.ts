@@ -4,7 +4,7 @@ import { HEIGHTS, streamKey, WIDTHS } from '../../../numerics/random.js';
 import { chainSamplers, firstThresholds } from '../../../system/simulation/regime-paths.js';
 import { originOf } from '../../../system/simulation/simulate.js';
 import { layoutOf } from '../../../system/simulation/simulation-step.js';
-import type { Source } from '../../../system/simulation/source.js';
+import type { SampleSource } from '../../../system/simulation/source.js';
 import { startFactor } from '../../../system/simulation/start-draws.js';
 import type { Packs } from '../host/lanes.js';
 import type { Device } from '../host/plan.js';
@@ -21,7 +21,7 @@ export interface DrawPlan {
   readonly sizes: Readonly<Record<SampleMemory, number>>;
   /** The burn-in and the periods. */
   readonly steps: number;
-  readonly seed: Source['seed'];
+  readonly seed: SampleSource['seed'];
   /** [stream] */
   readonly purposes: readonly string[];
 }
@@ -32,7 +32,7 @@ function patternOf(matrices: readonly Matrix[]): string[] {
   );
 }
 
-export function planDraws(source: Source, { lanes, precision }: Device): DrawPlan {
+export function planDraws(source: SampleSource, { lanes, precision }: Device): DrawPlan {
   const { system, length, seed } = source;
   const origin = originOf(system);
   const burnIn = origin.burnIn ? source.burnIn : 0;

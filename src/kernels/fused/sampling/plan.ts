@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { sum } from '../../../numerics/linear-algebra.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
-import type { Source } from '../../../system/simulation/source.js';
+import type { SampleSource } from '../../../system/simulation/source.js';
 import type { SweepPass, SweepTask } from '../../engine.js';
 import { bytesPerPack, multiplicationsPerPeriod, type Device } from '../host/plan.js';
 import { planDraws, type DrawPlan } from './draw-plan.js';
@@ -19,7 +19,7 @@ export interface SweepPlan {
 }
 
 interface Planned {
-  readonly source: Source;
+  readonly source: SampleSource;
   readonly device: string;
   readonly plan: PassPlan;
 }
@@ -41,7 +41,7 @@ export class SweepPlanner {
     return sweepBytesPerPack(plan) <= device.packBytes ? plan : undefined;
   }
 
-  private pass(pass: SweepPass, source: Source, device: Device): PassPlan {
+  private pass(pass: SweepPass, source: SampleSource, device: Device): PassPlan {
     const known = this.planned.get(pass);
     if (known?.source === source && known.device === JSON.stringify(device)) return known.plan;
     const plan = planPass(pass, source.system, device);

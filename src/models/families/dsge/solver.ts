@@ -11,7 +11,7 @@ import { Evaluator, type ParameterMap } from './perturbation/evaluator.js';
 import { expandByRegime, type Expansion, type Regimes } from './perturbation/expansion.js';
 import { sameValues } from './perturbation/lumping.js';
 import { expandAtErgodicMean } from './perturbation/partition.js';
-import { findStructure, recursiveInfluence } from './perturbation/structure.js';
+import { findSparsity, recursiveInfluence } from './perturbation/sparsity.js';
 import { type FirstOrderSolution, type Shape, solveExpansion } from './solution/first-order.js';
 
 export interface DsgeSolution extends FirstOrderSolution {
@@ -48,14 +48,14 @@ export class DsgeSolver {
 
   constructor(private readonly modFile: ModFile) {
     const form = firstOrderForm(modFile);
-    const structure = findStructure(form, recursiveInfluence(blocksOf(modFile, form)));
+    const sparsity = findSparsity(form, recursiveInfluence(blocksOf(modFile, form)));
     this.states = form.variables.slice(0, form.stateCount).map(({ name }) => name);
     this.isLog = form.variables.slice(0, form.stateCount).map(({ isLog }) => isLog);
-    this.laggedStates = this.states.filter((_, state) => structure.laggedIndex[state] >= 0);
+    this.laggedStates = this.states.filter((_, state) => sparsity.laggedIndex[state] >= 0);
     this.shape = {
       form,
-      structure,
-      fullStructure: lazy(() => findStructure(form, () => true)),
+      sparsity,
+      fullSparsity: lazy(() => findSparsity(form, () => true)),
       Z: modFile.observables.map((observable) => this.states.map((state) => Number(state === observable))),
       place: modFile.modelPlace,
     };

@@ -16,14 +16,14 @@ import type { RegimeMatrices } from '../../../system/system.js';
 const PLACEHOLDER_STATE = 'zero';
 
 /** The columns that R or g has in every regime, whatever the parameters' values. */
-interface NoiseLayout {
+interface NoiseColumns {
   readonly rows: number;
   readonly width: number;
   /** The variables that have a variance in some covariance matrix: its square root has a column for each. */
   readonly noisy: readonly number[];
 }
 
-function noiseLayout(tables: readonly MatrixTable[], size: number): NoiseLayout {
+function noiseColumns(tables: readonly MatrixTable[], size: number): NoiseColumns {
   const covariances = tables.filter(({ isCovariance }) => isCovariance);
   const noisy = indices(size).filter((index) => covariances.some(({ rows }) => rows[index][index] !== 0));
   const widths = tables
@@ -35,7 +35,7 @@ function noiseLayout(tables: readonly MatrixTable[], size: number): NoiseLayout 
 function noiseLoadings(
   table: MatrixTable | undefined,
   scope: Scope,
-  { rows, width, noisy }: NoiseLayout,
+  { rows, width, noisy }: NoiseColumns,
 ): Matrix {
   if (!table || table.rows.length === 0) return zeroMatrix(rows, width);
   const loadings = table.isCovariance
@@ -49,7 +49,7 @@ function shockNames(
   { site }: Specification,
   { shocks, states }: Declarations,
   tables: readonly MatrixTable[],
-  { width, noisy }: NoiseLayout,
+  { width, noisy }: NoiseColumns,
 ): readonly string[] {
   if (shocks && shocks.length !== width) {
     throw site
@@ -71,8 +71,8 @@ export function stateSpaceStructure(specification: Specification, declared: Decl
   const stateless = declared.states.length === 0;
   const states = stateless ? [PLACEHOLDER_STATE] : declared.states;
   const sizes = { c_y: declared.observables.length, c_alpha: states.length };
-  const stateNoise = { ...noiseLayout(tablesOf('R'), declared.states.length), rows: states.length };
-  const measurementNoise = noiseLayout(tablesOf('g'), sizes.c_y);
+  const stateNoise = { ...noiseColumns(tablesOf('R'), declared.states.length), rows: states.length };
+  const measurementNoise = noiseColumns(tablesOf('g'), sizes.c_y);
   const shocks = shockNames(specification, declared, tablesOf('R'), stateNoise);
   const readers = [...tablesOf('T'), ...tablesOf('Z')];
   const essential = indices(declared.states.length).filter((state) =>

@@ -10,9 +10,9 @@ import {
   isStable,
   STABLE_ROOT,
 } from './roots.js';
-import type { Structure } from '../perturbation/structure.js';
+import type { Sparsity } from '../perturbation/sparsity.js';
 
-/** A solution of the problem, under the structure that it was found with. */
+/** A solution of the problem, under the sparsity that it was found with. */
 export interface Equilibrium {
   readonly problem: Problem;
   readonly responses: readonly Response[];
@@ -25,8 +25,8 @@ export interface Equilibrium {
 export interface Search {
   /** [regime]: the sets of shock slopes to respond to. */
   readonly shocks: readonly Float64Array[][];
-  /** The structure in which every expectation may depend on every lagged variable. */
-  readonly fullStructure: () => Structure;
+  /** The sparsity in which every expectation may depend on every lagged variable. */
+  readonly fullSparsity: () => Sparsity;
   /** Whether to wait for an iteration that wanders, and to go on with Newton's method where it fails. */
   readonly patient: boolean;
   readonly mostStable: boolean;
@@ -46,12 +46,12 @@ const SAME_MODULUS = 1e-9;
 export function onlyEquilibrium(problem: Problem, search: Search): Equilibrium {
   const responses = iterateFromZero(problem, search, STALLS_BEFORE_ROOTS);
   if (typeof responses !== 'string' && isPlainlyUnique(problem, responses)) return { problem, responses };
-  const coupled = { ...problem, structure: search.fullStructure() };
+  const coupled = { ...problem, sparsity: search.fullSparsity() };
   const roots = findRoots(coupled);
   if (!roots) throw dependentEquations(search.place);
   checkRoots(problem, roots.moduli, search.place);
 
-  const needed = problem.structure.lagged.length;
+  const needed = problem.sparsity.lagged.length;
   const [inner = 0, outer = Infinity] = [roots.moduli[needed - 1], roots.moduli[needed]];
   const radius = (inner + Math.min(outer, inner + 1)) / 2;
   const fits = (own: Problem, found?: Response[] | string): found is Response[] =>
@@ -105,7 +105,7 @@ function iterateSharedDynamics(problem: Problem, search: Search): ReturnType<typ
   const responses = iterateFromZero(problem, search, STALLS_BEFORE_ROOTS);
   if (responses !== 'unsettled') return responses;
   const moduli = findRoots(problem)?.moduli;
-  const needed = problem.structure.lagged.length;
+  const needed = problem.sparsity.lagged.length;
   // The iterations tend to the smallest roots, which must therefore stand apart from the rest.
   if (moduli && moduli[needed] <= moduli[needed - 1] * (1 + SAME_MODULUS))
     checkRoots(problem, moduli, search.place);
@@ -117,7 +117,7 @@ function iterateSharedDynamics(problem: Problem, search: Search): ReturnType<typ
  * solution: under active fiscal policy, inflation must move with debt.
  */
 export function coupledEquilibrium(recursive: Problem, search: Search): Equilibrium | undefined {
-  const problem = { ...recursive, structure: search.fullStructure() };
+  const problem = { ...recursive, sparsity: search.fullSparsity() };
   const responses = iterate(problem, genericStart(problem), search.shocks, stallsAllowed(search));
   return typeof responses !== 'string' && isNotExplosive(problem, responses)
     ? { problem, responses }
@@ -126,7 +126,7 @@ export function coupledEquilibrium(recursive: Problem, search: Search): Equilibr
 
 /** Blanchard and Kahn's condition: as many stable roots as lagged variables. */
 function checkRoots(problem: Problem, moduli: readonly number[], place: Place): void {
-  const needed = problem.structure.lagged.length;
+  const needed = problem.sparsity.lagged.length;
   const stable = moduli.filter((modulus) => modulus <= STABLE_ROOT).length;
   if (stable === needed) return;
 

@@ -16,7 +16,7 @@ import { countStableSolutions, switchingEquilibrium, uniquenessWarnings } from '
 const ROUNDING = 1e-15;
 
 /** What does not depend on parameter values. */
-export interface Shape extends Pick<Problem, 'form' | 'structure'>, Pick<Search, 'fullStructure' | 'place'> {
+export interface Shape extends Pick<Problem, 'form' | 'sparsity'>, Pick<Search, 'fullSparsity' | 'place'> {
   readonly Z: Matrix;
 }
 
@@ -36,7 +36,7 @@ export interface FirstOrderSolution extends Pick<Expansion, 'points' | 'atErgodi
 
 /** Solves the linearised equations, which it rescales in place. */
 export function solveExpansion(
-  { form, structure, fullStructure, Z, place }: Shape,
+  { form, sparsity, fullSparsity, Z, place }: Shape,
   { kind, points, regimes, atErgodicMean }: Expansion,
   transition: Matrix,
   { patient, mostStable }: Pick<Search, 'patient' | 'mostStable'>,
@@ -51,10 +51,10 @@ export function solveExpansion(
     regimes.filter((_, regime) => lumping.groupOf[regime] === group),
   );
   const shocks = members.map((group) => group.map(({ shock }) => shock));
-  const search = { shocks, fullStructure, patient, mostStable, place };
+  const search = { shocks, fullSparsity, patient, mostStable, place };
   const switches = regimes.length > 1;
   const equilibrium = (switches ? switchingEquilibrium : onlyEquilibrium)(
-    { form, structure, regimes: pick(regimes, lumping.leaders), transition: lumping.transition },
+    { form, sparsity, regimes: pick(regimes, lumping.leaders), transition: lumping.transition },
     search,
   );
 

@@ -20,8 +20,8 @@ export function solveShifts(
   responses: readonly Response[],
   units: Float64Array,
 ): Float64Array[] | undefined {
-  const { regimes, transition, structure } = problem;
-  const count = structure.forward.length;
+  const { regimes, transition, sparsity } = problem;
+  const count = sparsity.forward.length;
   const size = regimes.length * count;
   const [square, surprises] = [new Dense(size, size), new Dense(size, 1)];
   for (const row of indices(size)) square.add(row, row, 1);
@@ -42,7 +42,7 @@ export function solveShifts(
       const drift = lookAhead(
         problem,
         leadInto(regime, to),
-        gap.addScaled(multiply(toLags, gap.pick(structure.lagged)), -1).addScaled(direct[to], 1),
+        gap.addScaled(multiply(toLags, gap.pick(sparsity.lagged)), -1).addScaled(direct[to], 1),
       );
       const feedback = lookAhead(problem, leadInto(regime, to), toSurprises);
       const chance = transition[from][to];

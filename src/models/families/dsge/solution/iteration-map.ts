@@ -34,9 +34,9 @@ export class IterationMap {
     start: readonly Dense[],
     responses: readonly Response[],
   ) {
-    const { regimes, structure } = problem;
-    const { predictors } = structure;
-    const [rows, columns] = [structure.forward.length, predictors.length];
+    const { regimes, sparsity } = problem;
+    const { predictors } = sparsity;
+    const [rows, columns] = [sparsity.forward.length, predictors.length];
     this.first = new Dense(regimes.length * rows, columns);
     expectationsOf(problem, responses).forEach((W, regime) =>
       this.first.addBlock(W.addScaled(start[regime], -1), regime * rows, 0),

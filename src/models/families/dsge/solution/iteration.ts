@@ -14,15 +14,15 @@ const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 export type IterationFailure = 'singular' | 'unsettled';
 
 /** T = 0, where the iteration usually starts. */
-export function zeroStart({ structure, regimes }: Problem): Dense[] {
-  return regimes.map(() => new Dense(structure.forward.length, structure.predictors.length));
+export function zeroStart({ sparsity, regimes }: Problem): Dense[] {
+  return regimes.map(() => new Dense(sparsity.forward.length, sparsity.predictors.length));
 }
 
 /** Fixed but unrelated numbers, for the models that zero does not suit. */
 export function genericStart(problem: Problem): Dense[] {
   const start = zeroStart(problem);
   for (const W of start) {
-    problem.structure.pattern.forEach(([row, column], index) =>
+    problem.sparsity.pattern.forEach(([row, column], index) =>
       W.add(row, column, (((index + 1) ** 2 * GOLDEN_RATIO) % 1) - 0.5),
     );
   }

@@ -11,7 +11,7 @@ import type { Problem } from './response.js';
 // These turn the solver's equilibrated blocks into a system's matrices, in the user's units. Adding 0 turns −0 into 0.
 
 export function stateTransition(
-  { form, structure: { lagged } }: Problem,
+  { form, sparsity: { lagged } }: Problem,
   toLags: Dense,
   units: Float64Array,
 ): Matrix {
@@ -46,7 +46,7 @@ export function shockLoadings(
 
 /** c_alpha = x̄ + d − T x̄ */
 export function stateIntercept(
-  { structure: { lagged } }: Problem,
+  { sparsity: { lagged } }: Problem,
   T: Matrix,
   steadyState: Vector,
   shift?: Float64Array,

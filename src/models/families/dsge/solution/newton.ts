@@ -35,7 +35,7 @@ class QuadraticEquations {
     private readonly base: readonly Dense[],
     responses: readonly Response[],
   ) {
-    const { predictors } = problem.structure;
+    const { predictors } = problem.sparsity;
     this.first = expectationsOf(problem, responses).map((W, regime) => W.addScaled(base[regime], -1));
     this.feedback = problem.regimes.map((regime, from) =>
       responses.map(({ toSurprises }, to) =>

@@ -2,7 +2,7 @@ import type { Matrix } from '../../../../numerics/linear-algebra.js';
 import { Dense, solveInPlace } from '../../../../numerics/dense.js';
 import type { FirstOrderForm } from '../first-order-form.js';
 import type { Linearisation } from '../perturbation/linearisation.js';
-import type { Structure } from '../perturbation/structure.js';
+import type { Sparsity } from '../perturbation/sparsity.js';
 
 /** The equations are equilibrated, so a smaller pivot is the rounding of zero. */
 const LEAST_PIVOT = 1e-13;
@@ -10,7 +10,7 @@ const LEAST_PIVOT = 1e-13;
 /** The linearised model at one set of parameter values, with one regime for each distinct solution. */
 export interface Problem {
   readonly form: FirstOrderForm;
-  readonly structure: Structure;
+  readonly sparsity: Sparsity;
   readonly regimes: readonly Linearisation[];
   readonly transition: Matrix;
 }
@@ -33,12 +33,12 @@ export interface Response {
 
 /** Solves (current + W) x = −(lag · x(-1) + z + shock · e). Undefined where that matrix is singular. */
 export function respond(
-  { form, structure }: Problem,
+  { form, sparsity }: Problem,
   regime: Linearisation,
   expectations: Dense,
   shocks: readonly Float64Array[] = [],
 ): Response | undefined {
-  const { forward, lagged, pattern, rowOf, columnOf, laggedIndex } = structure;
+  const { forward, lagged, pattern, rowOf, columnOf, laggedIndex } = sparsity;
   const size = form.variables.length;
   const square = new Dense(size, size);
   form.current.forEach(({ equation, variable }, entry) =>
@@ -76,14 +76,14 @@ export function leadInto({ lead, leadTo }: Linearisation, next: number): Float64
 
 /** lead · next, for the forward equations and the first `count` columns. */
 export function lookAhead(
-  { form, structure }: Problem,
+  { form, sparsity }: Problem,
   lead: Float64Array,
   next: Dense,
   count: number = next.columns,
 ): Dense {
-  const result = new Dense(structure.forward.length, count);
+  const result = new Dense(sparsity.forward.length, count);
   form.lead.forEach(({ equation, variable }, entry) => {
-    const row = structure.forwardIndex[equation];
+    const row = sparsity.forwardIndex[equation];
     const slope = lead[entry];
     for (let column = 0; column < count; column++) result.add(row, column, slope * next.at(variable, column));
   });
@@ -92,17 +92,17 @@ export function lookAhead(
 
 /** [regime]: W = lead · Σ_j Q_ij T_j, for the predictors. */
 export function expectationsOf(problem: Problem, responses: readonly Response[]): Dense[] {
-  const { regimes, transition, structure } = problem;
+  const { regimes, transition, sparsity } = problem;
   return regimes.map((regime, from) => {
-    const count = structure.predictors.length;
+    const count = sparsity.predictors.length;
     if (regime.leadTo) {
       return regime.leadTo.reduce(
         (W, lead, to) =>
           W.addScaled(lookAhead(problem, lead, responses[to].toLags, count), transition[from][to]),
-        new Dense(structure.forward.length, count),
+        new Dense(sparsity.forward.length, count),
       );
     }
-    const mean = new Dense(responses[0].toLags.rows, structure.lagged.length);
+    const mean = new Dense(responses[0].toLags.rows, sparsity.lagged.length);
     responses.forEach(({ toLags }, to) => mean.addScaled(toLags, transition[from][to]));
     return lookAhead(problem, regime.lead, mean, count);
   });

@@ -11,8 +11,8 @@ import { leadInto, lookAhead, type Problem, respond, type Response } from './res
 /** A root up to this size is stable, so that unit roots are. It is Dynare's `qz_criterium`. */
 export const STABLE_ROOT = 1 + 1e-6;
 
-function laggedBlocks({ structure }: Problem, responses: readonly Response[]): Dense[] {
-  return responses.map(({ toLags }) => toLags.pick(structure.lagged));
+function laggedBlocks({ sparsity }: Problem, responses: readonly Response[]): Dense[] {
+  return responses.map(({ toLags }) => toLags.pick(sparsity.lagged));
 }
 
 /** The spectral radius of the solution's second moments. */
@@ -51,7 +51,7 @@ export function hasRootsWithin(problem: Problem, responses: readonly Response[],
 /** For a model of one regime, true proves that the solution is stable and is the only one that is. */
 export function isPlainlyUnique(problem: Problem, [{ toLags, toSurprises }]: readonly Response[]): boolean {
   const feedback = lookAhead(problem, problem.regimes[0].lead, toSurprises);
-  return radiiAreBelowOne([toLags.pick(problem.structure.lagged), feedback]);
+  return radiiAreBelowOne([toLags.pick(problem.sparsity.lagged), feedback]);
 }
 
 /**
@@ -105,7 +105,7 @@ export interface Roots {
 }
 
 /**
- * Undefined if the equations are dependent, or leave a variable free under every W that the structure allows.
+ * Undefined if the equations are dependent, or leave a variable free under every W that the sparsity allows.
  * With x the lagged variables, and z the surprises relative to some expectations W, the model reads
  *
  *     x = a x(-1) + b z,    z = (lead · toLags − W) x + lead · toSurprises · z(+1)
@@ -114,7 +114,7 @@ export interface Roots {
  */
 export function findRoots(problem: Problem): Roots | undefined {
   const [regime] = problem.regimes;
-  const { lagged, forward, predictors } = problem.structure;
+  const { lagged, forward, predictors } = problem.sparsity;
   const [W] = genericStart(problem);
   const response = respond(problem, regime, W);
   if (!response) return undefined;

@@ -64,10 +64,10 @@ export function countStableSolutions(equilibrium: Equilibrium, search: Search): 
 
 function* distinctSolutions(
   recursive: Problem,
-  { shocks, fullStructure }: Search,
+  { shocks, fullSparsity }: Search,
   known: readonly (Equilibrium | undefined)[],
 ): Generator<Equilibrium> {
-  const problem = { ...recursive, structure: fullStructure() };
+  const problem = { ...recursive, sparsity: fullSparsity() };
   const units = new Float64Array(problem.form.variables.length).fill(1);
   const seen: Float64Array[] = [];
   const isNew = ({ problem: own, responses }: Equilibrium): boolean => {

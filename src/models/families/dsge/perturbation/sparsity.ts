@@ -8,7 +8,7 @@ import type { Entry, FirstOrderForm } from '../first-order-form.js';
  * The solver's unknown is W = lead · E T, which states the expectations in each equation as a function of today's
  * variables. It has a row for each `forward` equation and a column for each `predictor`.
  */
-export interface Structure {
+export interface Sparsity {
   /** The equations that have leads. */
   readonly forward: readonly number[];
   /** The variables that appear with a lag, the predictors first. */
@@ -37,7 +37,7 @@ export function recursiveInfluence({ equationOf, reach }: Blocks): Influence {
   return (variable, { equation }) => reach[variable].has(variableOf[equation]);
 }
 
-export function findStructure(form: FirstOrderForm, influence: Influence): Structure {
+export function findSparsity(form: FirstOrderForm, influence: Influence): Sparsity {
   const size = form.variables.length;
   const forward = distinct(form.lead.map(({ equation }) => equation));
   const expected = expectationPattern(form, influence);
