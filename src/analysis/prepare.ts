@@ -1,20 +1,22 @@
 import { InputError } from '../runtime/errors.js';
-import { quote, suggestName } from '../runtime/names.js';
+import { counted, quote, suggestName } from '../runtime/names.js';
 import { toTable, type Data } from '../data/arrays.js';
 import { findColumn, matchingNames, placeOfTable, sliceTable, type DataTable } from '../data/table.js';
 import type { Timeline } from '../data/timeline.js';
 import { findRange, type PeriodRange } from '../data/sources/window.js';
+import { lagName, longestLag } from '../models/expressions/lags.js';
 import type { Model } from '../models/model.js';
 import type { Matrix } from '../numerics/linear-algebra.js';
 
-export type DataNeeds = Pick<Model, 'observables' | 'regressors'> & Partial<Pick<Model, 'logVariables'>>;
+export type DataNeeds = Pick<Model, 'observables' | 'regressors'> &
+  Partial<Pick<Model, 'lags' | 'logVariables'>>;
 
 /** The data that a model needs, in the form that the kernels take. */
 export interface PreparedData extends Timeline {
   readonly length: number;
   /** [period][observable]. NaN is missing. Those that are solved in logs are logs. */
   readonly observations: Float64Array;
-  /** [period][regressor]; absent for a model without regressors. */
+  /** [period][regressor, then lag]; absent for a model with neither. */
   readonly regressors?: Matrix;
 }
 
@@ -48,17 +50,45 @@ function checkDistinctColumns(model: DataNeeds, table: DataTable): void {
   }
 }
 
-/** [period][regressor], refusing a missing value. `advice` says why it is needed. */
+/** Whether the model's values vary with the data. */
+export function usesRegressors({ regressors, lags = [] }: DataNeeds): boolean {
+  return regressors.length + lags.length > 0;
+}
+
+/** For what takes no data that could supply lags. */
+export function refuseLags({ lags, file }: Model): void {
+  if (lags.length === 0) return;
+  throw new InputError(`the model uses ${lagName(lags[0])}, so it can only be filtered and estimated.`, {
+    file,
+  });
+}
+
+/** The periods that have results: all but the first ones, which only supply lags. */
+export function afterLags({ lags }: DataNeeds, table: DataTable): DataTable {
+  const [first, { length }] = [longestLag(lags), table.periods];
+  if (first === 0) return table;
+  if (first < length) return sliceTable(table, first, length);
+  throw new InputError(
+    `the model's lags take ${counted(first, 'row')}, which leaves none of the ${counted(length, 'period')}.`,
+    placeOfTable(table),
+  );
+}
+
+/** [period][regressor, then lag] for the periods of `afterLags`. `advice` says what to do about a missing value. */
 export function readRegressors(model: DataNeeds, table: DataTable, advice: string): Matrix {
-  const columns = model.regressors.map((name) => table.column(name));
-  return table.periods.map((period, index) =>
-    columns.map((values, regressor) => {
-      if (!Number.isNaN(values[index])) return values[index];
-      const name = quote(model.regressors[regressor]);
-      throw new InputError(
-        `the regressor ${name} is missing in period ${period}. ${advice}`,
-        table.placeOf(index),
-      );
+  const first = longestLag(model.lags);
+  const inputs = [...model.regressors.map((series) => ({ series, periods: 0 })), ...(model.lags ?? [])];
+  const columns = inputs.map(({ series }) => table.column(series));
+  return afterLags(model, table).periods.map((period, index) =>
+    inputs.map((input, at) => {
+      const row = first + index - input.periods;
+      if (!Number.isNaN(columns[at][row])) return columns[at][row];
+      const missing = `${quote(input.series)} is missing in period ${table.periods[row]}`;
+      const reason =
+        input.periods === 0
+          ? `the regressor ${missing}`
+          : `${missing}, but period ${period} needs it for ${lagName(input)}`;
+      throw new InputError(`${reason}. ${advice}`, table.placeOf(row));
     }),
   );
 }
@@ -71,7 +101,7 @@ function logsOf(table: DataTable, name: string): number[] {
   });
 }
 
-/** Takes the model's observables and regressors from the data, over a range of periods. */
+/** Takes the model's observables and regressors from the data, over a range whose first rows supply any lags. */
 export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {}): PreparedData {
   if (model.observables.length === 0) {
     throw new InputError(
@@ -80,7 +110,8 @@ export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {
   }
   const whole = toTable(data, columnsOf(model));
   const { start, end } = findRange(whole, range, () => placeOfTable(whole));
-  const table = sliceTable(whole, start, end);
+  const rows = sliceTable(whole, start, end);
+  const table = afterLags(model, rows);
   const { frequency, periods, times } = table;
 
   checkColumnsExist(model, table);
@@ -92,7 +123,8 @@ export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {
     { length: periods.length * columns.length },
     (_, index) => columns[index % columns.length][Math.floor(index / columns.length)],
   );
-  const advice = 'Only observables may be missing: fill it in, or leave the period out with --from or --to.';
-  const regressors = model.regressors.length > 0 ? readRegressors(model, table, advice) : undefined;
+  const cure = 'it in, or leave the period out with --from or --to.';
+  const advice = model.lags?.length ? `Fill ${cure}` : `Only observables may be missing: fill ${cure}`;
+  const regressors = usesRegressors(model) ? readRegressors(model, rows, advice) : undefined;
   return { frequency, periods, times, length: periods.length, observations, regressors };
 }

@@ -6,6 +6,7 @@ import {
 } from '../analysis/impulse-responses/impulse-responses.js';
 import { generalisedResponses } from '../analysis/impulse-responses/generalised.js';
 import { momentsOfSystem, type ErgodicMoments } from '../analysis/decompositions/moments.js';
+import { refuseLags } from '../analysis/prepare.js';
 import { loadModel as readModel } from '../models/load.js';
 import type { Model, Solution } from '../models/model.js';
 
@@ -31,6 +32,7 @@ export interface MomentOptions {
 }
 
 function solveAt(model: Model, { regressors = model.regressors.map(() => 0) }: MomentOptions): Solution {
+  refuseLags(model);
   return model.solve({ purpose: 'simulation', regressors: [regressors] });
 }
 

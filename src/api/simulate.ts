@@ -5,7 +5,7 @@ import type { Monitoring } from '../runtime/progress.js';
 import { toTable, type Data } from '../data/arrays.js';
 import { sliceTable, tableOfColumns, type DataTable } from '../data/table.js';
 import { numberedTimeline, sliceTimeline } from '../data/timeline.js';
-import { columnsOf, readRegressors } from '../analysis/prepare.js';
+import { columnsOf, readRegressors, refuseLags } from '../analysis/prepare.js';
 import { describePrecisionLoss, findPrecisionLoss } from '../system/simulation/precision.js';
 import type { Model } from '../models/model.js';
 import { sampleInLevels } from '../system/logs.js';
@@ -80,6 +80,7 @@ function refuseOverflow({ file }: Model, states: Matrix, observations: Matrix): 
 export function simulate(model: Model, options: SimulateOptions = {}): Simulation {
   const { seed = 1, sample = 1, burnIn, onWarning } = options;
   checkModel(model);
+  refuseLags(model);
   checkDraws(seed, sample);
   const given = regressorTable(model, options);
   const regressors = given && readRegressors(model, given, 'Fill it in.');

@@ -1,6 +1,7 @@
 import type { Matrix, Vector } from '../numerics/linear-algebra.js';
 import type { Chain, SwitchingSystem } from '../system/system.js';
 import type { DeclaredEstimation } from './declared-estimation.js';
+import type { Lag } from './expressions/lags.js';
 
 export type ParameterValues = Readonly<Record<string, number>>;
 
@@ -24,7 +25,7 @@ export interface ModelChanges {
 export interface SolveOptions {
   /** As `ModelChanges.parameters`, without building a new model: the quick way for an optimiser. */
   readonly parameters?: ParameterValues;
-  /** [period][regressor], in the order of `Model.regressors`. Required if the model has any. */
+  /** [period][regressor], in the order of `Model.regressors` and then of `Model.lags`. Required if the model has any. */
   readonly regressors?: Matrix;
   /** The states that the caller needs. Others are left out where the system is the same without them. */
   readonly keep?: readonly string[];
@@ -75,6 +76,8 @@ export interface Model {
   readonly states: readonly string[];
   readonly observables: readonly string[];
   readonly regressors: readonly string[];
+  /** The earlier values of observables and regressors that it uses, such as `y(-1)`. */
+  readonly lags: readonly Lag[];
   /** The variables that are solved in logs. Their data and results are in levels all the same. */
   readonly logVariables: readonly string[];
   readonly chains: readonly Chain[];

@@ -107,6 +107,7 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
     states: structure.declared.states,
     observables: structure.declared.observables,
     regressors: specification.regressors,
+    lags: specification.lags,
     get logVariables() {
       return logVariables();
     },

@@ -3,6 +3,7 @@
 export const MAX_STATES = 500;
 export const MAX_OBSERVABLES = 500;
 export const MAX_REGRESSORS = 500;
+export const MAX_LAG = 1000;
 export const MAX_SHOCKS = 500;
 export const MAX_PARAMETERS = 10_000;
 export const MAX_CHAINS = 16;

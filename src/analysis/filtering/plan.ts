@@ -10,7 +10,7 @@ import { checkTask } from '../../kernels/tasks.js';
 import type { Model, Solution } from '../../models/model.js';
 import { countRegimes, type SwitchingSystem } from '../../system/system.js';
 import { extendData, observedLength, withObservablesAsStates } from '../forecasts/forecast.js';
-import { columnsOf, prepareData, type PreparedData } from '../prepare.js';
+import { afterLags, columnsOf, prepareData, type PreparedData } from '../prepare.js';
 import { alongPath, conditionOnPath, type Conditioned } from '../regime-paths/conditioning.js';
 import { resolvePath, type LoadedPath } from '../regime-paths/path.js';
 import { frameOf, type PathFrame } from '../regime-paths/periods.js';
@@ -134,10 +134,11 @@ export function planFiltering(
   // Rows at the end that hold regressors alone are the ones to forecast.
   const hasFutureRows = forecast > 0 && model.regressors.length > 0 && options.to === undefined;
   const end = hasFutureRows ? Math.max(range.start + 1, observedLength(model, whole)) : range.end;
-  const table = sliceTable(whole, range.start, end);
+  const rows = sliceTable(whole, range.start, end);
+  const table = afterLags(model, rows);
   checkLength(model, settings, table);
 
-  const data = prepareData(model, table);
+  const data = prepareData(model, rows);
   const extended = forecast > 0 ? extendData(model, data, whole, end, forecast) : undefined;
   const solution = model.solve({ regressors: data.regressors });
   const { system, warnings } = solution;
@@ -146,7 +147,7 @@ export function planFiltering(
   for (const warning of [...warnings, ...doubts]) options.onWarning?.(warning);
 
   const longest = extended?.regressors ? model.solve({ regressors: extended.regressors }).system : system;
-  const frame = frameOf(whole, range.start, end, forecast);
+  const frame = frameOf(whole, end - data.length, end, forecast);
   const { conditioned, imposed } = path === undefined ? {} : impose(path, longest, frame, options);
   const asKnown = (free: SwitchingSystem): SwitchingSystem =>
     conditioned ? alongPath(free, conditioned) : free;

@@ -10,6 +10,7 @@ import {
 import { counted, listNames } from '../../runtime/names.js';
 import { placeOfTable, sliceTable, type DataTable } from '../../data/table.js';
 import { continueTimeline, type Timeline } from '../../data/timeline.js';
+import { longestLag } from '../../models/expressions/lags.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../system/system.js';
 import { readRegressors, type DataNeeds, type PreparedData } from '../prepare.js';
 import type { Estimate, Forecast } from '../result.js';
@@ -88,6 +89,9 @@ export function observedLength(model: DataNeeds, table: DataTable): number {
 
 /** The regressors of the periods to forecast, from the rows that follow period `end` of the table. */
 function futureRegressors(model: DataNeeds, table: DataTable, end: number, count: number): Matrix {
+  if (model.lags?.some(({ series }) => model.observables.includes(series))) {
+    throw new InputError('a model with lags of its observables cannot be forecast.');
+  }
   const need = `A forecast of ${counted(count, 'period')} needs ${listNames(model.regressors)} for each of them`;
   const left = table.periods.length - end;
   if (left < count) {
@@ -97,7 +101,7 @@ function futureRegressors(model: DataNeeds, table: DataTable, end: number, count
       placeOfTable(table),
     );
   }
-  return readRegressors(model, sliceTable(table, end, end + count), `${need}.`);
+  return readRegressors(model, sliceTable(table, end - longestLag(model.lags), end + count), `${need}.`);
 }
 
 /** The data, followed by `count` periods in which nothing is observed. They end before index `end` of the table. */

@@ -49,6 +49,7 @@ async function print(pieces: Iterable<string>, { stdout, signal }: Terminal): Pr
 export async function handleSimulate(options: SimulateArguments, terminal: Terminal): Promise<void> {
   const { seed = 1, burnIn, regressors: path, out } = options;
   const model = openModel(options.model, terminal);
+  if (model.lags.length > 0) (await import('../../analysis/prepare.js')).refuseLags(model);
   const write = openModelOutput(out, model, path);
   if (path === undefined && model.regressors.length > 0) {
     const reason = `the model needs data for ${listNames(model.regressors)}: name a file with --regressors.`;

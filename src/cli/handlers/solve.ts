@@ -39,6 +39,7 @@ async function firstRegressors(
 
 export async function handleSolve(options: SolveArguments, terminal: Terminal): Promise<void> {
   const model = openModel(options.model, terminal);
+  if (model.lags.length > 0) (await import('../../analysis/prepare.js')).refuseLags(model);
   const write = openModelOutput(options.impulseResponses, model, options.regressors);
   const regressors = await firstRegressors(model, options.regressors, terminal);
   const solution = model.solve({ purpose: 'simulation', regressors });

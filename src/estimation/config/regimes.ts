@@ -66,11 +66,11 @@ export function planDating(config: Config, model: Model, table: DataTable, sampl
   const windows = regimes.windows.map((window, index): WindowPlan => {
     const keyPath = ['regimes', 'windows', index];
     const part = cutTable(config, keyPath, table, { from, to, ...window });
-    prepareData(model, part);
+    const { length } = prepareData(model, part);
     const filters = (window.filters ?? [filter]).map((name, at) =>
       readFilter(config, [...keyPath, 'filters', at], model, name),
     );
-    const beginsAlike = part.periods[0] === sample.periods[0] && part.periods.length > skip;
+    const beginsAlike = part.periods[0] === sample.periods[0] && length > skip;
     const distinct = new Map(filters.map((one) => [filterName(one), one]));
     return { table: part, filters: [...distinct.values()], skip: beginsAlike ? skip : 0 };
   });

@@ -1,6 +1,7 @@
 // Smoothed regime probabilities at the estimates, and at the values that they are compared with.
 import { timeAxis, usualStep } from '../../data/timeline.js';
 import { filterData } from '../../analysis/filtering/filter.js';
+import { afterLags } from '../../analysis/prepare.js';
 import { chainProbabilities } from '../../analysis/result.js';
 import { findSpells } from '../../analysis/filtering/spells.js';
 import type { Engine } from '../../kernels/engine.js';
@@ -73,7 +74,8 @@ export async function dateRegimes(
   const { shown, smoother, shading, shadedSeries } = plan;
   const windows: RegimeWindow[] = [];
   for (const window of shown.length > 0 ? plan.windows : []) {
-    const { table, filters } = window;
+    const { filters } = window;
+    const table = afterLags(models.estimated, window.table);
     const lines: RegimeLine[] = [];
     for (const filter of filters) lines.push(await traceLine(plan, window, models.estimated, filter, means));
     for (const [comparison, model] of models.compared) {

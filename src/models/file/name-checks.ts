@@ -2,15 +2,15 @@ import { quote, unknownName } from '../../runtime/names.js';
 import { reachable } from '../../numerics/graph.js';
 import type { ModParameters } from '../mod-parameters.js';
 import { readNamedMatrix } from './read.js';
-import { allLayers, inputsOf, isMatrixName } from './specification.js';
+import { allFormulas, allLayers, dataNames, inputsOf, isMatrixName } from './specification.js';
 import type { Declarations, Definition, Layer, Specification } from './specification.js';
-import { isFormula, type Formula, type Table } from './tables.js';
+import type { Formula, Table } from './tables.js';
 
 /** What the names of a checked model are, and do. */
 export interface Vocabulary {
   /** Every parameter, those that only regimes define included. */
   readonly parameters: ReadonlySet<string>;
-  /** The regressors, and the parameters that depend on them in any regime. */
+  /** The regressors and lags, and the parameters that depend on them in any regime. */
   readonly varying: ReadonlySet<string>;
   /** Parameter → the chain whose regimes all replace it, so that its own value is never used. */
   readonly replacedByChain: ReadonlyMap<string, string>;
@@ -25,15 +25,12 @@ function formulasOf(tables: readonly (Table | undefined)[]): Formula[] {
 }
 
 /** The formulas outside the parameters, by what they may depend on. */
-function formulasByRole(
-  specification: Specification,
-): Record<'intercepts' | 'constant' | 'probabilities', Formula[]> {
+function formulasByRole(specification: Specification): Record<'constant' | 'probabilities', Formula[]> {
   const { chains, initial } = specification;
   const matrices = allLayers(specification).flatMap((layer) => [...layer.matrices]);
   const tablesOf = (intercepts: boolean): Table[] =>
     matrices.filter(([slot]) => slot.startsWith('c_') === intercepts).map(([, table]) => table);
   return {
-    intercepts: formulasOf(tablesOf(true)),
     constant: formulasOf([
       ...tablesOf(false),
       ...(initial?.means ?? []),
@@ -137,13 +134,8 @@ export function checkNames(
   const { regressors, chains, site } = specification;
   const definitions = definitionsOf(allLayers(specification));
   const parameters = new Set([...modParameters.names, ...definitions.map(([name]) => name)]);
-  const { intercepts, constant, probabilities } = formulasByRole(specification);
-  const formulas = [
-    ...definitions.map(([, { entry }]) => entry).filter(isFormula),
-    ...intercepts,
-    ...constant,
-    ...probabilities,
-  ];
+  const { constant, probabilities } = formulasByRole(specification);
+  const formulas = allFormulas(specification);
 
   regressors.forEach((name, index) => {
     const rival = parameters.has(name)
@@ -151,11 +143,14 @@ export function checkNames(
       : declared.observables.includes(name) && 'an observable';
     if (rival) throw site.at('regressors', index).error(`${quote(name)} is also ${rival}.`);
   });
-  const known = new Set([...parameters, ...regressors]);
+  const known = new Set([...parameters, ...dataNames(specification)]);
   refuseUse(
     formulas,
     (name) => !known.has(name),
-    (name) => unknownName('parameter', name, known),
+    (name) =>
+      declared.hasMatrices && declared.observables.includes(name)
+        ? `${quote(name)} is an observable, so only its earlier values can be used, as in ${name}(-1).`
+        : unknownName('parameter', name, known),
   );
   refuseIdleValues(
     specification,
@@ -165,7 +160,7 @@ export function checkNames(
   );
   refuseGaps(specification, modParameters.names);
 
-  const varying = dependentsOf(regressors, specification, modParameters);
+  const varying = dependentsOf(dataNames(specification), specification, modParameters);
   refuseUse(
     constant,
     (name) => varying.has(name),

@@ -4,6 +4,7 @@ import { MAX_PARAMETERS, MAX_SHOCKS } from '../../system/limits.js';
 import { MATRIX_NAMES, type MatrixName, type ModelDocument, type Nested } from './schema.js';
 import { checkRegimes, refuseRivalChains } from './chain-checks.js';
 import { readInitial } from './initial.js';
+import { readLags } from './lags.js';
 import type { Site } from './site.js';
 import {
   isMatrixName,
@@ -135,7 +136,7 @@ export function readSpecification(
 ): Specification {
   const chains = readChains(document.chains, site.at('chains'), declared);
   const matrices = Object.entries(document.matrices ?? {}).filter(([, value]) => value !== undefined);
-  return {
+  const written = {
     site,
     regressors: document.regressors ?? [],
     base: {
@@ -151,4 +152,5 @@ export function readSpecification(
     logVariables: readLogVariables(document.log_variables, site.at('log_variables'), declared),
     initial: readInitial(document.initial, site.at('initial'), declared.states, jointRegimeNames(chains)),
   };
+  return { ...written, lags: readLags(written, declared) };
 }

@@ -2,9 +2,10 @@
 
 import { MATRIX_NAMES, type MatrixName, type ModelDocument } from './schema.js';
 import type { Chain } from '../../system/system.js';
+import { lagName, type Lag } from '../expressions/index.js';
 import type { InitialSpecification } from './initial.js';
 import type { Site } from './site.js';
-import { isFormula, type Entry, type Table } from './tables.js';
+import { isFormula, type Entry, type Formula, type Table } from './tables.js';
 
 /** R and its covariance fill one slot, and so do g and its covariance. */
 export type Slot = 'c_y' | 'Z' | 'g' | 'c_alpha' | 'T' | 'R';
@@ -49,6 +50,7 @@ export interface SolverChoices extends Readonly<Pick<ModelDocument, 'expansion' 
 export interface Specification {
   readonly site: Site;
   readonly regressors: readonly string[];
+  readonly lags: readonly Lag[];
   readonly base: Layer;
   readonly chains: readonly ChainSpecification[];
   readonly initial?: InitialSpecification;
@@ -65,6 +67,32 @@ export function inputsOf(definition: Definition | undefined): readonly string[] 
   return isFormula(definition?.entry) ? definition.entry.names : [];
 }
 
-export function allLayers({ base, chains }: Specification): Layer[] {
+export function allLayers({ base, chains }: Pick<Specification, 'base' | 'chains'>): Layer[] {
   return [base, ...chains.flatMap(({ layers }) => layers)];
+}
+
+/** Those of the parameters, the matrices, the start and the transitions. */
+export function allFormulas(specification: Pick<Specification, 'base' | 'chains' | 'initial'>): Formula[] {
+  const layers = allLayers(specification);
+  const definitions = layers.flatMap(({ parameters }) => [...parameters.values()]);
+  return [
+    ...definitions.map(({ entry }) => entry).filter(isFormula),
+    ...layers.flatMap(({ matrices }) => [...matrices.values()].flatMap(({ formulas }) => formulas)),
+    ...startFormulas(specification),
+    ...specification.chains.flatMap(({ transition }) => transition.formulas),
+  ];
+}
+
+export function startFormulas({ initial }: Pick<Specification, 'initial'>): Formula[] {
+  const tables = new Set([
+    ...(initial?.means ?? []),
+    ...(initial?.covariances ?? []),
+    initial?.probabilities,
+  ]);
+  return [...tables].flatMap((table) => table?.formulas ?? []);
+}
+
+/** What expressions call the values that each period takes from the data: the regressors, then the lags. */
+export function dataNames({ regressors, lags }: Pick<Specification, 'regressors' | 'lags'>): string[] {
+  return [...regressors, ...lags.map(lagName)];
 }

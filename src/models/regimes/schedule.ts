@@ -1,7 +1,7 @@
 import { InputError } from '../../runtime/errors.js';
 import { kroneckerProduct, pick, type Matrix } from '../../numerics/linear-algebra.js';
 import { counted, listNames, quote } from '../../runtime/names.js';
-import type { Specification } from '../file/specification.js';
+import { dataNames, type Specification } from '../file/specification.js';
 import type { Table } from '../file/tables.js';
 import type { Scope } from './parameters.js';
 import type { Structure } from './structure.js';
@@ -10,9 +10,11 @@ import type { Schedule } from '../../system/system.js';
 
 /** [period]: each regressor's value by its name. Empty for a model without regressors. */
 export function regressorRows(
-  { regressors: names, site }: Specification,
+  specification: Specification,
   given: Matrix | undefined,
 ): Map<string, number>[] {
+  const { site } = specification;
+  const names = dataNames(specification);
   if (names.length === 0) return [];
   if (!given?.length) {
     throw site.at('regressors').error(`the model needs data for ${listNames(names)}, but none were given.`);
