@@ -4,13 +4,22 @@ import { select, type Condition, type Memory, type Pointer, type Real, type Real
 
 export type Statement =
   | { readonly kind: 'integer' | 'updateInteger'; readonly variable: IntVariable; readonly value: Int }
-  | { readonly kind: 'truncate'; readonly variable: IntVariable; readonly value: Real }
+  | { readonly kind: 'truncate' | 'anyLane'; readonly variable: IntVariable; readonly value: Real }
   | { readonly kind: 'declare' | 'update'; readonly variable: RealVariable; readonly value: Real }
   | { readonly kind: 'store'; readonly pointer: Pointer; readonly value: Real }
+  | { readonly kind: 'gather'; readonly pointer: Pointer; readonly choice: Choice; readonly size: number }
+  | { readonly kind: 'scatter'; readonly choice: Choice; readonly value: Real }
   | { readonly kind: 'prefetch'; readonly pointer: Pointer; readonly size: number }
   | { readonly kind: 'when' | 'while'; readonly condition: Int; readonly body: readonly Statement[] }
   | Loop
   | Parallel;
+
+/** Of items that lie `stride` reals apart in a memory of lanes, each lane's own. `item` must be one that exists. */
+export interface Choice {
+  readonly first: Pointer;
+  readonly stride: number;
+  readonly item: Real;
+}
 
 export interface Loop {
   readonly kind: 'loop';
@@ -99,6 +108,14 @@ export class Code {
     return this.truncate(select(condition, 1, 0));
   }
 
+  /** 1 where the value is positive in any lane that runs with this one. Let it only save work, and change no result. */
+  anyLane(value: Real): Int {
+    const variable = this.newVariable('index');
+    const fixed = this.real(value);
+    this.statements.push({ kind: 'anyLane', variable, value: fixed });
+    return variable;
+  }
+
   /** A real that `update` may change. */
   accumulator(value: Real): RealVariable {
     const variable = this.newVariable('value');
@@ -112,6 +129,18 @@ export class Code {
 
   store(pointer: Pointer, value: Real): void {
     this.statements.push({ kind: 'store', pointer, value });
+  }
+
+  /** Copies the first `size` reals of each lane's chosen item to `pointer`. */
+  gather(pointer: Pointer, choice: Choice, size: number): void {
+    const item = this.real(choice.item);
+    if (size > 0) this.statements.push({ kind: 'gather', pointer, choice: { ...choice, item }, size });
+  }
+
+  /** Stores at the start of each lane's chosen item. */
+  scatter(choice: Choice, value: Real): void {
+    const [item, fixed] = [this.real(choice.item), this.real(value)];
+    this.statements.push({ kind: 'scatter', choice: { ...choice, item }, value: fixed });
   }
 
   /** A hint that these reals will soon be needed. */

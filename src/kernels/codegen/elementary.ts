@@ -64,6 +64,15 @@ export function log(code: Code, argument: Real): Real {
   return code.real(add(multiply(doublings, Math.LN2), series));
 }
 
+/** √x for positive x. Its power of two is halved apart, since a large logarithm would lose digits. */
+export function squareRoot(code: Code, argument: Real): Real {
+  const x = code.real(argument);
+  const doublings = code.real(round(multiply(0.5, exponent(x))));
+  const scale = code.real(twoToThe(subtract(0, doublings)));
+  const half = exp(code, multiply(0.5, log(code, multiply(multiply(x, scale), scale))));
+  return code.real(multiply(half, twoToThe(doublings)));
+}
+
 /** The logarithm of the product of a column of positive factors, which may itself be far out of range. */
 export function logOfProduct(code: Code, factors: Matrix): Real {
   const [doublings, product] = [code.accumulator(0), code.accumulator(1)];

@@ -1,7 +1,15 @@
 // Writes a program's statements in what C and OpenCL C have in common. A `Dialect` gives the rest.
+import { indices } from '../../numerics/linear-algebra.js';
 import { FORMATS, withinRange, type Precision } from '../precision.js';
-import { calledRoutines, scratchSize, type Program, type Routine, type Statement } from './builder.js';
-import type { BitOperation, Int, IntOperation } from './integers.js';
+import {
+  calledRoutines,
+  scratchSize,
+  type Choice,
+  type Program,
+  type Routine,
+  type Statement,
+} from './builder.js';
+import { plus, type BitOperation, type Int, type IntOperation } from './integers.js';
 import { exponentShifter, isNarrow, type Memory, type Pointer, type Real } from './reals.js';
 import { isShort, isWorthUnrolling } from './unrolling.js';
 
@@ -23,6 +31,9 @@ export interface Dialect extends Target {
    * `fromBits` and `fetchEarly`. For the `gpu` layout also `INLINED` and `UNROLLED`, which mark small routines and their loops.
    */
   readonly prelude: readonly string[];
+  /** Where a `real` is a vector: one of its lanes, and the vector that has these. */
+  lane(vector: string, lane: number): string;
+  vector(lanes: readonly string[]): string;
   /** What the host calls: it points `table`, `scratch` and each memory at one pack's, and runs the body. */
   entry(routine: Routine, body: readonly string[], scratch: number): string[];
 }
@@ -97,7 +108,7 @@ class Writer {
 
   constructor(
     private readonly program: Program,
-    private readonly target: Target,
+    private readonly target: Dialect,
     private readonly scratch: number,
   ) {
     this.stride = target.layout === 'gpu' ? target.lanes : 1;
@@ -136,6 +147,18 @@ class Writer {
         return [`${statement.variable.name} = ${this.integer(statement.value)};`];
       case 'truncate':
         return [`const int ${statement.variable.name} = (int)(${this.real(statement.value)});`];
+      case 'anyLane': {
+        const tests = this.lanesOf(this.real(statement.value)).map((value) => `(${value} > 0)`);
+        return [`const int ${statement.variable.name} = ${tests.join(' | ')};`];
+      }
+      case 'gather':
+        return this.gather(statement.pointer, statement.choice, statement.size);
+      case 'scatter': {
+        const values = this.lanesOf(this.real(statement.value));
+        return this.choosing(statement.choice, 0, (chosen) =>
+          chosen.map((element, lane) => `((GLOBAL scalar *)&${element})[${lane}] = ${values[lane]};`),
+        );
+      }
       case 'declare':
         return [`real ${statement.variable.name} = ${this.real(statement.value)};`];
       case 'update':
@@ -169,6 +192,45 @@ class Writer {
         ];
       }
     }
+  }
+
+  /** What one work-item holds of a real: on a GPU, one lane. */
+  private lanesOf(real: string): string[] {
+    const { layout, lanes } = this.target;
+    return layout === 'gpu' || lanes === 1
+      ? [real]
+      : indices(lanes).map((lane) => this.target.lane(real, lane));
+  }
+
+  /** `write` is given, for each lane, the element that lies `offset` reals into its chosen item. */
+  private choosing(
+    { first, stride, item }: Choice,
+    offset: Int,
+    write: (chosen: string[]) => string[],
+  ): string[] {
+    const items = this.lanesOf(this.real(item));
+    const chosen = items.map((_, lane) =>
+      this.element({
+        ...first,
+        index: plus(first.index, { kind: 'variable', name: `chosen${lane}` }, offset),
+      }),
+    );
+    return [
+      '{',
+      ...items.map((own, lane) => `const int chosen${lane} = (int)${own} * ${stride};`),
+      ...write(chosen),
+      '}',
+    ];
+  }
+
+  private gather(pointer: Pointer, choice: Choice, size: number): string[] {
+    const entry = { kind: 'variable', name: 'entry' } as const;
+    const target = this.element({ ...pointer, index: plus(pointer.index, entry) });
+    return this.choosing(choice, entry, (chosen) => {
+      const lanes = chosen.map((element, lane) => `((GLOBAL scalar *)&${element})[${lane}]`);
+      const value = lanes.length > 1 ? this.target.vector(lanes) : lanes[0];
+      return ['#pragma unroll 1', `for (int entry = 0; entry < ${size}; entry++) ${target} = ${value};`];
+    });
   }
 
   private integer(value: Int): string {

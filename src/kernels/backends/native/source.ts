@@ -1,6 +1,6 @@
 // A program as C, with the vector extensions that gcc and clang share. It includes no header.
 import type { Program, Routine } from '../../codegen/builder.js';
-import { emitC, pointerType, type CText } from '../../codegen/emit-c.js';
+import { emitC, pointerType, type CText, type Dialect } from '../../codegen/emit-c.js';
 import { FORMATS } from '../../precision.js';
 
 const TYPES = { float64: ['double', 'long long'], float32: ['float', 'int'] } as const;
@@ -24,8 +24,13 @@ export function emitNative(program: Program, vectorBytes: number): CText {
     ...body,
     '}',
   ];
-  return emitC(program, { layout: 'cpu', lanes, prelude, entry });
+  return emitC(program, { layout: 'cpu', lanes, prelude, entry, ...LANES });
 }
+
+const LANES: Pick<Dialect, 'lane' | 'vector'> = {
+  lane: (vector, lane) => `(${vector})[${lane}]`,
+  vector: (lanes) => `(real){${lanes.join(', ')}}`,
+};
 
 const SCALAR_OPERATIONS = [
   'typedef scalar real;',

@@ -12,6 +12,8 @@ export function emitOpencl(program: Program, target: Target): CText {
   return emitC(program, {
     ...target,
     prelude: prelude(program, target),
+    lane: (vector, lane) => `(${vector}).s${lane.toString(16)}`,
+    vector: (lanes) => `(real)(${lanes.join(', ')})`,
     entry: (routine, body, scratch) => [...kernelHead(program, target, routine, scratch), ...body, '}'],
   });
 }

@@ -1,15 +1,17 @@
 // Writes a program as WebAssembly with 128-bit SIMD, in the syntax tree that `watr` assembles.
 // It takes no `shared` memories: V8 makes slow code of a load that fills both lanes.
 // A scalar program has the same instructions, but loads and stores the first lane alone.
+import { indices } from '../../../numerics/linear-algebra.js';
 import {
   calledRoutines,
   scratchSize,
+  type Choice,
   type Program,
   type Routine,
   type Statement,
 } from '../../codegen/builder.js';
-import { splitConstant, type Int } from '../../codegen/integers.js';
-import { exponentShifter, isNarrow, type Pointer, type Real } from '../../codegen/reals.js';
+import { plus, splitConstant, times, type Int } from '../../codegen/integers.js';
+import { advance, exponentShifter, isNarrow, type Pointer, type Real } from '../../codegen/reals.js';
 import { FORMATS, withinRange, type Precision } from '../../precision.js';
 
 export const VECTOR_BYTES = 16;
@@ -17,6 +19,8 @@ const LANE_SHAPES = { float64: '64x2', float32: '32x4' } as const;
 
 /** Memory begins with the constants, then the temporaries. The host places the rest. */
 const CONSTANT_BYTES = 2 ** 16;
+
+const COPIED_AT_ONCE = 8;
 
 export type Node = string | number | Node[];
 
@@ -93,10 +97,14 @@ class FunctionWriter {
   }
 
   private block(statements: readonly Statement[]): Node[] {
+    return this.nested(() => statements.forEach((statement) => this.statement(statement)));
+  }
+
+  private nested(write: () => void): Node[] {
     const outer = { output: this.output, addresses: this.addresses };
     this.output = [];
     this.addresses = new Map(outer.addresses);
-    for (const statement of statements) this.statement(statement);
+    write();
     const inner = this.output;
     ({ output: this.output, addresses: this.addresses } = outer);
     return inner;
@@ -111,8 +119,18 @@ class FunctionWriter {
       case 'truncate':
         return this.define(statement.variable.name, 'i32', [
           'i32.trunc_f64_s',
-          this.firstLane(statement.value),
+          this.laneOf(statement.value, 0),
         ]);
+      case 'anyLane': {
+        const isPositive = [`f${LANE_SHAPES[this.precision]}.lt`, this.real(0), this.real(statement.value)];
+        return this.define(statement.variable.name, 'i32', ['v128.any_true', isPositive]);
+      }
+      case 'gather':
+        return this.gather(statement.pointer, statement.choice, statement.size);
+      case 'scatter':
+        return this.chosen(statement.choice).forEach((start, lane) =>
+          this.add(this.moveLane('store', start, lane, this.laneOf(statement.value, lane))),
+        );
       case 'declare':
         return this.define(statement.variable.name, 'v128', this.real(statement.value));
       case 'update':
@@ -151,6 +169,50 @@ class FunctionWriter {
     this.add(['if', goesOn(), ['then', ['loop', ...body, step, ['br_if', '0', goesOn()]]]]);
   }
 
+  /** For each lane, where its chosen item begins. */
+  private chosen({ first, stride, item }: Choice): Pointer[] {
+    const { bytes } = FORMATS[this.precision];
+    return indices(VECTOR_BYTES / bytes).map((lane) => {
+      const name = `chosen${this.locals.length}`;
+      const index = [`i32.trunc_f${8 * bytes}_s`, this.laneOf(item, lane)];
+      this.define(name, 'i32', ['i32.mul', index, constant(stride)]);
+      return { ...first, index: plus(first.index, { kind: 'variable', name }) };
+    });
+  }
+
+  private gather(target: Pointer, choice: Choice, size: number): void {
+    const sources = this.chosen(choice);
+    const copy = (entry: Int): void =>
+      sources.forEach((source, lane) => {
+        const value = this.moveLane('load', advance(source, entry), lane);
+        this.add(this.moveLane('store', advance(target, entry), lane, value));
+      });
+    // Each turn of the loop copies several entries, whose addresses are then worked out once.
+    const name = `entry${this.locals.length}`;
+    const turns = Math.floor(size / COPIED_AT_ONCE);
+    const start = times({ kind: 'variable', name }, COPIED_AT_ONCE);
+    if (turns > 0) {
+      this.loop(
+        name,
+        0,
+        turns,
+        this.nested(() => indices(COPIED_AT_ONCE).forEach((entry) => copy(plus(start, entry)))),
+      );
+    }
+    indices(size)
+      .slice(turns * COPIED_AT_ONCE)
+      .forEach((entry) => copy(entry));
+  }
+
+  private moveLane(direction: 'load' | 'store', pointer: Pointer, lane: number, ...value: Node[]): Node {
+    const { bytes } = FORMATS[this.precision];
+    return [`f${8 * bytes}.${direction}`, ...this.address(pointer, lane * bytes), ...value];
+  }
+
+  private laneOf(value: Real, lane: number): Node {
+    return [`f${LANE_SHAPES[this.precision]}.extract_lane`, lane, this.real(value)];
+  }
+
   private add(instruction: Node): void {
     this.output.push(instruction);
   }
@@ -176,12 +238,12 @@ class FunctionWriter {
   }
 
   /** An instruction's constant offset, and the address that it is added to. */
-  private address({ memory, index }: Pointer): Node[] {
+  private address({ memory, index }: Pointer, within: number = 0): Node[] {
     const [variable, offset] = splitConstant(index);
 
     const bytes = this.scalar ? FORMATS[isNarrow(memory) ? 'float32' : 'float64'].bytes : VECTOR_BYTES;
     const isTemporary = memory.kind === 'temporary';
-    const start = isTemporary ? CONSTANT_BYTES + memory.start * bytes : 0;
+    const start = within + (isTemporary ? CONSTANT_BYTES + memory.start * bytes : 0);
     const base = isTemporary ? constant(0) : local(memory.name);
     if (variable === 0) return [`offset=${start + offset * bytes}`, base];
 
@@ -203,14 +265,10 @@ class FunctionWriter {
 
   private store(pointer: Pointer, value: Real): Node {
     const address = this.address(pointer);
-    if (isNarrow(pointer.memory)) return ['f32.store', ...address, ['f32.demote_f64', this.firstLane(value)]];
+    if (isNarrow(pointer.memory)) return ['f32.store', ...address, ['f32.demote_f64', this.laneOf(value, 0)]];
     return this.scalar
-      ? ['f64.store', ...address, this.firstLane(value)]
+      ? ['f64.store', ...address, this.laneOf(value, 0)]
       : ['v128.store', ...address, this.real(value)];
-  }
-
-  private firstLane(value: Real): Node {
-    return ['f64x2.extract_lane', 0, this.real(value)];
   }
 
   private constant(value: number): Node {
@@ -229,7 +287,7 @@ class FunctionWriter {
       case 'load':
         return this.load(value.pointer);
       case 'convert':
-        return ['f64x2.splat', ['f64.convert_i32_s', this.integer(value.integer)]];
+        return [`${float}.splat`, [`${float.slice(0, 3)}.convert_i32_s`, this.integer(value.integer)]];
       case 'round':
         return [`${float}.nearest`, this.real(value.operand)];
       case 'twoToThe': {
