@@ -1,6 +1,6 @@
 // What all engines have in common: a task is checked, cut into batches, and its output put together.
+import pLimit from 'p-limit';
 import { CancelledError, throwIfCancelled } from '../runtime/errors.js';
-import { createLimiter } from '../runtime/limiter.js';
 import type {
   Engine,
   EngineInfo,
@@ -53,7 +53,7 @@ export interface BackEnd {
 }
 
 export function batchedEngine(backEnd: BackEnd): Engine {
-  const inTurn = createLimiter(backEnd.batchesAtOnce);
+  const inTurn = pLimit(backEnd.batchesAtOnce);
   const running = new Set<Promise<unknown>>();
   let closing: Promise<void> | undefined;
 

@@ -8,7 +8,8 @@ import { reachable } from '../../numerics/graph.js';
 import { branchAt, documentOf, formatDocument, isBareEquations } from '../model-document.js';
 import { mergeEntries, REACH } from './inherited-entries.js';
 import { tidyName } from './parameters.js';
-import { configOf, type Config } from './read.js';
+import { configOf } from '../../runtime/config/config.js';
+import type { Config } from './read.js';
 
 export interface Inheritance {
   readonly config: Config;

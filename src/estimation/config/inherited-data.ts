@@ -8,7 +8,8 @@ import { findRange } from '../../data/sources/window.js';
 import type { DataTable } from '../../data/table.js';
 import { type DeclaredEstimation, TREND_START } from '../../models/declared-estimation.js';
 import type { Model } from '../../models/model.js';
-import { configOf, type Config } from './read.js';
+import { configOf } from '../../runtime/config/config.js';
+import type { Config } from './read.js';
 
 const ROUNDING = 1e-9;
 

@@ -1,5 +1,6 @@
+import pLimit from 'p-limit';
 import { throwIfCancelled } from '../../runtime/errors.js';
-import { allFinished, createLimiter } from '../../runtime/limiter.js';
+import { allFinished } from '../../runtime/all-finished.js';
 import type { Engine, PassOutput, SweepTask } from '../../kernels/engine.js';
 import { sweep } from '../../kernels/sweeps/host.js';
 import type { BatchScores } from '../batch.js';
@@ -34,7 +35,7 @@ function groupPasses(scorers: readonly PassScorer[]): PassScorer[][] {
 /** Computes batches, several at a time, so that the engine has the next sweep in hand when one ends. */
 export class BatchComputer {
   private readonly scorers: readonly PassScorer[];
-  private readonly calling = createLimiter(BATCHES_AT_ONCE);
+  private readonly calling = pLimit(BATCHES_AT_ONCE);
 
   constructor(
     private readonly plan: Plan,

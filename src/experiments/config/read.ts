@@ -1,10 +1,10 @@
-import { existsSync } from 'node:fs';
-import { basename, dirname, extname, resolve } from 'node:path';
-import { closestConfig, findConfig } from '../../runtime/bundled.js';
-import { InputError, type Place } from '../../runtime/errors.js';
+import { resolve } from 'node:path';
+import { findConfig } from '../../runtime/bundled.js';
+import { configOf, readConfigFile, writtenConfig } from '../../runtime/config/config.js';
+import type { CheckedConfig, WrittenConfig } from '../../runtime/config/config.js';
+import { InputError } from '../../runtime/errors.js';
 import { quote } from '../../runtime/names.js';
 import {
-  describeKeyPath,
   isMapping,
   orderedEntries,
   orderedObject,
@@ -12,7 +12,7 @@ import {
   type KeyPath,
   type PlaceOf,
 } from '../../runtime/config/validation.js';
-import { MAX_YAML_DEPTH, parseYamlFile, readYamlFile } from '../../runtime/config/yaml-file.js';
+import { MAX_YAML_DEPTH, parseYamlFile } from '../../runtime/config/yaml-file.js';
 import { MAX_EXTENDS } from '../limits.js';
 import type { Manifest } from '../results.js';
 import { configSchema, type ExperimentConfig, type Settings } from './schema.js';
@@ -25,18 +25,12 @@ export interface ConfigOverrides {
 }
 
 /** A config with its `extends` and overrides applied, which still knows where each value was written. */
-export interface Config {
-  readonly name: string;
-  /** Of the config itself. */
-  readonly folder: string;
-  readonly settings: Settings;
+export interface Config extends CheckedConfig<Settings> {
   readonly overrides: Manifest['overrides'];
-  placeOf(keyPath: KeyPath): Place;
   /** The folder that a path at this key is relative to. */
   folderOf(keyPath: KeyPath): string;
   /** Higher for a value that was written later: in an extending config, or on the command line. */
   rankOf(keyPath: KeyPath): number;
-  refuse(keyPath: KeyPath, reason: string): never;
 }
 
 /** A file or an override: values to put at key paths, over those that came before. */
@@ -49,20 +43,8 @@ interface Layer {
 /** An extending config adds to these, and replaces every other key whole. */
 const MERGED_KEYS = ['parameters', 'labels'];
 
-function documentLayers(
-  value: unknown,
-  placeOf: PlaceOf,
-  folder: string,
-  extending: readonly string[],
-): Layer[] {
-  if (!isMapping(value)) {
-    const reason =
-      value === null ? 'the file is empty.' : 'a config holds keys with values, such as "model".';
-    throw new InputError(reason, placeOf([]));
-  }
-  if (!Object.hasOwn(value, 'model') && ['matrices', 'equations'].some((key) => Object.hasOwn(value, key))) {
-    throw new InputError('this is a model file. A config names one: "model: FILE".', placeOf([]));
-  }
+/** `extending` lists the files of the configs that extend this one. */
+function layersOf({ file, folder, value, placeOf }: WrittenConfig, extending: readonly string[]): Layer[] {
   if (Object.hasOwn(value, 'data')) {
     throw new InputError('a config that names data is for "regimelab estimate".', placeOf(['data']));
   }
@@ -71,30 +53,18 @@ function documentLayers(
       ? orderedEntries(entry).map(([name, inner]) => [[key, name], inner])
       : [[[key], entry]],
   );
-  const inherited =
-    typeof value.extends === 'string'
-      ? fileLayers(findConfig(value.extends, folder), extending, placeOf(['extends']))
-      : [];
-  return [...inherited, { folder, placeOf, assignments }];
-}
+  const own = { folder, placeOf, assignments };
+  if (typeof value.extends !== 'string') return [own];
 
-function refuseNearMiss(name: string, namedAt?: Place): void {
-  const own = [`${name}.yaml`, `${name}.yml`].find((path) => existsSync(path));
-  const bundled = closestConfig(name);
-  const meant = own ?? (bundled && `the bundled "${bundled}"`);
-  if (meant) throw new InputError(`there is no file ${name}. Did you mean ${meant}?`, namedAt);
-}
-
-function fileLayers(path: string, extending: readonly string[], namedAt?: Place): Layer[] {
-  if (extending.includes(resolve(path))) {
+  const [path, namedAt] = [findConfig(value.extends, folder), placeOf(['extends'])];
+  const files = file === undefined ? extending : [...extending, resolve(file)];
+  if (files.includes(resolve(path))) {
     throw new InputError(`extends: ${path} extends itself, directly or through others.`, namedAt);
   }
-  if (extending.length > MAX_EXTENDS) {
+  if (files.length > MAX_EXTENDS) {
     throw new InputError(`extends: the limit is ${MAX_EXTENDS} configs, one upon another.`, namedAt);
   }
-  if (!existsSync(path) && !extname(path)) refuseNearMiss(path, namedAt);
-  const { value, placeOf } = readYamlFile(path, namedAt);
-  return documentLayers(value, placeOf, dirname(path), [...extending, resolve(path)]);
+  return [...layersOf(readConfigFile(path, namedAt), files), own];
 }
 
 /** Splits at the dots, except inside a key that the config already has, such as `gamma1.5`. */
@@ -147,10 +117,8 @@ function lastWriter(layers: readonly Layer[], keyPath: KeyPath): number {
 
 /** Reads a config file, a bundled config by its name, or an object whose paths start at the current folder. */
 export function loadConfig(source: string | ExperimentConfig, overrides: ConfigOverrides = {}): Config {
-  const path = typeof source === 'string' ? findConfig(source) : undefined;
-  const layers =
-    path === undefined ? documentLayers(source, () => ({ file: 'config' }), '.', []) : fileLayers(path, []);
-  const own = layers[layers.length - 1];
+  const own = typeof source === 'string' ? readConfigFile(findConfig(source)) : writtenConfig(source);
+  const layers = layersOf(own, []);
 
   const written = merge(layers) as ExperimentConfig;
   for (const setting of overrides.set ?? []) layers.push(setLayer(setting, merge(layers)));
@@ -158,12 +126,12 @@ export function loadConfig(source: string | ExperimentConfig, overrides: ConfigO
     if (overrides[key] !== undefined) layers.push(overrideLayer(`--${key}`, [key], overrides[key]));
   }
 
-  const layerOf = (keyPath: KeyPath): Layer => layers[lastWriter(layers, keyPath)] ?? own;
+  const layerOf = (keyPath: KeyPath): Layer | WrittenConfig => layers[lastWriter(layers, keyPath)] ?? own;
   const placeOf: PlaceOf = (keyPath) => layerOf(keyPath).placeOf(keyPath);
   const document = merge(layers) as ExperimentConfig;
   const settings = validateValue(document, configSchema, placeOf);
-  return {
-    name: path === undefined ? 'experiment' : basename(path, extname(path)),
+  return configOf({
+    name: own.name ?? 'experiment',
     folder: own.folder,
     settings,
     overrides: {
@@ -171,10 +139,7 @@ export function loadConfig(source: string | ExperimentConfig, overrides: ConfigO
       ...(document.samples !== written.samples && { samples: settings.samples }),
     },
     placeOf,
-    folderOf: (keyPath) => layerOf(keyPath).folder,
-    rankOf: (keyPath) => lastWriter(layers, keyPath),
-    refuse(keyPath, reason) {
-      throw new InputError(`${describeKeyPath(keyPath)}: ${reason}`, placeOf(keyPath));
-    },
-  };
+    folderOf: (keyPath: KeyPath) => layerOf(keyPath).folder,
+    rankOf: (keyPath: KeyPath) => lastWriter(layers, keyPath),
+  });
 }

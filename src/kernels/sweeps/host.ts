@@ -1,7 +1,8 @@
 // A sweep for an engine that cannot draw: the host simulates the samples, and the engine scores them.
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { throwIfCancelled } from '../../runtime/errors.js';
-import { allFinished, createLimiter } from '../../runtime/limiter.js';
+import { allFinished } from '../../runtime/all-finished.js';
 import { MEGABYTE } from '../../runtime/sizes.js';
 import type { Sample } from '../../system/simulation/simulate.js';
 import { sampleBytes, simulatorOf } from '../../system/simulation/source.js';
@@ -24,7 +25,7 @@ export function sweep(engine: Engine, task: SweepTask): Promise<PassOutput[]> {
 export async function sweepOnHost(engine: Engine, task: SweepTask): Promise<PassOutput[]> {
   const { source, passes, timed, signal } = task;
   const outputs = emptySweepOutput(task);
-  const calling = createLimiter(timed ? 1 : OVERLAPPING_CALLS);
+  const calling = pLimit(timed ? 1 : OVERLAPPING_CALLS);
   const size = Math.ceil((engine.info.gpu ? GPU_BATCH_BYTES : BATCH_BYTES) / sampleBytes(source));
 
   await inBatches(task.samples, { size }, async (from, to) => {

@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { lazy } from '../../runtime/lazy.js';
 import type { Operator } from './expression.js';
 
 export interface MathFunction {
@@ -6,28 +8,15 @@ export interface MathFunction {
   readonly apply: (...operands: number[]) => number;
 }
 
-const SERIES_LIMIT = 2;
-const TERMS = 80;
-
-/** erf(x) = 2/√π e^(−x²) Σ 2ⁿ x^(2n+1) / (2n+1)!!, whose terms never cancel. */
-function erfBySeries(x: number): number {
-  let sum = 0;
-  for (let n = 0, term = x; n < TERMS; n++, term *= (2 * x * x) / (2 * n + 1)) sum += term;
-  return (2 / Math.sqrt(Math.PI)) * Math.exp(-x * x) * sum;
+/** These are 150 modules, which few models need: they load on the first call. */
+function loadedOnUse(name: string): (x: number) => number {
+  const load = lazy(() => createRequire(import.meta.url)(name) as (x: number) => number);
+  return (x) => load()(x);
 }
 
-/** Laplace's continued fraction keeps full relative precision in the tail. */
-function erfc(x: number): number {
-  if (Math.abs(x) < SERIES_LIMIT) return 1 - erfBySeries(x);
-  if (x < 0) return 2 - erfc(-x);
-  let fraction = x;
-  for (let n = TERMS; n > 0; n--) fraction = x + n / 2 / fraction;
-  return Math.exp(-x * x) / (Math.sqrt(Math.PI) * fraction);
-}
-
-function erf(x: number): number {
-  return Math.abs(x) < SERIES_LIMIT ? erfBySeries(x) : 1 - erfc(x);
-}
+const erf = loadedOnUse('@stdlib/math-base-special-erf');
+const erfc = loadedOnUse('@stdlib/math-base-special-erfc');
+const erfcinv = loadedOnUse('@stdlib/math-base-special-erfcinv');
 
 function normcdf(x: number, mean: number = 0, deviation: number = 1): number {
   return erfc((mean - x) / (deviation * Math.SQRT2)) / 2;
@@ -37,17 +26,8 @@ function normpdf(x: number, mean: number = 0, deviation: number = 1): number {
   return Math.exp(-(((x - mean) / deviation) ** 2) / 2) / (deviation * Math.sqrt(2 * Math.PI));
 }
 
-/** Newton's method on log Φ, which is concave, rises to the root from any point below it. */
-function standardQuantile(p: number): number {
-  if (p > 0.5) return -standardQuantile(1 - p);
-  if (p === 0.5 || p === 0) return p === 0 ? -Infinity : 0;
-  let x = -Math.sqrt(-2 * Math.log(p));
-  for (let step = 0; step < 12; step++) x -= (Math.log(normcdf(x) / p) * normcdf(x)) / normpdf(x);
-  return x;
-}
-
 function norminv(p: number, mean: number = 0, deviation: number = 1): number {
-  return mean + deviation * standardQuantile(p);
+  return mean - deviation * Math.SQRT2 * erfcinv(2 * p);
 }
 
 export const UNARY_FUNCTIONS = {

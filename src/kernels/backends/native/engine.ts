@@ -1,6 +1,6 @@
 import { cpus } from 'node:os';
+import pLimit from 'p-limit';
 import { checksum } from '../../../runtime/fingerprint.js';
-import { createLimiter } from '../../../runtime/limiter.js';
 import type { Program } from '../../codegen/builder.js';
 import type { Engine } from '../../engine.js';
 import { loadKoffi } from '../koffi.js';
@@ -13,7 +13,7 @@ import { emitNative } from './source.js';
 export async function openNativeEngine(options: ProcessorOptions): Promise<Engine> {
   const [compiler, koffi] = await Promise.all([findCompiler(), loadKoffi()]);
   const { vectorBytes } = compiler;
-  const inTurn = createLimiter(options.threads);
+  const inTurn = pLimit(options.threads);
 
   async function compile(program: Program): Promise<NativeKernel> {
     const { source, scratch } = emitNative(program, vectorBytes);

@@ -1,5 +1,5 @@
+import pLimit from 'p-limit';
 import { sum } from '../../../numerics/linear-algebra.js';
-import { createLimiter } from '../../../runtime/limiter.js';
 import { batchedEngine, type BackEnd, type PreparedSweep, type PreparedTask } from '../../batched-engine.js';
 import type { WorkItemMapping } from '../../codegen/emit-c.js';
 import type { Engine, EngineInfo, FilterOutput, FilterTask, SweepTask } from '../../engine.js';
@@ -54,7 +54,7 @@ class OpenclBackEnd implements BackEnd {
   private readonly planner = new SweepPlanner();
   private readonly staging = new Staging();
   /** Batches share the device's buffers, so each queues all its commands before the next begins. */
-  private readonly inTurn = createLimiter(1);
+  private readonly inTurn = pLimit(1);
 
   constructor(
     readonly info: EngineInfo,

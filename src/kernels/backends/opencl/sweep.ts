@@ -1,6 +1,6 @@
 // A sweep on the device: keys go up, the samples stay there through all passes, and sums come down.
+import type { LimitFunction } from 'p-limit';
 import { sum, tabulate } from '../../../numerics/linear-algebra.js';
-import type { Limiter } from '../../../runtime/limiter.js';
 import type { PreparedSweep } from '../../batched-engine.js';
 import type { PassOutput, SweepTask } from '../../engine.js';
 import { multiplicationsPerPeriod, splitLaunches } from '../../fused/host/plan.js';
@@ -29,7 +29,7 @@ type Memories = Record<string, ReturnType<Run['memory']>>;
 export function prepareSweep(
   launcher: Launcher,
   planner: SweepPlanner,
-  inTurn: Limiter,
+  inTurn: LimitFunction,
   task: SweepTask,
 ): PreparedSweep | undefined {
   const { context, sizing } = launcher;

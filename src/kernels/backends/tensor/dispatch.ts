@@ -1,6 +1,6 @@
 // Cuts a task into batches, and runs them here or on worker threads.
+import pLimit from 'p-limit';
 import { ComputationError, RegimelabError } from '../../../runtime/errors.js';
-import { createLimiter } from '../../../runtime/limiter.js';
 import { batchedEngine, type PreparedTask } from '../../batched-engine.js';
 import type { Engine, FilterOutput, FilterTask, ScoreOutput, Truth } from '../../engine.js';
 import { sliceTask } from '../../tasks.js';
@@ -30,7 +30,7 @@ export function tensorEngineOn(backend: Backend, { threads, tapeBytes }: TensorO
   const budget = { ...usual, tapeBytes: tapeBytes ?? usual.tapeBytes };
   const pool = new Pool(threads);
   // This thread has one back end, and its budget is for one batch.
-  const inTurn = createLimiter(1);
+  const inTurn = pLimit(1);
 
   function prepare(task: FilterTask): PreparedTask {
     checkDiffuseStart(task);
