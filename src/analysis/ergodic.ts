@@ -21,7 +21,7 @@ export function transitionOfChain({ chains, transition }: SwitchingSystem, chain
 /** Nothing where the system is not stationary, or where a chain's long run depends on its start. */
 export function ergodicDistribution(system: SwitchingSystem): ErgodicDistribution | undefined {
   const transitions = system.chains.map((_, chain) => transitionOfChain(system, chain));
-  const longRuns = transitions.map(longRunDistributions);
+  const longRuns = transitions.map((Q) => longRunDistributions(Q));
   if (longRuns.some(({ length }) => length > 1)) return undefined;
   const weights = transitions.map((Q) => backwardWeights(Q));
   // A stationary start is these very moments.

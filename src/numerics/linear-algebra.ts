@@ -1,4 +1,5 @@
 // Small dense helpers on plain arrays, indexed [row][column].
+import { NUMBERS, type Arithmetic } from './arithmetic.js';
 
 export type Vector = readonly number[];
 export type Matrix = readonly Vector[];
@@ -26,9 +27,7 @@ export function zeroMatrix(rows: number, columns: number): number[][] {
   return tabulate(rows, () => zeroVector(columns));
 }
 
-export function sum(vector: Vector): number {
-  return vector.reduce((total, value) => total + value, 0);
-}
+export const sum = (vector: Vector): number => NUMBERS.sum(vector);
 
 /** Unlike `Math.min(...vector)`, this takes a vector of any length. */
 export function minimum(vector: Vector): number {
@@ -39,12 +38,7 @@ export function maximum(vector: Vector): number {
   return vector.reduce((most, value) => Math.max(most, value), -Infinity);
 }
 
-export function dot(left: Vector, right: Vector): number {
-  // A loop, as `reduce` boxes every partial sum, and estimation calls this for every entry of every draw.
-  let total = 0;
-  for (let index = 0; index < left.length; index++) total += left[index] * right[index];
-  return total;
-}
+export const dot = (left: Vector, right: Vector): number => NUMBERS.dot(left, right);
 
 export function areAlike(vectors: readonly Vector[]): boolean {
   return vectors.every((vector) => vector.every((value, index) => value === vectors[0][index]));
@@ -79,54 +73,77 @@ export function transpose(matrix: Matrix): number[][] {
 }
 
 /** Every product of one entry from each vector, the first vector varying slowest. */
-export function outerProduct(vectors: readonly Vector[]): number[] {
+export function outerProduct(vectors: readonly Vector[], arithmetic: Arithmetic = NUMBERS): number[] {
   return vectors.reduce<number[]>(
     (left, right) =>
-      tabulate(
-        left.length * right.length,
-        (at) => left[Math.floor(at / right.length)] * right[at % right.length],
+      tabulate(left.length * right.length, (at) =>
+        arithmetic.multiply(left[Math.floor(at / right.length)], right[at % right.length]),
       ),
     [1],
   );
 }
 
-export function kroneckerProduct(matrices: readonly Matrix[]): number[][] {
+export function kroneckerProduct(matrices: readonly Matrix[], arithmetic: Arithmetic = NUMBERS): number[][] {
   return matrices.reduce<number[][]>(
-    (left, right) => left.flatMap((leftRow) => right.map((rightRow) => outerProduct([leftRow, rightRow]))),
+    (left, right) =>
+      left.flatMap((leftRow) => right.map((rightRow) => outerProduct([leftRow, rightRow], arithmetic))),
     [[1]],
   );
 }
 
 /** Cholesky's method, passing over each pivot of at most this share of its variance. `rest` is what F F' lacks. */
-function cholesky(matrix: Matrix, share: number, pivoting: boolean): Record<'factor' | 'rest', number[][]> {
+function cholesky(
+  matrix: Matrix,
+  share: number,
+  pivoting: boolean,
+  arithmetic: Arithmetic,
+): Record<'factor' | 'rest', number[][]> {
   const rest = matrix.map((row) => row.slice());
   const factor = zeroMatrix(matrix.length, matrix.length);
   for (const open = indices(matrix.length); open.length > 0; open.shift()) {
-    if (pivoting) open.sort((left, right) => rest[right][right] - rest[left][left]);
+    if (pivoting)
+      open.sort(
+        (left, right) => arithmetic.valueOf(rest[right][right]) - arithmetic.valueOf(rest[left][left]),
+      );
     const pivot = open[0];
-    if (!(rest[pivot][pivot] > share * matrix[pivot][pivot])) continue;
-    const root = Math.sqrt(rest[pivot][pivot]);
+    const floor = arithmetic.multiply(arithmetic.constant(share), matrix[pivot][pivot]);
+    if (!arithmetic.less(floor, rest[pivot][pivot])) continue;
+    const root = arithmetic.apply(Math.sqrt, rest[pivot][pivot]);
     const affected = open.filter((row) => rest[row][pivot] !== 0);
-    for (const row of affected) factor[row][pivot] = rest[row][pivot] / root;
+    for (const row of affected) factor[row][pivot] = arithmetic.divide(rest[row][pivot], root);
     for (const row of affected) {
-      for (const column of affected) rest[row][column] -= factor[row][pivot] * factor[column][pivot];
+      for (const column of affected) {
+        const explained = arithmetic.multiply(factor[row][pivot], factor[column][pivot]);
+        rest[row][column] = arithmetic.subtract(rest[row][column], explained);
+      }
     }
   }
   return { factor, rest };
 }
 
 /** For each variable, whether those before it leave more than this share of its variance unexplained. */
-export function hasOwnVariance(covariance: Matrix, share: number): boolean[] {
-  return cholesky(covariance, share, false).factor.map((row, index) => row[index] > 0);
+export function hasOwnVariance(
+  covariance: Matrix,
+  share: number,
+  arithmetic: Arithmetic = NUMBERS,
+): boolean[] {
+  return cholesky(covariance, share, false, arithmetic).factor.map(
+    (row, index) => arithmetic.valueOf(row[index]) > 0,
+  );
 }
 
 export function isPositiveDefinite(symmetric: Matrix): boolean {
   return !hasOwnVariance(symmetric, 0).includes(false);
 }
 
-function factorCorrelations(correlations: Matrix, pivoting: boolean): number[][] | undefined {
-  const { factor, rest } = cholesky(correlations, NEGLIGIBLE_PIVOT, pivoting);
-  const isExplained = rest.every((row) => row.every((value) => Math.abs(value) <= NEGLIGIBLE_REMAINDER));
+function factorCorrelations(
+  correlations: Matrix,
+  pivoting: boolean,
+  arithmetic: Arithmetic,
+): number[][] | undefined {
+  const { factor, rest } = cholesky(correlations, NEGLIGIBLE_PIVOT, pivoting, arithmetic);
+  const bounds = rest.map(() => arithmetic.constant(NEGLIGIBLE_REMAINDER));
+  const isExplained = rest.every((row) => arithmetic.areWithin(row, bounds));
   return isExplained ? factor : undefined;
 }
 
@@ -134,11 +151,17 @@ function factorCorrelations(correlations: Matrix, pivoting: boolean): number[][]
  * A square F with F F' equal to a symmetric matrix, or nothing if that is not positive semi-definite.
  * F is lower triangular wherever that is accurate, and a variable without variance has a zero row and column.
  */
-export function covarianceFactor(covariance: Matrix): number[][] | undefined {
-  const deviations = covariance.map((row, index) => Math.sqrt(row[index]));
+export function covarianceFactor(
+  covariance: Matrix,
+  arithmetic: Arithmetic = NUMBERS,
+): number[][] | undefined {
+  const deviations = covariance.map((row, index) => arithmetic.apply(Math.sqrt, row[index]));
   const correlations = covariance.map((row, i) =>
-    row.map((value, j) => (value === 0 ? 0 : value / deviations[i] / deviations[j])),
+    row.map((value, j) =>
+      value === 0 ? 0 : arithmetic.divide(arithmetic.divide(value, deviations[i]), deviations[j]),
+    ),
   );
-  const factor = factorCorrelations(correlations, false) ?? factorCorrelations(correlations, true);
-  return factor?.map((row, index) => row.map((value) => value * deviations[index]));
+  const factor =
+    factorCorrelations(correlations, false, arithmetic) ?? factorCorrelations(correlations, true, arithmetic);
+  return factor?.map((row, index) => row.map((value) => arithmetic.multiply(value, deviations[index])));
 }

@@ -1,6 +1,8 @@
 import { indices, zeroMatrix, zeroVector, type Matrix, type Vector } from '../numerics/linear-algebra.js';
+import { NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
 import { reachable } from '../numerics/graph.js';
-import { stationaryMoments, type Moments } from './stationary/moments.js';
+import { stationaryMoments, type Moments, type StateEquation } from './stationary/moments.js';
+import { tracedMoments } from './stationary/traced.js';
 import type { InitialState, Origin, RegimeMatrices } from './system.js';
 
 /** Stands in for an infinite variance, in the likelihood's constant and in what is reported. */
@@ -26,6 +28,7 @@ export interface StartProblem {
   readonly sharedSteadyState?: Vector;
   /** [regime][state]: the steady state, or zeros where there is none. */
   restingPoints(): readonly Vector[];
+  readonly arithmetic?: Arithmetic;
 }
 
 export interface Start {
@@ -43,8 +46,12 @@ function drivenBy(diffuse: readonly number[], matrices: readonly RegimeMatrices[
 
 /** The stationary moments of all but the diffuse states, which are left at rest. */
 function momentsApartFrom(diffuse: ReadonlySet<number>, problem: StartProblem): Moments | undefined {
-  const { matrices, weights, sharedSteadyState } = problem;
-  if (diffuse.size === 0) return stationaryMoments(matrices, weights, sharedSteadyState);
+  const { matrices, weights, sharedSteadyState, arithmetic } = problem;
+  const momentsOf = (equations: readonly StateEquation[]): Moments | undefined =>
+    arithmetic?.traces
+      ? tracedMoments(equations, weights, sharedSteadyState, arithmetic)
+      : stationaryMoments(equations, weights, sharedSteadyState);
+  if (diffuse.size === 0) return momentsOf(matrices);
 
   const blanked = (matrix: Matrix): Matrix =>
     matrix.map((row, state) => (diffuse.has(state) ? zeroVector(row.length) : row));
@@ -55,7 +62,7 @@ function momentsApartFrom(diffuse: ReadonlySet<number>, problem: StartProblem): 
     T: blanked(T),
     R: blanked(R),
   }));
-  return stationaryMoments(equations, weights, sharedSteadyState);
+  return momentsOf(equations);
 }
 
 function withVariance(covariance: Matrix, diffuse: ReadonlySet<number>, variance: number): Matrix {
@@ -70,7 +77,7 @@ function withVariance(covariance: Matrix, diffuse: ReadonlySet<number>, variance
 
 /** Fills in what the file leaves out with the stationary moments; nothing if those are needed and do not exist. */
 export function completeStart(problem: StartProblem): Start | undefined {
-  const { matrices, probabilities, given } = problem;
+  const { matrices, probabilities, given, arithmetic = NUMBERS } = problem;
   const diffuse = given?.covariances ? new Set(given.diffuse) : drivenBy(given?.diffuse ?? [], matrices);
   const stationary = given?.means && given.covariances ? undefined : momentsApartFrom(diffuse, problem);
   const covariances = given?.covariances ?? stationary?.covariances;
@@ -80,7 +87,7 @@ export function completeStart(problem: StartProblem): Start | undefined {
   const common = { period: given?.period ?? 0, means, probabilities };
   const isExact = diffuse.size > 0 && given?.diffuseVariance === undefined;
   const varied = (variance: number): Matrix[] =>
-    covariances.map((matrix) => withVariance(matrix, diffuse, variance));
+    covariances.map((matrix) => withVariance(matrix, diffuse, arithmetic.constant(variance)));
   return {
     initial: {
       ...common,
