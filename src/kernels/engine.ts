@@ -95,6 +95,8 @@ export interface ChainTruth {
 export interface Truth {
   /** [sample][period][requested state] */
   readonly states: Float64Array;
+  /** [requested state]: whether the filter estimates its logarithm. Truth and errors are in levels all the same. */
+  readonly estimatedInLogs?: readonly boolean[];
   readonly chains: readonly ChainTruth[];
   /** Periods `from` up to but not including `to`, counted from 0. */
   readonly windows: readonly { readonly from: number; readonly to: number }[];

@@ -36,7 +36,7 @@ export function scoreEstimates(task: SampleData, output: FilterOutput, truth: Tr
       const [from, to] = [sample * task.length + window.from, sample * task.length + window.to];
       for (const estimate of output.estimates) {
         for (let state = 0; state < states; state++) {
-          scoreState(scores, estimate, truth.states, state, states, { from, to, target: target++ });
+          scoreState(scores, estimate, truth, state, states, { from, to, target: target++ });
         }
         for (const chain of truth.chains) scoreChain(scores, estimate, chain, { from, to, target: target++ });
       }
@@ -50,7 +50,7 @@ export function scoreEstimates(task: SampleData, output: FilterOutput, truth: Tr
 function scoreState(
   scores: ScoreOutput,
   { means, variances }: EstimateArrays,
-  truth: Float64Array,
+  { states: truth, estimatedInLogs }: Truth,
   state: number,
   states: number,
   stretch: Stretch,
@@ -58,11 +58,15 @@ function scoreState(
   let squares = 0;
   let errors = 0;
   let hits = 0;
+  const isLog = estimatedInLogs?.[state] ?? false;
   for (let cell = stretch.from * states + state, end = stretch.to * states; cell < end; cell += states) {
-    const error = means[cell] - truth[cell];
+    const error = (isLog ? Math.exp(means[cell]) : means[cell]) - truth[cell];
     squares += error * error;
     errors += error;
-    if (variances && error * error <= INTERVAL_WIDTH * INTERVAL_WIDTH * variances[cell]) hits++;
+    if (!variances) continue;
+    // The interval of an estimate in logs is exp of its interval there, and misses what is not positive.
+    const distance = isLog ? means[cell] - Math.log(truth[cell]) : error;
+    if (distance * distance <= INTERVAL_WIDTH * INTERVAL_WIDTH * variances[cell]) hits++;
   }
   record(scores, stretch, squares, errors, hits);
 }

@@ -112,12 +112,12 @@ export function sliceData(data: SampleData, observables: number, from: number, t
 export function sliceTruth({ length, states }: SampleData, truth: Truth, from: number, to: number): Truth {
   const cells = length * states.length;
   return {
+    ...truth,
     states: truth.states.subarray(from * cells, to * cells),
     chains: truth.chains.map((chain) => ({
       ...chain,
       paths: chain.paths.subarray(from * length, to * length),
     })),
-    windows: truth.windows,
   };
 }
 
@@ -130,11 +130,11 @@ export function copyData<Data extends SampleData>(data: Data, copy: Copy = plain
   return { ...data, observations: copy(data.observations), regimePaths: data.regimePaths?.slice() };
 }
 
-export function copyTruth({ states, chains, windows }: Truth, copy: Copy = plainCopy): Truth {
+export function copyTruth(truth: Truth, copy: Copy = plainCopy): Truth {
   return {
-    states: copy(states),
-    chains: chains.map((chain) => ({ ...chain, paths: chain.paths.slice() })),
-    windows,
+    ...truth,
+    states: copy(truth.states),
+    chains: truth.chains.map((chain) => ({ ...chain, paths: chain.paths.slice() })),
   };
 }
 

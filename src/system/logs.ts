@@ -8,6 +8,11 @@ export function areLogs({ logs }: SwitchingSystem, states: readonly number[]): b
   return states.map((state) => all.has(state));
 }
 
+/** For each observable of the system, whether it is a logarithm. */
+export function observedInLogs({ logs, observables }: SwitchingSystem): boolean[] {
+  return observables.map((_, at) => logs?.observables.includes(at) ?? false);
+}
+
 /** [row][column], with exp of the columns that are logs. */
 export function levelsOf(rows: Matrix, isLog: readonly boolean[]): Matrix {
   return rows.map((row) => row.map((value, column) => (isLog[column] ? Math.exp(value) : value)));

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { filterData, impulseResponses, runExperiment, simulate } from '../../src/index.js';
-import { expectClose, modelFile, modelOf } from './support.js';
+import { filterData, impulseResponses, simulate } from '../../src/index.js';
+import { expectClose, modelOf } from './support.js';
 
 const REST = 'shocks; var e; stderr 0.1; var gap; stderr 0.05; end; varobs y gap;';
 const text = (k, y) => `var k y gap; varexo e; parameters a level; a = 0.6; level = 2;
@@ -63,14 +63,10 @@ describe('log_variables', () => {
     expectClose([means[0][0], means[0][1], covariances[0][0][0]], [Math.log(4), 5, 1 / 16]);
   });
 
-  it('refuses what has no logarithm, and experiments', async () => {
+  it('refuses what has no logarithm', async () => {
     expect(() => modelWith('log_variables: [kk]')).toThrow(/log_variables.*unknown variable "kk"/);
     expect(() => modelWith('log_variables: [gap]').solve()).toThrow('its steady state is 0.');
     await expect(filterData(ours, { y: [5, -1], gap: [0, 0] })).rejects.toThrow('but it is -1 in period 2');
-    const model = modelFile('equations: m.mod\nlog_variables: all', { 'm.mod': LEVELS });
-    await expect(runExperiment({ model, samples: 2, lengths: [5], filters: ['imm(1)'] })).rejects.toThrow(
-      'cannot score',
-    );
   });
 });
 

@@ -1,11 +1,13 @@
-import { tabulate, toRows, transpose } from '../../numerics/linear-algebra.js';
+import { toRows, transpose } from '../../numerics/linear-algebra.js';
 import type { Engine } from '../../kernels/engine.js';
 import { marginal } from '../../system/chains.js';
+import { areLogs, levelsOf, observedInLogs } from '../../system/logs.js';
 import { chainRegimes } from '../../system/system.js';
 import type { Plan } from '../planning/plan.js';
 import type { Pass } from '../planning/sweep.js';
 import { simulatorOf } from '../../system/simulation/source.js';
 import { Inputs } from '../../kernels/sweeps/inputs.js';
+import { stateLogs } from '../../kernels/sweeps/logs.js';
 import { reasonFor, requestFor } from './scoring.js';
 
 type Paths = ReadonlyMap<string, readonly number[]>;
@@ -27,11 +29,15 @@ export interface Replay {
   readonly failure?: string;
 }
 
-/** [period][name], stored flat, as a path under each name. */
-function pathsByName(values: Float64Array, names: readonly string[], length: number): Paths {
-  return new Map(
-    names.map((name, at) => [name, tabulate(length, (period) => values[period * names.length + at])]),
-  );
+/** [period][name], stored flat, as a path in levels under each name. */
+function pathsByName(
+  values: Float64Array,
+  names: readonly string[],
+  isLog: readonly boolean[],
+  length: number,
+): Paths {
+  const paths = transpose(levelsOf(toRows(values.subarray(0, length * names.length), length), isLog));
+  return new Map(names.map((name, at) => [name, paths[at]]));
 }
 
 /** [regime of one chain][period] */
@@ -49,17 +55,20 @@ export async function replaySample(
   signal?: AbortSignal,
 ): Promise<Replay> {
   const { calibration, alignment, key } = pass;
-  const { chains, observables } = calibration.source.system;
-  const sample = simulatorOf(calibration.source)(number);
-  const inputs = new Inputs(calibration.source, [sample]);
+  const { source } = calibration;
+  const { chains, observables } = source.system;
+  const sample = simulatorOf(source)(number);
+  const inputs = new Inputs(source, [sample]);
   const request = requestFor(plan, pass, []);
   const output = await engine.filter({ ...inputs.task(request), variances: false, signal });
 
+  const { believed } = stateLogs(source, request);
+  const statesInLogs = areLogs(source.system, source.states);
   const namesOf = (states: readonly { name: string }[]): string[] => states.map(({ name }) => name);
   const estimates = output.estimates.map(({ means, probabilities }, at): [string, EstimatedPaths] => [
     plan.estimates[at],
     {
-      states: pathsByName(means, namesOf(alignment.states), key.length),
+      states: pathsByName(means, namesOf(alignment.states), believed, key.length),
       probabilities: new Map(
         alignment.chains.map(({ name, index, regimeOf }) => [
           name,
@@ -76,8 +85,8 @@ export async function replaySample(
         return [name, Array.from(sample.regimes.subarray(0, key.length), (joint) => regimeOf[joint])];
       }),
     ),
-    observations: pathsByName(sample.observations, observables, key.length),
-    states: pathsByName(sample.states, namesOf(calibration.states), key.length),
+    observations: pathsByName(sample.observations, observables, observedInLogs(source.system), key.length),
+    states: pathsByName(sample.states, namesOf(calibration.states), statesInLogs, key.length),
     estimates: new Map(failure ? [] : estimates),
     failure,
   };

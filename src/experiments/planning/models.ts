@@ -17,13 +17,6 @@ export function readModel(config: Config, keyPath: KeyPath, nameOrPath: string):
         'Make them parameters, or states with equations of their own.',
     );
   }
-  if (model.logVariables.length > 0) {
-    config.refuse(
-      keyPath,
-      `this model is solved in the logs of ${listNames(model.logVariables)}, which an experiment cannot score. ` +
-        'To solve it in levels, write "log_variables: []" in its model file.',
-    );
-  }
   return model;
 }
 

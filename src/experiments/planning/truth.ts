@@ -3,6 +3,7 @@ import { dot, sum, toRows, transpose } from '../../numerics/linear-algebra.js';
 import { quote } from '../../runtime/names.js';
 import { MEGABYTE } from '../../runtime/sizes.js';
 import type { Model, Solution } from '../../models/model.js';
+import { areLogs, levelsOf } from '../../system/logs.js';
 import { createSimulator } from '../../system/simulation/simulate.js';
 import { sampleBytes, type SampleSource } from '../../system/simulation/source.js';
 import type { Config } from '../config/read.js';
@@ -31,9 +32,12 @@ export interface Calibration {
 }
 
 /** Where regimes have their own steady states, their mean under the starting probabilities. */
-function steadyStateScale(config: Config, { system, steadyState }: Solution, state: number): number {
+function steadyStateScale(config: Config, solution: Solution, state: number): number {
+  const { system, steadyState, levelScales } = solution;
   if (!steadyState) config.refuse(['scale'], 'this model has no steady state. Use "scale: none".');
-  const values = steadyState.map((regime) => regime[state]);
+  // Under Dynare's loglinear, a solution gives its steady state in logs.
+  const isLog = !levelScales && areLogs(system, [state])[0];
+  const values = steadyState.map((regime) => (isLog ? Math.exp(regime[state]) : regime[state]));
   const mean = values.every((value) => value === values[0])
     ? values[0]
     : dot(values, system.initial.probabilities);
@@ -49,7 +53,7 @@ function magnitudes({ system, states, seed, burnIn }: SampleSource): Magnitude[]
   const periods = PERIODS_FOR_MAGNITUDE;
   const simulate = createSimulator(system, { states });
   const paths = simulate({ seed, sample: 0, length: periods, burnIn: Math.min(burnIn, 1000) }).states;
-  return transpose(toRows(paths, periods)).map((path) => {
+  return transpose(levelsOf(toRows(paths, periods), areLogs(system, states))).map((path) => {
     const mean = sum(path) / periods;
     const spread = Math.sqrt(sum(path.map((value) => (value - mean) ** 2)) / periods);
     return Number.isFinite(spread) ? { level: Math.abs(mean), spread } : { level: 0, spread: 0 };

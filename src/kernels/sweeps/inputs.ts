@@ -1,9 +1,10 @@
-import { findPrecisionLoss } from '../../system/simulation/precision.js';
+import { findPrecisionLoss, type PrecisionLoss } from '../../system/simulation/precision.js';
 import type { Sample } from '../../system/simulation/simulate.js';
 import type { SampleSource } from '../../system/simulation/source.js';
 import { chainRegimes } from '../../system/system.js';
 import type { ChainTruth, EngineInfo, FilterTask, PassOutput, SweepPass, Truth } from '../engine.js';
 import { familyOf } from '../filters/filters.js';
+import { convert, observableLogs, stateLogs, type LogsOfPass } from './logs.js';
 
 /** The first periods of each sample's [period][column] array, with these columns, one sample after another. */
 function gather(
@@ -43,16 +44,9 @@ export class Inputs {
     private readonly samples: readonly Sample[],
   ) {}
 
-  task({
-    system,
-    filter,
-    length,
-    estimates,
-    variances,
-    observables,
-    states,
-    regimeOf,
-  }: SweepPass): FilterTask {
+  task(pass: SweepPass): FilterTask {
+    const { system, filter, length, estimates, variances, observables, states, regimeOf } = pass;
+    const logs = observableLogs(this.source, pass);
     const width = this.source.system.observables.length;
     const observed = this.samples.map((sample) => sample.observations);
     return {
@@ -60,8 +54,8 @@ export class Inputs {
       filter,
       samples: this.samples.length,
       length,
-      observations: this.shared('observations', [length, observables], () =>
-        gather(observed, width, observables, length),
+      observations: this.shared('observations', [length, observables, logs], () =>
+        convert(gather(observed, width, observables, length), logs),
       ),
       ...(familyOf(filter).knowsRegimes && { regimePaths: gatherRegimes(this.samples, regimeOf!, length) }),
       estimates,
@@ -70,14 +64,18 @@ export class Inputs {
     };
   }
 
-  truth({ length, states, chains, windows }: SweepPass): Truth {
+  truth(pass: SweepPass): Truth {
+    const { length, states, chains, windows } = pass;
+    const { drawn, believed } = stateLogs(this.source, pass);
+    const intoLevels = { drawn, believed: drawn.map(() => false) };
     const trueChains = this.source.system.chains;
     const columns = states.map((state) => state.recorded);
     const recorded = this.samples.map((sample) => sample.states);
     return {
       states: this.shared('states', [length, columns], () =>
-        gather(recorded, this.source.states.length, columns, length),
+        convert(gather(recorded, this.source.states.length, columns, length), intoLevels),
       ),
+      estimatedInLogs: believed,
       chains: chains.map(({ index, regimeOf }): ChainTruth => ({
         size: trueChains[index].regimes.length,
         regimeOf,
@@ -89,13 +87,34 @@ export class Inputs {
     };
   }
 
-  losses({ observables, length }: SweepPass, { precision }: EngineInfo): PassOutput['losses'] {
-    return this.shared('losses', [length, observables, precision], () => {
-      const found = this.samples.map(({ observations }) =>
-        findPrecisionLoss(this.source.system, observations, { observables, length, precision }),
+  losses(pass: SweepPass, { precision }: EngineInfo): PassOutput['losses'] {
+    const { observables, length } = pass;
+    const logs = observableLogs(this.source, pass);
+    return this.shared('losses', [length, observables, precision, logs], () => {
+      const found = this.samples.map(
+        ({ observations }) =>
+          this.withoutLog(observations, pass, logs) ??
+          findPrecisionLoss(this.source.system, observations, { observables, length, precision }),
       );
       return new Map(found.flatMap((loss, sample) => (loss ? [[sample, loss]] : [])));
     });
+  }
+
+  /** The first observation that the filter would take the logarithm of, and that has none. */
+  private withoutLog(
+    observations: Float64Array,
+    { observables, length }: SweepPass,
+    { drawn, believed }: LogsOfPass,
+  ): PrecisionLoss | undefined {
+    const width = this.source.system.observables.length;
+    const logged = observables.filter((_, own) => believed[own] && !drawn[own]);
+    for (let period = 0; period < length; period++) {
+      for (const observable of logged) {
+        const value = observations[period * width + observable];
+        if (value <= 0) return { period, observable, value, lacksLog: true };
+      }
+    }
+    return undefined;
   }
 
   private shared<Gathered>(name: string, description: unknown, make: () => Gathered): Gathered {

@@ -66,6 +66,8 @@ export interface PrecisionLoss {
   readonly period: number;
   readonly observable: number;
   readonly value: number;
+  /** Set where the limit is 0, since the filter takes the observation's logarithm. */
+  readonly lacksLog?: true;
 }
 
 export interface PrecisionOptions {
@@ -102,8 +104,12 @@ export function findPrecisionLoss(
 
 export function describePrecisionLoss(
   system: SwitchingSystem,
-  { period, observable, value }: PrecisionLoss,
+  { period, observable, value, lacksLog }: PrecisionLoss,
 ): string {
+  if (lacksLog) {
+    const name = quote(system.observables[observable]);
+    return `The filter model takes the logarithm of ${name}, which is ${value.toPrecision(3)} in period ${period + 1}.`;
+  }
   return (
     `The sample has lost its precision: in period ${period + 1}, ${quote(system.observables[observable])} reaches ` +
     `${value.toExponential(1)}, where rounding hides its noise of ${noiseOf(system)[observable].toPrecision(2)}.`

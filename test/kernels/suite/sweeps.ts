@@ -90,6 +90,17 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
       },
     );
 
+    it('scores in levels what is in logs in the truth, in the filter model or in both', async () => {
+      const [plain, inLogs] = [undefined, [0, 1]].map((states) => ({
+        ...twoChains(1),
+        logs: states && { states, observables: [] },
+      }));
+      const mixed = { ...plain, logs: { states: [1, 2], observables: [] } };
+      const passes = [plain, inLogs, mixed].map((system) => passOf(system, 'imm(1)', 30));
+      const [levels, logs] = await expectAsOnHost(sweepOf(inLogs, passes));
+      expect(logs.errors).not.toEqual(levels.errors);
+    });
+
     it('gives the same digits on more threads, in other batches, with fewer passes and with a short tape', async () => {
       const system = twoChains(1);
       const passes = FILTERS.map((filter) => passOf(system, filter, 12));

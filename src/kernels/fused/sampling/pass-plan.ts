@@ -1,12 +1,14 @@
 // A pass, laid out as the sampling program reads it, and its sums as the host reads them.
 import { indices } from '../../../numerics/linear-algebra.js';
 import { precisionLimits } from '../../../system/simulation/precision.js';
-import { chainRegimes, type SwitchingSystem } from '../../../system/system.js';
+import type { SampleSource } from '../../../system/simulation/source.js';
+import { chainRegimes } from '../../../system/system.js';
 import { listLayout } from '../../codegen/records.js';
 import type { SweepPass } from '../../engine.js';
 import { familyOf } from '../../filters/filters.js';
 import { emptyPassOutput, type GrowingPassOutput } from '../../outputs.js';
 import type { RealArray } from '../../precision.js';
+import { stateLogs } from '../../sweeps/logs.js';
 import { planTask, type Device, type Plan } from '../host/plan.js';
 import { layoutsFor } from '../layouts.js';
 import { observableLayout, outcomeLayout, scoreLayout } from './shape.js';
@@ -29,7 +31,9 @@ function startsOf(lists: readonly ArrayLike<unknown>[]): number[] {
   return [0, ...lists.map(({ length }) => (end += length))];
 }
 
-export function planPass(pass: SweepPass, truth: SwitchingSystem, device: Device): PassPlan {
+export function planPass(pass: SweepPass, source: SampleSource, device: Device): PassPlan {
+  const truth = source.system;
+  const logs = stateLogs(source, pass);
   const { system, length, estimates, variances, windows } = pass;
   const states = pass.states.map(({ believed }) => believed);
   const observations = new Float64Array(0);
@@ -102,6 +106,8 @@ export function planPass(pass: SweepPass, truth: SwitchingSystem, device: Device
     varianceAt: placesOf(variances ? 'variance' : 'mean'),
     probabilitiesAt: placesOf('probabilities'),
     recorded: pass.states.map(({ recorded }) => recorded),
+    drawnInLogs: logs.drawn.map(Number),
+    believedInLogs: logs.believed.map(Number),
     trueRegime: pass.chains.flatMap(({ index }) => chainRegimes(truth.chains, index)),
     firstRegime: startsOf(members),
     firstMember: startsOf(members.flat()),

@@ -3,6 +3,7 @@ import { sum } from '../../../numerics/linear-algebra.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
 import type { SampleSource } from '../../../system/simulation/source.js';
 import type { SweepPass, SweepTask } from '../../engine.js';
+import { readsAsDrawn } from '../../sweeps/logs.js';
 import { bytesPerPack, multiplicationsPerPeriod, type Device } from '../host/plan.js';
 import { planDraws, type DrawPlan } from './draw-plan.js';
 import { planPass, type PassPlan } from './pass-plan.js';
@@ -32,8 +33,9 @@ export class SweepPlanner {
       2 * plan.values.byteLength + plan.filter.values[0].parameters.byteLength + 1,
   });
 
-  /** Nothing where a pack's samples do not fit beside a filter's memory. */
+  /** Nothing where a pack's samples do not fit beside a filter's memory, or where the host must convert them. */
   plan({ source, passes }: SweepTask, device: Device): SweepPlan | undefined {
+    if (!passes.every((pass) => readsAsDrawn(source, pass))) return undefined;
     const plan = {
       draws: planDraws(source, device),
       passes: passes.map((pass) => this.pass(pass, source, device)),
@@ -44,7 +46,7 @@ export class SweepPlanner {
   private pass(pass: SweepPass, source: SampleSource, device: Device): PassPlan {
     const known = this.planned.get(pass);
     if (known?.source === source && known.device === JSON.stringify(device)) return known.plan;
-    const plan = planPass(pass, source.system, device);
+    const plan = planPass(pass, source, device);
     this.planned.set(pass, { source, device: JSON.stringify(device), plan });
     return plan;
   }

@@ -1,4 +1,6 @@
 // Holds a pass's estimates against the truth. `kernels/scoring.ts` does the same on the host.
+import type { Code } from '../../codegen/builder.js';
+import { exp, log } from '../../codegen/elementary.js';
 import {
   equals,
   larger,
@@ -34,17 +36,36 @@ const MEASURES = Object.keys(scoreLayout.offsets) as (keyof Scores)[];
 /** Which variable of a kind is scored under which estimate, and in which period. */
 type ScorePeriod = (lane: Lane, variable: Int, estimate: Int, period: Int) => Scores;
 
+/** Up to here `exp` holds. A greater logarithm's level is infinite, by which the host knows of the overflow. */
+const LARGEST_LOG = 700;
+
+function levelOf(code: Code, value: Real, isLog: Int): Real {
+  const level = code.accumulator(value);
+  code.when(isLog, () =>
+    code.update(level, select(less(LARGEST_LOG, level), multiply(level, Number.MAX_VALUE), exp(code, level))),
+  );
+  return level;
+}
+
 const stateScores: ScorePeriod = (lane, state, estimate, period) => {
   const { code } = lane;
   const [mean, variance] = (['meanAt', 'varianceAt'] as const).map((field) =>
     code.real(lane.result(period, plus(PASS.item(field, estimate), state))),
   );
   const centre = load(lane.pointer('values', plus(PASS.count('centresAt'), state)));
-  const error = code.real(
-    subtract(add(mean, centre), entry(lane.truth(period).states, PASS.item('recorded', state))),
-  );
+  const believed = code.real(add(mean, centre));
+  const isLog = code.integer(PASS.item('believedInLogs', state));
+  const drawn = entry(lane.truth(period).states, PASS.item('recorded', state));
+  const truth = levelOf(code, drawn, PASS.item('drawnInLogs', state));
+  const error = code.real(subtract(levelOf(code, believed, isLog), truth));
   const square = code.real(multiply(error, error));
-  const isOutside = less(multiply(INTERVAL_WIDTH * INTERVAL_WIDTH, variance), square);
+
+  const squaredDistance = code.accumulator(square);
+  code.when(times(isLog, PASS.count('variances')), () => {
+    const distance = code.real(subtract(believed, log(code, truth)));
+    code.update(squaredDistance, select(less(0, truth), multiply(distance, distance), Number.MAX_VALUE));
+  });
+  const isOutside = less(multiply(INTERVAL_WIDTH * INTERVAL_WIDTH, variance), squaredDistance);
   // A variance that has overflowed leaves NaN, by which the host knows.
   const hits = select(isOutside, 0, add(toReal(PASS.count('variances')), subtract(variance, variance)));
   return { squaredErrors: square, errors: error, hits };

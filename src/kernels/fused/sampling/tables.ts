@@ -68,6 +68,9 @@ export const PASS = tableOf(
     'probabilitiesAt',
     // [state]: its position in the sample.
     'recorded',
+    // [state]: whether it is a logarithm in the sample, and to the filter.
+    'drawnInLogs',
+    'believedInLogs',
     // [chain][true joint regime]
     'trueRegime',
     // The regimes of all chains are numbered through. [chain]: its first, and at the end their number.
