@@ -28,15 +28,6 @@ export const plus = (...vectors: Vector[]): number[] =>
 
 export const minus = (left: Vector, right: Vector): number[] => left.map((value, at) => value - right[at]);
 
-/** [regime]: the equations of one period, with what the regressors make of them. */
-export function equationsAt({ matrices, schedule }: SwitchingSystem, period: number): RegimeMatrices[] {
-  return matrices.map((regime, index) => ({
-    ...regime,
-    c_y: schedule?.c_y?.[period][index] ?? regime.c_y,
-    c_alpha: schedule?.c_alpha?.[period][index] ?? regime.c_alpha,
-  }));
-}
-
 /** The regimes' equations, weighted by their probabilities. */
 export function averageEquations(
   regimes: readonly RegimeMatrices[],

@@ -1,4 +1,4 @@
-import { InputError } from '../runtime/errors.js';
+import { describePlace, InputError } from '../runtime/errors.js';
 import { counted, quote, suggestName } from '../runtime/names.js';
 import { toTable, type Data } from '../data/arrays.js';
 import { findColumn, matchingNames, placeOfTable, sliceTable, type DataTable } from '../data/table.js';
@@ -56,11 +56,19 @@ export function usesRegressors({ regressors, lags = [] }: DataNeeds): boolean {
 }
 
 /** For what takes no data that could supply lags. */
-export function refuseLags({ lags, file }: Model): void {
+export function refuseLags({ lags = [], file }: Model): void {
   if (lags.length === 0) return;
   throw new InputError(`the model uses ${lagName(lags[0])}, so it can only be filtered and estimated.`, {
     file,
   });
+}
+
+/** For a message about a period of the table, such as `period 1960Q1 (data.csv:7)`. */
+export function periodDescriber(table: DataTable): (period: number) => string {
+  return (period) => {
+    const place = table.placeOf(period);
+    return `period ${table.periods[period]}${place?.line ? ` (${describePlace(place)})` : ''}`;
+  };
 }
 
 /** The periods that have results: all but the first ones, which only supply lags. */

@@ -1,4 +1,5 @@
 import type { Matrix, Vector } from '../numerics/linear-algebra.js';
+import type { PeriodEquations } from '../system/schedule.js';
 import type { Chain, SwitchingSystem } from '../system/system.js';
 import type { DeclaredEstimation } from './declared-estimation.js';
 import type { Lag } from './expressions/lags.js';
@@ -11,6 +12,14 @@ export interface FixedSolver {
   readonly atErgodicMean?: readonly string[];
   /** The model needs the patient solver, even for draws. */
   readonly patient?: boolean;
+}
+
+/** How a model's equations depend on the data. */
+export interface DataDependence {
+  /** Whether more than intercepts and transitions do. */
+  readonly matrices: boolean;
+  /** Of lagged observables. `linear`: only into the intercepts, each times a coefficient. */
+  readonly feedback: 'none' | 'linear' | 'nonlinear';
 }
 
 export interface ModelChanges {
@@ -27,6 +36,8 @@ export interface SolveOptions {
   readonly parameters?: ParameterValues;
   /** [period][regressor], in the order of `Model.regressors` and then of `Model.lags`. Required if the model has any. */
   readonly regressors?: Matrix;
+  /** @internal What messages call the period of a row of `regressors`. */
+  readonly describePeriod?: (period: number) => string;
   /** The states that the caller needs. Others are left out where the system is the same without them. */
   readonly keep?: readonly string[];
   /**
@@ -44,6 +55,8 @@ export interface Solution {
   readonly steadyState?: readonly Vector[];
   /** @internal [regime][state]: what turns a small change in a state into one in levels, where some are logs. */
   readonly levelScales?: Matrix;
+  /** @internal With regressors or lags: the equations, with no state left out, of a period in which they have these values. */
+  readonly periodGiven?: (period: number, row: Vector) => PeriodEquations;
   /** Of the second moments: the system is mean-square stable below 1. Computed when first read. */
   readonly spectralRadius: number;
   /** Of a DSGE model: around each regime's own steady state, or around that of the parameters' ergodic mean. */
@@ -78,6 +91,8 @@ export interface Model {
   readonly regressors: readonly string[];
   /** The earlier values of observables and regressors that it uses, such as `y(-1)`. */
   readonly lags: readonly Lag[];
+  /** @internal */
+  readonly dependence: DataDependence;
   /** The variables that are solved in logs. Their data and results are in levels all the same. */
   readonly logVariables: readonly string[];
   readonly chains: readonly Chain[];

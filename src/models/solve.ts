@@ -1,11 +1,17 @@
 import { InputError, SolutionError } from '../runtime/errors.js';
 import { lazy } from '../runtime/lazy.js';
-import { areAlike, indices, pick, submatrix, zeroVector, type Vector } from '../numerics/linear-algebra.js';
+import { areAlike, indices, pick, zeroVector, type Vector } from '../numerics/linear-algebra.js';
 import { unknownName } from '../runtime/names.js';
 import type { Specification } from './file/specification.js';
 import type { FixedSolver, Solution, SolveOptions } from './model.js';
 import { Scope } from './regimes/parameters.js';
-import { evaluateSchedule, regressorRows } from './regimes/schedule.js';
+import {
+  checkRegressors,
+  evaluateOverPeriods,
+  periodEvaluator,
+  type Dependence,
+  type Regressors,
+} from './regimes/schedule.js';
 import {
   completeStart,
   startAtRest,
@@ -21,19 +27,16 @@ import {
 } from '../system/stationary/stability.js';
 import { restingPoints } from '../system/steady-state.js';
 import type { Dynamics, Structure } from './regimes/structure.js';
-import { solveChains, type JointRegimes } from './regimes/switching.js';
+import { solveChains } from './regimes/switching.js';
+import { scheduleOf } from '../system/schedule.js';
 import { levelsOf } from '../system/logs.js';
-import type { RegimeMatrices, SwitchingSystem } from '../system/system.js';
+import type { RegimeMatrices, Schedule, SwitchingSystem } from '../system/system.js';
 import { withTrends } from '../system/trends.js';
 import { startInLogs } from './log-variables.js';
 
 /** All of a model that does not depend on the parameters' values. */
-export interface PreparedModel {
+export interface PreparedModel extends Dependence {
   readonly specification: Specification;
-  readonly structure: Structure;
-  readonly layout: JointRegimes;
-  /** The regressors, and the parameters that depend on them. */
-  readonly varying: ReadonlySet<string>;
   readonly solver?: FixedSolver;
   readonly logVariables: () => readonly string[];
 }
@@ -52,7 +55,7 @@ function keptStates({ states, essential }: Dynamics, keep: readonly string[] | u
   return kept.length > 0 ? kept : [0];
 }
 
-function restrict(matrices: RegimeMatrices, kept: readonly number[]): RegimeMatrices {
+function restrict<Value>(matrices: RegimeMatrices<Value>, kept: readonly number[]): RegimeMatrices<Value> {
   const { c_y, Z, g, c_alpha, T, R } = matrices;
   if (kept.length === T.length) return matrices;
   return {
@@ -60,7 +63,7 @@ function restrict(matrices: RegimeMatrices, kept: readonly number[]): RegimeMatr
     Z: Z.map((row) => pick(row, kept)),
     g,
     c_alpha: pick(c_alpha, kept),
-    T: submatrix(T, kept, kept),
+    T: pick(T, kept).map((row) => pick(row, kept)),
     R: pick(R, kept),
   };
 }
@@ -150,6 +153,32 @@ function startWithoutMoments(
   );
 }
 
+/** [regime], in the first period. */
+function openScopes(
+  { layout, varying }: PreparedModel,
+  changed: ReadonlyMap<string, number>,
+  regressors: Regressors | undefined,
+  { describePeriod: describe = (period) => `period ${period + 1}` }: SolveOptions,
+): Scope[] {
+  if (!regressors) return layout.plans.map((plan) => new Scope(plan, changed));
+  const values = new Map(changed);
+  regressors.names.forEach((name, at) => values.set(name, regressors.rows[0][at]));
+  return layout.plans.map((plan) => new Scope(plan, values, { varying, describe }));
+}
+
+function evaluateSchedule(
+  model: PreparedModel,
+  scopes: readonly Scope[],
+  { matrices }: Dynamics,
+  regressors: Regressors,
+  kept: readonly number[],
+): Schedule | undefined {
+  const { equations, transition } = evaluateOverPeriods(model, scopes, matrices, regressors);
+  const restricted = equations.map((regime) => restrict(regime, kept));
+  const schedule = { ...scheduleOf(restricted, regressors.rows.length), ...(transition && { transition }) };
+  return Object.keys(schedule).length > 0 ? schedule : undefined;
+}
+
 /** From parameter values to a switching system with its start. `changed` replaces values of the top of the file. */
 export function solveModel(
   model: PreparedModel,
@@ -157,9 +186,8 @@ export function solveModel(
   options: SolveOptions,
 ): Solution {
   const { specification, structure, layout } = model;
-  const rows = regressorRows(specification, options.regressors);
-  const values = rows.length > 0 ? new Map([...changed, ...rows[0]]) : changed;
-  const scopes = layout.plans.map((plan) => new Scope(plan, values));
+  const regressors = checkRegressors(specification, options.regressors);
+  const scopes = openScopes(model, changed, regressors, options);
   scopes.forEach((scope) => scope.checkParameters());
 
   const chains = solveChains(specification, layout, scopes[0]);
@@ -206,7 +234,7 @@ export function solveModel(
     throw explosive(structure, radius());
   }
 
-  const schedule = evaluateSchedule(model, scopes, rows, kept);
+  const schedule = regressors && evaluateSchedule(model, scopes, dynamics, regressors, kept);
   const warnings = lazy(() => [
     ...dynamics.warnings(),
     ...(start ? [] : [`${UNIT_ROOT} for a filter to start from. ${START_CURE}`]),
@@ -241,6 +269,7 @@ export function solveModel(
       if (!showsLevels) return undefined;
       return points()!.map((point) => point.map((value, state) => (isLog[state] ? Math.exp(value) : 1)));
     },
+    periodGiven: regressors && periodEvaluator(model, scopes, dynamics.matrices, regressors.names),
     get spectralRadius() {
       return radius();
     },

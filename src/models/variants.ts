@@ -108,6 +108,7 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
     observables: structure.declared.observables,
     regressors: specification.regressors,
     lags: specification.lags,
+    dependence: vocabulary.dependence,
     get logVariables() {
       return logVariables();
     },

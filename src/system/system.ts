@@ -14,14 +14,14 @@ export interface Chain {
  *
  * An entry that is zero by the model's structure is exactly zero: the kernels skip it.
  */
-export interface RegimeMatrices {
-  readonly c_y: Vector;
-  readonly Z: Matrix;
+export interface RegimeMatrices<Value = number> {
+  readonly c_y: readonly Value[];
+  readonly Z: readonly (readonly Value[])[];
   /** [observable][measurement error]; the rows are empty when there is no measurement noise. */
-  readonly g: Matrix;
-  readonly c_alpha: Vector;
-  readonly T: Matrix;
-  readonly R: Matrix;
+  readonly g: readonly (readonly Value[])[];
+  readonly c_alpha: readonly Value[];
+  readonly T: readonly (readonly Value[])[];
+  readonly R: readonly (readonly Value[])[];
 }
 
 /** What is believed before the first observation: about period 0, or about period 1 itself. */
@@ -44,6 +44,16 @@ export interface Origin extends Omit<InitialState, 'covariances' | 'diffuse'> {
   readonly burnIn: boolean;
 }
 
+/** An entry of one regime's matrix that varies with regressors. */
+export interface ScheduledEntry {
+  readonly regime: number;
+  readonly matrix: 'Z' | 'g' | 'T' | 'R';
+  readonly row: number;
+  readonly column: number;
+  /** [period] */
+  readonly values: Vector;
+}
+
 /** Values that vary with regressors. Each list has one entry per row of data, and replaces the constant. */
 export interface Schedule {
   /** [period][regime][observable] */
@@ -52,6 +62,8 @@ export interface Schedule {
   readonly c_alpha?: readonly Matrix[];
   /** [period][from][to], for the move into that period. */
   readonly transition?: readonly Matrix[];
+  /** Absent where no matrix varies. */
+  readonly entries?: readonly ScheduledEntry[];
 }
 
 /** A model at one set of parameter values. Plain data, so that it can cross to a worker thread. */
@@ -62,7 +74,7 @@ export interface SwitchingSystem {
   readonly chains: readonly Chain[];
   /** Joint regimes, named like `hawkish/high`. A model without chains has one. */
   readonly regimes: readonly string[];
-  /** [regime] */
+  /** [regime]. With a schedule, those of the first period. */
   readonly matrices: readonly RegimeMatrices[];
   /** [from][to] */
   readonly transition: Matrix;

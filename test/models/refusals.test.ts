@@ -85,7 +85,12 @@ describe('a faulty model file gets one message with file, line and cause', () =>
       'no unique ergodic distribution, since some regimes can never reach one another. Say where it starts with initial.probabilities.',
     ],
     [END, OTHER_CHAIN, 21, 'the chains "economy" and "other" both set the parameter "mu".'],
-    ['parameters:\n  phi: 0.5', 'regressors: [z]\nparameters:\n  phi: z', 8, '"phi" varies with the data'],
+    [
+      'parameters:\n  phi: 0.5',
+      'regressors: [z]\ninitial: { mean: [z, 0] }\nparameters:\n  phi: 0.5',
+      4,
+      '"z" varies with the data, which the start may not.',
+    ],
     ['  Z:', '  state_covariance: [[1, 0], [0, 1]]\n  Z:', 9, 'give either R or its covariance, not both.'],
     ['R: [[sigma], [0]]', 'state_covariance: [[1, 2], [2, 1]]', 8, 'not positive semi-definite'],
     ['R: [[sigma], [0]]', 'state_covariance: [[1, 0.2], [0.3, 1]]', 8, 'must be symmetric'],

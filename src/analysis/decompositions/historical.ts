@@ -2,8 +2,9 @@
 import { Dense, solveInPlace } from '../../numerics/dense.js';
 import { dot, indices, pick, zeroVector, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { restingPoints } from '../../system/steady-state.js';
-import type { SwitchingSystem } from '../../system/system.js';
-import { applied, averageEquations, equationsAt, minus, plus, weightedSum } from '../expectations.js';
+import { equationsAt, hasVaryingMatrices, patternsOf } from '../../system/schedule.js';
+import type { RegimeMatrices, SwitchingSystem } from '../../system/system.js';
+import { applied, averageEquations, minus, plus, weightedSum } from '../expectations.js';
 import type { Decomposition } from '../result.js';
 import { partName } from './parts.js';
 import { inOwnUnits, type SmoothedSample } from './shocks.js';
@@ -63,13 +64,13 @@ export function decompose(
   const nothing = zeroVector(system.states.length);
   const reference = referencePoint(system);
   const sizes = inOwnUnits(sample, factors);
-  const impacts = matrices.map(({ R }, regime) =>
-    factors ? unitImpacts(R, factors[regime]) : shocks.map((_, shock) => R.map((row) => row[shock])),
-  );
+  const impactsOf = ({ R }: RegimeMatrices, regime: number): Matrix =>
+    factors ? unitImpacts(R, factors[regime]) : shocks.map((_, shock) => R.map((row) => row[shock]));
+  const constantImpacts = hasVaryingMatrices(system) ? undefined : matrices.map(impactsOf);
   const has = {
     switching: matrices.length > 1,
-    regressors: (schedule?.c_y ?? schedule?.c_alpha) !== undefined,
-    'measurement error': matrices.some(({ g }) => g.some((row) => dot(row, row) > 0)),
+    regressors: (schedule?.c_y ?? schedule?.c_alpha ?? schedule?.entries) !== undefined,
+    'measurement error': patternsOf(system).some(({ g }) => g.some((row) => dot(row, row) !== 0)),
   };
   const further = (['regressors', 'measurement error', 'switching'] as const).filter((name) => has[name]);
 
@@ -77,7 +78,9 @@ export function decompose(
   let byRegressors: Vector = nothing;
   let byStart = minus(sample.start ?? sample.states[0], reference.states);
   const periods = sample.probabilities.map((probabilities, period) => {
-    const { c_y, Z, c_alpha, T } = averageEquations(equationsAt(system, period), probabilities);
+    const equations = equationsAt(system, period);
+    const { c_y, Z, c_alpha, T } = averageEquations(equations, probabilities);
+    const impacts = constantImpacts ?? equations.map(impactsOf);
     byShock = byShock.map((before, shock) => {
       const byRegime = sizes[period].map((size) => size[shock]);
       return plus(
@@ -95,8 +98,10 @@ export function decompose(
     if (has.regressors) {
       // The constant matrices are those of the first period's regressors.
       const first = averageEquations(matrices, probabilities);
-      byRegressors = plus(applied(T, byRegressors), minus(c_alpha, first.c_alpha));
-      shares.push({ states: byRegressors, direct: minus(c_y, first.c_y) });
+      const moved = (now: Matrix, then: Matrix): Vector =>
+        minus(applied(now, reference.states), applied(then, reference.states));
+      byRegressors = plus(applied(T, byRegressors), minus(c_alpha, first.c_alpha), moved(T, first.T));
+      shares.push({ states: byRegressors, direct: plus(minus(c_y, first.c_y), moved(Z, first.Z)) });
     }
     if (has['measurement error']) shares.push({ states: nothing, direct: sample.measurementErrors[period] });
 

@@ -1,7 +1,8 @@
 // What the states would have been under other regimes, had the start and the standard normal shocks been the same.
 import { areAlike, indices, zeroVector, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { equationsAt } from '../../system/schedule.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../system/system.js';
-import { applied, averageEquations, equationsAt, minus, plus } from '../expectations.js';
+import { applied, averageEquations, minus, plus } from '../expectations.js';
 import type { SmoothedSample } from './shocks.js';
 
 /** The states and observables of a history, as it was or as it might have been. */

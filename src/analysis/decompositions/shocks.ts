@@ -1,9 +1,10 @@
 // Smoothed shocks from any filter, smoother and engine: they are carried as states on which nothing depends.
 import { indices, tabulate, zeroVector, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { laggedStates } from '../../system/stationary/lagged-block.js';
+import { equationsAt, patternsOf } from '../../system/schedule.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../system/system.js';
-import { applied, averageEquations, equationsAt, plus } from '../expectations.js';
-import { withObservablesAsStates } from '../forecasts/forecast.js';
+import { applied, averageEquations, plus } from '../expectations.js';
+import { withObservablesAsStates } from '../joint-system.js';
 import type { Estimate } from '../result.js';
 
 /** The host's work grows with the cube of the states, so a model with very many shocks takes several passes. */
@@ -94,8 +95,9 @@ export async function smoothSample(
   smooth: Smooth,
 ): Promise<SmoothedSample> {
   const { matrices, initial } = system;
+  const patterns = patternsOf(system);
   const [own, seen, count] = [system.states.length, system.observables.length, system.shocks.length];
-  const lagged = initial.period === 0 ? laggedStates(matrices.map(({ T }) => T)) : [];
+  const lagged = initial.period === 0 ? laggedStates(patterns.map(({ T }) => T)) : [];
   const carried = [
     ...lagged.map((lag) => ({ lag })),
     ...matrices.flatMap((_, regime) => indices(count).map((shock) => ({ regime, shock }))),
@@ -116,7 +118,7 @@ export async function smoothSample(
   }
 
   const firstShock = (regime: number): number => own + seen + lagged.length + regime * count;
-  const isNoisy = indices(seen).map((at) => matrices.some(({ g }) => g[at].some((value) => value !== 0)));
+  const isNoisy = indices(seen).map((at) => patterns.some(({ g }) => g[at].some((value) => value !== 0)));
   const observables = observations.map((row, period) =>
     row.map((value, at) => (Number.isNaN(value) ? signals[period][at] : value)),
   );

@@ -9,8 +9,9 @@ import type { FilterTask } from '../../kernels/engine.js';
 import { checkTask } from '../../kernels/tasks.js';
 import type { Model, Solution } from '../../models/model.js';
 import { countRegimes, type SwitchingSystem } from '../../system/system.js';
-import { extendData, observedLength, withObservablesAsStates } from '../forecasts/forecast.js';
-import { afterLags, columnsOf, prepareData, type PreparedData } from '../prepare.js';
+import { extendData, observedLength } from '../forecasts/forecast.js';
+import { withObservablesAsStates } from '../joint-system.js';
+import { afterLags, columnsOf, periodDescriber, prepareData, type PreparedData } from '../prepare.js';
 import { alongPath, conditionOnPath, type Conditioned } from '../regime-paths/conditioning.js';
 import { resolvePath, type LoadedPath } from '../regime-paths/path.js';
 import { frameOf, type PathFrame } from '../regime-paths/periods.js';
@@ -140,13 +141,16 @@ export function planFiltering(
 
   const data = prepareData(model, rows);
   const extended = forecast > 0 ? extendData(model, data, whole, end, forecast) : undefined;
-  const solution = model.solve({ regressors: data.regressors });
+  const describePeriod = periodDescriber(sliceTable(whole, end - data.length, whole.periods.length));
+  const solution = model.solve({ regressors: data.regressors, describePeriod });
   const { system, warnings } = solution;
   if (settings.shocks) checkDecompositionSize(system, settings, table);
   const doubts = unobserved(model, table).map((name) => `${quote(name)} is missing in every period.`);
   for (const warning of [...warnings, ...doubts]) options.onWarning?.(warning);
 
-  const longest = extended?.regressors ? model.solve({ regressors: extended.regressors }).system : system;
+  const longest = extended?.regressors
+    ? model.solve({ regressors: extended.regressors, describePeriod }).system
+    : system;
   const frame = frameOf(whole, end - data.length, end, forecast);
   const { conditioned, imposed } = path === undefined ? {} : impose(path, longest, frame, options);
   const asKnown = (free: SwitchingSystem): SwitchingSystem =>

@@ -1,83 +1,11 @@
 import { InputError } from '../../runtime/errors.js';
-import {
-  dot,
-  transpose,
-  zeroMatrix,
-  zeroVector,
-  type Matrix,
-  type Vector,
-} from '../../numerics/linear-algebra.js';
+import type { Matrix } from '../../numerics/linear-algebra.js';
 import { counted, listNames } from '../../runtime/names.js';
 import { placeOfTable, sliceTable, type DataTable } from '../../data/table.js';
 import { continueTimeline, type Timeline } from '../../data/timeline.js';
 import { longestLag } from '../../models/expressions/lags.js';
-import type { RegimeMatrices, SwitchingSystem } from '../../system/system.js';
 import { readRegressors, type DataNeeds, type PreparedData } from '../prepare.js';
 import type { Estimate, Forecast } from '../result.js';
-
-function rowTimesMatrix(row: Vector, matrix: Matrix): number[] {
-  return transpose(matrix).map((column) => dot(row, column));
-}
-
-/** With so many columns of zeros added on the right. */
-function widen(matrix: Matrix, extra: number): number[][] {
-  return matrix.map((row) => [...row, ...zeroVector(extra)]);
-}
-
-/** The intercepts of (α_t, y_t). */
-function jointIntercept({ c_y, c_alpha, Z }: Pick<RegimeMatrices, 'c_y' | 'c_alpha' | 'Z'>): number[] {
-  return [...c_alpha, ...Z.map((row, observable) => c_y[observable] + dot(row, c_alpha))];
-}
-
-/** y_t = (c_y + Z c_alpha) + Z T α_{t-1} + Z R η_t + g ε_t, as further rows of the state equation. */
-function jointMatrices(matrices: RegimeMatrices): RegimeMatrices {
-  const { Z, g, T, R } = matrices;
-  return {
-    ...matrices,
-    Z: widen(Z, Z.length),
-    c_alpha: jointIntercept(matrices),
-    T: widen([...T, ...Z.map((row) => rowTimesMatrix(row, T))], Z.length),
-    R: [
-      ...widen(R, g[0].length),
-      ...Z.map((row, observable) => [...rowTimesMatrix(row, R), ...g[observable]]),
-    ],
-  };
-}
-
-/**
- * The system with a copy of each observable after its states, so that any engine forecasts them as it
- * predicts states. Nothing depends on the copies, which therefore need no start. They draw measurement noise
- * of their own, so they mean something only in periods that are not observed.
- */
-export function withObservablesAsStates(system: SwitchingSystem): SwitchingSystem {
-  const { states, observables, shocks, matrices, initial, schedule, logs } = system;
-  const extra = observables.length;
-  const varying = schedule?.c_y ?? schedule?.c_alpha;
-  const c_alpha = varying?.map((_, period) =>
-    matrices.map(({ c_y, c_alpha, Z }, regime) =>
-      jointIntercept({
-        c_y: schedule?.c_y?.[period][regime] ?? c_y,
-        c_alpha: schedule?.c_alpha?.[period][regime] ?? c_alpha,
-        Z,
-      }),
-    ),
-  );
-  return {
-    ...system,
-    states: [...states, ...observables],
-    shocks: [...shocks, ...matrices[0].g[0].map((_, index) => `noise ${index + 1}`)],
-    matrices: matrices.map(jointMatrices),
-    initial: {
-      ...initial,
-      means: widen(initial.means, extra),
-      covariances: initial.covariances.map((covariance) =>
-        widen([...covariance, ...zeroMatrix(extra, states.length)], extra),
-      ),
-    },
-    schedule: schedule && { ...schedule, c_alpha },
-    logs: logs && { ...logs, states: [...logs.states, ...logs.observables.map((at) => states.length + at)] },
-  };
-}
 
 /** The number of periods up to the last one in which anything is observed, and at least one. */
 export function observedLength(model: DataNeeds, table: DataTable): number {

@@ -4,6 +4,7 @@ import { InputError } from '../../runtime/errors.js';
 import { withCommas } from '../../runtime/sizes.js';
 import { indices, maximum, sum, transpose, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { listNames, quote } from '../../runtime/names.js';
+import { transitionInto } from '../../system/schedule.js';
 import { chainRegimes, type Chain, type SwitchingSystem } from '../../system/system.js';
 import type { ImposedPath } from './path.js';
 
@@ -32,9 +33,6 @@ export function replacements(chains: readonly Chain[], { regimes }: ImposedPath)
     ),
   );
 }
-
-const transitionInto = ({ schedule, transition }: SwitchingSystem, period: number): Matrix =>
-  schedule?.transition?.[period] ?? transition;
 
 /** The first period in which no regime that the path allows can be reached, or −1. */
 function firstImpossible(system: SwitchingSystem, allowed: readonly (readonly boolean[])[]): number {

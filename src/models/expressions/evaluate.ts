@@ -1,3 +1,4 @@
+import { periodwise, type Varying } from '../../numerics/varying.js';
 import type { Expression } from './expression.js';
 import { FUNCTIONS, OPERATORS } from './functions.js';
 
@@ -18,6 +19,26 @@ export function evaluate(expression: Expression, valueOf: (name: string) => numb
       return expression.rest.reduce(
         (value, { operator, operand }) => OPERATORS[operator](value, evaluate(operand, valueOf)),
         evaluate(expression.first, valueOf),
+      );
+  }
+}
+
+/** As `evaluate`, for all periods at once. */
+export function evaluateVarying(expression: Expression, valueOf: (name: string) => Varying): Varying {
+  const partOf = (part: Expression): Varying => evaluateVarying(part, valueOf);
+  switch (expression.kind) {
+    case 'number':
+      return expression.value;
+    case 'name':
+      return valueOf(expression.name);
+    case 'negation':
+      return periodwise((value) => -value, partOf(expression.operand));
+    case 'call':
+      return periodwise(FUNCTIONS.get(expression.name)!.apply, ...expression.operands.map(partOf));
+    case 'operations':
+      return expression.rest.reduce(
+        (value, { operator, operand }) => periodwise(OPERATORS[operator], value, partOf(operand)),
+        partOf(expression.first),
       );
   }
 }

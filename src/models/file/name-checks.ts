@@ -1,10 +1,12 @@
 import { quote, unknownName } from '../../runtime/names.js';
 import { reachable } from '../../numerics/graph.js';
 import type { ModParameters } from '../mod-parameters.js';
+import type { DataDependence } from '../model.js';
+import { findDependence } from './dependence.js';
 import { readNamedMatrix } from './read.js';
-import { allFormulas, allLayers, dataNames, inputsOf, isMatrixName } from './specification.js';
+import { allFormulas, allLayers, dataNames, inputsOf, isMatrixName, startFormulas } from './specification.js';
 import type { Declarations, Definition, Layer, Specification } from './specification.js';
-import type { Formula, Table } from './tables.js';
+import type { Formula } from './tables.js';
 
 /** What the names of a checked model are, and do. */
 export interface Vocabulary {
@@ -12,33 +14,13 @@ export interface Vocabulary {
   readonly parameters: ReadonlySet<string>;
   /** The regressors and lags, and the parameters that depend on them in any regime. */
   readonly varying: ReadonlySet<string>;
+  readonly dependence: DataDependence;
   /** Parameter → the chain whose regimes all replace it, so that its own value is never used. */
   readonly replacedByChain: ReadonlyMap<string, string>;
 }
 
 function definitionsOf(layers: readonly Layer[]): [string, Definition][] {
   return layers.flatMap(({ parameters }) => [...parameters]);
-}
-
-function formulasOf(tables: readonly (Table | undefined)[]): Formula[] {
-  return [...new Set(tables)].flatMap((table) => table?.formulas ?? []);
-}
-
-/** The formulas outside the parameters, by what they may depend on. */
-function formulasByRole(specification: Specification): Record<'constant' | 'probabilities', Formula[]> {
-  const { chains, initial } = specification;
-  const matrices = allLayers(specification).flatMap((layer) => [...layer.matrices]);
-  const tablesOf = (intercepts: boolean): Table[] =>
-    matrices.filter(([slot]) => slot.startsWith('c_') === intercepts).map(([, table]) => table);
-  return {
-    constant: formulasOf([
-      ...tablesOf(false),
-      ...(initial?.means ?? []),
-      ...(initial?.covariances ?? []),
-      initial?.probabilities,
-    ]),
-    probabilities: formulasOf([...chains.map(({ transition }) => transition), initial?.probabilities]),
-  };
 }
 
 function refuseUse(
@@ -131,10 +113,9 @@ export function checkNames(
   declared: Declarations,
   modParameters: ModParameters,
 ): Vocabulary {
-  const { regressors, chains, site } = specification;
+  const { regressors, chains, initial, site } = specification;
   const definitions = definitionsOf(allLayers(specification));
   const parameters = new Set([...modParameters.names, ...definitions.map(([name]) => name)]);
-  const { constant, probabilities } = formulasByRole(specification);
   const formulas = allFormulas(specification);
 
   regressors.forEach((name, index) => {
@@ -162,16 +143,21 @@ export function checkNames(
 
   const varying = dependentsOf(dataNames(specification), specification, modParameters);
   refuseUse(
-    constant,
+    startFormulas(specification),
     (name) => varying.has(name),
-    (name) => `${quote(name)} varies with the data, which only c_y, c_alpha and transition may.`,
+    (name) => `${quote(name)} varies with the data, which the start may not.`,
   );
   const overridden = definitionsOf(chains.flatMap(({ layers }) => layers)).map(([name]) => name);
   const switching = dependentsOf(overridden, specification, modParameters);
   refuseUse(
-    probabilities,
+    [...chains.map(({ transition }) => transition), initial?.probabilities].flatMap(
+      (table) => table?.formulas ?? [],
+    ),
     (name) => switching.has(name),
     (name) => `${quote(name)} differs by regime, so the regimes' probabilities cannot use it.`,
   );
-  return { parameters, varying, replacedByChain: replacedParameters(specification) };
+  const dependence = findDependence(specification, declared, varying);
+  if (dependence.matrices)
+    throw site.at('matrices').error('only c_y, c_alpha and transition may vary with the data.');
+  return { parameters, varying, dependence, replacedByChain: replacedParameters(specification) };
 }

@@ -42,11 +42,11 @@ function explainOtherName(issue: z.core.$ZodRawIssue): string | undefined {
 
 const matricesSchema = z.strictObject(
   {
-    c_y: table.optional().describe('Intercepts of the observables. They may use regressors.'),
+    c_y: table.optional().describe('Intercepts of the observables.'),
     Z: table.optional().describe('Observables by states.'),
     g: table.optional().describe('Observables by standard normal measurement errors.'),
     measurement_covariance: table.optional().describe("Observables by observables: g g', in place of g."),
-    c_alpha: table.optional().describe('Intercepts of the states. They may use regressors.'),
+    c_alpha: table.optional().describe('Intercepts of the states.'),
     T: table.optional().describe('States by lagged states.'),
     R: table.optional().describe('States by standard normal shocks.'),
     state_covariance: table.optional().describe("States by states: R R', in place of R."),
@@ -97,7 +97,7 @@ export const modelFileSchema = z.strictObject({
   states: names(MAX_STATES),
   observables: names(MAX_OBSERVABLES),
   shocks: names(MAX_SHOCKS).describe('Names for the columns of R.'),
-  regressors: names(MAX_REGRESSORS).describe('Data columns that intercepts and transitions may use.'),
+  regressors: names(MAX_REGRESSORS).describe('Data columns that matrices and transitions may use.'),
   parameters: namedMap(entry).nullish().describe('Numbers, or expressions in other parameters.'),
   matrices: matricesSchema.nullish().describe('Omitted ones are zero.'),
   chains: namedMap(chainSchema).nullish().describe('Independent Markov chains.'),

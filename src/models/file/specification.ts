@@ -8,7 +8,10 @@ import type { Site } from './site.js';
 import { isFormula, type Entry, type Formula, type Table } from './tables.js';
 
 /** R and its covariance fill one slot, and so do g and its covariance. */
-export type Slot = 'c_y' | 'Z' | 'g' | 'c_alpha' | 'T' | 'R';
+export const SLOTS = ['c_y', 'Z', 'g', 'c_alpha', 'T', 'R'] as const;
+export type Slot = (typeof SLOTS)[number];
+
+export const isIntercept = (slot: Slot): slot is 'c_y' | 'c_alpha' => slot.startsWith('c_');
 
 export interface MatrixTable extends Table {
   readonly isCovariance: boolean;

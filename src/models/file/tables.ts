@@ -35,6 +35,10 @@ export function isFormula(entry: Entry | undefined): entry is Formula {
   return typeof entry === 'object';
 }
 
+export function usesAny(formulas: readonly Formula[], wanted: ReadonlySet<string>): boolean {
+  return formulas.some(({ names }) => names.some((name) => wanted.has(name)));
+}
+
 export function depthOf(value: Nested): number {
   return isList(value) ? 1 + (value.length > 0 ? depthOf(value[0]) : 0) : 0;
 }

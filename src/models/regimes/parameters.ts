@@ -1,9 +1,18 @@
-import { covarianceFactor, type Matrix } from '../../numerics/linear-algebra.js';
+import { covarianceFactor, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import type { Varying } from '../../numerics/varying.js';
 import { quote } from '../../runtime/names.js';
-import { evaluate } from '../expressions/index.js';
+import { evaluate, evaluateVarying } from '../expressions/index.js';
 import type { Definition } from '../file/specification.js';
-import { isFormula, type Entry, type Table } from '../file/tables.js';
+import { isFormula, usesAny, type Entry, type Formula, type Table } from '../file/tables.js';
 import type { RegimePlan, Step } from './regime-plan.js';
+
+/** How a scope follows the data from period to period. */
+export interface Periods {
+  /** The regressors and lags, and the parameters that depend on them. */
+  readonly varying: ReadonlySet<string>;
+  /** Such as `period 1960Q1`, from an index. */
+  readonly describe: (period: number) => string;
+}
 
 /** The parameters' values in one joint regime. They may be NaN: what matters is checked where it is used. */
 export class Scope {
@@ -11,13 +20,16 @@ export class Scope {
   private readonly overrides = new Map<string, number>();
   /** Right for every inherited parameter that is not overridden. */
   private calibrated?: ReadonlyMap<string, number>;
-  private period?: number;
+  private period = 0;
+  private readonly varyingSteps: readonly Step[];
 
   /** `given` replaces values of the top of the file, and holds the regressors' first values. */
   constructor(
     readonly plan: RegimePlan,
     private readonly given: ReadonlyMap<string, number>,
+    private readonly periods?: Periods,
   ) {
+    this.varyingSteps = periods ? plan.steps.filter(({ name }) => periods.varying.has(name)) : [];
     for (const [name, value] of given) this.set(name, value);
     for (const step of plan.steps) this.run(step);
   }
@@ -31,18 +43,34 @@ export class Scope {
     return this.calibrated;
   }
 
-  /** Moves on to another row of regressors; `steps` are those of the plan that depend on them. */
-  enterPeriod(period: number, regressors: ReadonlyMap<string, number>, steps: readonly Step[]): void {
+  /** Moves on to another period, in which the named regressors and lags have these values. */
+  enterPeriod(period: number, names: readonly string[], values: Vector): void {
     this.period = period;
-    for (const [name, value] of regressors) this.own.set(name, value);
-    for (const step of steps) this.run(step);
+    names.forEach((name, index) => this.own.set(name, values[index]));
+    for (const step of this.varyingSteps) this.run(step);
   }
 
-  /** Such as ` in regime "high" in period 3`, to end a message with. */
-  circumstances({ regime = true }: { regime?: boolean } = {}): string {
-    const { name } = this.plan;
-    const inRegime = regime && name !== undefined ? ` in regime ${quote(name)}` : '';
-    return inRegime + (this.period === undefined ? '' : ` in period ${this.period + 1}`);
+  /** What evaluates an entry for all periods at once, given the regressors and lags of each. */
+  overPeriods(columns: ReadonlyMap<string, Vector>): (entry: Entry) => Varying {
+    const known = new Map<string, Varying>(columns);
+    const valueOf = (entry: Entry): Varying =>
+      isFormula(entry)
+        ? evaluateVarying(entry.expression, (name) => known.get(name) ?? this.valueOf(name))
+        : entry;
+    for (const { name, base, override } of this.varyingSteps) {
+      if (base) known.set(name, this.given.get(name) ?? valueOf(base.entry));
+      if (override) known.set(name, valueOf(override.entry));
+    }
+    return valueOf;
+  }
+
+  /** Such as ` in regime "high" in period 3`, to end a message about these formulas with. */
+  circumstances(formulas: readonly Formula[], { regime = true }: { regime?: boolean } = {}): string {
+    const { plan, periods } = this;
+    const inRegime = regime && plan.name !== undefined ? ` in regime ${quote(plan.name)}` : '';
+    return periods && usesAny(formulas, periods.varying)
+      ? `${inRegime} in ${periods.describe(this.period)}`
+      : inRegime;
   }
 
   matrix({ rows, formulas }: Table): Matrix {
@@ -62,7 +90,7 @@ export class Scope {
           return (value + mirrored) / 2;
         }
         const reason = `a covariance must be symmetric, but this entry is ${value} and its mirror image is ${mirrored}`;
-        throw table.site.at(i, j).failure(`${reason}${this.circumstances()}.`);
+        throw table.site.at(i, j).failure(`${reason}${this.circumstances(table.formulas)}.`);
       }),
     );
     const factor = covarianceFactor(covariance);
@@ -70,25 +98,31 @@ export class Scope {
     const cause = covariance.some((row, i) => row[i] < 0)
       ? 'a variance is negative'
       : 'the covariances are too large for the variances';
-    throw table.site.failure(`the matrix is not positive semi-definite${this.circumstances()}: ${cause}.`);
+    throw table.site.failure(
+      `the matrix is not positive semi-definite${this.circumstances(table.formulas)}: ${cause}.`,
+    );
   }
 
   /** Throws if a parameter of the model file has no finite value. */
   checkParameters(): void {
     for (const { name, base, override } of this.plan.steps) {
-      if (!Number.isFinite(this.valueOf(name))) this.finite((override ?? base!).entry);
+      if (!Number.isFinite(this.valueOf(name))) this.finite((override ?? base!).entry, true);
     }
   }
 
-  private finite(entry: Entry): number {
+  private finite(entry: Entry, isParameter = false): number {
     if (!isFormula(entry)) return entry;
     const value = evaluate(entry.expression, this.valueOf);
     if (Number.isFinite(value)) return value;
+    // The parameter that has no value is a better culprit than the entry that uses it.
+    if (this.periods && !isParameter) this.checkParameters();
     const inputs = entry.names
       .slice(0, 6)
       .map((name) => `${name} = ${Number(this.valueOf(name).toPrecision(6))}`);
     const where = inputs.length > 0 ? `, where ${inputs.join(', ')}` : '';
-    throw entry.site.failure(`${quote(entry.text)} is not a finite number${this.circumstances()}${where}.`);
+    throw entry.site.failure(
+      `${quote(entry.text)} is not a finite number${this.circumstances([entry])}${where}.`,
+    );
   }
 
   private run({ name, base, override }: Step): void {

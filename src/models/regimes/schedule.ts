@@ -1,25 +1,48 @@
 import { InputError } from '../../runtime/errors.js';
-import { kroneckerProduct, pick, type Matrix } from '../../numerics/linear-algebra.js';
+import {
+  columnOf,
+  kroneckerProduct,
+  tabulate,
+  type Matrix,
+  type Vector,
+} from '../../numerics/linear-algebra.js';
+import { isConstant, simplified, type Varying } from '../../numerics/varying.js';
 import { counted, listNames, quote } from '../../runtime/names.js';
-import { dataNames, type Specification } from '../file/specification.js';
-import type { Table } from '../file/tables.js';
+import { dataNames, isIntercept, SLOTS, type Slot, type Specification } from '../file/specification.js';
+import { isFormula, usesAny } from '../file/tables.js';
 import type { Scope } from './parameters.js';
 import type { Structure } from './structure.js';
 import { chainTransition, type JointRegimes } from './switching.js';
-import type { Schedule } from '../../system/system.js';
+import type { PeriodEquations, VaryingMatrices } from '../../system/schedule.js';
+import type { RegimeMatrices } from '../../system/system.js';
 
-/** [period]: each regressor's value by its name. Empty for a model without regressors. */
-export function regressorRows(
+/** What of a model says how it varies with the data. */
+export interface Dependence {
+  readonly structure: Structure;
+  readonly layout: JointRegimes;
+  /** The regressors and lags, and the parameters that depend on them. */
+  readonly varying: ReadonlySet<string>;
+}
+
+/** The values of the regressors and lags. */
+export interface Regressors {
+  readonly names: readonly string[];
+  /** [period][name] */
+  readonly rows: Matrix;
+}
+
+/** Nothing for a model that has neither regressors nor lags. */
+export function checkRegressors(
   specification: Specification,
-  given: Matrix | undefined,
-): Map<string, number>[] {
-  const { site } = specification;
+  rows: Matrix | undefined,
+): Regressors | undefined {
   const names = dataNames(specification);
-  if (names.length === 0) return [];
-  if (!given?.length) {
-    throw site.at('regressors').error(`the model needs data for ${listNames(names)}, but none were given.`);
+  if (names.length === 0) return undefined;
+  if (!rows?.length) {
+    const reason = `the model needs data for ${listNames(names)}, but none were given.`;
+    throw specification.site.at('regressors').error(reason);
   }
-  return given.map((row, period) => {
+  rows.forEach((row, period) => {
     if (row.length !== names.length) {
       throw new InputError(
         `period ${period + 1} has ${counted(row.length, 'regressor')}, but the model has ${names.length}.`,
@@ -29,35 +52,104 @@ export function regressorRows(
     if (gap >= 0) {
       throw new InputError(`the regressor ${quote(names[gap])} has no value in period ${period + 1}.`);
     }
-    return new Map(names.map((name, index) => [name, row[index]]));
   });
+  return { names, rows };
 }
 
-/** Evaluates, period by period, whatever uses a name in `varying`. This leaves the scopes in the last period. */
-export function evaluateSchedule(
-  {
-    structure,
-    layout,
-    varying,
-  }: { structure: Structure; layout: JointRegimes; varying: ReadonlySet<string> },
-  scopes: readonly Scope[],
-  rows: readonly ReadonlyMap<string, number>[],
-  kept: readonly number[],
-): Schedule | undefined {
-  const varies = (table: Table | undefined): boolean =>
-    table?.formulas.some(({ names }) => names.some((name) => varying.has(name))) ?? false;
-  const listIf = (wanted: boolean): Matrix[] | undefined => (wanted ? [] : undefined);
-  const c_y = listIf(layout.plans.some(({ matrices }) => varies(matrices.get('c_y'))));
-  const c_alpha = listIf(layout.plans.some(({ matrices }) => varies(matrices.get('c_alpha'))));
-  const transition = listIf(layout.chains.some((chain) => varies(chain.transition)));
-  if (!c_y && !c_alpha && !transition) return undefined;
+function varyingSlots({ plan }: Scope, varying: ReadonlySet<string>): Slot[] {
+  return SLOTS.filter((slot) => usesAny(plan.matrices.get(slot)?.formulas ?? [], varying));
+}
 
-  const steps = layout.plans.map((plan) => plan.steps.filter(({ name }) => varying.has(name)));
-  rows.forEach((row, period) => {
-    scopes.forEach((scope, regime) => scope.enterPeriod(period, row, steps[regime]));
-    c_y?.push(structure.intercepts!('c_y', scopes));
-    c_alpha?.push(structure.intercepts!('c_alpha', scopes).map((intercepts) => pick(intercepts, kept)));
-    transition?.push(kroneckerProduct(layout.chains.map((chain) => chainTransition(chain, scopes[0]))));
+const transitionVaries = ({ layout, varying }: Dependence): boolean =>
+  layout.chains.some(({ transition }) => usesAny(transition.formulas, varying));
+
+/** Of the joint regimes, in the period that the scope is in. */
+const jointTransition = ({ chains }: JointRegimes, scope: Scope): Matrix =>
+  kroneckerProduct(chains.map((chain) => chainTransition(chain, scope)));
+
+function regimeOverPeriods(
+  { structure, varying }: Dependence,
+  scope: Scope,
+  first: RegimeMatrices,
+  { names, rows }: Regressors,
+  columns: ReadonlyMap<string, Vector>,
+): VaryingMatrices {
+  const valueOf = scope.overPeriods(columns);
+  function matrixIn(period: number, slot: Slot): Matrix {
+    scope.enterPeriod(period, names, rows[period]);
+    return structure.matrix!(slot, scope);
+  }
+
+  function overPeriods(slot: Slot): Varying[][] {
+    const table = scope.plan.matrices.get(slot)!;
+    if (table.isCovariance) {
+      const factors = tabulate(rows.length, (period) => matrixIn(period, slot));
+      return factors[0].map((line, row) =>
+        line.map((_, column) => simplified(factors.map((factor) => factor[row][column]))),
+      );
+    }
+    return (isIntercept(slot) ? [first[slot]] : first[slot]).map((line, row) =>
+      line.map((constant, column) => {
+        const entry = table.rows[row][column];
+        const values = isFormula(entry) ? valueOf(entry) : constant;
+        const fault = isConstant(values) ? -1 : values.findIndex((value) => !Number.isFinite(value));
+        // This says why, and throws.
+        if (fault >= 0) matrixIn(fault, slot);
+        return values;
+      }),
+    );
+  }
+
+  const slots = varyingSlots(scope, varying).map((slot) => [
+    slot,
+    isIntercept(slot) ? overPeriods(slot)[0] : overPeriods(slot),
+  ]);
+  return { ...first, ...Object.fromEntries(slots) } as VaryingMatrices;
+}
+
+/** Evaluates whatever varies with the data. `first` is [regime], in the first period, which the scopes then leave. */
+export function evaluateOverPeriods(
+  model: Dependence,
+  scopes: readonly Scope[],
+  first: readonly RegimeMatrices[],
+  regressors: Regressors,
+): { equations: VaryingMatrices[]; transition?: Matrix[] } {
+  const { names, rows } = regressors;
+  const columns = new Map(names.map((name, at) => [name, columnOf(rows, at)]));
+  const equations = scopes.map((scope, regime) =>
+    regimeOverPeriods(model, scope, first[regime], regressors, columns),
+  );
+  if (!transitionVaries(model)) return { equations };
+  const transition = rows.map((row, period) => {
+    scopes[0].enterPeriod(period, names, row);
+    return jointTransition(model.layout, scopes[0]);
   });
-  return { ...(c_y && { c_y }), ...(c_alpha && { c_alpha }), ...(transition && { transition }) };
+  return { equations, transition };
+}
+
+/** Evaluates one period at a time, for regressors that are known only then. Each answer holds until the next call. */
+export function periodEvaluator(
+  model: Dependence,
+  scopes: readonly Scope[],
+  first: readonly RegimeMatrices[],
+  names: readonly string[],
+): (period: number, row: Vector) => PeriodEquations {
+  const slots = scopes.map((scope) => varyingSlots(scope, model.varying));
+  const moves = transitionVaries(model);
+  return (period, row) => {
+    if (moves) scopes[0].enterPeriod(period, names, row);
+    return {
+      transition: moves ? jointTransition(model.layout, scopes[0]) : undefined,
+      regime(regime) {
+        scopes[regime].enterPeriod(period, names, row);
+        const own = { ...first[regime] };
+        for (const slot of slots[regime]) {
+          const matrix = model.structure.matrix!(slot, scopes[regime]);
+          if (isIntercept(slot)) [own[slot]] = matrix;
+          else own[slot] = matrix;
+        }
+        return own;
+      },
+    };
+  };
 }

@@ -1,11 +1,11 @@
 import type { Place } from '../../runtime/errors.js';
-import type { Declarations, SolverChoices } from '../file/specification.js';
+import type { Declarations, Slot, SolverChoices } from '../file/specification.js';
 import type { Trends } from '../../system/trends.js';
 import type { DeclaredEstimation } from '../declared-estimation.js';
 import type { ModParameters } from '../mod-parameters.js';
 import type { Scope } from './parameters.js';
 import type { Matrix, Vector } from '../../numerics/linear-algebra.js';
-import type { RegimeMatrices, Schedule } from '../../system/system.js';
+import type { RegimeMatrices } from '../../system/system.js';
 
 /** The equations of every regime at one set of parameter values. */
 export interface Dynamics {
@@ -53,6 +53,6 @@ export interface Structure {
     switching: Switching,
     options: SolverChoices & { readonly patient: boolean; readonly logVariables: readonly string[] },
   ): Dynamics;
-  /** [regime][entry] of the intercepts alone, which is all that regressors can change in the dynamics. */
-  intercepts?(slot: keyof Schedule & keyof RegimeMatrices, scopes: readonly Scope[]): Matrix;
+  /** One matrix alone, where regressors can change it. An intercept is one row. */
+  matrix?(slot: Slot, scope: Scope): Matrix;
 }

@@ -75,16 +75,16 @@ export function layRegimesOut(
 /** Transitions use no parameter that switches, so any regime's scope will do. */
 export function chainTransition({ transition, regimes }: ChainSpecification, scope: Scope): Matrix {
   const Q = scope.matrix(transition);
-  const when = scope.circumstances({ regime: false });
+  const when = (): string => scope.circumstances(transition.formulas, { regime: false });
   if (looksTransposed(Q)) {
     throw transition.site.failure(
-      `the columns sum to 1 but the rows do not${when}, so the matrix looks transposed. Each row must hold the probabilities of moving from one regime.`,
+      `the columns sum to 1 but the rows do not${when()}, so the matrix looks transposed. Each row must hold the probabilities of moving from one regime.`,
     );
   }
   return Q.map((row, from) => {
     const fault = faultOfProbabilities(row);
     if (fault) {
-      throw transition.site.at(from).failure(`from regime ${quote(regimes[from])}${when}, ${fault}.`);
+      throw transition.site.at(from).failure(`from regime ${quote(regimes[from])}${when()}, ${fault}.`);
     }
     return rescaled(row);
   });

@@ -2,6 +2,7 @@ import { indices, pick, zeroMatrix, zeroVector, type Matrix } from '../../../num
 import { counted } from '../../../runtime/names.js';
 import {
   allLayers,
+  SLOTS,
   type Declarations,
   type MatrixTable,
   type Slot,
@@ -70,29 +71,31 @@ export function stateSpaceStructure(specification: Specification, declared: Decl
     allLayers(specification).flatMap(({ matrices }) => matrices.get(slot) ?? []);
   const stateless = declared.states.length === 0;
   const states = stateless ? [PLACEHOLDER_STATE] : declared.states;
-  const sizes = { c_y: declared.observables.length, c_alpha: states.length };
+  const [seen, size] = [declared.observables.length, states.length];
+  const sizes: Record<Exclude<Slot, 'g' | 'R'>, [rows: number, columns: number]> = {
+    c_y: [1, seen],
+    Z: [seen, size],
+    c_alpha: [1, size],
+    T: [size, size],
+  };
   const stateNoise = { ...noiseColumns(tablesOf('R'), declared.states.length), rows: states.length };
-  const measurementNoise = noiseColumns(tablesOf('g'), sizes.c_y);
+  const measurementNoise = noiseColumns(tablesOf('g'), seen);
   const shocks = shockNames(specification, declared, tablesOf('R'), stateNoise);
   const readers = [...tablesOf('T'), ...tablesOf('Z')];
   const essential = indices(declared.states.length).filter((state) =>
     readers.some(({ rows }) => rows.some((row) => row[state] !== 0)),
   );
 
-  function matrix(slot: Slot, scope: Scope, rows: number, columns: number): Matrix {
+  function matrix(slot: Slot, scope: Scope): Matrix {
     const table = scope.plan.matrices.get(slot);
-    return table && (slot === 'c_y' || !stateless) ? scope.matrix(table) : zeroMatrix(rows, columns);
+    if (slot === 'g' || slot === 'R')
+      return noiseLoadings(table, scope, slot === 'g' ? measurementNoise : stateNoise);
+    return table && (slot === 'c_y' || !stateless) ? scope.matrix(table) : zeroMatrix(...sizes[slot]);
   }
 
   function regimeMatrices(scope: Scope): RegimeMatrices {
-    return {
-      c_y: matrix('c_y', scope, 1, sizes.c_y)[0],
-      Z: matrix('Z', scope, sizes.c_y, states.length),
-      g: noiseLoadings(scope.plan.matrices.get('g'), scope, measurementNoise),
-      c_alpha: matrix('c_alpha', scope, 1, states.length)[0],
-      T: matrix('T', scope, states.length, states.length),
-      R: noiseLoadings(scope.plan.matrices.get('R'), scope, stateNoise),
-    };
+    const [[c_y], Z, g, [c_alpha], T, R] = SLOTS.map((slot) => matrix(slot, scope));
+    return { c_y, Z, g, c_alpha, T, R };
   }
 
   return {
@@ -108,6 +111,6 @@ export function stateSpaceStructure(specification: Specification, declared: Decl
       essential,
       warnings: () => [],
     }),
-    intercepts: (slot, scopes) => scopes.map((scope) => matrix(slot, scope, 1, sizes[slot])[0]),
+    matrix,
   };
 }
