@@ -1,6 +1,6 @@
 import { InputError } from '../runtime/errors.js';
 import { counted, listNames, quote } from '../runtime/names.js';
-import { findColumn, tableOfColumns, type DataTable } from './table.js';
+import { findColumn, placeOfTable, tableOfColumns, type DataTable } from './table.js';
 import { numberedTimeline } from './timeline.js';
 
 /** NaN, null and undefined are missing values. */
@@ -9,9 +9,10 @@ export type Values = ArrayLike<number | null | undefined>;
 /** A loaded table, series by name, rows of [period][column], or the values of a single series. */
 export type Data = DataTable | Readonly<Record<string, Values>> | readonly Values[] | Values;
 
-const isList = (value: unknown): value is ArrayLike<unknown> =>
+export const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);
-const isTable = (data: Data): data is DataTable => typeof (data as Partial<DataTable>).column === 'function';
+export const isTable = (data: Data): data is DataTable =>
+  typeof (data as Partial<DataTable>).column === 'function';
 
 function toNumbers(name: string, values: unknown): number[] {
   if (!isList(values)) throw new InputError(`the series ${quote(name)} must be a list of numbers.`);
@@ -41,6 +42,10 @@ export function toTable(data: Data, names: readonly string[]): DataTable {
     throw new InputError(
       `the data must be a table or arrays of numbers, not ${typeof data}. Load a file with loadData.`,
     );
+  }
+  if (isTable(data) && data.panel) {
+    const reason = `the data are a panel in groups by ${quote(data.panel.column)}, but one series is needed here.`;
+    throw new InputError(`${reason} To filter a panel, give the option group.`, placeOfTable(data));
   }
   if (isTable(data)) return data;
 

@@ -19,6 +19,8 @@ export interface FileFormat {
   readonly dates?: DateOrder;
   /** The column that names the periods, or `none` to take the rows as they stand. */
   readonly periodColumn?: string;
+  /** The column that names the track, country or other group of each row, in a panel. */
+  readonly group?: string;
   /** Whether skipped periods become missing observations, or the rows are taken as consecutive. */
   readonly gaps?: (typeof GAP_RULES)[number];
   /** What an empty row means in a file that names no periods. */

@@ -15,10 +15,13 @@ import { findPeriodColumn } from './periods/period-column.js';
 import { readPeriods } from './periods/periods.js';
 import { arrangePeriods, type Sequence } from './periods/sequence.js';
 import { orderByLabels } from './periods/unnamed.js';
+import { findGroups } from './periods/groups.js';
+import { joinGroups } from './panel.js';
+import { nameOfFile, readStandardInput, STANDARD_INPUT, type StandardInput } from './standard-input.js';
 import { findColumn, type DataTable } from './table.js';
 import { numberedTimeline, type YearlyFrequency } from './timeline.js';
 
-export interface ReadOptions extends FileFormat {
+export interface ReadOptions extends FileFormat, StandardInput {
   /** The series that will be asked for. They help to find the header and the sheet, and are never taken for periods. */
   readonly columns?: readonly string[];
   /** Which rows to read from a file that mixes years, quarters and months. Default: the finest. */
@@ -66,13 +69,18 @@ function findPeriods(whole: Body, options: ReadOptions): Sequence & { body: Body
   };
 }
 
+const wantedIn = ({ columns = [], group }: ReadOptions): readonly string[] =>
+  group === undefined ? columns : [...columns, group];
+
 function gridsOfBytes(bytes: Uint8Array, file: string, options: ReadOptions): Promise<Grid[]> {
   checkSize(bytes.length, file);
-  return readGrids({ ...options, bytes, file, wanted: options.columns ?? [] });
+  return readGrids({ ...options, bytes, file, wanted: wantedIn(options) });
 }
 
 /** The cells of a file, or of each of its sheets. */
-export function readGridsOfFile(path: string, options: ReadOptions): Promise<Grid[]> {
+export async function readGridsOfFile(path: string, options: ReadOptions): Promise<Grid[]> {
+  if (path === STANDARD_INPUT)
+    return gridsOfBytes(await readStandardInput(options), nameOfFile(path), options);
   checkSize(sizeOf(path), path);
   return gridsOfBytes(readFileBytes(path, options.namedAt), path, options);
 }
@@ -83,30 +91,60 @@ export function tableOfGrids(
   file: string,
   options: ReadOptions,
 ): DataTable & { namesPeriods: boolean } {
-  const wanted = options.columns ?? [];
+  const wanted = wantedIn(options);
   const grid = findTable(grids, file, wanted, options.sheet);
   if (grid.rows.every(isEmpty)) refuse(grid, undefined, 'the file is empty.');
   const header =
     findHeader(grid.rows, wanted) ??
     refuse(grid, undefined, 'there is no row of column names above the data. Add one.');
 
-  const { body, timeline, rowOf, namesPeriods } = findPeriods(findBody(grid, header.index, wanted), options);
+  const whole = findBody(grid, header.index, wanted);
   const headerPlace = placeIn(grid, grid.rows[header.index]);
-  return {
+  const noted = (notes: readonly string[]): string[] =>
+    notes.map((note) => `${describePlace(placeIn(grid))}: ${note}`);
+  if (options.group === undefined) {
+    const { body, namesPeriods, ...sequence } = findPeriods(whole, options);
+    return {
+      ...tablesOf(body, headerPlace, file, options)(sequence),
+      notes: noted(body.notes),
+      namesPeriods,
+    };
+  }
+  const column = findColumn(whole.names, options.group, headerPlace);
+  const { body, groups, namesPeriods } = findGroups(whole, column, { ...options, columns: wanted });
+  const tableOf = tablesOf(body, headerPlace, file, options);
+  const tables = groups.map(({ name, sequence }) => ({ name, table: tableOf(sequence) }));
+  return { ...joinGroups(body.names[column], tables, noted(body.notes)), namesPeriods };
+}
+
+/** Makes tables of some rows of a body. They share its columns, each of which is read once. */
+function tablesOf(
+  body: Body,
+  headerPlace: Place,
+  file: string,
+  format: FileFormat,
+): (sequence: Sequence) => DataTable {
+  const { grid, names } = body;
+  const columns = new Map<string, number[]>();
+  function read(name: string): number[] {
+    const values = columns.get(name) ?? readColumn(body, findColumn(names, name, headerPlace), format);
+    columns.set(name, values);
+    return values;
+  }
+  return ({ timeline, rowOf }) => ({
     ...timeline,
     file,
-    namesPeriods,
-    names: body.names,
-    notes: body.notes.map((note) => `${describePlace(placeIn(grid))}: ${note}`),
+    names,
+    notes: [],
     column(name) {
-      const values = readColumn(body, findColumn(body.names, name, headerPlace), options);
+      const values = read(name);
       return rowOf.map((row) => (row === undefined ? NaN : values[row]));
     },
     placeOf(index) {
       const row = rowOf[index];
       return placeIn(grid, row === undefined ? undefined : body.rows[row]);
     },
-  };
+  });
 }
 
 /** As `readData`, for the bytes of a file that are already in memory. */
@@ -120,5 +158,5 @@ export async function parseData(
 
 /** Reads a table of series from CSV or its relatives, an .xlsx workbook, or MATLAB's .mat and .m files. */
 export async function readData(path: string, options: ReadOptions = {}): Promise<DataTable> {
-  return tableOfGrids(await readGridsOfFile(path, options), path, options);
+  return tableOfGrids(await readGridsOfFile(path, options), nameOfFile(path), options);
 }

@@ -39,6 +39,7 @@ export const sourceDefinitionSchema = z.strictObject({
     .describe('Default: the lowest of the series.'),
   from: nameOrNumber.optional().describe('The first period, after the transformations.'),
   to: nameOrNumber.optional().describe('The last period.'),
+  group: text.optional().describe('In a panel, the column that names the track or country of each row.'),
   series: namedMap(z.union([text, seriesSchema]))
     .transform((series) => orderedObject(series))
     .optional()

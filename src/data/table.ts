@@ -16,6 +16,21 @@ export interface DataTable extends Timeline {
   column(name: string): readonly number[];
   /** Where the period with this index stands in the file. */
   placeOf(index: number): Place | undefined;
+  /** Where the file was read in groups. The table's own rows are then theirs, one group after another. */
+  readonly panel?: Panel;
+}
+
+/** One track, country or the like. */
+export interface Group {
+  readonly name: string;
+  readonly table: DataTable;
+}
+
+export interface Panel {
+  /** The column that names the groups. */
+  readonly column: string;
+  /** In the order in which they first appear. */
+  readonly groups: readonly Group[];
 }
 
 export function placeOfTable({ file }: Pick<DataTable, 'file'>): Place | undefined {
@@ -52,6 +67,7 @@ export function sliceTable(table: DataTable, start: number, end: number): DataTa
   return {
     ...table,
     ...sliceTimeline(table, start, end),
+    panel: undefined,
     column: (name) => table.column(name).slice(start, end),
     placeOf: (index) => table.placeOf(start + index),
   };

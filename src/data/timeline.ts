@@ -56,7 +56,11 @@ export const SCALES: Readonly<Record<Frequency, Scale>> = {
   weekdays: weekdayScale,
   daily: { position: (time) => Math.floor(time / DAY), time: (position) => position * DAY, name: isoDay },
   timed: { position: same, time: same, name: (time) => iso(time).replace(/(\.000)?Z$/, '') },
-  numbered: { position: same, time: same, name: (time) => String(Number(time.toPrecision(15))) },
+  numbered: {
+    position: same,
+    time: same,
+    name: (time) => String(time === (time | 0) ? time : Number(time.toPrecision(15))),
+  },
 };
 
 export function isYearly(frequency: Frequency): frequency is YearlyFrequency {

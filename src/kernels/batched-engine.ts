@@ -1,6 +1,6 @@
 // What all engines have in common: a task is checked, cut into batches, and its output put together.
 import pLimit from 'p-limit';
-import { CancelledError, throwIfCancelled } from '../runtime/errors.js';
+import { CancelledError, InputError, throwIfCancelled } from '../runtime/errors.js';
 import type {
   Engine,
   EngineInfo,
@@ -16,6 +16,7 @@ import {
   emptyFilterOutput,
   emptyScoreOutput,
   emptySweepOutput,
+  givesMixtures,
   placeBatch,
   placePass,
   sliceOutput,
@@ -128,6 +129,9 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     info: backEnd.info,
     async filter(task) {
       checkTask(task);
+      if ((task.covariances || task.byRegime) && !givesMixtures(backEnd.info)) {
+        throw new InputError(`The ${backEnd.info.name} engine gives no covariances. Choose another.`);
+      }
       const output = emptyFilterOutput(task, task.systems[0].matrices.length);
       return run<FilterOutput>(task, output, (prepared, from, to) =>
         prepared.filter(from, to, sliceOutput(output, from, to)),

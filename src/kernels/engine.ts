@@ -46,6 +46,10 @@ export interface FilterTask {
   /** Indices of the states to estimate. */
   readonly states: readonly number[];
   readonly variances?: boolean;
+  /** With `variances`: the whole covariance of the states. */
+  readonly covariances?: boolean;
+  /** With `variances`: also the moments within each regime. */
+  readonly byRegime?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -65,6 +69,10 @@ export interface EstimateArrays {
   /** [sample][period][requested state] */
   readonly means: Float64Array;
   readonly variances?: Float64Array;
+  /** [sample][period][entry of the lower triangle]. `moments.ts` reads this and the next. */
+  readonly covariances?: Float64Array;
+  /** [sample][period][regime][sum] */
+  readonly regimeSums?: Float64Array;
   /** [sample][period][regime] */
   readonly probabilities: Float64Array;
 }

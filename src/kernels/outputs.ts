@@ -1,8 +1,12 @@
 // Making a task's output, and filling it batch by batch.
+import { sum } from '../numerics/linear-algebra.js';
 import { InputError } from '../runtime/errors.js';
 import type { PrecisionLoss } from '../system/simulation/precision.js';
+import { triangleSize } from './codegen/matrices.js';
 import type {
   BatchOutcome,
+  EngineInfo,
+  EstimateArrays,
   FilterOutput,
   PassOutput,
   SampleFailure,
@@ -18,15 +22,50 @@ const MAX_OUTPUT_NUMBERS = 2 ** 30;
 /** An output that is still being filled. */
 export type Growing<Output extends BatchOutcome> = Output & { readonly failures: SampleFailure[] };
 
+const ARRAYS = ['means', 'probabilities', 'variances', 'covariances', 'regimeSums'] as const;
+
+type ForEachArray<Item> = { readonly [Name in keyof EstimateArrays]: Item };
+
+/** An estimate's arrays, each made from its counterpart. */
+export function mapArrays<Item>(
+  items: ForEachArray<Item>,
+  convert: (item: Item) => Float64Array,
+): EstimateArrays {
+  const arrays: Partial<Record<keyof EstimateArrays, Float64Array>> = {};
+  for (const name of ARRAYS) if (items[name] !== undefined) arrays[name] = convert(items[name]);
+  return arrays as EstimateArrays;
+}
+
+/** Whether an engine takes tasks with `covariances` or `byRegime`: the fused ones do. */
+export const givesMixtures = ({ name }: EngineInfo): boolean => name !== 'tensor';
+
+/** The numbers that one period has in each of an estimate's arrays. */
+function widthsOf(
+  { states, variances, covariances, byRegime }: SampleData,
+  regimes: number,
+): ForEachArray<number> {
+  const size = states.length;
+  if (!variances) return { means: size, probabilities: regimes };
+  const moments = covariances ? triangleSize(size) : size;
+  return {
+    means: size,
+    probabilities: regimes,
+    variances: size,
+    ...(covariances && { covariances: moments }),
+    ...(byRegime && { regimeSums: regimes * (size + moments) }),
+  };
+}
+
 /** `allocate` gives each array in turn. */
 export function emptyFilterOutput(
   data: SampleData,
   regimes: number,
   allocate: (size: number) => Float64Array = (size) => new Float64Array(size),
 ): Growing<FilterOutput> {
-  const { samples, estimates, states, variances } = data;
+  const { samples, estimates } = data;
+  const widths = widthsOf(data, regimes);
   const periods = estimates.length > 0 ? samples * data.length : 0;
-  const numbers = periods * estimates.length * (states.length * (variances ? 2 : 1) + regimes);
+  const numbers = periods * estimates.length * sum(Object.values(widths));
   if (numbers > MAX_OUTPUT_NUMBERS) {
     throw new InputError(
       `The estimates would be ${numbers} numbers, and the limit is ${MAX_OUTPUT_NUMBERS}. Ask for fewer samples, periods or states.`,
@@ -36,11 +75,7 @@ export function emptyFilterOutput(
     logLikelihoods: new Float64Array(samples),
     failures: [],
     contributions: allocate(periods),
-    estimates: estimates.map(() => ({
-      means: allocate(periods * states.length),
-      ...(variances && { variances: allocate(periods * states.length) }),
-      probabilities: allocate(periods * regimes),
-    })),
+    estimates: estimates.map(() => mapArrays(widths, (width) => allocate(periods * width))),
   };
 }
 
@@ -83,9 +118,7 @@ export function emptySweepOutput({ samples, passes }: SweepTask): GrowingPassOut
 /** Every array of an output. Each has the sample as its first index. */
 export function arraysOf(output: FilterOutput | ScoreOutput): Float64Array[] {
   if ('hits' in output) return [output.logLikelihoods, output.squaredErrors, output.errors, output.hits];
-  const estimates = output.estimates.flatMap(({ means, probabilities, variances }) =>
-    variances ? [means, probabilities, variances] : [means, probabilities],
-  );
+  const estimates = output.estimates.flatMap((arrays) => ARRAYS.flatMap((name) => arrays[name] ?? []));
   return [output.logLikelihoods, output.contributions, ...estimates];
 }
 
@@ -98,11 +131,7 @@ export function sliceOutput(whole: FilterOutput, from: number, to: number): Filt
     logLikelihoods: part(whole.logLikelihoods),
     failures: [],
     contributions: part(whole.contributions),
-    estimates: whole.estimates.map(({ means, variances, probabilities }) => ({
-      means: part(means),
-      ...(variances && { variances: part(variances) }),
-      probabilities: part(probabilities),
-    })),
+    estimates: whole.estimates.map((arrays) => mapArrays(arrays, part)),
   };
 }
 

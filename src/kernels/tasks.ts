@@ -102,6 +102,8 @@ export function sliceData(data: SampleData, observables: number, from: number, t
     estimates,
     states,
     variances,
+    covariances: data.covariances,
+    byRegime: data.byRegime,
     samples: to - from,
     observations:
       observations.length > cells ? observations.subarray(from * cells, to * cells) : observations,

@@ -49,7 +49,6 @@ it.each([
 );
 
 it.each([
-  ['track,t,y\n1,1,5\n1,2,6\n1,3,7\n2,1,5\n2,2,6\n2,3,8', /panel.*"track"/],
   ['date,y\n2019Q1,1\n2019Q2,1\nbreak,2\n2019Q3,1', /Correct the row/],
   ['id2,y\n1,1.5,\n2,-2,', /a row name first, or nothing last/],
 ])('advises no option that would misread %j', async (text, message) => {

@@ -51,7 +51,6 @@ function findGroupColumn({ names, rows }: Body, positions: readonly number[]): s
   });
 }
 
-/** No option is advised: taking the rows as they stand would join a panel's series end to end. */
 function refuseRepeats(body: Body, { frequency, positions }: Positions): void {
   const repeated = firstRepeat(positions);
   if (repeated < 0) return;
@@ -61,7 +60,7 @@ function refuseRepeats(body: Body, { frequency, positions }: Positions): void {
   const cure =
     group === undefined
       ? ''
-      : ` This looks like a panel: give each ${quote(group)} a file or a column of its own.`;
+      : ` This looks like a panel: use ${setOption('group', /^[\w.-]+$/.test(group) ? group : quote(group))}.`;
   refuse(
     grid,
     rows[repeated],

@@ -12,10 +12,11 @@ import type { FileFormat } from '../options.js';
 import { readData, type ReadOptions } from '../read.js';
 import { sourceDefinitionSchema } from '../source-schema.js';
 import type { DataSource, SeriesDefinition, SourceDefinition } from '../source-schema.js';
-import { sliceTable, tableOfColumns, type DataTable } from '../table.js';
+import { joinGroups, mapGroups } from '../panel.js';
+import { tableOfColumns, type DataTable } from '../table.js';
 import { sliceTimeline } from '../timeline.js';
 import { transformation } from './transform.js';
-import { findRange } from './window.js';
+import { findRange, sliceRange } from './window.js';
 
 export { dataSourceSchema, type DataSource } from '../source-schema.js';
 
@@ -39,6 +40,7 @@ function formatOf(source: SourceDefinition, options: FileFormat): FileFormat {
     decimal: options.decimal ?? source.decimal,
     dates: options.dates ?? source.dates,
     periodColumn: options.periodColumn ?? source.period_column,
+    group: options.group ?? source.group,
     gaps: options.gaps ?? source.gaps,
     emptyRows: options.emptyRows ?? source.empty_rows,
     missing: options.missing ?? [source.missing ?? []].flat().map(String),
@@ -134,19 +136,32 @@ async function loadDefinition(
     readData(pathFrom(base, file), {
       ...formatOf(source, options),
       columns,
+      stdin: options.stdin,
+      signal: options.signal,
       frequency: source.frequency,
       namedAt: placeOf?.(['file']),
     });
 
   if (source.file !== undefined && !source.series && !source.frequency) {
     const table = await readFile(source.file, options.columns);
-    const { start, end } = findRange(table, source, (key) => placeOf?.([key]));
-    return sliceTable(table, start, end);
+    return sliceRange(table, source, (key) => placeOf?.([key]));
   }
 
   const named = listSeries(source, options);
   const ids = named.map((series) => series.source);
   const shared = source.file === undefined ? undefined : await readFile(source.file, ids);
+  if (shared?.panel) {
+    const groups = mapGroups(shared.panel, ({ name, table }) => {
+      const own = named.map((series) => ({ ...series, table, values: table.column(series.source) }));
+      return { name, table: makeSeries(named, own, { ...source, from: undefined, to: undefined }, options) };
+    });
+    return sliceRange(joinGroups(shared.panel.column, groups, shared.notes), source, (key) =>
+      placeOf?.([key]),
+    );
+  }
+  if (formatOf(source, options).group !== undefined) {
+    throw new InputError('a panel must be one "file".', placeOf?.([]));
+  }
   const found: FoundSeries[] = [];
   for (const series of named) {
     throwIfCancelled(options.signal);

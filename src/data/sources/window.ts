@@ -2,6 +2,8 @@ import { InputError, type Place } from '../../runtime/errors.js';
 import { quote } from '../../runtime/names.js';
 import { positionsOfStamps } from '../periods/calendar.js';
 import { parseStamp } from '../cells/stamps.js';
+import { joinGroups } from '../panel.js';
+import { sliceTable, type DataTable, type Group, type Panel } from '../table.js';
 import { isYearly, SCALES, type Frequency, type Timeline } from '../timeline.js';
 
 /** A period's name in any spelling that a data file may use, a year, or a row number from 1. */
@@ -81,4 +83,49 @@ export function findRange(
     throw new InputError(`"from" (${periods[start]}) comes after "to" (${periods[last]}).`, placeOf('to'));
   }
   return { start, end: last + 1 };
+}
+
+/** Every period that any group has. */
+function allPeriods({ groups }: Panel): Timeline {
+  const names = new Map<number, string>();
+  for (const { table } of groups) table.times.forEach((time, at) => names.set(time, table.periods[at]));
+  const times = [...names.keys()].sort((a, b) => a - b);
+  return { frequency: groups[0].table.frequency, times, periods: times.map((time) => names.get(time)!) };
+}
+
+/** As `findRange`, among the periods of all groups. Those that have none in the range are left out. */
+export function findGroupRanges(
+  panel: Panel,
+  range: PeriodRange,
+  placeOf: (end: End) => Place | undefined,
+): (Group & { start: number; end: number })[] {
+  if (range.from === undefined && range.to === undefined)
+    return panel.groups.map((group) => ({ ...group, start: 0, end: group.table.periods.length }));
+  const timeline = allPeriods(panel);
+  const { start, end } = findRange(timeline, range, placeOf);
+  const isWithin = (time: number): boolean =>
+    time >= timeline.times[start] && time <= timeline.times[end - 1];
+  return panel.groups
+    .map((group) => {
+      const { times } = group.table;
+      return { ...group, start: times.findIndex(isWithin), end: times.findLastIndex(isWithin) + 1 };
+    })
+    .filter((group) => group.start >= 0);
+}
+
+/** The part of a table, or of each of its groups, that lies in a range. */
+export function sliceRange(
+  table: DataTable,
+  range: PeriodRange,
+  placeOf: (end: End) => Place | undefined,
+): DataTable {
+  if (!table.panel) {
+    const { start, end } = findRange(table, range, placeOf);
+    return sliceTable(table, start, end);
+  }
+  const groups = findGroupRanges(table.panel, range, placeOf).map(({ name, table, start, end }) => ({
+    name,
+    table: sliceTable(table, start, end),
+  }));
+  return joinGroups(table.panel.column, groups, table.notes);
 }

@@ -8,6 +8,8 @@ import {
   vectorLayout,
   type MemoryLayout,
   type RecordLayout,
+  type ValueOf,
+  type ViewOf,
 } from '../codegen/records.js';
 import type { Shape } from './shape.js';
 
@@ -20,7 +22,10 @@ type List<Item> =
 /** Something for each of the carried states x, the observables y and the outputs o. */
 type ByBlock<Item> = RecordLayout<{ x: Item; y: Item; o: Item }>;
 
-type Covariances = Record<'xx' | 'xy' | 'yy' | 'ox' | 'oy', Matrix> & { oo: Vector };
+/** Of the outputs: their variances, or their covariance where the shape has `covariances`. */
+type Moments = MemoryLayout<ViewOf<Matrix>, ValueOf<Vector> | ValueOf<Matrix>>;
+
+type Covariances = Record<'xx' | 'xy' | 'yy' | 'ox' | 'oy', Matrix> & { oo: Moments };
 
 /** Fields named `diffuse`, and the terms in 1/κ (`r1`, `N1`, `N2`), are empty without a diffuse start. */
 export interface Layouts {
@@ -57,10 +62,18 @@ export interface Layouts {
     logProbability: Scalar;
     loadings: Layouts['loadings'];
     mean: Vector;
-    variance: Vector;
+    variance: Moments;
   }>;
   readonly partialEstimate: RecordLayout<{ probability: Scalar; mean: Vector; logRatio: Scalar }>;
-  readonly estimate: RecordLayout<{ mean: Vector; variance: Vector; probabilities: Vector }>;
+  /** Over one regime's histories, with d their mean less the estimate's: Σ μ d, and Σ μ (P + d d′). */
+  readonly regimeSums: RecordLayout<{ gap: Vector; spread: Moments }>;
+  readonly estimate: RecordLayout<{
+    mean: Vector;
+    variance: Vector;
+    probabilities: Vector;
+    covariance: Matrix;
+    regimeSums: List<Layouts['regimeSums']>;
+  }>;
   /** One period's. `singular` is 0, or an observable's index + 1. */
   readonly result: RecordLayout<{
     logDensity: Scalar;
@@ -89,13 +102,15 @@ export function layoutsFor(shape: Shape): Layouts {
     );
 
   const ifDiffuse = (size: number): number => (shape.diffuse ? size : 0);
+  const moments = (o: number): Moments =>
+    shape.covariances ? symmetricLayout(o) : vectorLayout(shape.variances ? o : 0);
   const covariances = (x: number, y: number, o: number): Covariances => ({
     xx: symmetricLayout(x),
     xy: matrixLayout(x, y),
     yy: symmetricLayout(y),
     ox: matrixLayout(o, x),
     oy: matrixLayout(o, y),
-    oo: vectorLayout(shape.variances ? o : 0),
+    oo: moments(o),
   });
   const diffuseN = symmetricLayout(shape.variances ? ifDiffuse(carried) : 0);
   const state = vectorLayout(carried);
@@ -112,10 +127,13 @@ export function layoutsFor(shape: Shape): Layouts {
     y: vectorLayout(observables),
     diffuse: vectorLayout(ifDiffuse(outputs)),
   });
+  const regimeSums = recordLayout({ gap: vectorLayout(outputs), spread: moments(outputs) });
   const estimate = recordLayout({
     mean: vectorLayout(outputs),
     variance: outputIfVariances,
     probabilities: vectorLayout(regimes),
+    covariance: symmetricLayout(shape.covariances ? outputs : 0),
+    regimeSums: listLayout(shape.byRegime ? regimes : 0, regimeSums),
   });
 
   return {
@@ -146,13 +164,14 @@ export function layoutsFor(shape: Shape): Layouts {
       logProbability: scalarLayout,
       loadings,
       mean: outputIfVariances,
-      variance: outputIfVariances,
+      variance: moments(outputs),
     }),
     partialEstimate: recordLayout({
       probability: scalarLayout,
       mean: vectorLayout(outputs),
       logRatio: scalarLayout,
     }),
+    regimeSums,
     estimate,
     result: recordLayout({
       logDensity: scalarLayout,

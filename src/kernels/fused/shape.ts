@@ -33,6 +33,10 @@ export interface Shape {
   readonly parametersPerLane: boolean;
   readonly estimates: readonly EstimateName[];
   readonly variances: boolean;
+  /** Whether the outputs' second moments are whole matrices. */
+  readonly covariances: boolean;
+  /** Whether each estimate also has its moments within each regime. */
+  readonly byRegime: boolean;
 }
 
 export const shapeKey = (shape: Shape): string => JSON.stringify(shape);

@@ -28,14 +28,17 @@ export function flatPrior({ system, rows, path }, variance) {
   const periods = rows.map((_, t) => {
     const { mean, covariance } = origin.momentsOf(t);
     const slopes = new Matrix(units.map((unit) => unit.momentsOf(t).mean.sub(mean).to1DArray())).transpose();
+    const total = product(slopes, inverse, slopes.transpose()).add(covariance);
     return {
       means: slopes.mmul(start).add(mean).to1DArray(),
-      variances: product(slopes, inverse, slopes.transpose()).add(covariance).diag(),
+      variances: total.diag(),
+      covariance: total.to2DArray(),
     };
   });
   return {
     logLikelihood: origin.logDensity + (gradient.dot(start) - logDeterminant - size * Math.log(variance)) / 2,
     means: periods.flatMap(({ means }) => means),
     variances: periods.flatMap(({ variances }) => variances),
+    covariances: periods.map(({ covariance }) => covariance),
   };
 }

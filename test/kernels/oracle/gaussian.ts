@@ -69,7 +69,9 @@ export function summarise(parts, regimes) {
   return {
     means: mean.to1DArray(),
     variances: range(mean.rows).map((i) => covariance.get(i, i)),
+    covariance: covariance.to2DArray(),
     probabilities: range(regimes).map(probabilityOf),
+    within: (regime) => merge(parts.filter((part) => part.regime === regime)),
   };
 }
 

@@ -6,6 +6,7 @@ import { awkwardInputTests } from './awkward-inputs.js';
 import { batchTests } from './batches.js';
 import { expectAgreement } from './expectations.js';
 import { failureTests } from './failures.js';
+import { mixtureTests } from './mixtures.js';
 import { oracleTests } from './oracles.js';
 import { scoreTests } from './scores.js';
 import { structureTests } from './structure.js';
@@ -40,6 +41,7 @@ export function engineSuite(engine, open) {
   wideStartTests(engine);
   unitTests(engine);
   failureTests(engine);
+  mixtureTests(engine);
   batchTests(engine, open);
   scoreTests(engine);
 }

@@ -101,13 +101,15 @@ export function readResults(
     const read = (target: Float64Array | undefined, offset: number, added?: readonly number[]): boolean =>
       !target || gather(target, sample, target.length / data.samples / length, length, source, offset, added);
 
-    const finite = output.estimates.map(({ means, variances, probabilities }, index) => {
+    const finite = output.estimates.map((arrays, index) => {
       const offset = result.offsets.estimates + index * estimate.size;
-      const { mean, variance, probabilities: probability } = estimate.offsets;
+      const { mean, variance, probabilities, covariance, regimeSums } = estimate.offsets;
       return (
-        read(means, offset + mean, centres?.o) &&
-        read(variances, offset + variance) &&
-        read(probabilities, offset + probability)
+        read(arrays.means, offset + mean, centres?.o) &&
+        read(arrays.variances, offset + variance) &&
+        read(arrays.probabilities, offset + probabilities) &&
+        read(arrays.covariances, offset + covariance) &&
+        read(arrays.regimeSums, offset + regimeSums)
       );
     });
     read(output.contributions, result.offsets.logDensity);

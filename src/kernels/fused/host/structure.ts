@@ -75,6 +75,7 @@ export function findStructure(
     ),
   );
 
+  const variances = estimates.length > 0 && task.variances === true;
   const shape: Shape = {
     precision,
     regimes: dynamicsOf.length,
@@ -89,7 +90,9 @@ export function findStructure(
     ownCollapse: familyOf(task.filter).collapse && task.filter.family,
     parametersPerLane,
     estimates: [...estimates],
-    variances: estimates.length > 0 && task.variances === true,
+    variances,
+    covariances: variances && task.covariances === true,
+    byRegime: variances && task.byRegime === true,
   };
   return { shape, lagged, carried, revealedStates, outputs, dynamicsOf, regressions };
 }

@@ -61,10 +61,10 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
     given: Parameters<typeof noiseOf>[1],
     infinite?: Matrix,
   ): Noise & ValueOf<Layouts['noise']> => {
-    const noise = noiseOf(equations, given, shape.varyingIntercepts);
+    const noise = noiseOf(equations, given, shape.varyingIntercepts, shape.covariances);
     if (!shape.diffuse) return { ...noise, diffuse: noise, logScale };
     const noiseless = mapBlocks(equations, (equation) => ({ ...equation, noise: [] }));
-    const diffuse = noiseOf(noiseless, { mean: given.mean, covariance: infinite }, true);
+    const diffuse = noiseOf(noiseless, { mean: given.mean, covariance: infinite }, true, shape.covariances);
     return { ...noise, diffuse, logScale: infinite ? logScale : 0 };
   };
   const later = regimes.map((equations) => blockOf(equations, { mean: offsets }));
@@ -131,6 +131,7 @@ function noiseOf(
   equations: Blocks<Equation>,
   given: Pick<Gaussian, 'mean'> & Partial<Gaussian>,
   scheduled: boolean,
+  covariances: boolean,
 ): Noise {
   type Row = Equation & { readonly spread: Vector };
   const { x, y, o } = mapBlocks(equations, ({ intercept, coefficients, noise }): Row => {
@@ -151,7 +152,7 @@ function noiseOf(
     yy: between(y, y),
     ox: between(o, x),
     oy: between(o, y),
-    oo: o.map((row) => covariance(row, row)),
+    oo: covariances ? between(o, o) : o.map((row) => covariance(row, row)),
   };
 }
 

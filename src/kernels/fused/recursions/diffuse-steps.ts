@@ -3,8 +3,8 @@ import { assign, compute, computeSymmetric } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { remainder } from '../../codegen/integers.js';
 import { transpose, type Matrix } from '../../codegen/matrices.js';
-import { add, less, load, maximum, multiply, select, type Real } from '../../codegen/reals.js';
-import { diagonalOfProduct, entrywise, negative, product, scaled, type Term } from '../../codegen/terms.js';
+import { load, multiply, type Real } from '../../codegen/reals.js';
+import { entrywise, negative, product, scaled, type Term } from '../../codegen/terms.js';
 import { setting } from '../settings.js';
 import { isSmoothed } from '../shape.js';
 import {
@@ -14,6 +14,7 @@ import {
   timesG0,
   type DiffuseInnovation,
 } from './diffuse-innovation.js';
+import { outputMoments } from './output-moments.js';
 import type { Innovation, Prediction } from './prediction.js';
 import { ifPossible } from './probabilities.js';
 import type { Workspace } from './workspace.js';
@@ -132,27 +133,26 @@ function estimateVariances(
   const { A, covariance, diffuse } = prediction;
   const { history, noise } = innovation;
   const o = gainOf(code, predictedCovariance(code, prediction, innovation, 'oy'), split);
-  const own = (L: Matrix, M: Matrix, R: Matrix): Term => diagonalOfProduct(compute(code, product(L, M)), R);
+  const { outer, sum, variancesOf, store } = outputMoments(space);
+  const own = (L: Matrix, M: Matrix, R: Matrix): Term => outer(compute(code, product(L, M)), R);
   const reduced = (from: Matrix, ...terms: Term[]): Matrix => compute(code, from, ...terms.map(negative));
+  const less = (from: Matrix, ...terms: Term[]): Matrix => sum(from, ...terms.map(negative));
 
   // What is still unknown is reported with the start's stand-in for infinity.
-  const floors = diffuseFloors(code, A.o, diffuse, noise.diffuse.oo);
-  const total = (finite: Real, infinite: Real, floor: Real): Real =>
-    maximum(add(finite, select(less(floor, infinite), infinite, 0)), 0);
-  const report = (estimate: number, { finite, infinite }: Covariance): void =>
-    assign(
-      code,
-      space.historyEstimate(history, estimate).variance,
-      entrywise([finite, infinite, floors], total),
-    );
+  const floors = diffuseFloors(code, A.o, diffuse, variancesOf(noise.diffuse.oo));
+  function report(estimate: number, { finite, infinite }: Covariance): void {
+    const unknown = aboveFloors(code, variancesOf(infinite), floors);
+    const moments = sum(finite, entrywise([infinite, sum(outer(unknown, unknown))], multiply));
+    store(space.historyEstimate(history, estimate).variance, moments);
+  }
 
   const predicted = {
-    infinite: compute(code, noise.diffuse.oo, own(A.o, diffuse, A.o)),
-    finite: compute(code, noise.oo, own(A.o, covariance, A.o)),
+    infinite: sum(noise.diffuse.oo, own(A.o, diffuse, A.o)),
+    finite: sum(noise.oo, own(A.o, covariance, A.o)),
   };
   const updated = {
-    infinite: reduced(predicted.infinite, diagonalOfProduct(o.K0, o.infinite)),
-    finite: reduced(predicted.finite, diagonalOfProduct(o.K0, o.finite), diagonalOfProduct(o.K1, o.infinite)),
+    infinite: less(predicted.infinite, outer(o.K0, o.infinite)),
+    finite: less(predicted.finite, outer(o.K0, o.finite), outer(o.K1, o.infinite)),
   };
   shape.estimates.forEach((name, estimate) => {
     if (!isSmoothed(name)) report(estimate, name === 'predicted' ? predicted : updated);
@@ -174,10 +174,9 @@ function estimateVariances(
   shape.estimates.forEach((name, estimate) => {
     if (!isSmoothed(name)) return;
     const { N, N1, N2 } = space.average(remainder(history, setting('groups')), estimate);
-    const cross = own(C0, N1, C1);
     report(estimate, {
-      infinite: reduced(updated.infinite, own(C1, N1, C1)),
-      finite: reduced(updated.finite, own(C0, N, C0), cross, cross, own(C1, N2, C1)),
+      infinite: less(updated.infinite, own(C1, N1, C1)),
+      finite: less(updated.finite, own(C0, N, C0), own(C0, N1, C1), own(C1, N1, C0), own(C1, N2, C1)),
     });
     const message = space.message(history, estimate);
     const pass = (target: Matrix, U: Matrix, ...terms: Term[]): void =>

@@ -1,10 +1,11 @@
 // From the histories' estimates to the period's: the paper's sums over H_t.
-import { assign, temporaryMatrix } from '../../codegen/assign.js';
+import { assign, compute, temporaryMatrix } from '../../codegen/assign.js';
 import { exp } from '../../codegen/elementary.js';
 import { plus, quotient, times, type Int } from '../../codegen/integers.js';
-import { add, load, multiply, subtract, type Real } from '../../codegen/reals.js';
-import { entrywise, scaled } from '../../codegen/terms.js';
+import { add, load, subtract } from '../../codegen/reals.js';
+import { negative, scaled } from '../../codegen/terms.js';
 import { outputTerms } from './backward.js';
+import { outputMoments } from './output-moments.js';
 import { revealingObservables } from './prediction.js';
 import { logSum } from './probabilities.js';
 import { dynamicsOfRegime, setting } from '../settings.js';
@@ -58,25 +59,41 @@ export function mergeBlock(space: Workspace, block: Int): void {
 export function mergePeriod(space: Workspace): void {
   const { code, shape } = space;
   shape.estimates.forEach((_name, estimate) => {
-    const { mean, variance, probabilities } = space.result().estimates(estimate);
-    for (const sum of [mean, variance, probabilities]) assign(code, sum);
+    const { mean, probabilities } = space.result().estimates(estimate);
+    for (const sum of [mean, probabilities]) assign(code, sum);
     code.loop(0, space.noiseBlocks(), (block) => {
       const partial = space.partialEstimate(block, estimate);
       const probability = probabilities.pointer(space.regimeOf(block), 0);
       code.store(probability, add(load(probability), load(partial.probability)));
       assign(code, mean, mean, partial.mean);
     });
-    if (!shape.variances) return;
-
-    // Σ μ (P + (a − ā)²): the variance within histories and the spread between them
-    code.loop(0, setting('histories'), (history) => {
-      const own = space.historyEstimate(history, estimate);
-      const probability = exp(code, load(own.logProbability));
-      const weighted = (within: Real, ownMean: Real, overallMean: Real): Real => {
-        const gap = code.real(subtract(ownMean, overallMean));
-        return multiply(probability, add(within, multiply(gap, gap)));
-      };
-      assign(code, variance, variance, entrywise([own.variance, own.mean, mean], weighted));
-    });
+    if (shape.variances) mergeMoments(space, estimate);
   });
+}
+
+/** Σ μ (P + d d′), with d = a − ā: the variance within histories and the spread between them. */
+function mergeMoments(space: Workspace, estimate: number): void {
+  const { code, shape } = space;
+  const { outer, sum, variancesOf } = outputMoments(space);
+  const { mean, variance, covariance, regimeSums } = space.result().estimates(estimate);
+  const total = shape.covariances ? covariance : variance;
+  assign(code, total);
+  if (shape.byRegime) {
+    code.loop(0, shape.regimes, (regime) => {
+      for (const part of Object.values(regimeSums(regime))) assign(code, part);
+    });
+  }
+
+  code.loop(0, setting('histories'), (history) => {
+    const own = space.historyEstimate(history, estimate);
+    const probability = exp(code, load(own.logProbability));
+    const gap = compute(code, own.mean, negative(mean));
+    const weighted = scaled(probability, sum(own.variance, outer(gap, gap)));
+    assign(code, total, total, weighted);
+    if (!shape.byRegime) return;
+    const sums = regimeSums(space.regimeOf(history));
+    assign(code, sums.gap, sums.gap, scaled(probability, gap));
+    assign(code, sums.spread, sums.spread, weighted);
+  });
+  if (shape.covariances) assign(code, variance, variancesOf(covariance));
 }

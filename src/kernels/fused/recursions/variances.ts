@@ -1,9 +1,10 @@
 import { assign, compute, computeSymmetric } from '../../codegen/assign.js';
 import { remainder } from '../../codegen/integers.js';
 import { transpose, type Matrix } from '../../codegen/matrices.js';
-import { load, maximum } from '../../codegen/reals.js';
-import { diagonalOfProduct, entrywise, negative, product, scaled } from '../../codegen/terms.js';
+import { load } from '../../codegen/reals.js';
+import { negative, product, scaled } from '../../codegen/terms.js';
 import { divideByCovariance } from './factorisation.js';
+import { outputMoments } from './output-moments.js';
 import type { Innovation, Prediction } from './prediction.js';
 import { ifPossible } from './probabilities.js';
 import { setting } from '../settings.js';
@@ -16,19 +17,15 @@ export function estimateVariances(space: Workspace, prediction: Prediction, inno
   const { A, covariance, AyP } = prediction;
   const { history, noise, F } = innovation;
 
-  // Rounding, or the smoother's averaging over histories, can take a variance below zero.
-  const report = (estimate: number, variance: Matrix): void =>
-    assign(
-      code,
-      space.historyEstimate(history, estimate).variance,
-      entrywise([variance], (value) => maximum(value, 0)),
-    );
+  const { outer, sum, store } = outputMoments(space);
+  const report = (estimate: number, moments: Matrix): void =>
+    store(space.historyEstimate(history, estimate).variance, moments);
 
   // P_{t|t-1} = T P T′ + R R′,  P_{t|t} = P_{t|t-1} − P Z′ F⁻¹ Z P
   const AoP = compute(code, product(A.o, covariance));
   const oy = compute(code, noise.oy, product(A.o, transpose(AyP)));
-  const predicted = compute(code, noise.oo, diagonalOfProduct(AoP, A.o));
-  const updated = compute(code, predicted, negative(diagonalOfProduct(divideByCovariance(code, F, oy), oy)));
+  const predicted = sum(noise.oo, outer(AoP, A.o));
+  const updated = sum(predicted, negative(outer(divideByCovariance(code, F, oy), oy)));
   shape.estimates.forEach((name, estimate) => {
     if (!isSmoothed(name)) report(estimate, name === 'predicted' ? predicted : updated);
   });
@@ -45,7 +42,7 @@ export function estimateVariances(space: Workspace, prediction: Prediction, inno
     if (!isSmoothed(name)) return;
     // With U = Σ w T′ N_{t+1} T:  P_{t|n} = P_{t|t} − P_{t|t} U P_{t|t},  T′ N_t T = T′ Z′ F⁻¹ Z T + L′ U L
     const U = space.average(remainder(history, setting('groups')), estimate).N;
-    report(estimate, compute(code, updated, negative(diagonalOfProduct(compute(code, product(ox, U)), ox))));
+    report(estimate, sum(updated, negative(outer(compute(code, product(ox, U)), ox))));
     const N = computeSymmetric(code, information, product(compute(code, product(transpose(L), U)), L));
     assign(code, space.message(history, estimate).N, scaled(possible, N));
   });

@@ -1,0 +1,42 @@
+// The outputs' second moments are a column of variances, or else the whole covariance. One formula serves both.
+import { indices } from '../../../numerics/linear-algebra.js';
+import { assign, compute, computeSymmetric } from '../../codegen/assign.js';
+import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { maximum } from '../../codegen/reals.js';
+import { diagonalOfProduct, entrywise, product, type Term } from '../../codegen/terms.js';
+import { diagonal } from './diffuse-innovation.js';
+import type { Workspace } from './workspace.js';
+
+export interface OutputMoments {
+  /** L R′, or its diagonal. */
+  readonly outer: (left: Matrix, right: Matrix) => Term;
+  readonly sum: (...summands: (Term | Matrix)[]) => Matrix;
+  readonly variancesOf: (moments: Matrix) => Matrix;
+  /** Rounding, or the smoother's averaging over histories, can take a variance below zero. This stores 0 for it. */
+  readonly store: (target: Matrix, moments: Matrix) => void;
+}
+
+export function outputMoments({ code, shape }: Workspace): OutputMoments {
+  if (!shape.covariances) {
+    return {
+      outer: diagonalOfProduct,
+      sum: (...summands) => compute(code, ...summands),
+      variancesOf: (moments) => moments,
+      store: (target, moments) =>
+        assign(
+          code,
+          target,
+          entrywise([moments], (value) => maximum(value, 0)),
+        ),
+    };
+  }
+  return {
+    outer: (left, right) => product(left, transpose(right)),
+    sum: (...summands) => computeSymmetric(code, ...summands),
+    variancesOf: (moments) => diagonal(code, moments),
+    store(target, moments) {
+      assign(code, target, moments);
+      for (const k of indices(target.rows)) code.store(target.pointer(k, k), maximum(entry(target, k, k), 0));
+    },
+  };
+}
