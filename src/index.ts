@@ -1,6 +1,7 @@
 // The library. Every name here is kept for ever (docs/compatibility.md), so add one only for good reason.
 
 export {
+  buildModel,
   ergodicMoments,
   impulseResponses,
   loadModel,
@@ -8,7 +9,6 @@ export {
   type MomentOptions,
 } from './api/models.js';
 export type { ErgodicMoments } from './analysis/decompositions/moments.js';
-export { buildModel } from './models/load.js';
 export type { ImpulseResponse } from './analysis/impulse-responses/impulse-responses.js';
 export type { Model, ModelChanges, Solution, SolveOptions } from './models/model.js';
 export type { ModelDefinition } from './models/file/schema.js';
@@ -21,30 +21,23 @@ export { loadData, type DataOptions } from './api/data.js';
 export type { Data } from './data/arrays.js';
 export type { DataTable } from './data/table.js';
 
-export { chainProbabilities } from './api/probabilities.js';
-export { filterData, type FilterOptions } from './analysis/filtering/filter.js';
+export { chainProbabilities, filterData, type FilterOptions } from './api/filtering.js';
 export type { Decomposition, Estimate, FilterResult, Forecast } from './analysis/result.js';
 export type { RegimePath } from './analysis/regime-paths/path.js';
 export { replayShocks, type ReplayOptions } from './api/replay.js';
 export type { Replay } from './analysis/filtering/drivers.js';
 
-export { writeResults, type WriteOptions } from './api/results.js';
-export { runExperiment, type ExperimentOptions } from './experiments/run.js';
-export { readResults } from './experiments/storage/results-folder.js';
+export { readResults, runExperiment, writeResults } from './api/experiments.js';
+export type { ExperimentOptions, WriteOptions } from './api/experiments.js';
 export type { ExperimentConfig } from './experiments/config/schema.js';
 export type { Cell, ExperimentResults, Statistic } from './experiments/results.js';
 
-export {
-  estimate,
-  openPosterior,
-  type EstimateOptions,
-  type PosteriorOptions,
-} from './estimation/estimate.js';
+export { estimate, openPosterior, type EstimateOptions, type PosteriorOptions } from './api/estimation.js';
 export type { EstimationConfig } from './estimation/config/schema.js';
 export type { Evaluation, Posterior } from './estimation/posterior/posterior.js';
 export type { Estimation } from './estimation/summary.js';
 
-export { openEngine } from './kernels/selection/choose.js';
+export { openEngine } from './api/engines.js';
 export type { Engine, EngineInfo, EngineOptions } from './kernels/engine.js';
 
 export {

@@ -10,6 +10,8 @@ import { refuseLags } from '../analysis/prepare.js';
 import { loadModel as readModel } from '../models/load.js';
 import type { Model, Solution } from '../models/model.js';
 
+export { buildModel } from '../models/load.js';
+
 /** Reads a YAML, JSON or Dynare file, or else the bundled model of that name, such as `fgr2015`. */
 export function loadModel(nameOrPath: string): Model {
   if (typeof nameOrPath !== 'string') {

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { projectPath, scratchFolder } from '../support/folders.js';
 
@@ -43,4 +43,12 @@ it('keeps every folder of the source to 15 files', () => {
   const crowded = [...new Set(folders)].filter((folder) => folders.filter((f) => f === folder).length > 15);
   expect(folders.length).toBeGreaterThan(15);
   expect(crowded).toEqual([]);
+});
+
+it('exports nothing that runs but through api, the errors apart', () => {
+  const exported = readFileSync(projectPath('src/index.ts'), 'utf8').matchAll(
+    /^export \{[^}]*\} from '\.\/(.*)';/gm,
+  );
+  const sources = [...exported].map(([, source]) => source);
+  expect(sources.filter((source) => !source.startsWith('api/'))).toEqual(['runtime/errors.js']);
 });

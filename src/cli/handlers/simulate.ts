@@ -7,7 +7,7 @@ import { MAX_SIMULATED_PERIODS } from '../../system/limits.js';
 import type { Model } from '../../models/model.js';
 import { sampleInLevels } from '../../system/logs.js';
 import { createSimulator, type Sample } from '../../system/simulation/simulate.js';
-import { simulationCsv } from '../../reports/builders/simulation-csv.js';
+import { simulationCsv } from '../../reports/formats/simulation-csv.js';
 import { loadRegressors, note, openModel, openModelOutput } from '../model-file.js';
 import { warn } from '../monitor.js';
 import type { Terminal } from '../terminal.js';

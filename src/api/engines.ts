@@ -1,0 +1,1 @@
+export { openEngine } from '../kernels/selection/choose.js';

@@ -1,0 +1,6 @@
+export {
+  estimate,
+  openPosterior,
+  type EstimateOptions,
+  type PosteriorOptions,
+} from '../estimation/estimate.js';

@@ -1,0 +1,23 @@
+import { InputError } from '../runtime/errors.js';
+import { unknownName } from '../runtime/names.js';
+import { chainProbabilities as sumOverOtherChains, type FilterResult } from '../analysis/result.js';
+import type { Matrix } from '../numerics/linear-algebra.js';
+
+export { filterData, type FilterOptions } from '../analysis/filtering/filter.js';
+
+const ESTIMATES = ['predicted', 'updated', 'smoothed', 'forecast'] as const;
+
+/** [period][regime of the named chain]: an estimate's joint probabilities, summed over the other chains. */
+export function chainProbabilities(
+  result: FilterResult,
+  chain: string,
+  estimate: (typeof ESTIMATES)[number] = 'smoothed',
+): Matrix {
+  const names = result.chains.map(({ name }) => name);
+  if (!names.includes(chain)) throw new InputError(unknownName('chain', String(chain), names));
+  if (!ESTIMATES.includes(estimate))
+    throw new InputError(unknownName('estimate', String(estimate), ESTIMATES));
+  const joint = result[estimate];
+  if (!joint) throw new InputError(`the result has no ${estimate} estimate: ask filterData for one.`);
+  return sumOverOtherChains(result.chains, joint, names.indexOf(chain));
+}
