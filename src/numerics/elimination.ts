@@ -4,7 +4,7 @@ import { strongComponents } from './graph.js';
 import { indices, maximum, pick, type Matrix } from './linear-algebra.js';
 
 /** A trace keeps its pivots while none is smaller than this share of an entry below it, as sparse solvers do. */
-const THRESHOLD = 1e-3;
+const THRESHOLD = 1e-5;
 /** As a share of its row, a smaller pivot leaves few digits. */
 const LEAST_PIVOT = 1e-9;
 

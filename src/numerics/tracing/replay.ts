@@ -1,25 +1,8 @@
-// Replays a recording for many draws. Each instruction serves a block of them, so that reading it costs little.
+// Replays a recording for many draws, a block at a time.
 import type { Real } from '../arithmetic.js';
-import { toInstructions, WIDTH, type Instructions } from './instructions.js';
-import {
-  ADD,
-  ADD_PRODUCT,
-  APPLY,
-  CALL,
-  DIVIDE,
-  INPUT,
-  IS_LESS,
-  IS_NOT_LESS,
-  IS_WITHIN,
-  MULTIPLY,
-  SUBTRACT,
-  SUBTRACT_PRODUCT,
-  type Call,
-  type Recording,
-  type Rule,
-} from './operations.js';
-
-const BLOCK = 16;
+import { toInstructions, type Instructions, type Pause } from './instructions.js';
+import { BLOCK, DECLINED, GOES_ON, Interpreter, REGISTER_BYTES } from './interpreter.js';
+import type { Recording } from './operations.js';
 
 /** What a draw supplies: its own first inputs, and the later ones, which it may share with others. */
 export type Inputs = readonly [ArrayLike<number>, ArrayLike<number>];
@@ -31,18 +14,125 @@ export interface Replayed {
   readonly rows: Float64Array;
 }
 
+type PauseOf<Kind> = Extract<Pause, { kind: Kind }>;
+
+/** A WebAssembly memory reserves gigabytes of addresses, so all of a thread's replays take turns with one. */
+let current: { readonly interpreter: Interpreter; readonly instructions: Instructions } | undefined;
+
+/** The registers come first in memory, and then the instructions. */
+function load(instructions: Instructions): Interpreter {
+  if (current?.instructions === instructions) return current.interpreter;
+  const { registers, words, constants } = instructions;
+  const bytes = registers * REGISTER_BYTES + words.byteLength;
+  const interpreter =
+    current && current.interpreter.reals.byteLength >= bytes
+      ? current.interpreter
+      : new Interpreter(2 * bytes);
+  interpreter.words.set(words, (registers * REGISTER_BYTES) / words.BYTES_PER_ELEMENT);
+  for (const [register, value] of constants)
+    interpreter.reals.fill(value, register * BLOCK, (register + 1) * BLOCK);
+  current = { interpreter, instructions };
+  return interpreter;
+}
+
+/** One block of draws on its way through the instructions. */
+class Block {
+  private readonly reals: Float64Array;
+  private readonly words: Int32Array;
+
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly instructions: Instructions,
+    private readonly draws: readonly Inputs[],
+  ) {
+    ({ reals: this.reals, words: this.words } = interpreter);
+  }
+
+  isDeclined(lane: number): boolean {
+    return this.words[2 * (DECLINED * BLOCK + lane)] !== 0;
+  }
+
+  run(): void {
+    const { pauses, words, registers } = this.instructions;
+    const runBetween = this.interpreter.runFor(this.draws.length);
+    const address = (word: number): number => registers * REGISTER_BYTES + word * words.BYTES_PER_ELEMENT;
+    const steps: number[] = [];
+    this.readInputs();
+    let at = 0;
+    for (let index = 0; index < pauses.length; index++) {
+      const pause = pauses[index];
+      if (pause.at > at) runBetween(address(at), address(pause.at));
+      at = pause.at;
+      if (pause.kind === 'apply') this.apply(pause);
+      else if (pause.kind === 'call') this.call(pause);
+      else if (pause.kind === 'start') steps.push(0);
+      else if (this.goesOn(pause, ++steps[steps.length - 1])) {
+        runBetween(address(at), address(pause.end));
+        index = pause.start;
+        at = pauses[index].at;
+      } else {
+        steps.pop();
+        at = pause.end;
+      }
+    }
+    runBetween(address(at), address(words.length));
+  }
+
+  private readInputs(): void {
+    const { reals, draws } = this;
+    reals.fill(0, DECLINED * BLOCK, (DECLINED + 1) * BLOCK);
+    for (let lane = 0; lane < draws.length; lane++) {
+      const [own, shared] = draws[lane];
+      for (const [register, index] of this.instructions.inputs) {
+        reals[register * BLOCK + lane] = index < own.length ? own[index] : shared[index - own.length];
+      }
+    }
+  }
+
+  private setMask(register: number, lane: number, holds: boolean): void {
+    const at = 2 * (register * BLOCK + lane);
+    this.words[at] = this.words[at + 1] = holds ? -1 : 0;
+  }
+
+  private apply({ rule: { apply, operands: count }, operands, result }: PauseOf<'apply'>): void {
+    const { reals } = this;
+    for (let lane = 0; lane < this.draws.length; lane++) {
+      const a = reals[operands[0] * BLOCK + lane];
+      const b = reals[operands[1] * BLOCK + lane];
+      const c = reals[operands[2] * BLOCK + lane];
+      reals[result * BLOCK + lane] = count === 1 ? apply(a) : count === 2 ? apply(a, b) : apply(a, b, c);
+    }
+  }
+
+  private call({ work, inputs, results }: PauseOf<'call'>): void {
+    const { reals } = this;
+    for (let lane = 0; lane < this.draws.length; lane++) {
+      const values = this.isDeclined(lane)
+        ? undefined
+        : work(inputs.map((input) => reals[input * BLOCK + lane]));
+      if (values?.length !== results.length) this.setMask(DECLINED, lane, true);
+      else results.forEach((result, at) => (reals[result * BLOCK + lane] = values[at]));
+    }
+  }
+
+  /** Whether any draw needs another step. */
+  private goesOn({ done, mostSteps }: PauseOf<'end'>, steps: number): boolean {
+    let any = false;
+    for (let lane = 0; lane < this.draws.length; lane++) {
+      const isOpen = this.reals[done * BLOCK + lane] === 0 && !this.isDeclined(lane);
+      if (isOpen && steps >= mostSteps) this.setMask(DECLINED, lane, true);
+      this.setMask(GOES_ON, lane, isOpen);
+      any ||= isOpen;
+    }
+    return any && steps < mostSteps;
+  }
+}
+
 export class Replay {
   private readonly instructions: Instructions;
-  /** [register][draw of the block] */
-  private readonly registers: Float64Array;
-  private readonly declined = new Uint8Array(BLOCK);
 
   constructor(recording: Recording, outputs: readonly Real[]) {
     this.instructions = toInstructions(recording, outputs);
-    this.registers = new Float64Array(this.instructions.registers * BLOCK);
-    for (const [register, value] of this.instructions.constants) {
-      this.registers.fill(value, register * BLOCK, (register + 1) * BLOCK);
-    }
   }
 
   /** Of the outputs. */
@@ -52,80 +142,22 @@ export class Replay {
 
   /** No draw's outputs depend on the others. */
   run(draws: readonly Inputs[]): Replayed {
-    const { registers, declined, width } = this;
-    const { outputs } = this.instructions;
+    const { instructions, width } = this;
+    const { outputs } = instructions;
+    const interpreter = load(instructions);
+    const { reals } = interpreter;
     const rows = new Float64Array(draws.length * width);
     const accepted: number[] = [];
     for (let first = 0; first < draws.length; first += BLOCK) {
-      const block = draws.slice(first, first + BLOCK);
-      declined.fill(0);
-      this.runBlock(block);
-      for (let lane = 0; lane < block.length; lane++) {
-        if (declined[lane]) continue;
+      const own = draws.slice(first, first + BLOCK);
+      const block = new Block(interpreter, instructions, own);
+      block.run();
+      for (let lane = 0; lane < own.length; lane++) {
+        if (block.isDeclined(lane)) continue;
         const start = (accepted.push(first + lane) - 1) * width;
-        for (let at = 0; at < width; at++) rows[start + at] = registers[outputs[at] * BLOCK + lane];
+        for (let at = 0; at < width; at++) rows[start + at] = reals[outputs[at] * BLOCK + lane];
       }
     }
     return { accepted, rows: rows.subarray(0, accepted.length * width) };
-  }
-
-  private runBlock(draws: readonly Inputs[]): void {
-    const { registers: r, declined } = this;
-    const { words, rules, calls } = this.instructions;
-    const count = draws.length;
-    for (let at = 0; at < words.length; at += WIDTH) {
-      const a = words[at + 1] * BLOCK;
-      const b = words[at + 2] * BLOCK;
-      const c = words[at + 3] * BLOCK;
-      const to = words[at + 5] * BLOCK;
-      const code = words[at];
-      if (code === ADD_PRODUCT) for (let i = 0; i < count; i++) r[to + i] = r[c + i] + r[a + i] * r[b + i];
-      else if (code === SUBTRACT_PRODUCT)
-        for (let i = 0; i < count; i++) r[to + i] = r[c + i] - r[a + i] * r[b + i];
-      else if (code === MULTIPLY) for (let i = 0; i < count; i++) r[to + i] = r[a + i] * r[b + i];
-      else if (code === ADD) for (let i = 0; i < count; i++) r[to + i] = r[a + i] + r[b + i];
-      else if (code === SUBTRACT) for (let i = 0; i < count; i++) r[to + i] = r[a + i] - r[b + i];
-      else if (code === DIVIDE) for (let i = 0; i < count; i++) r[to + i] = r[a + i] / r[b + i];
-      else if (code === IS_WITHIN)
-        for (let i = 0; i < count; i++) declined[i] |= Math.abs(r[a + i]) <= r[b + i] ? 0 : 1;
-      else if (code === IS_LESS) for (let i = 0; i < count; i++) declined[i] |= r[a + i] < r[b + i] ? 0 : 1;
-      else if (code === IS_NOT_LESS)
-        for (let i = 0; i < count; i++) declined[i] |= r[a + i] >= r[b + i] ? 0 : 1;
-      else if (code === INPUT) this.readInput(draws, words[at + 4], to);
-      else if (code === APPLY) this.applyRule(rules[words[at + 4]], count, a, b, c, to);
-      else if (code === CALL) this.makeCall(calls[words[at + 4]], count);
-    }
-  }
-
-  private readInput(draws: readonly Inputs[], index: number, to: number): void {
-    for (let i = 0; i < draws.length; i++) {
-      const own = draws[i][0];
-      this.registers[to + i] = index < own.length ? own[index] : draws[i][1][index - own.length];
-    }
-  }
-
-  private applyRule(
-    { apply, operands }: Rule,
-    count: number,
-    a: number,
-    b: number,
-    c: number,
-    to: number,
-  ): void {
-    const r = this.registers;
-    if (operands === 1) for (let i = 0; i < count; i++) r[to + i] = apply(r[a + i]);
-    else if (operands === 2) for (let i = 0; i < count; i++) r[to + i] = apply(r[a + i], r[b + i]);
-    else for (let i = 0; i < count; i++) r[to + i] = apply(r[a + i], r[b + i], r[c + i]);
-  }
-
-  private makeCall({ work, inputs, results }: Call, count: number): void {
-    const { registers, declined } = this;
-    for (let lane = 0; lane < count; lane++) {
-      const values = declined[lane]
-        ? undefined
-        : work(inputs.map((input) => registers[input * BLOCK + lane]));
-      if (values?.length !== results.length) declined[lane] = 1;
-      else results.forEach((result, at) => (registers[result * BLOCK + lane] = values[at]));
-    }
   }
 }

@@ -1,6 +1,6 @@
 // Runs code once, at one draw, and records its arithmetic. What is constant, zero, repeated or unused costs nothing
 // when the record is replayed for other draws, and nor do the code's own objects and look-ups.
-import { leavesOf, mapNested, type Arithmetic, type Nested, type Real } from '../arithmetic.js';
+import { leavesOf, mapNested, type Arithmetic, type Nested, type Real, type Step } from '../arithmetic.js';
 import {
   ADD,
   APPLY,
@@ -11,14 +11,20 @@ import {
   IS_LESS,
   IS_NOT_LESS,
   IS_WITHIN,
+  LARGER,
+  LOOP_END,
+  LOOP_START,
   MULTIPLY,
   NODE_WIDTH,
   RESULT,
+  STATE,
   SUBTRACT,
   type Call,
+  type Loop,
   type Recording,
   type Rule,
 } from './operations.js';
+import { Replay } from './replay.js';
 
 /** About 150 MB while it is recorded. */
 const MOST_NODES = 2 ** 22;
@@ -34,10 +40,11 @@ export class Tracer implements Arithmetic {
   /** A hash table of the operations, with open addressing. The node 0 marks a free place. */
   private known = new Int32Array(2 * FIRST_NODES);
   private count = 0;
-  private inputs = 0;
+  private readonly inputs: number[] = [];
   private readonly constants = new Map<number, Real>();
   private readonly rules: Rule[] = [];
   private readonly calls: Call[] = [];
+  private readonly loops: Loop[] = [];
 
   constructor() {
     this.constant(0);
@@ -45,13 +52,19 @@ export class Tracer implements Arithmetic {
   }
 
   get recording(): Recording {
-    const { nodes, values, count, rules, calls } = this;
-    return { nodes: nodes.slice(0, count * NODE_WIDTH), values: values.slice(0, count), rules, calls };
+    const { nodes, values, count, rules, calls, loops } = this;
+    return {
+      nodes: nodes.subarray(0, count * NODE_WIDTH),
+      values: values.subarray(0, count),
+      rules,
+      calls,
+      loops,
+    };
   }
 
   /** The next number that each draw supplies. It is this one at the draw that is traced. */
   input(value: number): Real {
-    return this.append(value, INPUT, 0, 0, 0, this.inputs++);
+    return this.append(value, INPUT, 0, 0, 0, this.inputs.push(value) - 1);
   }
 
   constant(value: number): Real {
@@ -94,6 +107,12 @@ export class Tracer implements Arithmetic {
     );
   }
 
+  largest(values: ArrayLike<Real>): Real {
+    const larger = (most: Real, real: Real): Real =>
+      this.operation(Math.max(this.valueOf(most), Math.abs(this.valueOf(real))), LARGER, most, real);
+    return Array.from(values).reduce((most, real) => (real === 0 ? most : larger(most, real)), 0);
+  }
+
   apply(apply: Rule['apply'], ...operands: Real[]): Real {
     let index = this.rules.findIndex((rule) => rule.apply === apply && rule.operands === operands.length);
     if (index < 0) index = this.rules.push({ apply, operands: operands.length }) - 1;
@@ -120,6 +139,31 @@ export class Tracer implements Arithmetic {
     };
     this.calls.push({ work: flatWork, inputs, results: leavesOf(results) });
     return results;
+  }
+
+  repeat<State extends Nested, Result extends Nested>(
+    first: State,
+    mostSteps: number,
+    step: (state: State) => Step<State, Result> | undefined,
+  ): Result {
+    const carried = mapNested(first, (real) => this.append(this.valueOf(real), STATE, real));
+    const state = leavesOf(carried);
+    this.append(0, LOOP_START);
+    const last = step(carried);
+    if (!last) throw new UntraceableError();
+    // The state is replaced entry by entry, so what would be gone by its turn is copied first.
+    const next = leavesOf(last.next()).map((real, at) =>
+      real >= state[0] && real < state[at] ? this.operation(this.valueOf(real), MULTIPLY, real, 1) : real,
+    );
+    if (next.length !== state.length) throw new UntraceableError();
+    this.append(0, LOOP_END, last.done, 0, 0, this.loops.push({ mostSteps, state, next }) - 1);
+
+    // Only the first step has been taken, and what follows must see the values after the last.
+    const results = leavesOf(last.result);
+    const { accepted, rows } = new Replay(this.recording, results).run([[this.inputs, []]]);
+    if (accepted.length === 0) throw new UntraceableError();
+    results.forEach((real, at) => (this.values[real] = rows[at]));
+    return last.result;
   }
 
   less(left: Real, right: Real): boolean {
@@ -152,7 +196,9 @@ export class Tracer implements Arithmetic {
     if (this.isConstant(a) && this.isConstant(b) && this.isConstant(c)) return this.constant(value);
     if (this.count === this.values.length) this.grow();
     const place = this.placeOf(code, a, b, c, index);
-    return (this.known[place] ||= this.append(value, code, a, b, c, index));
+    const node = (this.known[place] ||= this.append(value, code, a, b, c, index));
+    this.values[node] = value;
+    return node;
   }
 
   private placeOf(code: number, a: Real, b: Real, c: Real, index: number): number {
@@ -175,7 +221,13 @@ export class Tracer implements Arithmetic {
     index: number = 0,
   ): Real {
     if (this.count === this.values.length) this.grow();
-    this.nodes.set([code, a, b, c, index], this.count * NODE_WIDTH);
+    const { nodes } = this;
+    const at = this.count * NODE_WIDTH;
+    nodes[at] = code;
+    nodes[at + 1] = a;
+    nodes[at + 2] = b;
+    nodes[at + 3] = c;
+    nodes[at + 4] = index;
     this.values[this.count] = value;
     return this.count++;
   }

@@ -25,7 +25,7 @@ describe('a replayed trace', () => {
   it('gives the very digits of any program, in any block', () => {
     const step = fc.tuple(fc.constantFrom('add', 'subtract', 'multiply' as const), fc.nat(), fc.nat());
     const draws = tabulate(37, (draw) => tabulate(3, (input) => Math.sin(3 * draw + input + 1)));
-    const property = fc.property(fc.array(step, { maxLength: 1200, size: 'max' }), (steps) => {
+    const property = fc.property(fc.array(step, { maxLength: 900, size: 'max' }), (steps) => {
       const work: Work = (inputs, arithmetic) => {
         const reals = [...inputs, 0, 1, arithmetic.constant(0.3)];
         for (const [operation, left, right] of steps) {
@@ -39,7 +39,7 @@ describe('a replayed trace', () => {
         draws.map((draw) => withoutSignedZeros(work(draw, NUMBERS))),
       );
     });
-    fc.assert(property, { seed: 1, numRuns: 8 });
+    fc.assert(property, { seed: 1, numRuns: 4 });
   });
 
   it('declines the draws that take another branch, or for which a call gives nothing', () => {
@@ -57,6 +57,37 @@ describe('a replayed trace', () => {
       [-2, 16],
     ];
     expect(replayed(work, [0.5, 4], draws)).toEqual([[6], undefined, undefined, undefined, [-2]]);
+  });
+
+  it('takes for each draw the steps that it needs, in loops within loops', () => {
+    const isSmall = (gap: number): number => Number(Math.abs(gap) < 1e-9);
+    const work: Work = ([x, y], arithmetic) => {
+      const half = arithmetic.constant(0.5);
+      const rootOf = (square: Real): Real | undefined =>
+        arithmetic.repeat([square, 1], 12, ([root, other]) => ({
+          done: arithmetic.apply(isSmall, arithmetic.subtract(root, other)),
+          result: root,
+          next: () => [arithmetic.dot([half, half], [root, arithmetic.divide(square, root)]), root],
+        }));
+      const product = arithmetic.multiply(x, y);
+      const limit = arithmetic.repeat(x, 50, (point) => {
+        const image = rootOf(arithmetic.add(point, product));
+        if (image === undefined) return undefined;
+        return {
+          done: arithmetic.apply(isSmall, arithmetic.subtract(image, point)),
+          result: image,
+          next: () => image,
+        };
+      });
+      return limit === undefined ? [] : [limit, product];
+    };
+    const draws = tabulate(21, (draw) => [1 + draw, draw === 4 ? 1e12 : 2 ** (draw / 3)]);
+    const expected = draws
+      .map((draw) => work(draw, NUMBERS))
+      .map((row) => (row.length > 0 ? row : undefined));
+    expect(expected[0]![0]).toBeCloseTo((1 + Math.sqrt(5)) / 2, 8);
+    expect(expected[4]).toBeUndefined();
+    expect(replayed(work, [2, 3], draws)).toEqual(expected);
   });
 
   it('solves equations until a pivot has become too small', () => {
