@@ -10,7 +10,7 @@ import { loadConfig, type ConfigOverrides } from './config/read.js';
 import type { ExperimentConfig } from './config/schema.js';
 import { createManifest, portableWarnings } from './manifest.js';
 import { planExperiment, type Plan } from './planning/plan.js';
-import type { ExperimentResults, ResultFigure } from './results.js';
+import type { ExperimentResults } from './results.js';
 import { summarise } from './statistics/summarise.js';
 import { Tally } from './statistics/tally.js';
 
@@ -30,20 +30,13 @@ export function jobOfPlans(plans: readonly Plan[]): Job {
   );
 }
 
-export interface RunOptions extends Omit<ComputeOptions, 'meanwhile'> {
-  /** Given the figures of single samples as soon as they are known, which is while the others are computed. */
-  readonly onPaths?: (figures: readonly ResultFigure[]) => Promise<void>;
-}
+export type RunOptions = Omit<ComputeOptions, 'meanwhile'>;
 
 export async function runPlan(plan: Plan, engine: Engine, options: RunOptions): Promise<ExperimentResults> {
   const start = performance.now();
   const tally = new Tally(plan.design);
   const range = { from: 0, to: plan.samples };
-  const meanwhile = lazy(async () => {
-    const figures = await computePaths(plan, engine, options.signal);
-    await options.onPaths?.(figures);
-    return figures;
-  });
+  const meanwhile = lazy(() => computePaths(plan, engine, options.signal));
   const reusedSamples = await computeBatches(plan, engine, range, (batch) => tally.add(batch), {
     ...options,
     meanwhile,

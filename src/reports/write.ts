@@ -10,15 +10,11 @@ import { figurePath, linkedFigurePaths, renderMarkdown } from './formats/markdow
 import { createSlugger } from './document/text.js';
 
 /** Writes `report.md` with `figures/ID.svg`, `report.html` and `tables.tex` into the folder. */
-export async function writeDocument(
-  given: Document,
-  folder: string,
-  draw: typeof drawFigure = drawFigure,
-): Promise<void> {
+export async function writeDocument(given: Document, folder: string): Promise<void> {
   const document = withSafeFigureIds(given);
   const drawings = new Map<Figure, Drawing>();
   for (const block of document.blocks) {
-    if (block.kind === 'figure') drawings.set(block, await draw(block));
+    if (block.kind === 'figure') drawings.set(block, drawFigure(block));
   }
 
   const files = new Map([

@@ -177,17 +177,17 @@ describe('runExperiment', () => {
     expect(timed.cells).toEqual((await run(settings)).cells);
   });
 
-  it('hands over the paths before the last batch, which is timed alone', async () => {
+  it('computes the paths before the last batch, which is timed alone', async () => {
     const { config } = study({ samples: 200, figures: [{ kind: 'paths' }, { kind: 'rmse-by-time' }] });
     const events = [];
     const sweep = (task) => (events.push(task.timed ? 'timed' : 'sweep'), engine.sweep(task));
-    async function onPaths(figures) {
+    async function filter(task) {
       await new Promise((resolve) => setTimeout(resolve, 30));
-      events.push(figures);
+      return engine.filter(task).finally(() => events.push('paths'));
     }
-    const { figures } = await runPlan(planExperiment(loadConfig(config)), { ...engine, sweep }, { onPaths });
+    await runPlan(planExperiment(loadConfig(config)), { ...engine, sweep, filter }, {});
     expect(events[0]).toBe('sweep');
-    expect(events.slice(-2)).toEqual([[figures[0]], 'timed']);
+    expect(events.slice(-2)).toEqual(['paths', 'timed']);
   });
 
   it('computes a cell once for configs that are run together', async () => {

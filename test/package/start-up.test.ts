@@ -8,7 +8,6 @@ import { projectPath, scratchFolder } from '../support/folders.js';
 import { commands, helpOf } from './interface.js';
 
 const ENGINES = /src\/kernels\/(backends|fused)\/|node_modules\/(watr|koffi|piscina|@tensorflow)\//;
-const PLOTTING = /node_modules\/(vega|d3)[^/]*\//;
 
 const quotedUrl = (path) => JSON.stringify(pathToFileURL(projectPath(path)).href);
 
@@ -29,7 +28,7 @@ async function loadedAfter(...steps) {
   return logs.map((log) => readFileSync(log, 'utf8').replaceAll('\\', '/').split('\n'));
 }
 
-const heavy = (modules) => modules.filter((name) => ENGINES.test(name) || PLOTTING.test(name));
+const heavy = (modules) => modules.filter((name) => ENGINES.test(name));
 
 it('lists every command', () => {
   const files = readdirSync(projectPath('src/cli/commands'));
@@ -40,7 +39,7 @@ it.each(commands)('%s --help has an example', async (command) => {
   expect(await helpOf(command)).toMatch(new RegExp(`^Examples:\\n\\s*regimelab ${command}\\b`, 'm'));
 });
 
-it('loads no engine and no plotting library for --help, or on import', async () => {
+it('loads no engine for --help, or on import', async () => {
   const [help, imported, opened] = await loadedAfter(
     `const { main } = await import(${quotedUrl('src/cli/main.ts')});
      for (const words of ${JSON.stringify([[], ...commands.map((name) => [name])])})

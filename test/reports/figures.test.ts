@@ -2,9 +2,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { linearTicks, tickLabel } from '../../src/reports/figures/axes.js';
 import { drawFigure } from '../../src/reports/figures/draw.js';
-import { panelSpec } from '../../src/reports/figures/panel-spec.js';
-import { choosePens } from '../../src/reports/figures/pens.js';
 import { thinLine, thinSpans } from '../../src/reports/figures/thinning.js';
 import { writeDocument } from '../../src/reports/write.js';
 import { scratchFolder } from '../support/folders.js';
@@ -17,15 +16,15 @@ const figureOf = (panel, id = 'figure') => ({
   stacked: false,
   panels: [{ title: 'Panel', xLabel: 'x', ...panel }],
 });
-const draw = async (panel) => (await drawFigure(figureOf(panel))).panels[0].compact;
+const draw = (panel) => drawFigure(figureOf(panel)).panels[0].compact;
 const linePath = (svg) => /<path d="([^"]*)" stroke="#0072b2"/.exec(svg)[1];
 
 afterEach(() => vi.restoreAllMocks());
 
 describe('a plot', () => {
   // The plotting area of a compact panel is 396 by 190.
-  it('puts values, gaps and shading where they belong', async () => {
-    const svg = await draw({
+  it('puts values, gaps and shading where they belong', () => {
+    const svg = draw({
       yRange: [0, 1],
       shading: { name: 'slump', spans: [[2001, 2002]] },
       series: [{ name: 'a', x: [2000, 2001, 2002, 2003, 2004], y: [0, 0.5, NaN, 1, 7] }],
@@ -35,9 +34,9 @@ describe('a plot', () => {
     expect(svg).toContain('>2003</text>');
   });
 
-  it('spaces a logarithmic axis by ratios, and leaves out what it cannot show', async () => {
+  it('spaces a logarithmic axis by ratios, and leaves out what it cannot show', () => {
     const series = [{ name: 'a', x: [0, 1, 10, 100], y: [1, 0, 0, 0] }];
-    expect(linePath(await draw({ xScale: 'log', yRange: [0, 1], series }))).toBe('M0,190L198,190L396,190');
+    expect(linePath(draw({ xScale: 'log', yRange: [0, 1], series }))).toBe('M0,190L198,190L396,190');
   });
 
   it.each([
@@ -48,22 +47,40 @@ describe('a plot', () => {
     ],
     ['one point', [{ name: 'a', x: [3], y: [0], style: 'line-and-points' }]],
     ['a constant', [{ name: 'a', x: [1, 2], y: [1e-12, 1e-12] }]],
-  ])('is drawn in silence with %s', async (_case, series) => {
+  ])('is drawn in silence with %s', (_case, series) => {
     const warn = vi.spyOn(console, 'warn');
     for (const xScale of [undefined, 'log']) {
-      expect(await draw({ series, xScale })).not.toMatch(/NaN|Infinity|undefined/);
+      expect(draw({ series, xScale })).not.toMatch(/NaN|Infinity|undefined/);
     }
     expect(warn).not.toHaveBeenCalled();
   });
 
-  it('stays small for a long series', async () => {
-    expect((await draw(pathPanel('a', 20_000))).length).toBeLessThan(40_000);
+  it('stays small for a long series', () => {
+    expect(draw(pathPanel('a', 20_000)).length).toBeLessThan(40_000);
   });
 
-  it("gives vega none of a user's text", () => {
-    const panel = { ...pathPanel('USER'), xLabel: 'USER', shading: { name: 'USER', spans: [[1970, 1971]] } };
-    const spec = panelSpec(panel, choosePens(panel.series), { width: 480, height: 240 });
-    expect(JSON.stringify(spec)).not.toContain('USER');
+  it('outlines a band between its gaps, and stands an error bar on a bare point', () => {
+    const series = { name: 'a', x: [0, 1, 2, 3, 4], y: [0, 0, 0, 0, 0] };
+    const band = { lower: [0, 0, NaN, 0.5, 0.5], upper: [1, 0.5, 1, 1, 1] };
+    expect(draw({ yRange: [0, 1], series: [{ ...series, band }] })).toContain(
+      'd="M0,190L99,190L99,95L0,0ZM297,95L396,95L396,0L297,0Z"',
+    );
+    expect(draw({ yRange: [0, 1], series: [{ ...series, band, style: 'points' }] })).toContain(
+      'd="M18,190V0M108,190V95M288,95V0M378,95V0"',
+    );
+  });
+});
+
+describe('an axis', () => {
+  it.each([
+    [[0, 1], '0 0.2 0.4 0.6 0.8 1'],
+    [[-0.12, 0.33], '−0.1 0 0.1 0.2 0.3'],
+    [[1955.25, 2009.5], '1960 1970 1980 1990 2000'],
+    [[0, 2.2e7], '0 5e+6 1e+7 1.5e+7 2e+7'],
+    [[-3e-9, 8e-9], '−2e-9 0 2e-9 4e-9 6e-9 8e-9'],
+  ])('over %j has round labels', (domain, labels) => {
+    const ticks = linearTicks(domain, 5);
+    expect(ticks.map((tick) => tickLabel(tick, domain)).join(' ')).toBe(labels);
   });
 });
 

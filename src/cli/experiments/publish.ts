@@ -4,7 +4,6 @@ import { describePass } from '../../experiments/cell-key.js';
 import type { ExperimentResults } from '../../experiments/results.js';
 import { writeResults } from '../../experiments/storage/results-folder.js';
 import { experimentDocument } from '../../reports/builders/experiment-report.js';
-import type { drawFigure } from '../../reports/figures/draw.js';
 import { writeDocument } from '../../reports/write.js';
 import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';
@@ -15,10 +14,9 @@ export async function saveResults(
   results: ExperimentResults,
   folder: string,
   terminal: Terminal,
-  draw?: typeof drawFigure,
 ): Promise<void> {
   await writeResults(results, folder);
-  await writeDocument(experimentDocument(results), folder, draw);
+  await writeDocument(experimentDocument(results), folder);
   terminal.stderr.write(
     `Wrote ${join(folder, 'results.csv')} and, beside it, report.html, report.md and tables.tex.\n`,
   );
@@ -29,7 +27,6 @@ export async function publishResults(
   results: ExperimentResults,
   folder: string,
   terminal: Terminal,
-  draw?: typeof drawFigure,
 ): Promise<void> {
   printDocument(experimentDocument(results), terminal);
   for (const failure of results.failures) {
@@ -38,7 +35,7 @@ export async function publishResults(
       `${describePass(failure)}: ${failure.count} of ${results.manifest.samples} samples failed.`,
     );
   }
-  await saveResults(results, folder, terminal, draw);
+  await saveResults(results, folder, terminal);
 }
 
 /** Some failed samples are a finding. A filter that fails on every one has computed nothing. */

@@ -6,7 +6,7 @@ import { describeRange } from '../../experiments/batch.js';
 import { Memo } from '../../experiments/computing/memo.js';
 import { loadConfig, type ConfigOverrides } from '../../experiments/config/read.js';
 import type { Plan } from '../../experiments/planning/plan.js';
-import type { ExperimentResults, ResultFigure } from '../../experiments/results.js';
+import type { ExperimentResults } from '../../experiments/results.js';
 import { jobOfPlans, runPlan } from '../../experiments/run.js';
 import {
   parseShard,
@@ -23,8 +23,6 @@ import {
   type FolderPolicy,
 } from '../../experiments/storage/claim.js';
 import type { Engine, EngineName, EngineOptions } from '../../kernels/engine.js';
-import { experimentFigure } from '../../reports/builders/experiment-figure.js';
-import { rememberingDrawings } from '../../reports/figures/draw.js';
 import { withEngine, withProgress } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
 import { describePlan } from '../experiments/dry-run.js';
@@ -105,15 +103,11 @@ async function runJob(
     );
     return undefined;
   }
-  const draw = rememberingDrawings();
-  async function onPaths(figures: readonly ResultFigure[]): Promise<void> {
-    for (const figure of figures) await draw(experimentFigure(figure));
-  }
   const results = await withProgress(terminal, (monitoring) =>
-    runPlan(plan, engine, { ...monitoring, store, memo, onPaths }),
+    runPlan(plan, engine, { ...monitoring, store, memo }),
   );
   noteReuse(results.manifest.timings.reusedSamples);
-  await publishResults(results, folder, terminal, draw);
+  await publishResults(results, folder, terminal);
   return results;
 }
 

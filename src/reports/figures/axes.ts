@@ -45,10 +45,26 @@ export function yDomain(panel: Panel): Span {
   );
 }
 
-/** A d3 format with no thousands separator, since x is often a year. */
-export function tickFormat([least, most]: Span): string {
+/** About `count` round values within a domain, in steps of 1, 2 or 5 times a power of ten. */
+export function linearTicks([least, most]: Span, count: number): number[] {
+  const rough = most / count - least / count;
+  const power = Math.floor(Math.log10(rough));
+  if (!(10 ** power > 0 && power < Infinity)) return [];
+  const leading = rough / 10 ** power;
+  // The nearest by ratio.
+  const factor = leading >= Math.sqrt(50) ? 10 : leading >= Math.sqrt(10) ? 5 : leading >= Math.SQRT2 ? 2 : 1;
+  const [first, last] = [least, most].map((end) => Math.round(end / (factor * 10 ** power)));
+  // Read from decimals, 3 × 0.1 is 0.3.
+  return Array.from({ length: last - first + 1 }, (_, at) =>
+    Number(`${(first + at) * factor}e${power}`),
+  ).filter((tick) => tick >= least && tick <= most);
+}
+
+/** With no thousands separator, since x is often a year. */
+export function tickLabel(tick: number, [least, most]: Span): string {
   const size = Math.max(Math.abs(least), Math.abs(most));
-  return size >= 1e7 || size < 1e-4 ? '~e' : '~f';
+  const isFar = tick !== 0 && (size >= 1e7 || size < 1e-4);
+  return (isFar ? tick.toExponential() : String(tick)).replace(/^-/, '−');
 }
 
 /** Round values for a logarithmic axis: the densest of a few ladders that does not crowd it. */

@@ -1,7 +1,6 @@
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Figure } from '../document/document.js';
+import type { Size } from './frame.js';
 import { type LegendEntry, seriesEntry, shadingEntry } from './legend.js';
-import type { Size } from './panel-spec.js';
 import { choosePens } from './pens.js';
 import { plot } from './plot.js';
 
@@ -23,7 +22,7 @@ export interface Drawing {
   readonly stacked: boolean;
 }
 
-export async function drawFigure(figure: Figure): Promise<Drawing> {
+export function drawFigure(figure: Figure): Drawing {
   const allSeries = figure.panels.flatMap((panel) => panel.series);
   const penOf = choosePens(allSeries);
   const named = new Map(allSeries.filter((series) => series.name).map((series) => [series.name, series]));
@@ -34,27 +33,11 @@ export async function drawFigure(figure: Figure): Promise<Drawing> {
   ];
 
   const stacked = figure.stacked ?? figure.panels.length === 1;
-  const panels: DrawnPanel[] = [];
-  for (const panel of figure.panels) {
-    // An engine that is computing meanwhile gets its next batches from this thread.
-    await yieldToEvents();
-    panels.push({
-      // One legend cannot explain shading that differs between panels.
-      title:
-        panel.shading && shadings.size > 1 ? `${panel.title} (${panel.shading.name} shaded)` : panel.title,
-      compact: await plot(panel, penOf, COMPACT),
-      wide: stacked ? await plot(panel, penOf, WIDE) : undefined,
-    });
-  }
+  const panels = figure.panels.map((panel) => ({
+    // One legend cannot explain shading that differs between panels.
+    title: panel.shading && shadings.size > 1 ? `${panel.title} (${panel.shading.name} shaded)` : panel.title,
+    compact: plot(panel, penOf, COMPACT),
+    wide: stacked ? plot(panel, penOf, WIDE) : undefined,
+  }));
   return { legend, panels, stacked };
-}
-
-/** A `drawFigure` that remembers, so that a figure can be drawn before its document is whole. */
-export function rememberingDrawings(): typeof drawFigure {
-  const drawings = new Map<string, Promise<Drawing>>();
-  return (figure) => {
-    const key = JSON.stringify([figure.panels, figure.stacked]);
-    if (!drawings.has(key)) drawings.set(key, drawFigure(figure));
-    return drawings.get(key)!;
-  };
 }

@@ -1,20 +1,22 @@
 import type { Panel, Series } from '../document/document.js';
 import { escapeMarkup, textWidth } from '../document/text.js';
-import { FONT, LABEL, PADDING, panelSpec, type Size } from './panel-spec.js';
+import { CHARACTER_WIDTH, drawAxes, FONT, frameOf, LABEL, PADDING, type Size } from './frame.js';
+import { drawBand, drawBars, drawSeries, drawShading } from './marks.js';
 import type { Pen } from './pens.js';
 
-/** A generous mean, as a share of the font size, since the reader's font is not known. */
-export const CHARACTER_WIDTH = 0.6;
-
-/** Draws a panel as an `<svg>` element. The plotting libraries load on the first call. */
-export async function plot(panel: Panel, penOf: (series: Series) => Pen, size: Size): Promise<string> {
-  const [vega, { compile }] = await Promise.all([import('vega'), import('vega-lite')]);
-  const view = new vega.View(vega.parse(compile(panelSpec(panel, penOf, size)).spec), { renderer: 'none' });
-  const drawn = await view.toSVG().finally(() => view.finalize());
+/** Draws a panel as an `<svg>` element. */
+export function plot(panel: Panel, penOf: (series: Series) => Pen, size: Size): string {
   const { width, height } = size;
+  const frame = frameOf(panel, size);
   return [
     `<svg width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="${FONT}">`,
-    shrink(drawn.replaceAll(/^<svg[^>]*>|<\/svg>$/g, '')),
+    `<g fill="none" transform="translate(${PADDING.left},${PADDING.top})">`,
+    drawShading(panel, frame),
+    drawAxes(panel, frame),
+    drawBars(panel, frame, penOf),
+    ...panel.series.map((series) => drawBand(panel, frame, series, penOf(series))),
+    ...panel.series.map((series) => drawSeries(panel, frame, series, penOf(series))),
+    '</g>',
     axisTitles(panel, size),
     '</svg>',
   ].join('');
@@ -34,22 +36,4 @@ function axisTitle(text: string, transform: string, room: number): string {
   if (text === '') return '';
   const size = Math.min(LABEL.size, room / (CHARACTER_WIDTH * textWidth(text))).toFixed(1);
   return `<text transform="${transform}" text-anchor="middle" font-size="${size}" fill="${LABEL.colour}">${escapeMarkup(text)}</text>`;
-}
-
-/** Leaves out what is there for interaction, and digits beyond a tenth of a pixel. Text is not touched. */
-function shrink(svg: string): string {
-  return svg
-    .replaceAll(/<path class="(?:background|foreground)"[^>]*>|<rect [^>]*fill="transparent"\/>/g, '')
-    .replaceAll(/<[^>]*>/g, (tag) =>
-      tag
-        .replaceAll(/ (?:class|role|aria-\w+|pointer-events|font-family)="[^"]*"| opacity="1"/g, '')
-        .replaceAll(/ (?:d|transform|x2|y2)="[^"]*"/g, roundCoordinates)
-        .replace(' transform="translate(0,0)"', ''),
-    );
-}
-
-function roundCoordinates(attribute: string): string {
-  return attribute.replaceAll(/\d+\.\d{2,}(?:e-\d+)?/g, (number) =>
-    String(Math.round(10 * Number(number)) / 10),
-  );
 }

@@ -1,8 +1,7 @@
 import { escapeMarkup, printable, textWidth, wrapText } from '../document/text.js';
 import { COMPACT, type Drawing, type DrawnPanel, WIDE } from './draw.js';
+import { CHARACTER_WIDTH, FONT } from './frame.js';
 import { type LegendEntry, SWATCH } from './legend.js';
-import { FONT } from './panel-spec.js';
-import { CHARACTER_WIDTH } from './plot.js';
 
 const MARGIN = 12;
 const FONT_SIZE = 14;
