@@ -1,3 +1,4 @@
+export { compareEstimations } from '../estimation/compare.js';
 export {
   estimate,
   openPosterior,

@@ -75,9 +75,9 @@ function regimeRows({ regimes }: EstimationResult): CsvCell[][] {
   return [['window', 'comparison', 'filter', 'chain', 'regime', 'period', 'probability'], ...rows];
 }
 
-function drawRows({ parameters, sample }: SampledPosterior): CsvCell[][] {
+function drawRows({ parameters, parameterDraws }: SampledPosterior): CsvCell[][] {
   const names = parameters.map(({ name }) => (name === 'run' ? 'run (parameter)' : name));
-  return [[...names, 'run'], ...sample.map(({ values, run }) => [...values, run])];
+  return [[...names, 'run'], ...parameterDraws.map(({ values, run }) => [...values, run])];
 }
 
 function averagedRegimeRows({ smoothed }: SampledPosterior): CsvCell[][] {
@@ -113,7 +113,7 @@ export async function writeEstimation(
   folder: string,
 ): Promise<void> {
   const { posterior } = result;
-  const inTables = { sample: undefined, densities: undefined, smoothed: undefined };
+  const inTables = { parameterDraws: undefined, densities: undefined, smoothed: undefined };
   const summary = { ...result, regimes: undefined, posterior: posterior && { ...posterior, ...inTables } };
   const files = new Map<string, Content>([
     [RESULT_FILE, `${JSON.stringify(summary, undefined, 2)}\n`],

@@ -94,7 +94,7 @@ export interface SmoothedAverages {
 
 export interface SampledPosterior extends PosteriorSummary {
   /** Equally weighted. `run` counts from 1, and `values` is [parameter]. */
-  readonly sample: readonly { readonly run: number; readonly values: readonly number[] }[];
+  readonly parameterDraws: readonly { readonly run: number; readonly values: readonly number[] }[];
   /** [parameter] */
   readonly densities: readonly { readonly prior: Curve; readonly posterior: Curve }[];
   /** [window of the config's `regimes`] */

@@ -146,7 +146,7 @@ async function samplePosterior(
     steps: sampler.steps,
     ...tally,
     dataFingerprint: dataFingerprint(problem),
-    sample: equallyWeighted(draws, sampler.particles, sampler).flatMap((run, index) =>
+    parameterDraws: equallyWeighted(draws, sampler.particles, sampler).flatMap((run, index) =>
       run.map((one) => ({ run: index + 1, values: one })),
     ),
     densities: target.priors.map((prior, axis) => densityCurves(columnOf(values, axis), weights, prior)),

@@ -35,13 +35,13 @@ describe('the exported names', () => {
   // Names may be added. One that is here is never removed.
   const values =
     `CancelledError ComputationError EngineUnavailableError InputError RegimelabError SolutionError
-    buildModel chainProbabilities ergodicMoments estimate filterData impulseResponses loadData loadModel openEngine
+    buildModel chainProbabilities compareEstimations ergodicMoments estimate filterData impulseResponses loadData loadModel openEngine
     openPosterior readResults replayShocks runExperiment simulate writeResults`.split(/\s+/);
   const types =
-    `Cell Chain Data DataOptions DataTable Decomposition Engine EngineInfo EngineOptions ErgodicMoments Estimate EstimateOptions
+    `Cell Chain ComparedEstimation Data DataOptions DataTable Decomposition Engine EngineInfo EngineOptions ErgodicMoments Estimate EstimateOptions
     Estimation EstimationConfig Evaluation ExperimentConfig ExperimentOptions ExperimentResults FilterOptions
     FilterResult Forecast ImpulseOptions ImpulseResponse Matrix Model ModelChanges ModelDefinition MomentOptions Monitoring
-    Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions SimulateOptions Simulation Solution SolveOptions Statistic
+    Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions SampledPosterior SimulateOptions Simulation Solution SolveOptions Statistic
     SwitchingSystem Vector WriteOptions`.split(/\s+/);
 
   it('are these functions and errors, all documented', () => {

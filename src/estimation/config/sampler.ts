@@ -10,6 +10,7 @@ import { MAX_PARTICLES, MIN_PARTICLES } from './schema.js';
 /** Numbers that the runs hold at their end, all of which go into one checkpoint. */
 const MAX_HELD = 12_000_000;
 const FEWEST_RESAMPLED = 10;
+const [USUAL_PARTICLES, PARTICLES_PER_PARAMETER] = [2500, 250];
 
 function checkPriors(config: Config, parameters: readonly EstimatedParameter[]): void {
   if (parameters.length === 0)
@@ -23,24 +24,32 @@ function checkPriors(config: Config, parameters: readonly EstimatedParameter[]):
   );
 }
 
+export function mostParticles(runs: number, parameters: number): number {
+  return Math.min(Math.floor(MAX_HELD / (runs * (1 + IMPORTANCE_DRAWS) * (parameters + 2))), MAX_PARTICLES);
+}
+
+/** `asked` is the option, which overrules the config. */
 export function readSampler(
   config: Config,
   parameters: readonly EstimatedParameter[],
-  { seed, particles = config.settings.sampler.particles }: { seed: number | string; particles?: number },
+  { seed, particles: asked }: { seed: number | string; particles?: number },
 ): SamplerSettings {
   checkPriors(config, parameters);
-  if (!Number.isInteger(particles) || particles < MIN_PARTICLES || particles > MAX_PARTICLES) {
+  if (asked !== undefined && !(Number.isInteger(asked) && asked >= MIN_PARTICLES && asked <= MAX_PARTICLES)) {
     const range = `from ${MIN_PARTICLES} to ${withCommas(MAX_PARTICLES)}`;
-    throw new InputError(
-      `particles: expected a whole number ${range}, but found ${quote(String(particles))}.`,
-    );
+    throw new InputError(`particles: expected a whole number ${range}, but found ${quote(String(asked))}.`);
   }
-  const { runs, steps } = config.settings.sampler;
-  const most = Math.floor(MAX_HELD / (runs * (1 + IMPORTANCE_DRAWS) * (parameters.length + 2)));
+  const { sampler } = config.settings;
+  const { runs } = sampler;
+  const most = mostParticles(runs, parameters.length);
+  const usual = Math.min(Math.max(USUAL_PARTICLES, PARTICLES_PER_PARAMETER * parameters.length), most);
+  const particles = asked ?? sampler.particles ?? usual;
   if (particles > most) {
     const reason = `with these parameters, ${runs} runs can hold ${withCommas(most)} particles each, not ${withCommas(particles)}.`;
     config.refuse(['sampler'], reason);
   }
+  // More particles make the chains both more and longer.
+  const steps = sampler.steps ?? Math.round(Math.sqrt(particles) / 2);
   if (particles < FEWEST_RESAMPLED * steps) {
     config.refuse(
       ['sampler'],

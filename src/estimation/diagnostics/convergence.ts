@@ -1,6 +1,7 @@
 // Whether the independent runs agree, in plain words.
 import { listNames } from '../../runtime/names.js';
 import { maximum, minimum, type Vector } from '../../numerics/linear-algebra.js';
+import { mostParticles } from '../config/sampler.js';
 import type { PosteriorFigures, PosteriorSummary } from '../posterior-result.js';
 import { acrossRuns } from './weighted-draws.js';
 
@@ -34,10 +35,18 @@ export function findDisagreements(figures: PosteriorFigures): string[] {
   ].filter((disagreement) => disagreement !== false);
 }
 
+function cureFor({ runs, particles, parameters }: PosteriorSummary): string {
+  const more = Math.min(4 * particles, mostParticles(runs.length, parameters.length));
+  const longer = Math.round(more / particles);
+  if (longer < 2)
+    return 'Few more particles would fit in memory: fix some parameters, or narrow their priors.';
+  return `Run again with --particles ${more} (sampler.particles in a config), which takes ${longer} times as long.`;
+}
+
 /** `searched` is the log posterior at the highest mode that the searches found. */
 export function posteriorWarnings(posterior: PosteriorSummary, searched: number): string[] {
-  const { converged, disagreements, runs, particles, steps, modes, parameters, source } = posterior;
-  const cure = `Run again with "sampler: { particles: ${4 * particles}, steps: ${2 * steps} }" in the config, which takes four times as long.`;
+  const { converged, disagreements, runs, modes, parameters, source } = posterior;
+  const cure = cureFor(posterior);
   const highest = maximum(modes.map(({ logPosterior }) => logPosterior));
   return [
     !converged &&

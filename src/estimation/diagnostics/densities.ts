@@ -6,6 +6,8 @@ import { quantiles } from './weighted-draws.js';
 
 const [BINS, PRIOR_POINTS] = [50, 120];
 const TAIL = 0.002;
+/** The histogram reaches this share of its width beyond those quantiles, to come down to 0. */
+const MARGIN = 0.06;
 
 const midpoints = (from: number, to: number, count: number): number[] =>
   tabulate(count, (at) => from + ((at + 0.5) * (to - from)) / count);
@@ -16,7 +18,9 @@ export function densityCurves(
   weights: Vector,
   prior: MarginalPrior,
 ): { prior: Curve; posterior: Curve } {
-  const [from, to] = quantiles(values, weights, [TAIL, 1 - TAIL]);
+  const [low, high] = quantiles(values, weights, [TAIL, 1 - TAIL]);
+  const from = Math.max(low - MARGIN * (high - low), prior.toValue(-Infinity));
+  const to = Math.min(high + MARGIN * (high - low), prior.toValue(Infinity));
   const width = to - from;
   const masses = zeroVector(BINS);
   for (const [draw, value] of values.entries()) {

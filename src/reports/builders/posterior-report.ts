@@ -45,6 +45,7 @@ interface ShownRegime {
   readonly title: string;
   readonly window: SmoothedAverages;
   readonly mean: readonly number[];
+  readonly mcse: readonly number[];
   readonly atMode: readonly number[];
   readonly shading: Panel['shading'];
 }
@@ -57,7 +58,16 @@ function shownRegimes({ regimes }: EstimationResult, { smoothed }: SampledPoster
       const { lines, shaded } = regimes.windows[at];
       const shading = regimes.shading === undefined ? undefined : { name: regimes.shading, spans: shaded };
       const title = `${chain}: ${regime}, ${spanOf(window)}`;
-      return [{ title, window, mean: averaged.mean, atMode: lines[0].probabilities[index], shading }];
+      return [
+        {
+          title,
+          window,
+          mean: averaged.mean,
+          mcse: averaged.mcse,
+          atMode: lines[0].probabilities[index],
+          shading,
+        },
+      ];
     }),
   );
 }
@@ -76,6 +86,16 @@ function regimeFigure(shown: readonly ShownRegime[]): Figure[] {
   });
   const figures = figure(FIGURE_IDS.regimes, 'Posterior regime probabilities', shown, panelOf);
   return figures.map((one) => ({ ...one, stacked: true }));
+}
+
+/** Where the regimes' names can change places, every probability is one half, and its spells would be noise. */
+function datesOf({ title, window: { periods }, mean, mcse }: ShownRegime): string {
+  const undecided = mean.filter((probability, at) => Math.abs(probability - 0.5) < 2 * mcse[at]).length;
+  const dates =
+    2 * undecided > periods.length
+      ? `cannot be told from 0.5 in ${undecided} of ${periods.length} periods. To date the regimes, add an ordering that tells them apart`
+      : `is ${describeSpells(mean, periods)}`;
+  return `Over the posterior, ${title}, ${dates}.`;
 }
 
 function stateFigure({ states, axis, draws }: SmoothedAverages): Figure[] {
@@ -113,9 +133,7 @@ export function posteriorBlocks(
     evidenceTable(posterior),
     runsTable(result, posterior),
     ...(figures ? regimeFigure(shown) : []),
-    ...shown.map(({ title, mean, window }) =>
-      paragraph(`Over the posterior, ${title}, is ${describeSpells(mean, window.periods)}.`),
-    ),
+    ...shown.map((one) => paragraph(datesOf(one))),
     ...(figures ? smoothed.slice(0, 1).flatMap(stateFigure) : []),
     { kind: 'heading', text: 'The mode' },
   ];
