@@ -49,11 +49,11 @@ const HOUSE = {
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
   'src/kernels/fused': [['sampling'], ['host'], ['recursions']],
   'src/models': [['load|variants|solve'], ['families'], ['regimes'], ['file'], ['expressions']],
-  'src/models/families': [['dynare'], ['dsge', 'state-space']],
+  'src/models/families': [['languages'], ['rise'], ['dynare'], ['dsge', 'state-space']],
   'src/models/families/dynare': [
     ['import'],
     [
-      'read|lower|model-block|shocks-block|steady-readings|steady-state-block|workspace|matlab-variables|estimation|estimated-params|estimation-command',
+      'read|assemble|lower|model-block|shocks-block|steady-readings|steady-state-block|workspace|matlab-variables|estimation|estimated-params|estimation-command',
     ],
     ['macros'],
     ['syntax'],

@@ -25,11 +25,23 @@ const PARSERS = [
     grammars: ['models/families/dynare/macros/grammar.peggy', EXPRESSIONS],
     startRules: ['Formula', 'Definition', 'LoopHeading'],
   },
+  {
+    grammars: ['models/families/rise/grammar.peggy', EXPRESSIONS],
+    startRules: [
+      'Declarations',
+      'Assignment',
+      'ModelEntry',
+      'Parameterization',
+      'Restriction',
+      'Formula',
+      'LoopHeading',
+    ],
+  },
 ];
 
-const declarations = (startRules) => `export function parse(
+const DECLARATION = `export function parse(
   text: string,
-  options: { startRule: ${startRules.map((rule) => `'${rule}'`).join(' | ')}; dynare?: boolean },
+  options: { startRule: string; [setting: string]: unknown },
 ): unknown;
 `;
 
@@ -48,6 +60,6 @@ for (const { grammars, startRules } of PARSERS) {
   const stem = grammars[0].replace(/\.peggy$/, '.generated');
   for (const folder of ['src', 'dist']) {
     write(`${folder}/${stem}.js`, parser);
-    write(`${folder}/${stem}.d.ts`, declarations(startRules));
+    write(`${folder}/${stem}.d.ts`, DECLARATION);
   }
 }

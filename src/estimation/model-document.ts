@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { Document, isScalar, visit } from 'yaml';
 import { isMapping, orderedEntries } from '../runtime/config/validation.js';
 import { parseYamlFile } from '../runtime/config/yaml-file.js';
+import { isEquationsFile } from '../models/families/languages.js';
 import type { ModelRecipe } from '../models/model.js';
 
 export type Branch = Map<string, unknown>;
@@ -14,9 +15,9 @@ function toTree(value: unknown): unknown {
     : value;
 }
 
-export const isBareEquations = ({ files }: ModelRecipe): boolean => /\.(mod|dyn)$/i.test(files[0].path);
+export const isBareEquations = ({ files }: ModelRecipe): boolean => isEquationsFile(files[0].path);
 
-/** A bare .mod file becomes the model file that names it. */
+/** A bare file of equations becomes the model file that names it. */
 export function documentOf(recipe: ModelRecipe): Branch {
   const { path, text } = recipe.files[0];
   if (isBareEquations(recipe)) return new Map([['equations', basename(path)]]);

@@ -94,7 +94,7 @@ function withFixedSolver(
   const named = (values: readonly (number | undefined)[]): ParameterValues =>
     Object.fromEntries(values.flatMap((value, at) => (value === undefined ? [] : [[modelNames[at], value]])));
   const starts = named(parameters.map(({ start }) => start));
-  const centres = named(parameters.map(({ prior, lower, upper }) => prior?.mean ?? (lower + upper) / 2));
+  const centres = named(parameters.map(({ prior, lower, upper }) => prior?.centre ?? (lower + upper) / 2));
   return { model: fixSolver(model, [starts, {}, { ...centres, ...starts }]), modelNames };
 }
 

@@ -1,7 +1,7 @@
 // A finished estimation, as plain data: all that its report needs, and none of the data.
 import type { EngineInfo, Smoother } from '../kernels/engine.js';
 import type { SampledPosterior } from './posterior-result.js';
-import type { PriorFamily } from './priors/priors.js';
+import type { Prior, PriorFamily } from './priors/priors.js';
 import type { Tally } from './rejections.js';
 
 /**
@@ -34,8 +34,12 @@ export interface Peak extends Fit {
 
 export interface ParameterSummary extends ParameterEstimate {
   readonly name: string;
-  /** An `sd` of null is infinite. */
-  readonly prior: { readonly family: PriorFamily; readonly mean: number; readonly sd: number | null } | null;
+  /** An `sd` of null is infinite. A prior that was given by an interval has that too, and may have no finite mean. */
+  readonly prior:
+    | ({ readonly family: PriorFamily; readonly mean: number; readonly sd: number | null } & Partial<
+        Prior['stated']
+      >)
+    | null;
   /** Null where nothing bounds it. */
   readonly lower: number | null;
   readonly upper: number | null;

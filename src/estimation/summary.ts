@@ -45,7 +45,9 @@ function summariseParameter(parameter: EstimatedParameter, estimate: ParameterEs
   return {
     name,
     ...estimate,
-    prior: prior ? { family: prior.family, mean: prior.mean, sd: finiteOrNull(prior.sd) } : null,
+    prior: prior
+      ? { family: prior.family, mean: prior.mean, sd: finiteOrNull(prior.sd), ...prior.stated }
+      : null,
     lower: finiteOrNull(lower),
     upper: finiteOrNull(upper),
   };

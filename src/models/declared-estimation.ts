@@ -8,6 +8,9 @@ export interface DeclaredPrior {
   readonly family: 'normal' | 'beta' | 'gamma' | 'inverse-gamma' | 'inverse-gamma-2' | 'uniform' | 'weibull';
   readonly mean?: number;
   readonly sd?: number;
+  /** In place of those two: an interval, and the share of the prior in it. */
+  readonly interval?: readonly [number, number];
+  readonly mass?: number;
   /** The ends of the support, where they are not the family's own. */
   readonly from?: number;
   readonly to?: number;
@@ -43,7 +46,11 @@ export interface DeclaredEstimation {
   readonly parameters: readonly DeclaredParameter[];
   /** Parameters that are computed once, before the estimation moves any → those that each is computed from. */
   readonly computedOnce?: ReadonlyMap<string, readonly string[]>;
+  /** As a config writes them. */
+  readonly orderings?: readonly string[];
   readonly data: DeclaredData;
+  /** The file's language cannot name data, so a config that names some inherits all the same. */
+  readonly isInheritedWithData?: boolean;
   /** Periods at the start that the likelihood leaves out. */
   readonly skip?: number;
   /** The variance of every state in period 1, in place of the stationary start. */

@@ -5,7 +5,8 @@ import { pathFrom, readFileBytes, readTextFile } from '../runtime/files/files.js
 import { unknownName } from '../runtime/names.js';
 import { isMapping, validateValue } from '../runtime/config/validation.js';
 import { parseYamlFile, readYamlText, type YamlFile } from '../runtime/config/yaml-file.js';
-import { readModFile } from './families/dynare/read.js';
+import { withDeclaredChains } from './families/dsge/declared-chains.js';
+import { isEquationsFile, readEquationsFile } from './families/languages.js';
 import { equationsStructure } from './families/dsge/equations.js';
 import { checkNames } from './file/name-checks.js';
 import { readSpecification, refuseRepeatedNames } from './file/read.js';
@@ -26,12 +27,7 @@ interface Parts {
 
 /** What messages call a model that was built from an object. */
 const DEFINITION_NAME = 'model definition';
-const DYNARE_EXTENSIONS = ['.mod', '.dyn'];
 const DATA_EXTENSIONS = ['.csv', '.tsv', '.xls', '.xlsx'];
-
-export function isModFile(path: string): boolean {
-  return DYNARE_EXTENSIONS.includes(extname(path).toLowerCase());
-}
 
 /** A recipe holds only text, so a .mat file that the equations load is kept in base 64. */
 function readDrawnOn(path: string, namedAt?: Place): string {
@@ -45,7 +41,7 @@ function readMatrixModel(document: ModelDocument, site: Site): Parts {
       'a model needs either "observables" with its "matrices", or "equations" naming a .mod file.',
     );
   }
-  for (const key of ['expansion', 'at_ergodic_mean', 'solution', 'log_variables'] as const) {
+  for (const key of ['expansion', 'at_ergodic_mean', 'solution', 'log_variables', 'flags'] as const) {
     if (document[key]) throw site.at(key).error('this applies only to a model with "equations".');
   }
   const declared = { states, observables, shocks, hasMatrices: true };
@@ -60,7 +56,11 @@ function readEquationModel(document: ModelDocument, site: Site, path: string, re
   if (document.regressors?.length) {
     throw site.at('regressors').error('a model with "equations" cannot have regressors.');
   }
-  const modFile = readModFile(path, (file, namedAt) => readFile(file, namedAt ?? site.at('equations').place));
+  const modFile = readEquationsFile(
+    path,
+    (file, namedAt) => readFile(file, namedAt ?? site.at('equations').place),
+    document.flags,
+  );
   document.at_ergodic_mean?.forEach((name, index) => {
     if (modFile.parameters.includes(name)) return;
     throw site.at('at_ergodic_mean', index).error(unknownName('parameter', name, modFile.parameters));
@@ -68,7 +68,8 @@ function readEquationModel(document: ModelDocument, site: Site, path: string, re
   // What was skipped in a bundled file is nothing that the user can act on.
   const notes = isBundled(path) ? [] : modFile.notes;
   const structure = equationsStructure({ ...modFile, notes }, site.at('observables'), document.observables);
-  return { specification: readSpecification(document, site, structure.declared), structure };
+  const whole = withDeclaredChains(document, site, modFile);
+  return { specification: readSpecification(whole.document, whole.site, structure.declared), structure };
 }
 
 function readDocument(document: ModelDocument, site: Site, path: string, readFile: ReadFile): Parts {
@@ -85,7 +86,7 @@ function refuseConfig({ value, placeOf }: YamlFile): void {
 }
 
 function readText(path: string, text: string, readFile: ReadFile): Parts {
-  if (isModFile(path)) {
+  if (isEquationsFile(path)) {
     return readEquationModel({}, new Site(() => ({ file: path })), path, readFile);
   }
   const file = parseYamlFile(path, text);
@@ -113,16 +114,16 @@ function assemble(
   });
 }
 
-/** Reads a model from a YAML, JSON or Dynare file. `namedAt` is the place in another file that asked for it. */
+/** Reads a model from a YAML, JSON, Dynare or RISE file. `namedAt` is the place in another file that asked for it. */
 export function loadModel(path: string, namedAt?: Place): Model {
   if (DATA_EXTENSIONS.includes(extname(path).toLowerCase())) {
     throw new InputError(
-      `${path} is a data file, but a model is expected here (.yaml, .json or .mod).`,
+      `${path} is a data file, but a model is expected here (.yaml, .json, .mod or .rs).`,
       namedAt,
     );
   }
-  // Names in a .mod file are ASCII, so its code page cannot change the model.
-  const text = isModFile(path) ? readTextFile(path, namedAt) : readYamlText(path, namedAt);
+  // Names in a file of equations are ASCII, so its code page cannot change the model.
+  const text = isEquationsFile(path) ? readTextFile(path, namedAt) : readYamlText(path, namedAt);
   return assemble(path, text, readDrawnOn, (readFile) => readText(path, text, readFile));
 }
 

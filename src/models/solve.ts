@@ -169,11 +169,11 @@ function openScopes(
 function evaluateSchedule(
   model: PreparedModel,
   scopes: readonly Scope[],
-  { matrices }: Dynamics,
+  dynamics: Dynamics,
   regressors: Regressors,
   kept: readonly number[],
 ): Schedule | undefined {
-  const { equations, transition } = evaluateOverPeriods(model, scopes, matrices, regressors);
+  const { equations, transition } = evaluateOverPeriods(model, scopes, dynamics, regressors);
   const restricted = equations.map((regime) => restrict(regime, kept));
   const schedule = { ...scheduleOf(restricted, regressors.rows.length), ...(transition && { transition }) };
   return Object.keys(schedule).length > 0 ? schedule : undefined;
@@ -269,7 +269,7 @@ export function solveModel(
       if (!showsLevels) return undefined;
       return points()!.map((point) => point.map((value, state) => (isLog[state] ? Math.exp(value) : 1)));
     },
-    periodGiven: regressors && periodEvaluator(model, scopes, dynamics.matrices, regressors.names),
+    periodGiven: regressors && periodEvaluator(model, scopes, dynamics, regressors.names),
     get spectralRadius() {
       return radius();
     },

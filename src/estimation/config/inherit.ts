@@ -92,10 +92,10 @@ function withoutInheriting(
 export function inherit(config: Config, model: Model): Inheritance {
   const { settings } = config;
   const { estimation: declared } = model;
-  const inherits = settings.inherit ?? settings.data === undefined;
+  const inherits = settings.inherit ?? (settings.data === undefined || declared?.isInheritedWithData);
   if (!declared) {
     if (!settings.inherit) return { config, model, notes: model.notes };
-    const reason = 'there is no estimated_params block or estimation command to take the estimation from.';
+    const reason = 'the equations declare no priors and no estimation to take over.';
     throw new InputError(reason, config.placeOf(['inherit']));
   }
   if (!inherits) return withoutInheriting(config, model, declared);
@@ -109,6 +109,9 @@ export function inherit(config: Config, model: Model): Inheritance {
     return (isInherited ? places.get(key.split('(')[0]) : undefined) ?? config.placeOf(keyPath);
   };
   const skip = config.has('skip') ? settings.skip : (declared.skip ?? 0);
+  const orderings = (declared.orderings ?? []).filter((text) =>
+    text.split(' > ').every((name) => estimate.has(name)),
+  );
   const unbounded = declared.parameters
     .filter(
       ({ name, prior, upper }) =>
@@ -134,7 +137,11 @@ export function inherit(config: Config, model: Model): Inheritance {
       : []),
   ];
   return {
-    config: configOf({ ...config, settings: { ...settings, estimate, skip }, placeOf }),
+    config: configOf({
+      ...config,
+      settings: { ...settings, estimate, skip, orderings: [...settings.orderings, ...orderings] },
+      placeOf,
+    }),
     model: modelToEstimate(model.with({ parameters: values }), declared),
     declared,
     notes,

@@ -28,7 +28,8 @@ function settingsOf({ name, start, prior, ...bounds }: DeclaredParameter): Param
     const reach = REACH * Math.max(1, Math.abs(start));
     return { start, lower: lower ?? start - reach, upper: upper ?? start + reach };
   }
-  const { family, mean, from, to } = prior;
+  const { family, mean, from, to, interval, mass } = prior;
+  if (interval) return { prior: family, interval: [...interval], mass, ...within() };
   const moments = { prior: family, mean, sd: prior.sd === Infinity ? ('inf' as const) : prior.sd };
   if (family === 'beta') return { ...moments, ...within(), support: [from ?? 0, to ?? 1] };
   if (family === 'normal') return { ...moments, ...within(from, to) };

@@ -3,9 +3,10 @@ import { InputError } from '../../runtime/errors.js';
 import { quote, unknownName } from '../../runtime/names.js';
 import type { EstimatedParameter, Ordering } from '../parameters.js';
 import { createPrior, isOnHalfLine, uniformPrior, type Interval, type Prior } from '../priors/priors.js';
+import { priorInInterval } from '../priors/intervals.js';
 import { coordinateFor } from '../optimisers/coordinates.js';
 import type { Config } from './read.js';
-import { MAX_ESTIMATED, type ParameterSettings } from './schema.js';
+import { DEFAULT_MASS, MAX_ESTIMATED, type ParameterSettings } from './schema.js';
 
 /** A prior's sd, as a share of its mean, below which rounding would swamp its density. */
 const NARROWEST = 1e-6;
@@ -21,6 +22,17 @@ export function tidyName(name: string): string {
 function readPrior(settings: ParameterSettings): Prior | undefined {
   const { prior: family, mean, sd, support, shift, lower, upper } = settings;
   const hasMoments = mean !== undefined || sd !== undefined;
+  if (settings.interval || settings.mass !== undefined) {
+    if (!family || !settings.interval || hasMoments || support || shift !== undefined)
+      throw new InputError(
+        '"interval" and "mass" go with "prior", in place of "mean", "sd", "support" and "shift".',
+      );
+    return priorInInterval(
+      family,
+      [settings.interval[0], settings.interval[1]],
+      settings.mass ?? DEFAULT_MASS,
+    );
+  }
   if (support && family !== 'beta') {
     throw new InputError('only a beta prior takes "support". To bound another, use "lower" and "upper".');
   }
@@ -51,7 +63,8 @@ function isComputable(parameter: EstimatedParameter): boolean {
   const { prior } = parameter;
   const { lower, upper } = coordinateFor(parameter);
   const hasDensity =
-    !prior || (prior.sd > NARROWEST * Math.abs(prior.mean) && Number.isFinite(prior.logDensity(prior.mean)));
+    !prior ||
+    (prior.sd > NARROWEST * Math.abs(prior.centre) && Number.isFinite(prior.logDensity(prior.centre)));
   return hasDensity && lower < upper && Number.isFinite(upper - lower);
 }
 

@@ -4,7 +4,7 @@ import { InputError } from '../../runtime/errors.js';
 import { configOf, readConfigFile, writtenConfig } from '../../runtime/config/config.js';
 import type { CheckedConfig, WrittenConfig } from '../../runtime/config/config.js';
 import { validateValue } from '../../runtime/config/validation.js';
-import { isModFile } from '../../models/load.js';
+import { isEquationsFile } from '../../models/families/languages.js';
 import { estimationSchema, type EstimationConfig, type Settings } from './schema.js';
 
 export interface Config extends CheckedConfig<Settings> {
@@ -14,7 +14,7 @@ export interface Config extends CheckedConfig<Settings> {
 
 /** A file of equations is the config that inherits everything from it. */
 function readFile(path: string): WrittenConfig {
-  return isModFile(path)
+  return isEquationsFile(path)
     ? writtenConfig({ model: `./${basename(path)}`, inherit: true }, path)
     : readConfigFile(path);
 }

@@ -10,6 +10,7 @@ export const MAX_SEARCHES = 100;
 export const MAX_SOURCES = 2000;
 export const MAX_CYCLES = 1_000_000;
 export const MAX_WINDOWS = 20;
+export const DEFAULT_MASS = 0.9;
 export const [MIN_PARTICLES, MAX_PARTICLES] = [100, 200_000];
 
 const text = z.string().min(1);
@@ -25,6 +26,16 @@ const estimated = z.strictObject({
   prior: z.enum(PRIOR_FAMILIES).optional().describe('With no priors at all, the likelihood is maximised.'),
   mean: z.number().optional().describe('Of the prior.'),
   sd: spread.optional().describe('Of the prior. An inverse gamma may have inf.'),
+  interval: z
+    .array(z.number())
+    .min(2)
+    .max(2)
+    .optional()
+    .describe('In place of mean and sd: where the prior has its mass.'),
+  mass: z
+    .number()
+    .optional()
+    .meta({ default: DEFAULT_MASS, description: 'The share of the prior in the interval.' }),
   support: z.array(z.number()).min(2).max(2).optional().describe('Stretches a beta prior from [0, 1].'),
   shift: z
     .number()
@@ -86,7 +97,9 @@ export const estimationSchema = z
     inherit: z
       .boolean()
       .optional()
-      .describe("Take priors, data and options from the model's .mod file. Default: only without data."),
+      .describe(
+        "Take priors, data and options from the model's equations. Default: without data, or from RISE.",
+      ),
     data: dataSourceSchema.optional().describe('A data file, a data-source file, or a source written out.'),
     from: period.optional().describe('The first period to estimate on.'),
     to: period.optional().describe('The last period to estimate on.'),

@@ -46,7 +46,10 @@ export function regimeValuesOf({ chains, recipe }: Model, name: string): Map<str
 function listTargets({ parameters, chains }: Model, document: Branch): Map<string, Target> {
   const targets = new Map<string, Target>();
   for (const parameter of Object.keys(parameters)) targets.set(parameter, { kind: 'common', parameter });
-  for (const { name: chain, regimes } of chains) {
+  // A chain that the equations declare has a parameter for each of its numbers already.
+  for (const { name: chain, regimes } of chains.filter(({ name }) =>
+    branchAt(document, 'chains', name).has('transition'),
+  )) {
     for (const [from, regime] of regimes.entries()) {
       const label = labelOf(chains, chain, regime);
       const own = [...overridesOf(document, chain, regime)].filter(([, value]) => !Array.isArray(value));

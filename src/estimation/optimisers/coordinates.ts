@@ -59,9 +59,9 @@ function logit(mean: number, sd: number, from: number, to: number): Link {
 function linkFor({ prior, lower, upper }: EstimatedParameter): Link {
   if (!prior || prior.family === 'uniform')
     return linear((lower + upper) / 2, (upper - lower) / Math.sqrt(12));
-  const { family, mean, sd, support, vanishes } = prior;
-  if (family === 'normal' || !vanishes) return linear(mean, sd);
-  return family === 'beta' ? logit(mean, sd, ...support) : logarithmic(mean, sd, support[0]);
+  const { family, centre, sd, support, vanishes } = prior;
+  if (family === 'normal' || !vanishes) return linear(centre, sd);
+  return family === 'beta' ? logit(centre, sd, ...support) : logarithmic(centre, sd, support[0]);
 }
 
 export const clamp = (value: number, lower: number, upper: number): number =>

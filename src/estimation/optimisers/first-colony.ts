@@ -37,7 +37,7 @@ export async function firstColony(
   ): Promise<{ point?: Point; rejection?: Rejection }> {
     const values = space.parameters.map((parameter) => {
       const { prior, lower, upper } = parameter;
-      return clamp(valueOf(parameter) ?? prior?.mean ?? (lower + upper) / 2, lower, upper);
+      return clamp(valueOf(parameter) ?? prior?.centre ?? (lower + upper) / 2, lower, upper);
     });
     const position = objective.positionOf(values);
     const [{ logPosterior, rejection }] = await evaluate([objective.valuesAt(position)]);

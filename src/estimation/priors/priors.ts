@@ -23,6 +23,10 @@ export interface PriorMoments {
 }
 
 export interface Prior extends PriorMoments {
+  /** A value in the thick of it: the mean, unless a heavy tail has carried that off. */
+  readonly centre: number;
+  /** Where it was given by its quantiles. An inverse gamma's mean may then be infinite too. */
+  readonly stated?: { readonly interval: Interval; readonly mass: number };
   readonly support: Interval;
   /** Whether the density falls to zero at the finite ends of the support, so that no mode lies there. */
   readonly vanishes: boolean;
@@ -35,6 +39,16 @@ type Shape = Pick<Prior, 'support' | 'vanishes' | 'logDensity'>;
 const POSITIVE: Interval = [0, Infinity];
 /** A shape parameter that is meant to be 1 comes out a little off it. */
 const ABOVE_ONE = 1 + 1e-3;
+
+/** The positive number below which `isTooSmall` holds, to the last digit. */
+export function bisect([low, high]: Interval, isTooSmall: (value: number) => boolean): number {
+  for (let halving = 0; halving < 70; halving++) {
+    const middle = Math.sqrt(low) * Math.sqrt(high);
+    if (isTooSmall(middle)) low = middle;
+    else high = middle;
+  }
+  return high;
+}
 
 function normal(mean: number, sd: number): Shape {
   const constant = -Math.log(sd * Math.sqrt(2 * Math.PI));
@@ -84,7 +98,7 @@ function gamma(mean: number, sd: number): Shape {
 }
 
 /** The density of x, where s / x^power is chi-squared with nu degrees of freedom. */
-function inverseChiSquared(s: number, nu: number, power: 1 | 2): Shape {
+export function inverseChiSquared(s: number, nu: number, power: 1 | 2): Shape {
   const constant = Math.log(power) - logGamma(nu / 2) + (nu / 2) * Math.log(s / 2);
   return {
     support: POSITIVE,
@@ -102,13 +116,11 @@ function inverseGamma(mean: number, sd: number): Shape {
   const logMeanAt = (excess: number): number =>
     Math.log((secondMoment * excess) / 2) / 2 + logGamma((excess + 1) / 2) - logGamma(excess / 2 + 1);
   // nu − 2 is below mean² / (2 sd²) + 1, and can be as small as a double allows.
-  let [low, high] = [Number.MIN_VALUE, (mean / sd) ** 2 + 1];
-  for (let halving = 0; halving < 70; halving++) {
-    const middle = Math.sqrt(low) * Math.sqrt(high);
-    if (logMeanAt(middle) < Math.log(mean)) low = middle;
-    else high = middle;
-  }
-  return inverseChiSquared(secondMoment * high, high + 2, 2);
+  const excess = bisect(
+    [Number.MIN_VALUE, (mean / sd) ** 2 + 1],
+    (tried) => logMeanAt(tried) < Math.log(mean),
+  );
+  return inverseChiSquared(secondMoment * excess, excess + 2, 2);
 }
 
 function inverseGammaOfVariance(mean: number, sd: number): Shape {
@@ -118,13 +130,9 @@ function inverseGammaOfVariance(mean: number, sd: number): Shape {
 
 /** The ratio of the second moment to the squared mean falls as the shape k grows, and bisection solves it for k. */
 function weibull(mean: number, sd: number): Shape {
-  let [low, high] = [1e-2, 1e8];
-  for (let halving = 0; halving < 70; halving++) {
-    const middle = Math.sqrt(low * high);
-    if (logGamma(1 + 2 / middle) - 2 * logGamma(1 + 1 / middle) > Math.log1p((sd / mean) ** 2)) low = middle;
-    else high = middle;
-  }
-  const [k, scale] = [high, mean / Math.exp(logGamma(1 + 1 / high))];
+  const logRatioAt = (k: number): number => logGamma(1 + 2 / k) - 2 * logGamma(1 + 1 / k);
+  const k = bisect([1e-2, 1e8], (tried) => logRatioAt(tried) > Math.log1p((sd / mean) ** 2));
+  const scale = mean / Math.exp(logGamma(1 + 1 / k));
   return {
     support: POSITIVE,
     vanishes: k > ABOVE_ONE,
@@ -161,7 +169,7 @@ export function createPrior({ family, mean, sd }: PriorMoments, support?: Interv
   if (sd === Infinity && !family.startsWith('inverse-gamma')) {
     throw new InputError(`a ${family} prior needs a finite sd.`);
   }
-  if (!isOnHalfLine(family)) return { family, mean, sd, ...SHAPES[family](mean, sd, support) };
+  if (!isOnHalfLine(family)) return { family, mean, sd, centre: mean, ...SHAPES[family](mean, sd, support) };
   const [shift] = support ?? POSITIVE;
   if (mean <= shift)
     throw new InputError(`the ${family} prior needs a mean above ${shift}, but found ${mean}.`);
@@ -170,6 +178,7 @@ export function createPrior({ family, mean, sd }: PriorMoments, support?: Interv
     family,
     mean,
     sd,
+    centre: mean,
     support: [shift, Infinity],
     vanishes,
     logDensity: (value) => logDensity(value - shift),

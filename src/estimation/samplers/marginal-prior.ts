@@ -52,18 +52,21 @@ function logit(lower: number, upper: number): Link {
 }
 
 /** A bound that a normal prior never reaches would only cost digits. */
-function linkFor({ family, mean, sd }: Prior, lower: number, upper: number): Link {
+function linkFor({ family, centre, sd }: Prior, lower: number, upper: number): Link {
   const reach = family === 'normal' ? NORMAL_REACH * sd : Infinity;
-  const [hasLower, hasUpper] = [lower > mean - reach, upper < mean + reach];
+  const [hasLower, hasUpper] = [lower > centre - reach, upper < centre + reach];
   if (hasLower && hasUpper) return logit(lower, upper);
   if (hasLower) return logarithmic(lower, 1);
   return hasUpper ? logarithmic(upper, -1) : IDENTITY;
 }
 
 /** Where the mass roughly lies on the line. The bounds may have cut the mean off. */
-function locate({ mean, sd }: Prior, link: Link): { centre: number; spread: number; reach: number } {
-  if (link === IDENTITY) return { centre: mean, spread: sd, reach: NORMAL_REACH * sd };
-  const centre = link.toPosition(mean);
+function locate(
+  { centre: typical, sd }: Prior,
+  link: Link,
+): { centre: number; spread: number; reach: number } {
+  if (link === IDENTITY) return { centre: typical, spread: sd, reach: NORMAL_REACH * sd };
+  const centre = link.toPosition(typical);
   if (!Number.isFinite(centre)) return { centre: 0, spread: 1, reach: LOG_REACH };
   return { centre, spread: Math.min(sd / Math.exp(link.logJacobian(centre)), 1), reach: LOG_REACH };
 }

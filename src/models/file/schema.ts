@@ -78,7 +78,14 @@ export const modelFileSchema = z.strictObject({
   $schema: z.string().optional(),
   title: z.string().optional(),
   description: z.string().optional(),
-  equations: z.string().min(1).optional().describe('A Dynare .mod file, in place of states and matrices.'),
+  equations: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('A Dynare .mod or RISE .rs file, in place of states and matrices.'),
+  flags: namedMap(z.union([z.boolean(), entry, z.array(entry)]))
+    .optional()
+    .describe("With equations: values for the file's macros."),
   expansion: z
     .enum(['auto', 'regimes', 'ergodic'])
     .optional()
@@ -107,6 +114,7 @@ export const modelFileSchema = z.strictObject({
 /** What a model file holds, as an object. */
 export type ModelDefinition = z.input<typeof modelFileSchema>;
 export type ModelDocument = z.output<typeof modelFileSchema>;
+export type Flags = NonNullable<ModelDocument['flags']>;
 export type MatrixName = keyof z.output<typeof matricesSchema>;
 
 export const MATRIX_NAMES = Object.keys(matricesSchema.shape) as readonly MatrixName[];

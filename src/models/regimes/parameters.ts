@@ -116,6 +116,10 @@ export class Scope {
     if (Number.isFinite(value)) return value;
     // The parameter that has no value is a better culprit than the entry that uses it.
     if (this.periods && !isParameter) this.checkParameters();
+    const unset = entry.names.find(
+      (name) => this.plan.inherited.has(name) && !this.own.has(name) && Number.isNaN(this.valueOf(name)),
+    );
+    if (unset !== undefined) throw entry.site.failure(`the parameter ${quote(unset)} is given no value.`);
     const inputs = entry.names
       .slice(0, 6)
       .map((name) => `${name} = ${Number(this.valueOf(name).toPrecision(6))}`);

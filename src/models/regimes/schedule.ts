@@ -1,6 +1,7 @@
 import { InputError } from '../../runtime/errors.js';
 import {
   columnOf,
+  dot,
   kroneckerProduct,
   tabulate,
   type Matrix,
@@ -11,7 +12,7 @@ import { counted, listNames, quote } from '../../runtime/names.js';
 import { dataNames, isIntercept, SLOTS, type Slot, type Specification } from '../file/specification.js';
 import { isFormula, usesAny } from '../file/tables.js';
 import type { Scope } from './parameters.js';
-import type { Structure } from './structure.js';
+import type { Dynamics, Structure } from './structure.js';
 import { chainTransition, type JointRegimes } from './switching.js';
 import type { PeriodEquations, VaryingMatrices } from '../../system/schedule.js';
 import type { RegimeMatrices } from '../../system/system.js';
@@ -107,18 +108,22 @@ function regimeOverPeriods(
   return { ...first, ...Object.fromEntries(slots) } as VaryingMatrices;
 }
 
-/** Evaluates whatever varies with the data. `first` is [regime], in the first period, which the scopes then leave. */
+/** Evaluates whatever varies with the data. The `matrices` are those of the first period, which the scopes then leave. */
 export function evaluateOverPeriods(
   model: Dependence,
   scopes: readonly Scope[],
-  first: readonly RegimeMatrices[],
+  { matrices: first, regressorLoadings }: Dynamics,
   regressors: Regressors,
 ): { equations: VaryingMatrices[]; transition?: Matrix[] } {
   const { names, rows } = regressors;
   const columns = new Map(names.map((name, at) => [name, columnOf(rows, at)]));
-  const equations = scopes.map((scope, regime) =>
-    regimeOverPeriods(model, scope, first[regime], regressors, columns),
-  );
+  const equations = scopes.map((scope, regime) => {
+    if (!regressorLoadings) return regimeOverPeriods(model, scope, first[regime], regressors, columns);
+    const c_alpha = regressorLoadings[regime].map((loadings, state) =>
+      simplified(rows.map((row) => first[regime].c_alpha[state] + dot(loadings, row))),
+    );
+    return { ...first[regime], c_alpha };
+  });
   if (!transitionVaries(model)) return { equations };
   const transition = rows.map((row, period) => {
     scopes[0].enterPeriod(period, names, row);
@@ -131,7 +136,7 @@ export function evaluateOverPeriods(
 export function periodEvaluator(
   model: Dependence,
   scopes: readonly Scope[],
-  first: readonly RegimeMatrices[],
+  { matrices: first, regressorLoadings }: Dynamics,
   names: readonly string[],
 ): (period: number, row: Vector) => PeriodEquations {
   const slots = scopes.map((scope) => varyingSlots(scope, model.varying));
@@ -143,6 +148,8 @@ export function periodEvaluator(
       regime(regime) {
         scopes[regime].enterPeriod(period, names, row);
         const own = { ...first[regime] };
+        if (regressorLoadings)
+          own.c_alpha = own.c_alpha.map((value, state) => value + dot(regressorLoadings[regime][state], row));
         for (const slot of slots[regime]) {
           const matrix = model.structure.matrix!(slot, scopes[regime]);
           if (isIntercept(slot)) [own[slot]] = matrix;

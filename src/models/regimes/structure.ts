@@ -21,6 +21,8 @@ export interface Dynamics {
   /** [state]: whether it is the logarithm of its variable. */
   readonly isLog?: readonly boolean[];
   readonly trends?: Trends;
+  /** [regime][state][regressor]: what each regressor adds to `c_alpha`, where the equations themselves read some. */
+  readonly regressorLoadings?: readonly Matrix[];
   /** These four are a DSGE model's: see `Solution`. */
   readonly shockFactors?: readonly Matrix[];
   readonly expansion?: 'regimes' | 'ergodic';

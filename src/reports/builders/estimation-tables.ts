@@ -49,6 +49,8 @@ function doubtNotes(estimates: readonly ParameterEstimate[]): string[] {
 
 export function priorText({ prior }: ParameterSummary): string {
   if (!prior || prior.family === 'uniform') return 'uniform';
+  if (prior.interval)
+    return `${prior.family}(${short(100 * prior.mass!)}% in ${prior.interval.map(short).join(' to ')})`;
   return `${prior.family}(${short(prior.mean)}, ${prior.sd === null ? 'inf' : short(prior.sd)})`;
 }
 

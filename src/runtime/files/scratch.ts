@@ -1,6 +1,6 @@
 // A temporary folder in which another program may work on copies of a user's files.
-import type { Stats } from 'node:fs';
-import { copyFile, mkdir, mkdtemp, readdir, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdtempSync, rmSync, type Stats } from 'node:fs';
+import { copyFile, mkdir, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join, parse, resolve } from 'node:path';
 import { ComputationError, throwIfCancelled } from '../errors.js';
@@ -16,16 +16,27 @@ const statusOf = (path: string): Promise<Stats | undefined> => stat(path).catch(
 export class Scratch {
   private constructor(readonly folder: string) {}
 
+  static open(): Scratch {
+    try {
+      return new Scratch(mkdtempSync(join(tmpdir(), 'regimelab-scratch-')));
+    } catch (error) {
+      throw new ComputationError(`cannot make a folder in ${tmpdir()} (TMPDIR): ${systemReason(error)}.`);
+    }
+  }
+
   /** The folder is gone when the work has ended. */
   static async around<Result>(work: (scratch: Scratch) => Promise<Result>): Promise<Result> {
-    const folder = await mkdtemp(join(tmpdir(), 'regimelab-scratch-')).catch((error: unknown) => {
-      throw new ComputationError(`cannot make a folder in ${tmpdir()}: ${systemReason(error)}.`);
-    });
+    const scratch = Scratch.open();
     try {
-      return await work(new Scratch(folder));
+      return await work(scratch);
     } finally {
-      await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+      scratch.remove();
     }
+  }
+
+  /** Synchronous, so that it can be left to the end of the process. */
+  remove(): void {
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
   /** Where a path lies in the copy, which has the same folders from the root down so that `../common` holds. */

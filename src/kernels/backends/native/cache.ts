@@ -1,11 +1,10 @@
 // Compiled kernels, kept between runs. A library is named by its checksum, and a file named by the key holds
 // that checksum. So processes that race cannot mismatch the two, and a damaged library is never loaded.
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { privateCache } from '../../../runtime/files/cache.js';
-import { systemReason } from '../../../runtime/files/files.js';
 import { writeToOwnCache } from '../../../runtime/files/outputs.js';
+import { Scratch } from '../../../runtime/files/scratch.js';
 import { checksum } from '../../../runtime/fingerprint.js';
 import { EngineFailedError } from '../../failures.js';
 
@@ -18,10 +17,9 @@ export interface Recipe {
 }
 
 const libraryPath = (folder: string, sum: string): string => join(folder, `${sum}.so`);
-const remove = (folder: string): void => rmSync(folder, { recursive: true, force: true });
 
 /** Folders of libraries that the cache could not take, which last as long as this process. */
-const uncached: string[] = [];
+const uncached: Scratch[] = [];
 
 /** The path of a library that has been loaded: from the cache if it is sound there, and else built. */
 export async function obtainLibrary(recipe: Recipe): Promise<string> {
@@ -29,17 +27,17 @@ export async function obtainLibrary(recipe: Recipe): Promise<string> {
   const saved = cache && loadSaved(cache, recipe);
   if (saved) return saved;
 
-  const folder = temporaryFolder();
-  const built = join(folder, 'kernel.so');
+  const scratch = openScratch();
+  const built = join(scratch.folder, 'kernel.so');
   try {
     await recipe.build(built);
     const kept = cache && (await save(cache, recipe.key, built)) && loadSaved(cache, recipe);
     if (kept) return kept;
     loadBuilt(built, recipe);
-    if (uncached.push(folder) === 1) process.once('exit', () => uncached.forEach(remove));
+    if (uncached.push(scratch) === 1) process.once('exit', () => uncached.forEach((one) => one.remove()));
     return built;
   } finally {
-    if (!uncached.includes(folder)) remove(folder);
+    if (!uncached.includes(scratch)) scratch.remove();
   }
 }
 
@@ -68,13 +66,11 @@ async function save(cache: string, key: string, built: string): Promise<boolean>
   }
 }
 
-function temporaryFolder(): string {
+function openScratch(): Scratch {
   try {
-    return mkdtempSync(join(tmpdir(), 'regimelab-kernel-'));
+    return Scratch.open();
   } catch (error) {
-    throw new EngineFailedError(
-      `A kernel cannot be compiled in ${tmpdir()} (TMPDIR): ${systemReason(error)}.`,
-    );
+    throw new EngineFailedError(`A kernel cannot be compiled: ${(error as Error).message}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import { indices } from '../../../numerics/linear-algebra.js';
+import { indices, pick, submatrix } from '../../../numerics/linear-algebra.js';
 import { SolutionError } from '../../../runtime/errors.js';
 import type { Trends } from '../../../system/trends.js';
 import { TREND_START } from '../../declared-estimation.js';
@@ -7,9 +7,9 @@ import { quote, unknownName } from '../../../runtime/names.js';
 import { DsgeSolver } from './solver.js';
 import type { ModFile } from './mod-file.js';
 import type { Site } from '../../file/site.js';
-import type { Structure } from '../../regimes/structure.js';
+import type { Dynamics, Structure } from '../../regimes/structure.js';
 
-/** A model whose equations stand in a .mod file. `observables`, named at `site`, replace those of varobs. */
+/** A model whose equations stand in a file of their own. `observables`, named at `site`, replace those of varobs. */
 export function equationsStructure(
   modFile: ModFile,
   site: Site,
@@ -49,12 +49,29 @@ export function equationsStructure(
       const solution = chosen.solve(values, transition, { ...options, regimeNames: regimes });
       return {
         ...solution,
+        ...withoutRegressors(modFile, solution),
         essential,
         isLog: chosen.isLog,
         trends: trendsOf(modFile, observables, values),
         warnings: solution.uniquenessWarnings,
       };
     },
+  };
+}
+
+/** The solver takes a regressor for a shock of size 1, whose column of R then moves to the intercepts. */
+function withoutRegressors(
+  { regressors = [] }: ModFile,
+  { shocks, matrices, shockFactors }: Pick<Dynamics, 'shocks' | 'matrices' | 'shockFactors'>,
+): Partial<Dynamics> {
+  if (regressors.length === 0) return {};
+  const given = regressors.map((name) => shocks.indexOf(name));
+  const drawn = indices(shocks.length).filter((shock) => !given.includes(shock));
+  return {
+    shocks: pick(shocks, drawn),
+    matrices: matrices.map((regime) => ({ ...regime, R: regime.R.map((row) => pick(row, drawn)) })),
+    shockFactors: shockFactors?.map((factor) => submatrix(factor, drawn, drawn)),
+    regressorLoadings: matrices.map(({ R }) => R.map((row) => pick(row, given))),
   };
 }
 

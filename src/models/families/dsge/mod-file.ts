@@ -53,6 +53,18 @@ export interface SteadyStateModel {
   readonly calibrated: readonly Formula[];
   /** [variable] */
   readonly values: readonly Formula[];
+  /** Values that do not fit are then where a search starts, and no fault. */
+  readonly isGuess?: boolean;
+}
+
+/** A chain that the file itself declares, in the terms of a model file. */
+export interface DeclaredChain {
+  readonly name: string;
+  readonly place: Place;
+  /** Each entry is an expression in the parameters. */
+  readonly transition: readonly (readonly string[])[];
+  /** Regime → parameter → the parameter that holds its value there. */
+  readonly regimes: ReadonlyMap<string, ReadonlyMap<string, string>>;
 }
 
 /** One line of a shocks block. A standard deviation has `first` equal to `second`. */
@@ -66,7 +78,7 @@ export interface Moment {
   readonly place: Place;
 }
 
-/** A .mod file that has been read and checked. Its expressions are nodes of `graph`. */
+/** A file of equations, Dynare's or RISE's, that has been read and checked. Its expressions are nodes of `graph`. */
 export interface ModFile {
   readonly file: string;
   /** The declared ones, then any that the reader has added. */
@@ -79,6 +91,11 @@ export interface ModFile {
   readonly shocks: readonly string[];
   readonly observables: readonly string[];
   readonly parameters: readonly string[];
+  /** The shocks that the data give. */
+  readonly regressors?: readonly string[];
+  readonly chains?: readonly DeclaredChain[];
+  /** Where the file asks for one point of expansion. */
+  readonly expansion?: 'ergodic';
   /** What was skipped in reading, for the user to see once. */
   readonly notes: readonly string[];
 

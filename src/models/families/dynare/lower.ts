@@ -44,7 +44,10 @@ function checkedName({ name, operands, offset }: CallExpression, statement: Stat
     throw statement.error(`${quote(name)} takes one argument, and belongs in the model block.`, offset);
   }
   if (faultOfCall(lowerCase, operands.length) === undefined) return lowerCase;
-  const advice = FUNCTIONS.has(lowerCase) ? '' : ` If it is MATLAB's or your own, ${IMPORT_CURE}`;
+  const advice =
+    FUNCTIONS.has(lowerCase) || !statement.isImportable
+      ? ''
+      : ` If it is MATLAB's or your own, ${IMPORT_CURE}`;
   throw statement.error(faultOfCall(name, operands.length)! + advice, offset);
 }
 

@@ -9,7 +9,7 @@ import { lower, type Scope } from './lower.js';
 import type { DatedParameter, Equation, Formula, Occurrence } from '../dsge/mod-file.js';
 import type { Notes } from './syntax/notes.js';
 import type { Block } from './syntax/items.js';
-import type { Assignment, EquationEntry, Statement } from './syntax/statements.js';
+import type { Assignment, EquationEntry, Sides, Statement } from './syntax/statements.js';
 import type { Workspace } from './workspace.js';
 
 const CONSTRAINT_TAGS = ['mcp', 'bind', 'relax'];
@@ -35,7 +35,7 @@ export class ModelReader {
     private readonly notes: Notes,
   ) {}
 
-  read({ body }: Block): void {
+  read({ body }: Pick<Block, 'body'>): void {
     for (const statement of body) {
       const entry = statement.parse('ModelEntry');
       if (entry.kind === 'local') this.readLocal(entry, statement);
@@ -52,21 +52,40 @@ export class ModelReader {
     });
   }
 
-  private readEquation({ tags, left, right }: EquationEntry, statement: Statement): void {
+  private readEquation(entry: EquationEntry, statement: Statement): void {
+    const { tags, steady } = entry;
     const tagged = new Map(tags.map(({ key, value }) => [key.toLowerCase(), value]));
     const constraint = CONSTRAINT_TAGS.find((key) => tagged.has(key));
     if (constraint) {
       throw statement.error(describeRefusal(`the tag ${constraint}`, REFUSED.get('occbin_constraints')!));
     }
-    const sides = [left, right].map((side) => (side ? this.lower(side, 'dated', statement) : ZERO));
+    const residualOf = ({ left, right }: Sides): Node => {
+      const sides = [left, right].map((side) => (side ? this.lower(side, 'dated', statement) : ZERO));
+      return this.workspace.graph.binary('-', sides[0], sides[1]);
+    };
     const name = tagged.get('name');
     const equation = {
-      residual: this.workspace.graph.binary('-', sides[0], sides[1]),
+      residual: residualOf(entry),
       label: `equation ${++this.count}${name ? ` (${quote(name)})` : ''}`,
       place: statement.placeAt(),
     };
     if (!tagged.has('static')) this.equations.push(equation);
-    if (!tagged.has('dynamic')) this.staticEquations.push(equation);
+    if (!tagged.has('dynamic'))
+      this.staticEquations.push(steady ? { ...equation, residual: residualOf(steady) } : equation);
+  }
+
+  /** A local variable at the steady state, given the value there of each name that it reads. */
+  steadyLocal(name: string, valueOf: (name: string) => Node): Node | undefined {
+    const local = this.locals.get(name);
+    if (!local) return undefined;
+    const { graph, symbols } = this.workspace;
+    const parameters = new Map(symbols.names('parameter').map((one) => [this.workspace.inputOf(one), one]));
+    return graph.substitute(local.steady, (input) => {
+      const occurrence = this.occurrences.get(input);
+      return valueOf(
+        occurrence ? symbols.ofKind[occurrence.kind][occurrence.index].name : parameters.get(input)!,
+      );
+    });
   }
 
   private lower(expression: Expression, timing: Timing, statement: Statement): Node {

@@ -1,8 +1,8 @@
-import { InputError, type Place } from '../../../runtime/errors.js';
-import { counted, listNames } from '../../../runtime/names.js';
-import { Graph, ZERO } from '../../expressions/graph.js';
+import { InputError } from '../../../runtime/errors.js';
+import { listNames } from '../../../runtime/names.js';
+import type { Flags } from '../../file/schema.js';
+import { assembleModFile, closeEquations, graphFor } from './assemble.js';
 import { describeRefusal, IMPORT_CURE } from './syntax/keywords.js';
-import { describeLimit, LIMITS } from '../dsge/limits.js';
 import { expandMacros } from './macros/expand.js';
 import type { ModFile } from '../dsge/mod-file.js';
 import { ModelReader } from './model-block.js';
@@ -20,17 +20,16 @@ import { Workspace } from './workspace.js';
 export type { ModFile } from '../dsge/mod-file.js';
 
 /** Reads a file in Dynare's language. `readFile` supplies it and its includes, and throws an `InputError` if it cannot. */
-export function readModFile(path: string, readFile: ReadFile): ModFile {
+export function readModFile(path: string, readFile: ReadFile, flags?: Flags): ModFile {
   const [symbols, notes] = [new Symbols(), new Notes()];
-  const source = new Source(expandMacros(path, readFile));
+  const source = new Source(expandMacros(path, readFile, flags));
   const outline = outlineOf(source, new MatlabFiles(path, readFile), symbols, notes);
   const { items } = outline;
   const blocks = items.filter((item) => item.kind === 'block');
   const modelPlace = blocks.find(({ keyword }) => keyword === 'model')?.opening.placeAt();
   if (!modelPlace) throw new InputError('there is no model block ("model; … end;").', { file: path });
 
-  const graph = new Graph((size) => checkSize(size, modelPlace));
-  const workspace = new Workspace(graph, symbols, notes, items);
+  const workspace = new Workspace(graphFor(modelPlace), symbols, notes, items);
   const [model, shocks] = [new ModelReader(workspace, notes), new ShocksReader(workspace, notes)];
   for (const item of items) {
     if ('target' in item) workspace.assign(item);
@@ -42,82 +41,27 @@ export function readModFile(path: string, readFile: ReadFile): ModFile {
     else if (item.keyword === 'shocks') shocks.read(item);
     else if (item.keyword === 'initval') workspace.readInitialValues(item);
   }
-  checkEquations(model, symbols, modelPlace);
-  model.closeExpectations();
+  closeEquations(model, symbols, modelPlace);
 
   const steadyStateBlock = findSteadyStateBlock(blocks);
   if (!steadyStateBlock) refuseSteadyStateFile(path, readFile);
-  const steadyStateModel = steadyStateBlock && readSteadyStateModel(steadyStateBlock, workspace, notes);
+  const steadyStateModel = steadyStateBlock && readSteadyStateModel(steadyStateBlock, workspace, { notes });
   const estimation = readEstimation(blocks, { file: path, outline, workspace, shocks, notes });
   const trends = readTrends(blocks, workspace);
   const moments = shocks.moments();
   remarkOnSilentShocks(symbols.names('shock'), moments, notes);
-  const calibration = workspace.calibration();
-  const [variable, shock] = [symbols.ofKind.variable, symbols.ofKind.shock].map((all) =>
-    all.map((declared) => workspace.initialValueOf(declared)),
-  );
 
   const modFile: ModFile = {
-    file: path,
-    variables: [...symbols.names('variable'), ...model.expectations.map(({ name }) => name)],
-    declaredCount: variable.length,
+    ...assembleModFile({ path, workspace, model, modelPlace, steadyStateModel }),
     logVariables: isLoglinear(outline) ? symbols.names('variable') : [],
     reportsLogs: isLoglinear(outline),
-    shocks: symbols.names('shock'),
-    observables: [...symbols.observables].map(({ name }) => name),
-    parameters: [...new Set([...symbols.names('parameter'), ...calibration.map(({ name }) => name)])],
     notes: notes.list(path),
-    graph,
-    calibration,
-    occurrences: model.occurrences,
-    datedParameters: model.datedParameters,
-    modelPlace,
-    equations: model.equations,
-    staticEquations: model.staticEquations,
-    initialValues: {
-      variable: [...variable, ...model.expectations.map((formula) => ({ ...formula, node: ZERO }))],
-      shock,
-    },
-    steadyStateModel: steadyStateModel && {
-      ...steadyStateModel,
-      values: model.withExpectations(steadyStateModel.values, shock, steadyStateModel.calibrated),
-    },
     moments,
     trends,
     estimation: estimation && { ...estimation, notes: notes.list(path, { estimating: true }) },
   };
   workspace.steadyReadings.check(modFile);
   return modFile;
-}
-
-function checkSize(size: number, place: Place): void {
-  if (size <= LIMITS.operations) return;
-  const reason = `the model and its derivatives take more than ${describeLimit('operations')} operations`;
-  throw new InputError(`${reason}, which is the limit.`, place);
-}
-
-function checkEquations(
-  { equations, staticEquations, occurrences }: ModelReader,
-  symbols: Symbols,
-  place: Place,
-): void {
-  const variables = symbols.ofKind.variable;
-  const used = new Set(
-    [...occurrences.values()].filter(({ kind }) => kind === 'variable').map(({ index }) => index),
-  );
-  const unused = variables.filter(({ index }) => !used.has(index));
-  const unusedNames = listNames(unused.map(({ name }) => name));
-  if (equations.length !== variables.length || equations.length === 0) {
-    const counts = `${counted(equations.length, 'equation')} for ${counted(variables.length, 'variable')}`;
-    throw new InputError(
-      `the model has ${counts}.${unusedNames && ` No equation uses ${unusedNames}.`}`,
-      place,
-    );
-  }
-  if (unused.length > 0) throw new InputError(`no equation uses ${unusedNames}.`, unused[0].place);
-  if (staticEquations.length !== equations.length) {
-    throw new InputError('there must be as many equations tagged [static] as [dynamic].', place);
-  }
 }
 
 function findSteadyStateBlock(blocks: readonly Block[]): Block | undefined {

@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { InputError } from '../../../../src/runtime/errors.js';
 import { loadModel } from '../../../../src/models/load.js';
 import { projectPath, scratchFolder } from '../../../support/folders.js';
+import { damagedCopies, outcomeOf } from '../damage.js';
 import { solveText } from '../dsge/support.js';
 import { casePath } from './support.js';
 
@@ -24,77 +23,36 @@ const BESIDE = {
   'values.mat': readFileSync(casePath('load_mat_values.mat')).toString('base64'),
 };
 
-const edits = fc.array(
-  fc.record({
-    kind: fc.constantFrom('delete', 'insert', 'replace', 'copy', 'number'),
-    at: fc.noBias(fc.nat()),
-    from: fc.noBias(fc.nat()),
-    fragment: fc.constantFrom('\n', ...FRAGMENTS),
-    number: fc.constantFrom('0', '1', '2', '-1', '0.999999', '1e-300', '1e300'),
-  }),
-  { minLength: 1, maxLength: 3 },
-);
+const TRANSITION = [
+  [0.9, 0.1],
+  [0.2, 0.8],
+];
 
-function mutate(text, changes) {
-  const tokens = text.match(/[\w.]+|\s+|./gs);
-  for (const { kind, at, from, fragment, number } of changes) {
-    const numbers = tokens.flatMap((token, index) => (/^[\d.]+$/.test(token) ? [index] : []));
-    const position = kind === 'number' ? numbers[at % numbers.length] : at % tokens.length;
-    const copied = tokens[from % tokens.length];
-    tokens[position] = {
-      delete: '',
-      insert: fragment + tokens[position],
-      replace: fragment,
-      copy: copied,
-      number,
-    }[kind];
-  }
-  return tokens.join('');
-}
-
-/** 'solved' or 'refused' if all is well, and otherwise what went wrong. */
-function outcomeOf(files, regimes) {
-  const text = Object.values(files).join('\n');
-  try {
+const outcomeWith = (files, regimes) =>
+  outcomeOf(files, () => {
     const solution =
       regimes === 1
         ? solveText(files)
-        : solveText(
-            files,
-            [{}, { rho: 0.5, phi: 0.9, share: 0.1 }],
-            [
-              [0.9, 0.1],
-              [0.2, 0.8],
-            ],
-          );
+        : solveText(files, [{}, { rho: 0.5, phi: 0.9, share: 0.1 }], TRANSITION);
     solution.uniquenessWarnings();
-    const numbers = [solution.steadyState, solution.matrices.map(Object.values)].flat(Infinity);
-    return numbers.every(Number.isFinite) ? 'solved' : `not finite:\n${text}`;
-  } catch (error) {
-    const isClear =
-      error instanceof InputError &&
-      /^(m\.mod|choices\.m):[^\n]+$/.test(error.message) &&
-      !/undefined|NaN|\[object/.test(error.message);
-    return isClear ? 'refused' : `${error.stack}\n${text}`;
-  }
-}
+    return [solution.steadyState, solution.matrices.map(Object.values)];
+  });
 
 it.each(['timing', 'fiscal', 'macros', 'estimated'])(
   'damaged copies of %s.mod give a finite solution or one clear error',
   (name) => {
-    const text = fileText(name);
-    const outcomes = fc
-      .sample(edits, { seed: 5, numRuns: RUNS })
-      .map((changes, run) => outcomeOf({ ...BESIDE, 'm.mod': mutate(text, changes) }, 1 + (run % 2)));
+    const outcomes = damagedCopies(fileText(name), FRAGMENTS, { seed: 5, numRuns: RUNS }).map((text, run) =>
+      outcomeWith({ ...BESIDE, 'm.mod': text }, 1 + (run % 2)),
+    );
     expect(new Set(outcomes)).toEqual(new Set(['solved', 'refused']));
   },
 );
 
 it('damaged copies of a script give a finite solution or one clear error', () => {
   const files = { ...BESIDE, 'm.mod': fileText('estimated') };
-  const outcomes = fc
-    .sample(edits, { seed: 6, numRuns: RUNS / 2 })
-    .map((changes) => outcomeOf({ ...files, 'choices.m': mutate(BESIDE['choices.m'], changes) }, 1));
+  const outcomes = damagedCopies(BESIDE['choices.m'], FRAGMENTS, { seed: 6, numRuns: RUNS / 2 }).map((text) =>
+    outcomeWith({ ...files, 'choices.m': text }, 1),
+  );
   expect(new Set(outcomes)).toEqual(new Set(['solved', 'refused']));
 });
 

@@ -38,7 +38,7 @@ export class SteadyStateFinder {
   constructor(private readonly modFile: ModFile) {
     const { graph, steadyStateModel, initialValues, equations, staticEquations } = modFile;
     this.model = new StaticModel(modFile);
-    this.search = steadyStateModel ? undefined : this.model.subsystems();
+    this.search = steadyStateModel && !steadyStateModel.isGuess ? undefined : this.model.subsystems();
     this.formulas = [
       ...initialValues.shock,
       ...(steadyStateModel?.assignments ?? []),
@@ -105,7 +105,9 @@ export class SteadyStateFinder {
     values: Float64Array,
   ): Float64Array {
     const { whole, blocks } = this.search!;
-    const fitting = known.find((point) => isRoot(whole.bind(values), point));
+    // Where many points fit, as with steady_state(x) in the equations, a steady-state block chooses among them.
+    const candidates = this.modFile.steadyStateModel?.assignments.length ? [guess, ...known] : known;
+    const fitting = candidates.find((point) => isRoot(whole.bind(values), point));
     if (fitting) return fitting;
 
     const fillers = guess.includes(0) ? IN_PLACE_OF_ZERO : [0];
@@ -150,10 +152,12 @@ export class SteadyStateFinder {
     const worst = misfits.indexOf(Math.max(...misfits));
     const names = listNames(variables.map((variable) => this.modFile.variables[variable]));
     const reason = `the search for ${names} ends where ${describeMisfit(equations[worst], residuals[worst])}.`;
-    const advice = Number.isNaN(residuals[worst])
-      ? ' If Dynare solves it through the logarithm of a negative number, use "regimelab import".'
-      : '';
-    const cure = `Check the equation, or give other starting values in initval.${advice}`;
+    const isGuess = this.modFile.steadyStateModel?.isGuess;
+    const advice =
+      Number.isNaN(residuals[worst]) && !isGuess
+        ? ' If Dynare solves it through the logarithm of a negative number, use "regimelab import".'
+        : '';
+    const cure = `Check the equation, or give other starting values in ${isGuess ? '@steady_state_model' : 'initval'}.${advice}`;
     return new SolutionError(
       'no-steady-state',
       `no steady state was found: ${reason} ${cure}`,
@@ -167,7 +171,7 @@ export class SteadyStateFinder {
     if (failing.length === 0) return;
     const [first, ...others] = failing;
     const where = this.search
-      ? 'at the solution of the [static] equations'
+      ? 'at the solution of the static equations'
       : 'at the values of steady_state_model';
     const also = others.length > 0 ? ` Also failing: ${listNames(others.map(({ label }) => label))}.` : '';
     const reason = `no steady state: ${where}, ${describeMisfit(first, values[first.residual])}.${also}`;

@@ -21,10 +21,26 @@ export interface Nest {
   readonly branches: Branch[];
 }
 
-export type Part =
-  | { readonly kind: 'text'; readonly text: string; readonly file: string; readonly line: number }
-  | ({ readonly kind: 'directive' } & Directive)
-  | Nest;
+export interface Text {
+  readonly kind: 'text';
+  readonly text: string;
+  readonly file: string;
+  readonly line: number;
+  /** It follows a directive on its line. */
+  readonly isPart?: boolean;
+}
+
+export type Line = Text | ({ readonly kind: 'directive' } & Directive);
+export type Part = Line | Nest;
+
+/** How a language writes its directives. */
+export interface Spelling {
+  /** What stands before each. */
+  readonly mark: string;
+  /** A directive that closes loops and conditions alike. */
+  readonly closing?: string;
+  readLines(text: string, file: string): Iterable<Line>;
+}
 
 const DIRECTIVE = /^\s*@#\s*([A-Za-z]*)(.*)$/s;
 const CONTINUED = '\\\\';
@@ -34,7 +50,7 @@ function withoutComment(text: string): string {
 }
 
 /** The file's lines, with each directive and the lines that continue it as one. */
-function* readLines(text: string, file: string): Generator<Exclude<Part, Nest>> {
+export function* readLines(text: string, file: string): Generator<Line> {
   const lines = text.split(/\r\n|\r|\n/);
   for (let index = 0; index < lines.length; index++) {
     const line = index + 1;
@@ -57,21 +73,25 @@ function* readLines(text: string, file: string): Generator<Exclude<Part, Nest>> 
 }
 
 /** Checks that a directive which divides or ends a nest belongs to the one that is open. */
-function nestFor({ word, place }: Directive, nest: Nest | undefined): Nest {
+function nestFor({ word, place }: Directive, nest: Nest | undefined, mark: string): Nest {
   const [kind, opening] = word === 'endfor' ? ['loop', 'for'] : ['condition', 'if'];
-  if (!nest) throw new InputError(`@#${word} has no @#${opening} before it.`, place);
+  if (!nest) throw new InputError(`${mark}${word} has no ${mark}${opening} before it.`, place);
   const last = nest.branches.at(-1)!;
   if (nest.kind !== kind || (last.word === 'else' && word !== 'endif')) {
-    throw new InputError(`@#${word} cannot follow the @#${last.word} of line ${last.place.line}.`, place);
+    throw new InputError(
+      `${mark}${word} cannot follow the ${mark}${last.word} of line ${last.place.line}.`,
+      place,
+    );
   }
   return nest;
 }
 
 /** Arranges a file's lines under the loops and conditions that hold them. */
-export function parseDirectives(text: string, file: string): Part[] {
+export function parseDirectives(text: string, file: string, spelling: Spelling): Part[] {
+  const { mark } = spelling;
   const top: Part[] = [];
   const open: Nest[] = [];
-  for (const part of readLines(text, file)) {
+  for (const part of spelling.readLines(text, file)) {
     const body = open.at(-1)?.branches.at(-1)?.body ?? top;
     if (part.kind === 'text' || SIMPLE.includes(part.word)) {
       body.push(part);
@@ -86,15 +106,17 @@ export function parseDirectives(text: string, file: string): Part[] {
       if (part.word === 'else' && part.argument !== '') {
         throw new InputError('nothing may follow @#else on its line. Did you mean @#elseif?', part.place);
       }
-      nestFor(part, open.at(-1)).branches.push({ ...part, body: [] });
-    } else if (part.word === 'endif' || part.word === 'endfor') {
-      nestFor(part, open.pop());
+      nestFor(part, open.at(-1), mark).branches.push({ ...part, body: [] });
+    } else if (part.word === spelling.closing && open.length > 0) {
+      open.pop();
+    } else if (['endif', 'endfor', spelling.closing].includes(part.word)) {
+      nestFor(part, open.pop(), mark);
     } else {
       throw new InputError(unknownName('macro directive', part.word, KNOWN), part.place);
     }
   }
   const unclosed = open.at(-1)?.branches[0];
   if (!unclosed) return top;
-  const closing = unclosed.word === 'for' ? 'endfor' : 'endif';
-  throw new InputError(`this @#${unclosed.word} is never closed by @#${closing}.`, unclosed.place);
+  const closing = spelling.closing ?? (unclosed.word === 'for' ? 'endfor' : 'endif');
+  throw new InputError(`this ${mark}${unclosed.word} is never closed by ${mark}${closing}.`, unclosed.place);
 }

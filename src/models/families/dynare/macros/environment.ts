@@ -25,6 +25,10 @@ export class Environment {
     else throw this.guard.error(`the macro function ${name} needs "=" and a formula.`);
   }
 
+  set(name: string, value: Value): void {
+    this.variables.set(name, value);
+  }
+
   isDefined(name: string): boolean {
     return this.lookUp(name) !== undefined || this.functions.has(name);
   }
@@ -98,9 +102,9 @@ export class Environment {
 
   private variable(name: string): Value {
     const value = this.lookUp(name);
-    if (value === undefined)
-      throw this.guard.error(unknownName('macro variable', name, this.variables.keys()));
-    return value;
+    if (value !== undefined) return value;
+    const cure = 'A model file can give it a value under "flags".';
+    throw this.guard.error(`${unknownName('macro variable', name, this.variables.keys())} ${cure}`);
   }
 
   private operate(left: Value, operator: string, right: Formula): Value {

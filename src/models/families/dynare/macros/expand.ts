@@ -2,13 +2,22 @@ import { dirname } from 'node:path';
 import type { InputError } from '../../../../runtime/errors.js';
 import { pathFrom } from '../../../../runtime/files/files.js';
 import { runParser } from '../../../expressions/syntax.js';
+import type { Flags } from '../../../file/schema.js';
 import { describeLimit, LIMITS } from '../../dsge/limits.js';
 import { type ReadFile, type SourceLine, tryToRead } from '../syntax/source.js';
-import { type Branch, type Directive, type Part, parseDirectives } from './directives.js';
+import {
+  type Branch,
+  type Directive,
+  type Part,
+  parseDirectives,
+  readLines,
+  type Spelling,
+  type Text,
+} from './directives.js';
 import { Environment } from './environment.js';
 import type { Formula, Loop, MacroDefinition } from './formula.js';
 import { parse } from './grammar.generated.js';
-import { Guard, show, type Value } from './values.js';
+import { arrayOf, Guard, show, type Value } from './values.js';
 
 interface Rules {
   Formula: Formula;
@@ -16,11 +25,33 @@ interface Rules {
   LoopHeading: Loop;
 }
 
+/** What sets one language's macros apart from another's. */
+export interface MacroDialect extends Spelling {
+  /** What may be added to the name of an included file. */
+  readonly includeEndings: readonly string[];
+  /** Whether @{…} counts within a directive too. */
+  readonly substitutesInDirectives: boolean;
+  parse(text: string, options: { startRule: keyof Rules }): unknown;
+}
+
+const DYNARE_MACROS: MacroDialect = {
+  mark: '@#',
+  includeEndings: [''],
+  substitutesInDirectives: false,
+  readLines,
+  parse,
+};
+
 const TOO_LONG = `the model's text is longer than ${describeLimit('characters')} characters, which is the limit.`;
 
-/** Runs Dynare's macro processor on a file. Every line of the result remembers where it was written. */
-export function expandMacros(path: string, readFile: ReadFile): SourceLine[] {
-  const expansion = new Expansion(path, readFile);
+/** Runs the macro processor on a file. Every line of the result remembers where it was written. */
+export function expandMacros(
+  path: string,
+  readFile: ReadFile,
+  flags: Flags = new Map(),
+  dialect: MacroDialect = DYNARE_MACROS,
+): SourceLine[] {
+  const expansion = new Expansion(path, readFile, flags, dialect);
   expansion.expandFile(path, readFile(path));
   return expansion.lines;
 }
@@ -39,22 +70,28 @@ class Expansion {
   constructor(
     private readonly mainFile: string,
     private readonly readFile: ReadFile,
+    flags: Flags,
+    private readonly dialect: MacroDialect,
   ) {
     this.guard = new Guard({ file: mainFile });
     this.environment = new Environment(this.guard);
+    for (const [name, flag] of flags) {
+      const value = typeof flag === 'object' ? arrayOf(flag) : flag;
+      this.environment.set(name, value);
+    }
   }
 
   expandFile(file: string, text: string): void {
     this.charactersRead += text.length;
     if (this.charactersRead > LIMITS.characters) throw this.guard.error(TOO_LONG);
-    this.expand(parseDirectives(text, file));
+    this.expand(parseDirectives(text, file, this.dialect));
   }
 
   private expand(parts: readonly Part[]): void {
     this.guard.checkNesting(++this.depth);
     for (const part of parts) {
       this.guard.spend(1);
-      if (part.kind === 'text') this.write(part.text, part.file, part.line);
+      if (part.kind === 'text') this.write(part);
       else if (part.kind === 'directive') this.obey(part);
       else if (part.kind === 'loop') this.repeat(part.branches[0]);
       else this.expand(part.branches.find((branch) => this.holds(branch))?.body ?? []);
@@ -62,15 +99,19 @@ class Expansion {
     this.depth--;
   }
 
-  private write(written: string, file: string, line: number): void {
-    this.guard.place = { file, line };
-    const text = written.replace(/@\{([^}]*)(\}?)/g, (_, formula: string, closing: string) => {
+  private substitute(written: string): string {
+    return written.replace(/@\{((?:\{\w+\}|[^}])*)(\}?)/g, (_, formula: string, closing: string) => {
       if (!closing) throw this.guard.error('this @{ is not closed by } on its line.');
       return show(this.guard.spendOn(this.evaluate(formula))).replaceAll('\n', ' ');
     });
+  }
+
+  private write({ text: written, file, line, isPart }: Text): void {
+    this.guard.place = { file, line };
+    const text = this.substitute(written);
     this.charactersWritten += text.length + 1;
     if (this.charactersWritten > LIMITS.characters) throw this.guard.error(TOO_LONG);
-    this.lines.push({ text, file, line, asWritten: text === written });
+    this.lines.push({ text, file, line, asWritten: text === written && !isPart });
   }
 
   private obey({ word, argument, place }: Directive): void {
@@ -105,7 +146,8 @@ class Expansion {
     const folders = [dirname(this.mainFile), ...this.includeFolders, dirname(place.file)];
     this.guard.spend(folders.length);
     const failures: InputError[] = [];
-    for (const path of new Set(folders.map((folder) => pathFrom(folder, name)))) {
+    const names = this.dialect.includeEndings.map((ending) => name + ending);
+    for (const path of new Set(folders.flatMap((folder) => names.map((one) => pathFrom(folder, one))))) {
       const text = tryToRead(this.readFile, path, place);
       if (typeof text === 'string') return this.expandFile(path, text);
       failures.push(text);
@@ -123,13 +165,14 @@ class Expansion {
     return this.environment.evaluate(this.parse('Formula', text));
   }
 
-  private parse<Rule extends keyof Rules>(startRule: Rule, text: string): Rules[Rule] {
+  private parse<Rule extends keyof Rules>(startRule: Rule, written: string): Rules[Rule] {
+    const text = this.dialect.substitutesInDirectives ? this.substitute(written) : written;
     const key = `${startRule} ${text}`;
     if (!this.parsed.has(key)) {
       const complain = (reason: string): Error => this.guard.error(`in this macro, ${reason}`);
       this.parsed.set(
         key,
-        runParser(text, () => parse(text, { startRule }), complain),
+        runParser(text, () => this.dialect.parse(text, { startRule }), complain),
       );
     }
     return this.parsed.get(key) as Rules[Rule];

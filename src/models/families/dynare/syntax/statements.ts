@@ -19,11 +19,16 @@ export interface Assignment {
   readonly value: Expression;
 }
 
-export interface EquationEntry {
-  readonly kind: 'equation';
-  readonly tags: readonly Tag[];
+export interface Sides {
   readonly left: Expression;
   readonly right: Expression | null;
+}
+
+export interface EquationEntry extends Sides {
+  readonly kind: 'equation';
+  readonly tags: readonly Tag[];
+  /** What stands for it in the steady state. */
+  readonly steady?: Sides | null;
 }
 
 export type ShockEntry =
@@ -44,7 +49,7 @@ export interface EstimatedEntry {
 }
 
 /** What each start rule of the grammar yields. */
-interface Rules {
+export interface Rules {
   Declarations: Word[];
   Assignment: Assignment;
   MatlabAssignment: Assignment;
@@ -58,6 +63,8 @@ interface Rules {
 /** A stretch of the source, without its closing semicolon. Offsets count from its start. */
 export class Statement {
   readonly text: string;
+  /** Whether `regimelab import` is a cure for what cannot be read. */
+  readonly isImportable: boolean = true;
 
   constructor(
     private readonly source: Source,
@@ -80,10 +87,14 @@ export class Statement {
   }
 
   parse<Rule extends keyof Rules>(startRule: Rule): Rules[Rule] {
+    return this.parseWith((text) => parse(text, { startRule, dynare: true }));
+  }
+
+  protected parseWith<Result>(parser: (text: string) => unknown): Result {
     const { text } = this;
     return runParser(
       text,
-      () => parse(text, { startRule, dynare: true }),
+      () => parser(text),
       (reason, offset) => this.syntaxError(reason, offset),
       '";"',
     );

@@ -55,7 +55,7 @@ export class Symbols {
     }
   }
 
-  private add(kind: SymbolKind, { name, offset }: Word, list: Statement): void {
+  add(kind: SymbolKind, { name, offset }: Word, list: Statement): void {
     const earlier = this.byName.get(name);
     // Dynare lets a declaration be repeated, which included files often do.
     if (earlier?.kind === kind) return;
@@ -72,14 +72,14 @@ export class Symbols {
     this.byName.set(name, declared);
   }
 
-  private observe(word: Word, list: Statement): void {
+  observe(word: Word, list: Statement): void {
     const variable = this.variable(word, list);
     if (this.observables.has(variable))
-      throw list.error(`${quote(word.name)} is in varobs twice.`, word.offset);
+      throw list.error(`${quote(word.name)} is among the observables twice.`, word.offset);
     this.observables.add(variable);
   }
 
-  private variable({ name, offset }: Word, list: Statement): Declared {
+  variable({ name, offset }: Word, list: Statement): Declared {
     const declared = this.byName.get(name);
     if (declared?.kind === 'variable') return declared;
     if (declared) throw list.error(`${quote(name)} is a ${declared.kind}, not a variable.`, offset);
