@@ -14,7 +14,7 @@ export interface ExperimentResults {
   readonly warnings: readonly string[];
 }
 
-/** A Monte-Carlo figure. One sample alone gives no standard error. */
+/** A Monte-Carlo figure. `standardError`, a released key, is its mcse: one sample alone gives none. */
 export interface Statistic {
   readonly value: number;
   readonly standardError: number | null;
@@ -75,6 +75,8 @@ export interface TableEntry extends Statistic {
 export interface ResultTable {
   readonly title: string;
   readonly quantity: Quantity;
+  /** Each ratio is to the lowest RMSE in its row, under the same heading. */
+  readonly toLowest?: true;
   /** What the rows are, such as `variable`. */
   readonly rowHeading: string;
   /** Neighbours with the same group share a heading above their own. */

@@ -2,6 +2,7 @@ import { counted, unknownName } from '../../runtime/names.js';
 import { withCommas } from '../../runtime/sizes.js';
 import type { KeyPath } from '../../runtime/config/validation.js';
 import { cellId, keyFields } from '../cell-key.js';
+import { filterLabel, parseFilter } from '../../kernels/filters/filters.js';
 import type { Config } from '../config/read.js';
 import { DIMENSIONS, type Dimension, type Selection } from '../config/schema.js';
 import type { CellDesign } from '../design.js';
@@ -26,7 +27,6 @@ export interface Mismatch {
 const DEFAULT_LABELS = new Map([
   ['smoothed-paper', 'smoothed (paper)'],
   ['smoothed-posterior', 'smoothed (posterior)'],
-  ['known-regimes', 'known regimes'],
 ]);
 
 /** Scoring every period is one value of `scored`, whatever the length. */
@@ -120,8 +120,8 @@ export class Grid {
   }
 
   /** A name as tables and figures show it. */
-  label(name: string): string {
-    return this.config.settings.labels?.get(name) ?? DEFAULT_LABELS.get(name) ?? name;
+  label(name: string, standard: string = DEFAULT_LABELS.get(name) ?? name): string {
+    return this.config.settings.labels?.get(name) ?? standard;
   }
 
   /** Where the cell stands in these dimensions, in words. */
@@ -133,8 +133,10 @@ export class Grid {
         if (value === 'all') return dimensions.length === 1 ? 'all periods' : '';
         return `first ${withCommas(key.scored)}`;
       }
-      const label = this.label(String(value));
-      return dimension === 'filter' ? label.replace(/^(imm|gpb)(?=\()/, (name) => name.toUpperCase()) : label;
+      return this.label(
+        String(value),
+        dimension === 'filter' ? filterLabel(parseFilter(key.filter)) : undefined,
+      );
     });
     return words.filter(Boolean).join(', ');
   }

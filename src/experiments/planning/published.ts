@@ -128,7 +128,7 @@ export function readPublication(config: Config): Publication | undefined {
     source,
     gapRule:
       `more than ${percent}% for an RMSE, ${tolerance.relative} for a ratio or ${tolerance.gain} for a gain, ` +
-      'beyond rounding, and by more than two standard errors',
+      'beyond rounding, and by more than two Monte-Carlo standard errors',
     find: (quantity, key) => figures.get(figureId(quantity, key)),
   };
 }

@@ -108,6 +108,7 @@ export function layOutTable(
   return {
     title: [table.title ?? TITLES[quantity], grid.describe(cells[0].key, split)].filter(Boolean).join(': '),
     quantity,
+    ...(quantity === 'relative' && !table.relative_to && { toLowest: true }),
     rowHeading: rowsBy.join(', ').replaceAll('_', ' '),
     columns: headings,
     rows,

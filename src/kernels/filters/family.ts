@@ -30,6 +30,8 @@ export interface Collapse extends Readonly<Record<'mixture' | 'histories' | 'per
 }
 
 export interface Family {
+  /** As tables show it. Default: as it is typed. */
+  readonly label?: string;
   /** Whether it is given the true regime path, which only an experiment has. It then has no order. */
   readonly knowsRegimes?: boolean;
   branching(order: number, regimes: number): Branching;

@@ -19,6 +19,9 @@ export const familyOf = ({ family }: Pick<Filter, 'family'>): Family => FAMILIES
 export const filterName = ({ family, order }: { family: Filter['family']; order: number | 'N' }): string =>
   familyOf({ family }).knowsRegimes ? family : `${family}(${order})`;
 
+export const filterLabel = (filter: Filter): string =>
+  filterName(filter).replace(filter.family, familyOf(filter).label ?? filter.family);
+
 /** Such as "imm(N) or gpb(N)". */
 export function listFilters(on: 'data' | 'samples'): string {
   const usable = NAMES.filter((family) => on === 'samples' || !familyOf({ family }).knowsRegimes);

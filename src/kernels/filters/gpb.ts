@@ -2,6 +2,7 @@ import type { Family } from './family.js';
 
 /** Generalised pseudo-Bayes: the histories that differ only in their oldest regime merge. */
 export const gpb: Family = {
+  label: 'GPB',
   branching(order, regimes) {
     const [histories, mixtures] = [regimes ** order, regimes ** (order - 1)];
     const [groups, starts] = order === 1 ? [regimes, regimes] : [mixtures, regimes ** 2];

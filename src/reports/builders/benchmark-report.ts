@@ -1,4 +1,5 @@
 import type { Measurement, SpeedRow } from '../../analysis/benchmark/measure.js';
+import { parseFilter } from '../../kernels/filters/filters.js';
 import type { Document, Table } from '../document/document.js';
 import { formatFixed, formatSignificant } from '../document/numbers.js';
 
@@ -36,7 +37,11 @@ export function measurementDocument(measurement: Measurement): Document {
 }
 
 export function speedTableDocument(rows: readonly SpeedRow[], samples: number, length: number): Document {
-  const secondsOf = (filter: string): number => rows.find((row) => row.filter === filter)?.seconds ?? NaN;
+  // Each family is measured against its one filter that is also timed with smoothing.
+  const familyOf = (filter: string): string => parseFilter(filter).family;
+  const bases = new Map(
+    rows.filter((row) => row.smoothingSeconds).map((row) => [familyOf(row.filter), row.seconds]),
+  );
   const smoothing = rows.flatMap(({ filter, seconds, smoothingSeconds }) =>
     smoothingSeconds
       ? [
@@ -53,7 +58,7 @@ export function speedTableDocument(rows: readonly SpeedRow[], samples: number, l
     filter,
     String(histories),
     secondsText(seconds),
-    formatFixed(seconds / secondsOf(filter.startsWith('gpb') ? 'gpb(2)' : 'imm(1)'), 2),
+    formatFixed(seconds / (bases.get(familyOf(filter)) ?? NaN), 2),
     filter.endsWith('(1)') ? '' : formatFixed(seconds / rows[index - 1].seconds, 2),
   ]);
   return {

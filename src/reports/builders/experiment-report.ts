@@ -1,9 +1,13 @@
-import { counted } from '../../runtime/names.js';
+import { isDeepStrictEqual } from 'node:util';
+import { counted, listNames } from '../../runtime/names.js';
 import { describePass } from '../../experiments/cell-key.js';
-import type { ExperimentResults, FailedSamples, Manifest } from '../../experiments/results.js';
+import type { ExperimentResults, FailedSamples, Manifest, ResultTable } from '../../experiments/results.js';
 import { paragraph, type Block, type Document, type Table } from '../document/document.js';
 import { experimentFigure } from './experiment-figure.js';
-import { experimentTable } from './experiment-table.js';
+import { experimentTable, figuresIn, rangesTable } from './experiment-table.js';
+
+/** As many as fit beside their labels in 80 columns. */
+const MOST_RANGES = 3;
 
 const section = (text: string, blocks: readonly Block[]): Block[] =>
   blocks.length > 0 ? [{ kind: 'heading', text }, ...blocks] : [];
@@ -24,9 +28,40 @@ export function experimentDocument(results: ExperimentResults): Document {
   };
 }
 
+/** The answer in one screen: the range of each ratio and gain, or else the first table. */
+export function briefDocument({ manifest, tables, warnings }: ExperimentResults): Document {
+  const unitless = tables.filter(({ quantity }) => quantity === 'relative' || quantity === 'gain');
+  const alike = unitless.filter(({ columns }) => isDeepStrictEqual(columns, unitless[0].columns));
+  const shown = alike.slice(0, MOST_RANGES);
+  return {
+    title: manifest.title,
+    blocks: [
+      ...shown.slice(0, 1).flatMap(verdict),
+      ...(shown.length > 0
+        ? [rangesTable(shown, manifest.samples)]
+        : tables.slice(0, 1).map(experimentTable)),
+      ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
+    ],
+  };
+}
+
+/** Names the columns that cannot be told from the lowest RMSE in any row. */
+function verdict(table: ResultTable): Block[] {
+  if (!table.toLowest || table.columns.some(({ group }) => group)) return [];
+  const best = table.columns.filter((_, column) => {
+    const figures = figuresIn(table, column);
+    return (
+      figures.length === table.rows.length &&
+      figures.every((one) => one.standardError !== null && !one.significant)
+    );
+  });
+  const answer = `As good as the best for every ${table.rowHeading}, at the 5% level`;
+  return best.length > 0 ? [paragraph(`${answer}: ${listNames(best.map(({ label }) => label))}.`)] : [];
+}
+
 function describeDraws({ samples, seed, burnIn }: Manifest): string {
   const burning = burnIn > 0 ? `after a burn-in of ${counted(burnIn, 'period')}` : 'with no burn-in';
-  const caveat = samples === 1 ? ' One sample gives no standard errors.' : '';
+  const caveat = samples === 1 ? ' One sample gives no Monte-Carlo standard errors.' : '';
   return `${counted(samples, 'sample')} from seed ${seed}, ${burning}.${caveat}`;
 }
 

@@ -1,3 +1,5 @@
+import { maximum, minimum } from '../../numerics/linear-algebra.js';
+import { counted } from '../../runtime/names.js';
 import type { ResultTable, TableEntry } from '../../experiments/results.js';
 import type { Column, Table, TableCell } from '../document/document.js';
 import { errorDecimals, estimateCell, formatFixed, MOST_DECIMALS, NO_VALUE } from '../document/numbers.js';
@@ -10,7 +12,7 @@ type Entry = ResultTable['rows'][number]['entries'][number];
 
 const isFigure = (entry: Entry): entry is TableEntry => entry !== null && entry !== 'failed';
 
-/** One table of an experiment: each figure with its standard error, and the published one to its right. */
+/** One table of an experiment: each figure with its mcse, and the published one to its right. */
 export function experimentTable(table: ResultTable): Table {
   const figures = table.rows.flatMap((row) => row.entries).filter(isFigure);
   const hasPublished = table.columns.map((_, column) =>
@@ -37,6 +39,41 @@ export function experimentTable(table: ResultTable): Table {
   };
 }
 
+export const figuresIn = ({ rows }: ResultTable, column: number): TableEntry[] =>
+  rows.map(({ entries }) => entries[column]).filter(isFigure);
+
+function meaning({ quantity, toLowest, notes }: ResultTable): string {
+  if (quantity === 'gain') return 'A gain is the share that smoothing removes.';
+  return toLowest ? 'Ratios are to the lowest attainable RMSE.' : notes[0];
+}
+
+/** Tables of ratios and gains that have the same columns. Each column becomes a row, and each table a column. */
+export function rangesTable(tables: readonly ResultTable[], samples: number): Table {
+  const rangeCell = (figures: readonly TableEntry[], decimals: number): TableCell => {
+    if (figures.length === 0) return { text: NO_VALUE };
+    const values = figures.map(({ value }) => value);
+    const mcse = maximum(figures.map(({ standardError }) => standardError ?? 0));
+    const text = [minimum(values), maximum(values)].map((end) => formatFixed(end, decimals)).join('–');
+    return {
+      text,
+      detail:
+        samples > 1 ? formatFixed(Math.ceil(mcse * 10 ** decimals) / 10 ** decimals, decimals) : undefined,
+    };
+  };
+  return {
+    kind: 'table',
+    title: `Each figure's range from one ${tables[0].rowHeading} to another, in ${counted(samples, 'sample')}`,
+    columns: [{ label: '' }, ...tables.map(({ title }) => ({ label: title }))],
+    rows: tables[0].columns.map(({ label, group }, column) => [
+      { text: group ? `${group}, ${label}` : label },
+      ...tables.map((table) => rangeCell(figuresIn(table, column), table.quantity === 'gain' ? 2 : 3)),
+    ]),
+    notes: [
+      [...new Set(tables.map(meaning)), 'In brackets: the largest Monte-Carlo standard error.'].join(' '),
+    ],
+  };
+}
+
 function tableColumns(table: ResultTable, hasPublished: readonly boolean[]): Column[] {
   return table.columns.flatMap(({ label, group }, column): Column[] => {
     if (!hasPublished[column]) return [{ label, group }];
@@ -45,7 +82,7 @@ function tableColumns(table: ResultTable, hasPublished: readonly boolean[]): Col
   });
 }
 
-/** The median of the decimals that the figures' standard errors call for. */
+/** The median of the decimals that the figures' mcse call for. */
 function usualDecimals(figures: readonly TableEntry[]): number {
   const decimals = figures
     .flatMap(({ standardError }) => (standardError ? errorDecimals(standardError) : []))
@@ -58,7 +95,7 @@ function entryCell(entry: Entry, usual: number): TableCell {
   const mark = (entry.significant ? SIGNIFICANT : '') + (entry.failed > 0 ? INCOMPLETE : '');
   if (entry.reference) return { text: formatFixed(1, Math.min(usual, MOST_DECIMALS)), mark };
 
-  // Neighbours round alike, as long as that leaves the standard error one to three digits.
+  // Neighbours round alike, as long as that leaves the mcse one to three digits.
   const own = entry.standardError ? errorDecimals(entry.standardError) : usual;
   const decimals = Math.min(own + 1, Math.max(own - 1, usual));
   return { ...estimateCell(entry.value, entry.standardError ?? NaN, decimals), mark };

@@ -29,9 +29,14 @@ export const hasLine = (series: Series): boolean => series.style !== 'points' &&
 export const hasPoints = (series: Series): boolean =>
   series.style === 'points' || series.style === 'line-and-points';
 
-/** A pen for each name, in order of first appearance. */
+/** The names that have the first pen, and the second, in every report. Of two smoothers, the earlier here has it. */
+const ESTIMATES = [['updated'], ['smoothed', 'smoothed (posterior)', 'smoothed (paper)']];
+
+/** A pen for each name: the estimates' own, and then in order of first appearance. */
 export function choosePens(allSeries: readonly Series[]): (series: Series) => Pen {
-  const names = [...new Set(allSeries.filter((series) => !series.reference).map((series) => series.name))];
+  const drawn = new Set(allSeries.filter((series) => !series.reference).map((series) => series.name));
+  const estimates = ESTIMATES.map((names) => names.find((name) => drawn.has(name)));
+  const names = estimates.some(Boolean) ? [...new Set([...estimates, ...drawn])] : [...drawn];
   return (series) => {
     if (series.reference) return REFERENCE_PEN;
     const index = names.indexOf(series.name);

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { experimentFigure } from '../../../src/reports/builders/experiment-figure.js';
-import { experimentDocument } from '../../../src/reports/builders/experiment-report.js';
+import { briefDocument, experimentDocument } from '../../../src/reports/builders/experiment-report.js';
 import { experimentTable } from '../../../src/reports/builders/experiment-table.js';
+import { choosePens } from '../../../src/reports/figures/pens.js';
 import { renderTerminal } from '../../../src/reports/formats/terminal.js';
 
 const entry = (value, standardError, more = {}) => ({ value, standardError, failed: 0, ...more });
@@ -141,4 +142,57 @@ it('says how the results were made, and which samples failed and why', () => {
     expect(text).toContain(fact);
   }
   expect(text).not.toContain('No sample failed');
+});
+
+describe('the brief report', () => {
+  const manifest = { title: 'Which?', samples: 50 };
+  const print = (...tables) =>
+    renderTerminal(briefDocument({ manifest, tables, warnings: [] }), { width: 80 });
+  const best = entry(1, 0, { reference: true });
+  const ratios = (significant, more) =>
+    resultTable(
+      'relative',
+      [
+        [best, entry(1.25, 0.0301, { significant })],
+        [entry(1.002, 0.004, { significant: false }), best],
+      ],
+      more,
+    );
+
+  it("gives each column's range, and its largest mcse rounded up", () => {
+    const gains = resultTable('gain', [
+      [entry(0.4, 0.011), null],
+      [entry(-0.1, 0.001), 'failed'],
+    ]);
+    const text = print(ratios(true, { toLowest: true }), gains);
+    expect(text).toMatch(/^imm\(1\) +1\.000–1\.002 \(0\.004\) +-0\.10–0\.40 \(0\.02\)$/m);
+    expect(text).toMatch(/^gpb\(2\) +1\.000–1\.250 \(0\.031\) +–$/m);
+  });
+
+  it('names the best only where ratios are to the lowest RMSE', () => {
+    expect(print(ratios(true, { toLowest: true }))).toContain('at the 5% level: imm(1).');
+    expect(print(ratios(false, { toLowest: true }))).toContain('at the 5% level: imm(1), gpb(2).');
+    expect(print(ratios(true, { notes: ['Over the first.'] }))).not.toContain('best');
+  });
+
+  it('is the first table where nothing is compared', () => {
+    expect(print(resultTable('rmse', [[entry(0.5, 0.01), entry(0.6, 0.01)]]))).toMatch(/^x0 +0\.500 /m);
+  });
+});
+
+it('colours updated and smoothed paths alike, whatever else a figure draws', () => {
+  const colours = (...names) => {
+    const series = names.map((name) => ({ name }));
+    return series.map(choosePens(series)).map(({ colour }) => colour);
+  };
+  const [smoothed, updated, forecast] = colours('smoothed', 'updated', 'forecast');
+  expect(new Set([smoothed, updated, forecast]).size).toBe(3);
+  expect(colours('updated', 'forecast')).toEqual([updated, forecast]);
+  expect(colours('smoothed')).toEqual([smoothed]);
+  expect(colours('updated', 'smoothed (paper)')).toEqual([updated, smoothed]);
+  expect(colours('updated', 'smoothed (paper)', 'smoothed (posterior)')).toEqual([
+    updated,
+    forecast,
+    smoothed,
+  ]);
 });
