@@ -1,6 +1,6 @@
 // The observables as further states.
-import { zeroMatrix, zeroVector } from '../numerics/linear-algebra.js';
-import { periodwise, varyingDot, type Varying } from '../numerics/varying.js';
+import { indices, tabulate, zeroMatrix, zeroVector } from '../numerics/linear-algebra.js';
+import { periodwise, valueIn, varyingDot, type Varying } from '../numerics/varying.js';
 import { scheduledPeriods, scheduleOf, varyingEquations, type VaryingMatrices } from '../system/schedule.js';
 import type { RegimeMatrices, SwitchingSystem } from '../system/system.js';
 
@@ -38,6 +38,18 @@ function jointMatrices(matrices: VaryingMatrices): VaryingMatrices {
   };
 }
 
+function firstPeriodOf({ c_y, Z, g, c_alpha, T, R }: VaryingMatrices): RegimeMatrices {
+  const first = (row: readonly Varying[]): number[] => row.map((value) => valueIn(value, 0));
+  return {
+    c_y: first(c_y),
+    Z: Z.map(first),
+    g: g.map(first),
+    c_alpha: first(c_alpha),
+    T: T.map(first),
+    R: R.map(first),
+  };
+}
+
 /** The system with further states that start at 0, and with each regime's equations changed in every period. */
 function extended(
   system: SwitchingSystem,
@@ -50,8 +62,7 @@ function extended(
   return {
     ...system,
     states: [...states, ...added],
-    // Constants give constants.
-    matrices: matrices.map(change) as RegimeMatrices[],
+    matrices: matrices.map(change).map(firstPeriodOf),
     initial: {
       ...initial,
       means: widen(initial.means, added.length),
@@ -73,9 +84,61 @@ function extended(
  */
 export function withObservablesAsStates(system: SwitchingSystem): SwitchingSystem {
   const { states, observables, shocks, matrices, logs } = system;
+  const [noises] = matrices[0].g;
   return {
     ...extended(system, observables, jointMatrices),
-    shocks: [...shocks, ...matrices[0].g[0].map((_, index) => `noise ${index + 1}`)],
+    shocks: [
+      ...shocks,
+      ...noises.map((_, at) => `noise ${noises.length === observables.length ? observables[at] : at + 1}`),
+    ],
     logs: logs && { ...logs, states: [...logs.states, ...logs.observables.map((at) => states.length + at)] },
   };
+}
+
+/** What one unit of a lagged observable adds to each regime's intercepts. */
+export interface LagEffect {
+  readonly observable: number;
+  readonly periods: number;
+  readonly regimes: readonly Pick<VaryingMatrices, 'c_y' | 'c_alpha'>[];
+}
+
+/** As `withObservablesAsStates`, with lags of the copies after them, which have these effects on states and copies. */
+export function withFeedback(system: SwitchingSystem, effects: readonly LagEffect[]): SwitchingSystem {
+  const joint = withObservablesAsStates(system);
+  if (effects.length === 0) return joint;
+  const { states, observables } = system;
+  const remembered = indices(observables.length).flatMap((observable) => {
+    const longest = Math.max(
+      1,
+      ...effects.map((effect) => (effect.observable === observable ? effect.periods : 0)),
+    );
+    return tabulate(longest - 1, (index) => ({ observable, periods: index + 1 }));
+  });
+  /** The state whose value in the period before is this lag. */
+  const holderOf = ({ observable, periods }: Omit<LagEffect, 'regimes'>): number =>
+    periods === 1
+      ? states.length + observable
+      : joint.states.length +
+        remembered.findIndex((one) => one.observable === observable && one.periods === periods - 1);
+  const size = joint.states.length + remembered.length;
+  const shifts = remembered.map((lag) => zeroVector(size).with(holderOf(lag), 1));
+  const loadings = system.schedule ? varyingEquations(system, scheduledPeriods(system)) : system.matrices;
+
+  const names = remembered.map(({ observable, periods }) => `${observables[observable]}(-${periods})`);
+  return extended(joint, names, ({ c_y, Z, g, c_alpha, T, R }, regime) => {
+    const rows = widen(T, remembered.length);
+    for (const effect of effects) {
+      const own = effect.regimes[regime];
+      const onCopies = loadings[regime].Z.map((row, at) => varyingDot(row, own.c_alpha, own.c_y[at]));
+      [...own.c_alpha, ...onCopies].forEach((value, state) => (rows[state][holderOf(effect)] = value));
+    }
+    return {
+      c_y,
+      Z: widen(Z, remembered.length),
+      g,
+      c_alpha: [...c_alpha, ...zeroVector(remembered.length)],
+      T: [...rows, ...shifts],
+      R: [...R, ...zeroMatrix(remembered.length, R[0].length)],
+    };
+  });
 }

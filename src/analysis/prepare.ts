@@ -55,25 +55,22 @@ export function usesRegressors({ regressors, lags = [] }: DataNeeds): boolean {
   return regressors.length + lags.length > 0;
 }
 
-/** For what takes no data that could supply lags. */
-export function refuseLags({ lags = [], file }: Model): void {
-  if (lags.length === 0) return;
-  throw new InputError(`the model uses ${lagName(lags[0])}, so it can only be filtered and estimated.`, {
-    file,
-  });
-}
-
 /** For a message about a period of the table, such as `period 1960Q1 (data.csv:7)`. */
 export function periodDescriber(table: DataTable): (period: number) => string {
   return (period) => {
+    if (period >= table.periods.length) return 'the forecast';
     const place = table.placeOf(period);
     return `period ${table.periods[period]}${place?.line ? ` (${describePlace(place)})` : ''}`;
   };
 }
 
 /** The periods that have results: all but the first ones, which only supply lags. */
-export function afterLags({ lags }: DataNeeds, table: DataTable): DataTable {
-  const [first, { length }] = [longestLag(lags), table.periods];
+export function afterLags(
+  { lags }: DataNeeds,
+  table: DataTable,
+  first: number = longestLag(lags),
+): DataTable {
+  const { length } = table.periods;
   if (first === 0) return table;
   if (first < length) return sliceTable(table, first, length);
   throw new InputError(

@@ -6,9 +6,9 @@ import {
 } from '../analysis/impulse-responses/impulse-responses.js';
 import { generalisedResponses } from '../analysis/impulse-responses/generalised.js';
 import { momentsOfSystem, type ErgodicMoments } from '../analysis/decompositions/moments.js';
-import { refuseLags } from '../analysis/prepare.js';
+import { solveHeld } from '../analysis/feedback.js';
 import { loadModel as readModel } from '../models/load.js';
-import type { Model, Solution } from '../models/model.js';
+import type { Model } from '../models/model.js';
 
 export { buildModel } from '../models/load.js';
 
@@ -29,19 +29,14 @@ export function checkModel(model: Model): void {
 }
 
 export interface MomentOptions {
-  /** The regressors' values, which are held for ever, in the order of `Model.regressors`. Default: 0. */
+  /** The regressors' values, which are held for ever, in the order of `Model.regressors`. Default: 0, unless matrices vary with them. */
   readonly regressors?: readonly number[];
-}
-
-function solveAt(model: Model, { regressors = model.regressors.map(() => 0) }: MomentOptions): Solution {
-  refuseLags(model);
-  return model.solve({ purpose: 'simulation', regressors: [regressors] });
 }
 
 /** The exact long-run moments and the variance decomposition, or null where nothing is stationary. */
 export function ergodicMoments(model: Model, options: MomentOptions = {}): ErgodicMoments | null {
   checkModel(model);
-  return momentsOfSystem(solveAt(model, options).system, model.states.length);
+  return momentsOfSystem(solveHeld(model, options.regressors).system, model.states.length);
 }
 
 export interface ImpulseOptions extends MomentOptions {
@@ -54,7 +49,7 @@ export interface ImpulseOptions extends MomentOptions {
 /** The responses of the model's states and observables to each shock, from each regime. By default that lasts. */
 export function impulseResponses(model: Model, options: ImpulseOptions = {}): ImpulseResponse[] {
   checkModel(model);
-  const { system, levelScales } = solveAt(model, options);
+  const { system, levelScales } = solveHeld(model, options.regressors);
   const respond = options.generalised ? generalisedResponses : responsesOfSystem;
   return respond(system, options, levelScales).map((response) => ({
     ...response,

@@ -3,9 +3,11 @@ import { indices, toRows, type Matrix } from '../numerics/linear-algebra.js';
 import { listNames } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
 import { toTable, type Data } from '../data/arrays.js';
-import { sliceTable, tableOfColumns, type DataTable } from '../data/table.js';
+import { tableOfColumns, type DataTable } from '../data/table.js';
 import { numberedTimeline, sliceTimeline } from '../data/timeline.js';
-import { columnsOf, readRegressors, refuseLags } from '../analysis/prepare.js';
+import { observableLags } from '../analysis/feedback.js';
+import { columnsOf, usesRegressors } from '../analysis/prepare.js';
+import { readInputs, solveForSimulation } from '../analysis/simulation.js';
 import { describePrecisionLoss, findPrecisionLoss } from '../system/simulation/precision.js';
 import type { Model } from '../models/model.js';
 import { sampleInLevels } from '../system/logs.js';
@@ -23,7 +25,7 @@ export interface SimulateOptions extends Pick<Monitoring, 'onWarning'> {
   readonly sample?: number;
   /** Periods dropped after a stationary start. Default 1,000. */
   readonly burnIn?: number;
-  /** Required if the model has any. The sample takes their periods. */
+  /** Required if the model has any. The sample takes their periods, after the rows that only supply lags. */
   readonly regressors?: Data;
 }
 
@@ -52,21 +54,21 @@ function checkDraws(seed: number | string, sample: number): void {
   }
 }
 
-function regressorTable(model: Model, { regressors, length }: SimulateOptions): DataTable | undefined {
+function givenTable(model: Model, { regressors }: SimulateOptions): DataTable | undefined {
   const place = { file: model.file };
-  if (model.regressors.length === 0) {
-    if (regressors === undefined) return undefined;
-    throw new InputError('regressors are given, but the model has none.', place);
-  }
   if (regressors === undefined) {
+    if (model.regressors.length === 0) return undefined;
     throw new InputError(
       `the model needs data for ${listNames(model.regressors)}: give "regressors".`,
       place,
     );
   }
-  const table = toTable(regressors, model.regressors);
-  // Later periods may be incomplete. A length that is no count is left for the simulator to refuse.
-  return length !== undefined && length >= 1 ? sliceTable(table, 0, length) : table;
+  if (!usesRegressors(model)) throw new InputError('regressors are given, but the model has none.', place);
+  const lagged = [...new Set(observableLags(model).map(({ series }) => series))];
+  const named = lagged.filter(
+    (name) => model.regressors.length === 0 || Object.hasOwn(Object(regressors), name),
+  );
+  return toTable(regressors, [...model.regressors, ...named]);
 }
 
 function refuseOverflow({ file }: Model, states: Matrix, observations: Matrix): void {
@@ -80,15 +82,16 @@ function refuseOverflow({ file }: Model, states: Matrix, observations: Matrix): 
 export function simulate(model: Model, options: SimulateOptions = {}): Simulation {
   const { seed = 1, sample = 1, burnIn, onWarning } = options;
   checkModel(model);
-  refuseLags(model);
   checkDraws(seed, sample);
-  const given = regressorTable(model, options);
-  const regressors = given && readRegressors(model, given, 'Fill it in.');
-  const solution = model.solve({ purpose: 'simulation', regressors });
+  // A length that is no count is left for the simulator to refuse.
+  const wanted = Number.isInteger(options.length) && options.length! >= 1 ? options.length : undefined;
+  const inputs = readInputs(model, givenTable(model, options), wanted);
+  const { table: given, rows: regressors } = inputs;
+  const { solution, feedback } = solveForSimulation(model, inputs);
   if (onWarning) for (const warning of solution.warnings) onWarning(warning);
 
   const length = options.length ?? regressors?.length ?? DEFAULT_LENGTH;
-  const draw = createSimulator(solution.system, { states: indices(model.states.length) });
+  const draw = createSimulator(solution.system, { states: indices(model.states.length), feedback });
   const drawn = draw({ seed, sample: sample - 1, length, burnIn });
   const levels = sampleInLevels(solution.system, drawn, model.states.length);
   const [states, observations] = [toRows(levels.states, length), toRows(levels.observations, length)];

@@ -1,7 +1,7 @@
 import { findModel } from '../runtime/bundled.js';
+import type { DataTable } from '../data/table.js';
 import { loadModel } from '../models/load.js';
 import type { Model } from '../models/model.js';
-import type { Matrix } from '../numerics/linear-algebra.js';
 import { InputError } from '../runtime/errors.js';
 import { openOutput, type Content } from '../runtime/files/outputs.js';
 import type { Terminal } from './terminal.js';
@@ -28,21 +28,12 @@ export function openModelOutput(
     : openOutput(path, [regressors, ...model.recipe.files.map((file) => file.path)]);
 }
 
-/** [period][regressor] from the file of `--regressors`, for at most so many periods. */
-export async function loadRegressors(
-  model: Model,
-  path: string,
-  periods: number,
-  terminal: Terminal,
-): Promise<Matrix> {
-  if (model.regressors.length === 0)
+/** The file of `--regressors`. It may also give the values that lagged observables start from. */
+export async function loadRegressors(model: Model, path: string, terminal: Terminal): Promise<DataTable> {
+  if (model.regressors.length + model.lags.length === 0)
     throw new InputError('--regressors is given, but the model has none.', { file: model.file });
-  const [{ loadData }, { sliceTable }, { readRegressors }] = await Promise.all([
-    import('../data/sources/source.js'),
-    import('../data/table.js'),
-    import('../analysis/prepare.js'),
-  ]);
-  const table = await loadData(path, { columns: [...model.regressors], signal: terminal.signal });
+  const { loadInputs } = await import('../analysis/simulation.js');
+  const table = await loadInputs([model], path, terminal.signal);
   for (const message of table.notes) note(terminal, message);
-  return readRegressors(model, sliceTable(table, 0, Math.min(periods, table.periods.length)), 'Fill it in.');
+  return table;
 }

@@ -22,7 +22,7 @@ import {
   sliceOutput,
   type Growing,
 } from './outputs.js';
-import { sweepOnHost } from './sweeps/host.js';
+import { needsHost, sweepOnHost } from './sweeps/host.js';
 import { checkSweep, checkTask, checkTruth, inBatches, sliceTruth } from './tasks.js';
 
 /** A task that a back end is ready to run. Samples go from `from` up to `to`. */
@@ -113,7 +113,7 @@ export function batchedEngine(backEnd: BackEnd): Engine {
 
   async function sweep(task: SweepTask): Promise<PassOutput[]> {
     checkSweep(task);
-    const prepared = await backEnd.prepareSweep?.(task);
+    const prepared = needsHost(task) ? undefined : await backEnd.prepareSweep?.(task);
     if (!prepared) return sweepOnHost(engine, task);
     const outputs = emptySweepOutput(task);
     await eachBatch(task, prepared.batches, (from, to) =>

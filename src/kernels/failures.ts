@@ -1,5 +1,6 @@
 import { covarianceFactor, dot } from '../numerics/linear-algebra.js';
 import { ComputationError } from '../runtime/errors.js';
+import { equationsAt } from '../system/schedule.js';
 import type { EngineInfo, FilterTask, SampleFailure } from './engine.js';
 
 /** A device, a driver or a compiler has failed, so another engine may well succeed. */
@@ -18,7 +19,7 @@ export function diagnose(
 ): SampleFailure {
   if (failure.cause !== 'singular') return failure;
   const at = failure.observable;
-  const hasError = systems[failure.sample % systems.length].matrices.every(
+  const hasError = equationsAt(systems[failure.sample % systems.length], failure.period).every(
     ({ g }) => covarianceFactor(g.map((left) => g.map((right) => dot(left, right))))?.[at][at],
   );
   return hasError ? { ...failure, lostIn: precision } : failure;

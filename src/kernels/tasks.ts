@@ -1,5 +1,6 @@
 // Checking tasks, and cutting them into batches of samples.
 import { InputError } from '../runtime/errors.js';
+import { scheduledPeriods } from '../system/schedule.js';
 import { checkSize } from '../system/simulation/simulate.js';
 import type { SwitchingSystem } from '../system/system.js';
 import type { FilterTask, SweepTask, Truth } from './engine.js';
@@ -12,11 +13,9 @@ function demand(holds: boolean, message: string): void {
   if (!holds) throw new InputError(message);
 }
 
-function checkSystem({ observables, schedule }: SwitchingSystem, length: number): void {
-  demand(observables.length > 0, 'The model has no observables, so there is nothing to filter.');
-  const rows = Math.min(
-    ...[schedule?.c_y, schedule?.c_alpha, schedule?.transition].map((list) => list?.length ?? length),
-  );
+function checkSystem(system: SwitchingSystem, length: number): void {
+  demand(system.observables.length > 0, 'The model has no observables, so there is nothing to filter.');
+  const rows = scheduledPeriods(system);
   demand(rows >= length, `regressors: expected ${length} periods, got ${rows}.`);
 }
 

@@ -13,12 +13,16 @@ import {
   type Matrix,
   type Vector,
 } from '../numerics/linear-algebra.js';
+import { hasVaryingMatrices, regimeAt, scheduledPeriods } from './schedule.js';
 import type { SwitchingSystem } from './system.js';
 
 /** States whose effects on the observables are within this factor of one another can share one variance. */
 const SIMILAR_UNITS = 30;
 /** In a matrix whose columns each have a largest entry of 1. */
 const LEAST_PIVOT = 1e-9;
+
+/** For which the start's effects are followed. */
+const MOST_PERIODS = 10_000;
 
 export interface DiffuseStart {
   /** The system with only the finite part of its start. */
@@ -77,6 +81,40 @@ function echelonRows(matrix: Matrix): Vector[] {
   });
 }
 
+/** [period][observable][diffuse state], in one regime if it lasted. */
+function effectsOverPeriods(
+  system: SwitchingSystem,
+  diffuse: readonly number[],
+  regime: number,
+  periods: number,
+): Matrix[] {
+  let paths: Matrix = diffuse.map((state) => zeroVector(system.states.length).with(state, 1));
+  return indices(periods).map((period) => {
+    const { Z, T } = regimeAt(system, period, regime);
+    if (period >= system.initial.period) paths = paths.map((path) => T.map((row) => dot(row, path)));
+    return Z.map((row) => paths.map((path) => dot(row, path)));
+  });
+}
+
+/** Where matrices vary, a state may show itself late, as a dummy's coefficient does. So this goes on until all have. */
+function varyingResponses(system: SwitchingSystem, diffuse: readonly number[]): Response[] {
+  const [first, length] = [responses(system, diffuse), scheduledPeriods(system)];
+  const width = system.observables.length;
+  for (let periods = diffuse.length + 1; ; periods *= 2) {
+    const byRegime = system.matrices.map((_, regime) =>
+      effectsOverPeriods(system, diffuse, regime, Math.min(periods, length)),
+    );
+    const found = first.map((own, at) => ({
+      ...own,
+      effects: byRegime[Math.floor(at / width)].map((rows) => rows[own.observable]),
+    }));
+    const rows = found.flatMap(({ effects }) => effects);
+    const sizes = transpose(rows).map((column) => maximum(column.map(Math.abs)) || 1);
+    const rank = echelonRows(rows.map((row) => row.map((value, at) => value / sizes[at]))).length;
+    if (rank === diffuse.length || periods >= Math.min(length, MOST_PERIODS)) return found;
+  }
+}
+
 /** log |M M′| */
 function logGramDeterminant(rows: Matrix): number {
   const factor = covarianceFactor(rows.map((left) => rows.map((right) => dot(left, right)))) ?? [];
@@ -105,7 +143,8 @@ export function separateDiffuse(system: SwitchingSystem): DiffuseStart {
   const variances = zeroVector(system.states.length);
   if (diffuse.length === 0) return { finite: system, variances, logScale: 0 };
 
-  const effects = responses(system, diffuse).flatMap(({ effects, noise }) =>
+  const moved = hasVaryingMatrices(system) ? varyingResponses(system, diffuse) : responses(system, diffuse);
+  const effects = moved.flatMap(({ effects, noise }) =>
     effects.map((row) => row.map((value) => value / (noise || 1))),
   );
   const sizes = transpose(effects).map((column) => maximum(column.map(Math.abs)));

@@ -1,5 +1,5 @@
 // What drove the data: the smoothed shocks, the decomposition that they give, and their replay under other regimes.
-import { ComputationError } from '../../runtime/errors.js';
+import { ComputationError, InputError } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import { indices, pick, toRows, type Matrix } from '../../numerics/linear-algebra.js';
 import type { Engine } from '../../kernels/engine.js';
@@ -8,6 +8,7 @@ import { decompose } from '../decompositions/historical.js';
 import { replay, type Paths } from '../decompositions/replay.js';
 import { inOwnUnits, smoothSample, type SmoothedSample } from '../decompositions/shocks.js';
 import { plus } from '../expectations.js';
+import { observableLags } from '../feedback.js';
 import { replacements } from '../regime-paths/conditioning.js';
 import type { ImposedPath } from '../regime-paths/path.js';
 import type { Decomposition } from '../result.js';
@@ -60,6 +61,11 @@ export async function runReplay(
   engine: Engine,
   monitoring: Monitoring,
 ): Promise<Replay> {
+  if (observableLags(plan.model).length > 0) {
+    const reason =
+      'a model with lags of its observables cannot be replayed: the lags would stay those of the data.';
+    throw new InputError(reason, { file: plan.model.file });
+  }
   const { system } = plan.solution;
   const { data, task } = plan.filtering;
   const sample = await smoothPlan(plan, engine, monitoring);

@@ -9,8 +9,7 @@ import type { FilterTask } from '../../kernels/engine.js';
 import { checkTask } from '../../kernels/tasks.js';
 import type { Model, Solution } from '../../models/model.js';
 import { countRegimes, type SwitchingSystem } from '../../system/system.js';
-import { extendData, observedLength } from '../forecasts/forecast.js';
-import { withObservablesAsStates } from '../joint-system.js';
+import { checkHorizon, extendData, forecastSystem, observedLength } from '../forecasts/forecast.js';
 import { afterLags, columnsOf, periodDescriber, prepareData, type PreparedData } from '../prepare.js';
 import { alongPath, conditionOnPath, type Conditioned } from '../regime-paths/conditioning.js';
 import { resolvePath, type LoadedPath } from '../regime-paths/path.js';
@@ -98,11 +97,11 @@ function forecastPass(
   model: Model,
   data: PreparedData,
   system: SwitchingSystem,
-  { filter, states }: FilterTask,
+  { filter, states, length }: FilterTask,
 ): DataPass {
   const copies = model.observables.map((_, index) => system.states.length + index);
   const wishes = { filter, estimates: ['predicted' as const], states: [...states, ...copies] };
-  return passOver(data, withObservablesAsStates(system), wishes);
+  return passOver(data, forecastSystem(model, system, data, length), wishes);
 }
 
 /** Conditions the chains on a path, over the periods that are filtered and those that are forecast. */
@@ -138,6 +137,7 @@ export function planFiltering(
   const rows = sliceTable(whole, range.start, end);
   const table = afterLags(model, rows);
   checkLength(model, settings, table);
+  checkHorizon(model, forecast);
 
   const data = prepareData(model, rows);
   const extended = forecast > 0 ? extendData(model, data, whole, end, forecast) : undefined;

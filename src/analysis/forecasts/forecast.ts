@@ -1,9 +1,13 @@
 import { InputError } from '../../runtime/errors.js';
-import type { Matrix } from '../../numerics/linear-algebra.js';
-import { counted, listNames } from '../../runtime/names.js';
+import { minimum, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
+import { counted, listNames, quote } from '../../runtime/names.js';
 import { placeOfTable, sliceTable, type DataTable } from '../../data/table.js';
 import { continueTimeline, type Timeline } from '../../data/timeline.js';
-import { longestLag } from '../../models/expressions/lags.js';
+import { longestLag, type Lag } from '../../models/expressions/lags.js';
+import type { Model } from '../../models/model.js';
+import type { SwitchingSystem } from '../../system/system.js';
+import { lagEffects, nonlinearLags, observableLags, rowCompleter } from '../feedback.js';
+import { withFeedback } from '../joint-system.js';
 import { readRegressors, type DataNeeds, type PreparedData } from '../prepare.js';
 import type { Estimate, Forecast } from '../result.js';
 
@@ -15,11 +19,9 @@ export function observedLength(model: DataNeeds, table: DataTable): number {
   return Math.max(0, ...lasts) + 1;
 }
 
-/** The regressors of the periods to forecast, from the rows that follow period `end` of the table. */
+/** [period][regressor, then lag of a regressor], from the rows that follow period `end` of the table. */
 function futureRegressors(model: DataNeeds, table: DataTable, end: number, count: number): Matrix {
-  if (model.lags?.some(({ series }) => model.observables.includes(series))) {
-    throw new InputError('a model with lags of its observables cannot be forecast.');
-  }
+  if (model.regressors.length === 0) return tabulate(count, () => []);
   const need = `A forecast of ${counted(count, 'period')} needs ${listNames(model.regressors)} for each of them`;
   const left = table.periods.length - end;
   if (left < count) {
@@ -29,7 +31,51 @@ function futureRegressors(model: DataNeeds, table: DataTable, end: number, count
       placeOfTable(table),
     );
   }
-  return readRegressors(model, sliceTable(table, end - longestLag(model.lags), end + count), `${need}.`);
+  const lags = model.lags?.slice(observableLags(model).length);
+  return readRegressors(
+    { ...model, lags },
+    sliceTable(table, end - longestLag(lags), end + count),
+    `${need}.`,
+  );
+}
+
+/** The regressors and lags of the periods to forecast, with 0 for an observable that is itself forecast. */
+function futureRows(model: DataNeeds, table: DataTable, end: number, count: number): Matrix {
+  const complete = rowCompleter(model);
+  const columns = model.observables.map((name) => table.column(name));
+  return futureRegressors(model, table, end, count).map((given, step) =>
+    complete(given, (observable, periods) => {
+      const row = end + step - periods;
+      const value = row < end ? columns[observable][row] : 0;
+      if (!Number.isNaN(value)) return value;
+      const missing = `${quote(model.observables[observable])} is missing in period ${table.periods[row]}`;
+      throw new InputError(
+        `${missing}, but the forecast needs it as a lag. End earlier with --to.`,
+        table.placeOf(row),
+      );
+    }),
+  );
+}
+
+/** Where lagged observables enter in another way than linearly, only those that are data can be forecast from. */
+export function checkHorizon(model: Model, count: number): void {
+  if (model.dependence?.feedback !== 'nonlinear') return;
+  const shortest = minimum(observableLags(model).map(({ periods }) => periods));
+  if (count <= shortest) return;
+  const reason = `${nonlinearLags(model)}, so it can be forecast for ${counted(shortest, 'period')} only, not ${count}.`;
+  throw new InputError(reason, { file: model.file });
+}
+
+/** The joint system of states and observables over the `observed` periods and those after them, which `data` cover. */
+export function forecastSystem(
+  model: Model,
+  system: SwitchingSystem,
+  { regressors = [], length }: PreparedData,
+  observed: number,
+): SwitchingSystem {
+  const isUnknown = (period: number, { periods }: Lag): boolean => period - periods >= observed;
+  const feedsBack = observableLags(model).some((lag) => isUnknown(length - 1, lag));
+  return withFeedback(system, feedsBack ? lagEffects(model, system, regressors, isUnknown) : []);
 }
 
 /** The data, followed by `count` periods in which nothing is observed. They end before index `end` of the table. */
@@ -52,7 +98,7 @@ export function extendData(
     times: [...data.times, ...future.times],
     length: data.length + count,
     observations,
-    regressors: data.regressors && [...data.regressors, ...futureRegressors(model, table, end, count)],
+    regressors: data.regressors && [...data.regressors, ...futureRows(model, table, end, count)],
   };
 }
 

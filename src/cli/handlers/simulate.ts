@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { ComputationError, InputError, throwIfCancelled } from '../../runtime/errors.js';
+import { readInputs, solveForSimulation } from '../../analysis/simulation.js';
 import { describePrecisionLoss, findPrecisionLoss } from '../../system/simulation/precision.js';
 import { indices } from '../../numerics/linear-algebra.js';
 import { listNames } from '../../runtime/names.js';
@@ -49,23 +50,22 @@ async function print(pieces: Iterable<string>, { stdout, signal }: Terminal): Pr
 export async function handleSimulate(options: SimulateArguments, terminal: Terminal): Promise<void> {
   const { seed = 1, burnIn, regressors: path, out } = options;
   const model = openModel(options.model, terminal);
-  if (model.lags.length > 0) (await import('../../analysis/prepare.js')).refuseLags(model);
   const write = openModelOutput(out, model, path);
   if (path === undefined && model.regressors.length > 0) {
     const reason = `the model needs data for ${listNames(model.regressors)}: name a file with --regressors.`;
     throw new InputError(reason, { file: model.file });
   }
-  const regressors =
-    path === undefined
-      ? undefined
-      : await loadRegressors(model, path, options.length ?? MAX_SIMULATED_PERIODS, terminal);
-  const { system, warnings } = model.solve({ purpose: 'simulation', regressors });
+  const given = path === undefined ? undefined : await loadRegressors(model, path, terminal);
+  const inputs = readInputs(model, given, options.length ?? MAX_SIMULATED_PERIODS);
+  const regressors = inputs.rows;
+  const { solution, feedback } = solveForSimulation(model, inputs);
+  const { system, warnings } = solution;
   for (const warning of warnings) warn(terminal, warning);
   if (burnIn && !system.origin?.burnIn)
     note(terminal, '--burn-in has no effect, as this model has no stationary start.');
 
   const length = options.length ?? regressors?.length ?? DEFAULT_LENGTH;
-  const simulate = createSimulator(system, { states: indices(model.states.length) });
+  const simulate = createSimulator(system, { states: indices(model.states.length), feedback });
   const drawn = simulate({ seed, sample: 0, length, burnIn });
   const sample = sampleInLevels(system, drawn, model.states.length);
   refuseOverflow(model, sample);

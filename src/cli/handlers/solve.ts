@@ -1,8 +1,9 @@
 import { quickMoments } from '../../analysis/decompositions/quick-moments.js';
+import { solveHeld } from '../../analysis/feedback.js';
 import { generalisedResponses } from '../../analysis/impulse-responses/generalised.js';
 import { impulseResponses } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { Model } from '../../models/model.js';
-import type { Matrix } from '../../numerics/linear-algebra.js';
+import type { Vector } from '../../numerics/linear-algebra.js';
 import {
   impulseResponsesCsv,
   solutionDocument,
@@ -27,22 +28,29 @@ async function firstRegressors(
   model: Model,
   path: string | undefined,
   terminal: Terminal,
-): Promise<Matrix | undefined> {
-  if (path !== undefined) return loadRegressors(model, path, 1, terminal);
-  if (model.regressors.length === 0) return undefined;
-  note(
-    terminal,
-    'the regressors are taken as 0. With --regressors FILE, they take the values of its first row.',
-  );
-  return [model.regressors.map(() => 0)];
+): Promise<Vector | undefined> {
+  if (path === undefined) {
+    if (model.regressors.length > 0 && !model.dependence.matrices) {
+      note(
+        terminal,
+        'the regressors are taken as 0. With --regressors FILE, they take the values of its first row.',
+      );
+    }
+    return undefined;
+  }
+  const withoutLags = { ...model, lags: [] };
+  const table = await loadRegressors(withoutLags, path, terminal);
+  if (model.dependence.matrices)
+    note(terminal, 'the matrices vary with the regressors, which are held at their first row.');
+  const { readInputs } = await import('../../analysis/simulation.js');
+  return readInputs(withoutLags, table, 1).rows![0];
 }
 
 export async function handleSolve(options: SolveArguments, terminal: Terminal): Promise<void> {
   const model = openModel(options.model, terminal);
-  if (model.lags.length > 0) (await import('../../analysis/prepare.js')).refuseLags(model);
   const write = openModelOutput(options.impulseResponses, model, options.regressors);
   const regressors = await firstRegressors(model, options.regressors, terminal);
-  const solution = model.solve({ purpose: 'simulation', regressors });
+  const solution = solveHeld(model, regressors);
   for (const warning of solution.warnings) warn(terminal, warning);
 
   if (write) {

@@ -185,3 +185,8 @@ export function layoutsFor(shape: Shape): Layouts {
 export function noiseOffset(shape: Shape, layouts: Layouts): number {
   return layouts.floors.size + shape.dynamics * layouts.dynamics.size;
 }
+
+/** The dynamics and the regimes' noise blocks. Where they vary, those of each later period follow the starts' blocks. */
+export function periodSize(shape: Shape, layouts: Layouts): number {
+  return shape.dynamics * layouts.dynamics.size + shape.regimes * layouts.noise.size;
+}

@@ -26,6 +26,8 @@ export interface Shape {
   /** For each row of [A B], a `1` where some regime has an entry and a `0` elsewhere. */
   readonly pattern: readonly string[];
   readonly varyingIntercepts: boolean;
+  /** Whether each period has its own A and noise blocks. These then hold the intercepts too. */
+  readonly varyingMatrices: boolean;
   /** Whether covariances have an infinite part, from a diffuse start. */
   readonly diffuse: boolean;
   /** Set for a family with its own collapse phase. The others share one program. */

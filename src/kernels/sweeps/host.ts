@@ -4,6 +4,7 @@ import pLimit from 'p-limit';
 import { throwIfCancelled } from '../../runtime/errors.js';
 import { allFinished } from '../../runtime/all-finished.js';
 import { MEGABYTE } from '../../runtime/sizes.js';
+import { hasVaryingMatrices } from '../../system/schedule.js';
 import type { Sample } from '../../system/simulation/simulate.js';
 import { sampleBytes, simulatorOf } from '../../system/simulation/source.js';
 import type { Engine, PassOutput, SweepTask } from '../engine.js';
@@ -16,6 +17,11 @@ const GPU_BATCH_BYTES = 64 * MEGABYTE;
 /** So that the engine has the next call in hand when one ends. */
 const OVERLAPPING_CALLS = 2;
 const SLICE_MS = 2;
+
+/** The fused program draws only from constant matrices. */
+export function needsHost({ source }: SweepTask): boolean {
+  return hasVaryingMatrices(source.system);
+}
 
 /** The engine's own sweep, or the host's where it has none. */
 export function sweep(engine: Engine, task: SweepTask): Promise<PassOutput[]> {

@@ -157,7 +157,5 @@ export function checkNames(
     (name) => `${quote(name)} differs by regime, so the regimes' probabilities cannot use it.`,
   );
   const dependence = findDependence(specification, declared, varying);
-  if (dependence.matrices)
-    throw site.at('matrices').error('only c_y, c_alpha and transition may vary with the data.');
   return { parameters, varying, dependence, replacedByChain: replacedParameters(specification) };
 }

@@ -96,3 +96,38 @@ export function createRegimePaths(system: SwitchingSystem, origin: Origin): Regi
     return path;
   };
 }
+
+/** One sample's joint regimes, one after another. `next` takes the transition matrix where that is not the constant one. */
+export interface RegimeSteps {
+  readonly first: number;
+  next(transition?: Matrix): number;
+}
+
+/** With the draws of `createRegimePaths`, for transitions that are not known beforehand. */
+export function createRegimeSteps(
+  system: SwitchingSystem,
+  origin: Origin,
+): (seed: number | string, sample: number) => RegimeSteps {
+  const samplers = chainSamplers({ ...system, schedule: undefined });
+  const firsts = samplers.map((chain) => firstThresholds(chain, origin));
+  return (seed, sample) => {
+    const streams = samplers.map(({ purpose }) => openStream(seed, sample, purpose));
+    let joint = 0;
+    samplers.forEach(({ size, stride }, chain) => {
+      const draw = uniform(streams[chain]);
+      joint += stride * firsts[chain][joint / (stride * size)].findIndex((limit) => draw < limit);
+    });
+    function next(transition?: Matrix): number {
+      samplers.forEach(({ size, stride, regimeOf, constant }, chain) => {
+        const from = regimeOf[joint];
+        const limits = transition && thresholds(marginal(transition[from * stride], regimeOf, size));
+        const draw = uniform(streams[chain]);
+        let to = 0;
+        while (draw >= (limits ? limits[to] : constant[from * size + to])) to++;
+        joint += (to - from) * stride;
+      });
+      return joint;
+    }
+    return { first: joint, next };
+  };
+}

@@ -6,6 +6,8 @@ import { fillNormal, openStream } from '../../numerics/random.js';
 import { createRegimePaths } from './regime-paths.js';
 import { advance, flatRegimes, layoutOf, observe } from './simulation-step.js';
 import { createStartDraws } from './start-draws.js';
+import { createStepwiseSimulator, type Feedback, type Sample } from './stepwise.js';
+import { hasVaryingMatrices, scheduledPeriods } from '../schedule.js';
 import type { Origin, SwitchingSystem } from '../system.js';
 
 const DEFAULT_BURN_IN = 1000;
@@ -19,14 +21,7 @@ export interface SampleOptions {
   readonly burnIn?: number;
 }
 
-export interface Sample {
-  /** [period][recorded state] */
-  readonly states: Float64Array;
-  /** [period][observable] */
-  readonly observations: Float64Array;
-  /** [period]: the joint regime. */
-  readonly regimes: Uint16Array;
-}
+export type { Sample };
 
 export type Simulator = (options: SampleOptions) => Sample;
 
@@ -34,6 +29,7 @@ export function checkSize(
   system: SwitchingSystem,
   recorded: number,
   { length, burnIn = 0, sample }: SampleOptions,
+  scheduled: number = scheduledPeriods(system),
 ): void {
   for (const [name, value, least] of [
     ['length', length, 1],
@@ -53,8 +49,6 @@ export function checkSize(
       `${counted(length, 'period')} of ${series} series are beyond the limit of ${counted(MAX_SIMULATED_VALUES, 'value')} in a sample.`,
     );
   }
-  const { c_y, c_alpha, transition } = system.schedule ?? {};
-  const scheduled = (c_y ?? c_alpha ?? transition)?.length ?? Infinity;
   if (length > scheduled) {
     throw new InputError(
       `the regressors cover ${counted(scheduled, 'period')}, but the length is ${length}.`,
@@ -66,12 +60,34 @@ export function originOf(system: SwitchingSystem): Origin {
   return system.origin ?? { ...system.initial, burnIn: true };
 }
 
-/** Prepares a system for many samples. `states` are the indices of those to record; by default, all. */
+export interface SimulatorOptions {
+  /** The indices of the states to record. Default: all. */
+  readonly states?: readonly number[];
+  readonly feedback?: Feedback;
+}
+
+/** Prepares a system for many samples. */
 export function createSimulator(
   system: SwitchingSystem,
-  { states: recorded = indices(system.states.length) }: { readonly states?: readonly number[] } = {},
+  { states: recorded = indices(system.states.length), feedback }: SimulatorOptions = {},
 ): Simulator {
   const origin = originOf(system);
+  const draw =
+    feedback || hasVaryingMatrices(system)
+      ? createStepwiseSimulator(system, origin, recorded, feedback)
+      : createFlatSimulator(system, origin, recorded);
+  return (options) => {
+    checkSize(system, recorded.length, options, feedback?.periods);
+    const { seed, sample, length, burnIn = DEFAULT_BURN_IN } = options;
+    return draw(seed, sample, origin.burnIn ? burnIn : 0, length);
+  };
+}
+
+function createFlatSimulator(
+  system: SwitchingSystem,
+  origin: Origin,
+  recorded: readonly number[],
+): ReturnType<typeof createStepwiseSimulator> {
   const layout = layoutOf(system, recorded);
   const regimes = flatRegimes(system, layout);
   const drawStart = createStartDraws(origin);
@@ -87,10 +103,7 @@ export function createSimulator(
   const input = new Float64Array(lagged + layout.shocks);
   const state = new Float64Array(computed + layout.errors);
 
-  return (options) => {
-    checkSize(system, recorded.length, options);
-    const { seed, sample, length } = options;
-    const burnIn = origin.burnIn ? (options.burnIn ?? DEFAULT_BURN_IN) : 0;
+  return (seed, sample, burnIn, length) => {
     const path = drawRegimes(seed, sample, burnIn, length);
     const shocks = openStream(seed, sample, 'shocks');
     const errors = layout.errors > 0 ? openStream(seed, sample, 'measurement errors') : undefined;

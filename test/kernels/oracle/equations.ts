@@ -2,18 +2,32 @@ import { column, matrix, merge, outer, range } from './gaussian.js';
 
 export const transitionInto = (system, period) => system.schedule?.transition?.[period] ?? system.transition;
 
+/** One regime's matrices, with what the schedule puts into them in one period. */
+export function matricesAt({ matrices, schedule }, period, regime) {
+  const own = { ...matrices[regime] };
+  for (const name of ['c_y', 'c_alpha']) own[name] = schedule?.[name]?.[period][regime] ?? own[name];
+  for (const entry of schedule?.entries ?? []) {
+    if (entry.regime === regime)
+      own[entry.matrix] = own[entry.matrix].with(
+        entry.row,
+        own[entry.matrix][entry.row].with(entry.column, entry.values[period]),
+      );
+  }
+  return own;
+}
+
 /** One regime's equations in one period, without the rows of the cells that are missing in `row`. */
 export function equationsAt(system, period, regime, row) {
-  const { c_y, Z, g, c_alpha, T, R } = system.matrices[regime];
+  const { c_y, Z, g, c_alpha, T, R } = matricesAt(system, period, regime);
   const seen = range(row.length).filter((i) => !Number.isNaN(row[i]));
   const keep = (rows) => seen.map((i) => rows[i]);
   return {
     seen,
     y: column(keep(row)),
-    c_y: column(keep(system.schedule?.c_y?.[period][regime] ?? c_y)),
+    c_y: column(keep(c_y)),
     Z: matrix(keep(Z), system.states.length),
     H: outer(matrix(keep(g))),
-    c_alpha: column(system.schedule?.c_alpha?.[period][regime] ?? c_alpha),
+    c_alpha: column(c_alpha),
     T: matrix(T),
     RR: outer(matrix(R)),
   };

@@ -1,5 +1,5 @@
 import seedrandom from 'seedrandom';
-import { transitionInto } from './equations.js';
+import { matricesAt, transitionInto } from './equations.js';
 import { matrix, outer, range, sum } from './gaussian.js';
 
 export function createRandom(seed) {
@@ -104,6 +104,23 @@ export function withSchedule(system, seed, length, parts = ['c_y', 'c_alpha', 't
   };
 }
 
+/** Lets about half of the entries of the named matrices vary with the period, by up to half their size. */
+export function withVaryingMatrices(system, seed, length, names = ['Z', 'g', 'T', 'R']) {
+  const random = createRandom(`entries ${seed}`);
+  const around = (value) => range(length).map((period) => value * (period > 0 ? 0.5 + random.uniform() : 1));
+  const entries = system.matrices.flatMap((own, regime) =>
+    names.flatMap((matrix) =>
+      own[matrix].flatMap((line, row) =>
+        line.map((value, column) => ({ regime, matrix, row, column, values: around(value) })),
+      ),
+    ),
+  );
+  return {
+    ...system,
+    schedule: { ...system.schedule, entries: entries.filter((_, at) => at === 0 || random.uniform() < 0.5) },
+  };
+}
+
 const times = (rows, vector) => rows.map((row) => sum(row.map((entry, j) => entry * vector[j])));
 const plus = (...vectors) => vectors[0].map((_, i) => sum(vectors.map((vector) => vector[i])));
 
@@ -117,9 +134,9 @@ export function drawSample(system, seed, length, missing = 0) {
   for (const period of range(length)) {
     const moves = period > 0 || system.initial.period === 0;
     if (moves) regime = random.choose(transitionInto(system, period)[regime]);
-    const { c_y, Z, g, c_alpha, T, R } = system.matrices[regime];
-    if (moves) state = plus(system.schedule?.c_alpha?.[period][regime] ?? c_alpha, times(T, state), noise(R));
-    const row = plus(system.schedule?.c_y?.[period][regime] ?? c_y, times(Z, state), noise(g));
+    const { c_y, Z, g, c_alpha, T, R } = matricesAt(system, period, regime);
+    if (moves) state = plus(c_alpha, times(T, state), noise(R));
+    const row = plus(c_y, times(Z, state), noise(g));
     sample.path.push(regime);
     sample.states.push(state);
     sample.rows.push(row.map((value) => (random.uniform() < missing ? NaN : value)));

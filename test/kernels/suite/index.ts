@@ -12,6 +12,7 @@ import { scoreTests } from './scores.js';
 import { structureTests } from './structure.js';
 import { drawTask, FILTERS } from './tasks.js';
 import { unitTests } from './units.js';
+import { varyingTests } from './varying.js';
 import { wideStartTests } from './wide-starts.js';
 
 // PoCL would otherwise compile each kernel again for every size of work-group.
@@ -37,6 +38,7 @@ export async function describeOnEngine(title, open, tests) {
 export function engineSuite(engine, open) {
   oracleTests(engine);
   structureTests(engine);
+  varyingTests(engine);
   awkwardInputTests(engine);
   wideStartTests(engine);
   unitTests(engine);

@@ -1,6 +1,7 @@
 // Cuts a task into batches, and runs them here or on worker threads.
 import pLimit from 'p-limit';
-import { ComputationError, RegimelabError } from '../../../runtime/errors.js';
+import { ComputationError, InputError, RegimelabError } from '../../../runtime/errors.js';
+import { hasVaryingMatrices } from '../../../system/schedule.js';
 import { batchedEngine, type PreparedTask } from '../../batched-engine.js';
 import type { Engine, FilterOutput, FilterTask, ScoreOutput, Truth } from '../../engine.js';
 import { sliceTask } from '../../tasks.js';
@@ -33,6 +34,11 @@ export function tensorEngineOn(backend: Backend, { threads, tapeBytes }: TensorO
   const inTurn = pLimit(1);
 
   function prepare(task: FilterTask): PreparedTask {
+    if (task.systems.some(hasVaryingMatrices)) {
+      throw new InputError(
+        'The tensor engine cannot follow matrices that vary by period, as in this model or its forecast. Use --engine wasm.',
+      );
+    }
     checkDiffuseStart(task);
     const layout = layoutOf(task);
     const worthwhile = Math.floor((task.samples * layout.regimes * layout.collapsed) / HISTORIES_PER_THREAD);

@@ -5,6 +5,10 @@ import { dot, pick, sum, type Matrix, type Vector } from '../../../numerics/line
 /** Something for each of the carried states x, the observables y and the outputs o. */
 export type Blocks<Item> = Record<'x' | 'y' | 'o', Item[]>;
 
+export function mapBlocks<From, To>({ x, y, o }: Blocks<From>, convert: (item: From) => To): Blocks<To> {
+  return { x: x.map(convert), y: y.map(convert), o: o.map(convert) };
+}
+
 export interface Intercepts {
   /** [start]: the means of period 1. */
   readonly first: readonly Blocks<number>[];

@@ -2,7 +2,8 @@
 import { familyOf } from '../../filters/filters.js';
 import { reachable } from '../../../numerics/graph.js';
 import { areAlike, indices } from '../../../numerics/linear-algebra.js';
-import type { SwitchingSystem } from '../../../system/system.js';
+import { hasVaryingMatrices, patternsOf } from '../../../system/schedule.js';
+import type { RegimeMatrices, SwitchingSystem } from '../../../system/system.js';
 import type { FilterTask } from '../../engine.js';
 import type { Precision } from '../../precision.js';
 import { regressOnLagged, type Equation, type Regression } from './regression.js';
@@ -35,7 +36,7 @@ export interface KernelStructure {
   readonly outputs: readonly number[];
   /** [regime] */
   readonly dynamicsOf: readonly number[];
-  /** [system][regime] */
+  /** [system][regime], with NaN where a matrix varies. */
   readonly regressions: readonly (readonly Regression[])[];
 }
 
@@ -47,12 +48,14 @@ export function findStructure(
 ): KernelStructure {
   const { systems, estimates } = task;
   const outputs = estimates.length > 0 ? task.states : [];
-  const lagged = findLagged(systems, outputs);
-  const regressions = systems.map(({ matrices }) =>
-    matrices.map((regime) => regressOnLagged(regime, lagged)),
-  );
-  const varyingIntercepts = systems.some(({ schedule }) => schedule?.c_y ?? schedule?.c_alpha);
-  const revealedStates = varyingIntercepts ? [] : findRevealedStates(task, lagged, regressions);
+  const patterns = systems.map(patternsOf);
+  const lagged = findLagged(patterns.flat(), outputs);
+  const regressions = patterns.map((matrices) => matrices.map((regime) => regressOnLagged(regime, lagged)));
+  const varyingMatrices = systems.some(hasVaryingMatrices);
+  const varyingIntercepts =
+    !varyingMatrices && systems.some(({ schedule }) => schedule?.c_y ?? schedule?.c_alpha);
+  const revealedStates =
+    varyingIntercepts || varyingMatrices ? [] : findRevealedStates(task, lagged, regressions);
 
   const all = regressions.flat();
   const patternOf = (equationOf: (regression: Regression) => Equation, columns: readonly number[]): string =>
@@ -86,6 +89,7 @@ export function findStructure(
     revealing: revealedStates.map(({ observable }) => observable),
     pattern: rows.map((row) => patternOf(row, [...carried, ...revealed])),
     varyingIntercepts,
+    varyingMatrices,
     diffuse: systems.some(({ initial }) => initial.diffuse),
     ownCollapse: familyOf(task.filter).collapse && task.filter.family,
     parametersPerLane,
@@ -97,9 +101,8 @@ export function findStructure(
   return { shape, lagged, carried, revealedStates, outputs, dynamicsOf, regressions };
 }
 
-function findLagged(systems: readonly SwitchingSystem[], outputs: readonly number[]): number[] {
-  const regimes = systems.flatMap(({ matrices }) => matrices);
-  const states = indices(systems[0].states.length);
+function findLagged(regimes: readonly RegimeMatrices[], outputs: readonly number[]): number[] {
+  const states = indices(regimes[0].T.length);
   const observed = states.filter((state) => regimes.some(({ Z }) => Z.some((row) => row[state] !== 0)));
   const lagsOf = (row: number): number[] =>
     states.filter((state) => regimes.some(({ T }) => T[row][state] !== 0));

@@ -1,15 +1,17 @@
 // A system's numbers, laid out as the fused program reads them.
 import { dot, indices, pick, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
 import { separateDiffuse } from '../../../system/diffuse.js';
+import { equationsAt } from '../../../system/schedule.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../../system/system.js';
 import { familyOf, type Filter } from '../../filters/filters.js';
 import { listLayout, type MemoryLayout, type ValueOf } from '../../codegen/records.js';
 import { withinRange } from '../../precision.js';
-import { centreIntercepts, type Blocks } from './centring.js';
+import { centreIntercepts, mapBlocks, type Blocks } from './centring.js';
 import { varianceFloors } from './floors.js';
-import { noiseOffset, type Layouts } from '../layouts.js';
+import { noiseOffset, periodSize, type Layouts } from '../layouts.js';
 import { logOf } from '../recursions/probabilities.js';
-import { regressOnCurrent, type Equation, type Regression } from './regression.js';
+import { periodBlocks } from './periods.js';
+import { regressOnCurrent, regressOnLagged, type Equation, type Regression } from './regression.js';
 import type { Settings } from '../settings.js';
 import { listStarts, type Gaussian } from './starts.js';
 import type { KernelStructure } from './structure.js';
@@ -38,7 +40,14 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
   const { structure, layouts, settings, filter } = packing;
   const { shape, dynamicsOf } = structure;
   const blocks = (regression: Regression): Blocks<Equation> => blocksOf(structure, regression);
-  const regimes = structure.regressions[index].map(blocks);
+  const periods = shape.varyingMatrices
+    ? periodBlocks(system, structure, layouts, settings.length)
+    : undefined;
+  const matrices = periods ? equationsAt(system, 0) : system.matrices;
+  const regressions = periods
+    ? matrices.map((own) => regressOnLagged(own, structure.lagged))
+    : structure.regressions[index];
+  const regimes = regressions.map(blocks);
 
   const lines = structure.revealedStates.map(({ position, lines }) => ({ position, ...lines[index] }));
   const dynamics = indices(shape.dynamics).map((which) => {
@@ -69,8 +78,7 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
   };
   const later = regimes.map((equations) => blockOf(equations, { mean: offsets }));
   const starts = listStarts(finite, structure.lagged, filter, settings);
-  const firstEquations =
-    system.initial.period === 0 ? regimes : system.matrices.map(regressOnCurrent).map(blocks);
+  const firstEquations = system.initial.period === 0 ? regimes : matrices.map(regressOnCurrent).map(blocks);
   const started = system.initial.period === 0 ? structure.lagged : indices(variances.length);
   const infinite = started.map((row) => started.map((column) => (row === column ? variances[row] : 0)));
   const first = starts.map((start, at) => blockOf(firstEquations[at % shape.regimes], start, infinite));
@@ -93,9 +101,17 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
   const constants = [...intercepts.later, ...intercepts.first];
 
   const noises = listLayout(later.length + first.length, layouts.noise);
-  const parameters = new Float64Array(noiseOffset(shape, layouts) + noises.size);
+  const firstSize = noiseOffset(shape, layouts) + noises.size;
+  const parameters = new Float64Array(
+    firstSize + (periods ? (settings.length - 1) * periodSize(shape, layouts) : 0),
+  );
+  periods?.write(parameters, firstSize, intercepts.centres);
   const [laterF, firstF] = [later, first].map((blocks) => blocks.map(({ yy }) => yy));
-  layouts.floors.write(parameters, 0, varianceFloors(laterF, firstF, shape.precision));
+  layouts.floors.write(
+    parameters,
+    0,
+    varianceFloors(laterF.concat(periods?.observableCovariances ?? []), firstF, shape.precision),
+  );
   listLayout(shape.dynamics, layouts.dynamics).write(parameters, layouts.floors.size, dynamics);
   noises.write(
     parameters,
@@ -120,10 +136,6 @@ function blocksOf({ lagged, carried, outputs }: KernelStructure, regression: Reg
     y: [...regression.observables],
     o: outputs.map((state) => regression.state(state)),
   };
-}
-
-function mapBlocks<From, To>({ x, y, o }: Blocks<From>, convert: (item: From) => To): Blocks<To> {
-  return { x: x.map(convert), y: y.map(convert), o: o.map(convert) };
 }
 
 /** The moments of the equations' values, given those of what they are regressed on. */

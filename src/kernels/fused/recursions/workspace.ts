@@ -1,9 +1,9 @@
 import type { Code } from '../../codegen/builder.js';
-import { choose, equals, plus, remainder, times, type Int } from '../../codegen/integers.js';
+import { choose, equals, not, plus, remainder, times, type Int } from '../../codegen/integers.js';
 import type { Matrix } from '../../codegen/matrices.js';
 import { load, type Memory, type Real } from '../../codegen/reals.js';
 import { scalarLayout, type AnyLayout, type ViewOf } from '../../codegen/records.js';
-import { noiseOffset, type Layouts } from '../layouts.js';
+import { noiseOffset, periodSize, type Layouts } from '../layouts.js';
 import { setting, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
 
@@ -39,7 +39,10 @@ export function memorySizes(shape: Shape, layouts: Layouts, settings: Settings):
   const { histories, length } = settings;
   const estimates = shape.estimates.length;
   return {
-    parameters: noiseOffset(shape, layouts) + (shape.regimes + settings.starts) * layouts.noise.size,
+    parameters:
+      layouts.floors.size +
+      (shape.varyingMatrices ? length : 1) * periodSize(shape, layouts) +
+      settings.starts * layouts.noise.size,
     priors: settings.starts,
     observations: (length + 1) * layouts.observations.size,
     transitions: (settings.varyingTransition ? length : 1) * layouts.transition.size,
@@ -74,7 +77,7 @@ export class Workspace {
   }
 
   dynamics(index: Int): View<'dynamics'> {
-    return this.item('parameters', this.layouts.dynamics, index, this.layouts.floors.size);
+    return this.item('parameters', this.layouts.dynamics, index, this.inPeriod(this.layouts.floors.size));
   }
 
   /** The number of different noise blocks in this period. A history's is its remainder by that number. */
@@ -85,7 +88,12 @@ export class Workspace {
   noise(history: Int): View<'noise'> {
     const first = times(equals(this.time.period, 0), this.shape.regimes);
     const block = plus(first, remainder(history, this.noiseBlocks()));
-    return this.item('parameters', this.layouts.noise, block, noiseOffset(this.shape, this.layouts));
+    return this.item(
+      'parameters',
+      this.layouts.noise,
+      block,
+      this.inPeriod(noiseOffset(this.shape, this.layouts)),
+    );
   }
 
   /** The summands of a history's intercepts: the constant part, and any that varies with regressors. */
@@ -156,11 +164,19 @@ export class Workspace {
     return this.item('results', this.layouts.result, this.time.period);
   }
 
+  /** Where a part of the first period's parameters is in this period's. */
+  private inPeriod(offset: number): Int {
+    const { shape, layouts, time } = this;
+    if (!shape.varyingMatrices) return offset;
+    const starts = times(not(equals(time.period, 0)), times(setting('starts'), layouts.noise.size));
+    return plus(this.code.integer(plus(times(time.period, periodSize(shape, layouts)), starts)), offset);
+  }
+
   private perEstimate<Item>(name: MemoryName, layout: AnyLayout<Item>, owner: Int, estimate: number): Item {
     return this.item(name, layout, times(owner, this.shape.estimates.length), estimate * layout.size);
   }
 
-  private item<Item>(name: MemoryName, layout: AnyLayout<Item>, index: Int, offset: number = 0): Item {
+  private item<Item>(name: MemoryName, layout: AnyLayout<Item>, index: Int, offset: Int = 0): Item {
     const start = this.code.integer(times(index, layout.size));
     return layout.at({ memory: memoryOf(this.shape, name), index: plus(start, offset) });
   }

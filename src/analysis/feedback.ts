@@ -1,0 +1,121 @@
+// Lagged observables that are not data: in a simulation, in a forecast and in the long run.
+import { zeroVector, type Matrix, type Vector } from '../numerics/linear-algebra.js';
+import { periodwise, simplified, isConstant, type Varying } from '../numerics/varying.js';
+import { lagName, type Lag } from '../models/expressions/lags.js';
+import type { Model, Solution } from '../models/model.js';
+import { InputError } from '../runtime/errors.js';
+import { counted, listNames } from '../runtime/names.js';
+import { varyingEquations } from '../system/schedule.js';
+import type { Earlier } from '../system/simulation/stepwise.js';
+import { meanSquareRadius } from '../system/stationary/stability.js';
+import { restingPoints } from '../system/steady-state.js';
+import type { SwitchingSystem } from '../system/system.js';
+import { withFeedback, type LagEffect } from './joint-system.js';
+
+/** So large that a coefficient loses no digit to the intercept that it is added to. */
+const PROBE = 2 ** 100;
+
+type Lagging = Pick<Model, 'observables' | 'regressors'> & Partial<Pick<Model, 'lags'>>;
+
+/** They come first among a model's lags. */
+export function observableLags({ lags = [], observables }: Lagging): Lag[] {
+  return lags.filter(({ series }) => observables.includes(series));
+}
+
+/** What completes a row of the regressors and their lags with the lags of the observables. */
+export function rowCompleter(model: Lagging): (given: Vector, earlier: Earlier) => Vector {
+  const lags = observableLags(model).map(({ series, periods }) => [
+    model.observables.indexOf(series),
+    periods,
+  ]);
+  const at = model.regressors.length;
+  return (given, earlier) =>
+    given.toSpliced(at, 0, ...lags.map(([observable, periods]) => earlier(observable, periods)));
+}
+
+/** Why the observables' lags cannot be carried as states. */
+export function nonlinearLags(model: Model): string {
+  const names = listNames(observableLags(model).map(lagName));
+  return `the model uses ${names} otherwise than times a coefficient in c_y or c_alpha`;
+}
+
+/**
+ * Where feedback is linear: what one unit of each lagged observable adds to the intercepts, in the periods where
+ * it is `unknown`. `system` is the model's at `rows`, which hold 0 for those values.
+ */
+export function lagEffects(
+  model: Model,
+  system: SwitchingSystem,
+  rows: Matrix,
+  isUnknown: (period: number, lag: Lag) => boolean,
+): LagEffect[] {
+  const without = varyingEquations(system, rows.length);
+  const slopes = (high: readonly Varying[], low: readonly Varying[]): Varying[] =>
+    high
+      .map((value, row) => periodwise((own, base) => (own - base) / PROBE, value, low[row]))
+      .map((slope) => (isConstant(slope) ? slope : simplified(slope)));
+  return observableLags(model).map((lag, index) => {
+    const at = model.regressors.length + index;
+    const regressors = rows.map((row, period) => (isUnknown(period, lag) ? row.with(at, PROBE) : row));
+    const probed = varyingEquations(model.solve({ regressors, purpose: 'simulation' }).system, rows.length);
+    return {
+      observable: model.observables.indexOf(lag.series),
+      periods: lag.periods,
+      regimes: probed.map(({ c_y, c_alpha }, regime) => ({
+        c_y: slopes(c_y, without[regime].c_y),
+        c_alpha: slopes(c_alpha, without[regime].c_alpha),
+      })),
+    };
+  });
+}
+
+/** The observables are read off their copies, whose shocks the measurement errors have become. */
+function closedLoop(open: SwitchingSystem, effects: readonly LagEffect[]): SwitchingSystem {
+  const joint = withFeedback(open, effects);
+  const Z = open.observables.map((_, at) => zeroVector(joint.states.length).with(open.states.length + at, 1));
+  const reading = { c_y: zeroVector(Z.length), Z, g: Z.map(() => []) };
+  return {
+    ...joint,
+    matrices: joint.matrices.map((regime) => ({ ...regime, ...reading })),
+    origin: { ...joint.initial, burnIn: false },
+    schedule: undefined,
+  };
+}
+
+function heldValues(model: Model, given: Vector | undefined): Vector {
+  const { regressors, file, dependence } = model;
+  if (dependence?.feedback === 'nonlinear') {
+    const lacks =
+      'so it has no constant law of motion, impulse responses or ergodic moments. Simulate it instead.';
+    throw new InputError(`${nonlinearLags(model)}, ${lacks}`, { file });
+  }
+  if (!given && dependence?.matrices) {
+    throw new InputError(
+      `the matrices vary with ${listNames(regressors)}, so the model has no one law of motion, impulse responses ` +
+        'or ergodic moments. Give regressors, whose values are then held for ever.',
+      { file },
+    );
+  }
+  if (given && regressors.length > 0 && given.length !== regressors.length) {
+    throw new InputError(`regressors: expected ${counted(regressors.length, 'value')}, got ${given.length}.`);
+  }
+  return given ?? regressors.map(() => 0);
+}
+
+/** The model with its regressors held for ever, by default at 0, and with its lagged observables as states. */
+export function solveHeld(model: Model, regressors?: Vector): Solution {
+  const held = heldValues(model, regressors);
+  const lags = (model.lags ?? []).map(({ series }) => held[model.regressors.indexOf(series)] ?? 0);
+  const rows = [[...held, ...lags]];
+  const open = model.solve({ purpose: 'simulation', regressors: rows });
+  if (observableLags(model).length === 0) return open;
+  const system = closedLoop(
+    open.system,
+    lagEffects(model, open.system, rows, () => true),
+  );
+  const spectralRadius = meanSquareRadius(
+    system.matrices.map(({ T }) => T),
+    system.transition,
+  );
+  return { system, steadyState: restingPoints(system.matrices), spectralRadius, warnings: open.warnings };
+}
