@@ -13,6 +13,25 @@ export interface LabelTable extends Omit<DataTable, 'column'> {
   readonly namesPeriods: boolean;
   /** One name for each period, empty where the cell is blank. */
   column(name: string): readonly string[];
+  /** Where each row is a spell of periods: the same rows, under their last periods. */
+  readonly ends?: LabelTable;
+}
+
+const SPELL_COLUMNS = [
+  ['from', 'to'],
+  ['start', 'end'],
+  ['begin', 'end'],
+  ['first', 'last'],
+];
+
+/** The columns of the first and last periods, if the header has such a pair. */
+function spellColumns(header: Row, wanted: ReadonlySet<string>): string[] | undefined {
+  const names = namesIn(header).filter((name) => !wanted.has(foldName(name)));
+  const named = (word: string): string[] =>
+    names
+      .filter((name) => new RegExp(`^${word}[ _]?(date|period|year|quarter|month)?$`, 'i').test(name))
+      .slice(0, 1);
+  return SPELL_COLUMNS.map((pair) => pair.flatMap(named)).find(({ length }) => length === 2);
 }
 
 const wantedIn = (row: Row, wanted: ReadonlySet<string>): number[] =>
@@ -66,11 +85,19 @@ export async function readLabels(
   }
   const isOneColumn = coded.every((grid) => !grid || grid.rows[0].cells.length === 1);
   const options = { ...format, columns, gaps: 'ignore', missing: [] } as const;
-  const table = tableOfGrids(
-    coded.map((grid, sheet) => grid ?? grids[sheet]),
-    path,
-    isOneColumn ? { emptyRows: 'missing', ...options } : options,
-  );
   const labels = [...codes.keys()];
-  return { ...table, column: (name) => table.column(name).map((code) => labels[code] ?? '') };
+  function readBy(periodColumn: string | undefined): LabelTable {
+    const table = tableOfGrids(
+      coded.map((grid, sheet) => grid ?? grids[sheet]),
+      path,
+      {
+        ...(isOneColumn && { emptyRows: 'missing' }),
+        ...options,
+        periodColumn,
+      },
+    );
+    return { ...table, column: (name) => table.column(name).map((code) => labels[code] ?? '') };
+  }
+  const spell = spellColumns(coded.find(Boolean)!.rows[0], wanted);
+  return spell ? { ...readBy(spell[0]), ends: readBy(spell[1]) } : readBy(format.periodColumn);
 }

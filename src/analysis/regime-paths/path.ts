@@ -164,7 +164,7 @@ export function resolvePath(
   }
 
   const rows = table.periods.length;
-  const indices = matchRows(table, frame);
+  const spells = matchRows(table, frame);
   const outside = new Set<number>();
   for (const column of used) {
     const always = isTable(path) || isList(path) ? undefined : path[column.name];
@@ -172,11 +172,13 @@ export function resolvePath(
       typeof always === 'string' ? findRegime(column, always, timeline.periods[start]) : undefined;
     if (constant !== undefined) regimes.forEach((_, period) => impose(column, constant, period));
     table.column(column.name).forEach((label, row) => {
-      const [index, place] = [indices[row], table.placeOf(row)];
-      const regime = findRegime(column, label, timeline.periods[index ?? -1] ?? table.periods[row], place);
+      const [{ first, last }, place] = [spells[row], table.placeOf(row)];
+      const regime = findRegime(column, label, timeline.periods[first] ?? table.periods[row], place);
       if (regime === undefined) return;
-      if (index === undefined || index >= timeline.periods.length) outside.add(row);
-      else if (index >= start && index < end) impose(column, regime, index - start, place);
+      if (last < 0 || first >= timeline.periods.length) outside.add(row);
+      for (let index = Math.max(first, start); index <= last && index < end; index++) {
+        impose(column, regime, index - start, place);
+      }
     });
   }
 
@@ -186,7 +188,9 @@ export function resolvePath(
     throw new InputError(reason, table.placeOf([...outside][0]));
   }
   if (outside.size > 0)
-    warn(`the regimes of ${counted(outside.size, 'period')} lie outside ${span}, and are not used.`);
+    warn(
+      `the regimes of ${counted(outside.size, table.ends ? 'spell' : 'period')} lie outside ${span}, and are not used.`,
+    );
   if (places.size === 0) warn('no regime is imposed in the periods that are used.');
   else if (!table.namesPeriods && rows > 0 && rows < end - start - forecast) {
     warn(`the regimes end after ${counted(rows, 'period')}, so the later ones are free.`);

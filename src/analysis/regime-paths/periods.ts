@@ -32,13 +32,15 @@ export function frameOf(data: Timeline, start: number, end: number, forecast: nu
   return { timeline, start, end: end + forecast, forecast, rows };
 }
 
-function indicesByPeriod(table: LabelTable, { timeline }: PathFrame): (number | undefined)[] {
+/** −1 for a period before the frame's, and their number for one after. */
+function indicesByPeriod(table: LabelTable, { timeline }: PathFrame): number[] {
   const byName = new Map(timeline.periods.map((name, index) => [name, index]));
   const [first, last] = [timeline.times[0], timeline.times.at(-1)!];
   const isAlike = table.frequency === timeline.frequency;
   return table.periods.map((name, row) => {
-    if (byName.has(name)) return byName.get(name);
-    if (isAlike && (table.times[row] < first || table.times[row] > last)) return undefined;
+    if (byName.has(name)) return byName.get(name)!;
+    if (isAlike && table.times[row] < first) return -1;
+    if (isAlike && table.times[row] > last) return timeline.periods.length;
     const range = isAlike ? undefined : rangeOf(timeline, name);
     if (range && range.end === range.start + 1) return range.start;
     const fault = range ? 'covers several periods of the data' : 'is no period of the data';
@@ -70,8 +72,20 @@ function indicesByRow(table: LabelTable, frame: PathFrame): number[] {
   return tabulate(rows, (row) => row + (start > 0 && fitsUsed ? start : 0));
 }
 
-/** [row]: the index in the frame's timeline, or undefined for a period that lies outside it. */
-export function matchRows(table: LabelTable, frame: PathFrame): (number | undefined)[] {
+/** [row]: the indices of its first and last period in the frame's timeline, which they may lie outside. */
+export function matchRows(table: LabelTable, frame: PathFrame): { first: number; last: number }[] {
   if (table.periods.length === 0) return [];
-  return table.namesPeriods ? indicesByPeriod(table, frame) : indicesByRow(table, frame);
+  const firsts = table.namesPeriods ? indicesByPeriod(table, frame) : indicesByRow(table, frame);
+  const { ends } = table;
+  if (!ends) return firsts.map((first) => ({ first, last: first }));
+
+  // Either column may have been sorted, so rows are known by their lines.
+  const lasts = new Map(indicesByPeriod(ends, frame).map((last, row) => [ends.placeOf(row)?.line, last]));
+  return firsts.map((first, row) => {
+    const place = table.placeOf(row);
+    const last = lasts.get(place?.line) ?? -Infinity;
+    if (last < first)
+      throw new InputError(`the spell from ${table.periods[row]} ends before it begins.`, place);
+    return { first, last };
+  });
 }

@@ -119,6 +119,15 @@ describe('filter --regimes', () => {
     expect(imposed.regimes.map(([zlb]) => zlb)).toEqual([null, 'zlb', null, 'none']);
   });
 
+  it.each([
+    'from,to,zlb\n2000Q1,2001Q2,zlb\n2001Q4,2005Q1,none\n',
+    'zlb;End date;Start date\nnone;2001-12-31;2001-10-01\nzlb;2001-06-30;2001-01-01\n',
+    'first,last,zlb\n1,2,zlb\n4,4,none\n',
+  ])('reads the spells of %j', async (text) => {
+    const { imposed } = await filterJson(...words(text));
+    expect(imposed.regimes.map(([zlb]) => zlb)).toEqual(['zlb', 'zlb', null, 'none']);
+  });
+
   it('keeps the rows beside those of the data under --from', async () => {
     const { imposed } = await filterJson(...words('regime\n\nzlb / old\n\nnone/new\n'), '--from', '2001Q2');
     expect(imposed.regimes).toEqual([
@@ -131,6 +140,8 @@ describe('filter --regimes', () => {
   it.each([
     ['quarter,era\n2001Q1,new\n2001Q3,old\n', /path.csv:3: the path is impossible in period 2001Q3/],
     ['era\nold\nold\nold\nnwe\n', /path.csv:5: "era" in period 2001Q4: unknown regime "nwe"/],
+    ['from,to,zlb\n2001Q3,2001Q2,zlb\n', /path.csv:2: the spell from 2001Q3 ends before it begins/],
+    ['from,to,zlb\n2001Q1,2001Q3,zlb\n2001Q3,2001Q4,none\n', /path.csv:3: "zlb" is both/],
     ['year,era\n2001,old\n', /2001 covers several periods/],
     ['quarter,era\n1990Q1,old\n', /outside the data/],
     ['quarter,policy\n2001Q1,old\n', /no row of column names with any of "zlb", "era"/],
