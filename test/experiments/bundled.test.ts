@@ -1,11 +1,13 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { cellId } from '../../src/experiments/cell-key.js';
 import { loadConfig } from '../../src/experiments/config/read.js';
 import { planExperiment } from '../../src/experiments/planning/plan.js';
 import { runExperiment } from '../../src/experiments/run.js';
 import { readResults } from '../../src/experiments/storage/results-folder.js';
-import { projectPath } from '../support/folders.js';
+import { regimelab } from '../support/cli.js';
+import { projectPath, scratchFolder } from '../support/folders.js';
 import { covered, expectWithinFourErrors, PAPER, referenceRows } from './reference.js';
 import { compute, engine, rowsOf, study, text } from './study.js';
 
@@ -55,4 +57,27 @@ it('suggests the config that a misspelt name stands for', () => {
   const { at } = study();
   expect(() => loadConfig(at('study'))).toThrow(`Did you mean ${at('study.yaml')}?`);
   expect(() => loadConfig('paper/filtrs')).toThrow('Did you mean the bundled "paper/filters"?');
+});
+
+it('answers `npm start` in one screen, and says where the rest is', async () => {
+  const { start } = JSON.parse(readFileSync(projectPath('package.json'), 'utf8')).scripts;
+  const [command, config, ...flags] = start.split('bin.js ')[1].split(' ');
+  const out = scratchFolder();
+  const small = [
+    '--samples',
+    4,
+    '--set',
+    'lengths=[20]',
+    '--set',
+    'figures=[]',
+    '--threads',
+    1,
+    '--out',
+    out,
+  ];
+  const { stdout, stderr } = await regimelab(command, projectPath(config), ...flags, ...small);
+  const lines = stdout.trimEnd().split('\n');
+  expect(lines.length).toBeLessThan(23);
+  expect(lines.filter((line) => line.startsWith('IMM(1) ') && line.length <= 80)).toHaveLength(1);
+  expect(stderr.trimEnd().split('\n').at(-1)).toBe(`All tables and figures: ${join(out, 'report.html')}`);
 });

@@ -18,6 +18,7 @@ export const runCommand: Command = (parser, terminal) =>
           ),
           shard: textOption('I/N: compute only share I of N of the samples, for "merge"'),
           'dry-run': { type: 'boolean', describe: 'Check the config and print the plan' },
+          brief: { type: 'boolean', describe: 'Print a summary in place of the tables' },
           overwrite: { type: 'boolean', describe: 'Replace other results that the folder holds' },
           fresh: { type: 'boolean', describe: 'Compute again the samples that the folder has saved' },
           fingerprint: textOption('Refuse to run if the experiment no longer has this fingerprint'),

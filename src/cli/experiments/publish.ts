@@ -3,7 +3,7 @@ import { ComputationError } from '../../runtime/errors.js';
 import { describePass } from '../../experiments/cell-key.js';
 import type { ExperimentResults } from '../../experiments/results.js';
 import { writeResults } from '../../experiments/storage/results-folder.js';
-import { experimentDocument } from '../../reports/builders/experiment-report.js';
+import { briefDocument, experimentDocument } from '../../reports/builders/experiment-report.js';
 import { writeDocument } from '../../reports/write.js';
 import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';
@@ -14,12 +14,12 @@ export async function saveResults(
   results: ExperimentResults,
   folder: string,
   terminal: Terminal,
+  brief?: boolean,
 ): Promise<void> {
   await writeResults(results, folder);
   await writeDocument(experimentDocument(results), folder);
-  terminal.stderr.write(
-    `Wrote ${join(folder, 'results.csv')} and, beside it, report.html, report.md and tables.tex.\n`,
-  );
+  const all = `Wrote ${join(folder, 'results.csv')} and, beside it, report.html, report.md and tables.tex.`;
+  terminal.stderr.write(`${brief ? `All tables and figures: ${join(folder, 'report.html')}` : all}\n`);
 }
 
 /** Prints the tables first, so that they are seen even if the disk is full. */
@@ -27,15 +27,16 @@ export async function publishResults(
   results: ExperimentResults,
   folder: string,
   terminal: Terminal,
+  brief?: boolean,
 ): Promise<void> {
-  printDocument(experimentDocument(results), terminal);
+  printDocument((brief ? briefDocument : experimentDocument)(results), terminal);
   for (const failure of results.failures) {
     warn(
       terminal,
       `${describePass(failure)}: ${failure.count} of ${results.manifest.samples} samples failed.`,
     );
   }
-  await saveResults(results, folder, terminal);
+  await saveResults(results, folder, terminal, brief);
 }
 
 /** Some failed samples are a finding. A filter that fails on every one has computed nothing. */

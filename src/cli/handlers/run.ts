@@ -35,6 +35,7 @@ export interface RunArguments
   readonly out?: string;
   readonly shard?: string;
   readonly dryRun?: boolean;
+  readonly brief?: boolean;
   readonly fingerprint?: string;
 }
 
@@ -43,6 +44,7 @@ interface Job {
   readonly folder: string;
   readonly shard?: Shard;
   readonly policy: FolderPolicy;
+  readonly brief?: boolean;
 }
 
 interface Group {
@@ -51,7 +53,7 @@ interface Group {
 }
 
 function planJobs(options: RunArguments, terminal: Terminal): Job[] {
-  const { configs, out, overwrite, fresh, engine = 'auto' } = options;
+  const { configs, out, brief, overwrite, fresh, engine = 'auto' } = options;
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   const plans = planAll(
     configs.map((config) => loadConfig(config, options)),
@@ -71,6 +73,7 @@ function planJobs(options: RunArguments, terminal: Terminal): Job[] {
       plan,
       folder,
       shard,
+      brief,
       policy: { overwrite, fresh, scratch: out === undefined, anyEngine: engine === 'auto' },
     };
   });
@@ -78,7 +81,7 @@ function planJobs(options: RunArguments, terminal: Terminal): Job[] {
 
 /** The folder must be locked. A shard has no results of its own. */
 async function runJob(
-  { plan, folder, shard, policy }: Job,
+  { plan, folder, shard, policy, brief }: Job,
   engine: Engine,
   memo: Memo | undefined,
   terminal: Terminal,
@@ -107,7 +110,7 @@ async function runJob(
     runPlan(plan, engine, { ...monitoring, store, memo }),
   );
   noteReuse(results.manifest.timings.reusedSamples);
-  await publishResults(results, folder, terminal);
+  await publishResults(results, folder, terminal, brief);
   return results;
 }
 
