@@ -1,10 +1,12 @@
+import type { Arithmetic } from '../numerics/arithmetic.js';
+
 /** The parameters that a model file inherits from a .mod file. */
 export interface ModParameters {
   readonly names: readonly string[];
   /** The parameters that its assignment reads. */
   inputsOf(name: string): readonly string[];
   /** All values, once these are replaced. */
-  values(overrides: ReadonlyMap<string, number>): ReadonlyMap<string, number>;
+  values(overrides: ReadonlyMap<string, number>, arithmetic?: Arithmetic): ReadonlyMap<string, number>;
 }
 
 export const NO_MOD_PARAMETERS: ModParameters = { names: [], inputsOf: () => [], values: () => new Map() };

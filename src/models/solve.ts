@@ -1,6 +1,8 @@
 import { InputError, SolutionError } from '../runtime/errors.js';
 import { lazy } from '../runtime/lazy.js';
 import { areAlike, indices, pick, zeroVector, type Vector } from '../numerics/linear-algebra.js';
+import { NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
+import { UntraceableError } from '../numerics/tracing/tracer.js';
 import { unknownName } from '../runtime/names.js';
 import type { Specification } from './file/specification.js';
 import type { FixedSolver, Solution, SolveOptions } from './model.js';
@@ -158,12 +160,24 @@ function openScopes(
   { layout, varying }: PreparedModel,
   changed: ReadonlyMap<string, number>,
   regressors: Regressors | undefined,
-  { describePeriod: describe = (period) => `period ${period + 1}` }: SolveOptions,
+  { describePeriod: describe = (period) => `period ${period + 1}`, traced }: SolveOptions,
 ): Scope[] {
-  if (!regressors) return layout.plans.map((plan) => new Scope(plan, changed));
-  const values = new Map(changed);
-  regressors.names.forEach((name, at) => values.set(name, regressors.rows[0][at]));
-  return layout.plans.map((plan) => new Scope(plan, values, { varying, describe }));
+  const arithmetic = traced?.arithmetic ?? NUMBERS;
+  const values = new Map<string, number>();
+  changed.forEach((value, name) => values.set(name, arithmetic.constant(value)));
+  traced?.parameters.forEach((node, name) => values.set(name, node));
+  regressors?.names.forEach((name, at) => values.set(name, regressors.rows[0][at]));
+  return layout.plans.map((plan) => new Scope(plan, values, regressors && { varying, describe }, arithmetic));
+}
+
+/** [regime][state]: where the states would rest, or zeros if they would not in some regime. */
+function pointsAtRest(matrices: readonly RegimeMatrices[], arithmetic: Arithmetic): readonly Vector[] {
+  const zeros = matrices.map(({ T }) => zeroVector(T.length));
+  if (matrices.every(({ c_alpha }) => c_alpha.every((value) => value === 0))) return zeros;
+  return arithmetic.call(
+    (own) => restingPoints(own) ?? zeros,
+    matrices.map(({ c_alpha, T }) => ({ c_alpha, T })),
+  )!;
 }
 
 function evaluateSchedule(
@@ -188,6 +202,8 @@ export function solveModel(
   const { specification, structure, layout } = model;
   const regressors = checkRegressors(specification, options.regressors);
   const scopes = openScopes(model, changed, regressors, options);
+  const [{ arithmetic }] = scopes;
+  if (arithmetic.traces && !structure.isTraceable) throw new UntraceableError();
   scopes.forEach((scope) => scope.checkParameters());
 
   const chains = solveChains(specification, layout, scopes[0]);
@@ -211,7 +227,7 @@ export function solveModel(
     ),
   );
 
-  const atRest = (): readonly Vector[] => steadyState() ?? matrices.map(() => zeroVector(kept.length));
+  const atRest = lazy(() => known ?? pointsAtRest(matrices, arithmetic));
   const isLog = kept.map((state) => dynamics.isLog?.[state] ?? false);
   const hasLogs = isLog.includes(true);
   const declared = kept.filter((state) => state < structure.declared.states.length).length;
@@ -226,8 +242,10 @@ export function solveModel(
         : given,
     sharedSteadyState: commonSteadyState(known, matrices),
     restingPoints: atRest,
+    arithmetic,
   };
   const start = completeStart(problem);
+  if (!start && arithmetic.traces) throw new UntraceableError();
   // Matrices may explode from a given start, but an equilibrium may not. A wholly stationary start rules it out.
   const needsVerdict = structure.kind === 'dsge' && !(start && !problem.given && chains.recurrent);
   if (needsVerdict && !isProvenStable(matrices, chains.transition) && !(radius() < EXPLOSIVE_RADIUS)) {

@@ -5,6 +5,8 @@ import { flatten } from '../numerics/flat.js';
 import { balance } from '../numerics/balance.js';
 import type { RegimeMatrices } from './system.js';
 
+type Drift = Pick<RegimeMatrices, 'c_alpha' | 'T'>;
+
 /** A smaller pivot of I − T is a unit root that rounding has moved. */
 const LEAST_PIVOT = 1e-10;
 
@@ -17,7 +19,7 @@ function hasUnitRoot(T: Matrix): boolean {
   });
 }
 
-function restingPoint({ c_alpha, T }: RegimeMatrices): Vector | undefined {
+function restingPoint({ c_alpha, T }: Drift): Vector | undefined {
   if (hasUnitRoot(T)) return undefined;
   const gap = T.map((row, i) => row.map((value, j) => Number(i === j) - value));
   // Adding zero turns −0 into 0.
@@ -26,7 +28,7 @@ function restingPoint({ c_alpha, T }: RegimeMatrices): Vector | undefined {
 }
 
 /** [regime]: where the states would rest if the regime lasted, α = c + T α. Nothing if one has a unit root. */
-export function restingPoints(matrices: readonly RegimeMatrices[]): Vector[] | undefined {
+export function restingPoints(matrices: readonly Drift[]): Vector[] | undefined {
   const points = matrices.map(restingPoint);
   return points.every((point) => point !== undefined) ? points : undefined;
 }

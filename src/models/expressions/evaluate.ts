@@ -1,43 +1,54 @@
+import { NUMBERS, type Arithmetic, type Real } from '../../numerics/arithmetic.js';
 import { periodwise, type Varying } from '../../numerics/varying.js';
-import type { Expression } from './expression.js';
+import type { Expression, Operator } from './expression.js';
 import { FUNCTIONS, OPERATORS } from './functions.js';
 
+export function operate(operator: Operator, left: Real, right: Real, arithmetic: Arithmetic): Real {
+  if (operator === '*') return arithmetic.multiply(left, right);
+  if (operator === '+') return arithmetic.add(left, right);
+  if (operator === '-') return arithmetic.subtract(left, right);
+  return operator === '/'
+    ? arithmetic.divide(left, right)
+    : arithmetic.apply(OPERATORS[operator], left, right);
+}
+
 /** The value of an expression from `parseExpression`. It may be NaN or infinite: the caller knows what that means. */
-export function evaluate(expression: Expression, valueOf: (name: string) => number): number {
-  switch (expression.kind) {
-    case 'number':
-      return expression.value;
-    case 'name':
-      return valueOf(expression.name);
-    case 'negation':
-      return -evaluate(expression.operand, valueOf);
-    case 'call': {
-      const operands = expression.operands.map((operand) => evaluate(operand, valueOf));
-      return FUNCTIONS.get(expression.name)!.apply(...operands);
-    }
-    case 'operations':
-      return expression.rest.reduce(
-        (value, { operator, operand }) => OPERATORS[operator](value, evaluate(operand, valueOf)),
-        evaluate(expression.first, valueOf),
-      );
-  }
+export function evaluate(
+  expression: Expression,
+  valueOf: (name: string) => Real,
+  arithmetic: Arithmetic = NUMBERS,
+): Real {
+  return evaluateVarying(expression, valueOf, arithmetic) as Real;
 }
 
 /** As `evaluate`, for all periods at once. */
-export function evaluateVarying(expression: Expression, valueOf: (name: string) => Varying): Varying {
-  const partOf = (part: Expression): Varying => evaluateVarying(part, valueOf);
+export function evaluateVarying(
+  expression: Expression,
+  valueOf: (name: string) => Varying,
+  arithmetic: Arithmetic = NUMBERS,
+): Varying {
+  const partOf = (part: Expression): Varying => evaluateVarying(part, valueOf, arithmetic);
+  const combine = (operator: Operator, left: Varying, right: Varying): Varying =>
+    typeof left === 'number' && typeof right === 'number'
+      ? operate(operator, left, right, arithmetic)
+      : periodwise((one, other) => operate(operator, one, other, arithmetic), left, right);
   switch (expression.kind) {
     case 'number':
-      return expression.value;
+      return arithmetic.constant(expression.value);
     case 'name':
       return valueOf(expression.name);
     case 'negation':
-      return periodwise((value) => -value, partOf(expression.operand));
-    case 'call':
-      return periodwise(FUNCTIONS.get(expression.name)!.apply, ...expression.operands.map(partOf));
+      return combine('*', arithmetic.constant(-1), partOf(expression.operand));
+    case 'call': {
+      const { apply } = FUNCTIONS.get(expression.name)!;
+      return periodwise(
+        (...operands) => arithmetic.apply(apply, ...operands),
+        ...expression.operands.map(partOf),
+      );
+    }
     case 'operations':
       return expression.rest.reduce(
-        (value, { operator, operand }) => periodwise(OPERATORS[operator], value, partOf(operand)),
+        (value, { operator, operand }) => combine(operator, value, partOf(operand)),
         partOf(expression.first),
       );
   }

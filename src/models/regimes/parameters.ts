@@ -1,8 +1,8 @@
+import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import { covarianceFactor, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import type { Varying } from '../../numerics/varying.js';
 import { quote } from '../../runtime/names.js';
 import { evaluate, evaluateVarying } from '../expressions/index.js';
-import type { Definition } from '../file/specification.js';
 import { isFormula, usesAny, type Entry, type Formula, type Table } from '../file/tables.js';
 import type { RegimePlan, Step } from './regime-plan.js';
 
@@ -13,6 +13,8 @@ export interface Periods {
   /** Such as `period 1960Q1`, from an index. */
   readonly describe: (period: number) => string;
 }
+
+const asymmetryAllowed = (variance: number, other: number): number => 1e-9 * Math.sqrt(variance * other);
 
 /** The parameters' values in one joint regime. They may be NaN: what matters is checked where it is used. */
 export class Scope {
@@ -28,6 +30,7 @@ export class Scope {
     readonly plan: RegimePlan,
     private readonly given: ReadonlyMap<string, number>,
     private readonly periods?: Periods,
+    readonly arithmetic: Arithmetic = NUMBERS,
   ) {
     this.varyingSteps = periods ? plan.steps.filter(({ name }) => periods.varying.has(name)) : [];
     for (const [name, value] of given) this.set(name, value);
@@ -39,7 +42,7 @@ export class Scope {
 
   /** The values of the .mod file's parameters. */
   inheritedValues(): ReadonlyMap<string, number> {
-    this.calibrated = this.plan.modParameters.values(this.overrides);
+    this.calibrated = this.plan.modParameters.values(this.overrides, this.arithmetic);
     return this.calibrated;
   }
 
@@ -55,8 +58,8 @@ export class Scope {
     const known = new Map<string, Varying>(columns);
     const valueOf = (entry: Entry): Varying =>
       isFormula(entry)
-        ? evaluateVarying(entry.expression, (name) => known.get(name) ?? this.valueOf(name))
-        : entry;
+        ? evaluateVarying(entry.expression, (name) => known.get(name) ?? this.valueOf(name), this.arithmetic)
+        : this.arithmetic.constant(entry);
     for (const { name, base, override } of this.varyingSteps) {
       if (base) known.set(name, this.given.get(name) ?? valueOf(base.entry));
       if (override) known.set(name, valueOf(override.entry));
@@ -74,26 +77,28 @@ export class Scope {
   }
 
   matrix({ rows, formulas }: Table): Matrix {
-    return formulas.length === 0
+    return formulas.length === 0 && !this.arithmetic.traces
       ? (rows as Matrix)
       : rows.map((row) => row.map((entry) => this.finite(entry)));
   }
 
   /** A covariance matrix with a square root of it. */
   covariance(table: Table): { covariance: Matrix; factor: Matrix } {
+    const { arithmetic } = this;
     const given = this.matrix(table);
     const covariance = given.map((row, i) =>
       row.map((value, j) => {
         const mirrored = given[j][i];
         if (value === mirrored) return value;
-        if (Math.abs(value - mirrored) <= 1e-9 * Math.sqrt(given[i][i] * given[j][j])) {
-          return (value + mirrored) / 2;
+        const allowed = arithmetic.apply(asymmetryAllowed, given[i][i], given[j][j]);
+        if (arithmetic.areWithin([arithmetic.subtract(value, mirrored)], [allowed])) {
+          return arithmetic.divide(arithmetic.add(value, mirrored), arithmetic.constant(2));
         }
         const reason = `a covariance must be symmetric, but this entry is ${value} and its mirror image is ${mirrored}`;
         throw table.site.at(i, j).failure(`${reason}${this.circumstances(table.formulas)}.`);
       }),
     );
-    const factor = covarianceFactor(covariance);
+    const factor = covarianceFactor(covariance, arithmetic);
     if (factor) return { covariance, factor };
     const cause = covariance.some((row, i) => row[i] < 0)
       ? 'a variance is negative'
@@ -106,14 +111,13 @@ export class Scope {
   /** Throws if a parameter of the model file has no finite value. */
   checkParameters(): void {
     for (const { name, base, override } of this.plan.steps) {
-      if (!Number.isFinite(this.valueOf(name))) this.finite((override ?? base!).entry, true);
+      if (!this.arithmetic.isFinite(this.valueOf(name))) this.finite((override ?? base!).entry, true);
     }
   }
 
   private finite(entry: Entry, isParameter = false): number {
-    if (!isFormula(entry)) return entry;
-    const value = evaluate(entry.expression, this.valueOf);
-    if (Number.isFinite(value)) return value;
+    const value = this.evaluated(entry);
+    if (!isFormula(entry) || this.arithmetic.isFinite(value)) return value;
     // The parameter that has no value is a better culprit than the entry that uses it.
     if (this.periods && !isParameter) this.checkParameters();
     const unset = entry.names.find(
@@ -129,11 +133,16 @@ export class Scope {
     );
   }
 
+  private evaluated(entry: Entry): number {
+    const { arithmetic } = this;
+    return isFormula(entry)
+      ? evaluate(entry.expression, this.valueOf, arithmetic)
+      : arithmetic.constant(entry);
+  }
+
   private run({ name, base, override }: Step): void {
-    const valueOf = ({ entry }: Definition): number =>
-      isFormula(entry) ? evaluate(entry.expression, this.valueOf) : entry;
-    if (base) this.set(name, this.given.get(name) ?? valueOf(base));
-    if (override) this.set(name, valueOf(override));
+    if (base) this.set(name, this.given.get(name) ?? this.evaluated(base.entry));
+    if (override) this.set(name, this.evaluated(override.entry));
   }
 
   private set(name: string, value: number): void {

@@ -74,24 +74,25 @@ export function layRegimesOut(
 
 /** Transitions use no parameter that switches, so any regime's scope will do. */
 export function chainTransition({ transition, regimes }: ChainSpecification, scope: Scope): Matrix {
+  const { arithmetic } = scope;
   const Q = scope.matrix(transition);
   const when = (): string => scope.circumstances(transition.formulas, { regime: false });
-  if (looksTransposed(Q)) {
+  if (looksTransposed(Q, arithmetic)) {
     throw transition.site.failure(
       `the columns sum to 1 but the rows do not${when()}, so the matrix looks transposed. Each row must hold the probabilities of moving from one regime.`,
     );
   }
   return Q.map((row, from) => {
-    const fault = faultOfProbabilities(row);
+    const fault = faultOfProbabilities(row, arithmetic);
     if (fault) {
       throw transition.site.at(from).failure(`from regime ${quote(regimes[from])}${when()}, ${fault}.`);
     }
-    return rescaled(row);
+    return rescaled(row, arithmetic);
   });
 }
 
-function ergodicProbabilities({ transition }: ChainSpecification, Q: Matrix): Vector {
-  const distributions = longRunDistributions(Q);
+function ergodicProbabilities({ transition }: ChainSpecification, Q: Matrix, { arithmetic }: Scope): Vector {
+  const distributions = longRunDistributions(Q, arithmetic);
   if (distributions.length === 1) return distributions[0];
   throw transition.site.failure(
     'the chain has no unique ergodic distribution, since some regimes can never reach one another. Say where it starts with initial.probabilities.',
@@ -105,25 +106,29 @@ function givenProbabilities(
 ): Vector | undefined {
   if (!initial?.probabilities) return undefined;
   const [given] = scope.matrix(initial.probabilities);
-  const fault = faultOfProbabilities(given);
+  const fault = faultOfProbabilities(given, scope.arithmetic);
   if (fault) throw initial.probabilities.site.failure(`${fault}.`);
-  return marginal(rescaled(given), layout.fromFile, layout.names.length);
+  return marginal(rescaled(given, scope.arithmetic), layout.fromFile, layout.names.length, scope.arithmetic);
 }
 
 export function solveChains(specification: Specification, layout: JointRegimes, scope: Scope): SolvedChains {
   const { chains } = layout;
+  const { arithmetic } = scope;
   const transitions = chains.map((chain) => chainTransition(chain, scope));
   const given = givenProbabilities(specification, layout, scope);
   const starts = chains.map((chain, index) =>
     given
-      ? marginal(given, chainRegimes(chains, index), chain.regimes.length)
-      : ergodicProbabilities(chain, transitions[index]),
+      ? marginal(given, chainRegimes(chains, index), chain.regimes.length, arithmetic)
+      : ergodicProbabilities(chain, transitions[index], scope),
   );
   return {
     regimes: layout.names,
-    transition: kroneckerProduct(transitions),
-    probabilities: given ?? outerProduct(starts),
-    weights: transitions.map((Q, chain) => backwardWeights(Q, (regime) => starts[chain][regime] > 0)),
-    recurrent: !given && starts.every((start) => start.every((probability) => probability > 0)),
+    transition: kroneckerProduct(transitions, arithmetic),
+    probabilities: given ?? outerProduct(starts, arithmetic),
+    weights: transitions.map((Q, chain) =>
+      backwardWeights(Q, (regime) => arithmetic.less(0, starts[chain][regime]), arithmetic),
+    ),
+    recurrent:
+      !given && starts.every((start) => start.every((probability) => arithmetic.less(0, probability))),
   };
 }

@@ -21,7 +21,6 @@ import {
   SUBTRACT,
   type Call,
   type Loop,
-  type Recording,
   type Rule,
 } from './operations.js';
 import { Replay } from './replay.js';
@@ -51,15 +50,11 @@ export class Tracer implements Arithmetic {
     this.constant(1);
   }
 
-  get recording(): Recording {
+  /** What computes these reals for other draws. */
+  replay(outputs: readonly Real[]): Replay {
     const { nodes, values, count, rules, calls, loops } = this;
-    return {
-      nodes: nodes.subarray(0, count * NODE_WIDTH),
-      values: values.subarray(0, count),
-      rules,
-      calls,
-      loops,
-    };
+    outputs.forEach((real) => this.valueOf(real));
+    return new Replay({ nodes, values: values.subarray(0, count), rules, calls, loops }, outputs);
   }
 
   /** The next number that each draw supplies. It is this one at the draw that is traced. */
@@ -160,7 +155,7 @@ export class Tracer implements Arithmetic {
 
     // Only the first step has been taken, and what follows must see the values after the last.
     const results = leavesOf(last.result);
-    const { accepted, rows } = new Replay(this.recording, results).run([[this.inputs, []]]);
+    const { accepted, rows } = this.replay(results).run([[this.inputs, []]]);
     if (accepted.length === 0) throw new UntraceableError();
     results.forEach((real, at) => (this.values[real] = rows[at]));
     return last.result;

@@ -3,7 +3,6 @@ import { describe, expect, it } from 'vitest';
 import { NUMBERS, type Arithmetic, type Real } from '../../../src/numerics/arithmetic.js';
 import { solveSparse } from '../../../src/numerics/elimination.js';
 import { dot, tabulate } from '../../../src/numerics/linear-algebra.js';
-import { Replay } from '../../../src/numerics/tracing/replay.js';
 import { Tracer } from '../../../src/numerics/tracing/tracer.js';
 
 type Work = (inputs: Real[], arithmetic: Arithmetic) => readonly Real[];
@@ -15,7 +14,7 @@ function replayed(work: Work, traced: number[], draws: number[][]): (number[] | 
     traced.map((value) => tracer.input(value)),
     tracer,
   );
-  const replay = new Replay(tracer.recording, outputs);
+  const replay = tracer.replay(outputs);
   const { accepted, rows } = replay.run(draws.map((draw) => [draw.slice(0, 1), draw.slice(1)]));
   const rowOf = (at: number): number[] => [...rows.subarray(at * replay.width, (at + 1) * replay.width)];
   return draws.map((_, draw) => (accepted.includes(draw) ? rowOf(accepted.indexOf(draw)) : undefined));
