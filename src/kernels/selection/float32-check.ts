@@ -1,14 +1,15 @@
 // Before a fused engine does any work in float32, a few of its samples are held against float64.
 import { LRUCache } from 'lru-cache';
-import { tabulate } from '../../numerics/linear-algebra.js';
+import { indices } from '../../numerics/linear-algebra.js';
 import { InputError } from '../../runtime/errors.js';
+import { lazy } from '../../runtime/lazy.js';
 import { simulatorOf } from '../../system/simulation/source.js';
-import type { Engine, FilterTask, SweepPass, SweepTask } from '../engine.js';
+import type { Engine, FilterTask, PassOutput, SweepTask } from '../engine.js';
 import { filterName } from '../filters/filters.js';
 import { sweep } from '../sweeps/host.js';
 import { Inputs } from '../sweeps/inputs.js';
 import { sliceTask } from '../tasks.js';
-import { causeOfRounding, findDifference } from './float32-difference.js';
+import { causeOfRounding, findDifferences } from './float32-difference.js';
 import { OPENERS } from './openers.js';
 
 const CHECKED_SAMPLES = 4;
@@ -27,12 +28,13 @@ function numberOf(subject: object): number {
 
 /** The engine, which now refuses work whose first samples float32 gets wrong. */
 export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
-  const reference = await OPENERS.wasm({ threads: 1 });
+  // A library that is cached starts sooner than WebAssembly is compiled.
+  const reference = await OPENERS[engine.info.name === 'native' ? 'native' : 'wasm']({ threads: 1 });
   const checks = new LRUCache<string, Promise<void>>({ max: KEPT_CHECKS });
 
   async function compare(task: FilterTask): Promise<void> {
     const [rough, exact] = await Promise.all([engine.filter(task), reference.filter(task)]);
-    const differences = tabulate(task.samples, (sample) => findDifference(task, { rough, exact }, sample));
+    const differences = findDifferences(task, { rough, exact });
     const difference = differences.find(Boolean);
     // Some of an optimiser's systems are far-fetched, and it does not need their digits.
     if (!difference || (task.systems.length > 1 && !differences.every(Boolean))) return;
@@ -71,21 +73,34 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
   }
 
   /** On the experiment's first samples, so that all its shards agree. */
-  function checkPass({ source, signal }: SweepTask, pass: SweepPass): Promise<void> {
-    return checkOnce([source, pass.system].map(numberOf), pass, () => {
-      const samples = tabulate(CHECKED_SAMPLES, (sample) => simulatorOf(source)(sample));
-      return { ...new Inputs(source, samples).task(pass), signal };
-    });
+  async function checkPasses({ source, passes, signal }: SweepTask): Promise<void> {
+    const inputs = lazy(() => new Inputs(source, indices(CHECKED_SAMPLES).map(simulatorOf(source))));
+    for (const pass of passes)
+      await checkOnce([source, pass.system].map(numberOf), pass, () => ({ ...inputs().task(pass), signal }));
+  }
+
+  /** The engine begins while the check is made, unless it is to be timed. Its results wait for the check. */
+  async function checkedSweep(task: SweepTask): Promise<PassOutput[]> {
+    if (task.timed) return checkPasses(task).then(() => sweep(engine, task));
+    const refusal = new AbortController();
+    const signal = AbortSignal.any([refusal.signal, ...(task.signal ? [task.signal] : [])]);
+    const work = sweep(engine, { ...task, signal });
+    const ended = work.catch(() => undefined);
+    try {
+      await checkPasses(task);
+    } catch (error) {
+      refusal.abort();
+      await ended;
+      throw error;
+    }
+    return work;
   }
 
   return {
     info: engine.info,
     filter: (task) => checkTask(task).then(() => engine.filter(task)),
     score: (task, truth) => checkTask(task).then(() => engine.score(task, truth)),
-    async sweep(task) {
-      for (const pass of task.passes) await checkPass(task, pass);
-      return sweep(engine, task);
-    },
+    sweep: checkedSweep,
     close: () => reference.close().finally(() => engine.close()),
   };
 }

@@ -1,8 +1,7 @@
 // Whether a sample's results in float32 are far enough from those in float64 to matter, and why.
-import { dot, indices, maximum, sum, tabulate } from '../../numerics/linear-algebra.js';
+import { dot, maximum, sum, tabulate } from '../../numerics/linear-algebra.js';
 import { quote } from '../../runtime/names.js';
 import { noiseOf } from '../../system/simulation/precision.js';
-import type { SwitchingSystem } from '../../system/system.js';
 import type { EstimateArrays, FilterOutput, FilterTask } from '../engine.js';
 
 /**
@@ -22,24 +21,27 @@ interface Outputs<Output> {
 
 type Finding = readonly [size: number, tolerance: number, describe: (size: string) => string];
 
-const rootMeanSquare = (values: readonly number[]): number => Math.sqrt(dot(values, values) / values.length);
-
-/** One column of a sample in a [sample][period][column] array. */
-function pathOf(
-  array: Float64Array,
-  { samples, length }: FilterTask,
-  sample: number,
-  column: number = 0,
-): number[] {
-  const width = array.length / (samples * length);
-  return tabulate(length, (period) => array[(sample * length + period) * width + column]);
+/** Of the values that are given for the indices below `count`. */
+function rootMeanSquare(count: number, valueAt: (index: number) => number): number {
+  let total = 0;
+  for (let index = 0; index < count; index++) total += valueAt(index) ** 2;
+  return Math.sqrt(total / count);
 }
 
-/** As a clause. Nothing where the sample has no result in float64 either. */
-export function findDifference(
+/** [sample]: as a clause. Nothing where the sample has no result in float64 either. */
+export function findDifferences(task: FilterTask, outputs: Outputs<FilterOutput>): (string | undefined)[] {
+  const spreads = outputs.exact.estimates.map(({ means }) =>
+    task.states.map((_, column) => spreadOfColumn(means, task.states.length, column)),
+  );
+  return tabulate(task.samples, (sample) => findDifference(task, outputs, sample, spreads));
+}
+
+/** `spreads` are by estimate and state. */
+function findDifference(
   task: FilterTask,
   outputs: Outputs<FilterOutput>,
   sample: number,
+  spreads: readonly (readonly number[])[],
 ): string | undefined {
   const { rough, exact } = outputs;
   if (Number.isNaN(exact.logLikelihoods[sample])) return undefined;
@@ -52,7 +54,10 @@ export function findDifference(
   const findings = [
     likelihoodFinding(task, outputs, sample),
     ...task.estimates.flatMap((name, at) =>
-      estimateFindings(task, { rough: rough.estimates[at], exact: exact.estimates[at] }, sample, name),
+      estimateFindings(task, { rough: rough.estimates[at], exact: exact.estimates[at] }, sample, {
+        name,
+        spreads: spreads[at],
+      }),
     ),
   ];
   const [size, , describe] = findings.find(([own, tolerance]) => !(own <= tolerance)) ?? [];
@@ -73,12 +78,13 @@ function likelihoodFinding(
       (size) => `the log-likelihood is off by ${size}`,
     ];
   }
-  const own = pathOf(rough.contributions, task, sample);
-  const gaps = pathOf(exact.contributions, task, sample).map(
-    (value, at) => (own[at] - value) / Math.sqrt(Math.max(1, Math.abs(value))),
-  );
+  const gapAt = (period: number): number => {
+    const at = sample * task.length + period;
+    const right = exact.contributions[at];
+    return (rough.contributions[at] - right) / Math.sqrt(Math.max(1, Math.abs(right)));
+  };
   return [
-    rootMeanSquare(gaps),
+    rootMeanSquare(task.length, gapAt),
     TOLERANCES.logDensity,
     (size) => `a period's log-likelihood is typically off by ${size}`,
   ];
@@ -88,15 +94,16 @@ function estimateFindings(
   task: FilterTask,
   { rough, exact }: Outputs<EstimateArrays>,
   sample: number,
-  name: string,
+  { name, spreads }: { name: string; spreads: readonly number[] },
 ): Finding[] {
   const system = task.systems[sample % task.systems.length];
   const gapIn = (part: keyof EstimateArrays, column: number, scale: (value: number) => number): number => {
-    const own = pathOf(rough[part]!, task, sample, column);
-    const right = pathOf(exact[part]!, task, sample, column);
-    return rootMeanSquare(
-      right.map((value, at) => (own[at] === value ? 0 : (own[at] - value) / scale(value))),
-    );
+    const [own, right] = [rough[part]!, exact[part]!];
+    const width = right.length / (task.samples * task.length);
+    return rootMeanSquare(task.length, (period) => {
+      const at = (sample * task.length + period) * width + column;
+      return own[at] === right[at] ? 0 : (own[at] - right[at]) / scale(right[at]);
+    });
   };
   const probabilities = system.regimes.map((regime, column): Finding => [
     gapIn('probabilities', column, () => 1),
@@ -104,11 +111,8 @@ function estimateFindings(
     (size) => `the ${name} probability of ${quote(regime)} is off by ${size}`,
   ]);
   const states = task.states.flatMap((state, column): Finding[] => {
-    const spread = spreadOf(
-      system,
-      state,
-      indices(task.samples).flatMap((one) => pathOf(exact.means, task, one, column)),
-    );
+    // Where the estimates hardly move, the state's shocks give the scale.
+    const spread = Math.max(spreads[column], ...system.matrices.map(({ R }) => Math.hypot(...R[state])));
     const subject = `of ${quote(system.states[state])} is off by`;
     const mean: Finding = [
       gapIn('means', column, () => spread),
@@ -122,14 +126,14 @@ function estimateFindings(
   return [...probabilities, ...states];
 }
 
-/** How far a state's estimates range, or failing that its shocks move it. A constant has a share of its level. */
-function spreadOf({ matrices }: SwitchingSystem, state: number, estimates: readonly number[]): number {
-  const finite = estimates.filter(Number.isFinite);
+/** How far a state's finite estimates range, over all samples. A constant has a share of its level. */
+function spreadOfColumn(means: Float64Array, width: number, column: number): number {
+  const finite: number[] = [];
+  for (let at = column; at < means.length; at += width)
+    if (Number.isFinite(means[at])) finite.push(means[at]);
   const level = sum(finite) / finite.length;
-  const shocks = matrices.map(({ R }) => Math.hypot(...R[state]));
   return Math.max(
-    rootMeanSquare(finite.map((value) => value - level)),
-    ...shocks,
+    rootMeanSquare(finite.length, (at) => finite[at] - level),
     Math.abs(level) / COSTLY_RATIO,
   );
 }

@@ -29,6 +29,26 @@ export function loadFunctions(koffi: Koffi, library: string, entries: readonly s
   return libraries.get(library)!;
 }
 
+const HUGE_PAGE_BYTES = 2 ** 21;
+const MADV_HUGEPAGE = 14;
+
+/** A tape is long and is written once through, so small pages cost it a fault for every few histories. */
+function askForHugePages(koffi: Koffi, block: Uint8Array<ArrayBuffer>): void {
+  if (process.platform !== 'linux' || block.length < 2 * HUGE_PAGE_BYTES) return;
+  const aligned = alignedPart(koffi, block, HUGE_PAGE_BYTES);
+  const advise = koffi.load(null).func('int madvise(void *, size_t, int)');
+  // Where the system has none, this fails and does no harm.
+  advise(aligned, aligned.length - (aligned.length % HUGE_PAGE_BYTES), MADV_HUGEPAGE);
+}
+
+function alignedPart(
+  koffi: Koffi,
+  block: Uint8Array<ArrayBuffer>,
+  alignment: number,
+): Uint8Array<ArrayBuffer> {
+  return block.subarray(alignment - Number(koffi.address(block) % BigInt(alignment)));
+}
+
 export class NativeRuntime implements Runtime<NativeKernel> {
   private block = new Uint8Array();
 
@@ -38,11 +58,12 @@ export class NativeRuntime implements Runtime<NativeKernel> {
     if (bytes <= this.block.length) return this.block;
     try {
       const whole = new Uint8Array(bytes + CACHE_LINE_BYTES);
-      const excess = Number(this.koffi.address(whole) % BigInt(CACHE_LINE_BYTES));
-      return (this.block = whole.subarray(CACHE_LINE_BYTES - excess));
+      this.block = alignedPart(this.koffi, whole, CACHE_LINE_BYTES);
     } catch {
       throw outOfMemory(bytes);
     }
+    askForHugePages(this.koffi, this.block);
+    return this.block;
   }
 
   bind({ library, entries, memories }: NativeKernel, starts: Readonly<Record<string, number>>): Entries {

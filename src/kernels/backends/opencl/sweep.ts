@@ -5,7 +5,8 @@ import type { PreparedSweep } from '../../batched-engine.js';
 import type { PassOutput, SweepTask } from '../../engine.js';
 import { multiplicationsPerPeriod, splitLaunches } from '../../fused/host/plan.js';
 import { MEMORIES } from '../../fused/recursions/workspace.js';
-import { writeKeys, type DrawPlan } from '../../fused/sampling/draw-plan.js';
+import type { DrawPlan } from '../../fused/sampling/draw-plan.js';
+import { writeKeys } from '../../fused/sampling/keys.js';
 import { FILTER_MEMORIES, SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
 import { parametersOf, readSums, type PassPlan } from '../../fused/sampling/pass-plan.js';
 import {

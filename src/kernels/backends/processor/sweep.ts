@@ -1,7 +1,8 @@
 // A sweep on the calling thread: one pack is drawn, and stays in the cache for all its passes.
 import type { PassOutput } from '../../engine.js';
 import { splitLaunches } from '../../fused/host/plan.js';
-import { writeKeys, type DrawPlan } from '../../fused/sampling/draw-plan.js';
+import type { DrawPlan } from '../../fused/sampling/draw-plan.js';
+import { writeKeys } from '../../fused/sampling/keys.js';
 import { SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
 import { parametersOf, readSums, type PassPlan } from '../../fused/sampling/pass-plan.js';
 import type { SweepPlan } from '../../fused/sampling/plan.js';

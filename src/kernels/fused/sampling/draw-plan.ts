@@ -1,12 +1,11 @@
 // The true model's numbers, laid out as the sampling program reads them.
 import { indices, pick, type Matrix } from '../../../numerics/linear-algebra.js';
-import { HEIGHTS, streamKey, WIDTHS } from '../../../numerics/random.js';
+import { HEIGHTS, WIDTHS } from '../../../numerics/random.js';
 import { chainSamplers, firstThresholds } from '../../../system/simulation/regime-paths.js';
 import { originOf } from '../../../system/simulation/simulate.js';
 import { layoutOf } from '../../../system/simulation/simulation-step.js';
 import type { SampleSource } from '../../../system/simulation/source.js';
 import { startFactor } from '../../../system/simulation/start-draws.js';
-import type { Packs } from '../host/lanes.js';
 import type { Device } from '../host/plan.js';
 import type { SampleMemory } from './lane.js';
 import { KEY_WORDS, PURPOSES, samplingLayouts, streamLayout, type SamplingShape } from './shape.js';
@@ -94,19 +93,4 @@ export function planDraws(source: SampleSource, { lanes, precision }: Device): D
     seed,
     purposes,
   };
-}
-
-/** All that the program is told of each sample. Spare lanes take the samples that follow. */
-export function writeKeys(
-  keys: Float64Array,
-  { seed, purposes }: DrawPlan,
-  { first, count, lanes }: Packs,
-): void {
-  for (let slot = 0; slot < count * lanes; slot++) {
-    let at = Math.floor(slot / lanes) * purposes.length * KEY_WORDS * lanes + (slot % lanes);
-    for (const purpose of purposes) {
-      const key = streamKey(seed, first + slot, purpose);
-      for (let word = 0; word < KEY_WORDS; word++, at += lanes) keys[at] = key.readInt32BE(4 * word);
-    }
-  }
 }

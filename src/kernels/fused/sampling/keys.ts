@@ -1,0 +1,20 @@
+// Apart from the planning of draws, so that a worker thread need not load that.
+import { streamKey } from '../../../numerics/random.js';
+import type { Packs } from '../host/lanes.js';
+import type { DrawPlan } from './draw-plan.js';
+import { KEY_WORDS } from './shape.js';
+
+/** All that the program is told of each sample. Spare lanes take the samples that follow. */
+export function writeKeys(
+  keys: Float64Array,
+  { seed, purposes }: DrawPlan,
+  { first, count, lanes }: Packs,
+): void {
+  for (let slot = 0; slot < count * lanes; slot++) {
+    let at = Math.floor(slot / lanes) * purposes.length * KEY_WORDS * lanes + (slot % lanes);
+    for (const purpose of purposes) {
+      const key = streamKey(seed, first + slot, purpose);
+      for (let word = 0; word < KEY_WORDS; word++, at += lanes) keys[at] = key.readInt32BE(4 * word);
+    }
+  }
+}
