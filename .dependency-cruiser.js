@@ -22,10 +22,10 @@ const HOUSE = {
     ['config'],
   ],
   'src/estimation': [
-    ['estimate|export|checkpoints|plan|searches|summary'],
+    ['estimate|compare|export|checkpoints|plan|sampling|searches|summary'],
     ['diagnostics'],
     ['config'],
-    ['optimisers'],
+    ['optimisers', 'samplers'],
     ['posterior'],
     ['parameters|result'],
     ['priors'],

@@ -68,7 +68,7 @@ async function runSampler(
     return evaluations;
   });
 
-  let [saved, due, done] = [state, Date.now() + SAVE_EVERY_MS, 0];
+  let [saved, due, done] = [state, Date.now(), 0];
   async function save(): Promise<void> {
     if (path === undefined || state === saved) return;
     const began = Date.now();

@@ -75,6 +75,11 @@ const WRITERS = [
     ],
     (out) => compute('estimate', frozen('estimation.yaml'), '--out', out),
   ],
+  [
+    'estimate',
+    ['draws.csv', 'posterior-regimes.csv', 'posterior-states.csv', 'figures/posterior.svg'],
+    (out) => compute('estimate', frozen('estimation.yaml'), '--posterior', '--out', out),
+  ],
   ['sample', ['notes.csv'], (out) => compute('sample', CONFIG, 1, '--out', join(out, 'notes.csv'))],
   ['simulate', ['notes.csv'], (out) => regimelab('simulate', MODEL, '--out', join(out, 'notes.csv'))],
   ['solve', ['notes.csv'], (out) => regimelab('solve', MODEL, '--impulse-responses', join(out, 'notes.csv'))],

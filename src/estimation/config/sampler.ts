@@ -4,6 +4,7 @@ import { quote } from '../../runtime/names.js';
 import { withCommas } from '../../runtime/sizes.js';
 import type { EstimatedParameter } from '../parameters.js';
 import { IMPORTANCE_DRAWS, type SamplerSettings } from '../samplers/smc.js';
+import { tidyName } from './parameters.js';
 import type { Config } from './read.js';
 import { MAX_PARTICLES, MIN_PARTICLES } from './schema.js';
 
@@ -17,10 +18,12 @@ function checkPriors(config: Config, parameters: readonly EstimatedParameter[]):
     config.refuse(['estimate'], 'nothing is estimated, so there is no posterior to sample.');
   const bare = parameters.find(({ prior }) => !prior);
   if (!bare) return;
+  const key = [...(config.settings.estimate?.keys() ?? [])].find((one) => tidyName(one) === bare.name);
   config.refuse(
-    ['estimate'],
+    key === undefined ? ['estimate'] : ['estimate', key],
     `a posterior needs a prior for every parameter, and ${quote(bare.name)} has none. For a flat one, give ` +
-      '"prior: uniform" with "lower" and "upper". The marginal likelihood depends on how wide that range is.',
+      '"prior: uniform" with "lower" and "upper", or in a .mod file uniform_pdf. ' +
+      'The marginal likelihood depends on how wide that range is.',
   );
 }
 

@@ -64,9 +64,14 @@ const sampler = z.strictObject({
     .int()
     .min(MIN_PARTICLES)
     .max(MAX_PARTICLES)
-    .default(2500)
-    .describe('Of each run, in each stage.'),
-  steps: z.int().min(2).max(10_000).default(25).describe('The particles that each resampled one becomes.'),
+    .optional()
+    .describe('Of each run, in each stage. Default: 250 for each parameter, and at least 2500.'),
+  steps: z
+    .int()
+    .min(2)
+    .max(10_000)
+    .optional()
+    .describe('The length of each chain. Default: half the square root of the particles.'),
 });
 
 const window = z.strictObject({

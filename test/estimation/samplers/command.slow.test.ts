@@ -129,7 +129,7 @@ describe('regimelab estimate --posterior', () => {
     const { config, folder, out } = study({
       model: SWITCHING,
       ...SETTINGS,
-      sampler: { particles: 4000, steps: 400 },
+      sampler: { particles: 1000 },
     });
     const command = ['estimate', config, '--posterior', '--out', out, '--engine', 'wasm'];
     const child = spawnRegimelab([...command, '--threads', 2], { stdio: 'ignore' });
@@ -137,6 +137,7 @@ describe('regimelab estimate --posterior', () => {
     const saved = () => expect(readdirSync(join(out, 'checkpoints')).join()).toContain('sampler-');
     await vi.waitFor(saved, { timeout: 120_000, interval: 20 }).finally(() => child.kill('SIGKILL'));
     await ended;
+    expect(existsSync(join(out, 'draws.csv'))).toBe(false);
     expect((await regimelab(...command, '--threads', 1)).stderr).toContain('Resuming the sampler after');
     await estimate(config, { ...shared, posterior: true, out: join(folder, 'whole') });
     for (const file of ['draws.csv', 'posterior-states.csv'])
@@ -166,6 +167,20 @@ describe('regimelab estimate --posterior', () => {
     );
     expect(stderr).toContain(message);
     expect(code).toBe(2);
+  });
+
+  it('samples a .mod file with its own priors, and refuses one that has none', async () => {
+    const text = (entry) =>
+      'var y; varexo e; parameters mu; mu = 0; model; y = mu + e; end; shocks; var e; stderr 1; end; varobs y;\n' +
+      `estimated_params;\n${entry};\nend; estimation(datafile='data.csv', mh_replic=20000);`;
+    const files = { 'bayes.mod': text('mu, normal_pdf, 0, 3'), 'bare.mod': text('mu, 0, -9, 9') };
+    const { folder, out } = study({ model: NORMAL_MODEL, ...SETTINGS, files });
+    const run = (file) =>
+      regimelab('estimate', join(folder, file), '--posterior', '--particles', 200, '--out', out, ...WASM);
+    expect((await run('bare.mod')).stderr).toMatch(/bare\.mod:3.*"mu" has none/);
+    expect((await run('bayes.mod')).code).toBe(0);
+    const { logMarginalLikelihood } = JSON.parse(read(out, 'estimation.json')).posterior;
+    expect(logMarginalLikelihood.value).toBeCloseTo(Math.log(integrate(constant)), 1);
   });
 
   it("leaves a user's draws.csv alone", async () => {

@@ -56,6 +56,27 @@ export function peaks(list) {
   };
 }
 
+/** Standard normal priors, and normal measurements of the parameters' reflection in a plane. */
+export function correlated(size) {
+  const axes = Array.from({ length: size }, (_, at) => ({
+    seen: 1.5 * Math.sin(2.3 * at),
+    variance: (0.01 * 30 ** (at / size)) ** 2,
+    normal: Math.cos(1.1 * at),
+  }));
+  const total = (term) => axes.reduce((all, axis, at) => all + term(axis, at), 0);
+  const squaredLength = total(({ normal }) => normal ** 2);
+  return {
+    parameters: axes.map((_, at) => parameter(`x${at}`, 'normal', 0, 1)),
+    logLikelihood(values) {
+      const shift = (2 * total(({ normal }, at) => normal * values[at])) / squaredLength;
+      return total(({ seen, variance, normal }, at) =>
+        logNormal(seen, values[at] - shift * normal, variance),
+      );
+    },
+    exact: { logMarginalLikelihood: total(({ seen, variance }) => logNormal(seen, 0, 1 + variance)) },
+  };
+}
+
 export const TWO_PEAKS = peaks([
   { weight: 0.8, centre: [-1, 0.5], sd: 0.1 },
   { weight: 0.2, centre: [1, -0.5], sd: 0.05 },

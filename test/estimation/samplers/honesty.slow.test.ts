@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { findDisagreements } from '../../../src/estimation/diagnostics/convergence.js';
 import { mean } from '../support.js';
-import { peaks, sample, TWO_PEAKS } from './densities.js';
+import { correlated, peaks, sample, TWO_PEAKS } from './densities.js';
 
 describe("the sampler's standard errors", () => {
   it('are as large as its errors, over twenty seeds', async () => {
@@ -34,6 +34,13 @@ describe("the sampler's standard errors", () => {
       [0.7, 0.3].map((mass) => expect.closeTo(mass, 1.4)),
     );
     expect(findDisagreements(figures)).toEqual([]);
+  });
+
+  it('hold for thirty correlated parameters of unlike precision', async () => {
+    const density = correlated(30);
+    const { logMarginalLikelihood, source } = await sample(density, { runs: 2 });
+    expect(source).toBe('importance');
+    expect(Math.abs(logMarginalLikelihood.value - density.exact.logMarginalLikelihood)).toBeLessThan(0.1);
   });
 
   it('show up a population that is too small', async () => {
