@@ -1,9 +1,9 @@
 // A model and the data that it is given → what draws its samples.
-import { ComputationError, InputError } from '../runtime/errors.js';
+import { ComputationError, InputError, type Place } from '../runtime/errors.js';
 import { counted } from '../runtime/names.js';
 import { matchingNames, sliceTable, type DataTable } from '../data/table.js';
 import { longestLag, type Lag } from '../models/expressions/lags.js';
-import type { Model, Solution } from '../models/model.js';
+import type { Model, Solution, SolveOptions } from '../models/model.js';
 import { tabulate, type Matrix } from '../numerics/linear-algebra.js';
 import type { Earlier, Feedback } from '../system/simulation/stepwise.js';
 import { observableLags, rowCompleter } from './feedback.js';
@@ -25,13 +25,13 @@ export interface SimulationInputs {
 export async function loadInputs(
   models: readonly DataNeeds[],
   path: string,
-  signal?: AbortSignal,
+  options: { readonly signal?: AbortSignal; readonly namedAt?: Place } = {},
 ): Promise<DataTable> {
   const { loadData } = await import('../data/sources/source.js');
   const regressors = models.flatMap((model) => model.regressors);
   const needed =
     regressors.length > 0 ? regressors : models.flatMap(observableLags).map(({ series }) => series);
-  const table = await loadData(path, { columns: [...new Set(needed)], signal });
+  const table = await loadData(path, { ...options, columns: [...new Set(needed)] });
   for (const name of needed) table.column(name);
   return table;
 }
@@ -90,13 +90,12 @@ export function readInputs(
 export function solveForSimulation(
   model: Model,
   { table, rows, before }: SimulationInputs,
-  keep?: readonly string[],
+  wishes: Pick<SolveOptions, 'keep' | 'purpose'> = {},
 ): { solution: Solution; feedback?: Feedback } {
   const named = table ? periodDescriber(table) : (period: number) => `period ${period + 1}`;
   const describePeriod = (period: number): string => (period < 0 ? 'the burn-in' : named(period));
-  const options = { purpose: 'simulation', describePeriod } as const;
-  if (observableLags(model).length === 0)
-    return { solution: model.solve({ ...options, regressors: rows, keep }) };
+  const options = { purpose: 'simulation', ...wishes, describePeriod } as const;
+  if (observableLags(model).length === 0) return { solution: model.solve({ ...options, regressors: rows }) };
 
   const complete = rowCompleter(model);
   const rowOf = (period: number, earlier: Earlier): readonly number[] =>

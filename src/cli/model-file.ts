@@ -33,7 +33,7 @@ export async function loadRegressors(model: Model, path: string, terminal: Termi
   if (model.regressors.length + model.lags.length === 0)
     throw new InputError('--regressors is given, but the model has none.', { file: model.file });
   const { loadInputs } = await import('../analysis/simulation.js');
-  const table = await loadInputs([model], path, terminal.signal);
+  const table = await loadInputs([model], path, { signal: terminal.signal });
   for (const message of table.notes) note(terminal, message);
   return table;
 }

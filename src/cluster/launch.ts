@@ -7,7 +7,7 @@ import { packagePath } from '../runtime/package.js';
 import type { Monitoring } from '../runtime/progress.js';
 import { type ConfigOverrides, loadConfig } from '../experiments/config/read.js';
 import { MAX_SHARDS } from '../experiments/limits.js';
-import { planExperiment } from '../experiments/planning/plan.js';
+import { openPlan } from '../experiments/planning/plan.js';
 import { shardFolder, shardRange } from '../experiments/shards.js';
 import { checkRunFolder, holdsResults, OVERWRITE_HINT } from '../experiments/storage/claim.js';
 import { checkResultsFolder } from '../experiments/storage/results-folder.js';
@@ -48,9 +48,9 @@ export function resultsFolder(config: string, { out }: SubmitOptions): string {
 }
 
 /** Checks the config, the requests and the folder, so that no job waits in the queue only to be refused. */
-export function planLaunch(config: string, options: SubmitOptions): Launch {
+export async function planLaunch(config: string, options: SubmitOptions): Promise<Launch> {
   checkResources(options);
-  const plan = planExperiment(loadConfig(config, options));
+  const plan = await openPlan(loadConfig(config, options), options.signal);
   for (const warning of plan.warnings) options.onWarning?.(warning);
 
   const folder = resultsFolder(config, options);

@@ -25,13 +25,13 @@ export interface SubmittedJobs {
 }
 
 /** A shell script that would submit the experiment. Needs no Slurm, and writes nothing. */
-export function submissionScript(config: string, options: SubmitOptions): string {
-  return launchScript(planLaunch(config, options));
+export async function submissionScript(config: string, options: SubmitOptions): Promise<string> {
+  return launchScript(await planLaunch(config, options));
 }
 
 /** Submits to Slurm what the results folder still lacks: a job array of shards, and a merge that waits for them. */
 export async function submitExperiment(config: string, options: SubmitOptions): Promise<SubmittedJobs> {
-  const launch = planLaunch(config, options);
+  const launch = await planLaunch(config, options);
   // What no script can hold, and a machine without Slurm, are refused before any folder is made.
   launchScript(launch);
   await squeue(jobName(launch.folder), options.signal);

@@ -97,6 +97,11 @@ function compareStatistic(
 
 /** Holds a run against its baseline: tightly where they drew the same samples, and else statistically. */
 export function compareWithBaseline(current: Scores, baseline: Scores, design: Design): CheckOutcome {
+  if (current.manifest.regressorsFingerprint !== baseline.manifest.regressorsFingerprint) {
+    throw new InputError(
+      'the regressors are not those of the baseline. If that is meant, store a new one with --update.',
+    );
+  }
   const tight = sameDraws(current.manifest, baseline.manifest);
   if (!tight && current.manifest.samples + baseline.manifest.samples < 3) {
     throw new InputError('one sample cannot be held against one of another seed. Use more, with --samples.');

@@ -20,7 +20,7 @@ function portablePath(config: Config, path: string): string {
 
 function isPathKey(keyPath: KeyPath): boolean {
   const pattern = keyPath.length === 3 ? [keyPath[0], '*', keyPath[2]] : keyPath;
-  return ['model', 'published.file', 'filter_models.*.model'].includes(pattern.join('.'));
+  return ['model', 'regressors', 'published.file', 'filter_models.*.model'].includes(pattern.join('.'));
 }
 
 function plainSettings(config: Config, value: unknown, keyPath: KeyPath): unknown {
@@ -57,6 +57,7 @@ export function createManifest(
     burnIn: plan.passes[0].calibration.source.burnIn,
     overrides: config.overrides,
     fingerprint: plan.fingerprint,
+    ...(plan.inputs.fingerprint && { regressorsFingerprint: plan.inputs.fingerprint }),
     versions: { regimelab: packageVersion(), node: process.versions.node },
     engine,
     device,

@@ -151,6 +151,8 @@ export interface Manifest {
   readonly config: Readonly<Record<string, unknown>>;
   /** The files of the model and of the filter models, named relative to the config. */
   readonly model: { readonly files: readonly { readonly path: string; readonly text: string }[] };
+  /** Of the values in the config's `regressors`, if it has any. */
+  readonly regressorsFingerprint?: string;
   readonly versions: { readonly regimelab: string; readonly node: string };
   readonly engine: EngineInfo['name'];
   readonly device: string;

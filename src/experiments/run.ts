@@ -9,7 +9,7 @@ import { requestFor } from './computing/scoring.js';
 import { loadConfig, type ConfigOverrides } from './config/read.js';
 import type { ExperimentConfig } from './config/schema.js';
 import { createManifest, portableWarnings } from './manifest.js';
-import { planExperiment, type Plan } from './planning/plan.js';
+import { openPlan, type Plan } from './planning/plan.js';
 import type { ExperimentResults } from './results.js';
 import { summarise } from './statistics/summarise.js';
 import { Tally } from './statistics/tally.js';
@@ -55,7 +55,7 @@ export async function runExperiment(
   options: ExperimentOptions = {},
 ): Promise<ExperimentResults> {
   const { onProgress, onWarning, signal } = options;
-  const plan = planExperiment(loadConfig(config, options));
+  const plan = await openPlan(loadConfig(config, options), signal);
   for (const warning of plan.warnings) onWarning?.(warning);
 
   return usingEngine(options, (engine) => runPlan(plan, engine, { onProgress, onWarning, signal }), {

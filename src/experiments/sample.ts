@@ -26,7 +26,7 @@ export function choosePass(plan: Plan, given: Partial<PassKey>): Pass {
   return passes[0];
 }
 
-/** A header, then one row for each period. The observables keep their bare names, so `filter` reads them. */
+/** A header, then one row for each period. Observables and regressors keep their bare names, so `filter` reads them. */
 export function sampleRows({ calibration, key }: Pass, replay: Replay): CsvCell[][] {
   const regimesOf = new Map(calibration.source.system.chains.map(({ name, regimes }) => [name, regimes]));
   const prefixed = (prefix: string, paths: Replay['states']): Column[] =>
@@ -34,6 +34,7 @@ export function sampleRows({ calibration, key }: Pass, replay: Replay): CsvCell[
   const columns: Column[] = [
     ['period', Array.from({ length: key.length }, (_, period) => period + 1)],
     ...replay.observations,
+    ...[...calibration.regressors].filter(([name]) => !replay.observations.has(name)),
     ...[...replay.regimes].map(([chain, path]): Column => [
       `true:${chain}`,
       path.map((at) => regimesOf.get(chain)![at]),

@@ -42,10 +42,12 @@ describeWith(bash, 'the scripts, run by a shell', () => {
     expect(wordsOf(script)).toEqual(words);
   });
 
-  it('run each shard into its own folder, and merge them after the array', () => {
+  it('run each shard into its own folder, and merge them after the array', async () => {
     const { config, out } = study();
     const set = ['title="$(touch x) \'y\'"'];
-    const notes = launch(submissionScript(config, { shards: 2, out, seed: -3, set, command: PRINT_WORDS }));
+    const notes = launch(
+      await submissionScript(config, { shards: 2, out, seed: -3, set, command: PRINT_WORDS }),
+    );
     const [shards, merge] = ['shards.sh', 'merge.sh'].map((name) => join(out, 'slurm', name));
     expect(notes).toEqual(['--parsable', shards, '--dependency=afterok:41', merge]);
 
@@ -62,30 +64,32 @@ describeWith(bash, 'the scripts, run by a shell', () => {
     [undefined, { SLURM_CPUS_PER_TASK: '6', SLURM_CPUS_ON_NODE: '8' }, '--engine auto --threads 6'],
     [undefined, { SLURM_CPUS_ON_NODE: '8', SLURM_JOB_GPUS: '0' }, '--engine auto --threads 8'],
     ['opencl', {}, '--engine opencl --threads 1'],
-  ])('with engine %s and the grant %j use %s', (engine, grant, words) => {
+  ])('with engine %s and the grant %j use %s', async (engine, grant, words) => {
     const { config, out } = study();
-    launch(submissionScript(config, { shards: 1, out, engine, command: PRINT_WORDS }));
+    launch(await submissionScript(config, { shards: 1, out, engine, command: PRINT_WORDS }));
     expect(wordsOf(join(out, 'slurm/shards.sh'), grant).join(' ')).toContain(words);
   });
 
-  it('keep auto from a GPU that Slurm has not given the task', () => {
+  it('keep auto from a GPU that Slurm has not given the task', async () => {
     const { config, out } = study();
     const command = ['bash', '-c', 'printf "%s\\0" "$REGIMELAB_AUTO_ENGINES"'];
-    launch(submissionScript(config, { shards: 1, out, command }));
+    launch(await submissionScript(config, { shards: 1, out, command }));
     expect(wordsOf(join(out, 'slurm/shards.sh'))).toEqual(['wasm,native']);
     expect(wordsOf(join(out, 'slurm/shards.sh'), { SLURM_JOB_GPUS: '0' })).toEqual(['']);
   });
 
-  it('pass the precision on, and refuse another later', () => {
+  it('pass the precision on, and refuse another later', async () => {
     const { config, out } = study();
-    launch(submissionScript(config, { shards: 1, out, precision: 'float32', command: PRINT_WORDS }));
+    launch(await submissionScript(config, { shards: 1, out, precision: 'float32', command: PRINT_WORDS }));
     expect(wordsOf(join(out, 'slurm/shards.sh'))).toContain('--precision=float32');
-    expect(() => submissionScript(config, { out })).toThrow('a run with float32 arithmetic, not float64');
+    await expect(submissionScript(config, { out })).rejects.toThrow(
+      'a run with float32 arithmetic, not float64',
+    );
   });
 
   it('record the run, so that an edited model is refused later', async () => {
     const { config, model, out } = study();
-    launch(submissionScript(config, { shards: 2, out }));
+    launch(await submissionScript(config, { shards: 2, out }));
     const again = (...words) => regimelab('submit', config, '--out', out, '--dry-run', ...words);
     expect((await again()).stdout).toContain('#SBATCH --array=1-2\n');
     expect((await again('--shards', 3)).stderr).toContain('a run with 2 shards, not 3');

@@ -1,21 +1,24 @@
 import { InputError } from '../../runtime/errors.js';
 import type { Config } from '../../experiments/config/read.js';
-import { planExperiment, type Plan } from '../../experiments/planning/plan.js';
+import { openPlan, type Plan } from '../../experiments/planning/plan.js';
 import { note } from '../model-file.js';
 import { warn } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
 
 /** Checks every config before any is run, and gives each warning once. */
-export function planAll(configs: readonly Config[], terminal: Terminal): Plan[] {
+export async function planAll(configs: readonly Config[], terminal: Terminal): Promise<Plan[]> {
   const names = configs.map((config) => config.name.toLowerCase());
   const twice = configs.find((_, index) => names.indexOf(names[index]) !== index);
   if (twice)
     throw new InputError(`two configs are named "${twice.name}", and would share a folder. Run them apart.`);
 
-  const plans = configs.map(planExperiment);
+  const plans: Plan[] = [];
+  for (const config of configs) plans.push(await openPlan(config, terminal.signal));
 
-  const models = plans.flatMap((plan) => plan.models);
-  for (const message of new Set(models.flatMap((model) => model.notes))) note(terminal, message);
+  const notes = plans.flatMap(({ models, inputs }) =>
+    [...models, ...(inputs.table ? [inputs.table] : [])].flatMap((read) => read.notes),
+  );
+  for (const message of new Set(notes)) note(terminal, message);
   for (const warning of new Set(plans.flatMap((plan) => plan.warnings))) warn(terminal, warning);
   return plans;
 }

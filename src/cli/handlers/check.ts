@@ -86,7 +86,7 @@ function describeOutcome({ config, folder }: Subject, { method, cells, drifts }:
 
 export async function handleCheck(options: CheckArguments, terminal: Terminal): Promise<void> {
   const subjects = options.configs.map((source) => findSubject(source, options));
-  const plans = planAll(
+  const plans = await planAll(
     subjects.map(({ config }) => config),
     terminal,
   );

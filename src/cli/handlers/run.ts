@@ -52,10 +52,10 @@ interface Group {
   readonly begunOn?: EngineName;
 }
 
-function planJobs(options: RunArguments, terminal: Terminal): Job[] {
+async function planJobs(options: RunArguments, terminal: Terminal): Promise<Job[]> {
   const { configs, out, brief, overwrite, fresh, engine = 'auto' } = options;
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
-  const plans = planAll(
+  const plans = await planAll(
     configs.map((config) => loadConfig(config, options)),
     terminal,
   );
@@ -155,7 +155,7 @@ async function runGroup(
 }
 
 export async function handleRun(options: RunArguments, terminal: Terminal): Promise<void> {
-  const jobs = planJobs(options, terminal);
+  const jobs = await planJobs(options, terminal);
   if (options.dryRun) {
     terminal.stdout.write(jobs.map((job) => describePlan(job.plan, job, options.threads)).join('\n'));
     return;

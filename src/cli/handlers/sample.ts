@@ -19,10 +19,11 @@ export interface SampleArguments extends ConfigOverrides, EngineOptions, Partial
 }
 
 export async function handleSample(options: SampleArguments, terminal: Terminal): Promise<void> {
-  const [plan] = planAll([loadConfig(options.config, options)], terminal);
+  const [plan] = await planAll([loadConfig(options.config, options)], terminal);
   const pass = choosePass(plan, options);
   const inputs = [
     options.config,
+    plan.inputs.table?.file,
     ...plan.models.flatMap(({ recipe }) => recipe.files.map(({ path }) => path)),
   ];
   const write = options.out === undefined ? undefined : openOutput(options.out, inputs);

@@ -25,7 +25,7 @@ export async function handleSubmit(given: SubmitArguments, terminal: Terminal): 
   const onWarning = (message: string): void => warn(terminal, message);
   const options = { ...given, command: ownCommand(), onWarning, signal: terminal.signal };
   if (given.dryRun) {
-    terminal.stdout.write(submissionScript(config, options));
+    terminal.stdout.write(await submissionScript(config, options));
     return;
   }
 

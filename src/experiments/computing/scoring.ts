@@ -1,4 +1,5 @@
 import type { PassOutput, SampleFailure, ScoreOutput, SweepPass } from '../../kernels/engine.js';
+import type { HostPass } from '../../kernels/sweeps/inputs.js';
 import { describeFailure } from '../../kernels/failures.js';
 import { describePrecisionLoss, type PrecisionLoss } from '../../system/simulation/precision.js';
 import { FAILURES_DESCRIBED, type Failure } from '../batch.js';
@@ -37,13 +38,14 @@ function read(output: ScoreOutput, start: number, { offset, scale, statistic }: 
 const LARGEST_MEASURE = 1e140;
 
 /** A pass as the engine takes it. */
-export function requestFor({ estimates, variances }: Plan, pass: Pass, windows: readonly Range[]): SweepPass {
-  const { system, filter, key, alignment } = pass;
-  return { ...alignment, system, filter, length: key.length, estimates, variances, windows };
+export function requestFor({ estimates, variances }: Plan, pass: Pass, windows: readonly Range[]): HostPass {
+  const { system, systemFor, filter, key, alignment } = pass;
+  return { ...alignment, system, systemFor, filter, length: key.length, estimates, variances, windows };
 }
 
 /** Why a sample has no result in a pass, if it has none. */
 export function reasonFor(pass: Pass, failure?: SampleFailure, loss?: PrecisionLoss): string | undefined {
+  if (loss?.reason) return loss.reason;
   if (failure) return describeFailure(failure, pass.system.observables);
   return loss && describePrecisionLoss(pass.calibration.source.system, loss);
 }

@@ -113,6 +113,11 @@ export const configSchema = z
     description: z.string().optional(),
     model: z.string().min(1).describe('The model file that the samples are drawn from.'),
     parameters: parameters.optional().describe("In place of the model's own values, in every calibration."),
+    regressors: z
+      .string()
+      .min(1)
+      .optional()
+      .describe('A data file with the regressors that all samples share.'),
     samples: z.int().min(1).max(MAX_SAMPLES).default(500),
     seed: z.union([z.int(), z.string().min(1)]).default(1),
     burn_in: z

@@ -3,21 +3,13 @@ import { InputError, SolutionError } from '../../runtime/errors.js';
 import { listNames, quote } from '../../runtime/names.js';
 import { describeKeyPath, type KeyPath } from '../../runtime/config/validation.js';
 import { loadModel } from '../../models/load.js';
-import type { Model, Solution } from '../../models/model.js';
+import type { Model } from '../../models/model.js';
 import type { Config } from '../config/read.js';
 import type { FilterModelSettings } from '../config/schema.js';
 
 /** The model file named at this key of the config. */
 export function readModel(config: Config, keyPath: KeyPath, nameOrPath: string): Model {
-  const model = loadModel(findModel(nameOrPath, config.folderOf(keyPath)), config.placeOf(keyPath));
-  if (model.regressors.length > 0) {
-    config.refuse(
-      keyPath,
-      `this model takes regressors (${listNames(model.regressors)}), which an experiment cannot draw. ` +
-        'Make them parameters, or states with equations of their own.',
-    );
-  }
-  return model;
+  return loadModel(findModel(nameOrPath, config.folderOf(keyPath)), config.placeOf(keyPath));
 }
 
 /** Does the work, and blames what is wrong with its input on this key of the config. */
@@ -73,11 +65,6 @@ export function believedModel(
   }
   const changed = withParameters(config, [...keyPath, 'parameters'], start, parameters);
   return withPins(config, [...keyPath, 'pin'], changed, pin);
-}
-
-/** Solves for the variables that are scored, leaving out the states that they do not need. */
-export function solveFor(model: Model, variables: readonly string[]): Solution {
-  return model.solve({ keep: variables.filter((name) => model.states.includes(name)) });
 }
 
 /** What a model's results depend on, wherever its files lie. */

@@ -2,12 +2,14 @@ import { fingerprint } from '../../runtime/fingerprint.js';
 import { packageVersion } from '../../runtime/package.js';
 import { FORMAT_VERSION } from '../../runtime/config/stored.js';
 import { describeKeyPath } from '../../runtime/config/validation.js';
+import type { DataTable } from '../../data/table.js';
 import type { Config } from '../config/read.js';
 import type { Design } from '../design.js';
 import { MeasureList, planCells } from './cells.js';
 import { planFigures } from './figures.js';
 import { Grid, type Mismatch } from './grid.js';
 import { readPublication } from './published.js';
+import { loadRegressors } from './regressors.js';
 import { planSweep, type Sweep } from './sweep.js';
 import { planTables } from './tables.js';
 
@@ -34,8 +36,13 @@ const SWEEP_KEYS = [
   'statistics',
 ];
 
-export function planExperiment(config: Config): Plan {
-  const sweep = planSweep(config);
+/** Loads the regressors that the config names, and plans it. */
+export async function openPlan(config: Config, signal?: AbortSignal): Promise<Plan> {
+  return planExperiment(config, await loadRegressors(config, signal));
+}
+
+export function planExperiment(config: Config, regressors?: DataTable): Plan {
+  const sweep = planSweep(config, regressors);
   const warnings = new Set(sweep.warnings);
 
   // Tables that were written for a wider sweep lose what it no longer has. Otherwise it is a slip.

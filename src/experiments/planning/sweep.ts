@@ -3,7 +3,9 @@ import { maximum } from '../../numerics/linear-algebra.js';
 import { counted, firstRepeat, quote, unknownName } from '../../runtime/names.js';
 import { withCommas } from '../../runtime/sizes.js';
 import type { KeyPath } from '../../runtime/config/validation.js';
+import type { DataTable } from '../../data/table.js';
 import type { EstimateName } from '../../kernels/engine.js';
+import type { SystemFor } from '../../kernels/sweeps/inputs.js';
 import {
   countHistories,
   familyOf,
@@ -11,13 +13,14 @@ import {
   parseFilter,
   type Filter,
 } from '../../kernels/filters/filters.js';
-import type { Model, Solution } from '../../models/model.js';
+import type { Model } from '../../models/model.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import type { Config } from '../config/read.js';
 import { MAX_PASSES } from '../limits.js';
 import type { PassKey } from '../results.js';
 import { alignSystems, type Alignment } from './alignment.js';
-import { believedModel, blaming, modelIdentity, readModel, solveFor, withParameters } from './models.js';
+import { believedModel, blaming, modelIdentity, readModel, withParameters } from './models.js';
+import { shareInputs, solveFor, type SharedInputs, type Solved } from './regressors.js';
 import { describeTruth, type Calibration } from './truth.js';
 
 /** One call of the engine for each batch of samples. */
@@ -27,6 +30,7 @@ export interface Pass {
   readonly filter: Filter;
   /** What the filter believes. */
   readonly system: SwitchingSystem;
+  readonly systemFor?: SystemFor;
   readonly alignment: Alignment;
   /** Equal for two passes, even of different configs, that make the same estimates of the same samples. */
   readonly identity: string;
@@ -40,6 +44,7 @@ export interface Sweep {
   readonly estimates: readonly EstimateName[];
   readonly passes: readonly Pass[];
   readonly models: readonly Model[];
+  readonly inputs: SharedInputs;
   readonly warnings: readonly string[];
 }
 
@@ -91,10 +96,9 @@ function checkLists(config: Config, filters: readonly Filter[]): void {
   }
 }
 
-interface Belief {
+interface Belief extends Solved {
   readonly name: string;
   readonly model: Model;
-  readonly solution: Solution;
 }
 
 function passesOf(
@@ -109,6 +113,7 @@ function passesOf(
     config.refuse(['filter_models', belief.name], 'this model has none of the variables that are scored.');
   }
   const models = fingerprint([calibration.identity, modelIdentity(belief.model)]);
+  const systemFor = belief.systemFor?.(calibration.source.system);
 
   return filters.flatMap((filter, index) => {
     const histories = blaming(config, ['filters', index], () =>
@@ -127,6 +132,7 @@ function passesOf(
       calibration,
       filter,
       system,
+      systemFor,
       alignment: knowsRegimes ? { ...alignment, chains: [] } : alignment,
       identity: fingerprint([models, name, length]),
       cost: length * histories * system.states.length ** 2,
@@ -139,7 +145,7 @@ function calibrationKey(name: string, values: ReadonlyMap<string, number> | null
   return values?.size ? ['calibrations', name] : ['parameters'];
 }
 
-export function planSweep(config: Config): Sweep {
+export function planSweep(config: Config, regressors?: DataTable): Sweep {
   const { settings } = config;
   const filters = settings.filters.map((text, at) => readFilter(config, ['filters', at], text));
   checkLists(config, filters);
@@ -154,24 +160,25 @@ export function planSweep(config: Config): Sweep {
   const file = readModel(config, ['model'], settings.model);
   const base = withParameters(config, ['parameters'], file, settings.parameters);
   const variables = chooseVariables(config, base);
+  const inputs = shareInputs(config, file, regressors);
   const models = [file];
   const warnings = new Set<string>();
-  const solve = (keyPath: KeyPath, label: string, model: Model): Solution => {
-    const solution = blaming(config, keyPath, () => solveFor(model, variables));
+  const solve = (keyPath: KeyPath, label: string, model: Model): Solved => {
+    const solved = blaming(config, keyPath, () => solveFor(config, model, variables, inputs));
     models.push(model);
-    for (const warning of solution.warnings) warnings.add(`${label}: ${warning}`);
-    return solution;
+    for (const warning of solved.solution.warnings) warnings.add(`${label}: ${warning}`);
+    return solved;
   };
 
   const passes = calibrations.flatMap(([name, values]) => {
     const truth = withParameters(config, ['calibrations', name], base, values);
     const trueSolution = solve(calibrationKey(name, values), `calibration ${name}`, truth);
-    const calibration = describeTruth(config, name, truth, trueSolution, variables);
+    const calibration = describeTruth(config, name, truth, trueSolution, variables, inputs);
     return filterModels.flatMap(([beliefName, changes]) => {
       const model = believedModel(config, beliefName, changes ?? {}, truth);
       const label = `calibration ${name}, filter model ${beliefName}`;
-      const solution = model === truth ? trueSolution : solve(['filter_models', beliefName], label, model);
-      return passesOf(config, calibration, { name: beliefName, model, solution }, filters);
+      const solved = model === truth ? trueSolution : solve(['filter_models', beliefName], label, model);
+      return passesOf(config, calibration, { name: beliefName, model, ...solved }, filters);
     });
   });
 
@@ -182,6 +189,7 @@ export function planSweep(config: Config): Sweep {
     estimates: ['updated', ...settings.smoothers.map((smoother) => `smoothed-${smoother}` as const)],
     passes: scorable,
     models,
+    inputs,
     warnings: [...warnings],
   };
 }

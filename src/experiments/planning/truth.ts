@@ -4,12 +4,13 @@ import { quote } from '../../runtime/names.js';
 import { MEGABYTE } from '../../runtime/sizes.js';
 import type { Model, Solution } from '../../models/model.js';
 import { areLogs, levelsOf } from '../../system/logs.js';
-import { createSimulator } from '../../system/simulation/simulate.js';
-import { sampleBytes, type SampleSource } from '../../system/simulation/source.js';
+import { scheduledPeriods } from '../../system/schedule.js';
+import { sampleBytes, simulatorOf, type SampleSource } from '../../system/simulation/source.js';
 import type { Config } from '../config/read.js';
 import type { Magnitude } from '../design.js';
 import { MAX_SAMPLE_MEGABYTES } from '../limits.js';
 import { modelIdentity } from './models.js';
+import type { SharedInputs, Solved } from './regressors.js';
 
 const PERIODS_FOR_MAGNITUDE = 200;
 
@@ -28,6 +29,8 @@ export interface Calibration {
   /** In the order of `source.states`. */
   readonly states: readonly ScoredState[];
   readonly chains: readonly string[];
+  /** [period] of each regressor of the experiment. */
+  readonly regressors: SharedInputs['columns'];
   readonly identity: string;
 }
 
@@ -49,10 +52,11 @@ function steadyStateScale(config: Config, solution: Solution, state: number): nu
   );
 }
 
-function magnitudes({ system, states, seed, burnIn }: SampleSource): Magnitude[] {
-  const periods = PERIODS_FOR_MAGNITUDE;
-  const simulate = createSimulator(system, { states });
-  const paths = simulate({ seed, sample: 0, length: periods, burnIn: Math.min(burnIn, 1000) }).states;
+function magnitudes(source: SampleSource): Magnitude[] {
+  const { system, states, burnIn, feedback, length } = source;
+  // Lagged observables may explode beyond the periods that are asked for.
+  const periods = Math.min(PERIODS_FOR_MAGNITUDE, feedback ? length : scheduledPeriods(system));
+  const paths = simulatorOf({ ...source, length: periods, burnIn: Math.min(burnIn, 1000) })(0).states;
   return transpose(levelsOf(toRows(paths, periods), areLogs(system, states))).map((path) => {
     const mean = sum(path) / periods;
     const spread = Math.sqrt(sum(path.map((value) => (value - mean) ** 2)) / periods);
@@ -64,15 +68,22 @@ export function describeTruth(
   config: Config,
   name: string,
   model: Model,
-  solution: Solution,
+  { solution, feedback }: Solved,
   variables: readonly string[],
+  shared: SharedInputs,
 ): Calibration {
   const { seed, lengths, scale: scaling } = config.settings;
   const { system } = solution;
   const burnIn = system.origin?.burnIn === false ? 0 : config.settings.burn_in;
   const names = variables.filter((variable) => model.states.includes(variable));
   const states = names.map((state) => system.states.indexOf(state));
-  const source = { system, states, seed, burnIn, length: Math.max(...lengths) };
+  const source = { system, states, seed, burnIn, length: Math.max(...lengths), feedback };
+  if (scaling !== 'none' && (model.dependence.matrices || model.dependence.feedback !== 'none')) {
+    config.refuse(
+      ['scale'],
+      'this model varies with the data, so it has no steady state. Use "scale: none".',
+    );
+  }
 
   const megabytes = Math.ceil(sampleBytes(source) / MEGABYTE);
   if (megabytes > MAX_SAMPLE_MEGABYTES) {
@@ -90,6 +101,9 @@ export function describeTruth(
       return { name: names[index], scale, magnitude: { level: level / scale, spread: spread / scale } };
     }),
     chains: variables.filter((variable) => !names.includes(variable)),
-    identity: fingerprint([modelIdentity(model), String(seed), burnIn, scaling, names]),
+    regressors: shared.columns,
+    identity: fingerprint(
+      [modelIdentity(model), String(seed), burnIn, scaling, names].concat(shared.fingerprint ?? []),
+    ),
   };
 }

@@ -10,7 +10,7 @@ import { sampleBytes, simulatorOf } from '../../system/simulation/source.js';
 import type { Engine, PassOutput, SweepTask } from '../engine.js';
 import { emptySweepOutput, placePass } from '../outputs.js';
 import { inBatches } from '../tasks.js';
-import { Inputs } from './inputs.js';
+import { Inputs, type HostPass } from './inputs.js';
 
 const BATCH_BYTES = 40 * MEGABYTE;
 const GPU_BATCH_BYTES = 64 * MEGABYTE;
@@ -18,9 +18,13 @@ const GPU_BATCH_BYTES = 64 * MEGABYTE;
 const OVERLAPPING_CALLS = 2;
 const SLICE_MS = 2;
 
-/** The fused program draws only from constant matrices. */
-export function needsHost({ source }: SweepTask): boolean {
-  return hasVaryingMatrices(source.system);
+/** The fused program draws only from constant matrices, and gives all samples one system. */
+export function needsHost({ source, passes }: SweepTask): boolean {
+  return (
+    hasVaryingMatrices(source.system) ||
+    source.feedback !== undefined ||
+    passes.some((pass: HostPass) => pass.systemFor)
+  );
 }
 
 /** The engine's own sweep, or the host's where it has none. */

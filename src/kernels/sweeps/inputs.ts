@@ -1,10 +1,18 @@
 import { findPrecisionLoss, type PrecisionLoss } from '../../system/simulation/precision.js';
 import type { Sample } from '../../system/simulation/simulate.js';
 import type { SampleSource } from '../../system/simulation/source.js';
-import { chainRegimes } from '../../system/system.js';
+import { chainRegimes, type SwitchingSystem } from '../../system/system.js';
 import type { ChainTruth, EngineInfo, FilterTask, PassOutput, SweepPass, Truth } from '../engine.js';
 import { familyOf } from '../filters/filters.js';
 import { convert, observableLogs, stateLogs, type LogsOfPass } from './logs.js';
+
+/** A sample's own system for its first periods, or why it has none. */
+export type SystemFor = (sample: Sample, length: number) => SwitchingSystem | string;
+
+/** A pass whose system may differ by sample, through lagged observables. Only the host can run that. */
+export interface HostPass extends SweepPass {
+  readonly systemFor?: SystemFor;
+}
 
 /** The first periods of each sample's [period][column] array, with these columns, one sample after another. */
 function gather(
@@ -44,13 +52,18 @@ export class Inputs {
     private readonly samples: readonly Sample[],
   ) {}
 
-  task(pass: SweepPass): FilterTask {
-    const { system, filter, length, estimates, variances, observables, states, regimeOf } = pass;
+  task(pass: HostPass): FilterTask {
+    const { system, systemFor, filter, length, estimates, variances, observables, states, regimeOf } = pass;
     const logs = observableLogs(this.source, pass);
     const width = this.source.system.observables.length;
     const observed = this.samples.map((sample) => sample.observations);
     return {
-      systems: [system],
+      // A sample that has no system is filtered with any, and counted among the losses.
+      systems: systemFor
+        ? this.samples
+            .map((sample) => systemFor(sample, length))
+            .map((own) => (typeof own === 'string' ? system : own))
+        : [system],
       filter,
       samples: this.samples.length,
       length,
@@ -87,17 +100,22 @@ export class Inputs {
     };
   }
 
-  losses(pass: SweepPass, { precision }: EngineInfo): PassOutput['losses'] {
+  losses(pass: HostPass, { precision }: EngineInfo): PassOutput['losses'] {
     const { observables, length } = pass;
     const logs = observableLogs(this.source, pass);
-    return this.shared('losses', [length, observables, precision, logs], () => {
+    const shared = this.shared('losses', [length, observables, precision, logs], () => {
       const found = this.samples.map(
         ({ observations }) =>
           this.withoutLog(observations, pass, logs) ??
           findPrecisionLoss(this.source.system, observations, { observables, length, precision }),
       );
-      return new Map(found.flatMap((loss, sample) => (loss ? [[sample, loss]] : [])));
+      return new Map(found.flatMap((loss, sample) => (loss ? [[sample, loss] as const] : [])));
     });
+    const unsolved = this.samples.flatMap((sample, index): [number, PrecisionLoss][] => {
+      const reason = pass.systemFor?.(sample, length);
+      return typeof reason === 'string' ? [[index, { period: 0, observable: 0, value: NaN, reason }]] : [];
+    });
+    return unsolved.length > 0 ? new Map([...shared, ...unsolved]) : shared;
   }
 
   /** The first observation that the filter would take the logarithm of, and that has none. */

@@ -68,6 +68,8 @@ export interface PrecisionLoss {
   readonly value: number;
   /** Set where the limit is 0, since the filter takes the observation's logarithm. */
   readonly lacksLog?: true;
+  /** Set where the filter's model fails at the sample's lagged observables. It names the period. */
+  readonly reason?: string;
 }
 
 export interface PrecisionOptions {

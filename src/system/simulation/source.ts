@@ -1,5 +1,6 @@
 import type { SwitchingSystem } from '../system.js';
 import { createSimulator, type Sample } from './simulate.js';
+import type { Feedback } from './stepwise.js';
 
 /** All that drawing a true model's samples takes. */
 export interface SampleSource {
@@ -9,6 +10,8 @@ export interface SampleSource {
   readonly seed: number | string;
   readonly burnIn: number;
   readonly length: number;
+  /** Where the true model or a filter's has lagged observables. It is no plain data, so the host draws. */
+  readonly feedback?: Feedback;
 }
 
 const simulators = new WeakMap<SampleSource, (sample: number) => Sample>();
@@ -16,8 +19,8 @@ const simulators = new WeakMap<SampleSource, (sample: number) => Sample>();
 /** Draws the source's samples by their number, from 0. */
 export function simulatorOf(source: SampleSource): (sample: number) => Sample {
   if (!simulators.has(source)) {
-    const { system, states, seed, length, burnIn } = source;
-    const simulate = createSimulator(system, { states });
+    const { system, states, seed, length, burnIn, feedback } = source;
+    const simulate = createSimulator(system, { states, feedback });
     simulators.set(source, (sample) => simulate({ seed, sample, length, burnIn }));
   }
   return simulators.get(source)!;
