@@ -1,5 +1,6 @@
-import { ComputationError, InputError } from '../runtime/errors.js';
-import { indices, toRows, type Matrix } from '../numerics/linear-algebra.js';
+import { drawSample } from '../analysis/draw-sample.js';
+import { InputError } from '../runtime/errors.js';
+import { toRows, type Matrix } from '../numerics/linear-algebra.js';
 import { listNames } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
 import { toTable, type Data } from '../data/arrays.js';
@@ -7,14 +8,9 @@ import { tableOfColumns, type DataTable } from '../data/table.js';
 import { numberedTimeline, sliceTimeline } from '../data/timeline.js';
 import { observableLags } from '../analysis/feedback.js';
 import { columnsOf, usesRegressors } from '../analysis/prepare.js';
-import { readInputs, solveForSimulation } from '../analysis/simulation.js';
-import { describePrecisionLoss, findPrecisionLoss } from '../system/simulation/precision.js';
+import { readInputs } from '../analysis/simulation.js';
 import type { Model } from '../models/model.js';
-import { sampleInLevels } from '../system/logs.js';
-import { createSimulator } from '../system/simulation/simulate.js';
 import { checkModel } from './models.js';
-
-const DEFAULT_LENGTH = 200;
 
 export interface SimulateOptions extends Pick<Monitoring, 'onWarning'> {
   /** Default 200, or the periods of `regressors`. */
@@ -71,13 +67,6 @@ function givenTable(model: Model, { regressors }: SimulateOptions): DataTable | 
   return toTable(regressors, [...model.regressors, ...named]);
 }
 
-function refuseOverflow({ file }: Model, states: Matrix, observations: Matrix): void {
-  const period = states.findIndex((row, at) => !row.concat(observations[at]).every(Number.isFinite));
-  if (period < 0) return;
-  const reason = `the sample explodes beyond the range of numbers in period ${period + 1}.`;
-  throw new ComputationError(reason, { file });
-}
-
 /** Draws one sample from a model. The draws depend on `seed` and `sample` alone. */
 export function simulate(model: Model, options: SimulateOptions = {}): Simulation {
   const { seed = 1, sample = 1, burnIn, onWarning } = options;
@@ -87,24 +76,21 @@ export function simulate(model: Model, options: SimulateOptions = {}): Simulatio
   const wanted = Number.isInteger(options.length) && options.length! >= 1 ? options.length : undefined;
   const inputs = readInputs(model, givenTable(model, options), wanted);
   const { table: given, rows: regressors } = inputs;
-  const { solution, feedback } = solveForSimulation(model, inputs);
-  if (onWarning) for (const warning of solution.warnings) onWarning(warning);
-
-  const length = options.length ?? regressors?.length ?? DEFAULT_LENGTH;
-  const draw = createSimulator(solution.system, { states: indices(model.states.length), feedback });
-  const drawn = draw({ seed, sample: sample - 1, length, burnIn });
-  const levels = sampleInLevels(solution.system, drawn, model.states.length);
-  const [states, observations] = [toRows(levels.states, length), toRows(levels.observations, length)];
-  refuseOverflow(model, states, observations);
-  const loss = findPrecisionLoss(solution.system, drawn.observations);
-  if (loss) onWarning?.(describePrecisionLoss(solution.system, loss));
+  const drawn = drawSample(
+    model,
+    inputs,
+    { seed, sample: sample - 1, length: options.length, burnIn },
+    onWarning,
+  );
+  const { length } = drawn.regimes;
+  const [states, observations] = [toRows(drawn.states, length), toRows(drawn.observations, length)];
 
   const rows = observations.map((row, period) => row.concat(regressors?.[period] ?? []));
   const columns = new Map(columnsOf(model).map((name, column) => [name, rows.map((row) => row[column])]));
   return {
     ...tableOfColumns(given ? sliceTimeline(given, 0, length) : numberedTimeline(length), columns),
     states: model.states,
-    regimes: solution.system.regimes,
+    regimes: drawn.system.regimes,
     observables: model.observables,
     observations,
     truth: { states, regimes: Array.from(drawn.regimes) },

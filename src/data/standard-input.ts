@@ -1,8 +1,7 @@
 import { addAbortSignal, type Readable } from 'node:stream';
 import { InputError, throwIfCancelled } from '../runtime/errors.js';
 import { systemReason } from '../runtime/files/files.js';
-import { inMegabytes } from '../runtime/sizes.js';
-import { MAX_DATA_BYTES } from './limits.js';
+import { readWithinLimit } from './limits.js';
 
 /** The path that stands for it. */
 export const STANDARD_INPUT = '-';
@@ -19,17 +18,8 @@ export const nameOfFile = (path: string): string => (path === STANDARD_INPUT ? '
 /** A stream can be read only once, but the data and the regimes may both be in it. */
 const contents = new WeakMap<Readable, Buffer>();
 
-async function readAll(stream: Readable): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
-    chunks.push(chunk);
-    size += chunk.length;
-    if (size > MAX_DATA_BYTES)
-      throw new Error(`it is larger than the limit of ${inMegabytes(MAX_DATA_BYTES)}`);
-  }
-  return Buffer.concat(chunks);
-}
+const readAll = (stream: Readable): Promise<Buffer> =>
+  readWithinLimit(stream, (limit) => new Error(`it is larger than the limit of ${limit}`));
 
 export async function readStandardInput({ stdin = process.stdin, signal }: StandardInput): Promise<Buffer> {
   if (stdin.isTTY) throw new InputError('"-" reads the data from a pipe, but standard input is a terminal.');

@@ -1,16 +1,11 @@
-import { InputError } from '../runtime/errors.js';
+import { unlessRefused } from '../runtime/errors.js';
 import type { Model, ParameterValues, Solution, SolveOptions } from './model.js';
 
 /** Two solvers that differ by less than this share have found the same solution. */
 const AGREEMENT = 1e-8;
 
 function trySolve(model: Model, options: SolveOptions): Solution | undefined {
-  try {
-    return model.solve({ ...options, purpose: 'simulation' });
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+  return unlessRefused(() => model.solve({ ...options, purpose: 'simulation' }));
 }
 
 function agree(first: Solution, second: Solution): boolean {

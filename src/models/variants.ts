@@ -1,4 +1,4 @@
-import { InputError } from '../runtime/errors.js';
+import { InputError, unlessRefused } from '../runtime/errors.js';
 import { lazy } from '../runtime/lazy.js';
 import { positiveVariables } from './log-variables.js';
 import { quote, unknownName } from '../runtime/names.js';
@@ -51,12 +51,7 @@ function logVariablesOf(read: ReadModel, changes: ModelChanges): readonly string
       structure.declared.states,
       createVariant(inLevels, tried).solve({ purpose: 'simulation' }).steadyState!,
     );
-  try {
-    return positiveWith({});
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return positiveWith(changes);
-  }
+  return unlessRefused(() => positiveWith({})) ?? positiveWith(changes);
 }
 
 /** The model with these changes, which have been checked. */

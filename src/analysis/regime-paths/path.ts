@@ -1,4 +1,5 @@
 // A user's regimes by name → the regime that each chain is held in, period by period.
+import { isList } from '../../data/arrays.js';
 import { InputError, type Place } from '../../runtime/errors.js';
 import { closestName, counted, quote, unknownName } from '../../runtime/names.js';
 import { tabulate } from '../../numerics/linear-algebra.js';
@@ -48,9 +49,6 @@ function pathColumns(chains: readonly Chain[]): PathColumn[] {
     });
   return [...own, ...joint];
 }
-
-const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || ArrayBuffer.isView(value);
 
 /** A regime that holds in all periods has a column here, but no rows. */
 function tableOfLists(path: unknown, columns: readonly PathColumn[]): LabelTable {

@@ -1,5 +1,5 @@
 // Which period of the data each row of a regime path speaks of.
-import { InputError } from '../../runtime/errors.js';
+import { InputError, unlessRefused } from '../../runtime/errors.js';
 import { counted } from '../../runtime/names.js';
 import { tabulate } from '../../numerics/linear-algebra.js';
 import type { LabelTable } from '../../data/labels.js';
@@ -50,12 +50,7 @@ function indicesByPeriod(table: LabelTable, { timeline }: PathFrame): number[] {
 }
 
 function rangeOf(timeline: Timeline, name: string): { start: number; end: number } | undefined {
-  try {
-    return findRange(timeline, { from: name, to: name }, () => undefined);
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+  return unlessRefused(() => findRange(timeline, { from: name, to: name }, () => undefined));
 }
 
 /** Rows without periods stand beside the rows of the data, or beside the periods used if they are just as many. */

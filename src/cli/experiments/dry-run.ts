@@ -1,3 +1,4 @@
+import { left, tableOf } from '../../reports/document/document.js';
 import { counted, listNames } from '../../runtime/names.js';
 import { inMegabytes } from '../../runtime/sizes.js';
 import { defaultThreads } from '../../runtime/threads.js';
@@ -50,13 +51,6 @@ export function describePlan(
   ];
   return renderTerminal({
     title: `Plan of ${config.name}`,
-    blocks: [
-      {
-        kind: 'table',
-        title: config.settings.title ?? config.name,
-        columns: [{ label: '' }, { label: '', align: 'left' }],
-        rows: rows.map((row) => row.map((text) => ({ text }))),
-      },
-    ],
+    blocks: [tableOf(config.settings.title ?? config.name, ['', left('')], rows)],
   });
 }

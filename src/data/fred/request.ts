@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ComputationError, InputError, throwIfCancelled, type Place } from '../../runtime/errors.js';
 import { counted, quote } from '../../runtime/names.js';
-import { inMegabytes } from '../../runtime/sizes.js';
-import { MAX_DATA_BYTES } from '../limits.js';
+import { readWithinLimit } from '../limits.js';
 
 const FIRST_PAUSE_SECONDS = 0.25;
 const LONGEST_PAUSE_SECONDS = 30;
@@ -33,17 +32,8 @@ export function downloadFailure(
   );
 }
 
-async function readBody(response: Response, request: SeriesRequest): Promise<Buffer> {
-  const pieces: Uint8Array[] = [];
-  let size = 0;
-  for await (const piece of response.body ?? []) {
-    size += piece.length;
-    if (size > MAX_DATA_BYTES) {
-      throw downloadFailure(request, `the answer is over ${inMegabytes(MAX_DATA_BYTES)}`);
-    }
-    pieces.push(piece);
-  }
-  return Buffer.concat(pieces);
+function readBody({ body }: Response, request: SeriesRequest): Promise<Buffer> {
+  return readWithinLimit(body ?? [], (limit) => downloadFailure(request, `the answer is over ${limit}`));
 }
 
 async function answerOf(response: Response, request: SeriesRequest): Promise<Buffer | Setback> {

@@ -1,6 +1,6 @@
 // What an estimated name stands for. A model's optimiser can only change parameters, so a regime's own value
 // or a transition probability that is written as a number is given a parameter, in a copy of the model.
-import { InputError } from '../../runtime/errors.js';
+import { InputError, unlessRefused } from '../../runtime/errors.js';
 import { listNames, quote, unknownName } from '../../runtime/names.js';
 import { modelFromRecipe } from '../../models/load.js';
 import type { Model } from '../../models/model.js';
@@ -66,12 +66,7 @@ function listTargets({ parameters, chains }: Model, document: Branch): Map<strin
 
 /** A .mod file may declare a parameter and leave its value to the estimation. */
 function accepts(model: Model, name: string): boolean {
-  try {
-    return Boolean(model.with({ parameters: Object.fromEntries([[name, 1]]) }));
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
+  return Boolean(unlessRefused(() => model.with({ parameters: Object.fromEntries([[name, 1]]) })));
 }
 
 function refuseOverridden({ chains }: Model, document: Branch, name: string): void {

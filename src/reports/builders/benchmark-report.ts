@@ -1,19 +1,9 @@
 import type { Measurement, SpeedRow } from '../../analysis/benchmark/measure.js';
 import { parseFilter } from '../../kernels/filters/filters.js';
-import type { Document, Table } from '../document/document.js';
+import { tableOf, type Document } from '../document/document.js';
 import { formatFixed, formatSignificant } from '../document/numbers.js';
 
 const secondsText = (seconds: number): string => formatSignificant(seconds, 3);
-
-function table(title: string, labels: string[], rows: string[][], notes: string[]): Table {
-  return {
-    kind: 'table',
-    title,
-    columns: labels.map((label) => ({ label })),
-    rows: rows.map((row) => row.map((text) => ({ text }))),
-    notes,
-  };
-}
 
 export function measurementDocument(measurement: Measurement): Document {
   const { engine, filter, smoother, samples, length, seconds, compileSeconds, logLikelihood, rivals } =
@@ -32,7 +22,7 @@ export function measurementDocument(measurement: Measurement): Document {
   ];
   return {
     title: `${filter} on ${samples} samples of ${length} periods`,
-    blocks: [table(`Median time for ${work}`, ['program', 'seconds', 'relative'], rows, notes)],
+    blocks: [tableOf(`Median time for ${work}`, ['program', 'seconds', 'relative'], rows, notes)],
   };
 }
 
@@ -64,13 +54,13 @@ export function speedTableDocument(rows: readonly SpeedRow[], samples: number, l
   return {
     title: `Computing times for ${samples} samples of ${length} periods`,
     blocks: [
-      table(
+      tableOf(
         'IMM(1) against GPB(2)',
         ['filter', 'likelihood, s', 'with smoothing, s', 'ratio'],
         smoothing,
         [],
       ),
-      table(
+      tableOf(
         'The likelihood at each order',
         ['filter', 'histories', 'seconds', 'relative', 'to the order before'],
         orders,

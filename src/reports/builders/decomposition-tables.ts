@@ -2,7 +2,7 @@ import { columnOf, dot, maximum, type Vector } from '../../numerics/linear-algeb
 import { listNames } from '../../runtime/names.js';
 import type { ErgodicMoments, VariableMoments } from '../../analysis/decompositions/moments.js';
 import type { FilterResult } from '../../analysis/result.js';
-import { paragraph, type Block, type Table, type TableCell } from '../document/document.js';
+import { paragraph, tableOf, type Block, type Table, type TableCell } from '../document/document.js';
 import { formatFixed, formatSignificant } from '../document/numbers.js';
 
 /** Beside the size that it is read with, a smaller number is rounding error, and shown as 0. */
@@ -12,15 +12,6 @@ const MOST_PARTS = 16;
 const numberCell = (value: number, size: number): TableCell => ({
   text: formatSignificant(Math.abs(value) < ROUNDING * size ? 0 : value, 5),
 });
-
-function table(
-  title: string,
-  labels: readonly string[],
-  rows: Table['rows'],
-  notes: readonly string[] = [],
-): Table {
-  return { kind: 'table', title, columns: labels.map((label) => ({ label })), rows, notes };
-}
 
 const logsNote = (names: readonly string[]): string[] =>
   names.length > 0 ? [`These are in logs: ${listNames(names)}.`] : [];
@@ -46,7 +37,7 @@ function tablesOfMoments(
       persistence,
     ];
   });
-  const moments = table(
+  const moments = tableOf(
     `Ergodic moments of the ${kind}s`,
     [kind, 'mean', 's.d.', 'autocorrelation'],
     rows,
@@ -62,7 +53,7 @@ function tablesOfMoments(
   ]);
   return [
     moments,
-    table(`Variance decomposition of the ${kind}s, in per cent`, [kind, ...parts], shares, notes),
+    tableOf(`Variance decomposition of the ${kind}s, in per cent`, [kind, ...parts], shares, notes),
   ];
 }
 
@@ -105,8 +96,8 @@ export function shockTables({
   const notes = logsNote(observables.filter((name) => decomposition.logVariables.includes(name)));
   return [
     ...(shocks.length > 0
-      ? [table('Smoothed shocks', ['Shock', 'Root mean square', 'Largest', 'In period'], sizes)]
+      ? [tableOf('Smoothed shocks', ['Shock', 'Root mean square', 'Largest', 'In period'], sizes)]
       : []),
-    table(`What the observables are made of in ${periods.at(-1)}`, ['Part', ...observables], parts, notes),
+    tableOf(`What the observables are made of in ${periods.at(-1)}`, ['Part', ...observables], parts, notes),
   ];
 }

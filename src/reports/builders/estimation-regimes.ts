@@ -2,7 +2,9 @@
 import type { EstimationResult, RegimeLine, RegimeWindow } from '../../estimation/result.js';
 import { findSpells, spellName } from '../../analysis/filtering/spells.js';
 import {
+  left,
   paragraph,
+  tableOf,
   type Block,
   type Figure,
   type Panel,
@@ -59,31 +61,30 @@ function largestGap(line: readonly number[], first: readonly number[]): number {
 function windowTable({ regimes }: EstimationResult, window: RegimeWindow): Table {
   const [first] = window.lines;
   const several = window.lines.length > 1;
-  return {
-    kind: 'table',
-    title: `Fit and regimes, ${spanOf(window)}`,
-    columns: [
-      { label: '', align: 'left' },
-      { label: 'Log-likelihood' },
+  return tableOf(
+    `Fit and regimes, ${spanOf(window)}`,
+    [
+      left(''),
+      'Log-likelihood',
       ...regimes.shown.flatMap(({ chain, regime }) =>
         ['Periods', ...(several ? ['Gap'] : [])].map((label) => ({ label, group: `${chain}: ${regime}` })),
       ),
     ],
-    rows: window.lines.map((line) => [
-      { text: lineName(line, regimes) },
-      { text: formatFixed(line.logLikelihood, 3) },
+    window.lines.map((line) => [
+      lineName(line, regimes),
+      formatFixed(line.logLikelihood, 3),
       ...line.probabilities.flatMap((path, index) => [
         { text: String(path.filter((value) => value > 0.5).length) },
         ...(several
-          ? [{ text: line === first ? '' : formatFixed(largestGap(path, first.probabilities[index]), 3) }]
+          ? [line === first ? '' : formatFixed(largestGap(path, first.probabilities[index]), 3)]
           : []),
       ]),
     ]),
-    notes: [
+    [
       `Periods: how many of the ${window.periods.length} have a smoothed probability above 0.5.` +
         (several ? " Gap: the largest difference from the first row's probability." : ''),
     ],
-  };
+  );
 }
 
 export function describeSpells(probabilities: readonly number[], periods: readonly string[]): string {

@@ -7,7 +7,7 @@ import type {
   ParameterEstimate,
   ParameterSummary,
 } from '../../estimation/result.js';
-import type { Column, Table, TableCell } from '../document/document.js';
+import { left, tableOf, type Table, type TableCell } from '../document/document.js';
 import { estimateCell, formatFixed, formatSignificant } from '../document/numbers.js';
 
 export const MOST_MODES = 6;
@@ -25,7 +25,6 @@ const DOUBTS: Record<Doubt, { mark: string; meaning: string }> = {
   'not-identified': { mark: '?', meaning: 'not identified here, since the fit does not fall as it moves' },
 };
 
-export const left = (label: string): Column => ({ label, align: 'left' });
 const logDensityCell = (value: number | undefined): TableCell => ({ text: formatFixed(value ?? NaN, 3) });
 const countCell = (count: number = 0): TableCell => ({ text: count.toLocaleString('en') });
 const short = (value: number): string => String(Number(value.toPrecision(6)));
@@ -72,18 +71,17 @@ export function estimatesTable({ method, parameters, comparisons, orderings }: E
     ...(priors ? [{ text: priorText(parameter) }] : []),
     { text: boundsText(parameter) },
   ]);
-  return {
-    kind: 'table',
-    title: 'Estimates',
-    columns: [
+  return tableOf(
+    'Estimates',
+    [
       left('Parameter'),
-      { label: priors ? 'Mode' : 'Estimate' },
-      ...comparisons.map(({ name }) => ({ label: name })),
+      priors ? 'Mode' : 'Estimate',
+      ...comparisons.map(({ name }) => name),
       ...(priors ? [left('Prior (mean, sd)')] : []),
       left('Range'),
     ],
     rows,
-    notes: [
+    [
       'Standard errors, from the Hessian, are in brackets.',
       ...doubtNotes(parameters),
       ...(rows.flat().some(({ mark }) => mark === '*')
@@ -91,7 +89,7 @@ export function estimatesTable({ method, parameters, comparisons, orderings }: E
         : []),
       ...(orderings.length > 0 ? [`Orderings: ${orderings.join('; ')}.`] : []),
     ],
-  };
+  );
 }
 
 export function fitTable(result: EstimationResult): Table {
@@ -103,68 +101,65 @@ export function fitTable(result: EstimationResult): Table {
     ...(priors ? [logDensityCell(fit?.logPrior)] : []),
   ];
   const labels = priors ? ['Log posterior', 'Log-likelihood', 'Log prior'] : ['Log-likelihood'];
-  return {
-    kind: 'table',
-    title: 'Fit',
-    columns: [left('Values'), ...labels.map((label) => ({ label }))],
-    rows: [row('estimates', result), ...result.comparisons.map(({ name, fit }) => row(name, fit))],
-    notes: result.comparisons.flatMap(({ name, rejected }) =>
+  return tableOf(
+    'Fit',
+    [left('Values'), ...labels],
+    [row('estimates', result), ...result.comparisons.map(({ name, fit }) => row(name, fit))],
+    result.comparisons.flatMap(({ name, rejected }) =>
       rejected ? [`${name} is rejected: ${rejected}.`] : [],
     ),
-  };
+  );
 }
 
 export function searchesTable(result: EstimationResult): Table {
   const { searches, colony, seed } = result;
   const causes = causesIn(searches);
   const group = objectiveName(result);
-  return {
-    kind: 'table',
-    title: 'Searches',
-    columns: [
+  return tableOf(
+    'Searches',
+    [
       left('Search'),
       { label: 'Colony', group },
       { label: 'Polished', group },
-      { label: 'Mode' },
-      { label: 'Draws' },
+      'Mode',
+      'Draws',
       ...causes.map((cause) => ({ label: REJECTION_LABELS[cause], group: 'Rejected' })),
     ],
-    rows: searches.map((search, index) => [
-      { text: String(index + 1) },
+    searches.map((search, index) => [
+      String(index + 1),
       logDensityCell(search.colonyLogPosterior),
       { ...logDensityCell(search.logPosterior), mark: search.converged ? undefined : '!' },
-      { text: String(search.mode + 1) },
+      String(search.mode + 1),
       countCell(search.draws),
       ...causes.map((cause) => countCell(search.rejected[cause])),
     ]),
-    notes: [
+    [
       `Seed ${seed}. Each search flies a bee colony of ${counted(colony.sources, 'source')} for ` +
         `${counted(colony.cycles, 'cycle')}, and polishes its best point.` +
         (causes.length === 0 ? ' No draw was rejected.' : ''),
       ...(searches.every(({ converged }) => converged) ? [] : ['!: the polish did not converge.']),
     ],
-  };
+  );
 }
 
 export function modesTable(result: EstimationResult): Table {
   const modes = result.modes.slice(0, MOST_MODES);
   const found = (mode: number): TableCell =>
     countCell(result.searches.filter((one) => one.mode === mode).length);
-  return {
-    kind: 'table',
-    title: 'Distinct modes',
-    columns: [left(''), ...modes.map((_, index) => ({ label: `Mode ${index + 1}` }))],
-    rows: [
-      [{ text: objectiveName(result) }, ...modes.map(({ logPosterior }) => logDensityCell(logPosterior))],
-      [{ text: 'Searches that ended there' }, ...modes.map((_, mode) => found(mode))],
+  return tableOf(
+    'Distinct modes',
+    [left(''), ...modes.map((_, index) => `Mode ${index + 1}`)],
+    [
+      [objectiveName(result), ...modes.map(({ logPosterior }) => logDensityCell(logPosterior))],
+      ['Searches that ended there', ...modes.map((_, mode) => found(mode))],
       ...result.parameters.map(({ name }, index) => [
-        { text: name },
+        name,
         ...modes.map(({ estimates }) => valueCell(estimates[index])),
       ]),
     ],
-    notes: [
+    [
       ...doubtNotes(modes.flatMap(({ estimates }) => estimates)),
       ...(result.modes.length > MOST_MODES ? [`estimation.json has all ${result.modes.length} modes.`] : []),
     ],
-  };
+  );
 }

@@ -1,9 +1,8 @@
 // Several estimations' marginal likelihoods, side by side.
 import { counted } from '../../runtime/names.js';
 import type { ComparedEstimation } from '../../estimation/diagnostics/comparison.js';
-import { paragraph, type Document, type Table, type TableCell } from '../document/document.js';
+import { left, paragraph, tableOf, type Document, type TableCell } from '../document/document.js';
 import { formatFixed, NO_VALUE } from '../document/numbers.js';
-import { left } from './estimation-tables.js';
 import { figureCell, MCSE_NOTE, RESCALED_NOTE } from './posterior-tables.js';
 
 function dataWarning(estimations: readonly ComparedEstimation[]): string {
@@ -32,23 +31,20 @@ export function evidenceDocument(estimations: readonly ComparedEstimation[]): Do
     logBayesFactor ? figureCell(logBayesFactor) : { text: NO_VALUE },
     { text: formatFixed(probability ?? NaN, 3) },
   ];
-  const table: Table = {
-    kind: 'table',
-    title: 'Log marginal likelihoods',
-    columns: [
+  const table = tableOf(
+    'Log marginal likelihoods',
+    [
       ...['Estimation', 'Model', 'Filter', ...(differ ? ['Data'] : [])].map(left),
-      ...['As written', 'Rescaled', ...(hasRivals ? ['Log Bayes factor', 'Probability'] : [])].map(
-        (label) => ({ label }),
-      ),
+      ...['As written', 'Rescaled', ...(hasRivals ? ['Log Bayes factor', 'Probability'] : [])],
     ],
-    rows: estimations.map((one) => [
+    estimations.map((one) => [
       { text: one.name, mark: one.converged ? undefined : '!' },
-      ...[one.model, one.filter, ...(differ ? [String(one.dataSet)] : [])].map((text) => ({ text })),
+      ...[one.model, one.filter, ...(differ ? [String(one.dataSet)] : [])],
       figureCell(one.logMarginalLikelihood),
       figureCell(one.logMarginalLikelihoodRenormalised),
       ...(hasRivals ? oddsCells(one) : []),
     ]),
-    notes: [
+    [
       `${RESCALED_NOTE} ${MCSE_NOTE}`,
       ...(hasRivals
         ? [
@@ -59,7 +55,7 @@ export function evidenceDocument(estimations: readonly ComparedEstimation[]): Do
         ? ['!: its runs have not converged, so its figures are not to be relied on.']
         : []),
     ],
-  };
+  );
   const isDecided = hasRivals && !differ && unsettled.length === 0;
   return {
     title: `The evidence of ${counted(estimations.length, 'estimation')}`,

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { counted, listNames } from '../../runtime/names.js';
 import { describePass } from '../../experiments/cell-key.js';
 import type { ExperimentResults, FailedSamples, Manifest, ResultTable } from '../../experiments/results.js';
-import { paragraph, type Block, type Document, type Table } from '../document/document.js';
+import { left, paragraph, tableOf, type Block, type Document, type Table } from '../document/document.js';
 import { experimentFigure } from './experiment-figure.js';
 import { experimentTable, figuresIn, rangesTable } from './experiment-table.js';
 
@@ -75,17 +75,16 @@ function describeComputing({ versions, engine, device, precision, shards }: Mani
 }
 
 function failureTable(failures: readonly FailedSamples[], samples: number): Table {
-  return {
-    kind: 'table',
-    title: 'Samples that gave no result',
-    columns: [{ label: 'filter' }, { label: 'failed' }, { label: 'first cause', align: 'left' }],
-    rows: failures.map((failure) => [
-      { text: describePass(failure) },
-      { text: `${failure.count} of ${samples}` },
-      { text: describeExamples(failure) },
+  return tableOf(
+    'Samples that gave no result',
+    ['filter', 'failed', left('first cause')],
+    failures.map((failure) => [
+      describePass(failure),
+      `${failure.count} of ${samples}`,
+      describeExamples(failure),
     ]),
-    notes: ['The command "regimelab sample" replays any one sample.'],
-  };
+    ['The command "regimelab sample" replays any one sample.'],
+  );
 }
 
 function describeExamples({ examples: [first, ...others] }: FailedSamples): string {

@@ -1,7 +1,7 @@
 import { maximum, minimum } from '../../numerics/linear-algebra.js';
 import { counted } from '../../runtime/names.js';
 import type { ResultTable, TableEntry } from '../../experiments/results.js';
-import type { Column, Table, TableCell } from '../document/document.js';
+import { tableOf, type Column, type Table, type TableCell } from '../document/document.js';
 import { errorDecimals, estimateCell, formatFixed, MOST_DECIMALS, NO_VALUE } from '../document/numbers.js';
 
 const SIGNIFICANT = '*';
@@ -30,13 +30,12 @@ export function experimentTable(table: ResultTable): Table {
     ]);
     return [{ text: label }, ...cells];
   });
-  return {
-    kind: 'table',
-    title: table.title,
-    columns: [{ label: table.rowHeading }, ...tableColumns(table, hasPublished)],
+  return tableOf(
+    table.title,
+    [table.rowHeading, ...tableColumns(table, hasPublished)],
     rows,
-    notes: [[...table.notes, ...explanations(table, figures)].join(' ')].filter(Boolean),
-  };
+    [[...table.notes, ...explanations(table, figures)].join(' ')].filter(Boolean),
+  );
 }
 
 export const figuresIn = ({ rows }: ResultTable, column: number): TableEntry[] =>
@@ -60,18 +59,15 @@ export function rangesTable(tables: readonly ResultTable[], samples: number): Ta
         samples > 1 ? formatFixed(Math.ceil(mcse * 10 ** decimals) / 10 ** decimals, decimals) : undefined,
     };
   };
-  return {
-    kind: 'table',
-    title: `Each figure's range from one ${tables[0].rowHeading} to another, in ${counted(samples, 'sample')}`,
-    columns: [{ label: '' }, ...tables.map(({ title }) => ({ label: title }))],
-    rows: tables[0].columns.map(({ label, group }, column) => [
-      { text: group ? `${group}, ${label}` : label },
+  return tableOf(
+    `Each figure's range from one ${tables[0].rowHeading} to another, in ${counted(samples, 'sample')}`,
+    ['', ...tables.map(({ title }) => title)],
+    tables[0].columns.map(({ label, group }, column) => [
+      group ? `${group}, ${label}` : label,
       ...tables.map((table) => rangeCell(figuresIn(table, column), table.quantity === 'gain' ? 2 : 3)),
     ]),
-    notes: [
-      [...new Set(tables.map(meaning)), 'In brackets: the largest Monte-Carlo standard error.'].join(' '),
-    ],
-  };
+    [[...new Set(tables.map(meaning)), 'In brackets: the largest Monte-Carlo standard error.'].join(' ')],
+  );
 }
 
 function tableColumns(table: ResultTable, hasPublished: readonly boolean[]): Column[] {

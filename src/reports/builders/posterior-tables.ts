@@ -2,7 +2,7 @@ import { withCommas } from '../../runtime/sizes.js';
 import type { Marginal, PosteriorSummary, RunsEstimate } from '../../estimation/posterior-result.js';
 import { causesIn, REJECTION_LABELS } from '../../estimation/rejections.js';
 import type { EstimationResult } from '../../estimation/result.js';
-import type { Table, TableCell } from '../document/document.js';
+import { left, tableOf, type Table, type TableCell } from '../document/document.js';
 import {
   decimalsFor,
   estimateCell,
@@ -10,7 +10,7 @@ import {
   formatSignificant,
   MOST_DECIMALS,
 } from '../document/numbers.js';
-import { left, MOST_MODES, priorText } from './estimation-tables.js';
+import { MOST_MODES, priorText } from './estimation-tables.js';
 
 export const MCSE_NOTE = 'Monte-Carlo standard errors, from the independent runs, are in brackets.';
 export const RESCALED_NOTE =
@@ -29,64 +29,58 @@ function inUnitsOf(sd: number): (value: number) => TableCell {
 }
 
 export function evidenceTable(posterior: PosteriorSummary): Table {
-  return {
-    kind: 'table',
-    title: 'Marginal likelihood',
-    columns: [left(''), { label: 'Value' }],
-    rows: [
-      [{ text: 'Log, priors as written' }, figureCell(posterior.logMarginalLikelihood)],
-      [{ text: 'Log, priors rescaled' }, figureCell(posterior.logMarginalLikelihoodRenormalised)],
-      [{ text: 'Admissible prior mass' }, figureCell(posterior.admissiblePriorMass)],
+  return tableOf(
+    'Marginal likelihood',
+    [left(''), 'Value'],
+    [
+      ['Log, priors as written', figureCell(posterior.logMarginalLikelihood)],
+      ['Log, priors rescaled', figureCell(posterior.logMarginalLikelihoodRenormalised)],
+      ['Admissible prior mass', figureCell(posterior.admissiblePriorMass)],
     ],
-    notes: [`${RESCALED_NOTE} Compare models by the rescaled figure.`, MCSE_NOTE],
-  };
+    [`${RESCALED_NOTE} Compare models by the rescaled figure.`, MCSE_NOTE],
+  );
 }
 
 export function marginalsTable(result: EstimationResult, { parameters }: PosteriorSummary): Table {
-  return {
-    kind: 'table',
-    title: 'Priors and posteriors',
-    columns: [
+  return tableOf(
+    'Priors and posteriors',
+    [
       left('Parameter'),
       { ...left('(mean, sd)'), group: 'Prior' },
       ...['5%', '95%'].map((label) => ({ label, group: 'Prior' })),
       ...['Mean', 'sd', '5%', 'Median', '95%'].map((label) => ({ label, group: 'Posterior' })),
     ],
-    rows: parameters.map(({ name, mean, mcse, sd, q05, q50, q95, prior }, index) => [
-      { text: name },
-      { text: priorText(result.parameters[index]) },
+    parameters.map(({ name, mean, mcse, sd, q05, q50, q95, prior }, index) => [
+      name,
+      priorText(result.parameters[index]),
       ...[prior.q05, prior.q95].map(inUnitsOf(prior.q95 - prior.q05)),
       estimateCell(mean, mcse),
       ...[sd, q05, q50, q95].map(inUnitsOf(sd)),
     ]),
-    notes: [`${MCSE_NOTE} A prior's quantiles are within its bounds, and take no account of orderings.`],
-  };
+    [`${MCSE_NOTE} A prior's quantiles are within its bounds, and take no account of orderings.`],
+  );
 }
 
 export function massesTable({ modes: all, parameters }: PosteriorSummary): Table {
   const modes = all.slice(0, MOST_MODES);
   const meanCell = ({ mean, sd }: Marginal): TableCell => estimateCell(mean, sd);
-  return {
-    kind: 'table',
-    title: 'Modes of the posterior',
-    columns: [left(''), ...modes.map((_, index) => ({ label: `Mode ${index + 1}` }))],
-    rows: [
-      [{ text: 'Mass' }, ...modes.map(({ mass }) => figureCell(mass))],
-      [
-        { text: 'Log posterior of its best draw' },
-        ...modes.map(({ logPosterior }) => ({ text: formatFixed(logPosterior, 2) })),
-      ],
+  return tableOf(
+    'Modes of the posterior',
+    [left(''), ...modes.map((_, index) => `Mode ${index + 1}`)],
+    [
+      ['Mass', ...modes.map(({ mass }) => figureCell(mass))],
+      ['Log posterior of its best draw', ...modes.map(({ logPosterior }) => formatFixed(logPosterior, 2))],
       ...parameters.map(({ name }, index) => [
-        { text: name },
+        name,
         ...modes.map((mode) => meanCell(mode.parameters[index])),
       ]),
     ],
-    notes: [
+    [
       "Each mode's mass with its Monte-Carlo standard error, and its means with their posterior sd.",
       "Means and intervals over all draws mix the modes. If these differ only in the regimes' names, add an ordering.",
       ...(all.length > MOST_MODES ? [`estimation.json has all ${all.length} modes.`] : []),
     ],
-  };
+  );
 }
 
 export function runsTable({ seed }: EstimationResult, posterior: PosteriorSummary): Table {
@@ -95,30 +89,27 @@ export function runsTable({ seed }: EstimationResult, posterior: PosteriorSummar
   const counts = causesIn([posterior]).map(
     (cause) => `${REJECTION_LABELS[cause]}: ${withCommas(rejected[cause] ?? 0)}`,
   );
-  return {
-    kind: 'table',
-    title: 'Runs',
-    columns: [
+  return tableOf(
+    'Runs',
+    [
       left('Run'),
-      { label: 'Stages' },
+      'Stages',
       ...['Used', 'By tempering'].map((label) => ({ label, group: 'Log marginal likelihood' })),
-      { label: 'Effective draws' },
+      'Effective draws',
       ...shown.map((_, index) => ({ label: String(index + 1), group: 'Mass of mode' })),
     ],
-    rows: runs.map((run, index) =>
-      [
-        String(index + 1),
-        String(run.stages),
-        formatFixed(run.logMarginalLikelihood, 3),
-        formatFixed(run.temperedLogMarginalLikelihood, 3),
-        withCommas(Math.round(run.effectiveSampleSize)),
-        ...shown.map((_, mode) => formatFixed(run.masses[mode], 3)),
-      ].map((text) => ({ text })),
-    ),
-    notes: [
+    runs.map((run, index) => [
+      String(index + 1),
+      String(run.stages),
+      formatFixed(run.logMarginalLikelihood, 3),
+      formatFixed(run.temperedLogMarginalLikelihood, 3),
+      withCommas(Math.round(run.effectiveSampleSize)),
+      ...shown.map((_, mode) => formatFixed(run.masses[mode], 3)),
+    ]),
+    [
       `Seed ${seed}. Each run has ${withCommas(particles)} particles, which take ${steps} steps in a stage. Effective draws are ` +
         `those of the last importance step${source === 'importance' ? ', which gives the figures' : ', and too few to use'}.`,
       `${withCommas(draws)} draws were made. ${counts.length > 0 ? `Rejected were ${counts.join('; ')}.` : 'None was rejected.'}`,
     ],
-  };
+  );
 }

@@ -10,7 +10,7 @@ import type { Model, Solution } from '../../models/model.js';
 import { laggedStates } from '../../system/stationary/lagged-block.js';
 import { STATIONARY_RADIUS } from '../../system/stationary/stability.js';
 import type { SwitchingSystem } from '../../system/system.js';
-import { paragraph, type Block, type Document, type Table } from '../document/document.js';
+import { paragraph, tableOf, type Block, type Document, type Table } from '../document/document.js';
 import { formatFixed, formatSignificant } from '../document/numbers.js';
 import { momentBlocks } from './decomposition-tables.js';
 
@@ -60,15 +60,11 @@ function numberTable(
   names: readonly string[],
   rows: Matrix,
 ): Table {
-  return {
-    kind: 'table',
+  return tableOf(
     title,
-    columns: labels.map((label) => ({ label })),
-    rows: names.map((name, row) => [
-      { text: name },
-      ...rows[row].map((value) => ({ text: formatSignificant(value, 5) })),
-    ]),
-  };
+    labels,
+    names.map((name, row) => [name, ...rows[row].map((value) => formatSignificant(value, 5))]),
+  );
 }
 
 /** One column for each regime, or one for all where they agree. */

@@ -46,6 +46,26 @@ export interface Table {
   readonly notes?: readonly string[];
 }
 
+/** A string stands for a column with only a label, or a cell with only a text. */
+export function tableOf(
+  title: string,
+  columns: readonly (Column | string)[],
+  rows: readonly (readonly (TableCell | string)[])[],
+  notes?: readonly string[],
+): Table {
+  const columnOf = (label: Column | string): Column => (typeof label === 'string' ? { label } : label);
+  const cellOf = (text: TableCell | string): TableCell => (typeof text === 'string' ? { text } : text);
+  return {
+    kind: 'table',
+    title,
+    columns: columns.map(columnOf),
+    rows: rows.map((row) => row.map(cellOf)),
+    notes,
+  };
+}
+
+export const left = (label: string): Column => ({ label, align: 'left' });
+
 export interface Series {
   readonly name: string;
   readonly x: readonly number[];

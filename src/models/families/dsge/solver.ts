@@ -1,3 +1,4 @@
+import { sameValues } from '../../../numerics/flat.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { lazy } from '../../../runtime/lazy.js';
 import type { Matrix } from '../../../numerics/linear-algebra.js';
@@ -9,7 +10,6 @@ import { type FirstOrderForm, firstOrderForm } from './first-order-form.js';
 import { equationError } from './perturbation/equation-errors.js';
 import { Evaluator, type ParameterMap } from './perturbation/evaluator.js';
 import { expandByRegime, type Expansion, type Regimes } from './perturbation/expansion.js';
-import { sameValues } from './perturbation/lumping.js';
 import { expandAtErgodicMean } from './perturbation/partition.js';
 import { findSparsity, recursiveInfluence } from './perturbation/sparsity.js';
 import { type FirstOrderSolution, type Shape, solveExpansion } from './solution/first-order.js';

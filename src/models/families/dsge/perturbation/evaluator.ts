@@ -1,3 +1,4 @@
+import { sameValues } from '../../../../numerics/flat.js';
 import { InputError, SolutionError } from '../../../../runtime/errors.js';
 import type { Matrix, Vector } from '../../../../numerics/linear-algebra.js';
 import { quote } from '../../../../runtime/names.js';
@@ -8,7 +9,6 @@ import { Noise } from '../noise.js';
 import { Parameters } from '../parameters.js';
 import { SteadyStateFinder, type SteadyValues } from '../steady-state/steady-state.js';
 import { type Linearisation, readLinearisation } from './linearisation.js';
-import { sameValues } from './lumping.js';
 
 export type ParameterMap = ReadonlyMap<string, number>;
 

@@ -1,9 +1,9 @@
+import { sameValues } from '../../../../numerics/flat.js';
 import { SolutionError } from '../../../../runtime/errors.js';
 import { quote } from '../../../../runtime/names.js';
 import { LEAST_LEVEL } from '../../../log-variables.js';
 import type { ModFile } from '../mod-file.js';
 import type { Entry, FirstOrderForm } from '../first-order-form.js';
-import { sameValues } from './lumping.js';
 import type { SteadyValues } from '../steady-state/steady-state.js';
 
 /** One regime's steady state, for every variable of the form, and the value there of each of the form's entries. */

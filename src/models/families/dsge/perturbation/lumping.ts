@@ -48,8 +48,3 @@ export function lumpRegimes(
       return { groupOf, leaders, transition: leaders.map((leader) => chances[leader]) };
   }
 }
-
-export function sameValues(first: Float64Array, second: Float64Array): boolean {
-  for (let index = 0; index < first.length; index++) if (first[index] !== second[index]) return false;
-  return true;
-}

@@ -1,10 +1,11 @@
+import { sameValues } from '../../../../numerics/flat.js';
 import { largest } from '../../../../numerics/dense.js';
 import { pick, tabulate, zeroVector, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import { type Place, SolutionError } from '../../../../runtime/errors.js';
 import type { RegimeMatrices } from '../../../../system/system.js';
 import type { Expansion } from '../perturbation/expansion.js';
 import { haveSameDynamics, type Linearisation } from '../perturbation/linearisation.js';
-import { type Lumping, lumpRegimes, sameValues } from '../perturbation/lumping.js';
+import { type Lumping, lumpRegimes } from '../perturbation/lumping.js';
 import { equilibrate } from '../perturbation/scaling.js';
 import { type Equilibrium, onlyEquilibrium, type Search } from './equilibrium.js';
 import { solveShifts } from './intercepts.js';

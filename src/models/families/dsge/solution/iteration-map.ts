@@ -1,5 +1,6 @@
+import { sameValues } from '../../../../numerics/flat.js';
 import { Dense, inverseOfIdentityLess, multiply, solveInPlace } from '../../../../numerics/dense.js';
-import { groupBy, sameValues } from '../perturbation/lumping.js';
+import { groupBy } from '../perturbation/lumping.js';
 import { expectationsOf, leadInto, lookAhead, type Problem, type Response } from './response.js';
 
 /** The derivative of an iteration: it turns a small change Δ of the iterate into forward · (Δ_j · backward_j)_j. */

@@ -1,4 +1,4 @@
-import { InputError } from '../../../../runtime/errors.js';
+import { unlessRefused } from '../../../../runtime/errors.js';
 import { evaluate } from '../../../expressions/evaluate.js';
 import { parseExpression } from '../../../expressions/parse.js';
 import type { Answer } from './answer.js';
@@ -52,13 +52,10 @@ function translate(code: string, answer: Answer): string | undefined {
       .replace(REFERENCE, (_, array: string, shift: string | undefined, position: string) =>
         form(...referred(array, shift, position)),
       );
-  try {
-    const value = evaluate(parseExpression(written((_, number) => `(${number})`)), () => NaN);
-    return Number.isFinite(value) ? written((name) => name) : undefined;
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+  const value = unlessRefused(() =>
+    evaluate(parseExpression(written((_, number) => `(${number})`)), () => NaN),
+  );
+  return Number.isFinite(value) ? written((name) => name) : undefined;
 }
 
 function firstOrderForm(equation: number, answer: Answer): string {

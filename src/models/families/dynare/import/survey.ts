@@ -1,4 +1,4 @@
-import { InputError } from '../../../../runtime/errors.js';
+import { unlessRefused } from '../../../../runtime/errors.js';
 import { expandMacros } from '../macros/expand.js';
 import type { Block } from '../syntax/items.js';
 import * as keywords from '../syntax/keywords.js';
@@ -87,12 +87,7 @@ export function surveyFile(path: string, readFile: ReadFile): Survey {
 }
 
 function namesIn(list: Statement): string[] {
-  try {
-    return list.parse('Declarations').map(({ name }) => name);
-  } catch (error) {
-    if (error instanceof InputError) return [];
-    throw error;
-  }
+  return unlessRefused(() => list.parse('Declarations'))?.map(({ name }) => name) ?? [];
 }
 
 export const blocksOf = ({ blocks }: Survey, keyword: string): Block[] =>

@@ -1,4 +1,4 @@
-import { InputError } from '../../../../runtime/errors.js';
+import { unlessRefused } from '../../../../runtime/errors.js';
 import type { Matrix } from '../../../../numerics/linear-algebra.js';
 import { evaluate } from '../../../expressions/evaluate.js';
 import { parseExpression } from '../../../expressions/parse.js';
@@ -64,12 +64,8 @@ export class Values {
   private formulaFor(value: number, formula: Statement | undefined, own?: string): string | undefined {
     if (!formula) return undefined;
     const text = formula.text.trim();
-    try {
-      const found = evaluate(parseExpression(text), (name) => this.known.get(name) ?? NaN);
-      if (Math.abs(found - value) <= 1e-12 * Math.abs(value)) return text;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-    }
+    const found = unlessRefused(() => evaluate(parseExpression(text), (name) => this.known.get(name) ?? NaN));
+    if (found !== undefined && Math.abs(found - value) <= 1e-12 * Math.abs(value)) return text;
     this.noteReads(formula, own);
     return undefined;
   }

@@ -1,5 +1,5 @@
 import { dirname, extname } from 'node:path';
-import { InputError } from '../../../../runtime/errors.js';
+import { InputError, unlessRefused } from '../../../../runtime/errors.js';
 import { pathFrom } from '../../../../runtime/files/files.js';
 import { decodeMatFile, type NamedArrays } from '../../../../runtime/files/mat-file.js';
 import { describeLimit, LIMITS } from '../../dsge/limits.js';
@@ -58,11 +58,8 @@ export class MatlabFiles {
     const found = /\.mat$/i.test(file) ? this.find(file) : undefined;
     if (!found) return undefined;
     const { path, text } = found;
-    try {
-      if (!this.decoded.has(path)) this.decoded.set(path, decodeMatFile(Buffer.from(text, 'base64'), path));
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-    }
+    const decode = (): unknown => this.decoded.set(path, decodeMatFile(Buffer.from(text, 'base64'), path));
+    if (!this.decoded.has(path)) unlessRefused(decode);
     return this.decoded.get(path);
   }
 

@@ -1,4 +1,4 @@
-import { InputError } from '../../../../runtime/errors.js';
+import { unlessRefused } from '../../../../runtime/errors.js';
 import type { NamedArrays } from '../../../../runtime/files/mat-file.js';
 import { quote, unknownName } from '../../../../runtime/names.js';
 import { LIMITS } from '../../dsge/limits.js';
@@ -104,7 +104,7 @@ export class MatlabReader {
   }
 
   private setParameter(statement: Statement): boolean {
-    const assignment = attempt(() => statement.parse('SetParameter'));
+    const assignment = unlessRefused(() => statement.parse('SetParameter'));
     if (!assignment) return false;
     const { name, offset } = assignment.target;
     if (this.symbols.get(name)?.kind !== 'parameter') {
@@ -116,7 +116,7 @@ export class MatlabReader {
 
   private assign(statement: Statement): boolean {
     if (!/^[\w.]+\s*=/.test(statement.text) || /^(?:M|oo|options)_\b/.test(statement.text)) return false;
-    const assignment = attempt(() => statement.parse('MatlabAssignment'));
+    const assignment = unlessRefused(() => statement.parse('MatlabAssignment'));
     if (!assignment) return false;
     this.items.push({ kind: 'set-variable', statement, ...assignment });
     this.inspectCalls(statement, statement);
@@ -144,14 +144,5 @@ export class MatlabReader {
       } else if (!whole) this.inspected.add(name);
       for (const inner of whole ? namesUsed(whole) : []) names.add(inner);
     }
-  }
-}
-
-function attempt<Result>(parse: () => Result): Result | undefined {
-  try {
-    return parse();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
   }
 }
