@@ -1,5 +1,6 @@
 import { throwIfCancelled } from '../runtime/errors.js';
 import { withFolderLock } from '../runtime/files/lock.js';
+import { sum } from '../numerics/linear-algebra.js';
 import { forOneSeries, openEngine } from '../kernels/selection/choose.js';
 import type { Engine, EngineOptions } from '../kernels/engine.js';
 import { givenEngine, usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
@@ -7,6 +8,7 @@ import type { EstimationConfig } from './config/schema.js';
 import { checkFolder, writeEstimation } from './export.js';
 import { planEstimation, type EstimationPlan, type PlanOptions, type SamplingOptions } from './plan.js';
 import { createPosterior, type Posterior } from './posterior/posterior.js';
+import { expectedEvaluations } from './samplers/runs.js';
 import { withPosterior } from './sampling.js';
 import { runSearches, type SearchOptions } from './searches.js';
 import { summarise, type Estimation } from './summary.js';
@@ -19,8 +21,12 @@ export interface EstimateOptions extends PosteriorOptions, SamplingOptions {
   readonly out?: string;
 }
 
-/** Of the progress, where the posterior is sampled after them. */
-const SEARCHES_SHARE = 0.1;
+/** Of the evaluations, where the posterior is sampled after them. */
+function searchesShare({ searches, sampler, problem }: EstimationPlan): number {
+  if (!sampler) return 1;
+  const searching = sum(searches.map(({ sources, cycles }) => 2 * sources * cycles));
+  return searching / (searching + expectedEvaluations(sampler, problem.parameters.length));
+}
 
 /** Options whose progress is a stretch of the whole. */
 function during(options: SearchOptions, from: number, to: number): SearchOptions {
@@ -41,16 +47,12 @@ export async function runEstimation(
   const posterior = createPosterior(plan.problem, engine, options);
   try {
     const { sampler } = plan;
-    const searching = sampler ? during(options, 0, SEARCHES_SHARE) : options;
+    const share = searchesShare(plan);
+    const searching = sampler ? during(options, 0, share) : options;
     const ended = plan.searches.length > 0 ? await runSearches(plan, posterior, searching) : [];
     const mode = await summarise(plan, ended, { posterior, engine, signal });
     const estimation = sampler
-      ? await withPosterior(
-          mode,
-          { ...plan, sampler },
-          { posterior, engine },
-          during(options, SEARCHES_SHARE, 1),
-        )
+      ? await withPosterior(mode, { ...plan, sampler }, { posterior, engine }, during(options, share, 1))
       : mode;
     if (folder !== undefined) await writeEstimation(estimation, folder);
     return estimation;

@@ -21,6 +21,11 @@ export async function stepRuns(
   return steps.map(({ positions, finish }) => finish(evaluated.splice(0, positions.length)));
 }
 
+/** Before any is made: there tend to be as many stages as parameters. */
+export function expectedEvaluations({ runs, particles }: SamplerSettings, parameters: number): number {
+  return runs * particles * (1 + parameters + IMPORTANCE_DRAWS);
+}
+
 /** The share of a run's evaluations that is behind it, if the exponent goes on growing as it has. */
 export function shareDone(run: RunState, settings: SamplerSettings): number {
   const { exponents, particles, importance } = run;

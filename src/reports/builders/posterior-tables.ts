@@ -87,7 +87,7 @@ export function runsTable({ seed }: EstimationResult, posterior: PosteriorSummar
   const { runs, modes, particles, steps, draws, rejected, source } = posterior;
   const shown = modes.length > 1 ? modes.slice(0, MOST_MODES) : [];
   const counts = causesIn([posterior]).map(
-    (cause) => `${REJECTION_LABELS[cause]}: ${withCommas(rejected[cause] ?? 0)}`,
+    (cause) => `${REJECTION_LABELS[cause]} (${withCommas(rejected[cause] ?? 0)})`,
   );
   return tableOf(
     'Runs',
@@ -109,7 +109,7 @@ export function runsTable({ seed }: EstimationResult, posterior: PosteriorSummar
     [
       `Seed ${seed}. Each run has ${withCommas(particles)} particles, which take ${steps} steps in a stage. Effective draws are ` +
         `those of the last importance step${source === 'importance' ? ', which gives the figures' : ', and too few to use'}.`,
-      `${withCommas(draws)} draws were made. ${counts.length > 0 ? `Rejected were ${counts.join('; ')}.` : 'None was rejected.'}`,
+      `${withCommas(draws)} draws were made. ${counts.length > 0 ? `Rejected, by cause: ${counts.join(', ')}.` : 'None was rejected.'}`,
     ],
   );
 }
