@@ -1,6 +1,7 @@
 // The observables as further states.
 import { indices, tabulate, zeroMatrix, zeroVector } from '../numerics/linear-algebra.js';
 import { periodwise, valueIn, varyingDot, type Varying } from '../numerics/varying.js';
+import { oncePerObject } from '../runtime/lazy.js';
 import { scheduledPeriods, scheduleOf, varyingEquations, type VaryingMatrices } from '../system/schedule.js';
 import type { RegimeMatrices, SwitchingSystem } from '../system/system.js';
 
@@ -82,7 +83,7 @@ function extended(
  * predicts states. Nothing depends on the copies, which therefore need no start. They draw measurement noise
  * of their own, so they mean something only in periods that are not observed.
  */
-export function withObservablesAsStates(system: SwitchingSystem): SwitchingSystem {
+export const withObservablesAsStates = oncePerObject((system: SwitchingSystem): SwitchingSystem => {
   const { states, observables, shocks, matrices, logs } = system;
   const [noises] = matrices[0].g;
   return {
@@ -93,7 +94,7 @@ export function withObservablesAsStates(system: SwitchingSystem): SwitchingSyste
     ],
     logs: logs && { ...logs, states: [...logs.states, ...logs.observables.map((at) => states.length + at)] },
   };
-}
+});
 
 /** What one unit of a lagged observable adds to each regime's intercepts. */
 export interface LagEffect {

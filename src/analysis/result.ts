@@ -1,6 +1,8 @@
-import { toRows, type Matrix, type Vector } from '../numerics/linear-algebra.js';
+import { tabulate, toRows, type Matrix, type Vector } from '../numerics/linear-algebra.js';
 import type { Timeline } from '../data/timeline.js';
-import type { EngineInfo, EstimateArrays, Smoother } from '../kernels/engine.js';
+import type { EngineInfo, EstimateArrays, FilterOutput, FilterTask, Smoother } from '../kernels/engine.js';
+import { unpackSymmetric } from '../kernels/moments.js';
+import { mapArrays } from '../kernels/outputs.js';
 import { marginal } from '../system/chains.js';
 import { levelsOf, levelVariances } from '../system/logs.js';
 import { chainRegimes, type Chain } from '../system/system.js';
@@ -13,6 +15,37 @@ export interface Estimate {
   readonly variances: Matrix;
   /** [period][regime] */
   readonly probabilities: Matrix;
+  /** [period][state][state], where they were asked for. */
+  readonly covariances?: readonly Matrix[];
+}
+
+/** What the periods before predict of the observables. All are [period][observable]. */
+export interface Fitted {
+  readonly observables: Matrix;
+  /** With the measurement noise, and the spread between regimes. */
+  readonly variances: Matrix;
+  /** Standardised: over the prediction's deviation. NaN where the value is missing or its prediction is diffuse. */
+  readonly residuals: Matrix;
+  /** Φ⁻¹ of the predicted probability of a lower value: standard normal, even where regimes switch. */
+  readonly quantileResiduals: Matrix;
+}
+
+interface Test {
+  readonly statistic: number;
+  readonly pValue: number;
+}
+
+/** Of one observable's residuals. A test is null where they are too few. */
+export interface ResidualTests {
+  readonly observable: string;
+  /** Of the standardised residuals, whose mean should be 0 and whose variance 1. */
+  readonly count: number;
+  readonly mean: number;
+  readonly variance: number;
+  /** Ljung and Box's test, on the standardised residuals. */
+  readonly autocorrelation: (Test & { readonly lags: number }) | null;
+  /** Jarque and Bera's test, on the quantile residuals. */
+  readonly normality: (Test & { readonly skewness: number; readonly kurtosis: number }) | null;
 }
 
 /** The periods after the last one filtered, given all the data. */
@@ -21,6 +54,8 @@ export interface Forecast extends Estimate, Timeline {
   readonly observables: Matrix;
   /** [period][observable], with the measurement noise included. */
   readonly observableVariances: Matrix;
+  /** Of the mixture over the regimes' paths. `observables` is [period][observable][level]. */
+  readonly quantiles?: { readonly levels: Vector; readonly observables: readonly Matrix[] };
 }
 
 /** The smoothed path of each variable as a sum of parts. */
@@ -66,6 +101,9 @@ export interface FilterResult extends Timeline {
   readonly shocks?: readonly string[];
   readonly decomposition?: Decomposition;
   readonly imposed?: Imposed;
+  /** These two are absent with `fitted: false`. */
+  readonly fitted?: Fitted;
+  readonly residualTests?: readonly ResidualTests[];
   /** Present where it was asked for. */
   readonly forecast?: Forecast;
   /** Such as `imm(1)`. */
@@ -74,19 +112,54 @@ export interface FilterResult extends Timeline {
   readonly engine: EngineInfo;
 }
 
-/** `isLog` marks the states that the engine knows as logarithms. */
+export interface GroupResult extends FilterResult {
+  readonly name: string;
+}
+
+export interface PanelResult {
+  /** The sum of the groups' own. */
+  readonly logLikelihood: number;
+  /** The column that names the groups. */
+  readonly group: string;
+  /** Of all the groups' residuals together. */
+  readonly residualTests?: readonly ResidualTests[];
+  /** In the order in which they first appear. */
+  readonly groups: readonly GroupResult[];
+}
+
+/** Runs a task, and throws where a sample fails. */
+export type RunTask = (task: FilterTask) => Promise<FilterOutput>;
+
+/** [period][state][state], in levels by the delta method. `states` are in levels already. */
+function toCovariances(packed: Float64Array, states: Matrix, isLog: readonly boolean[]): Matrix[] {
+  return tabulate(states.length, (period) => {
+    const covariance = unpackSymmetric(packed, (period * packed.length) / states.length, states[0].length);
+    if (!isLog.includes(true)) return covariance;
+    const slopes = states[period].map((level, state) => (isLog[state] ? level : 1));
+    return covariance.map((row, i) => row.map((value, j) => value * (slopes[i] * slopes[j])));
+  });
+}
+
+/** The last `kept` periods of so many. `isLog` marks the states that the engine knows as logarithms. */
 export function toEstimate(
-  { means, variances, probabilities }: EstimateArrays,
+  arrays: EstimateArrays,
   length: number,
   isLog: readonly boolean[] = [],
+  kept: number = length,
 ): Estimate {
+  const { means, variances, probabilities, covariances } =
+    kept === length
+      ? arrays
+      : mapArrays(arrays, (array) => array.subarray((array.length / length) * (length - kept)));
   if (!variances) throw new Error('The engine returned no variances.');
-  const [states, spreads] = [toRows(means, length), toRows(variances, length)];
+  const [own, spreads] = [toRows(means, kept), toRows(variances, kept)];
   const hasLogs = isLog.includes(true);
+  const states = hasLogs ? levelsOf(own, isLog) : own;
   return {
-    states: hasLogs ? levelsOf(states, isLog) : states,
-    variances: hasLogs ? levelVariances(states, spreads, isLog) : spreads,
-    probabilities: toRows(probabilities, length),
+    states,
+    variances: hasLogs ? levelVariances(own, spreads, isLog) : spreads,
+    probabilities: toRows(probabilities, kept),
+    ...(covariances && { covariances: toCovariances(covariances, states, isLog) }),
   };
 }
 

@@ -3,7 +3,7 @@ import { unknownName } from '../runtime/names.js';
 import { chainProbabilities as sumOverOtherChains, type FilterResult } from '../analysis/result.js';
 import type { Matrix } from '../numerics/linear-algebra.js';
 
-export { filterData, type FilterOptions } from '../analysis/filtering/filter.js';
+export { filterData, type FilterOptions, type PanelOptions } from '../analysis/filtering/filter.js';
 
 const ESTIMATES = ['predicted', 'updated', 'smoothed', 'forecast'] as const;
 

@@ -6,3 +6,11 @@ export function lazy<Value>(compute: () => Value): () => Value {
     return known.value;
   };
 }
+
+/** Computes once for each object, and remembers the value for as long as that lives. */
+export function oncePerObject<Key extends object, Value extends object>(
+  compute: (key: Key) => Value,
+): (key: Key) => Value {
+  const known = new WeakMap<Key, Value>();
+  return (key) => known.get(key) ?? known.set(key, compute(key)).get(key)!;
+}

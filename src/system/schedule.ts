@@ -92,3 +92,26 @@ export function scheduleOf(regimes: readonly VaryingMatrices[], length: number):
   const [c_y, c_alpha] = [intercepts('c_y'), intercepts('c_alpha')];
   return { ...(c_y && { c_y }), ...(c_alpha && { c_alpha }), ...(entries.length > 0 && { entries }) };
 }
+
+function changeLists(schedule: Schedule, change: <Item>(list: readonly Item[]) => readonly Item[]): Schedule {
+  const { c_y, c_alpha, transition, entries } = schedule;
+  return {
+    ...(c_y && { c_y: change(c_y) }),
+    ...(c_alpha && { c_alpha: change(c_alpha) }),
+    ...(transition && { transition: change(transition) }),
+    ...(entries && { entries: entries.map((entry) => ({ ...entry, values: change(entry.values) })) }),
+  };
+}
+
+/** The schedule of the periods from `first` on. */
+export const scheduleFrom = ({ schedule }: Equations, first: number): Schedule | undefined =>
+  schedule && changeLists(schedule, (list) => list.slice(first));
+
+/** The system with a schedule of at least `length` periods: its last is repeated. */
+export function extendSchedule(system: SwitchingSystem, length: number): SwitchingSystem {
+  if (!system.schedule || scheduledPeriods(system) >= length) return system;
+  const schedule = changeLists(system.schedule, (list) =>
+    tabulate(length, (period) => list[Math.min(period, list.length - 1)]),
+  );
+  return { ...system, schedule };
+}

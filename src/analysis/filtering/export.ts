@@ -3,6 +3,9 @@ import { removeOutputs, writeOutputs } from '../../runtime/files/outputs.js';
 import { FORMAT_VERSION } from '../../runtime/config/stored.js';
 import type { Matrix } from '../../numerics/linear-algebra.js';
 import { chainProbabilities, type Estimate, type FilterResult } from '../result.js';
+import type { FilteredPanel } from './panel.js';
+import { toResult } from './run.js';
+import type { FilterSettings } from './settings.js';
 
 const ROWS_PER_PIECE = 10_000;
 
@@ -95,20 +98,90 @@ function* decompositionRows(result: FilterResult): Rows {
   }
 }
 
-const SHOCK_TABLES = new Map([
-  ['shocks.csv', shockRows],
-  ['decomposition.csv', decompositionRows],
-]);
-const TABLES = new Map([
-  ['states.csv', stateRows],
-  ['probabilities.csv', probabilityRows],
-  ['observables.csv', observableRows],
-  ['likelihood.csv', likelihoodRows],
-]);
-const JSON_FILE = 'filter.json';
+function* fittedRows({ periods, observables, observations, fitted }: FilterResult): Rows {
+  yield ['period', 'observable', 'observed', 'fitted', 'variance', 'residual', 'quantile_residual'];
+  if (!fitted) return;
+  const { observables: means, variances, residuals, quantileResiduals } = fitted;
+  yield* longRows(periods, [], observables, observations, means, variances, residuals, quantileResiduals);
+}
 
-export const RESULT_FILES: readonly string[] = [...TABLES.keys(), JSON_FILE];
-export const SHOCK_FILES: readonly string[] = [...SHOCK_TABLES.keys()];
+function* covarianceRows(result: FilterResult): Rows {
+  yield ['period', 'estimate', 'state', 'other_state', 'covariance'];
+  for (const { name, periods, estimate } of estimatesOf(result)) {
+    for (const [at, state] of result.states.entries()) {
+      yield* longRows(
+        periods,
+        [name, state],
+        result.states,
+        estimate.covariances?.map((matrix) => matrix[at]) ?? [],
+      );
+    }
+  }
+}
+
+function* quantileRows({ observables, forecast }: FilterResult): Rows {
+  yield ['period', 'observable', 'level', 'quantile'];
+  if (!forecast?.quantiles) return;
+  const { levels, observables: quantiles } = forecast.quantiles;
+  for (const [at, name] of observables.entries()) {
+    yield* longRows(
+      forecast.periods,
+      [name],
+      levels.map(String),
+      quantiles.map((period) => period[at]),
+    );
+  }
+}
+
+function* groupRows({ groups }: FilteredPanel): Rows {
+  yield ['group', 'periods', 'from', 'to', 'log_likelihood'];
+  for (const { name, ready } of groups) {
+    yield [name, ready.periods.length, ready.periods[0], ready.periods.at(-1), ready.logLikelihood];
+  }
+}
+
+interface CsvTable {
+  readonly name: string;
+  readonly rowsOf: (result: FilterResult) => Rows;
+  /** For a file that not every run writes: whether the settings may ask for it, and whether a result has it. */
+  readonly isWanted?: (settings: FilterSettings) => unknown;
+  readonly isIn?: (result: FilterResult) => unknown;
+}
+
+const WITH_SHOCKS = {
+  isWanted: ({ shocks }) => shocks,
+  isIn: ({ shocks }) => shocks,
+} satisfies Partial<CsvTable>;
+
+const TABLES: readonly CsvTable[] = [
+  { name: 'states.csv', rowsOf: stateRows },
+  { name: 'probabilities.csv', rowsOf: probabilityRows },
+  { name: 'observables.csv', rowsOf: observableRows },
+  { name: 'likelihood.csv', rowsOf: likelihoodRows },
+  { name: 'shocks.csv', rowsOf: shockRows, ...WITH_SHOCKS },
+  { name: 'decomposition.csv', rowsOf: decompositionRows, ...WITH_SHOCKS },
+  { name: 'fitted.csv', rowsOf: fittedRows, isWanted: ({ fitted }) => fitted, isIn: ({ fitted }) => fitted },
+  {
+    name: 'covariances.csv',
+    rowsOf: covarianceRows,
+    isWanted: ({ covariances }) => covariances,
+    isIn: ({ updated }) => updated.covariances,
+  },
+  {
+    name: 'quantiles.csv',
+    rowsOf: quantileRows,
+    isWanted: ({ forecast }) => forecast,
+    isIn: ({ forecast }) => forecast?.quantiles,
+  },
+];
+const JSON_FILE = 'filter.json';
+const GROUPS_FILE = 'groups.csv';
+
+/** The files that a run with these settings may write. */
+export function resultFiles(settings: FilterSettings, isPanel: boolean): string[] {
+  const tables = TABLES.filter(({ isWanted }) => !isWanted || isWanted(settings));
+  return [...tables.map(({ name }) => name), JSON_FILE, ...(isPanel ? [GROUPS_FILE] : [])];
+}
 
 /** In pieces, since a large result would outgrow the longest string. */
 function* csvPieces(rows: Rows): Iterable<string> {
@@ -122,13 +195,17 @@ function* csvPieces(rows: Rows): Iterable<string> {
   yield formatCsv(waiting);
 }
 
+/** The times serve only to draw the periods, which are there by name. */
+const withoutTimes = (result: FilterResult): object => ({
+  ...result,
+  times: undefined,
+  forecast: result.forecast && { ...result.forecast, times: undefined },
+});
+
 /** The result as one JSON object, a key at a time. A missing observation is null. */
 export function* jsonPieces(result: FilterResult): Iterable<string> {
-  // The times serve only to draw the periods, which are there by name.
-  const forecast = result.forecast && { ...result.forecast, times: undefined };
-  const record = { ...result, times: undefined, forecast, formatVersion: FORMAT_VERSION };
   let separator = '{';
-  for (const [key, value] of Object.entries(record)) {
+  for (const [key, value] of Object.entries({ ...withoutTimes(result), formatVersion: FORMAT_VERSION })) {
     if (value === undefined) continue;
     yield `${separator}"${key}":${JSON.stringify(value)}`;
     separator = ',';
@@ -136,12 +213,55 @@ export function* jsonPieces(result: FilterResult): Iterable<string> {
   yield '}\n';
 }
 
-/** Writes the result into a folder as tidy CSV files, and whole as `filter.json`. */
-export async function writeFilterResult(result: FilterResult, folder: string): Promise<void> {
-  const tables = [...TABLES, ...(result.shocks ? SHOCK_TABLES : [])].map(
-    ([name, rowsOf]) => [name, csvPieces(rowsOf(result))] as const,
-  );
-  await writeOutputs(folder, [...tables, [JSON_FILE, jsonPieces(result)]]);
+/** One JSON object with a line for each group, so that a file too large to parse whole can be read by lines. */
+export function* panelJsonPieces({ groups, ...rest }: FilteredPanel): Iterable<string> {
+  let separator = `${JSON.stringify({ ...rest, formatVersion: FORMAT_VERSION }).slice(0, -1)},"groups":[`;
+  for (const group of groups) {
+    yield `${separator}\n${JSON.stringify({ name: group.name, ...withoutTimes(toResult(group)) })}`;
+    separator = ',';
+  }
+  yield '\n]}\n';
+}
+
+/** Each group's rows after its name, below one header. */
+function* panelRows({ groups }: FilteredPanel, { rowsOf }: CsvTable): Rows {
+  for (const group of groups) {
+    let isHeader = true;
+    for (const row of rowsOf(toResult(group))) {
+      if (!isHeader || group === groups[0]) yield [isHeader ? 'group' : group.name, ...row];
+      isHeader = false;
+    }
+  }
+}
+
+async function writeFiles(
+  folder: string,
+  files: readonly (readonly [string, Iterable<string>])[],
+): Promise<void> {
+  await writeOutputs(folder, files);
   // Those of an earlier run would pass for a part of this result.
-  if (!result.shocks) await removeOutputs(folder, SHOCK_FILES);
+  const all = [...TABLES.map(({ name }) => name), GROUPS_FILE];
+  await removeOutputs(
+    folder,
+    all.filter((name) => !files.some(([written]) => written === name)),
+  );
+}
+
+const tablesIn = (result: FilterResult): CsvTable[] => TABLES.filter(({ isIn }) => !isIn || isIn(result));
+
+/** Writes the result into a folder as tidy CSV files, and whole as `filter.json`. */
+export function writeFilterResult(result: FilterResult, folder: string): Promise<void> {
+  const tables = tablesIn(result).map(({ name, rowsOf }) => [name, csvPieces(rowsOf(result))] as const);
+  return writeFiles(folder, [...tables, [JSON_FILE, jsonPieces(result)]]);
+}
+
+export function writePanelResult(panel: FilteredPanel, folder: string): Promise<void> {
+  const tables = tablesIn(toResult(panel.groups[0])).map(
+    (table) => [table.name, csvPieces(panelRows(panel, table))] as const,
+  );
+  return writeFiles(folder, [
+    ...tables,
+    [GROUPS_FILE, csvPieces(groupRows(panel))],
+    [JSON_FILE, panelJsonPieces(panel)],
+  ]);
 }

@@ -8,14 +8,14 @@ import { findRange } from '../../data/sources/window.js';
 import type { FilterTask } from '../../kernels/engine.js';
 import { checkTask } from '../../kernels/tasks.js';
 import type { Model, Solution } from '../../models/model.js';
-import { countRegimes, type SwitchingSystem } from '../../system/system.js';
+import { type SwitchingSystem } from '../../system/system.js';
 import { checkHorizon, extendData, forecastSystem, observedLength } from '../forecasts/forecast.js';
 import { afterLags, columnsOf, periodDescriber, prepareData, type PreparedData } from '../prepare.js';
 import { alongPath, conditionOnPath, type Conditioned } from '../regime-paths/conditioning.js';
 import { resolvePath, type LoadedPath } from '../regime-paths/path.js';
 import { frameOf, type PathFrame } from '../regime-paths/periods.js';
 import type { Imposed } from '../result.js';
-import { checkSettings, type CheckedSettings, type FilterSettings } from './settings.js';
+import { checkSettings, valuesPerPeriod, type CheckedSettings, type FilterSettings } from './settings.js';
 
 /** Periods × (states + observables + regimes): the results are held in memory and written out whole. */
 const MAX_RESULT_VALUES = 5_000_000;
@@ -45,17 +45,17 @@ export interface FilterPlan {
   readonly forecasting?: DataPass;
 }
 
-function checkLength(model: Model, { states, forecast, skip }: CheckedSettings, table: DataTable): void {
+function checkLength(model: Model, settings: CheckedSettings, table: DataTable): void {
+  const { forecast, skip, covariances } = settings;
   const { length } = table.periods;
   if (skip >= length) {
     const reason = `skip is ${skip}, which leaves none of the ${counted(length, 'period')} in the likelihood.`;
     throw new InputError(reason, placeOfTable(table));
   }
-  const values =
-    (length + forecast) * (states.length + model.observables.length + countRegimes(model.chains));
+  const values = (length + forecast) * valuesPerPeriod(model, settings);
   if (values > MAX_RESULT_VALUES) {
     throw new InputError(
-      `periods × (states + observables + regimes) is ${withCommas(values)}, and the limit is ` +
+      `periods × (states${covariances ? '²' : ''} + observables + regimes) is ${withCommas(values)}, and the limit is ` +
         `${withCommas(MAX_RESULT_VALUES)}. ${SIZE_CURE}`,
       placeOfTable(table),
     );

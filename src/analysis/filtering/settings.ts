@@ -7,6 +7,8 @@ import type { Model } from '../../models/model.js';
 import { countRegimes } from '../../system/system.js';
 
 const MAX_FORECAST = 100_000;
+const MAX_QUANTILE_PERIODS = 1000;
+const USUAL_LEVELS = [0.05, 0.25, 0.5, 0.75, 0.95];
 
 export interface FilterSettings extends PeriodRange {
   /** Default `imm(1)`. */
@@ -21,6 +23,12 @@ export interface FilterSettings extends PeriodRange {
   readonly forecast?: number;
   /** Also give the smoothed shocks and the historical decomposition. */
   readonly shocks?: boolean;
+  /** Also give the whole covariance of the states, in each estimate. */
+  readonly covariances?: boolean;
+  /** Give the one-step predictions of the observables, their residuals and the tests of those. `filterData` does by default. */
+  readonly fitted?: boolean;
+  /** The levels of the forecast's quantiles. Default: 0.05, 0.25, 0.5, 0.75 and 0.95. */
+  readonly quantiles?: readonly number[];
 }
 
 export interface CheckedSettings extends Required<Omit<FilterSettings, keyof PeriodRange>> {
@@ -33,6 +41,28 @@ function checkWholeNumber(name: string, value: number, most: number = Infinity):
   throw new InputError(`${name} must be a whole number ${range}, not ${String(value)}.`);
 }
 
+function checkLevels(given: readonly number[] | undefined, forecast: number): readonly number[] {
+  if (given === undefined) return forecast > MAX_QUANTILE_PERIODS ? [] : USUAL_LEVELS;
+  const isLevel = (level: unknown): boolean => typeof level === 'number' && level > 0 && level < 1;
+  if (!Array.isArray(given) || !given.every(isLevel)) {
+    throw new InputError(`quantiles must be a list of levels between 0 and 1, not ${String(given)}.`);
+  }
+  if (given.length > 0 && !(forecast > 0 && forecast <= MAX_QUANTILE_PERIODS)) {
+    throw new InputError(
+      `quantiles need a forecast of 1 to ${MAX_QUANTILE_PERIODS} periods, not ${forecast}.`,
+    );
+  }
+  return [...new Set<number>(given)].sort((a, b) => a - b);
+}
+
+/** The numbers that one estimate has for each period. */
+export function valuesPerPeriod(
+  { observables, chains }: Model,
+  { states, covariances }: CheckedSettings,
+): number {
+  return states.length * (covariances ? states.length : 1) + observables.length + countRegimes(chains);
+}
+
 /** Fills in the defaults, and refuses all that can be refused without reading the data or solving the model. */
 export function checkSettings(model: Model, settings: FilterSettings): CheckedSettings {
   const {
@@ -41,6 +71,8 @@ export function checkSettings(model: Model, settings: FilterSettings): CheckedSe
     skip = 0,
     forecast = 0,
     shocks = false,
+    covariances = false,
+    fitted = false,
     states = model.states,
   } = settings;
   const filter = parseFilter(typeof given === 'string' ? given : filterName(given), 'data');
@@ -58,5 +90,15 @@ export function checkSettings(model: Model, settings: FilterSettings): CheckedSe
   }
   checkWholeNumber('skip', skip);
   checkWholeNumber('forecast', forecast, MAX_FORECAST);
-  return { filter, smoother, skip, forecast, shocks, states: [...new Set(states)] };
+  return {
+    filter,
+    smoother,
+    skip,
+    forecast,
+    shocks,
+    covariances,
+    fitted,
+    quantiles: checkLevels(settings.quantiles, forecast),
+    states: [...new Set(states)],
+  };
 }

@@ -102,16 +102,16 @@ export function extendData(
   };
 }
 
-/** Takes the forecast from the last predictions of the joint system, whose first `states` are the model's own. */
+/** Takes the forecast from the joint system's predictions of the future, whose first `states` are the model's own. */
 export function toForecast(future: Timeline, predicted: Estimate, states: number): Forecast {
-  const last = (rows: Matrix): Matrix => rows.slice(-future.periods.length);
-  const means = last(predicted.states);
-  const variances = last(predicted.variances);
+  const { states: means, variances, probabilities, covariances } = predicted;
+  const own = (rows: Matrix): Matrix => rows.map((row) => row.slice(0, states));
   return {
     ...future,
-    states: means.map((row) => row.slice(0, states)),
-    variances: variances.map((row) => row.slice(0, states)),
-    probabilities: last(predicted.probabilities),
+    states: own(means),
+    variances: own(variances),
+    probabilities,
+    ...(covariances && { covariances: covariances.map((matrix) => own(matrix.slice(0, states))) }),
     observables: means.map((row) => row.slice(states)),
     observableVariances: variances.map((row) => row.slice(states)),
   };

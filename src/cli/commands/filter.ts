@@ -19,7 +19,14 @@ const filterOptions = {
   from: textOption('The first period, by name (1959Q2) or row number'),
   to: textOption('The last period'),
   forecast: wholeNumberOption('forecast', 'Forecast N periods beyond the last', { least: 0 }),
+  quantiles: textOption("The levels of the forecast's quantiles, or none (default: 0.05,0.25,0.5,0.75,0.95)"),
+  group: textOption('The column that names the track or country of each row, in a panel'),
   states: repeatedOption('The states to report, with commas between (default: all)'),
+  covariances: { type: 'boolean', describe: "Add the states' whole covariance to each estimate" },
+  fitted: {
+    type: 'boolean',
+    describe: 'Add fitted values, residuals and their tests (default: with --json or --out)',
+  },
   shocks: { type: 'boolean', describe: 'Add the smoothed shocks and the historical decomposition' },
   regimes: pathOption('regimes', 'file', 'A file of regimes to impose, by chain; a blank is free'),
   json: { type: 'boolean', describe: 'Print every estimate as JSON' },
@@ -48,14 +55,17 @@ export const filterCommand: Command = (parser, terminal) =>
         .positional('data', {
           type: 'string',
           demandOption: true,
-          describe: 'A CSV or .xlsx file, or a data source in YAML',
+          describe: 'A CSV or .xlsx file, a data source in YAML, or - for standard input',
         })
+        // Without this, yargs takes a lone - for an option.
+        .nargs('data', 1)
         .options({ ...filterOptions, ...engineOptions, ...formatOptions })
         .group([...Object.keys(filterOptions), ...Object.keys(engineOptions)], 'Filtering:')
         .group(Object.keys(formatOptions), 'Where the data file is ambiguous:')
         .example('$0 filter model.yaml gnp.csv', 'likelihood, regime dates and last states')
         .example('$0 filter model.yaml gnp.csv --forecast 8', 'with forecasts')
-        .example('$0 filter model.yaml gnp.csv --out gnp', 'with CSV files and a report'),
+        .example('$0 filter model.yaml gnp.csv --out gnp', 'with CSV files and a report')
+        .example('$0 filter model.yaml tracks.csv --group track', 'each track of a panel'),
     async (options) => {
       const { handleFilter } = await import('../handlers/filter.js');
       await handleFilter(options, terminal);

@@ -1,9 +1,21 @@
 import { basename, join } from 'node:path';
 import { checkOutputs, reportFiles } from '../../runtime/files/ownership.js';
+import { InputError, throwIfCancelled } from '../../runtime/errors.js';
+import { quote } from '../../runtime/names.js';
+import type { Monitoring } from '../../runtime/progress.js';
+import { nameOfFile } from '../../data/standard-input.js';
+import type { DataTable, Panel } from '../../data/table.js';
 import type { FileFormat } from '../../data/options.js';
 import { loadData } from '../../data/sources/source.js';
-import { jsonPieces, RESULT_FILES, SHOCK_FILES, writeFilterResult } from '../../analysis/filtering/export.js';
-import { runFiltering } from '../../analysis/filtering/filter.js';
+import {
+  jsonPieces,
+  panelJsonPieces,
+  resultFiles,
+  writeFilterResult,
+  writePanelResult,
+} from '../../analysis/filtering/export.js';
+import { filterPanel } from '../../analysis/filtering/panel.js';
+import { runFiltering } from '../../analysis/filtering/run.js';
 import { planFiltering } from '../../analysis/filtering/plan.js';
 import { columnsOf } from '../../analysis/prepare.js';
 import { loadPath, type LoadedPath } from '../../analysis/regime-paths/path.js';
@@ -13,20 +25,27 @@ import { forOneSeries } from '../../kernels/selection/choose.js';
 import type { EngineOptions } from '../../kernels/engine.js';
 import { DECOMPOSITION_FIGURES } from '../../reports/builders/decomposition-figures.js';
 import { filterDocument } from '../../reports/builders/filter-report.js';
+import { panelDocument } from '../../reports/builders/panel-report.js';
+import type { Document } from '../../reports/document/document.js';
 import { note, openModel } from '../model-file.js';
-import { warn, withEngine } from '../monitor.js';
+import { warn, withEngine, withProgress } from '../monitor.js';
 import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';
 
 /** All that the command may write. */
-function outputNames({ shocks }: FilterSettings): string[] {
-  const figures = ['regimes', 'states', 'observables', ...(shocks ? DECOMPOSITION_FIGURES : [])];
-  return [...reportFiles(figures.map((id) => ({ id }))), ...RESULT_FILES, ...(shocks ? SHOCK_FILES : [])];
+function outputNames(settings: FilterSettings, isPanel: boolean): string[] {
+  const figures = [
+    ...['regimes', 'states', 'observables'],
+    ...(settings.fitted ? ['residuals'] : []),
+    ...(isPanel ? ['groups'] : settings.shocks ? DECOMPOSITION_FIGURES : []),
+  ];
+  return [...reportFiles(figures.map((id) => ({ id }))), ...resultFiles(settings, isPanel)];
 }
 
-export interface FilterArguments extends FilterSettings, FileFormat, EngineOptions {
+export interface FilterArguments extends Omit<FilterSettings, 'quantiles'>, FileFormat, EngineOptions {
   readonly model: string;
   readonly data: string;
+  readonly quantiles?: string;
   readonly regimes?: string;
   readonly json?: boolean;
   readonly out?: string;
@@ -47,31 +66,108 @@ async function openPath(options: FilterArguments, model: Model): Promise<LoadedP
     : loadPath(regimes, model.chains, regimes === data ? options : { dates });
 }
 
+function parseLevels(text: string): number[] {
+  const levels = text === 'none' ? [] : text.split(',').map(Number);
+  if (!levels.some(Number.isNaN)) return levels;
+  throw new InputError(`--quantiles takes levels such as 0.1,0.5,0.9, or none, not ${quote(text)}.`);
+}
+
+function settingsOf(
+  { states, quantiles, fitted, ...options }: FilterArguments,
+  model: Model,
+): FilterSettings {
+  return {
+    ...options,
+    states: states && splitStates(states, model.states),
+    quantiles: quantiles === undefined ? undefined : parseLevels(quantiles),
+    fitted: fitted ?? (options.json === true || options.out !== undefined),
+  };
+}
+
+/** The forms that the result of a series, or of a panel, can take. */
+interface Outcome {
+  json(): Iterable<string>;
+  document(options: { title: string; figures?: boolean }): Document;
+  write(folder: string): Promise<void>;
+}
+
+interface Work {
+  readonly model: Model;
+  readonly settings: FilterSettings & Monitoring;
+  readonly path?: LoadedPath;
+  readonly engine: EngineOptions;
+}
+
+async function filterOne(
+  table: DataTable,
+  { model, settings, path, engine }: Work,
+  terminal: Terminal,
+): Promise<Outcome> {
+  const plan = planFiltering(model, table, settings, path);
+  const result = await withEngine(engine, terminal, (opened) => runFiltering(plan, opened, settings));
+  return {
+    json: () => jsonPieces(result),
+    document: (options) => filterDocument(result, options),
+    write: (folder) => writeFilterResult(result, folder),
+  };
+}
+
+async function filterGroups(
+  panel: Panel,
+  { model, settings, path, engine }: Work,
+  terminal: Terminal,
+): Promise<Outcome> {
+  const result = await withEngine(engine, terminal, (opened) =>
+    withProgress(terminal, (monitoring) =>
+      filterPanel(model, panel, opened, { ...settings, ...monitoring }, path),
+    ),
+  );
+  return {
+    json: () => panelJsonPieces(result),
+    document: (options) => panelDocument(result, options),
+    write: (folder) => writePanelResult(result, folder),
+  };
+}
+
+/** Waits for a slow reader, so that the pieces do not pile up in memory, and stops for one that has gone. */
+async function printPieces(pieces: Iterable<string>, { stdout, signal }: Terminal): Promise<void> {
+  for (const piece of pieces) {
+    throwIfCancelled(signal);
+    if (await new Promise((written) => stdout.write(piece, written))) return;
+  }
+}
+
 export async function handleFilter(options: FilterArguments, terminal: Terminal): Promise<void> {
   const { out } = options;
   const monitoring = { signal: terminal.signal, onWarning: (message: string) => warn(terminal, message) };
 
   const model = openModel(options.model, terminal);
-  const settings = { ...options, states: options.states && splitStates(options.states, model.states) };
+  const settings = { ...settingsOf(options, model), ...monitoring };
   checkSettings(model, settings);
-  const table = await loadData(options.data, { ...options, ...monitoring, columns: columnsOf(model) });
+  const reading = { ...options, ...monitoring, stdin: terminal.stdin };
+  const table = await loadData(options.data, { ...reading, columns: columnsOf(model) });
   for (const message of table.notes) note(terminal, message);
-  const path = await openPath(options, model);
+  const { panel } = table;
+  if (panel && options.regimes === options.data) {
+    throw new InputError(
+      'all groups of a panel take one path of regimes, so --regimes needs a file of its own.',
+    );
+  }
+  const work = { model, settings, path: await openPath(reading, model), engine: forOneSeries(options) };
   if (out !== undefined)
-    checkOutputs(out, { names: outputNames(options), inputs: [table.file, options.regimes] });
+    checkOutputs(out, {
+      names: outputNames(settings, panel !== undefined),
+      inputs: [table.file, options.regimes],
+    });
 
-  const plan = planFiltering(model, table, { ...settings, ...monitoring }, path);
-  const result = await withEngine(forOneSeries(options), terminal, (opened) =>
-    runFiltering(plan, opened, monitoring),
-  );
-
-  const title = `${basename(options.model)} on ${basename(options.data)}`;
-  if (options.json) for (const piece of jsonPieces(result)) terminal.stdout.write(piece);
-  else printDocument(filterDocument(result, { title, figures: false }), terminal);
+  const outcome = await (panel ? filterGroups(panel, work, terminal) : filterOne(table, work, terminal));
+  const title = `${basename(options.model)} on ${basename(nameOfFile(options.data))}`;
+  if (options.json) await printPieces(outcome.json(), terminal);
+  else printDocument(outcome.document({ title, figures: false }), terminal);
 
   if (out === undefined) return;
   const { writeDocument } = await import('../../reports/write.js');
-  await writeFilterResult(result, out);
-  await writeDocument(filterDocument(result, { title }), out);
+  await outcome.write(out);
+  await writeDocument(outcome.document({ title }), out);
   terminal.stderr.write(`Wrote ${join(out, 'report.html')}, with the estimates as CSV beside it.\n`);
 }

@@ -27,7 +27,14 @@ async function traceLine(
   filter: Filter,
   means: Means,
 ): Promise<RegimeLine> {
-  const result = await filterData(model, table, { ...means, filter, smoother, skip, states: [] });
+  const result = await filterData(model, table, {
+    ...means,
+    filter,
+    smoother,
+    skip,
+    states: [],
+    fitted: false,
+  });
   const { chains, logLikelihood, smoothed, updated } = result;
   const probabilities = shown.map(({ chain, regime }) => {
     const index = chains.findIndex(({ name }) => name === chain);

@@ -1,6 +1,12 @@
 import { columnOf, maximum, minimum } from '../../numerics/linear-algebra.js';
+import { listNames } from '../../runtime/names.js';
 import { timeAxis } from '../../data/timeline.js';
-import { chainProbabilities, type Estimate, type FilterResult } from '../../analysis/result.js';
+import {
+  chainProbabilities,
+  type Estimate,
+  type FilterResult,
+  type Forecast,
+} from '../../analysis/result.js';
 import type { Figure, Panel, Series } from '../document/document.js';
 
 const MOST_PANELS = 48;
@@ -12,6 +18,8 @@ const WIDEST_IN_SCALE = 8;
 
 const BAND_NOTE =
   'Bands reach 1.645 standard deviations either side: 90% for a normal distribution, and roughly that for a mixture of regimes.';
+
+type Quantiles = NonNullable<Forecast['quantiles']>;
 
 interface Axis {
   readonly label: string;
@@ -122,31 +130,77 @@ function stateFigure(
   return figure('states', 'States', states, panelOf, [BAND_NOTE]);
 }
 
+/** The quantiles that pair off as bands, from the outermost in. */
+function fanBands({ levels }: Quantiles): [number, number][] {
+  return levels.flatMap((level, lower): [number, number][] => {
+    const upper = levels.findIndex((other) => Math.abs(level + other - 1) < 1e-9);
+    return upper > lower ? [[lower, upper]] : [];
+  });
+}
+
+/** The mean within bands of quantiles, which darken where they overlap. Without quantiles, within a normal band. */
+function fan(forecast: Forecast, x: readonly number[], index: number): Series[] {
+  const { observables, observableVariances, quantiles } = forecast;
+  const normal = banded('forecast', x, columnOf(observables, index), columnOf(observableVariances, index));
+  const edge = (level: number): number[] => quantiles!.observables.map((period) => period[index][level]);
+  const bands = quantiles ? fanBands(quantiles) : [];
+  return bands.length > 0
+    ? bands.map(([lower, upper]) => ({ ...normal, band: { lower: edge(lower), upper: edge(upper) } }))
+    : [normal];
+}
+
+function fanNote({ quantiles }: Forecast): string {
+  const shares =
+    quantiles &&
+    fanBands(quantiles).map(([lower]) => `${Number((100 - 200 * quantiles.levels[lower]).toFixed(6))}%`);
+  return shares?.length
+    ? `The fan holds ${listNames(shares)} of the forecast's distribution, a mixture over the regimes' paths.`
+    : BAND_NOTE;
+}
+
 function observableFigure(
-  { observables, observations, forecast }: FilterResult,
+  { observables, observations, fitted, forecast }: FilterResult,
   { label, past, future }: Axis,
 ): Figure[] {
   function panelOf(title: string, index: number): Panel {
     const series: Series[] = [
       { name: 'observed', x: past, y: columnOf(observations, index), reference: true },
     ];
-    if (forecast) {
-      series.push(
-        banded(
-          'forecast',
-          future,
-          columnOf(forecast.observables, index),
-          columnOf(forecast.observableVariances, index),
-        ),
-      );
+    if (forecast) series.push(...fan(forecast, future, index));
+    if (fitted) {
+      // A value without a residual has a diffuse prediction, which means nothing.
+      const isDiffuse = (period: number): boolean =>
+        Number.isNaN(fitted.residuals[period][index]) && !Number.isNaN(observations[period][index]);
+      series.push({
+        name: 'fitted',
+        x: past,
+        y: fitted.observables.map((row, period) => (isDiffuse(period) ? NaN : row[index])),
+      });
     }
     return { title, xLabel: label, series };
   }
-  return figure('observables', 'Observables', observables, panelOf, forecast ? [BAND_NOTE] : []);
+  return figure('observables', 'Observables', observables, panelOf, forecast ? [fanNote(forecast)] : []);
 }
 
-/** Regime probabilities, states with their bands, and the data, each with its forecast. */
+function residualFigure({ observables, fitted }: FilterResult, { label, past }: Axis): Figure[] {
+  if (!fitted) return [];
+  const ends = [past[0], past[past.length - 1]];
+  const expected = banded('expected', ends, [0, 0], [1, 1]);
+  const panelOf = (title: string, index: number): Panel => ({
+    title,
+    xLabel: label,
+    series: [
+      { ...expected, reference: true },
+      { name: 'residual', x: past, y: columnOf(fitted.residuals, index) },
+    ],
+  });
+  const note =
+    'Each is the error of a one-step prediction, over its standard deviation. About 90% should lie in the band.';
+  return figure('residuals', 'Standardised residuals', observables, panelOf, [note]);
+}
+
+/** Regime probabilities, states with their bands, the data with their fitted values and forecast, and the residuals. */
 export function filterFigures(result: FilterResult): Figure[] {
   const axis = axisOf(result);
-  return [regimeFigure, stateFigure, observableFigure].flatMap((draw) => draw(result, axis));
+  return [regimeFigure, stateFigure, observableFigure, residualFigure].flatMap((draw) => draw(result, axis));
 }

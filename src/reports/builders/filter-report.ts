@@ -20,7 +20,7 @@ const MOST_FORECAST_ROWS = 24;
 const EXACT_SHARE = 1e-7;
 const DEVIATION_NOTE = 'Standard deviations are in brackets.';
 
-const probabilityCell = (probability: number): TableCell => ({ text: formatFixed(probability, 3) });
+export const probabilityCell = (probability: number): TableCell => ({ text: formatFixed(probability, 3) });
 
 /** Rounded at the third digit of the `typical` deviation, so that the cells of a column can share their decimals. */
 function meanCell(mean: number, variance: number, typical: number = variance): TableCell {
@@ -28,6 +28,10 @@ function meanCell(mean: number, variance: number, typical: number = variance): T
   // An observed state is known exactly, but for rounding error.
   if (deviation <= EXACT_SHARE * Math.abs(mean)) return estimateCell(mean, 0);
   return estimateCell(mean, Math.sqrt(variance), decimalsFor(deviation, 3));
+}
+
+export function describeMethod({ filter, smoother }: Pick<FilterResult, 'filter' | 'smoother'>): string {
+  return `Filter ${filter}, with ${smoother === 'none' ? 'no smoother' : `the ${smoother} smoother`}.`;
 }
 
 function overview({
@@ -40,11 +44,10 @@ function overview({
 }: FilterResult): Paragraph[] {
   const missing = observations.reduce((count, row) => count + row.filter(Number.isNaN).length, 0);
   const gaps = missing > 0 ? `, with ${counted(missing, 'missing value')}` : '';
-  const smoothing = smoother === 'none' ? 'no smoother' : `the ${smoother} smoother`;
   const from = skip > 0 ? `, leaving out the ${counted(skip, 'period')} before ${periods[skip]}` : '';
   return [
     paragraph(
-      `${counted(periods.length, 'period')}, ${periods[0]} to ${periods.at(-1)}${gaps}. Filter ${filter}, with ${smoothing}.`,
+      `${counted(periods.length, 'period')}, ${periods[0]} to ${periods.at(-1)}${gaps}. ${describeMethod({ filter, smoother })}`,
     ),
     paragraph(`Log-likelihood: ${formatFixed(logLikelihood, 6)}${from}`),
   ];
@@ -139,6 +142,37 @@ function forecastTable({ observables, chains }: FilterResult, forecast: Forecast
   };
 }
 
+/** None where no observable has residuals enough for a test. */
+export function residualTables({ residualTests = [] }: Pick<FilterResult, 'residualTests'>): Table[] {
+  if (!residualTests.some(({ normality }) => normality)) return [];
+  const cell = (value: number = NaN, decimals: number = 3): TableCell => ({
+    text: formatFixed(value, decimals),
+  });
+  const under = (group: string, ...labels: string[]): Table['columns'] =>
+    labels.map((label) => ({ label, group }));
+  const table: Table = {
+    kind: 'table',
+    title: 'Residuals of the one-step predictions',
+    columns: [
+      { label: 'Observable', align: 'left' },
+      ...under('Standardised', 'Count', 'Mean', 'Variance'),
+      ...under('Ljung–Box', 'Lags', 'Q', 'p'),
+      ...under('Jarque–Bera', 'JB', 'p'),
+    ],
+    rows: residualTests.map(({ observable, count, mean, variance, autocorrelation, normality }) => [
+      { text: observable },
+      ...[cell(count, 0), cell(mean), cell(variance)],
+      ...[cell(autocorrelation?.lags, 0), cell(autocorrelation?.statistic, 2), cell(autocorrelation?.pValue)],
+      ...[cell(normality?.statistic, 2), cell(normality?.pValue)],
+    ]),
+    notes: [
+      'The mean should be near 0 and the variance near 1. A small p speaks against the model: Ljung–Box tests for ' +
+        'autocorrelation, and Jarque–Bera for the shape of the predicted distribution.',
+    ],
+  };
+  return [table];
+}
+
 /** The report on one filtered data set: a summary in tables, and figures unless they are not wanted. */
 export function filterDocument(
   result: FilterResult,
@@ -150,6 +184,7 @@ export function filterDocument(
     ...imposedNote(result),
     ...regimeBlocks(result),
     ...(forecast ? [forecastTable(result, forecast)] : []),
+    ...residualTables(result),
     ...(figures ? filterFigures(result) : []),
     ...(figures ? decompositionFigures(result) : []),
     ...shockTables(result),

@@ -1,0 +1,64 @@
+// The paths that the regimes can take from the last period on: all of them, or a stratified sample.
+import { sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { openStream, uniform } from '../../numerics/random.js';
+
+/** So many draws give each path its probability, but for rounding. */
+const COUNTLESS = 2 ** 50;
+/** Draws for each path allowed. Where regimes persist, many draws share few paths. */
+const DRAWS_PER_PATH = [1024, 256, 64, 16, 4, 1];
+
+export interface FuturePaths {
+  /** [path][period] */
+  readonly regimes: Uint16Array;
+  /** [path] */
+  readonly probabilities: Vector;
+}
+
+interface Branch {
+  readonly regime: number;
+  readonly draws: number;
+  readonly before?: Branch;
+}
+
+/** Shares a branch's draws among the next regimes, each within one of its expected number. */
+function split(draws: number, probabilities: Vector, offset: number, before?: Branch): Branch[] {
+  const total = sum(probabilities);
+  let [cumulative, taken] = [0, 0];
+  return probabilities.flatMap((probability, regime) => {
+    cumulative += probability;
+    const own = Math.min(draws, Math.floor((cumulative / total) * draws + offset)) - taken;
+    taken += own;
+    return own > 0 ? [{ regime, draws: own, before }] : [];
+  });
+}
+
+/** The last branch of each path that so many draws take, unless there are more than `most`. */
+function grow(
+  draws: number,
+  first: Vector,
+  transitions: readonly Matrix[],
+  most: number,
+): Branch[] | undefined {
+  const stream = openStream(1, 0, 'forecast');
+  let branches = split(draws, first, uniform(stream));
+  for (const Q of transitions) {
+    branches = branches.flatMap((branch) => split(branch.draws, Q[branch.regime], uniform(stream), branch));
+    if (branches.length > most) return undefined;
+  }
+  return branches;
+}
+
+/** At most `most` paths, which begin with the probabilities `first` and then make one move by each matrix. */
+export function futurePaths(first: Vector, transitions: readonly Matrix[], most: number): FuturePaths {
+  let ends = grow(COUNTLESS, first, transitions, most);
+  for (const share of DRAWS_PER_PATH) ends ??= grow(share * most, first, transitions, most);
+  const length = transitions.length + 1;
+  const regimes = new Uint16Array(ends!.length * length);
+  ends!.forEach((end, path) => {
+    let at = (path + 1) * length;
+    for (let branch: Branch | undefined = end; branch; branch = branch.before) regimes[--at] = branch.regime;
+  });
+  const draws = ends!.map((end) => end.draws);
+  const total = sum(draws);
+  return { regimes, probabilities: draws.map((own) => own / total) };
+}
