@@ -1,9 +1,9 @@
 // What drove the data: the smoothed shocks, the decomposition that they give, and their replay under other regimes.
 import { ComputationError, InputError } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
-import { indices, pick, toRows, type Matrix } from '../../numerics/linear-algebra.js';
+import { pick, toRows, type Matrix } from '../../numerics/linear-algebra.js';
 import type { Engine } from '../../kernels/engine.js';
-import { areLogs, levelsOf } from '../../system/logs.js';
+import { areLogs, levelsOf, observedInLogs } from '../../system/logs.js';
 import { decompose } from '../decompositions/historical.js';
 import { replay, type Paths } from '../decompositions/replay.js';
 import { inOwnUnits, smoothSample, type SmoothedSample } from '../decompositions/shocks.js';
@@ -69,15 +69,12 @@ export async function runReplay(
   const { system } = plan.solution;
   const { data, task } = plan.filtering;
   const sample = await smoothPlan(plan, engine, monitoring);
-  const observedInLogs = indices(system.observables.length).map(
-    (at) => system.logs?.observables.includes(at) ?? false,
-  );
   const reported = ({ states, observables, probabilities }: Paths): Paths => ({
     states: levelsOf(
       states.map((row) => pick(row, task.states)),
       areLogs(system, task.states),
     ),
-    observables: levelsOf(observables, observedInLogs),
+    observables: levelsOf(observables, observedInLogs(system)),
     probabilities,
   });
   const replayed = reported(replay(system, sample, replacements(system.chains, path)));

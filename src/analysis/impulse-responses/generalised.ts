@@ -2,6 +2,7 @@
 import {
   columnOf,
   indices,
+  maximum,
   tabulate,
   zeroVector,
   type Matrix,
@@ -74,4 +75,17 @@ export function generalisedResponses(
       ...pathsOf(from, switchImpact(system, from, to, means[from])),
     })),
   ]);
+}
+
+/** Beside the largest response to a shock, a smaller one is rounding error. */
+const ROUNDING = 1e-9;
+
+/** Whether there are responses to switches, and all of them are 0 but for rounding. */
+export function switchesHaveNoEffect(responses: readonly ImpulseResponse[]): boolean {
+  const sizes = (ofSwitches: boolean): number[] =>
+    responses
+      .filter(({ switchTo }) => (switchTo !== undefined) === ofSwitches)
+      .map(({ states, observables }) => maximum([...states, ...observables].flat().map(Math.abs)));
+  const switches = sizes(true);
+  return switches.length > 0 && maximum(switches) <= ROUNDING * maximum([0, ...sizes(false)]);
 }

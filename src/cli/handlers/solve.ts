@@ -1,6 +1,6 @@
 import { quickMoments } from '../../analysis/decompositions/quick-moments.js';
 import { solveHeld } from '../../analysis/feedback.js';
-import { generalisedResponses } from '../../analysis/impulse-responses/generalised.js';
+import { generalisedResponses, switchesHaveNoEffect } from '../../analysis/impulse-responses/generalised.js';
 import { impulseResponses } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { Model } from '../../models/model.js';
 import type { Vector } from '../../numerics/linear-algebra.js';
@@ -55,7 +55,14 @@ export async function handleSolve(options: SolveArguments, terminal: Terminal): 
 
   if (write) {
     const respond = options.generalised ? generalisedResponses : impulseResponses;
-    await write(impulseResponsesCsv(model, respond(solution.system, options, solution.levelScales)));
+    const responses = respond(solution.system, options, solution.levelScales);
+    await write(impulseResponsesCsv(model, responses));
+    if (switchesHaveNoEffect(responses)) {
+      note(
+        terminal,
+        'every response to a switch is 0: at first order, a switch between regimes that share a steady state has no expected effect.',
+      );
+    }
     terminal.stderr.write(`Wrote ${options.impulseResponses}.\n`);
   }
   const found = quickMoments(solution.system, model.states.length, options.moments);

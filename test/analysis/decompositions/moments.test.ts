@@ -108,6 +108,14 @@ describe('generalised responses', () => {
     );
   });
 
+  it('to a switch are said to be 0 where the regimes share a steady state, and only there', async () => {
+    const shared = { ...definition, matrices: { ...definition.matrices, c_alpha: ['1 + 0*mu'] } };
+    const notes = async (content) =>
+      (await solve(content, '--impulse-responses', join(scratchFolder(), 'out.csv'), '--generalised')).stderr;
+    expect(await notes(shared)).toContain('every response to a switch is 0');
+    expect(await notes(definition)).not.toContain('switch');
+  });
+
   it('to a shock weigh each way that the regime can go', () => {
     const model = buildModel({
       ...definition,
