@@ -9,7 +9,7 @@ export type Statement =
   | { readonly kind: 'store'; readonly pointer: Pointer; readonly value: Real }
   | { readonly kind: 'gather'; readonly pointer: Pointer; readonly choice: Choice; readonly size: number }
   | { readonly kind: 'scatter'; readonly choice: Choice; readonly value: Real }
-  | { readonly kind: 'prefetch'; readonly pointer: Pointer; readonly size: number }
+  | { readonly kind: 'prefetch'; readonly pointer: Pointer; readonly size: Int }
   | { readonly kind: 'when' | 'while'; readonly condition: Int; readonly body: readonly Statement[] }
   | Loop
   | Parallel;
@@ -144,7 +144,7 @@ export class Code {
   }
 
   /** A hint that these reals will soon be needed. */
-  prefetch(pointer: Pointer, size: number): void {
+  prefetch(pointer: Pointer, size: Int): void {
     this.statements.push({ kind: 'prefetch', pointer, size });
   }
 

@@ -168,7 +168,9 @@ class Writer {
       case 'prefetch': {
         if (this.target.layout === 'gpu') return [];
         const start = `&${this.element(statement.pointer)}`;
-        return [`for (int entry = 0; entry < ${statement.size}; entry++) fetchEarly(${start} + entry);`];
+        return [
+          `for (int entry = 0; entry < ${this.integer(statement.size)}; entry++) fetchEarly(${start} + entry);`,
+        ];
       }
       case 'when':
         return [`if (${this.integer(statement.condition)}) {`, ...this.block(statement.body), '}'];

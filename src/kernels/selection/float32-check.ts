@@ -79,13 +79,20 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
       await checkOnce([source, pass.system].map(numberOf), pass, () => ({ ...inputs().task(pass), signal }));
   }
 
-  /** The engine begins while the check is made, unless it is to be timed. Its results wait for the check. */
+  /** The check holds this thread, so it waits until the engine has its work in hand. The results wait for the check. */
   async function checkedSweep(task: SweepTask): Promise<PassOutput[]> {
     if (task.timed) return checkPasses(task).then(() => sweep(engine, task));
     const refusal = new AbortController();
     const signal = AbortSignal.any([refusal.signal, ...(task.signal ? [task.signal] : [])]);
-    const work = sweep(engine, { ...task, signal });
+    let onBegun = (): void => {};
+    const begun = new Promise<void>((resolve) => (onBegun = resolve));
+    const onScored = (pass: number, samples: number): void => {
+      onBegun();
+      task.onScored?.(pass, samples);
+    };
+    const work = sweep(engine, { ...task, signal, onScored });
     const ended = work.catch(() => undefined);
+    await Promise.race([begun, ended]);
     try {
       await checkPasses(task);
     } catch (error) {

@@ -1,7 +1,7 @@
 // A program as C, with the vector extensions that gcc and clang share. It includes no header.
 import type { Program, Routine } from '../../codegen/builder.js';
 import { emitC, pointerType, type CText, type Dialect } from '../../codegen/emit-c.js';
-import { FORMATS } from '../../precision.js';
+import { FORMATS, type Precision } from '../../precision.js';
 
 const TYPES = { float64: ['double', 'long long'], float32: ['float', 'int'] } as const;
 
@@ -15,7 +15,7 @@ export function emitNative(program: Program, vectorBytes: number): CText {
     `typedef ${scalar} scalar;`,
     `typedef unsigned ${integer} word;`,
     ...(program.scalar ? SCALAR_OPERATIONS : vectorOperations(vectorBytes)),
-    'static inline real maximum(real a, real b) { return blend(a < b, b, a); }',
+    ...(program.scalar ? [MAXIMUM] : vectorChoices(program.precision)),
     '#define fetchEarly(address) __builtin_prefetch(address, 0, 2)',
     '#define GLOBAL',
   ];
@@ -32,6 +32,8 @@ const LANES: Pick<Dialect, 'lane' | 'vector'> = {
   vector: (lanes) => `(real){${lanes.join(', ')}}`,
 };
 
+const MAXIMUM = 'static inline real maximum(real a, real b) { return blend(a < b, b, a); }';
+
 const SCALAR_OPERATIONS = [
   'typedef scalar real;',
   'typedef union { real value; word bits; } either;',
@@ -47,9 +49,21 @@ const vectorOperations = (bytes: number): string[] => [
   '#define splat(x) ((x) - (real){0})',
   '#define toBits(x) ((bits)(x))',
   '#define fromBits(x) ((real)(x))',
-  // C has no ?: for vectors.
-  'static inline real masked(bits mask, real a, real b) { return fromBits((mask & toBits(a)) | (~mask & toBits(b))); }',
+];
+
+/** C has no ?: for vectors. clang finds AVX-512's single instructions for these, and gcc must be told of them. */
+const vectorChoices = (precision: Precision): string[] => [
   '#define blend(condition, a, b) masked(toBits(condition), a, b)',
+  '#if defined(__AVX512F__) && !defined(__clang__)',
+  'typedef long long quads __attribute__((vector_size(64)));',
+  'static inline real masked(bits mask, real a, real b) {',
+  'return fromBits(__builtin_ia32_pternlogq512_mask((quads)mask, (quads)a, (quads)b, 0xca, -1)); }',
+  'static inline real maximum(real a, real b) {',
+  `return __builtin_ia32_max${precision === 'float32' ? 'ps' : 'pd'}512_mask(b, a, a, -1, 4); }`,
+  '#else',
+  'static inline real masked(bits mask, real a, real b) { return fromBits((mask & toBits(a)) | (~mask & toBits(b))); }',
+  MAXIMUM,
+  '#endif',
 ];
 
 function entryHead({ memories }: Program, { name, inputs }: Routine): string[] {

@@ -52,11 +52,13 @@ export function factorise(code: Code, F: Matrix, present: Matrix, floors: View<'
       return subtract(left, multiply(loading, LD.get(k)));
     });
 
-    const floor = maximum(multiply(entry(floors.share, row), variance), entry(floors.absolute, row));
+    const floor = code.real(
+      maximum(multiply(entry(floors.share, row), variance), entry(floors.absolute, row)),
+    );
     const usable = code.real(select(less(floor, pivot), entry(present, row), 0));
-    const usablePivot = code.real(select(equal(usable, 0), 1, pivot));
-    code.store(pivots.pointer(row, 0), usablePivot);
-    inversePivots.set(row, divide(usable, usablePivot));
+    code.store(pivots.pointer(row, 0), select(equal(usable, 0), 1, pivot));
+    // The next row waits for this division, which therefore does not wait for the comparison.
+    inversePivots.set(row, select(less(floor, pivot), divide(entry(present, row), pivot), 0));
 
     code.update(counted, add(counted, 1));
     code.update(

@@ -50,7 +50,6 @@ export function predictObservables(space: Workspace, job: Int): Prediction {
   const covariance = square(code, triangle);
   const { A, B } = space.dynamics(readJob(job).dynamics);
   const revealed = revealingObservables(space);
-  space.prefetchMixture(readJob(job).mixture);
 
   // Only NaN differs from itself.
   const observations = space.observations();
@@ -76,6 +75,7 @@ export function forEachHistory(
   const { code } = space;
   code.loop(readJob(job).from, readJob(job).to, (position) => {
     const history = code.integer(table(position));
+    space.prefetchFrame(history);
     const noise = space.noise(history);
     const intercepts = space.intercepts(history, noise);
     // v = y − Z a − c_y,  F = Z P Z′ + H

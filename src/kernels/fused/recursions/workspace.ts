@@ -1,5 +1,5 @@
 import type { Code } from '../../codegen/builder.js';
-import { choose, equals, not, plus, remainder, times, type Int } from '../../codegen/integers.js';
+import { choose, equals, not, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
 import type { Matrix } from '../../codegen/matrices.js';
 import { load, type Memory, type Real } from '../../codegen/reals.js';
 import { scalarLayout, type AnyLayout, type ViewOf } from '../../codegen/records.js';
@@ -124,13 +124,19 @@ export class Workspace {
     return this.item('mixtures', this.layouts.gaussian, plus(times(frame, setting('mixtures')), mixture));
   }
 
-  /** A long tape is outside the cache, so a mixture's place in the next frame is fetched during this period. */
-  prefetchMixture(mixture: Int): void {
+  /** A long tape is outside the cache, so each history fetches a share of the next frame: more at once would stall. */
+  prefetchFrame(history: Int): void {
+    const { code, layouts, time } = this;
     if (this.shape.estimates.length === 0) return;
-    this.code.prefetch(
-      this.mixture(mixture, this.time.nextFrame).mean.pointer(0, 0),
-      this.layouts.gaussian.size,
+    const share = code.integer(
+      quotient(times(setting('mixtures'), layouts.gaussian.size), setting('histories')),
     );
+    const first = plus(
+      times(times(time.nextFrame, setting('mixtures')), layouts.gaussian.size),
+      times(history, share),
+    );
+    code.prefetch(this.item('mixtures', scalarLayout, first), share);
+    code.prefetch(this.weights(history, time.nextFrame).prior, layouts.weights.size);
   }
 
   weights(history: Int, frame: Int = this.time.frame): View<'weights'> {
