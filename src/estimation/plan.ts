@@ -3,7 +3,7 @@ import { InputError } from '../runtime/errors.js';
 import { counted, quote, unknownName } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
 import type { DataTable } from '../data/table.js';
-import { columnsOf, prepareData } from '../analysis/prepare.js';
+import { afterLags, columnsOf, prepareData } from '../analysis/prepare.js';
 import { fixSolver } from '../models/fix-solver.js';
 import { loadModel } from '../models/load.js';
 import type { Model, ParameterValues } from '../models/model.js';
@@ -167,7 +167,7 @@ export async function planEstimation(
   const { table } = cut;
   const sample = cutTable(config, [], table, cut.config.settings);
   const data = prepareData(model, sample);
-  checkSample(config, model, sample, options);
+  checkSample(config, model, afterLags(model, sample), options);
   return {
     config,
     problem: {

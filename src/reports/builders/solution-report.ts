@@ -6,6 +6,7 @@ import type { ErgodicMoments } from '../../analysis/decompositions/moments.js';
 import type { FoundMoments } from '../../analysis/decompositions/quick-moments.js';
 import { transitionOfChain } from '../../analysis/ergodic.js';
 import type { ImpulseResponse } from '../../analysis/impulse-responses/impulse-responses.js';
+import { lagName, lagOfName } from '../../models/expressions/lags.js';
 import type { Model, Solution } from '../../models/model.js';
 import { laggedStates } from '../../system/stationary/lagged-block.js';
 import { STATIONARY_RADIUS } from '../../system/stationary/stability.js';
@@ -152,7 +153,16 @@ function equationTables(
   ) {
     return [paragraph('The matrices are too large to show here: --json prints them.')];
   }
-  const labels = ['state', 'constant', ...lagged.map((state) => `${states[state]}(-1)`), ...shocks];
+  // With lagged observables, the observables follow the states, and their measurement errors are shocks.
+  const feedsBack = model.dependence.feedback === 'linear';
+  const shown = feedsBack ? [...model.states, ...observables] : model.states;
+  const copies = states.indexOf(observables[0], Math.max(model.states.length, 1));
+  const rowOf = (at: number): number => (at < model.states.length ? at : copies + at - model.states.length);
+  const lagOf = (name: string): string => {
+    const lag = feedsBack ? lagOfName(name) : undefined;
+    return lagName({ series: lag?.series ?? name, periods: (lag?.periods ?? 0) + 1 });
+  };
+  const labels = ['state', 'constant', ...lagged.map((state) => lagOf(states[state])), ...shocks];
   return matrices.flatMap(({ c_alpha, T, R, c_y, Z, g }, regime) => {
     const where = regimes.length > 1 ? ` in regime ${regimes[regime]}` : '';
     const laws = T.map((row, state) =>
@@ -164,8 +174,17 @@ function equationTables(
       Math.sqrt(dot(g[at], g[at])),
     ]);
     return [
-      ...(model.states.length > 0 ? [numberTable(`Law of motion${where}`, labels, model.states, laws)] : []),
-      ...(model.kind === 'state-space'
+      ...(shown.length > 0
+        ? [
+            numberTable(
+              `Law of motion${where}`,
+              labels,
+              shown,
+              shown.map((_, at) => laws[rowOf(at)]),
+            ),
+          ]
+        : []),
+      ...(model.kind === 'state-space' && !feedsBack
         ? [
             numberTable(
               `Measurement${where}`,

@@ -4,7 +4,13 @@ import { TAIL_START } from '../../../src/numerics/random.js';
 import { CancelledError } from '../../../src/runtime/errors.js';
 import { createSimulator } from '../../../src/system/simulation/simulate.js';
 import { range } from '../oracle/gaussian.js';
-import { randomSystem, systemOf, withMatrices, withSchedule } from '../oracle/random-systems.js';
+import {
+  randomSystem,
+  systemOf,
+  withMatrices,
+  withSchedule,
+  withVaryingMatrices,
+} from '../oracle/random-systems.js';
 import { expectClose } from './expectations.js';
 import { FILTERS, passOf, sweepOf } from './tasks.js';
 
@@ -56,6 +62,11 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
   }
 
   describe('a sweep', () => {
+    it.runIf(shapes)('filters with matrices that vary by period', async () => {
+      const truth = withSchedule(randomSystem(1), 1, 9);
+      await expectAsOnHost(sweepOf(truth, [passOf(withVaryingMatrices(truth, 1, 9), 'imm(1)', 9)]));
+    });
+
     it("draws the host's normals, with the ziggurat's rejections and both its tails", async () => {
       const system = systemOf({
         matrices: [{ c_y: [0], Z: [[1]], g: [[1]], c_alpha: [0], T: [[0]], R: [[1]] }],

@@ -38,6 +38,9 @@ export function varyingTests(engine) {
     });
   }
 
+  // What the host decides is the same on every engine, and each of these cases compiles a program.
+  const onHost = it.runIf(engine.info.name === 'wasm');
+
   describe('matrices that vary by period', () => {
     it.each([...FILTERS, 'imm(3)'])('agree with the textbook under %s', async (filter) => {
       for (const start of [0, 1]) {
@@ -50,7 +53,7 @@ export function varyingTests(engine) {
       await expectAgreement(engine, drawTask(varying(2, {}, 11, [name]), 'imm(1)'));
     });
 
-    it('may be 0 in the first period and not later', async () => {
+    onHost('may be 0 in the first period and not later', async () => {
       const system = varying(3, { patterns: { T: ['x00', '0x0', '000'], Z: ['x00', 'x00'] } });
       const values = range(8).map((period) => period / 10);
       const entries = ['T', 'Z'].map((matrix, at) => ({ regime: 1, matrix, row: 1, column: 2 - at, values }));
@@ -75,7 +78,7 @@ export function varyingTests(engine) {
     });
 
     const draws = createRandom('regressor').vector(9);
-    it.each([
+    onHost.each([
       ['of any size', draws],
       ['in small units', draws.map((x) => 50 * x)],
       ['that is 0 at first', draws.map((x, period) => (period < 5 ? 0 : 50 * x))],
@@ -92,7 +95,7 @@ export function varyingTests(engine) {
       }
     });
 
-    it('fail in the period that has no noise left', async () => {
+    onHost('fail in the period that has no noise left', async () => {
       const system = varying(7, { observables: 1 });
       const values = range(8).map((period) => Number(period !== 5));
       const entries = [0, 1].flatMap((regime) => [

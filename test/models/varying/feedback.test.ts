@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { buildModel, ergodicMoments, filterData, impulseResponses, simulate } from '../../../src/index.js';
 import { normals, sharedEngine, sum } from '../../estimation/support.js';
-import { expectClose, range } from '../support.js';
+import { regimelab } from '../../support/cli.js';
+import { expectClose, modelFile, range } from '../support.js';
 import { twoRegimes } from './support.js';
 
 const shared = sharedEngine();
@@ -155,4 +156,10 @@ describe('a lagged observable', () => {
     const { means, covariance } = ergodicMoments(model).observables;
     expectClose([means[0], covariance[0][0]], [100 / 0.3, 0.8 / (1.2 * (0.8 ** 2 - 0.5 ** 2))], 1e-8);
   });
+});
+
+it('solve shows lagged observables in the law of motion', async () => {
+  const file = modelFile('observables: [y]\nmatrices: { c_y: [1 + 0.5 * y(-1) + 0.25 * y(-2)], g: [[2]] }\n');
+  const { stdout } = await regimelab('solve', file);
+  expect(stdout).toMatch(/constant +y\(-1\) +y\(-2\) +noise y\n.*\ny +1.0+ +0.50+ +0.250+ +2.0+\n/);
 });
