@@ -28,10 +28,20 @@ export const SMOOTHERS = ['posterior', 'paper'] as const;
 export type Smoother = (typeof SMOOTHERS)[number];
 export type EstimateName = 'predicted' | 'updated' | `smoothed-${Smoother}`;
 
+/** The samples' systems as the fused engines read them: see `fused/host/packed.ts`. */
+export interface PackedSystems {
+  /** What they all share. Only the fused engines look inside. */
+  readonly outline: object;
+  /** [sample][value] */
+  readonly rows: Float64Array;
+}
+
 /** One filter over a batch of samples. No sample's result depends on the others in the batch. */
 export interface FilterTask {
   /** One system for all samples, or one of the same shape for each. */
   readonly systems: readonly SwitchingSystem[];
+  /** In place of `systems`, which then holds one of their shape. */
+  readonly packed?: PackedSystems;
   readonly filter: Filter;
   readonly samples: number;
   readonly length: number;

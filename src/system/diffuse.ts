@@ -1,4 +1,5 @@
 // The part of a start that is infinite, in units that suit the model.
+import { NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
 import {
   columnOf,
   covarianceFactor,
@@ -134,15 +135,11 @@ function logScaleOf(effects: Matrix, units: Vector): number {
   );
 }
 
-/**
- * Takes the diffuse variances out of a start. In the limit their ratios change only the likelihood's constant,
- * so states of very different units are given ratios in which rounding loses none of them.
- */
-export function separateDiffuse(system: SwitchingSystem): DiffuseStart {
-  const { covariances, diffuse = [] } = system.initial;
-  const variances = zeroVector(system.states.length);
-  if (diffuse.length === 0) return { finite: system, variances, logScale: 0 };
-
+/** [diffuse state]: what multiplies its variance. */
+function ratiosOf(
+  system: SwitchingSystem,
+  diffuse: readonly number[],
+): Readonly<{ ratios: Vector; logScale: number }> {
   const moved = hasVaryingMatrices(system) ? varyingResponses(system, diffuse) : responses(system, diffuse);
   const effects = moved.flatMap(({ effects, noise }) =>
     effects.map((row) => row.map((value) => value / (noise || 1))),
@@ -151,13 +148,46 @@ export function separateDiffuse(system: SwitchingSystem): DiffuseStart {
   const largest = maximum(sizes);
   const similar = !(largest > SIMILAR_UNITS * minimum(sizes.filter((size) => size > 0)));
   const units = sizes.map((size) => (similar || size === 0 ? 1 : 2 ** Math.round(Math.log2(largest / size))));
-  diffuse.forEach((state, at) => (variances[state] = covariances[0][state][state] * units[at] ** 2));
+  return { ratios: units.map((unit) => unit ** 2), logScale: similar ? 0 : logScaleOf(effects, units) };
+}
+
+/** The same in any arithmetic: a trace leaves it to each draw's numbers. */
+function findRatios(
+  system: SwitchingSystem,
+  diffuse: readonly number[],
+  arithmetic: Arithmetic,
+): ReturnType<typeof ratiosOf> {
+  if (diffuse.length === 1) return { ratios: [1], logScale: 0 };
+  const entries = system.schedule?.entries;
+  const numbers = {
+    matrices: system.matrices.map((own) => ({ ...own })),
+    scheduled: entries?.map(({ values }) => values) ?? [],
+  };
+  return arithmetic.call(({ matrices, scheduled }) => {
+    const schedule = { entries: entries?.map((entry, at) => ({ ...entry, values: scheduled[at] })) };
+    return ratiosOf({ ...system, matrices, schedule }, diffuse);
+  }, numbers)!;
+}
+
+/**
+ * Takes the diffuse variances out of a start. In the limit their ratios change only the likelihood's constant,
+ * so states of very different units are given ratios in which rounding loses none of them.
+ */
+export function separateDiffuse(system: SwitchingSystem, arithmetic: Arithmetic = NUMBERS): DiffuseStart {
+  const { covariances, diffuse = [] } = system.initial;
+  const variances = zeroVector(system.states.length);
+  if (diffuse.length === 0) return { finite: system, variances, logScale: 0 };
+
+  const { ratios, logScale } = findRatios(system, diffuse, arithmetic);
+  diffuse.forEach(
+    (state, at) => (variances[state] = arithmetic.multiply(covariances[0][state][state], ratios[at])),
+  );
   const finiteParts = covariances.map((P) =>
     P.map((row, i) => (variances[i] > 0 ? zeroVector(row.length) : row)),
   );
   return {
     finite: { ...system, initial: { ...system.initial, covariances: finiteParts } },
     variances,
-    logScale: similar ? 0 : logScaleOf(effects, units),
+    logScale,
   };
 }

@@ -203,6 +203,8 @@ describe('openPosterior', () => {
       orderings: ['mu > sigma'],
     });
     const posterior = await openPosterior(config, { engine });
+    await posterior.evaluate([[3, 2]]);
+    calls.length = 0;
     const evaluations = await posterior.evaluate([
       [11, 1],
       [3, 2],
@@ -215,7 +217,8 @@ describe('openPosterior', () => {
 
     const exact = (mu, sigma) => -25 * (Math.log(2 * Math.PI * sigma ** 2) + (spreadAbout(mu) / sigma) ** 2);
     expect(posterior.names).toEqual(['mu', 'sigma']);
-    expect(calls).toEqual([3]);
+    // The singular draw is filtered again, beside the reference, to find out why.
+    expect(calls).toEqual([2, 2]);
     expect(evaluations.map(({ rejection, logPosterior }) => rejection?.cause ?? logPosterior)).toEqual([
       'bounds',
       expect.closeTo(exact(3, 2), 9),

@@ -1,47 +1,106 @@
 import type { PreparedData } from '../../analysis/prepare.js';
 import type { Engine, FilterTask } from '../../kernels/engine.js';
 import { describeFailure } from '../../kernels/failures.js';
-import type { Filter } from '../../kernels/filters/filters.js';
-import type { Model } from '../../models/model.js';
+import { areAlike, pick } from '../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import type { Rejection } from '../rejections.js';
-import { isRejection, type Solved } from './solve-draws.js';
-
-/** All that the likelihood depends on, but for the estimated parameters. */
-export interface LikelihoodProblem {
-  readonly model: Model;
-  readonly data: PreparedData;
-  readonly filter: Filter;
-  readonly skip: number;
-}
+import { isRejection, type Draw, type LikelihoodProblem, type Solved } from './solve-draws.js';
 
 /** A draw's log-likelihood, or why it has none. */
 export type Outcome = number | Rejection;
 
+export interface Filtering {
+  readonly problem: LikelihoodProblem;
+  readonly engine: Engine;
+  readonly signal?: AbortSignal;
+}
+
 /** One sample for each system, all on the same observations. */
-export function likelihoodTask(problem: LikelihoodProblem, systems: readonly SwitchingSystem[]): FilterTask {
-  const { filter, skip, data } = problem;
+export function likelihoodTask(
+  { filter, skip, data }: Pick<LikelihoodProblem, 'filter' | 'skip' | 'data'>,
+  systems: readonly SwitchingSystem[],
+): FilterTask {
   const { length, observations } = data;
   return { systems, samples: systems.length, filter, skip, length, observations, estimates: [], states: [] };
 }
 
-/** Filters the systems as one batch. The rejections among them keep their places. */
-export async function filterSystems(
-  problem: LikelihoodProblem,
-  solved: readonly Solved[],
-  engine: Engine,
-  signal?: AbortSignal,
-): Promise<Outcome[]> {
-  const systems = solved.filter((one): one is SwitchingSystem => !isRejection(one));
-  if (systems.length === 0) return solved.filter(isRejection);
-  // One system alone would be compiled as another kernel.
-  const batch = systems.length === 1 ? [systems[0], systems[0]] : systems;
-  const { logLikelihoods, failures } = await engine.filter({ ...likelihoodTask(problem, batch), signal });
-  const filtered: Outcome[] = Array.from(logLikelihoods);
-  for (const failure of failures) {
-    const reason = describeFailure(failure, problem.model.observables, problem.data.periods);
-    filtered[failure.sample] = { cause: failure.cause, reason };
+/** As a task takes them: those that all share, or each sample's in turn. The data sets are equally long. */
+export function observationsOf(data: readonly PreparedData[]): Float64Array {
+  const [{ observations }] = data;
+  if (data.every((own) => own === data[0])) return observations;
+  const all = new Float64Array(data.length * observations.length);
+  data.forEach((own, sample) => all.set(own.observations, sample * observations.length));
+  return all;
+}
+
+/** Does the work for each group of items with one key, and puts the results in the items' order. */
+export async function byKey<Item, Result>(
+  items: readonly Item[],
+  keyOf: (item: Item) => unknown,
+  work: (members: readonly Item[]) => Promise<Result[]>,
+): Promise<Result[]> {
+  const groups = new Map<unknown, number[]>();
+  items.forEach((item, index) => {
+    const key = keyOf(item);
+    (groups.get(key) ?? groups.set(key, []).get(key)!).push(index);
+  });
+  if (groups.size === 1) return work(items);
+  const results = new Array<Result>(items.length);
+  for (const members of groups.values()) {
+    (await work(pick(items, members))).forEach((result, at) => (results[members[at]] = result));
   }
-  let next = 0;
-  return solved.map((one) => (isRejection(one) ? one : filtered[next++]));
+  return results;
+}
+
+/** For each thing that a kernel may be fitted to leave out, whether this system needs it. */
+function needsOf({ matrices, schedule }: SwitchingSystem): boolean[] {
+  const entries = matrices.map(({ T, Z }) => T.concat(Z).flat());
+  return [
+    ...entries[0].map((_, at) => entries.some((regime) => regime[at] !== 0)),
+    ...entries.flatMap((regime, at) => entries.slice(0, at).map((earlier) => !areAlike([earlier, regime]))),
+    ...[schedule?.c_y ?? schedule?.c_alpha, schedule?.transition, schedule?.entries].map(Boolean),
+  ];
+}
+
+/**
+ * Filters the draws' systems, whose data are equally long. A kernel is fitted to the systems that it filters together,
+ * and no draw's digits may depend on the others. So each batch holds the `reference`, and draws that need the same
+ * beyond it.
+ */
+export function filterSystems(
+  { problem, engine, signal }: Filtering,
+  draws: readonly Draw[],
+  solved: readonly Solved[],
+  reference?: SwitchingSystem,
+): Promise<Outcome[]> {
+  const met = reference ? needsOf(reference) : [];
+  const keyOf = (own: Solved): string | undefined =>
+    isRejection(own)
+      ? undefined
+      : needsOf(own)
+          .map((needed, at) => Number(needed || (met[at] ?? false)))
+          .join('');
+
+  return byKey(
+    [...draws.keys()],
+    (index) => keyOf(solved[index]),
+    async (members): Promise<Outcome[]> => {
+      const own = pick(solved, members);
+      if (own.every(isRejection)) return own;
+      const data = [...members, members[0]].map((index) => draws[index].data);
+      const systems = [...own, reference ?? own[0]] as SwitchingSystem[];
+      const task = {
+        ...likelihoodTask({ ...problem, data: data[0] }, systems),
+        observations: observationsOf(data),
+        signal,
+      };
+      const { logLikelihoods, failures } = await engine.filter(task);
+      const outcomes: Outcome[] = Array.from(logLikelihoods);
+      for (const failure of failures) {
+        const reason = describeFailure(failure, problem.model.observables, data[failure.sample].periods);
+        outcomes[failure.sample] = { cause: failure.cause, reason };
+      }
+      return outcomes.slice(0, -1);
+    },
+  );
 }

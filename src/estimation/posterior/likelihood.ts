@@ -1,69 +1,77 @@
-// Shares a batch of draws out among threads. Sending a system between threads and packing it cost about as
-// much as solving for it, so on `wasm` a worker also filters what it has solved, and sends back only numbers.
-import { WorkerPool } from '../../runtime/worker-pool.js';
-import { fittingThreads } from '../../runtime/threads.js';
+// Shares a batch of draws out among threads. Sending a system between threads costs about as much as solving for it,
+// so a worker also filters what it has solved if the engine allows, and sends back only numbers.
 import type { Engine } from '../../kernels/engine.js';
-import type { ParameterValues } from '../../models/model.js';
-import { filterSystems, type LikelihoodProblem, type Outcome } from './filter-systems.js';
-import { solveDraws, type Solved } from './solve-draws.js';
-import type { WorkerData } from './worker.js';
+import { tabulate } from '../../numerics/linear-algebra.js';
+import { fittingThreads } from '../../runtime/threads.js';
+import { WorkerPool } from '../../runtime/worker-pool.js';
+import type { ParameterSpace } from '../parameters.js';
+import { Evaluator } from './evaluator.js';
+import type { Outcome } from './filter-systems.js';
+import { referenceDraws } from './references.js';
+import type { Draw, LikelihoodProblem, Solved } from './solve-draws.js';
+import type { SentDraw, WorkerData } from './worker.js';
 
-/** A smaller model is solved sooner than its draws could be sent between threads. */
+/** With fewer, a traced model of matrices costs little but its filtering, which the engine shares out itself. */
 const LEAST_STATES_FOR_THREADS = 8;
-/** A few evaluations are over before a worker has started. */
-const DRAWS_BEFORE_THREADS = 100;
-/** A kernel is fitted to the draws that it filters together, so the groups must not depend on the threads. */
-const GROUP_SIZE = 10;
-
-type Draws = readonly ParameterValues[];
+/** Less work than this is over before a worker has started. */
+const MILLISECONDS_BEFORE_THREADS = 400;
+/** A shorter batch is done before a worker has answered. */
+const LEAST_SHARED_MILLISECONDS = 2;
+/** Enough for a message to cost little, and few enough for a slow draw to keep no thread waiting long. */
+const LARGEST_GROUP = 64;
 
 export interface Likelihood {
-  at(draws: Draws): Promise<Outcome[]>;
+  /** A draw's outcome depends on neither the other draws nor the threads. */
+  at(draws: readonly Draw[]): Promise<Outcome[]>;
   close(): Promise<void>;
-}
-
-function likelihoodPool({ model, data, filter, skip }: LikelihoodProblem, threads: number): WorkerPool {
-  return new WorkerPool(new URL('./worker.js', import.meta.url), () => ({
-    workerData: { recipe: model.recipe, data, filter, skip } satisfies WorkerData,
-    minThreads: fittingThreads(threads),
-    maxThreads: fittingThreads(threads),
-    concurrentTasksPerWorker: 2,
-  }));
-}
-
-async function inGroups<Result>(draws: Draws, work: (group: Draws) => Promise<Result[]>): Promise<Result[]> {
-  const groups = Array.from({ length: Math.ceil(draws.length / GROUP_SIZE) }, (_, at) =>
-    draws.slice(at * GROUP_SIZE, (at + 1) * GROUP_SIZE),
-  );
-  return (await Promise.all(groups.map(work))).flat();
 }
 
 /** The engine stays the caller's to close. */
 export function openLikelihood(
-  problem: LikelihoodProblem,
+  problem: LikelihoodProblem & ParameterSpace,
   engine: Engine,
   { threads, signal }: { threads: number; signal?: AbortSignal },
 ): Likelihood {
-  const { model, data } = problem;
-  const large = model.states.length >= LEAST_STATES_FOR_THREADS;
-  const grouped = large && engine.info.name === 'wasm' && engine.info.precision === 'float64';
-  const workers = likelihoodPool(problem, threads);
-  let asked = 0;
+  const { model, modelNames, data, filter, skip } = problem;
+  const { name, precision } = engine.info;
+  const references = referenceDraws(problem.parameters);
+  const evaluator = new Evaluator({ problem, engine, signal }, references);
+  const setting = { recipe: model.recipe, modelNames, data, filter, skip, references };
+  const workers = new WorkerPool(new URL('./worker.js', import.meta.url), () => ({
+    workerData: { ...setting, engine: { engine: name, precision, threads: 1 } } satisfies WorkerData,
+    minThreads: fittingThreads(threads),
+    maxThreads: fittingThreads(threads),
+    concurrentTasksPerWorker: 2,
+  }));
+  const isLarge = model.kind === 'dsge' || model.states.length >= LEAST_STATES_FOR_THREADS;
+  const spent = { milliseconds: 0, leastPerDraw: Infinity };
 
-  const here = (draws: Draws): Promise<Outcome[]> =>
-    filterSystems(problem, solveDraws(model, draws, data.regressors), engine, signal);
+  async function onWorkers<Result>(draws: readonly Draw[], task?: string): Promise<Result[]> {
+    const sent = draws.map((draw): SentDraw => (draw.data === data ? { values: draw.values } : draw));
+    const size = Math.min(LARGEST_GROUP, 2 * Math.ceil(draws.length / threads / 2));
+    const groups = tabulate(Math.ceil(draws.length / size), (at) => sent.slice(at * size, (at + 1) * size));
+    return (await Promise.all(groups.map((group) => workers.run<Result[]>(group, { name: task })))).flat();
+  }
 
-  async function onWorkers(draws: Draws): Promise<Outcome[]> {
-    if (grouped) return inGroups<Outcome>(draws, (group) => workers.run(group, { name: 'solveAndFilter' }));
-    const solved = await inGroups<Solved>(draws, (group) => workers.run(group));
-    return filterSystems(problem, solved, engine, signal);
+  async function here(draws: readonly Draw[]): Promise<Outcome[]> {
+    const start = performance.now();
+    const outcomes = await evaluator.at(draws);
+    const milliseconds = performance.now() - start;
+    spent.milliseconds += milliseconds;
+    spent.leastPerDraw = Math.min(spent.leastPerDraw, milliseconds / draws.length);
+    return outcomes;
   }
 
   return {
-    at(draws) {
-      asked += draws.length;
-      if (large && threads > 1 && asked > DRAWS_BEFORE_THREADS) return onWorkers(draws);
-      return grouped ? inGroups(draws, here) : here(draws);
+    async at(draws) {
+      if (draws.length === 0) return [];
+      const trace = await evaluator.traceFor(draws[0].data);
+      const isLong = draws.length > 2 && draws.length * spent.leastPerDraw > LEAST_SHARED_MILLISECONDS;
+      const isShared =
+        threads > 1 && (isLarge || !trace) && isLong && spent.milliseconds > MILLISECONDS_BEFORE_THREADS;
+      if (!isShared) return here(draws);
+      if (name === 'wasm' || name === 'native') return onWorkers<Outcome>(draws, 'solveAndFilter');
+      return isLarge ? evaluator.at(draws, (declined) => onWorkers<Solved>(declined)) : here(draws);
     },
     close: () => workers.close(),
   };

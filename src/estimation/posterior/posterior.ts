@@ -1,21 +1,20 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { PreparedData } from '../../analysis/prepare.js';
 import { InputError, throwIfCancelled } from '../../runtime/errors.js';
 import { counted } from '../../runtime/names.js';
 import type { Engine, EngineInfo } from '../../kernels/engine.js';
-import type { ParameterValues } from '../../models/model.js';
-import type { Vector } from '../../numerics/linear-algebra.js';
-import type { LikelihoodProblem, Outcome } from './filter-systems.js';
+import { indices, type Vector } from '../../numerics/linear-algebra.js';
+import type { Outcome } from './filter-systems.js';
+import type { LikelihoodProblem } from './solve-draws.js';
 import { openLikelihood } from './likelihood.js';
 import { isOrdered, logPriorOf, type ParameterSpace } from '../parameters.js';
 import type { Rejection } from '../rejections.js';
 
 export { likelihoodTask } from './filter-systems.js';
+export { valuesByName } from './solve-draws.js';
 
 /** All that the posterior depends on. */
-export interface Problem extends ParameterSpace, LikelihoodProblem {
-  /** What the model calls each estimated parameter. */
-  readonly modelNames: readonly string[];
-}
+export interface Problem extends ParameterSpace, LikelihoodProblem {}
 
 /** The posterior is the likelihood times the prior, without its constant. A rejected draw has −∞. */
 export interface Evaluation {
@@ -31,15 +30,13 @@ export interface Posterior {
   readonly engine: EngineInfo;
   /** Solves the model for each draw, and filters them side by side. */
   evaluate(draws: readonly Vector[]): Promise<Evaluation[]>;
+  /** @internal The same, each draw on the data set at its place. */
+  evaluateOn(draws: readonly Vector[], data: readonly PreparedData[]): Promise<Evaluation[]>;
   close(): Promise<void>;
 }
 
 const OUT_OF_BOUNDS: Rejection = { cause: 'bounds', reason: 'a value is outside its bounds or its prior.' };
 const OUT_OF_ORDER: Rejection = { cause: 'ordering', reason: 'the values break an ordering.' };
-
-export function valuesByName({ modelNames }: Problem, values: Vector): ParameterValues {
-  return Object.fromEntries(modelNames.map((name, index) => [name, values[index]]));
-}
 
 function checkDraws({ parameters }: Problem, draws: readonly Vector[]): void {
   const odd = draws.findIndex((draw) => draw.length !== parameters.length);
@@ -56,7 +53,7 @@ export function createPosterior(
 ): Posterior {
   const likelihood = openLikelihood(problem, engine, { threads, signal });
 
-  async function evaluate(draws: readonly Vector[]): Promise<Evaluation[]> {
+  async function evaluateOn(draws: readonly Vector[], data?: readonly PreparedData[]): Promise<Evaluation[]> {
     checkDraws(problem, draws);
     // Lets Ctrl-C be heard even while every draw is rejected.
     await nextTurn();
@@ -66,9 +63,11 @@ export function createPosterior(
       if (logPriors[index] === -Infinity) return OUT_OF_BOUNDS;
       return isOrdered(problem, draw) ? undefined : OUT_OF_ORDER;
     });
-    const admitted = [...draws.keys()].filter((index) => outcomes[index] === undefined);
-    const found = await likelihood.at(admitted.map((index) => valuesByName(problem, draws[index])));
-    for (const [at, index] of admitted.entries()) outcomes[index] = found[at];
+    const admitted = indices(draws.length).filter((index) => outcomes[index] === undefined);
+    const found = await likelihood.at(
+      admitted.map((index) => ({ values: draws[index], data: data?.[index] ?? problem.data })),
+    );
+    admitted.forEach((index, at) => (outcomes[index] = found[at]));
 
     return outcomes.map((outcome, index) => {
       const logPrior = logPriors[index];
@@ -79,5 +78,11 @@ export function createPosterior(
   }
 
   const names = problem.parameters.map(({ name }) => name);
-  return { names, engine: engine.info, evaluate, close: () => likelihood.close() };
+  return {
+    names,
+    engine: engine.info,
+    evaluate: (draws) => evaluateOn(draws),
+    evaluateOn,
+    close: () => likelihood.close(),
+  };
 }

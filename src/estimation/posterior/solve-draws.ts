@@ -1,19 +1,45 @@
-import { SolutionError } from '../../runtime/errors.js';
+import type { PreparedData } from '../../analysis/prepare.js';
+import type { Filter } from '../../kernels/filters/filters.js';
 import type { Model, ParameterValues } from '../../models/model.js';
-import type { Matrix } from '../../numerics/linear-algebra.js';
+import type { Vector } from '../../numerics/linear-algebra.js';
+import { SolutionError } from '../../runtime/errors.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import type { Rejection } from '../rejections.js';
+
+/** All that the likelihood depends on, but for the estimated parameters. */
+export interface LikelihoodProblem {
+  readonly model: Model;
+  /** What the model calls each estimated parameter. */
+  readonly modelNames: readonly string[];
+  readonly data: PreparedData;
+  readonly filter: Filter;
+  readonly skip: number;
+}
+
+/** The estimated parameters' values, and the data on which their likelihood is wanted. */
+export interface Draw {
+  readonly values: Vector;
+  readonly data: PreparedData;
+}
 
 /** Plain data, so that it can cross from a worker thread. */
 export type Solved = SwitchingSystem | Rejection;
 
 export const isRejection = (solved: Solved): solved is Rejection => 'cause' in solved;
 
-/** For each draw, the least system that gives its likelihood, or why it has none. */
-export function solveDraws(model: Model, draws: readonly ParameterValues[], regressors?: Matrix): Solved[] {
-  return draws.map((parameters) => {
+/** What is asked of the model: the least system that gives the likelihood. */
+export const FOR_LIKELIHOOD = { keep: [], impatient: true } as const;
+
+export function valuesByName({ modelNames }: LikelihoodProblem, values: Vector): ParameterValues {
+  return Object.fromEntries(modelNames.map((name, index) => [name, values[index]]));
+}
+
+/** For each draw, its system or why it has none. */
+export function solveDraws(problem: LikelihoodProblem, draws: readonly Draw[]): Solved[] {
+  return draws.map(({ values, data: { regressors } }) => {
     try {
-      return model.solve({ parameters, regressors, keep: [], impatient: true }).system;
+      return problem.model.solve({ ...FOR_LIKELIHOOD, parameters: valuesByName(problem, values), regressors })
+        .system;
     } catch (error) {
       if (error instanceof SolutionError) return { cause: error.failure, reason: error.reason };
       throw error;

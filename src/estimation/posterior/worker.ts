@@ -1,24 +1,34 @@
 import { workerData } from 'piscina';
+import type { EngineOptions } from '../../kernels/engine.js';
 import { openEngine } from '../../kernels/selection/choose.js';
-import type { Engine } from '../../kernels/engine.js';
 import { modelFromRecipe } from '../../models/load.js';
-import type { ModelRecipe, ParameterValues } from '../../models/model.js';
-import { filterSystems, type LikelihoodProblem, type Outcome } from './filter-systems.js';
-import { solveDraws, type Solved } from './solve-draws.js';
+import type { ModelRecipe } from '../../models/model.js';
+import type { Vector } from '../../numerics/linear-algebra.js';
+import { Evaluator } from './evaluator.js';
+import type { Outcome } from './filter-systems.js';
+import { solveDraws, type Draw, type LikelihoodProblem, type Solved } from './solve-draws.js';
 
 export interface WorkerData extends Omit<LikelihoodProblem, 'model'> {
   readonly recipe: ModelRecipe;
+  readonly references: readonly Vector[];
+  readonly engine: EngineOptions;
 }
 
-const { recipe, ...setting } = workerData as WorkerData;
+/** Without its data where those are the problem's own. */
+export type SentDraw = Pick<Draw, 'values'> & Partial<Draw>;
+
+const { recipe, references, engine: choice, ...setting } = workerData as WorkerData;
 const problem = { ...setting, model: modelFromRecipe(recipe) };
-let engine: Promise<Engine> | undefined;
+let evaluator: Promise<Evaluator> | undefined;
 
-export default function solve(draws: readonly ParameterValues[]): Solved[] {
-  return solveDraws(problem.model, draws, problem.data.regressors);
+const received = (draws: readonly SentDraw[]): Draw[] =>
+  draws.map(({ values, data = problem.data }) => ({ values, data }));
+
+export default function solve(draws: readonly SentDraw[]): Solved[] {
+  return solveDraws(problem, received(draws));
 }
 
-export async function solveAndFilter(draws: readonly ParameterValues[]): Promise<Outcome[]> {
-  engine ??= openEngine({ engine: 'wasm', threads: 1 });
-  return filterSystems(problem, solve(draws), await engine);
+export async function solveAndFilter(draws: readonly SentDraw[]): Promise<Outcome[]> {
+  evaluator ??= openEngine(choice).then((engine) => new Evaluator({ problem, engine }, references));
+  return (await evaluator).at(received(draws));
 }

@@ -82,7 +82,15 @@ export interface Layouts {
   }>;
 }
 
+/** They are asked for with every pack of samples. */
+const known = new WeakMap<Shape, Layouts>();
+
 export function layoutsFor(shape: Shape): Layouts {
+  if (!known.has(shape)) known.set(shape, layOut(shape));
+  return known.get(shape)!;
+}
+
+function layOut(shape: Shape): Layouts {
   const { carried, observables, outputs, regimes } = shape;
   const byBlock = <Item extends MemoryLayout<unknown, never>>(
     item: (rows: number, firstRow: number) => Item,

@@ -42,6 +42,8 @@ const LEAST_TAPE_BYTES = 200 * MEGABYTE;
 const PACK_BYTES = 2 ** 31 - 2 ** 26;
 /** For each lane. Some hundredths of a second: long beside a message to a worker, short for balancing and cancelling. */
 const BATCH_MULTIPLICATIONS = 1e8;
+/** An estimation waits for each of many small batches, and less than this is done before a worker has answered. */
+const LEAST_SHARED_MULTIPLICATIONS = 2e7;
 const BATCH_RESULT_BYTES = 4 * MEGABYTE;
 
 export interface ProcessorOptions {
@@ -97,9 +99,11 @@ export function openProcessorEngine<Compiled extends Kernel>(
     samples: number,
     multiplications: number,
     bytes: number,
+    leastShared: number = 0,
   ): { onWorkers: boolean; atOnce: number } {
     // One pack cannot be shared out, so it waits for no worker, unless it would block this thread for long.
-    const onWorkers = multiplications > LAUNCH_MULTIPLICATIONS || (threads > 1 && samples > lanes);
+    const isWorthSharing = samples > lanes && samples * multiplications > leastShared;
+    const onWorkers = multiplications > LAUNCH_MULTIPLICATIONS || (threads > 1 && isWorthSharing);
     if (!onWorkers) return { onWorkers, atOnce: 1 };
     const fitting = Math.max(1, Math.floor(budget / bytes));
     return { onWorkers, atOnce: fitting < threads ? fitting : BATCHES_PER_WORKER * threads };
@@ -114,7 +118,12 @@ export function openProcessorEngine<Compiled extends Kernel>(
   async function prepare(task: FilterTask): Promise<PreparedTask> {
     const plan = planTask(task, device);
     const multiplications = multiplicationsPerPeriod(plan) * task.length;
-    const { onWorkers, atOnce } = share(task.samples, multiplications, bytesPerPack(plan, lanes));
+    const { onWorkers, atOnce } = share(
+      task.samples,
+      multiplications,
+      bytesPerPack(plan, lanes),
+      task.packed && LEAST_SHARED_MULTIPLICATIONS,
+    );
     if (onWorkers) await pool.startEarly();
     const kernel = await compileFilter(plan);
 
@@ -125,7 +134,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
     }
     return {
       batches: {
-        size: batchSize(multiplications, plan.sizes.results, task.samples / threads, lanes),
+        size: batchSize(multiplications, plan.sizes.results, task.samples / (onWorkers ? threads : 1), lanes),
         atOnce,
       },
       filter: (from, to, target) => run(from, to, { target }) as Promise<FilterOutput>,

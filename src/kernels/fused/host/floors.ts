@@ -1,5 +1,6 @@
 // When is an innovation's variance only rounding error? The answer scales with the data.
-import { hasOwnVariance, minimum, type Matrix } from '../../../numerics/linear-algebra.js';
+import type { Arithmetic } from '../../../numerics/arithmetic.js';
+import { hasOwnVariance, type Matrix } from '../../../numerics/linear-algebra.js';
 import type { ValueOf } from '../../codegen/records.js';
 import { FORMATS, type Precision } from '../../precision.js';
 import type { Layouts } from '../layouts.js';
@@ -17,13 +18,19 @@ export function varianceFloors(
   noiseCovariances: readonly Matrix[],
   startCovariances: readonly Matrix[],
   precision: Precision,
+  arithmetic: Arithmetic,
 ): ValueOf<Layouts['floors']> {
-  const rounding = ROUNDING_UNITS * FORMATS[precision].epsilon;
-  const withOwnNoise = noiseCovariances.map((F) => hasOwnVariance(F, SUSPECT_SHARES.float64));
+  const rounding = arithmetic.constant(ROUNDING_UNITS * FORMATS[precision].epsilon);
+  const withOwnNoise = noiseCovariances.map((F) => hasOwnVariance(F, SUSPECT_SHARES.float64, arithmetic));
   const suspect = withOwnNoise[0].map((_, observable) => withOwnNoise.some((regime) => !regime[observable]));
-  const leastAtStart = (at: number): number => minimum(startCovariances.map((F) => F[at][at]));
+  const leastAtStart = (at: number): number =>
+    startCovariances.map((F) => F[at][at]).reduce((least, own) => arithmetic.apply(Math.min, least, own));
   return {
-    absolute: suspect.map((isSuspect, observable) => (isSuspect ? rounding * leastAtStart(observable) : 0)),
-    share: suspect.map((isSuspect) => (isSuspect ? SUSPECT_SHARES[precision] : rounding)),
+    absolute: suspect.map((isSuspect, observable) =>
+      isSuspect ? arithmetic.multiply(rounding, leastAtStart(observable)) : 0,
+    ),
+    share: suspect.map((isSuspect) =>
+      isSuspect ? arithmetic.constant(SUSPECT_SHARES[precision]) : rounding,
+    ),
   };
 }

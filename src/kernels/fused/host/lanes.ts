@@ -4,7 +4,7 @@ import type { FilterOutput, SampleFailure } from '../../engine.js';
 import { withinRange, type RealArray } from '../../precision.js';
 import type { SampleData } from '../../tasks.js';
 import { layoutsFor } from '../layouts.js';
-import type { Plan } from './plan.js';
+import { rowLength, SYSTEM_MEMORIES, type Plan } from './plan.js';
 import type { Shape } from '../shape.js';
 import type { SystemValues } from './values.js';
 import { LOG_ZERO } from '../recursions/probabilities.js';
@@ -32,25 +32,37 @@ export function writeInputs(
 
   for (let slot = 0; slot < count * lanes; slot++) {
     const sample = Math.min(first + slot, data.samples - 1);
-    const write = (name: keyof Inputs, source: Float64Array, offset: number = 0): void => {
-      const start = (Math.floor(slot / lanes) * sizes[name] + offset) * lanes + (slot % lanes);
-      scatter(inputs[name], start, lanes, source);
-    };
-    const values = plan.values[plan.values.length > 1 ? sample : 0];
-    const path = familyOf(data.filter).knowsRegimes && data.regimePaths?.subarray(sample * data.length);
-    const { priors, transitions } = path ? followPath(path, data.length, shape) : values;
-    const start = data.observations.length > cells ? sample * cells : 0;
+    const startOf = (name: keyof Inputs): number =>
+      Math.floor(slot / lanes) * sizes[name] * lanes + (slot % lanes);
+    const write = (name: keyof Inputs, source: Float64Array, from: number = 0): void =>
+      scatter(inputs[name], startOf(name), lanes, source, from, sizes[name]);
+    const values = plan.values.at(plan.values.length > 1 ? sample : 0);
+    if (values) {
+      const path = familyOf(data.filter).knowsRegimes && data.regimePaths?.subarray(sample * data.length);
+      const own = path ? { ...values, ...followPath(path, data.length, shape) } : values;
+      for (const name of SYSTEM_MEMORIES)
+        if (shape.parametersPerLane || name !== 'parameters') write(name, own[name]);
+    } else {
+      let from = sample * rowLength(plan);
+      for (const name of SYSTEM_MEMORIES) {
+        write(name, plan.rows!, from);
+        from += sizes[name];
+      }
+    }
 
-    if (shape.parametersPerLane) write('parameters', values.parameters);
-    write('priors', priors);
-    write('transitions', transitions);
-    write('intercepts', values.intercepts);
-    write('observations', new Float64Array(shape.observables));
-    const observations = data.observations.subarray(start, start + cells);
-    write(
-      'observations',
-      values.centres ? deviations(observations, values.centres.y) : observations,
-      shape.observables,
+    // Before the first period the observations are 0.
+    const [target, start] = [inputs.observations, startOf('observations')];
+    for (let index = 0; index < shape.observables; index++) target[start + index * lanes] = 0;
+    const from = data.observations.length > cells ? sample * cells : 0;
+    const centred =
+      values?.centres && deviations(data.observations.subarray(from, from + cells), values.centres.y);
+    scatter(
+      target,
+      start + shape.observables * lanes,
+      lanes,
+      centred ?? data.observations,
+      centred ? 0 : from,
+      cells,
     );
   }
 }
@@ -59,8 +71,15 @@ function deviations(rows: Float64Array, centres: readonly number[]): Float64Arra
   return rows.map((value, cell) => value - centres[cell % centres.length]);
 }
 
-function scatter(target: RealArray, start: number, stride: number, source: Float64Array): void {
-  for (let index = 0; index < source.length; index++) target[start + index * stride] = source[index];
+function scatter(
+  target: RealArray,
+  start: number,
+  stride: number,
+  source: Float64Array,
+  from: number,
+  count: number,
+): void {
+  for (let index = 0; index < count; index++) target[start + index * stride] = source[from + index];
 }
 
 /** A filter that knows the regimes is one whose chain is certain to follow their path. */
@@ -89,7 +108,7 @@ export function readResults(
   { first, count, lanes }: Packs,
 ): SampleFailure[] {
   const { result, estimate } = layoutsFor(plan.shape);
-  const { length } = data;
+  const { length, skip = 0 } = data;
   const logZero = withinRange(LOG_ZERO, plan.shape.precision);
   const failures: SampleFailure[] = [];
 
@@ -97,7 +116,7 @@ export function readResults(
     const sample = first + slot;
     const start = Math.floor(slot / lanes) * plan.sizes.results * lanes + (slot % lanes);
     const source = { results, start, lanes, periodStride: result.size * lanes };
-    const { centres } = plan.values[plan.values.length > 1 ? sample : 0];
+    const centres = plan.values.at(plan.values.length > 1 ? sample : 0)?.centres;
     const read = (target: Float64Array | undefined, offset: number, added?: readonly number[]): boolean =>
       !target || gather(target, sample, target.length / data.samples / length, length, source, offset, added);
 
@@ -112,17 +131,18 @@ export function readResults(
         read(arrays.regimeSums, offset + regimeSums)
       );
     });
-    read(output.contributions, result.offsets.logDensity);
+    if (output.contributions.length > 0) read(output.contributions, result.offsets.logDensity);
 
+    const [densityAt, singularAt] = [result.offsets.logDensity * lanes, result.offsets.singular * lanes];
     let logLikelihood = 0;
     let failure: SampleFailure | undefined;
     for (let period = 0; period < length && !failure; period++) {
       const at = start + period * source.periodStride;
-      const logDensity = results[at + result.offsets.logDensity * lanes];
-      const singular = results[at + result.offsets.singular * lanes];
+      const logDensity = results[at + densityAt];
+      const singular = results[at + singularAt];
       if (singular > 0) failure = { cause: 'singular', sample, period, observable: singular - 1 };
       else if (!(logDensity > logZero / 2)) failure = { cause: 'overflow', sample };
-      else if (period >= (data.skip ?? 0)) logLikelihood += logDensity;
+      else if (period >= skip) logLikelihood += logDensity;
     }
     if (finite.includes(false)) failure ??= { cause: 'overflow', sample };
     output.logLikelihoods[sample] = failure ? NaN : logLikelihood;

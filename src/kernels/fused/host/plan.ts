@@ -1,4 +1,5 @@
 import { sum, tabulate } from '../../../numerics/linear-algebra.js';
+import { NUMBERS, type Arithmetic } from '../../../numerics/arithmetic.js';
 import { InputError } from '../../../runtime/errors.js';
 import { inMegabytes } from '../../../runtime/sizes.js';
 import type { FilterTask } from '../../engine.js';
@@ -8,8 +9,8 @@ import { layoutsFor } from '../layouts.js';
 import type { Direction } from '../recursions/program.js';
 import { listJobs, writeTable, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
-import { findStructure } from './structure.js';
-import { packSystem, type SystemValues } from './values.js';
+import { findStructure, type KernelStructure } from './structure.js';
+import { packSystem, type Packing, type SystemValues } from './values.js';
 import { memorySizes, type MemoryName } from '../recursions/workspace.js';
 
 /** What an engine tells the planner about itself. */
@@ -36,6 +37,8 @@ export interface Plan {
   readonly sizes: Readonly<Record<MemoryName, number>>;
   /** One for all samples, or one for each. */
   readonly values: readonly SystemValues[];
+  /** [sample][value], in place of `values`: each of `SYSTEM_MEMORIES` in turn. */
+  readonly rows?: Float64Array;
 }
 
 /** One call of a program's entry. */
@@ -45,15 +48,63 @@ export interface Launch<Entry extends string = Direction> {
   readonly to: number;
 }
 
+/** What a plan needs to know of a task's systems, but for their values. */
+export interface Outline extends Pick<KernelStructure, 'shape' | 'dynamicsOf'> {
+  readonly varyingTransition: boolean;
+}
+
+/** The input memories that a system fills. */
+export const SYSTEM_MEMORIES = ['parameters', 'priors', 'transitions', 'intercepts'] as const;
+
+export const rowLength = ({ sizes }: Pick<Plan, 'sizes'>): number =>
+  sum(SYSTEM_MEMORIES.map((name) => sizes[name]));
+
+/** An estimation filters thousands of small batches with one outline. */
+const packedPlans = new WeakMap<object, { readonly device: Device; readonly plan: Plan }>();
+
 export function planTask(task: FilterTask, device: Device): Plan {
+  if (task.packed) {
+    const { outline, rows } = task.packed;
+    const known = packedPlans.get(outline);
+    const plan = known?.device === device ? known.plan : planOutline(task, outline as Outline, device);
+    packedPlans.set(outline, { device, plan });
+    return { ...plan, rows };
+  }
+  const { outline, pack } = outlineTask(
+    task,
+    task.systems.length > 1 || !device.broadcasts,
+    device.precision,
+  );
+  return { ...planOutline(task, outline, device), values: pack() };
+}
+
+/** What the task's systems share, and how to find each one's values. Neither depends on the device's memory. */
+export function outlineTask(
+  task: FilterTask,
+  parametersPerLane: boolean,
+  precision: Precision,
+  arithmetic: Arithmetic = NUMBERS,
+): { outline: Outline; pack: () => SystemValues[] } {
   const { filter, length, systems } = task;
-  const structure = findStructure(task, systems.length > 1 || !device.broadcasts, device.precision);
+  const structure = findStructure(task, parametersPerLane, precision, arithmetic);
   const { shape, dynamicsOf } = structure;
+  const varyingTransition =
+    familyOf(filter).knowsRegimes || systems.some(({ schedule }) => schedule?.transition);
+  const counts = familyOf(filter).branching(filter.order, shape.regimes);
+  const settings = { ...counts, length, varyingTransition: Number(varyingTransition) };
+  const packing: Packing = { structure, layouts: layoutsFor(shape), settings, filter, arithmetic };
+  return {
+    outline: { shape, dynamicsOf, varyingTransition },
+    pack: () => systems.map((system, index) => packSystem(system, index, packing)),
+  };
+}
+
+/** The plan, still without values. */
+function planOutline({ filter, length }: FilterTask, outline: Outline, device: Device): Plan {
+  const { shape, dynamicsOf, varyingTransition } = outline;
   const layouts = layoutsFor(shape);
   const counts = familyOf(filter).branching(filter.order, shape.regimes);
   const jobs = listJobs(counts, dynamicsOf, device.sharing);
-  const varyingTransition =
-    familyOf(filter).knowsRegimes || systems.some(({ schedule }) => schedule?.transition);
 
   const withSegment = (segment: number): Settings => {
     return { ...counts, jobs: jobs.length, length, segment, varyingTransition: Number(varyingTransition) };
@@ -73,9 +124,7 @@ export function planTask(task: FilterTask, device: Device): Plan {
         `limit on this engine is ${inMegabytes(device.packBytes)}. Use a lower order, or fewer periods or states.`,
     );
   }
-  const packing = { structure, layouts, settings, filter };
-  const values = systems.map((system, index) => packSystem(system, index, packing));
-  return { shape, settings, table: writeTable(settings, jobs, dynamicsOf), sizes, values };
+  return { shape, settings, table: writeTable(settings, jobs, dynamicsOf), sizes, values: [] };
 }
 
 /**
@@ -90,6 +139,11 @@ function chooseSegment(length: number, fits: (segment: number) => boolean): numb
 
 /** The plan for the samples from `from` up to `to`. */
 export function slicePlan(plan: Plan, from: number, to: number): Plan {
+  if (plan.rows) {
+    // A copy, since a view would take all the rows to a worker thread.
+    const [start, end] = [from * rowLength(plan), to * rowLength(plan)];
+    return end - start === plan.rows.length ? plan : { ...plan, rows: plan.rows.slice(start, end) };
+  }
   return plan.values.length > 1 ? { ...plan, values: plan.values.slice(from, to) } : plan;
 }
 

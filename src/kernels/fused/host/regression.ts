@@ -1,5 +1,6 @@
 // A regime's equations, rewritten so that states and observables alike depend on last period's states alone.
-import { zeroVector, type Vector } from '../../../numerics/linear-algebra.js';
+import type { Arithmetic } from '../../../numerics/arithmetic.js';
+import { tabulate, zeroVector, type Vector } from '../../../numerics/linear-algebra.js';
 import type { RegimeMatrices } from '../../../system/system.js';
 
 /** value = intercept + coefficients · regressors + noise · (η, ε) */
@@ -15,7 +16,11 @@ export interface Regression {
 }
 
 /** On the given lagged states of α_{t-1}. */
-export function regressOnLagged(matrices: RegimeMatrices, lagged: readonly number[]): Regression {
+export function regressOnLagged(
+  matrices: RegimeMatrices,
+  lagged: readonly number[],
+  arithmetic: Arithmetic,
+): Regression {
   const { c_alpha, T, R, g } = matrices;
   const noMeasurementNoise = zeroVector(g[0].length);
   const states = T.map((row, index) => ({
@@ -23,7 +28,10 @@ export function regressOnLagged(matrices: RegimeMatrices, lagged: readonly numbe
     coefficients: lagged.map((column) => row[column]),
     noise: R[index].concat(noMeasurementNoise),
   }));
-  return { state: (index) => states[index], observables: observe(matrices, states, lagged.length) };
+  return {
+    state: (index) => states[index],
+    observables: observe(matrices, states, lagged.length, arithmetic),
+  };
 }
 
 /** On α_t itself, for a start that describes period 1. */
@@ -39,20 +47,23 @@ export function regressOnCurrent({ c_y, Z, g }: RegimeMatrices): Regression {
 }
 
 /** y = c_y + Z α + g ε, with the equations of α put in. */
-function observe({ c_y, Z, g, R }: RegimeMatrices, states: readonly Equation[], width: number): Equation[] {
-  const shocks = R[0]?.length ?? 0;
-  return Z.map((loadings, row) => {
-    let intercept = c_y[row];
-    const coefficients = zeroVector(width);
-    const noise = zeroVector(shocks).concat(g[row]);
-    loadings.forEach((loading, index) => {
-      if (loading === 0) return;
-      const state = states[index];
-      intercept += loading * state.intercept;
-      for (let column = 0; column < width; column++)
-        coefficients[column] += loading * state.coefficients[column];
-      for (let shock = 0; shock < shocks; shock++) noise[shock] += loading * state.noise[shock];
-    });
-    return { intercept, coefficients, noise };
+function observe(
+  { c_y, Z, g, R }: RegimeMatrices,
+  states: readonly Equation[],
+  width: number,
+  arithmetic: Arithmetic,
+): Equation[] {
+  return Z.map((line, row) => {
+    const read = states.filter((_, state) => line[state] !== 0);
+    const loadings = line.filter((loading) => loading !== 0);
+    const loaded = (part: (state: Equation) => number): number => arithmetic.dot(loadings, read.map(part));
+    return {
+      intercept: arithmetic.add(
+        c_y[row],
+        loaded(({ intercept }) => intercept),
+      ),
+      coefficients: tabulate(width, (column) => loaded(({ coefficients }) => coefficients[column])),
+      noise: [...tabulate(R.at(0)?.length ?? 0, (shock) => loaded(({ noise }) => noise[shock])), ...g[row]],
+    };
   });
 }

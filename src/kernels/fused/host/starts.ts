@@ -1,10 +1,9 @@
 // What each history believes before the first observation.
+import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import {
-  dot,
   indices,
   pick,
   submatrix,
-  sum,
   transpose,
   type Matrix,
   type Vector,
@@ -30,14 +29,17 @@ export function listStarts(
   lagged: readonly number[],
   filter: Filter,
   counts: Branching,
+  arithmetic: Arithmetic,
 ): Start[] {
   const { period, means, covariances, probabilities } = system.initial;
   const regimes = probabilities.length;
+  const shared = (probability: number, among: number): number =>
+    arithmetic.divide(probability, arithmetic.constant(counts.histories / among));
   if (period === 1) {
     return indices(counts.starts).map((start) => ({
       mean: means[start % regimes],
       covariance: covariances[start % regimes],
-      probability: (probabilities[start % regimes] * regimes) / counts.histories,
+      probability: shared(probabilities[start % regimes], regimes),
     }));
   }
 
@@ -48,26 +50,35 @@ export function listStarts(
   }));
   return indices(counts.starts).map((start) => {
     const to = start % regimes;
-    const joint = probabilities.map((probability, from) => probability * Q[from][to]);
+    const joint = probabilities.map((probability, from) => arithmetic.multiply(probability, Q[from][to]));
     if (counts.starts > regimes) {
       const from = Math.floor(start / regimes);
-      return { ...before[from], probability: (joint[from] * counts.starts) / counts.histories };
+      return { ...before[from], probability: shared(joint[from], counts.starts) };
     }
-    const probability = sum(joint);
-    const conditional = (counts.interacting || familyOf(filter).knowsRegimes) && probability > 0;
+    const probability = arithmetic.sum(joint);
+    const conditional =
+      (counts.interacting || familyOf(filter).knowsRegimes) && arithmetic.less(0, probability);
     return {
-      ...mixture(before, conditional ? joint.map((part) => part / probability) : probabilities),
+      ...mixture(
+        before,
+        conditional ? joint.map((part) => arithmetic.divide(part, probability)) : probabilities,
+        arithmetic,
+      ),
       probability,
     };
   });
 }
 
-function mixture(components: readonly Gaussian[], weights: Vector): Gaussian {
+function mixture(components: readonly Gaussian[], weights: Vector, arithmetic: Arithmetic): Gaussian {
   const means = components.map((component) => component.mean);
-  const mean = transpose(means).map((values) => dot(weights, values));
-  const gaps = means.map((own) => own.map((value, row) => value - mean[row]));
+  const mean = transpose(means).map((values) => arithmetic.dot(weights, values));
+  const gaps = means.map((own) => own.map((value, row) => arithmetic.subtract(value, mean[row])));
   const moment = (row: number, column: number): number[] =>
-    components.map(({ covariance }, at) => covariance[row][column] + gaps[at][row] * gaps[at][column]);
-  const covariance = mean.map((_, row) => mean.map((_, column) => dot(weights, moment(row, column))));
+    components.map(({ covariance }, at) =>
+      arithmetic.add(covariance[row][column], arithmetic.multiply(gaps[at][row], gaps[at][column])),
+    );
+  const covariance = mean.map((_, row) =>
+    mean.map((_, column) => arithmetic.dot(weights, moment(row, column))),
+  );
   return { mean, covariance };
 }

@@ -1,5 +1,6 @@
 // Finds, from the matrices alone, the structure that saves work.
 import { familyOf } from '../../filters/filters.js';
+import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { reachable } from '../../../numerics/graph.js';
 import { areAlike, indices } from '../../../numerics/linear-algebra.js';
 import { hasVaryingMatrices, patternsOf } from '../../../system/schedule.js';
@@ -45,17 +46,21 @@ export function findStructure(
   task: FilterTask,
   parametersPerLane: boolean,
   precision: Precision,
+  arithmetic: Arithmetic,
 ): KernelStructure {
   const { systems, estimates } = task;
   const outputs = estimates.length > 0 ? task.states : [];
-  const patterns = systems.map(patternsOf);
+  // In a trace the regressors are inputs, so the first period already shows what may be other than 0.
+  const patterns = systems.map((system) => (arithmetic.traces ? system.matrices : patternsOf(system)));
   const lagged = findLagged(patterns.flat(), outputs);
-  const regressions = patterns.map((matrices) => matrices.map((regime) => regressOnLagged(regime, lagged)));
+  const regressions = patterns.map((matrices) =>
+    matrices.map((regime) => regressOnLagged(regime, lagged, arithmetic)),
+  );
   const varyingMatrices = systems.some(hasVaryingMatrices);
   const varyingIntercepts =
     !varyingMatrices && systems.some(({ schedule }) => schedule?.c_y ?? schedule?.c_alpha);
   const revealedStates =
-    varyingIntercepts || varyingMatrices ? [] : findRevealedStates(task, lagged, regressions);
+    varyingIntercepts || varyingMatrices ? [] : findRevealedStates(task, lagged, regressions, arithmetic);
 
   const all = regressions.flat();
   const patternOf = (equationOf: (regression: Regression) => Equation, columns: readonly number[]): string =>
@@ -132,6 +137,7 @@ function findRevealedStates(
   task: FilterTask,
   lagged: readonly number[],
   regressions: KernelStructure['regressions'],
+  arithmetic: Arithmetic,
 ): RevealedState[] {
   const revealedStates: RevealedState[] = [];
   for (const observable of indices(task.systems[0].observables.length)) {
@@ -140,7 +146,8 @@ function findRevealedStates(
       const lines: Line[] = [];
       const holds = task.systems.every((system, index) => {
         const line =
-          holdsAtStart(system, observable, state) && commonLine(regressions[index], observable, state);
+          holdsAtStart(system, observable, state) &&
+          commonLine(regressions[index], observable, state, arithmetic);
         return line && lines.push(line);
       });
       if (!holds) continue;
@@ -158,30 +165,38 @@ function holdsAtStart({ initial, matrices }: SwitchingSystem, observable: number
 }
 
 /** The line, if there is one, that turns the observable's equation into the state's in every regime. */
-function commonLine(regimes: readonly Regression[], observable: number, state: number): Line | undefined {
-  const first = { x: regimes[0].state(state), y: regimes[0].observables[observable] };
-  const shock = first.y.noise.findIndex((value) => value !== 0);
-  const column = first.y.coefficients.findIndex((value) => value !== 0);
-  const slope =
-    shock >= 0
-      ? first.x.noise[shock] / first.y.noise[shock]
-      : first.x.coefficients[column] / first.y.coefficients[column];
-  if (!slope) return undefined;
+function commonLine(
+  regimes: readonly Regression[],
+  observable: number,
+  state: number,
+  arithmetic: Arithmetic,
+): Line | undefined {
+  const pairs = regimes.map((regime) => [regime.state(state), regime.observables[observable]]);
+  const [xs, ys] = [0, 1].map((side) =>
+    pairs.flatMap((pair) => pair[side].noise.concat(pair[side].coefficients)),
+  );
+  const first = ys.findIndex((value) => arithmetic.valueOf(value) !== 0);
+  if (first < 0 || xs[first] === 0) return undefined;
 
-  const offset = first.x.intercept - slope * first.y.intercept;
-  const agree = (left: number, right: number, scale: number = Math.abs(left)): boolean =>
-    Math.abs(left - right) <= SAME_EQUATION * scale;
-  const holds = regimes.every((regime) => {
-    const [x, y] = [regime.state(state), regime.observables[observable]];
-    // Intercepts carry the level of the data, which can dwarf a real difference between regimes.
-    const interceptScale = 1e-4 * (Math.abs(x.intercept) + Math.abs(offset));
-    return (
-      x.noise.every((value, index) => agree(value, slope * y.noise[index])) &&
-      x.coefficients.every((value, index) => agree(value, slope * y.coefficients[index])) &&
-      agree(x.intercept, offset + slope * y.intercept, interceptScale)
+  const slope = arithmetic.divide(xs[first], ys[first]);
+  const gap = (x: number, y: number): number => arithmetic.subtract(x, arithmetic.multiply(slope, y));
+  const share = (part: number, ...sizes: number[]): number =>
+    arithmetic.multiply(
+      arithmetic.constant(part),
+      arithmetic.sum(sizes.map((size) => arithmetic.largest([size]))),
     );
-  });
-  return holds ? { offset, slope } : undefined;
+  const offsets = pairs.map(([x, y]) => gap(x.intercept, y.intercept));
+  const [offset] = offsets;
+  const gaps = [
+    ...xs.map((x, at) => gap(x, ys[at])),
+    ...offsets.map((own) => arithmetic.subtract(own, offset)),
+  ];
+  // Intercepts carry the level of the data, which can dwarf a real difference between regimes.
+  const bounds = [
+    ...xs.map((x) => share(SAME_EQUATION, x)),
+    ...pairs.map(([x]) => share(1e-4 * SAME_EQUATION, x.intercept, offset)),
+  ];
+  return arithmetic.areWithin(gaps, bounds) ? { offset, slope } : undefined;
 }
 
 function isAlwaysObserved({ observations, systems }: FilterTask, observable: number): boolean {

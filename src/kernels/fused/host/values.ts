@@ -1,5 +1,6 @@
 // A system's numbers, laid out as the fused program reads them.
-import { dot, indices, pick, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
+import type { Arithmetic } from '../../../numerics/arithmetic.js';
+import { indices, pick, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
 import { separateDiffuse } from '../../../system/diffuse.js';
 import { equationsAt } from '../../../system/schedule.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../../system/system.js';
@@ -27,8 +28,9 @@ export type SystemValues = Readonly<
 export interface Packing {
   readonly structure: KernelStructure;
   readonly layouts: Layouts;
-  readonly settings: Settings;
+  readonly settings: Omit<Settings, 'jobs' | 'segment'>;
   readonly filter: Filter;
+  readonly arithmetic: Arithmetic;
 }
 
 interface Noise extends Omit<ValueOf<Layouts['noise']>, 'diffuse' | 'logScale'> {
@@ -37,15 +39,15 @@ interface Noise extends Omit<ValueOf<Layouts['noise']>, 'diffuse' | 'logScale'> 
 
 /** `index` is the system's place in the task that the structure was found in. */
 export function packSystem(system: SwitchingSystem, index: number, packing: Packing): SystemValues {
-  const { structure, layouts, settings, filter } = packing;
+  const { structure, layouts, settings, filter, arithmetic } = packing;
   const { shape, dynamicsOf } = structure;
   const blocks = (regression: Regression): Blocks<Equation> => blocksOf(structure, regression);
   const periods = shape.varyingMatrices
-    ? periodBlocks(system, structure, layouts, settings.length)
+    ? periodBlocks(system, structure, layouts, settings.length, arithmetic)
     : undefined;
   const matrices = periods ? equationsAt(system, 0) : system.matrices;
   const regressions = periods
-    ? matrices.map((own) => regressOnLagged(own, structure.lagged))
+    ? matrices.map((own) => regressOnLagged(own, structure.lagged, arithmetic))
     : structure.regressions[index];
   const regimes = regressions.map(blocks);
 
@@ -57,27 +59,27 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
         structure.carried.map((position) => coefficients[position]),
       ),
       B: mapBlocks(equations, ({ coefficients }) =>
-        lines.map(({ position, slope }) => slope * coefficients[position]),
+        lines.map(({ position, slope }) => arithmetic.multiply(slope, coefficients[position])),
       ),
     };
   });
 
   // In later periods all that the kernel does not carry is known: the offsets of the revealed states.
   const offsets = structure.lagged.map((_, at) => lines.find(({ position }) => position === at)?.offset ?? 0);
-  const { finite, variances, logScale } = separateDiffuse(system);
+  const { finite, variances, logScale } = separateDiffuse(system, arithmetic);
   const blockOf = (
     equations: Blocks<Equation>,
     given: Parameters<typeof noiseOf>[1],
     infinite?: Matrix,
   ): Noise & ValueOf<Layouts['noise']> => {
-    const noise = noiseOf(equations, given, shape.varyingIntercepts, shape.covariances);
+    const noise = noiseOf(equations, given, shape.varyingIntercepts, packing);
     if (!shape.diffuse) return { ...noise, diffuse: noise, logScale };
     const noiseless = mapBlocks(equations, (equation) => ({ ...equation, noise: [] }));
-    const diffuse = noiseOf(noiseless, { mean: given.mean, covariance: infinite }, true, shape.covariances);
+    const diffuse = noiseOf(noiseless, { mean: given.mean, covariance: infinite }, true, packing);
     return { ...noise, diffuse, logScale: infinite ? logScale : 0 };
   };
   const later = regimes.map((equations) => blockOf(equations, { mean: offsets }));
-  const starts = listStarts(finite, structure.lagged, filter, settings);
+  const starts = listStarts(finite, structure.lagged, filter, settings, arithmetic);
   const firstEquations = system.initial.period === 0 ? regimes : matrices.map(regressOnCurrent).map(blocks);
   const started = system.initial.period === 0 ? structure.lagged : indices(variances.length);
   const infinite = started.map((row) => started.map((column) => (row === column ? variances[row] : 0)));
@@ -110,7 +112,7 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
   layouts.floors.write(
     parameters,
     0,
-    varianceFloors(laterF.concat(periods?.observableCovariances ?? []), firstF, shape.precision),
+    varianceFloors(laterF.concat(periods?.observableCovariances ?? []), firstF, shape.precision, arithmetic),
   );
   listLayout(shape.dynamics, layouts.dynamics).write(parameters, layouts.floors.size, dynamics);
   noises.write(
@@ -119,12 +121,13 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
     [...later, ...first].map((block, at) => ({ ...block, intercept: constants[at] })),
   );
 
-  const transitions = familyOf(filter).knowsRegimes ? [] : logTransitions(system, settings);
-  const inRange = (logarithm: number): number => withinRange(logarithm, shape.precision);
+  const transitions = familyOf(filter).knowsRegimes ? [] : transitionsOut(system, settings);
+  const logInRange = (probability: number): number => withinRange(logOf(probability), shape.precision);
+  const logarithm = (probability: number): number => arithmetic.apply(logInRange, probability);
   return {
     parameters,
-    priors: Float64Array.from(probabilities, logOf).map(inRange),
-    transitions: packAll(layouts.transition, transitions).map(inRange),
+    priors: Float64Array.from(probabilities, logarithm),
+    transitions: packAll(layouts.transition, transitions).map(logarithm),
     intercepts: packAll(layouts.intercept, intercepts.scheduled),
     centres: intercepts.centres,
   };
@@ -143,43 +146,45 @@ function noiseOf(
   equations: Blocks<Equation>,
   given: Pick<Gaussian, 'mean'> & Partial<Gaussian>,
   scheduled: boolean,
-  covariances: boolean,
+  { structure, arithmetic }: Packing,
 ): Noise {
   type Row = Equation & { readonly spread: Vector };
   const { x, y, o } = mapBlocks(equations, ({ intercept, coefficients, noise }): Row => {
-    const spread = given.covariance?.map((row) => dot(row, coefficients)) ?? [];
+    const spread = given.covariance?.map((row) => arithmetic.dot(row, coefficients)) ?? [];
     return { intercept, coefficients, noise, spread };
   });
   const covariance = (left: Row, right: Row): number =>
-    dot(left.noise, right.noise) + dot(left.spread, right.coefficients);
+    arithmetic.add(arithmetic.dot(left.noise, right.noise), arithmetic.dot(left.spread, right.coefficients));
   const between = (rows: Row[], columns: Row[]): Matrix =>
     rows.map((row) => columns.map((column) => covariance(row, column)));
   return {
-    intercept: mapBlocks(
-      equations,
-      (one) => (scheduled ? 0 : one.intercept) + dot(one.coefficients, given.mean),
+    intercept: mapBlocks(equations, (one) =>
+      arithmetic.add(scheduled ? 0 : one.intercept, arithmetic.dot(one.coefficients, given.mean)),
     ),
     xx: between(x, x),
     xy: between(x, y),
     yy: between(y, y),
     ox: between(o, x),
     oy: between(o, y),
-    oo: covariances ? between(o, o) : o.map((row) => covariance(row, row)),
+    oo: structure.shape.covariances ? between(o, o) : o.map((row) => covariance(row, row)),
   };
 }
 
 /** For the move out of each period. Nothing follows the last, so any matrix will do there. */
-function logTransitions(
+function transitionsOut(
   { transition, schedule }: SwitchingSystem,
-  { length, varyingTransition }: Settings,
+  { length, varyingTransition }: Packing['settings'],
 ): Matrix[] {
-  return indices(varyingTransition ? length : 1)
-    .map((period) => schedule?.transition?.[period + 1] ?? transition)
-    .map((matrix) => matrix.map((row) => row.map(logOf)));
+  return indices(varyingTransition ? length : 1).map(
+    (period) => schedule?.transition?.[period + 1] ?? transition,
+  );
 }
 
 /** [period][regime], flattened. */
-function scheduledIntercepts(system: SwitchingSystem, { structure, settings }: Packing): Blocks<number>[] {
+function scheduledIntercepts(
+  system: SwitchingSystem,
+  { structure, settings, arithmetic }: Packing,
+): Blocks<number>[] {
   const interceptsOf = (period: number, matrices: RegimeMatrices, regime: number): Blocks<number> => {
     const c_y = system.schedule?.c_y?.[period][regime] ?? matrices.c_y;
     const scheduled = system.schedule?.c_alpha?.[period][regime] ?? matrices.c_alpha;
@@ -187,7 +192,7 @@ function scheduledIntercepts(system: SwitchingSystem, { structure, settings }: P
     const c_alpha = period < system.initial.period ? scheduled.map(() => 0) : scheduled;
     return {
       x: structure.carried.map((position) => c_alpha[structure.lagged[position]]),
-      y: c_y.map((own, row) => own + dot(matrices.Z[row], c_alpha)),
+      y: c_y.map((own, row) => arithmetic.add(own, arithmetic.dot(matrices.Z[row], c_alpha))),
       o: structure.outputs.map((state) => c_alpha[state]),
     };
   };

@@ -1,0 +1,77 @@
+// From a draw's values straight to the filter's inputs: the solution, the start and the packing, traced at one draw.
+import type { PreparedData } from '../../analysis/prepare.js';
+import type { EngineInfo } from '../../kernels/engine.js';
+import { outlineTask, SYSTEM_MEMORIES } from '../../kernels/fused/host/plan.js';
+import { Replay } from '../../numerics/tracing/replay.js';
+import { Tracer, UntraceableError } from '../../numerics/tracing/tracer.js';
+import { InputError } from '../../runtime/errors.js';
+import type { SwitchingSystem } from '../../system/system.js';
+import { likelihoodTask, observationsOf, type Filtering } from './filter-systems.js';
+import { FOR_LIKELIHOOD, type Draw, type LikelihoodProblem } from './solve-draws.js';
+
+export interface Trace {
+  readonly replay: Replay;
+  readonly outline: object;
+  /** At the draw that was traced. */
+  readonly system: SwitchingSystem;
+}
+
+/** Only the fused engines take packed systems, and in float32 each draw's data are centred first. */
+export const takesTraces = ({ precision }: EngineInfo): boolean => precision === 'float64';
+
+/** Nothing for a model that cannot be traced. The trace serves all data that are as long and have gaps in the same series. */
+export function traceDraw(
+  problem: LikelihoodProblem,
+  { values, data }: Draw,
+  system: SwitchingSystem,
+): Trace | undefined {
+  const arithmetic = new Tracer();
+  try {
+    const parameters = new Map(
+      problem.modelNames.map((name, index) => [name, arithmetic.input(values[index])]),
+    );
+    const regressors = data.regressors?.map((row) => row.map((value) => arithmetic.input(value)));
+    const traced = problem.model.solve({
+      ...FOR_LIKELIHOOD,
+      regressors,
+      traced: { arithmetic, parameters },
+    }).system;
+    const { outline, pack } = outlineTask(
+      likelihoodTask({ ...problem, data }, [traced]),
+      true,
+      'float64',
+      arithmetic,
+    );
+    const [packed] = pack();
+    const outputs = SYSTEM_MEMORIES.flatMap((name) => Array.from(packed[name]));
+    return { replay: arithmetic.replay(outputs), outline, system };
+  } catch (error) {
+    if (error instanceof UntraceableError || error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+const flatRegressors = new WeakMap<PreparedData, Float64Array>();
+
+function regressorsOf(data: PreparedData): Float64Array {
+  if (!flatRegressors.has(data)) flatRegressors.set(data, Float64Array.from(data.regressors?.flat() ?? []));
+  return flatRegressors.get(data)!;
+}
+
+/** [draw]: its log-likelihood, or NaN where the trace declines it or the filter fails. */
+export async function replayDraws(
+  { problem, engine, signal }: Filtering,
+  { replay, outline, system }: Trace,
+  draws: readonly Draw[],
+): Promise<number[]> {
+  const found = draws.map(() => NaN);
+  const { accepted, rows } = replay.run(draws.map(({ values, data }) => [values, regressorsOf(data)]));
+  if (accepted.length === 0) return found;
+  const { filter, skip } = problem;
+  const data = accepted.map((draw) => draws[draw].data);
+  const task = likelihoodTask({ filter, skip, data: data[0] }, [system]);
+  const batch = { samples: accepted.length, observations: observationsOf(data), packed: { outline, rows } };
+  const { logLikelihoods } = await engine.filter({ ...task, ...batch, signal });
+  accepted.forEach((draw, sample) => (found[draw] = logLikelihoods[sample]));
+  return found;
+}

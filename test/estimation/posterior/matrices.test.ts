@@ -1,0 +1,91 @@
+import { describe, expect, it } from 'vitest';
+import { prepareData } from '../../../src/analysis/prepare.js';
+import { planEstimation } from '../../../src/estimation/plan.js';
+import { normals, sharedEngine, study } from '../support.js';
+import { checkEvaluator, randomDraws } from './support.js';
+
+const shared = sharedEngine();
+const DRAWS = 20;
+const columns = (seed: number, length: number): Record<string, number[]> => ({
+  y: normals(seed, length),
+  z: normals(seed + 1, length),
+  x: normals(seed + 2, length),
+});
+const chains = (stay: string = 'p'): object => ({
+  level: {
+    transition: [
+      [stay, `1 - ${stay}`],
+      [0.3, 0.7],
+    ],
+    regimes: { low: { m: 'a' }, high: { m: 'a + 1', s: '2 * s' } },
+  },
+});
+const ESTIMATE = {
+  a: { lower: -1, upper: 1 },
+  rho: { lower: -0.7, upper: 1.3 },
+  s: { lower: 0.2, upper: 2 },
+  p: { lower: 0.1, upper: 1.3 },
+};
+
+/** Some draws of each have no likelihood: they explode, or a probability or a correlation exceeds 1. */
+const MODELS: Record<string, object> = {
+  'an autoregression in the states, one of which is observed': {
+    states: ['u', 'v'],
+    observables: ['y'],
+    matrices: {
+      c_alpha: ['m', 0],
+      T: [
+        ['rho', '-a / 5'],
+        [1, 0],
+      ],
+      R: [['s'], [0]],
+      Z: [[1, 0]],
+    },
+    chains: chains(),
+  },
+  'lags, a covariance and transitions that vary': {
+    observables: ['y', 'z'],
+    regressors: ['x'],
+    matrices: {
+      c_y: ['m + a * y(-1)', 'x / s'],
+      measurement_covariance: [
+        ['s^2', 'rho * s'],
+        ['s * rho', 1],
+      ],
+    },
+    chains: chains('logistic(p + x)'),
+  },
+  'loadings that vary, on diffuse states in different units': {
+    states: ['u', 'v'],
+    observables: ['y'],
+    regressors: ['x'],
+    matrices: {
+      c_y: ['m'],
+      T: [
+        [1, 0],
+        [0, 'rho'],
+      ],
+      R: [['s'], ['a']],
+      Z: [[1, '100 * p^4 * x']],
+      g: [['exp(x / 4)']],
+    },
+    chains: chains(),
+    initial: 'diffuse',
+  },
+};
+
+describe('the traced likelihood is that of solve and the filter', () => {
+  it.each(Object.entries(MODELS))('for %s', async (_, own) => {
+    const model = { parameters: { a: 0, rho: 0.5, s: 1, p: 0.9 }, ...own };
+    const { config } = study({ model, data: columns(1, 12), estimate: ESTIMATE, filter: 'gpb(2)' });
+    const { problem } = await planEstimation(config);
+    const others = [prepareData(problem.model, columns(4, 12)), prepareData(problem.model, columns(7, 9))];
+    const { traced, rejected } = await checkEvaluator(
+      problem,
+      shared.engine,
+      randomDraws(problem, DRAWS, others),
+    );
+    expect(rejected).toBeGreaterThan(0);
+    expect(traced).toBe(DRAWS - rejected);
+  });
+});
