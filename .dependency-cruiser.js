@@ -31,6 +31,7 @@ const HOUSE = {
     ['priors'],
   ],
   'src/analysis': [
+    ['online'],
     ['filtering', 'benchmark'],
     ['decompositions'],
     ['forecasts', 'impulse-responses', 'regime-paths'],
@@ -41,7 +42,7 @@ const HOUSE = {
     ['fused'],
     ['batched-engine'],
     ['sweeps'],
-    ['engine|failures|outputs|scoring|tasks'],
+    ['engine|failures|moments|outputs|scoring|tasks'],
     ['filters'],
     ['codegen'],
   ],

@@ -25,6 +25,14 @@ export function columnsOf({ observables, regressors }: DataNeeds): string[] {
   return [...observables, ...regressors];
 }
 
+export function checkObservables(model: DataNeeds): void {
+  if (model.observables.length === 0) {
+    throw new InputError(
+      'the model has no observables. List them under "observables", or with varobs in a .mod file.',
+    );
+  }
+}
+
 function checkColumnsExist(model: DataNeeds, table: DataTable): void {
   const absent = columnsOf(model).find((name) => matchingNames(table.names, name).length === 0);
   if (absent === undefined) return;
@@ -108,11 +116,7 @@ function logsOf(table: DataTable, name: string): number[] {
 
 /** Takes the model's observables and regressors from the data, over a range whose first rows supply any lags. */
 export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {}): PreparedData {
-  if (model.observables.length === 0) {
-    throw new InputError(
-      'the model has no observables. List them under "observables", or with varobs in a .mod file.',
-    );
-  }
+  checkObservables(model);
   const whole = toTable(data, columnsOf(model));
   const { start, end } = findRange(whole, range, () => placeOfTable(whole));
   const rows = sliceTable(whole, start, end);

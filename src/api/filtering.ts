@@ -4,6 +4,7 @@ import { chainProbabilities as sumOverOtherChains, type FilterResult } from '../
 import type { Matrix } from '../numerics/linear-algebra.js';
 
 export { filterData, type FilterOptions, type PanelOptions } from '../analysis/filtering/filter.js';
+export { openFilter, type OpenFilterOptions } from '../analysis/online/open-filter.js';
 
 const ESTIMATES = ['predicted', 'updated', 'smoothed', 'forecast'] as const;
 

@@ -60,7 +60,7 @@ async function runForecast(
   const observables =
     joint.regimes.length === 1
       ? quantilesOver(predicted, [1], task, wish)
-      : await forecastQuantiles(plan.filtering.task, joint, wish, run);
+      : await forecastQuantiles(task, wish, run);
   return { ...forecast, quantiles: { levels, observables } };
 }
 

@@ -1,5 +1,5 @@
 // Along a path of regimes a forecast is normal. Its quantiles are those of the mixture over the paths.
-import { indices, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
+import { tabulate, type Matrix } from '../../numerics/linear-algebra.js';
 import type { EngineInfo, EstimateArrays, FilterTask } from '../../kernels/engine.js';
 import { componentsAt, type Component } from '../../kernels/moments.js';
 import { givesMixtures } from '../../kernels/outputs.js';
@@ -101,24 +101,29 @@ function mixtureOver(
 }
 
 /**
- * [period][observable][level]. `filtering` is the task on the data. `joint` is its system with the observables as
- * states, and covers the `horizon` periods after them too.
+ * [period][observable][level]. `forecasting` is the task over the data and the `horizon` periods after them, whose
+ * last states are the observables.
  */
 export async function forecastQuantiles(
-  filtering: FilterTask,
-  joint: SwitchingSystem,
+  forecasting: FilterTask,
   wish: Wish,
   run: RunTask,
 ): Promise<Matrix[]> {
-  const last = filtering.length - 1;
   const { horizon } = wish;
+  const [joint] = forecasting.systems;
+  const width = joint.observables.length;
+  const last = forecasting.length - horizon - 1;
+  const filtering = {
+    ...forecasting,
+    length: last + 1,
+    observations: forecasting.observations.subarray(0, (last + 1) * width),
+  };
   const lagged = laggedIn(joint);
   const [updated] = (
     await run({ ...filtering, estimates: ['updated'], states: lagged, covariances: true, byRegime: true })
   ).estimates;
   const initial = startFrom(componentsAt(updated, last, filtering.length), lagged, joint);
 
-  const width = joint.observables.length;
   const affordable = Math.min(
     MOST_COMPONENTS / (horizon * width),
     MULTIPLICATIONS.usual / multiplicationsPerPath(joint, horizon),
@@ -127,7 +132,7 @@ export async function forecastQuantiles(
   const transitions = tabulate(horizon, (step) => transitionInto(joint, last + 1 + step));
   const { regimes, probabilities } = futurePaths(initial.probabilities, transitions, most);
   const length = horizon + 1;
-  const states = indices(joint.states.length).slice(-width);
+  const states = forecasting.states.slice(-width);
   const task: FilterTask = {
     systems: [{ ...joint, initial, schedule: scheduleFrom(joint, last) }],
     filter: { family: 'known-regimes', order: 1 },

@@ -78,3 +78,26 @@ it.each([
   [{ forecast: 2, quantiles: [5, 95] }, 'between 0 and 1'],
   [{ quantiles: [0.5] }, 'need a forecast'],
 ])('refuses %j', (options, message) => expect(filterData(model, DATA, options)).rejects.toThrow(message));
+
+it('has the same quantiles where the lags are of the observable, and not states', async () => {
+  const chains = { c: { transition: Q, regimes: { calm: { m: 0.5, s: 0.3 }, wild: { m: -2, s: 2 } } } };
+  const lagged = buildModel({ observables: ['y'], matrices: { c_y: ['m + y(-2)'], g: [['s']] }, chains });
+  const options = { engine, forecast: 5, fitted: false };
+  const { forecast, updated } = await filterData(lagged, [0.1, -0.2, 0.4, 1.1], options);
+  // Period 5 is the last value but one, and the shocks of periods 1, 3 and 5.
+  const twice = Q.map((row) => [0, 1].map((to) => row[0] * Q[0][to] + row[1] * Q[1][to]));
+  const next = [0, 1].map((to) =>
+    updated.probabilities.at(-1).reduce((total, own, from) => total + own * Q[from][to], 0),
+  );
+  const paths = [0, 1].flatMap((a) => [0, 1].flatMap((b) => [0, 1].map((c) => [a, b, c])));
+  const total = (path, of) => path.reduce((sum, regime) => sum + of(regime), 0);
+  const below = (value) =>
+    paths.reduce((sum, path) => {
+      const score =
+        (0.4 + total(path, (regime) => DRIFTS[regime]) - value) /
+        Math.sqrt(2 * total(path, (regime) => DEVIATIONS[regime] ** 2));
+      return sum + (next[path[0]] * twice[path[0]][path[1]] * twice[path[1]][path[2]] * erfc(score)) / 2;
+    }, 0);
+  const { levels, observables } = forecast.quantiles;
+  expect(observables[4][0].map(below)).toEqual(levels.map((level) => expect.closeTo(level, 9)));
+});

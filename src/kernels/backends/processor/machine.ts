@@ -1,20 +1,11 @@
 import type { FilterOutput, PassOutput, SampleFailure, ScoreOutput, Truth } from '../../engine.js';
 import { readResults, writeInputs } from '../../fused/host/lanes.js';
 import type { Plan } from '../../fused/host/plan.js';
-import { MEMORIES, type MemoryName } from '../../fused/recursions/workspace.js';
-import { realsIn, type RealArray } from '../../precision.js';
 import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import type { SampleData } from '../../tasks.js';
-import { copyInto, extend, filterBytes } from './arrangement.js';
-import {
-  filterLaunches,
-  launchAll,
-  type Entries,
-  type Kernel,
-  type Runtime,
-  type Stoppable,
-} from './runtime.js';
+import { arrangeFilter } from './arrangement.js';
+import { filterLaunches, launchAll, type Kernel, type Runtime, type Stoppable } from './runtime.js';
 import { runSweep, type SweepBatch } from './sweep.js';
 
 export interface ProcessorBatch<Compiled extends Kernel = Kernel> extends Stoppable {
@@ -45,7 +36,7 @@ export class Machine<Compiled extends Kernel> {
 
   private filter(batch: ProcessorBatch<Compiled>, target: FilterOutput): FilterOutput {
     const { lanes, plan, data } = batch;
-    const { entries, memories } = this.arrange(batch);
+    const { entries, memories } = arrangeFilter(this.runtime, batch.kernel, plan, lanes);
     const launches = filterLaunches(plan);
     const failures: SampleFailure[] = [];
 
@@ -56,24 +47,5 @@ export class Machine<Compiled extends Kernel> {
       failures.push(...readResults(target, memories.results, plan, data, pack));
     }
     return { ...target, failures };
-  }
-
-  /** Gives each of the program's memories its place. */
-  private arrange({ kernel, lanes, plan }: ProcessorBatch<Compiled>): {
-    entries: Entries;
-    memories: Record<MemoryName, RealArray>;
-  } {
-    const { precision } = plan.shape;
-    const { starts, end } = extend({ starts: {}, end: kernel.ownBytes }, filterBytes(plan, lanes));
-    const memory = this.runtime.reserve(end);
-    copyInto(memory, starts.table, plan.table);
-    const views = MEMORIES.map((name) => [
-      name,
-      realsIn(memory.buffer, memory.byteOffset + starts[name], plan.sizes[name] * lanes, precision),
-    ]);
-    return {
-      entries: this.runtime.bind(kernel, starts),
-      memories: Object.fromEntries(views) as Record<MemoryName, RealArray>,
-    };
   }
 }
