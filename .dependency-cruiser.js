@@ -48,7 +48,7 @@ const HOUSE = {
   ],
   'src/kernels/backends': [['wasm', 'native', 'opencl', 'tensor'], ['processor']],
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
-  'src/kernels/fused': [['sampling'], ['host'], ['recursions']],
+  'src/kernels/fused': [['sampling'], ['host'], ['program'], ['particles'], ['recursions']],
   'src/models': [['load|variants|solve'], ['families'], ['regimes'], ['file'], ['expressions']],
   'src/models/families': [['languages'], ['rise'], ['dynare'], ['dsge', 'state-space']],
   'src/models/families/dynare': [

@@ -11,6 +11,7 @@ function kindOf(task: FilterTask): string {
   return [
     filter.family,
     filter.order,
+    task.draws?.seed,
     skip,
     estimates,
     states,
@@ -23,12 +24,11 @@ function kindOf(task: FilterTask): string {
 
 /**
  * Periods without observations after a series change none of its results. But they cost time, and a particle filter
- * would go on resampling in them.
+ * would go on resampling in them. It also fits the number of its paths to the system.
  */
 function mayJoin(task: FilterTask, longest: FilterTask): boolean {
-  return (
-    task.length === longest.length || (2 * task.length > longest.length && !familyOf(task.filter).collapse)
-  );
+  if (!familyOf(task.filter).resamples) return 2 * task.length > longest.length;
+  return task.length === longest.length && task.systems[0] === longest.systems[0];
 }
 
 /** The indices of the tasks in each batch, the longest first. */

@@ -4,6 +4,7 @@ import { counted, quote, unknownName } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
 import type { DataTable } from '../data/table.js';
 import { afterLags, columnsOf, prepareData } from '../analysis/prepare.js';
+import { familyOf, filterName, listFilters } from '../kernels/filters/filters.js';
 import { fixSolver } from '../models/fix-solver.js';
 import { loadModel } from '../models/load.js';
 import type { Model, ParameterValues } from '../models/model.js';
@@ -154,6 +155,10 @@ export async function planEstimation(
   const { model } = exposed;
   const orderings = readOrderings(config, parameters);
   const filter = readFilter(config, ['filter'], model, settings.filter);
+  if (familyOf(filter).resamples) {
+    const reason = `the likelihood of ${filterName(filter)} jumps as the parameters move, so it cannot estimate them.`;
+    config.refuse(['filter'], `${reason} Use ${listFilters('estimation')}.`);
+  }
   const names = parameters.map(({ name }) => name);
   const comparisons = readComparisons(config, exposed, names);
   readShown(config, model);

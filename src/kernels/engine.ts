@@ -36,6 +36,13 @@ export interface PackedSystems {
   readonly rows: Float64Array;
 }
 
+/** What a particle filter's random numbers depend on. */
+export interface OwnDraws {
+  readonly seed: number | string;
+  /** The number of the first sample, from 0. Without it, every sample takes the random numbers of sample 0. */
+  readonly first?: number;
+}
+
 /** One filter over a batch of samples. No sample's result depends on the others in the batch. */
 export interface FilterTask {
   /** One system for all samples, or one of the same shape for each. */
@@ -49,6 +56,8 @@ export interface FilterTask {
   readonly observations: Float64Array;
   /** [sample][period]: the true joint regime, for `known-regimes`. */
   readonly regimePaths?: Uint16Array;
+  /** Default: seed 1. */
+  readonly draws?: OwnDraws;
   /** Periods at the start that the likelihood leaves out. */
   readonly skip?: number;
   /** Empty for the likelihood alone. */

@@ -103,6 +103,7 @@ export function sliceData(data: SampleData, observables: number, from: number, t
     variances,
     covariances: data.covariances,
     byRegime: data.byRegime,
+    draws: data.draws?.first === undefined ? data.draws : { ...data.draws, first: data.draws.first + from },
     samples: to - from,
     observations:
       observations.length > cells ? observations.subarray(from * cells, to * cells) : observations,

@@ -39,7 +39,15 @@ export function simulateWorkload(model: Model, samples: number, length: number):
     regimePaths.set(drawn.regimes, sample * length);
   }
   const states = model.states.slice(0, ESTIMATED_STATES).map((name) => system.states.indexOf(name));
-  return { systems: [system], samples, length, observations, regimePaths, states };
+  return {
+    systems: [system],
+    samples,
+    length,
+    observations,
+    regimePaths,
+    states,
+    draws: { seed: SEED, first: 0 },
+  };
 }
 
 /** Without a smoother, the likelihood alone. With one, also the smoothed means and probabilities. */

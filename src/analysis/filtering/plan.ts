@@ -85,7 +85,7 @@ function unobserved({ observables }: Model, table: DataTable): string[] {
 function passOver(
   data: PreparedData,
   system: SwitchingSystem,
-  wishes: Pick<FilterTask, 'filter' | 'skip' | 'estimates' | 'states'>,
+  wishes: Pick<FilterTask, 'filter' | 'draws' | 'skip' | 'estimates' | 'states'>,
 ): DataPass {
   const { length, observations } = data;
   const task = { ...wishes, systems: [system], samples: 1, length, observations, variances: true };
@@ -97,10 +97,10 @@ function forecastPass(
   model: Model,
   data: PreparedData,
   system: SwitchingSystem,
-  { filter, states, length }: FilterTask,
+  { filter, draws, states, length }: FilterTask,
 ): DataPass {
   const copies = model.observables.map((_, index) => system.states.length + index);
-  const wishes = { filter, estimates: ['predicted' as const], states: [...states, ...copies] };
+  const wishes = { filter, draws, estimates: ['predicted' as const], states: [...states, ...copies] };
   return passOver(data, forecastSystem(model, system, data, length), wishes);
 }
 
@@ -157,6 +157,7 @@ export function planFiltering(
     conditioned ? alongPath(free, conditioned) : free;
   const filtering = passOver(data, asKnown(system), {
     filter,
+    draws: { seed: settings.seed },
     skip,
     estimates: ['predicted', 'updated', ...(smoother === 'none' ? [] : [`smoothed-${smoother}` as const])],
     states: settings.states.map((name) => system.states.indexOf(name)),

@@ -15,6 +15,8 @@ export interface FilterSettings extends PeriodRange {
   readonly filter?: string | Filter;
   /** Default `posterior`. */
   readonly smoother?: Smoother | 'none';
+  /** Of a particle filter's random numbers. Default 1. */
+  readonly seed?: number | string;
   /** Periods at the start that are filtered, but left out of the likelihood. */
   readonly skip?: number;
   /** The states to report. Default: all that the model declares. */
@@ -68,6 +70,7 @@ export function checkSettings(model: Model, settings: FilterSettings): CheckedSe
   const {
     filter: given = 'imm(1)',
     smoother = 'posterior',
+    seed = 1,
     skip = 0,
     forecast = 0,
     shocks = false,
@@ -93,6 +96,7 @@ export function checkSettings(model: Model, settings: FilterSettings): CheckedSe
   return {
     filter,
     smoother,
+    seed,
     skip,
     forecast,
     shocks,

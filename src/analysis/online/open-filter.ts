@@ -209,7 +209,7 @@ export async function openFilter(model: Model, options: OpenFilterOptions = {}):
     covariances: options.covariances,
   });
   const name = filterName(settings.filter);
-  if (familyOf(settings.filter).collapse)
+  if (familyOf(settings.filter).resamples)
     throw new InputError(`${name} cannot be updated a period at a time. Use imm(N) or gpb(N).`);
   if (saved && saved.filter !== name)
     throw new InputError(`resume: this was saved by ${saved.filter}, so ${name} cannot go on from it.`);

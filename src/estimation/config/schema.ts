@@ -108,7 +108,7 @@ export const estimationSchema = z
     data: dataSourceSchema.optional().describe('A data file, a data-source file, or a source written out.'),
     from: period.optional().describe('The first period to estimate on.'),
     to: period.optional().describe('The last period to estimate on.'),
-    filter: text.optional().meta({ default: 'imm(1)', description: `${listFilters('data')}.` }),
+    filter: text.optional().meta({ default: 'imm(1)', description: `${listFilters('estimation')}.` }),
     skip: z.int().min(0).default(0).describe('Periods at the start that the likelihood leaves out.'),
     estimate: namedMap(estimated)
       .optional()

@@ -58,7 +58,7 @@ export async function replaySample(
   const { source } = calibration;
   const { chains, observables } = source.system;
   const sample = simulatorOf(source)(number);
-  const inputs = new Inputs(source, [sample]);
+  const inputs = new Inputs(source, [sample], number);
   const request = requestFor(plan, pass, []);
   const output = await engine.filter({ ...inputs.task(request), variances: false, signal });
 

@@ -3,8 +3,9 @@ import type { Family } from './family.js';
 import { gpb } from './gpb.js';
 import { imm } from './imm.js';
 import { knownRegimes } from './known-regimes.js';
+import { particle } from './particle.js';
 
-const FAMILIES = { imm, gpb, 'known-regimes': knownRegimes } satisfies Record<string, Family>;
+const FAMILIES = { imm, gpb, particle, 'known-regimes': knownRegimes } satisfies Record<string, Family>;
 const NAMES = Object.keys(FAMILIES) as Filter['family'][];
 
 export interface Filter {
@@ -23,13 +24,16 @@ export const filterLabel = (filter: Filter): string =>
   filterName(filter).replace(filter.family, familyOf(filter).label ?? filter.family);
 
 /** Such as "imm(N) or gpb(N)". */
-export function listFilters(on: 'data' | 'samples'): string {
-  const usable = NAMES.filter((family) => on === 'samples' || !familyOf({ family }).knowsRegimes);
+export function listFilters(on: 'data' | 'samples' | 'estimation'): string {
+  const usable = NAMES.filter((family) => {
+    const { knowsRegimes, resamples } = familyOf({ family });
+    return on === 'samples' || !(knowsRegimes || (resamples && on === 'estimation'));
+  });
   const names = usable.map((family) => filterName({ family, order: 'N' }));
   return `${names.slice(0, -1).join(', ')} or ${names.at(-1)}`;
 }
 
-/** Reads `imm(1)`, `GPB(2)` or `known-regimes`, for use on simulated samples or on a user's data. */
+/** Reads `imm(1)`, `GPB(2)`, `particle(256)` or `known-regimes`, for use on simulated samples or on a user's data. */
 export function parseFilter(text: string, on: 'data' | 'samples' = 'samples'): Filter {
   const name = text.replaceAll(/\s/g, '').toLowerCase();
   const order = Number(/\(([1-9]\d{0,8})\)$/.exec(name)?.[1] ?? 1);
@@ -43,6 +47,12 @@ export function parseFilter(text: string, on: 'data' | 'samples' = 'samples'): F
 /** The number of regime histories that the filter tracks. Refuses a filter that is beyond the limit. */
 export function countHistories(filter: Filter, regimes: number): number {
   const { histories } = familyOf(filter).branching(filter.order, regimes);
+  if (histories > MAX_HISTORIES && familyOf(filter).resamples) {
+    const most = regimes * Math.floor(MAX_HISTORIES / regimes ** 2);
+    throw new InputError(
+      `${filterName(filter)} is beyond the limit of ${most} particles on ${regimes} regimes.`,
+    );
+  }
   if (histories > MAX_HISTORIES) {
     throw new InputError(
       `${filterName(filter)} on ${regimes} regimes tracks ${regimes}^${filter.order} histories, ` +

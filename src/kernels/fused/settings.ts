@@ -4,6 +4,9 @@ import type { Branching } from '../filters/family.js';
 import { plus, table, times, type Int } from '../codegen/integers.js';
 
 export interface Settings extends Branching {
+  /** For a particle filter: the most paths that it keeps forward, and that its smoother keeps backward. Else 0. */
+  readonly particles: number;
+  readonly futures: number;
   readonly jobs: number;
   readonly length: number;
   /** Periods between checkpoints of the tape; 0 where no tape is kept. */
@@ -30,6 +33,8 @@ const SETTING_NAMES = [
   'length',
   'segment',
   'varyingTransition',
+  'particles',
+  'futures',
 ] as const satisfies readonly (keyof Settings)[];
 
 /** Without `sharing`, each history is a job of its own, as suits a GPU. */

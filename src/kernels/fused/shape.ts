@@ -1,6 +1,5 @@
 import type { EstimateName } from '../engine.js';
 import type { Precision } from '../precision.js';
-import type { Filter } from '../filters/filters.js';
 
 /**
  * All that a fused program is compiled for. Values, the filter and its order arrive at run time.
@@ -30,8 +29,8 @@ export interface Shape {
   readonly varyingMatrices: boolean;
   /** Whether covariances have an infinite part, from a diffuse start. */
   readonly diffuse: boolean;
-  /** Set for a family with its own collapse phase. The others share one program. */
-  readonly ownCollapse?: Filter['family'];
+  /** A particle filter has a program of its own. The other families share one. */
+  readonly resamples: boolean;
   readonly parametersPerLane: boolean;
   readonly estimates: readonly EstimateName[];
   readonly variances: boolean;

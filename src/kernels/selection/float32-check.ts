@@ -5,7 +5,7 @@ import { InputError } from '../../runtime/errors.js';
 import { lazy } from '../../runtime/lazy.js';
 import { simulatorOf } from '../../system/simulation/source.js';
 import type { Engine, FilterTask, PassOutput, SweepTask } from '../engine.js';
-import { filterName } from '../filters/filters.js';
+import { familyOf, filterName, type Filter } from '../filters/filters.js';
 import { sweep } from '../sweeps/host.js';
 import { Inputs } from '../sweeps/inputs.js';
 import { sliceTask } from '../tasks.js';
@@ -13,6 +13,7 @@ import { causeOfRounding, findDifferences } from './float32-difference.js';
 import { OPENERS } from './openers.js';
 
 const CHECKED_SAMPLES = 4;
+const UNSAMPLED: Filter = { family: 'gpb', order: 2 };
 const KEPT_CHECKS = 10_000;
 
 type Work = Pick<FilterTask, 'filter' | 'length' | 'estimates' | 'variances'> & { readonly states: unknown };
@@ -32,14 +33,16 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
   const reference = await OPENERS[engine.info.name === 'native' ? 'native' : 'wasm']({ threads: 1 });
   const checks = new LRUCache<string, Promise<void>>({ max: KEPT_CHECKS });
 
-  async function compare(task: FilterTask): Promise<void> {
+  async function compare(given: FilterTask): Promise<void> {
+    // Rounding changes which paths a particle filter draws, so its Kalman steps are checked in another filter.
+    const task = familyOf(given.filter).resamples ? { ...given, filter: UNSAMPLED } : given;
     const [rough, exact] = await Promise.all([engine.filter(task), reference.filter(task)]);
     const differences = findDifferences(task, { rough, exact });
     const difference = differences.find(Boolean);
     // Some of an optimiser's systems are far-fetched, and it does not need their digits.
     if (!difference || (task.systems.length > 1 && !differences.every(Boolean))) return;
     throw new InputError(
-      `float32 is too coarse for ${filterName(task.filter)} on this model: ${difference}. ` +
+      `float32 is too coarse for ${filterName(given.filter)} on this model: ${difference}. ` +
         `${causeOfRounding(task)} Use --precision float64.`,
     );
   }

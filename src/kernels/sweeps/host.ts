@@ -39,7 +39,7 @@ export async function sweepOnHost(engine: Engine, task: SweepTask): Promise<Pass
   const size = Math.ceil((engine.info.gpu ? GPU_BATCH_BYTES : BATCH_BYTES) / sampleBytes(source));
 
   await inBatches(task.samples, { size }, async (from, to) => {
-    const inputs = new Inputs(source, await draw(task, from, to));
+    const inputs = new Inputs(source, await draw(task, from, to), task.first + from);
     const scorePass = async (index: number): Promise<void> => {
       throwIfCancelled(signal);
       const pass = passes[index];

@@ -50,6 +50,8 @@ export class Inputs {
   constructor(
     private readonly source: SampleSource,
     private readonly samples: readonly Sample[],
+    /** The number of the first of them, from 0. */
+    private readonly first: number = 0,
   ) {}
 
   task(pass: HostPass): FilterTask {
@@ -66,6 +68,7 @@ export class Inputs {
         : [system],
       filter,
       samples: this.samples.length,
+      draws: { seed: this.source.seed, first: this.first },
       length,
       observations: this.shared('observations', [length, observables, logs], () =>
         convert(gather(observed, width, observables, length), logs),

@@ -27,7 +27,15 @@ function withoutSpreadOfFutures(parts) {
 }
 
 /** Bayes' rule over all regime paths. A filter whose order covers the sample and its start must equal it. */
-export function enumeration({ system, rows }) {
+export const enumeration = (sample) => enumerate(sample, withoutSpreadOfFutures);
+
+/** The same with the posterior's whole variance, which a particle filter has under either smoother's name. */
+export function exactPosterior(sample) {
+  const answer = enumerate(sample, (parts) => parts);
+  return { ...answer, 'smoothed-paper': answer['smoothed-posterior'] };
+}
+
+function enumerate({ system, rows }, grouped) {
   const paths = allPaths(system, rows.length).map((entry) => ({
     ...entry,
     given: range(rows.length + 1).map(conditionOnPath(system, rows, entry.path, entry.start)),
@@ -44,6 +52,6 @@ export function enumeration({ system, rows }) {
     contributions: rows.map((_, t) => evidence(t + 1) - evidence(t)),
     predicted: rows.map((_, t) => report(posterior(t, t))),
     updated: rows.map((_, t) => report(posterior(t, t + 1))),
-    'smoothed-posterior': rows.map((_, t) => report(withoutSpreadOfFutures(posterior(t, rows.length)))),
+    'smoothed-posterior': rows.map((_, t) => report(grouped(posterior(t, rows.length)))),
   };
 }

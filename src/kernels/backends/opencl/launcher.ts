@@ -5,7 +5,7 @@ import type { Program } from '../../codegen/builder.js';
 import type { WorkItemMapping } from '../../codegen/emit-c.js';
 import type { Memory } from '../../codegen/reals.js';
 import { listLaunches, multiplicationsPerPeriod, type Launch, type Plan } from '../../fused/host/plan.js';
-import { fusedProgram } from '../../fused/recursions/program.js';
+import { fusedProgram } from '../../fused/program.js';
 import type { MemoryName } from '../../fused/recursions/workspace.js';
 import { shapeKey } from '../../fused/shape.js';
 import { samplingProgram } from '../../fused/sampling/program.js';

@@ -8,7 +8,7 @@ import { MEMORIES } from '../../fused/recursions/workspace.js';
 import type { DrawPlan } from '../../fused/sampling/draw-plan.js';
 import { writeKeys } from '../../fused/sampling/keys.js';
 import { FILTER_MEMORIES, SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
-import { parametersOf, readSums, type PassPlan } from '../../fused/sampling/pass-plan.js';
+import { parametersOf, readSums, uniformsOf, type PassPlan } from '../../fused/sampling/pass-plan.js';
 import {
   multiplicationsPerStep,
   scoringPerPeriod,
@@ -49,8 +49,15 @@ export function prepareSweep(
     run: (from, to, take) =>
       inTurn(async () => {
         context.keepAtMost(sizing.spareBeside(packs, needs(atOnce)));
-        const batch = new DeviceSweep(launcher, sampler, plan.draws, to - from, task.signal);
-        await batch.draw(task.first + from);
+        const batch = new DeviceSweep(
+          launcher,
+          sampler,
+          plan.draws,
+          task.first + from,
+          to - from,
+          task.signal,
+        );
+        await batch.draw();
         const idle = tabulate(atOnce, (index) => context.queue(index));
         // The costliest first, so that the queues end together.
         const order = [...plan.passes.entries()].sort(([, a], [, b]) => costOf(b) - costOf(a));
@@ -88,7 +95,7 @@ function needsOf(
       ...SAMPLE_MEMORIES.map((name) => draws.sizes[name] * lanes * REAL_BYTES),
       ...tabulate(queues, () => ofQueue).flat(),
     ],
-    hostBytes: queues * sums,
+    hostBytes: queues * (sums + most(({ filter }) => filterBytes(filter, 'uniforms', lanes))),
     multiplications: most(({ filter }) => multiplicationsPerPeriod(filter)),
   };
 }
@@ -103,6 +110,7 @@ class DeviceSweep {
     private readonly launcher: Launcher,
     private readonly sampler: Launchable,
     private readonly draws: DrawPlan,
+    private readonly first: number,
     private readonly samples: number,
     private readonly signal?: AbortSignal,
   ) {
@@ -112,8 +120,8 @@ class DeviceSweep {
       this.drawn[name] = this.memory(launcher.context.queue(), name, draws.sizes[name]);
   }
 
-  draw(first: number): Promise<void> {
-    const { draws, packs, lanes } = this;
+  draw(): Promise<void> {
+    const { draws, first, packs, lanes } = this;
     const { context } = this.launcher;
     const queue = context.queue();
     return queue.transferring(context.staging, async ({ borrow, upload }) => {
@@ -143,6 +151,8 @@ class DeviceSweep {
         this.sample(queue, entry, filter.settings.length, scoringPerPeriod(pass), inputs, memories);
 
       upload('parameters', parametersOf(pass, lanes));
+      if (filter.shape.resamples)
+        upload('uniforms', uniformsOf(pass, this.draws.seed, { first: this.first, count: packs, lanes }));
       await sample('feed');
       await launcher.filter(queue, filter, { packs, table: upload('table', filter.table), signal });
       await sample('score');

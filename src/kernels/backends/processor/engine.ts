@@ -24,7 +24,7 @@ import {
   slicePlan,
   type Plan,
 } from '../../fused/host/plan.js';
-import { fusedProgram } from '../../fused/recursions/program.js';
+import { fusedProgram } from '../../fused/program.js';
 import { multiplicationsPerSample, sweepBytesPerPack, SweepPlanner } from '../../fused/sampling/plan.js';
 import { samplingProgram } from '../../fused/sampling/program.js';
 import { shapeKey } from '../../fused/shape.js';

@@ -1,10 +1,11 @@
 // A sweep on the calling thread: one pack is drawn, and stays in the cache for all its passes.
 import type { PassOutput } from '../../engine.js';
+import type { Packs } from '../../fused/host/lanes.js';
 import { splitLaunches } from '../../fused/host/plan.js';
 import type { DrawPlan } from '../../fused/sampling/draw-plan.js';
 import { writeKeys } from '../../fused/sampling/keys.js';
 import { SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
-import { parametersOf, readSums, type PassPlan } from '../../fused/sampling/pass-plan.js';
+import { parametersOf, readSums, uniformsOf, type PassPlan } from '../../fused/sampling/pass-plan.js';
 import type { SweepPlan } from '../../fused/sampling/plan.js';
 import type { SamplingEntry } from '../../fused/sampling/program.js';
 import { emptyPassOutput, placePass } from '../../outputs.js';
@@ -61,13 +62,14 @@ export function runSweep<Compiled extends Kernel>(
     const entries = runtime.bind(sampler, { ...starts, table: starts.samplingTable });
     launchAll(entries, splitLaunches(entry, 0, periods, SAMPLING_PERIODS), batch);
   }
-  function runPass(index: number, count: number): PassOutput {
+  function runPass(index: number, pack: Packs, count: number): PassOutput {
     const [pass, arrangement, start] = [passes[index], arrangements[index], performance.now()];
     const { starts } = arrangement;
     const { table, settings } = pass.filter;
     load(arrangement, pass);
     copyInto(memory, starts.table, table);
     copyInto(memory, starts.parameters, parametersOf(pass, lanes));
+    copyInto(memory, starts.uniforms, uniformsOf(pass, draws.seed, pack));
     sample(arrangement, 'feed', settings.length);
     launchAll(runtime.bind(filters[index], starts), filterLaunches(pass.filter), batch);
     sample(arrangement, 'score', settings.length);
@@ -77,11 +79,12 @@ export function runSweep<Compiled extends Kernel>(
 
   const outputs = passes.map(({ counts }) => emptyPassOutput(samples, counts.periods.length));
   for (let from = 0; from < samples; from += lanes) {
-    writeKeys(reals(drawing.starts.keys, draws.sizes.keys), draws, { first: first + from, count: 1, lanes });
+    const pack = { first: first + from, count: 1, lanes };
+    writeKeys(reals(drawing.starts.keys, draws.sizes.keys), draws, pack);
     load(drawing, draws);
     sample(drawing, 'draw', draws.steps);
     outputs.forEach((output, index) =>
-      placePass(output, runPass(index, Math.min(lanes, samples - from)), from),
+      placePass(output, runPass(index, pack, Math.min(lanes, samples - from)), from),
     );
   }
   return outputs;

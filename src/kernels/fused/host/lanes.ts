@@ -4,6 +4,7 @@ import type { FilterOutput, SampleFailure } from '../../engine.js';
 import { withinRange, type RealArray } from '../../precision.js';
 import type { SampleData } from '../../tasks.js';
 import { layoutsFor } from '../layouts.js';
+import { writeUniforms } from './particles.js';
 import { rowLength, SYSTEM_MEMORIES, type Plan } from './plan.js';
 import type { Shape } from '../shape.js';
 import type { SystemValues } from './values.js';
@@ -29,6 +30,8 @@ export function writeInputs(
   const { shape, sizes } = plan;
   const cells = data.length * shape.observables;
   if (!shape.parametersPerLane) inputs.parameters.set(plan.values[0].parameters);
+
+  writeUniforms(inputs.uniforms, sizes.uniforms, data.draws, { first, count, lanes });
 
   for (let slot = 0; slot < count * lanes; slot++) {
     const sample = Math.min(first + slot, data.samples - 1);

@@ -6,9 +6,11 @@ import type { FilterTask } from '../../engine.js';
 import { familyOf, filterName } from '../../filters/filters.js';
 import { FORMATS, type Precision } from '../../precision.js';
 import { layoutsFor } from '../layouts.js';
-import type { Direction } from '../recursions/program.js';
+import type { Direction } from '../program.js';
 import { listJobs, writeTable, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
+import { particleSizes } from '../particles/memory.js';
+import { branchingOf } from './particles.js';
 import { findStructure, type KernelStructure } from './structure.js';
 import { packSystem, type Packing, type SystemValues } from './values.js';
 import { memorySizes, type MemoryName } from '../recursions/workspace.js';
@@ -51,6 +53,7 @@ export interface Launch<Entry extends string = Direction> {
 /** What a plan needs to know of a task's systems, but for their values. */
 export interface Outline extends Pick<KernelStructure, 'shape' | 'dynamicsOf'> {
   readonly varyingTransition: boolean;
+  readonly counts: ReturnType<typeof branchingOf>;
 }
 
 /** The input memories that a system fills. */
@@ -90,32 +93,35 @@ export function outlineTask(
   const { shape, dynamicsOf } = structure;
   const varyingTransition =
     familyOf(filter).knowsRegimes || systems.some(({ schedule }) => schedule?.transition);
-  const counts = familyOf(filter).branching(filter.order, shape.regimes);
+  const counts = branchingOf(task);
   const settings = { ...counts, length, varyingTransition: Number(varyingTransition) };
   const packing: Packing = { structure, layouts: layoutsFor(shape), settings, filter, arithmetic };
   return {
-    outline: { shape, dynamicsOf, varyingTransition },
+    outline: { shape, dynamicsOf, varyingTransition, counts },
     pack: () => systems.map((system, index) => packSystem(system, index, packing)),
   };
 }
 
 /** The plan, still without values. */
 function planOutline({ filter, length }: FilterTask, outline: Outline, device: Device): Plan {
-  const { shape, dynamicsOf, varyingTransition } = outline;
+  const { shape, dynamicsOf, varyingTransition, counts } = outline;
   const layouts = layoutsFor(shape);
-  const counts = familyOf(filter).branching(filter.order, shape.regimes);
   const jobs = listJobs(counts, dynamicsOf, device.sharing);
 
   const withSegment = (segment: number): Settings => {
     return { ...counts, jobs: jobs.length, length, segment, varyingTransition: Number(varyingTransition) };
   };
+  const sizesWith = (own: Settings): Plan['sizes'] => ({
+    ...memorySizes(shape, layouts, own),
+    ...particleSizes(shape, own),
+  });
   function fits(segment: number): boolean {
-    const sizes = memorySizes(shape, layouts, withSegment(segment));
-    const tapeBytes = bytesOf(sizes.mixtures + sizes.weights, device);
+    const sizes = sizesWith(withSegment(segment));
+    const tapeBytes = bytesOf(sizes.mixtures + sizes.weights + sizes.particles, device);
     return tapeBytes <= device.tapeBytes && bytesPerPack({ shape, sizes }, device.lanes) <= device.packBytes;
   }
   const settings = withSegment(shape.estimates.length > 0 ? chooseSegment(length, fits) : 0);
-  const sizes = memorySizes(shape, layouts, settings);
+  const sizes = sizesWith(settings);
 
   const bytes = bytesPerPack({ shape, sizes }, device.lanes);
   if (bytes > device.packBytes) {
@@ -182,5 +188,6 @@ export function listLaunches({ length, segment }: Settings, longest: number): La
 export function multiplicationsPerPeriod({ shape, settings }: Plan): number {
   const rows = shape.carried + shape.observables + (shape.variances ? shape.outputs : 0);
   const passes = 1 + (shape.variances ? 1 : 0.3) * shape.estimates.length;
-  return settings.histories * (500 + rows ** 3) * passes;
+  const pairs = settings.mixtures * settings.futures * (200 + shape.carried ** 3);
+  return settings.histories * (500 + rows ** 3) * passes + pairs;
 }

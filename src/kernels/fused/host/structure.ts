@@ -96,7 +96,7 @@ export function findStructure(
     varyingIntercepts,
     varyingMatrices,
     diffuse: systems.some(({ initial }) => initial.diffuse),
-    ownCollapse: familyOf(task.filter).collapse && task.filter.family,
+    resamples: familyOf(task.filter).resamples === true,
     parametersPerLane,
     estimates: [...estimates],
     variances,

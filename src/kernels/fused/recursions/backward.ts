@@ -18,7 +18,7 @@ import { isSmoothed } from '../shape.js';
 import { estimateVariances } from './variances.js';
 import type { View, Workspace } from './workspace.js';
 
-const MOMENTS = ['r', 'N', 'r1', 'N1', 'N2'] as const;
+export const MOMENTS = ['r', 'N', 'r1', 'N1', 'N2'] as const;
 
 /** Nothing comes after the last period. */
 export function clearAverage(space: Workspace, group: Int): void {

@@ -56,10 +56,10 @@ export function aboveFloors(code: Code, variances: Matrix, floors: Matrix): Matr
 
 /** `finite` is F*, `Ay` and `P` are the loadings and the mixture's P∞. */
 export function splitInnovation(
-  space: Workspace,
+  space: Pick<Workspace, 'code' | 'floors'>,
   finite: Matrix,
   { Ay, P, present }: Record<'Ay' | 'P' | 'present', Matrix>,
-  noise: View<'noise'>,
+  noise: Pick<View<'noise'>, 'logScale'> & { diffuse: { yy: Matrix } },
 ): DiffuseInnovation {
   const { code } = space;
   const I = identity(code, finite.rows);

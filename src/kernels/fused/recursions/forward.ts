@@ -8,8 +8,6 @@ import { columnsOf, entry, transpose } from '../../codegen/matrices.js';
 import { add, load, maximum, multiply, subtract, type Real } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
-import type { Collapse } from '../../filters/family.js';
-import { familyOf } from '../../filters/filters.js';
 import { updateDiffuse } from './diffuse-steps.js';
 import { decorrelate } from './factorisation.js';
 import { forEachHistory, predictObservables } from './prediction.js';
@@ -81,35 +79,22 @@ export function weigh(space: Workspace): void {
   code.store(result.singular, singular);
 }
 
-/** Makes one mixture for the next period, and the priors of the histories that start from it. */
+/**
+ * Makes one mixture for the next period, and the priors of the histories that start from it. GPB's collapsing and
+ * IMM's mixing differ only in their weights.
+ */
 export function collapse(space: Workspace, mixture: Int): void {
   const { code, shape, time } = space;
-  const own = shape.ownCollapse && familyOf({ family: shape.ownCollapse }).collapse;
-  const stateOf = (history: Int): View<'gaussian'> => space.updated(history).state;
-  (own ?? mergeOldestRegime)({
-    code,
-    mixture,
-    regimes: shape.regimes,
-    histories: setting('histories'),
-    period: time.period,
-    posterior: (history) => load(space.weights(history).posterior),
-    transition: space.logTransition(),
-    merge: (parents, shares) =>
-      mix(code, space.mixture(mixture, time.nextFrame), parents.map(stateOf), shares),
-    setPrior: (history, value) => code.store(space.weights(history, time.nextFrame).prior, value),
-  });
-}
-
-/** GPB's collapsing and IMM's mixing, which differ only in their weights. */
-function mergeOldestRegime(phase: Collapse): void {
-  const { code, mixture, transition: logQ, setPrior } = phase;
-  const regimes = indices(phase.regimes);
+  const logQ = space.logTransition();
+  const setPrior = (history: Int, value: Real): void =>
+    code.store(space.weights(history, time.nextFrame).prior, value);
+  const regimes = indices(shape.regimes);
   const interacting = code.integer(setting('interacting'));
-  const stride = code.integer(quotient(phase.histories, regimes.length));
+  const stride = code.integer(quotient(setting('histories'), regimes.length));
   const parents = regimes.map((oldest) =>
     code.integer(plus(times(oldest, stride), choose(interacting, 0, mixture))),
   );
-  const posteriors = parents.map((parent) => code.real(phase.posterior(parent)));
+  const posteriors = parents.map((parent) => code.real(load(space.weights(parent).posterior)));
 
   // IMM(1) weighs regime i by μ_i Q(i, j), for the regime j that this mixture leads to.
   const logWeights = posteriors.map((posterior) => code.accumulator(posterior));
@@ -119,7 +104,8 @@ function mergeOldestRegime(phase: Collapse): void {
     );
   });
   const { shares, logTotal } = normalise(code, logWeights);
-  phase.merge(parents, shares);
+  const states = parents.map((parent) => space.updated(parent).state);
+  mix(code, space.mixture(mixture, time.nextFrame), states, shares);
 
   // Pr[H_{t+1} | Y_t], for the histories that start from this mixture
   code.when(interacting, () => setPrior(mixture, logTotal));

@@ -1,5 +1,15 @@
 import type { Code } from '../../codegen/builder.js';
-import { choose, equals, not, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
+import {
+  choose,
+  equals,
+  larger,
+  not,
+  plus,
+  quotient,
+  remainder,
+  times,
+  type Int,
+} from '../../codegen/integers.js';
 import type { Matrix } from '../../codegen/matrices.js';
 import { load, type Memory, type Real } from '../../codegen/reals.js';
 import { scalarLayout, type AnyLayout, type ViewOf } from '../../codegen/records.js';
@@ -8,7 +18,14 @@ import { setting, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
 
 /** What the host fills before a run. */
-export const INPUT_MEMORIES = ['parameters', 'priors', 'observations', 'transitions', 'intercepts'] as const;
+export const INPUT_MEMORIES = [
+  'parameters',
+  'priors',
+  'observations',
+  'transitions',
+  'intercepts',
+  'uniforms',
+] as const;
 
 export const MEMORIES = [
   ...INPUT_MEMORIES,
@@ -20,9 +37,13 @@ export const MEMORIES = [
   'averages',
   'estimates',
   'partials',
+  'particles',
 ] as const;
 
 export type MemoryName = (typeof MEMORIES)[number];
+/** Only a particle filter's program has these. */
+export const PARTICLE_MEMORIES: readonly MemoryName[] = ['uniforms', 'particles'];
+
 export type View<Name extends keyof Layouts> = ViewOf<Layouts[Name]>;
 
 export function memoryOf(shape: Shape, name: MemoryName): Memory {
@@ -34,8 +55,20 @@ export function tapeFrames({ length, segment }: Pick<Settings, 'length' | 'segme
   return segment === 0 ? 1 : segment + Math.floor(length / segment) + 1;
 }
 
+/** Segments share the tape's first frames. The checkpoints that begin them follow. Without a tape, one frame. */
+export function frameOf(period: Int): Int {
+  const segment = larger(setting('segment'), 1);
+  const within = remainder(period, segment);
+  const frame = choose(equals(within, 0), plus(segment, quotient(period, segment)), within);
+  return choose(equals(setting('segment'), 0), 0, frame);
+}
+
 /** The reals that one sample needs in each memory. */
-export function memorySizes(shape: Shape, layouts: Layouts, settings: Settings): Record<MemoryName, number> {
+export function memorySizes(
+  shape: Shape,
+  layouts: Layouts,
+  settings: Settings,
+): Record<Exclude<MemoryName, 'uniforms' | 'particles'>, number> {
   const { histories, length } = settings;
   const estimates = shape.estimates.length;
   return {

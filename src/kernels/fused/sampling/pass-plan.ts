@@ -4,11 +4,13 @@ import { precisionLimits } from '../../../system/simulation/precision.js';
 import type { SampleSource } from '../../../system/simulation/source.js';
 import { chainRegimes } from '../../../system/system.js';
 import { listLayout } from '../../codegen/records.js';
-import type { SweepPass } from '../../engine.js';
+import type { OwnDraws, SweepPass } from '../../engine.js';
 import { familyOf } from '../../filters/filters.js';
 import { emptyPassOutput, type GrowingPassOutput } from '../../outputs.js';
 import type { RealArray } from '../../precision.js';
 import { stateLogs } from '../../sweeps/logs.js';
+import type { Packs } from '../host/lanes.js';
+import { writeUniforms } from '../host/particles.js';
 import { planTask, type Device, type Plan } from '../host/plan.js';
 import { layoutsFor } from '../layouts.js';
 import { observableLayout, outcomeLayout, scoreLayout } from './shape.js';
@@ -128,7 +130,7 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
   };
 }
 
-/** The filter's `parameters` memory for one pack: the only one that the sampling program does not fill. */
+/** The filter's `parameters` memory for one pack, which the sampling program does not fill. */
 export function parametersOf({ filter: { shape, values } }: PassPlan, lanes: number): RealArray {
   const { parameters } = values[0];
   const copies = shape.parametersPerLane ? lanes : 1;
@@ -137,6 +139,19 @@ export function parametersOf({ filter: { shape, values } }: PassPlan, lanes: num
   );
   for (let at = 0; at < packed.length; at++) packed[at] = parameters[Math.floor(at / copies)];
   return packed;
+}
+
+/** A particle filter's `uniforms` memory, for the packs whose first sample has the number `packs.first`. */
+export function uniformsOf(
+  { filter: { shape, sizes } }: PassPlan,
+  seed: OwnDraws['seed'],
+  packs: Packs,
+): RealArray {
+  const uniforms = new (shape.precision === 'float32' ? Float32Array : Float64Array)(
+    sizes.uniforms * packs.count * packs.lanes,
+  );
+  writeUniforms(uniforms, sizes.uniforms, { seed, first: 0 }, packs);
+  return uniforms;
 }
 
 /** The output for the first `samples` lanes of some packs. */

@@ -49,9 +49,11 @@ export function layoutOf(task: FilterTask): TensorLayout {
   const regimes = system.regimes.length;
   const observables = system.observables.length;
 
-  const { branching, collapse, knowsRegimes } = familyOf(task.filter);
-  if (collapse)
-    throw new InputError(`The tensor engine lacks ${filterName(task.filter)}. Use --engine wasm.`);
+  const { branching, resamples, knowsRegimes } = familyOf(task.filter);
+  if (resamples)
+    throw new InputError(
+      `The tensor engine lacks ${filterName(task.filter)}. Use --engine wasm, native or opencl.`,
+    );
   const { histories, interacting } = branching(task.filter.order, regimes);
 
   const lagged = laggedStates(task.systems.flatMap(({ matrices }) => matrices.map(({ T }) => T)));

@@ -1,46 +1,36 @@
-import { Code, type Program, type Routine } from '../../codegen/builder.js';
-import {
-  choose,
-  equals,
-  larger,
-  minus,
-  not,
-  plus,
-  quotient,
-  remainder,
-  times,
-  type Int,
-} from '../../codegen/integers.js';
-import { averageSuccessors, clearAverage, estimateHistories } from './backward.js';
-import { clearMixture, collapse, predictAndUpdate, startHistory, weigh } from './forward.js';
-import { layoutsFor } from '../layouts.js';
-import { mergeBlock, mergePeriod } from './merging.js';
-import { setting } from '../settings.js';
-import type { Shape } from '../shape.js';
-import { MEMORIES, memoryOf, Workspace } from './workspace.js';
+import { Code, type Program, type Routine } from '../codegen/builder.js';
+import { equals, larger, minus, plus, times, type Int } from '../codegen/integers.js';
+import { clearAverage, estimateHistories } from './recursions/backward.js';
+import { clearMixture, predictAndUpdate, weigh } from './recursions/forward.js';
+import { layoutsFor } from './layouts.js';
+import { mergeBlock, mergePeriod } from './recursions/merging.js';
+import { RESAMPLING } from './particles/resampling.js';
+import { MERGING, type ForEach } from './recursions/succession.js';
+import { setting } from './settings.js';
+import type { Shape } from './shape.js';
+import { frameOf, MEMORIES, memoryOf, PARTICLE_MEMORIES, Workspace } from './recursions/workspace.js';
 
 export type Direction = 'forward' | 'backward';
 
-/** Runs a phase for `count` items, which do not depend on one another, and waits for them all. */
-type ForEach = (count: Int, name: string, phase: (space: Workspace, item: Int) => void) => void;
-
 /** The fused filter and smoother for one shape. */
 export function fusedProgram(shape: Shape): Program {
+  const succession = shape.resamples ? RESAMPLING : MERGING;
   const forward = timeLoop(shape, 'forward', ({ time }, forEach) => {
     const isFirst = equals(time.period, 0);
     forEach(times(isFirst, setting('mixtures')), 'clearMixture', clearMixture);
-    forEach(times(isFirst, setting('histories')), 'startHistory', startHistory);
+    succession.start(forEach, isFirst);
     forEach(setting('jobs'), 'predictAndUpdate', predictAndUpdate);
     forEach(1, 'weigh', weigh);
-    forEach(setting('mixtures'), 'collapse', collapse);
+    succession.forward(forEach);
   });
-  const memories = MEMORIES.map((name) => memoryOf(shape, name));
+  const used = MEMORIES.filter((name) => shape.resamples || !PARTICLE_MEMORIES.includes(name));
+  const memories = used.map((name) => memoryOf(shape, name));
   if (shape.estimates.length === 0) return { precision: shape.precision, memories, entries: [forward] };
 
   const backward = timeLoop(shape, 'backward', (space, forEach) => {
     const isLast = equals(plus(space.time.period, 1), setting('length'));
     forEach(times(isLast, setting('groups')), 'clearAverage', clearAverage);
-    forEach(times(not(isLast), setting('groups')), 'averageSuccessors', averageSuccessors);
+    succession.backward(forEach, isLast, space);
     forEach(setting('jobs'), 'estimateHistories', estimateHistories);
     forEach(space.noiseBlocks(), 'mergeBlock', mergeBlock);
     forEach(1, 'mergePeriod', mergePeriod);
@@ -62,20 +52,12 @@ function timeLoop(
       const period = code.integer(direction === 'forward' ? step : minus(plus(from, to), plus(step, 1)));
       const next = direction === 'forward' ? plus(period, 1) : larger(minus(period, 1), 0);
       const time = [period, frameOf(period), frameOf(next)].map((value) => code.integer(value));
-      writePeriod(workspace(code, time), (count, name, phase) => {
-        const routine = Code.routine(shape.precision, name, time.length + 1, (inner, inputs) =>
-          phase(workspace(inner, inputs), inputs[time.length]),
+      writePeriod(workspace(code, time), (count, name, phase, ...own) => {
+        const routine = Code.routine(shape.precision, name, time.length + own.length + 1, (inner, inputs) =>
+          phase(workspace(inner, inputs), inputs[inputs.length - 1], ...inputs.slice(time.length, -1)),
         );
-        code.parallel(count, routine, time);
+        code.parallel(count, routine, [...time, ...own]);
       });
     });
   });
-}
-
-/** Segments share the tape's first frames. The checkpoints that begin them follow. Without a tape, one frame. */
-function frameOf(period: Int): Int {
-  const segment = larger(setting('segment'), 1);
-  const within = remainder(period, segment);
-  const frame = choose(equals(within, 0), plus(segment, quotient(period, segment)), within);
-  return choose(equals(setting('segment'), 0), 0, frame);
 }
