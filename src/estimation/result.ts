@@ -103,6 +103,8 @@ export interface EstimationResult extends Fit {
     readonly to: string;
     readonly length: number;
     readonly skip: number;
+    /** In a panel, their number. `length` is then of all together, and `skip` of each. */
+    readonly groups?: number;
   };
   readonly seed: number | string;
   readonly engine: EngineInfo;

@@ -8,7 +8,7 @@ import type { Engine } from '../kernels/engine.js';
 import { filterName } from '../kernels/filters/filters.js';
 import { checkOrder } from '../analysis/filtering/order-check.js';
 import type { Model } from '../models/model.js';
-import type { Vector } from '../numerics/linear-algebra.js';
+import { maximum, minimum, type Vector } from '../numerics/linear-algebra.js';
 import { dateRegimes } from './diagnostics/dating.js';
 import { findModes } from './diagnostics/modes.js';
 import type { EstimatedParameter } from './parameters.js';
@@ -96,6 +96,20 @@ async function fitWithoutSearch(posterior: Posterior): Promise<Fit> {
   return evaluation;
 }
 
+function describeSample({
+  data: { periods, times, length },
+  groups,
+  skip,
+}: Problem): EstimationResult['sample'] {
+  const [from, to] = [minimum(times), maximum(times)].map((time) => periods[times.indexOf(time)]);
+  return { from, to, length, skip, ...(groups && { groups: groups.length }) };
+}
+
+/** The data on which the model and the filter's order are checked: in a panel, the longest group. */
+function checkedData({ data, groups }: Problem): Problem['data'] {
+  return groups?.reduce((most, group) => (group.data.length > most.data.length ? group : most)).data ?? data;
+}
+
 function describeSetting(
   plan: EstimationPlan,
 ): Pick<
@@ -112,7 +126,7 @@ function describeSetting(
   | 'notes'
 > {
   const { name, settings } = plan.config;
-  const { model, parameters, orderings, data, filter, skip } = plan.problem;
+  const { model, parameters, orderings, filter } = plan.problem;
   const method = parameters.some(({ prior }) => prior) ? 'posterior-mode' : 'maximum-likelihood';
   return {
     title: settings.title ?? name,
@@ -120,7 +134,7 @@ function describeSetting(
     method: parameters.length > 0 ? method : 'none',
     model: basename(model.file),
     filter: filterName(filter),
-    sample: { from: data.periods[0], to: data.periods[data.length - 1], length: data.length, skip },
+    sample: describeSample(plan.problem),
     seed: plan.seed,
     orderings: orderings.map(({ above, below }) => `${parameters[above].name} > ${parameters[below].name}`),
     colony: { sources: settings.search.sources, cycles: settings.search.cycles },
@@ -140,13 +154,14 @@ export async function summarise(
     problem,
     estimates.map(({ value }) => value),
   );
-  const solution = estimatedModel.solve({ regressors: problem.data.regressors });
+  const data = checkedData(problem);
+  const solution = estimatedModel.solve({ regressors: data.regressors });
 
   const evaluations = await posterior.evaluate(plan.comparisons.map(({ values }) => values));
   const comparisons = plan.comparisons.map((given, index) => toComparison(given, evaluations[index]));
   const usable = comparisons.filter(({ fit }) => fit);
   const compared = new Map(usable.map(({ name, values }) => [name, modelAt(problem, values)]));
-  const task = { ...likelihoodTask(problem, [solution.system]), signal };
+  const task = { ...likelihoodTask({ ...problem, data }, [solution.system]), signal };
   const orderWarning =
     plan.config.settings.filter === undefined
       ? await checkOrder({ ...task, estimates: ['updated', `smoothed-${plan.dating.smoother}`] }, engine)

@@ -6,6 +6,7 @@ import type { PlaceOf } from '../../runtime/config/validation.js';
 import { readYamlFile } from '../../runtime/config/yaml-file.js';
 import { sourceDefinitionSchema, type SourceDefinition } from '../../data/source-schema.js';
 import { loadData, loadDataSource } from '../../data/sources/source.js';
+import { STANDARD_INPUT } from '../../data/standard-input.js';
 import type { DataTable } from '../../data/table.js';
 import type { DeclaredEstimation } from '../../models/declared-estimation.js';
 import { declaredSource } from './inherited-data.js';
@@ -41,9 +42,10 @@ export async function loadConfigData(
     const placeOf: PlaceOf = (keyPath) => config.placeOf(['data', ...keyPath]);
     return loadDataSource(data, config.folder, { ...options, placeOf });
   }
-  if (!existsSync(path))
+  const isPiped = path === STANDARD_INPUT;
+  if (!isPiped && !existsSync(path))
     throw new InputError(`cannot read the data in ${path}: there is no such file or folder.`);
-  const isFolder = statSync(path).isDirectory();
+  const isFolder = !isPiped && statSync(path).isDirectory();
   if (!isFolder && SOURCE_FILE.test(path)) return loadData(path, options);
 
   const { source, placeOf } = definitionOf(config);

@@ -26,13 +26,13 @@ export interface ComparedEstimation extends Omit<SampledEstimation, 'posterior'>
 }
 
 /** Of the observations that the likelihood counts. The names and the order of the series play no part. */
-export function dataFingerprint({ model, data, skip }: Problem): string {
+export function dataFingerprint({ model, data, groups = [{ name: '', data }], skip }: Problem): string {
   const width = model.observables.length;
-  const counted = data.observations.subarray(skip * width);
+  const counted = groups.flatMap((group) => Array.from(group.data.observations.subarray(skip * width)));
   const series = tabulate(width, (column) =>
-    [...counted.filter((value, at) => at % width === column && !Number.isNaN(value))].map((value) =>
-      value.toPrecision(12),
-    ),
+    counted
+      .filter((value, at) => at % width === column && !Number.isNaN(value))
+      .map((value) => value.toPrecision(12)),
   );
   return fingerprint(series.flatMap((values) => (values.length > 0 ? [fingerprint(values)] : [])).sort());
 }

@@ -7,6 +7,7 @@ import { indices, type Vector } from '../../numerics/linear-algebra.js';
 import type { Outcome } from './filter-systems.js';
 import type { LikelihoodProblem } from './solve-draws.js';
 import { openLikelihood } from './likelihood.js';
+import { pooled } from './pooling.js';
 import { isOrdered, logPriorOf, type ParameterSpace } from '../parameters.js';
 import type { Rejection } from '../rejections.js';
 
@@ -51,7 +52,8 @@ export function createPosterior(
   engine: Engine,
   { threads, signal }: { threads: number; signal?: AbortSignal },
 ): Posterior {
-  const likelihood = openLikelihood(problem, engine, { threads, signal });
+  const single = openLikelihood(problem, engine, { threads, signal });
+  const likelihood = problem.groups ? pooled(single, { problem, engine, signal }, problem.groups) : single;
 
   async function evaluateOn(draws: readonly Vector[], data?: readonly PreparedData[]): Promise<Evaluation[]> {
     checkDraws(problem, draws);

@@ -6,12 +6,21 @@ import { SolutionError } from '../../runtime/errors.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import type { Rejection } from '../rejections.js';
 
+/** One group of a panel. */
+export interface GroupData {
+  /** For messages, such as `track "7"`. */
+  readonly name: string;
+  readonly data: PreparedData;
+}
+
 /** All that the likelihood depends on, but for the estimated parameters. */
 export interface LikelihoodProblem {
   readonly model: Model;
   /** What the model calls each estimated parameter. */
   readonly modelNames: readonly string[];
+  /** In a panel: the rows of all groups, one group after another. */
   readonly data: PreparedData;
+  readonly groups?: readonly GroupData[];
   readonly filter: Filter;
   readonly skip: number;
 }

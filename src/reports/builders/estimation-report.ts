@@ -15,8 +15,12 @@ function overview({
   logLikelihood,
   posterior,
 }: EstimationResult): string {
-  const skipped = sample.skip > 0 ? `, of which the likelihood leaves out the first ${sample.skip}` : '';
-  const data = `${filter} on ${sample.from} to ${sample.to} (${counted(sample.length, 'period')}${skipped})`;
+  const skipped =
+    sample.skip > 0
+      ? `, of which the likelihood leaves out the first ${sample.skip}${sample.groups ? ' in each' : ''}`
+      : '';
+  const groups = sample.groups ? ` in ${counted(sample.groups, 'group')}` : '';
+  const data = `${filter} on ${sample.from} to ${sample.to} (${counted(sample.length, 'period')}${groups}${skipped})`;
   const fit = `Log-likelihood: ${formatFixed(logLikelihood, 6)}.`;
   if (method === 'none') return `${model} as it stands, with ${data}. ${fit}`;
   if (posterior)

@@ -1,0 +1,107 @@
+// The likelihood of a panel: the sum of its groups', each of which starts afresh.
+import { usesRegressors, type PreparedData } from '../../analysis/prepare.js';
+import { describeFailure } from '../../kernels/failures.js';
+import { tabulate } from '../../numerics/linear-algebra.js';
+import { likelihoodTask, observationsOf, type Filtering, type Outcome } from './filter-systems.js';
+import type { Likelihood } from './likelihood.js';
+import { isRejection, solveDraws, type Draw, type GroupData } from './solve-draws.js';
+
+/** So many groups fill the lanes on their own, and are worth solving a draw only once for. */
+const FEWEST_SHARING = 32;
+/** Pairs of a draw and a group, times their periods. */
+const PERIODS_AT_ONCE = 1_000_000;
+const DRAWS_AT_ONCE = 16;
+
+/** Periods without observations add nothing to a likelihood. */
+function padded(data: PreparedData, length: number): PreparedData {
+  if (data.length === length) return data;
+  const { regressors } = data;
+  const observations = new Float64Array((data.observations.length / data.length) * length).fill(NaN);
+  observations.set(data.observations);
+  const rows = regressors && tabulate(length, (period) => regressors[Math.min(period, data.length - 1)]);
+  return { ...data, length, observations, regressors: rows };
+}
+
+/** Batches of groups that have been made equally long, none by as much as half. */
+function inBatches(groups: readonly GroupData[]): GroupData[][] {
+  const batches: GroupData[][] = [];
+  for (const { name, data } of groups.toSorted((a, b) => b.data.length - a.data.length)) {
+    const length = batches.at(-1)?.[0].data.length ?? Infinity;
+    if (1.5 * data.length > length) batches.at(-1)!.push({ name, data: padded(data, length) });
+    else batches.push([{ name, data }]);
+  }
+  return batches;
+}
+
+function pool(groups: readonly GroupData[], outcomeOf: (group: number) => Outcome): Outcome {
+  let total = 0;
+  for (const [at, { name }] of groups.entries()) {
+    const outcome = outcomeOf(at);
+    if (typeof outcome !== 'number') return { ...outcome, reason: `${name}: ${outcome.reason}` };
+    total += outcome;
+  }
+  return total;
+}
+
+/** Each pair of a draw and a group is a sample with a system of its own. */
+function byPairs(single: Likelihood, groups: readonly GroupData[]): Likelihood['at'] {
+  return async (draws) => {
+    const outcomes = await single.at(
+      draws.flatMap(({ values }) => groups.map(({ data }) => ({ values, data }))),
+    );
+    return draws.map((_, draw) => pool(groups, (group) => outcomes[draw * groups.length + group]));
+  };
+}
+
+/** Each draw has one system, which the groups share. */
+function bySystems(
+  { problem, engine, signal }: Filtering,
+  batches: readonly GroupData[][],
+): Likelihood['at'] {
+  const groups = batches.flat();
+  const observations = batches.map((batch) => observationsOf(batch.map(({ data }) => data)));
+  async function evaluate(draw: Draw): Promise<Outcome> {
+    const [system] = solveDraws(problem, [draw]);
+    if (isRejection(system)) return system;
+    const outcomes: Outcome[] = [];
+    for (const [at, batch] of batches.entries()) {
+      const task = likelihoodTask({ ...problem, data: batch[0].data }, [system]);
+      const output = await engine.filter({
+        ...task,
+        samples: batch.length,
+        observations: observations[at],
+        signal,
+      });
+      const first = outcomes.length;
+      for (const value of output.logLikelihoods) outcomes.push(value);
+      for (const failure of output.failures) {
+        const reason = describeFailure(
+          failure,
+          problem.model.observables,
+          batch[failure.sample].data.periods,
+        );
+        outcomes[first + failure.sample] = { cause: failure.cause, reason };
+      }
+    }
+    return pool(groups, (group) => outcomes[group]);
+  }
+  return (draws) => Promise.all(draws.map(evaluate));
+}
+
+/** `single` gives the likelihood of one group. */
+export function pooled(single: Likelihood, filtering: Filtering, groups: readonly GroupData[]): Likelihood {
+  const { model, data } = filtering.problem;
+  const batches = inBatches(groups);
+  const shares = groups.length >= FEWEST_SHARING && !usesRegressors(model);
+  const evaluate = shares ? bySystems(filtering, batches) : byPairs(single, batches.flat());
+  const atOnce = shares ? DRAWS_AT_ONCE : Math.ceil(PERIODS_AT_ONCE / data.length);
+  return {
+    async at(draws) {
+      const outcomes: Outcome[][] = [];
+      for (let from = 0; from < draws.length; from += atOnce)
+        outcomes.push(await evaluate(draws.slice(from, from + atOnce)));
+      return outcomes.flat();
+    },
+    close: () => single.close(),
+  };
+}
