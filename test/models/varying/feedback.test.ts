@@ -1,10 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { buildModel, ergodicMoments, filterData, impulseResponses, simulate } from '../../../src/index.js';
+import { FUNCTIONS } from '../../../src/models/expressions/functions.js';
 import { normals, sharedEngine, sum } from '../../estimation/support.js';
 import { regimelab } from '../../support/cli.js';
 import { expectClose, modelFile, range } from '../support.js';
 import { twoRegimes } from './support.js';
 
+const normcdf = FUNCTIONS.get('normcdf').apply;
 const shared = sharedEngine();
 const [y, x] = [normals('y', 14), normals('x', 14)];
 const REGIMES = [
@@ -51,6 +53,9 @@ describe('a lagged observable', () => {
         [[mean], [variance]],
         1e-9,
       );
+      const below = (limit) =>
+        average(([value, ...loadings]) => normcdf(limit, value, Math.hypot(...loadings)));
+      expectClose(forecast.quantiles.observables[step][0].map(below), forecast.quantiles.levels, 1e-7);
     }
   });
 
@@ -91,6 +96,7 @@ describe('a lagged observable', () => {
       forecast.variances,
       forecast.observables,
       forecast.observableVariances,
+      forecast.quantiles.observables,
     ];
     expectClose(
       numbers(await filterData(asLag, y, options)),

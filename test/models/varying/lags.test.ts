@@ -25,6 +25,7 @@ describe('lags of observables and regressors', () => {
     const { model, data, expected } = await openCase('lagged-observable');
     const result = await filterData(model, data, shared);
     expectClose(result.logLikelihood, expected.logLikelihood, 1e-10);
+    expectClose(result.fitted.observables.flat(), expected.fitted, 1e-10);
     expect(result.periods).toEqual(data.periods.slice(1));
     expect(result.observations.flat()).toEqual(data.column('y').slice(1));
   });

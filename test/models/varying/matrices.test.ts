@@ -81,6 +81,33 @@ describe('matrices that vary with regressors', () => {
     );
   });
 
+  it("give fitted values, covariances and quantiles with each period's own matrices", async () => {
+    const model = decaying({ Z: [['dt']], g: [['dt / 2']] });
+    const { predicted, fitted, smoothed } = await filterData(
+      model,
+      { y, dt },
+      { ...shared, covariances: true },
+    );
+    expectClose(
+      fitted.observables,
+      dt.map((step, t) => [step * predicted.states[t][0]]),
+    );
+    expectClose(
+      fitted.variances,
+      dt.map((step, t) => [step ** 2 * (predicted.variances[t][0] + 0.25)]),
+    );
+    expectClose(smoothed.covariances.flat(), (await filterData(model, { y, dt }, shared)).smoothed.variances);
+
+    // With two regimes that are alike, the mixture over their paths is the one regime's normal.
+    const quantilesOf = async (one) =>
+      (await filterData(one, { y, dt }, { ...shared, to: 8, forecast: 4 })).forecast.quantiles.observables;
+    const alike = decaying(
+      { Z: [['dt']], g: [['dt / 2']] },
+      { chains: twoRegimes({ rate: 1 }, { rate: 1 }) },
+    );
+    expectClose(await quantilesOf(alike), await quantilesOf(model.with({ pin: { s: 'high' } })), 1e-7);
+  });
+
   it('are decomposed into parts that add up, by shocks that give the states', async () => {
     const model = decaying({ c_alpha: [1], Z: [['dt']], g: [['dt / 2']] }).with({ pin: { s: 'low' } });
     const { smoothed, decomposition } = await filterData(model, { y, dt }, { ...shared, shocks: true });
