@@ -32,13 +32,8 @@ export type { ExperimentOptions, WriteOptions } from './api/experiments.js';
 export type { ExperimentConfig } from './experiments/config/schema.js';
 export type { Cell, ExperimentResults, Statistic } from './experiments/results.js';
 
-export {
-  compareEstimations,
-  estimate,
-  openPosterior,
-  type EstimateOptions,
-  type PosteriorOptions,
-} from './api/estimation.js';
+export { compareEstimations, estimate, openPosterior } from './api/estimation.js';
+export type { EstimateOptions, PosteriorOptions } from './estimation/estimate.js';
 export type { EstimationConfig } from './estimation/config/schema.js';
 export type { ComparedEstimation } from './estimation/diagnostics/comparison.js';
 export type { SampledPosterior } from './estimation/posterior-result.js';

@@ -1,7 +1,2 @@
 export { compareEstimations } from '../estimation/compare.js';
-export {
-  estimate,
-  openPosterior,
-  type EstimateOptions,
-  type PosteriorOptions,
-} from '../estimation/estimate.js';
+export { estimate, openPosterior } from '../estimation/estimate.js';

@@ -1,7 +1,7 @@
 // A panel: one table for each track, country or other group.
 import { pick } from '../numerics/linear-algebra.js';
 import { CancelledError, InputError, RegimelabError } from '../runtime/errors.js';
-import { counted, quote } from '../runtime/names.js';
+import { byName, counted, quote } from '../runtime/names.js';
 import { isList, isTable, toTable, type Data, type Values } from './arrays.js';
 import {
   findColumn,
@@ -36,17 +36,6 @@ export function joinGroups(column: string, groups: readonly Group[], notes: read
     column: (name) => joined((table) => table.column(name)),
     placeOf: () => placeOfTable({ file }),
   };
-}
-
-/** The rows of each name, with the names in the order in which they first appear. */
-export function rowsByGroup(names: readonly string[]): Map<string, number[]> {
-  const groups = new Map<string, number[]>();
-  names.forEach((name, row) => {
-    const rows = groups.get(name);
-    if (rows) rows.push(row);
-    else groups.set(name, [row]);
-  });
-  return groups;
 }
 
 /** Such as `country "Chile"`. */
@@ -104,7 +93,7 @@ export function toPanel(data: PanelData, series: readonly string[], column: stri
     );
   }
   const columns = series.map((name) => whole.column(name));
-  const groups = [...rowsByGroup(names)].map(([name, rows]) => {
+  const groups = [...byName(names.keys(), (row) => names[row])].map(([name, rows]) => {
     const own = new Map(series.map((one, at) => [one, pick(columns[at], rows)]));
     return { name, table: tableOfColumns(numberedTimeline(rows.length), own, { file: whole.file }) };
   });

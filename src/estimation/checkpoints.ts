@@ -16,41 +16,21 @@ import type { SamplerSettings } from './samplers/smc.js';
 export const CHECKPOINT_FOLDER = 'checkpoints';
 
 /** Paths and threads are left out, since they change no digit. */
-function keyOf(
+export function checkpointPath(
+  folder: string,
+  name: `${'search' | 'sampler'}-${number}`,
   { model, parameters, orderings, data, filter, skip }: Problem,
   settings: SearchSettings | SamplerSettings,
   engine: EngineInfo,
 ): string {
   const observations = checksum(new Uint8Array(data.observations.slice().buffer));
-  return fingerprint([
+  const key = fingerprint([
     [packageVersion(), engine.name, engine.gpu, engine.precision],
     [model.recipe.files.map(({ text }) => text), model.recipe.changes],
     [observations, data.regressors, filter, skip],
     [parameters, orderings, { ...settings, seed: String(settings.seed) }],
   ]);
-}
-
-export function checkpointPath(
-  folder: string,
-  problem: Problem,
-  settings: SearchSettings,
-  engine: EngineInfo,
-): string {
-  return join(
-    folder,
-    CHECKPOINT_FOLDER,
-    `search-${settings.index + 1}-${keyOf(problem, settings, engine)}.json`,
-  );
-}
-
-/** One file holds all the runs, since they share their batches. */
-export function samplerCheckpointPath(
-  folder: string,
-  problem: Problem,
-  settings: SamplerSettings,
-  engine: EngineInfo,
-): string {
-  return join(folder, CHECKPOINT_FOLDER, `sampler-${settings.runs}-${keyOf(problem, settings, engine)}.json`);
+  return join(folder, CHECKPOINT_FOLDER, `${name}-${key}.json`);
 }
 
 export function hasCheckpoints(folder: string, kind: 'search' | 'sampler'): boolean {

@@ -5,7 +5,7 @@ import { columnOf, indices, pick, sum, type Vector } from '../numerics/linear-al
 import { openStream, uniform } from '../numerics/random.js';
 import { resampleSystematically } from '../numerics/resampling.js';
 import type { Engine } from '../kernels/engine.js';
-import { hasCheckpoints, loadCheckpoint, samplerCheckpointPath, saveCheckpoint } from './checkpoints.js';
+import { hasCheckpoints, loadCheckpoint, checkpointPath, saveCheckpoint } from './checkpoints.js';
 import { dataFingerprint } from './diagnostics/comparison.js';
 import { findDisagreements, posteriorWarnings } from './diagnostics/convergence.js';
 import { densityCurves } from './diagnostics/densities.js';
@@ -58,8 +58,11 @@ async function runSampler(
   options: SearchOptions,
 ): Promise<SamplerState> {
   const { folder, onProgress, signal } = options;
+  // One file holds all the runs, since they share their batches.
   const path =
-    folder === undefined ? undefined : samplerCheckpointPath(folder, problem, sampler, posterior.engine);
+    folder === undefined
+      ? undefined
+      : checkpointPath(folder, `sampler-${sampler.runs}`, problem, sampler, posterior.engine);
   let state = (path && resume(path, options)) || { runs: initRuns(sampler), tally: EMPTY_TALLY };
   let { tally } = state;
   const target = createTarget(problem, async (draws) => {

@@ -62,8 +62,11 @@ export async function runSearches(
   options: SearchOptions,
 ): Promise<EndedSearch[]> {
   const { folder, threads, onProgress, signal } = options;
-  const paths =
-    folder === undefined ? [] : searches.map((one) => checkpointPath(folder, problem, one, posterior.engine));
+  const paths = searches.flatMap((one) =>
+    folder === undefined
+      ? []
+      : checkpointPath(folder, `search-${one.index + 1}`, problem, one, posterior.engine),
+  );
   const saved = resume(paths, options);
   const states = searches.map((_, index) => saved[index] ?? firstState(problem));
   let failed = false;

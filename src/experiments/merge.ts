@@ -1,6 +1,6 @@
 import { InputError, throwIfCancelled } from '../runtime/errors.js';
 import { sum } from '../numerics/linear-algebra.js';
-import { listNames } from '../runtime/names.js';
+import { byName, listNames } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
 import type { ExperimentResults, Manifest } from './results.js';
 import { readShardBatches, readShardRecord, type ShardRecord } from './shards.js';
@@ -23,12 +23,7 @@ const COMMON: readonly (readonly [string, (given: GivenShard) => string | number
 
 /** The odd one out is judged against the majority, whatever the order of the folders. */
 function refuseForeign(shards: readonly GivenShard[]): void {
-  const runs = new Map<string, GivenShard[]>();
-  for (const given of shards) {
-    const run = JSON.stringify(COMMON.map(([, read]) => read(given)));
-    if (!runs.has(run)) runs.set(run, []);
-    runs.get(run)!.push(given);
-  }
+  const runs = byName(shards, (given) => JSON.stringify(COMMON.map(([, read]) => read(given))));
   if (runs.size === 1) return;
   const [usual, foreign] = [...runs.values()].sort((a, b) => b.length - a.length).map((run) => run[0]);
   const [what, read] = COMMON.find(([, value]) => value(foreign) !== value(usual))!;

@@ -20,6 +20,20 @@ export function listNames(names: readonly string[]): string {
   return names.slice(0, MOST_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
+/** The values of each name, with the names in the order in which they first appear. */
+export function byName<Value>(
+  values: Iterable<Value>,
+  nameOf: (value: Value) => string,
+): Map<string, Value[]> {
+  const groups = new Map<string, Value[]>();
+  for (const value of values) {
+    const name = nameOf(value);
+    if (!groups.has(name)) groups.set(name, []);
+    groups.get(name)!.push(value);
+  }
+  return groups;
+}
+
 /** The position of the first entry that an earlier one equals, or -1. */
 export function firstRepeat(entries: readonly (string | number)[]): number {
   const seen = new Set<string | number>();

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { estimate } from '../../src/estimation/estimate.js';
 import { buildModel } from '../../src/models/load.js';
-import { simulateSample } from '../../src/system/simulation/simulate.js';
+import { createSimulator } from '../../src/system/simulation/simulate.js';
 import { mean, PROBABILITY, sharedEngine, study } from './support.js';
 
 const TRUTH = {
@@ -34,7 +34,7 @@ const modelAt = (parameters) => ({
 /** Estimates one simulated sample, and gives each error in its own standard errors. */
 async function standardisedErrors(sample, engine) {
   const { system } = buildModel(modelAt(TRUTH)).solve();
-  const { observations } = simulateSample(system, { seed: 1, sample, length: 800, burnIn: 200 });
+  const { observations } = createSimulator(system)({ seed: 1, sample, length: 800, burnIn: 200 });
   const [level, scale] = [
     { lower: -5, upper: 5 },
     { lower: 0.01, upper: 5 },

@@ -4,7 +4,7 @@ import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../src/runtime/errors.js';
 import { buildModel, loadModel, modelFromRecipe } from '../../src/models/load.js';
-import { simulateSample } from '../../src/system/simulation/simulate.js';
+import { createSimulator } from '../../src/system/simulation/simulate.js';
 import { scratchFolder } from '../support/folders.js';
 import { examplePath, range } from './support.js';
 
@@ -208,7 +208,7 @@ describe('seeded fuzzing', () => {
         }
         // JSON writes null for NaN and for infinities.
         expect(JSON.stringify(system), text).not.toMatch(/[[,]null/);
-        expect(simulateSample(system, { seed: 1, sample: 0, length: 2, burnIn: 0 }).regimes).toHaveLength(2);
+        expect(createSimulator(system)({ seed: 1, sample: 0, length: 2, burnIn: 0 }).regimes).toHaveLength(2);
         outcomes.solved++;
       }
       expect(Math.min(outcomes.solved, outcomes.refused)).toBeGreaterThan(5);

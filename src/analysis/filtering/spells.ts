@@ -12,3 +12,15 @@ export function findSpells(probabilities: readonly number[]): Spell[] {
 export function spellName({ first, last }: Spell, periods: readonly string[]): string {
   return first === last ? periods[first] : `${periods[first]} to ${periods[last]}`;
 }
+
+/** Such as `above 0.5 in 1974Q3 to 1978Q3, 1980Q1`, with at most so many spells. */
+export function describeSpells(
+  probabilities: readonly number[],
+  periods: readonly string[],
+  most: number = 30,
+): string {
+  const spells = findSpells(probabilities);
+  const listed = spells.slice(0, most).map((spell) => spellName(spell, periods));
+  const more = spells.length > most ? `, and ${spells.length - most} more times` : '';
+  return spells.length > 0 ? `above 0.5 in ${listed.join(', ')}${more}` : 'never above 0.5';
+}

@@ -41,16 +41,13 @@ function indicesByPeriod(table: LabelTable, { timeline }: PathFrame): number[] {
     if (byName.has(name)) return byName.get(name)!;
     if (isAlike && table.times[row] < first) return -1;
     if (isAlike && table.times[row] > last) return timeline.periods.length;
-    const range = isAlike ? undefined : rangeOf(timeline, name);
+    const window = { from: name, to: name };
+    const range = isAlike ? undefined : unlessRefused(() => findRange(timeline, window, () => undefined));
     if (range && range.end === range.start + 1) return range.start;
     const fault = range ? 'covers several periods of the data' : 'is no period of the data';
     const cure = `Write periods as the data do, from ${timeline.periods[0]} to ${timeline.periods.at(-1)}.`;
     throw new InputError(`${name} ${fault}. ${cure}`, table.placeOf(row));
   });
-}
-
-function rangeOf(timeline: Timeline, name: string): { start: number; end: number } | undefined {
-  return unlessRefused(() => findRange(timeline, { from: name, to: name }, () => undefined));
 }
 
 /** Rows without periods stand beside the rows of the data, or beside the periods used if they are just as many. */

@@ -28,8 +28,5 @@ export const benchCommand: Command = (parser, terminal) =>
         .conflicts('likelihood-only', 'smoother')
         .example('$0 bench --filter "gpb(2)"', 'time the Kim-Nelson filter with smoothing')
         .example('$0 bench --likelihood-only --compare', 'beside other programs'),
-    async (options) => {
-      const { handleBench } = await import('../handlers/bench.js');
-      await handleBench(options, terminal);
-    },
+    async (options) => (await import('../handlers/bench.js')).handleBench(options, terminal),
   );

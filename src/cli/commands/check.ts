@@ -22,8 +22,5 @@ export const checkCommand: Command = (parser, terminal) =>
         .example('$0 check paper/filters', 'the same draws as the baseline: a tight check')
         .example('$0 check paper/filters --seed 2', 'other draws: a statistical check')
         .example('$0 check experiment.yaml --update', 'store a baseline in results/experiment'),
-    async (options) => {
-      const { handleCheck } = await import('../handlers/check.js');
-      await handleCheck(options, terminal);
-    },
+    async (options) => (await import('../handlers/check.js')).handleCheck(options, terminal),
   );

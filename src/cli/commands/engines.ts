@@ -13,8 +13,5 @@ export const enginesCommand: Command = (parser, terminal) =>
           json: { type: 'boolean', describe: 'Print JSON' },
         })
         .example('$0 engines', 'see whether the GPU is found, and computes correctly'),
-    async (options) => {
-      const { handleEngines } = await import('../handlers/engines.js');
-      await handleEngines(options, terminal);
-    },
+    async (options) => (await import('../handlers/engines.js')).handleEngines(options, terminal),
   );

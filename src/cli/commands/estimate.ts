@@ -41,8 +41,5 @@ export const estimateCommand: Command = (parser, terminal) =>
         .example('$0 estimate estimation.yaml --posterior', "intervals, each mode's mass, and draws.csv")
         .example('$0 estimate fs2000.mod', "with the file's own priors, data and options")
         .example('$0 estimate paper/us-regimes --data downloads', "the paper's figure of US regimes"),
-    async (options) => {
-      const { handleEstimate } = await import('../handlers/estimate.js');
-      await handleEstimate(options, terminal);
-    },
+    async (options) => (await import('../handlers/estimate.js')).handleEstimate(options, terminal),
   );

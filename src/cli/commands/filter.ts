@@ -66,8 +66,5 @@ export const filterCommand: Command = (parser, terminal) =>
         .example('$0 filter model.yaml gnp.csv --forecast 8', 'with forecasts')
         .example('$0 filter model.yaml gnp.csv --out gnp', 'with CSV files and a report')
         .example('$0 filter model.yaml tracks.csv --group track', 'each track of a panel'),
-    async (options) => {
-      const { handleFilter } = await import('../handlers/filter.js');
-      await handleFilter(options, terminal);
-    },
+    async (options) => (await import('../handlers/filter.js')).handleFilter(options, terminal),
   );

@@ -19,8 +19,5 @@ export const importCommand: Command = (parser, terminal) =>
           dynare: pathOption('dynare', 'folder', "Dynare's matlab folder, if the program does not find it"),
         })
         .example('$0 import nk.mod --out nk_plain.mod', 'runs nk.mod once in Octave with Dynare'),
-    async (options) => {
-      const { handleImport } = await import('../handlers/import.js');
-      await handleImport(options, terminal);
-    },
+    async (options) => (await import('../handlers/import.js')).handleImport(options, terminal),
   );

@@ -8,8 +8,5 @@ export const initCommand: Command = (parser, terminal) =>
       command
         .positional('folder', { type: 'string', default: '.', describe: 'Where to write them' })
         .example('$0 init my-study', 'writes my-study/model.yaml and my-study/experiment.yaml'),
-    async (options) => {
-      const { handleInit } = await import('../handlers/init.js');
-      await handleInit(options, terminal);
-    },
+    async (options) => (await import('../handlers/init.js')).handleInit(options, terminal),
   );

@@ -18,8 +18,5 @@ export const mergeCommand: Command = (parser, terminal) =>
           overwrite: { type: 'boolean', describe: 'Replace other results that the folder holds' },
         })
         .example('$0 merge runs/filters/shard-* --out merged', 'the same results as one run'),
-    async (options) => {
-      const { handleMerge } = await import('../handlers/merge.js');
-      await handleMerge(options, terminal);
-    },
+    async (options) => (await import('../handlers/merge.js')).handleMerge(options, terminal),
   );

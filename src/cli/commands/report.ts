@@ -18,8 +18,5 @@ export const reportCommand: Command = (parser, terminal) =>
         })
         .example('$0 report runs/filters', 'redraws report.html, report.md and tables.tex')
         .example('$0 report runs/switching runs/constant', 'is the switching worth having?'),
-    async (options) => {
-      const { handleReport } = await import('../handlers/report.js');
-      await handleReport(options, terminal);
-    },
+    async (options) => (await import('../handlers/report.js')).handleReport(options, terminal),
   );

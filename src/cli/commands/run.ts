@@ -28,8 +28,5 @@ export const runCommand: Command = (parser, terminal) =>
         .example('$0 run experiment.yaml --samples 2000', 'more samples; saved ones are kept')
         .example('$0 run study.yaml --set "lengths=[50,400]"', 'other lengths than the config has')
         .example('$0 run experiment.yaml --dry-run', 'the plan, with its memory'),
-    async (options) => {
-      const { handleRun } = await import('../handlers/run.js');
-      await handleRun(options, terminal);
-    },
+    async (options) => (await import('../handlers/run.js')).handleRun(options, terminal),
   );

@@ -39,8 +39,5 @@ export const sampleCommand: Command = (parser, terminal) =>
         })
         .example('$0 sample paper/filters 99 --out 99.csv', 'sample 99, as the first filter saw it')
         .example('$0 sample study.yaml 7 --filter "gpb(2)"', 'sample 7, as GPB(2) saw it'),
-    async (options) => {
-      const { handleSample } = await import('../handlers/sample.js');
-      await handleSample(options, terminal);
-    },
+    async (options) => (await import('../handlers/sample.js')).handleSample(options, terminal),
   );

@@ -25,8 +25,5 @@ export const simulateCommand: Command = (parser, terminal) =>
           out: pathOption('out', 'file', 'A file to write, in place of standard output'),
         })
         .example('$0 simulate fgr2015 --length 400 > data.csv', 'data that filter can read'),
-    async (options) => {
-      const { handleSimulate } = await import('../handlers/simulate.js');
-      await handleSimulate(options, terminal);
-    },
+    async (options) => (await import('../handlers/simulate.js')).handleSimulate(options, terminal),
   );

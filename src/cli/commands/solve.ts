@@ -36,8 +36,5 @@ export const solveCommand: Command = (parser, terminal) =>
         })
         .example('$0 solve fgr2015', 'stability, chains and steady state')
         .example('$0 solve nk.mod --impulse-responses irf.csv', 'with impulse responses'),
-    async (options) => {
-      const { handleSolve } = await import('../handlers/solve.js');
-      await handleSolve(options, terminal);
-    },
+    async (options) => (await import('../handlers/solve.js')).handleSolve(options, terminal),
   );

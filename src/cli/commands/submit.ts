@@ -49,8 +49,5 @@ export const submitCommand: Command = (parser, terminal) =>
         .example('$0 submit paper/filters --shards 10', 'ten tasks, and a merge after them')
         .example('$0 submit paper/filters --status', 'what is finished, running, pending or lost')
         .example('$0 submit paper/filters --time 60', 'again, only what is unfinished'),
-    async (options) => {
-      const { handleSubmit } = await import('../handlers/submit.js');
-      await handleSubmit(options, terminal);
-    },
+    async (options) => (await import('../handlers/submit.js')).handleSubmit(options, terminal),
   );

@@ -1,6 +1,6 @@
 import { left, tableOf } from '../../reports/document/document.js';
 import { counted, listNames } from '../../runtime/names.js';
-import { inMegabytes } from '../../runtime/sizes.js';
+import { inMegabytes, withCommas } from '../../runtime/sizes.js';
 import { defaultThreads } from '../../runtime/threads.js';
 import { describeRange } from '../../experiments/batch.js';
 import { batchSize, sampleMemory } from '../../experiments/computing/batch-size.js';
@@ -23,10 +23,7 @@ export function describePlan(
     listNames([...new Set(design.passes.map((key) => String(key[field])))]);
 
   const rows = [
-    [
-      'samples',
-      `${shard ? describeRange(range) : samples.toLocaleString('en')}, from seed ${config.settings.seed}`,
-    ],
+    ['samples', `${shard ? describeRange(range) : withCommas(samples)}, from seed ${config.settings.seed}`],
     ['calibrations', swept('calibration')],
     ['filter models', swept('filterModel')],
     ['filters', swept('filter')],

@@ -1,19 +1,8 @@
+import { withoutBlockComments } from '../../runtime/files/matlab-comments.js';
 import { InputError } from '../../runtime/errors.js';
 import { quote } from '../../runtime/names.js';
 
 const SPACE = /(?:[ \t\u00a0]+|\.\.\.[^\n]*\n?(?:[ \t]*%[^\n]*\n)*|[%#][^\n]*)*/y;
-const BLOCK_MARK = /^\s*[%#]([{}])\s*$/;
-
-/** Empties the lines between `%{` and `%}`, which may nest. */
-function withoutBlockComments(text: string): string {
-  let depth = 0;
-  const lines = text.split(/\r*\n|\r/).map((line) => {
-    const mark = BLOCK_MARK.exec(line)?.[1];
-    if (mark) depth = Math.max(0, depth + (mark === '{' ? 1 : -1));
-    return depth > 0 ? '' : line;
-  });
-  return lines.join('\n');
-}
 
 /** Walks through MATLAB text, over spaces, comments and continued lines. */
 export class Tokens {
@@ -24,7 +13,7 @@ export class Tokens {
     text: string,
     readonly file: string,
   ) {
-    this.text = `${withoutBlockComments(text)}\n`;
+    this.text = `${withoutBlockComments(text.split(/\r*\n|\r/)).join('\n')}\n`;
   }
 
   get done(): boolean {

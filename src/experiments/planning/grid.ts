@@ -1,4 +1,4 @@
-import { counted, unknownName } from '../../runtime/names.js';
+import { byName, counted, unknownName } from '../../runtime/names.js';
 import { withCommas } from '../../runtime/sizes.js';
 import type { KeyPath } from '../../runtime/config/validation.js';
 import { cellId, keyFields } from '../cell-key.js';
@@ -59,14 +59,8 @@ export function groupBy(cells: readonly Chosen[], dimensions: readonly Dimension
   const positions = dimensions.map((dimension) => DIMENSIONS.indexOf(dimension));
   const compare = (a: Chosen, b: Chosen): number =>
     positions.reduce((order, at) => order || a.ranks[at] - b.ranks[at], a.selection - b.selection);
-
-  const groups = new Map<string, Chosen[]>();
-  for (const cell of cells.toSorted(compare)) {
-    const id = JSON.stringify(dimensions.map((dimension) => coordinate(cell.key, dimension)));
-    if (!groups.has(id)) groups.set(id, []);
-    groups.get(id)!.push(cell);
-  }
-  return [...groups.values()];
+  const id = ({ key }: Chosen): string => JSON.stringify(dimensions.map((one) => coordinate(key, one)));
+  return [...byName(cells.toSorted(compare), id).values()];
 }
 
 /** The cells of an experiment, to select from and to name. */

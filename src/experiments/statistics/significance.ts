@@ -1,5 +1,7 @@
-import { createRequire } from 'node:module';
+import { loadedOnUse } from '../../runtime/lazy.js';
 import { maximum, sum } from '../../numerics/linear-algebra.js';
+
+const quantile = loadedOnUse('@stdlib/stats-base-dists-t-quantile');
 
 /** How many standard errors a two-sided t test allows at this level. */
 export function criticalValue(level: number, degreesOfFreedom: number): number {
@@ -7,10 +9,6 @@ export function criticalValue(level: number, degreesOfFreedom: number): number {
   if (level === 0.05 && degreesOfFreedom >= 30) {
     return 1.959964 + 2.3723 / degreesOfFreedom + 2.8225 / degreesOfFreedom ** 2;
   }
-  const quantile = createRequire(import.meta.url)('@stdlib/stats-base-dists-t-quantile') as (
-    probability: number,
-    degreesOfFreedom: number,
-  ) => number;
   return quantile(1 - level / 2, degreesOfFreedom);
 }
 

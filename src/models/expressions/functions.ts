@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import { lazy } from '../../runtime/lazy.js';
+import { loadedOnUse } from '../../runtime/lazy.js';
 import type { Operator } from './expression.js';
 
 export interface MathFunction {
@@ -8,12 +7,7 @@ export interface MathFunction {
   readonly apply: (...operands: number[]) => number;
 }
 
-/** These are 150 modules, which few models need: they load on the first call. */
-function loadedOnUse(name: string): (x: number) => number {
-  const load = lazy(() => createRequire(import.meta.url)(name) as (x: number) => number);
-  return (x) => load()(x);
-}
-
+// These are 150 modules, which few models need.
 const erf = loadedOnUse('@stdlib/math-base-special-erf');
 const erfc = loadedOnUse('@stdlib/math-base-special-erfc');
 const erfcinv = loadedOnUse('@stdlib/math-base-special-erfcinv');

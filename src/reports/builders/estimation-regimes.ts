@@ -1,6 +1,6 @@
 // The regimes' dates, and the figure of their probabilities.
 import type { EstimationResult, RegimeLine, RegimeWindow } from '../../estimation/result.js';
-import { findSpells, spellName } from '../../analysis/filtering/spells.js';
+import { describeSpells } from '../../analysis/filtering/spells.js';
 import {
   left,
   paragraph,
@@ -12,8 +12,6 @@ import {
   type Table,
 } from '../document/document.js';
 import { formatFixed } from '../document/numbers.js';
-
-const MOST_SPELLS = 30;
 
 export const spanOf = ({ periods }: Pick<RegimeWindow, 'periods'>): string =>
   `${periods[0]} to ${periods.at(-1)}`;
@@ -85,13 +83,6 @@ function windowTable({ regimes }: EstimationResult, window: RegimeWindow): Table
         (several ? " Gap: the largest difference from the first row's probability." : ''),
     ],
   );
-}
-
-export function describeSpells(probabilities: readonly number[], periods: readonly string[]): string {
-  const spells = findSpells(probabilities);
-  const listed = spells.slice(0, MOST_SPELLS).map((spell) => spellName(spell, periods));
-  const more = spells.length > MOST_SPELLS ? `, and ${spells.length - MOST_SPELLS} more times` : '';
-  return spells.length > 0 ? `above 0.5 in ${listed.join(', ')}${more}` : 'never above 0.5';
 }
 
 /** For the window's first filter only: the table shows how far the others are from it. */

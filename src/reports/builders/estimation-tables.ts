@@ -1,3 +1,4 @@
+import { withCommas } from '../../runtime/sizes.js';
 import { counted } from '../../runtime/names.js';
 import { causesIn, REJECTION_LABELS } from '../../estimation/rejections.js';
 import type {
@@ -26,7 +27,7 @@ const DOUBTS: Record<Doubt, { mark: string; meaning: string }> = {
 };
 
 const logDensityCell = (value: number | undefined): TableCell => ({ text: formatFixed(value ?? NaN, 3) });
-const countCell = (count: number = 0): TableCell => ({ text: count.toLocaleString('en') });
+const countCell = (count: number = 0): TableCell => ({ text: withCommas(count) });
 const short = (value: number): string => String(Number(value.toPrecision(6)));
 
 export const objectiveName = ({ method }: EstimationResult): string =>

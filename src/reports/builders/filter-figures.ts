@@ -1,3 +1,4 @@
+import { INTERVAL_WIDTH } from '../../kernels/scoring.js';
 import { columnOf, maximum, minimum } from '../../numerics/linear-algebra.js';
 import { listNames } from '../../runtime/names.js';
 import { timeAxis } from '../../data/timeline.js';
@@ -11,8 +12,6 @@ import type { Figure, Panel, Series } from '../document/document.js';
 
 const MOST_PANELS = 48;
 
-/** The normal distribution's 95% point. */
-const BAND_WIDTH = 1.6448536269514722;
 /** A band this many times wider than usual, as after a diffuse start, does not set the scale. */
 const WIDEST_IN_SCALE = 8;
 
@@ -32,14 +31,14 @@ function axisOf({ frequency, periods, times, forecast }: FilterResult): Axis {
   return { label, past: x.slice(0, periods.length), future: x.slice(periods.length) };
 }
 
-function banded(
+export function banded(
   name: string,
   x: readonly number[],
   y: readonly number[],
   variances: readonly number[],
 ): Series {
   const edge = (side: number): number[] =>
-    y.map((mean, index) => mean + side * BAND_WIDTH * Math.sqrt(variances[index]));
+    y.map((mean, index) => mean + side * INTERVAL_WIDTH * Math.sqrt(variances[index]));
   return { name, x, y, band: { lower: edge(-1), upper: edge(1) }, style: x.length === 1 ? 'points' : 'line' };
 }
 

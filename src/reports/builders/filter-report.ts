@@ -1,9 +1,11 @@
 import { columnOf, sum } from '../../numerics/linear-algebra.js';
 import { counted } from '../../runtime/names.js';
 import { chainProbabilities, type FilterResult, type Forecast } from '../../analysis/result.js';
-import { findSpells, spellName } from '../../analysis/filtering/spells.js';
+import { describeSpells } from '../../analysis/filtering/spells.js';
 import {
+  left,
   paragraph,
+  tableOf,
   type Block,
   type Document,
   type Paragraph,
@@ -69,77 +71,65 @@ function regimeBlocks({ chains, periods, smoothed, updated }: FilterResult): Blo
     const probabilities = chainProbabilities(chains, smoothed ?? updated, index);
     return chain.regimes.map((regime, column) => {
       const path = columnOf(probabilities, column);
-      return { name: `${chain.name}: ${regime}`, path, spells: findSpells(path) };
+      return { name: `${chain.name}: ${regime}`, path };
     });
   });
   if (regimes.length === 0) return [];
 
-  const table: Table = {
-    kind: 'table',
-    title: `Regimes, by their ${smoothed ? 'smoothed' : 'updated'} probabilities`,
-    columns: [
-      { label: 'Regime', align: 'left' },
-      { label: 'Mean' },
-      { label: 'Last' },
-      { label: 'Periods above 0.5' },
-    ],
-    rows: regimes.map(({ name, path }) => [
-      { text: name },
+  const table = tableOf(
+    `Regimes, by their ${smoothed ? 'smoothed' : 'updated'} probabilities`,
+    [left('Regime'), 'Mean', 'Last', 'Periods above 0.5'],
+    regimes.map(({ name, path }) => [
+      name,
       probabilityCell(sum(path) / path.length),
       probabilityCell(path[path.length - 1]),
       { text: String(path.filter((value) => value > 0.5).length) },
     ]),
-  };
+  );
   const dates = regimes
-    .filter(({ spells }) => spells.length > 0)
-    .map(({ name, spells }) => {
-      const listed = spells.slice(0, MOST_SPELLS).map((spell) => spellName(spell, periods));
-      const more = spells.length > MOST_SPELLS ? `, and ${spells.length - MOST_SPELLS} more times` : '';
-      return paragraph(`${name} is above 0.5 in ${listed.join(', ')}${more}.`);
-    });
+    .filter(({ path }) => path.some((value) => value > 0.5))
+    .map(({ name, path }) => paragraph(`${name} is ${describeSpells(path, periods, MOST_SPELLS)}.`));
   return [table, ...dates];
 }
 
 function stateTable({ states, periods, updated }: FilterResult): Table {
   const last = periods.length - 1;
-  return {
-    kind: 'table',
-    title: `States in the last period, ${periods[last]}`,
-    columns: [{ label: 'State', align: 'left' }, { label: 'Mean' }],
-    rows: states.map((name, index) => [
-      { text: name },
+  return tableOf(
+    `States in the last period, ${periods[last]}`,
+    [left('State'), 'Mean'],
+    states.map((name, index) => [
+      name,
       meanCell(updated.states[last][index], updated.variances[last][index]),
     ]),
-    notes: [DEVIATION_NOTE],
-  };
+    [DEVIATION_NOTE],
+  );
 }
 
 function forecastTable({ observables, chains }: FilterResult, forecast: Forecast): Table {
   const probabilities = chains.map((_, index) => chainProbabilities(chains, forecast, index));
   const variances = forecast.observableVariances;
   const cut = forecast.periods.length > MOST_FORECAST_ROWS;
-  return {
-    kind: 'table',
-    title: 'Forecast',
-    columns: [
-      { label: 'Period', align: 'left' },
-      ...observables.map((label) => ({ label })),
+  return tableOf(
+    'Forecast',
+    [
+      left('Period'),
+      ...observables,
       ...chains.flatMap((chain) => chain.regimes.map((label) => ({ label, group: chain.name }))),
     ],
-    rows: forecast.periods
+    forecast.periods
       .slice(0, MOST_FORECAST_ROWS)
       .map((period, index) => [
-        { text: period },
+        period,
         ...forecast.observables[index].map((mean, column) =>
           meanCell(mean, variances[index][column], variances[0][column]),
         ),
         ...probabilities.flatMap((chain) => chain[index].map(probabilityCell)),
       ]),
-    notes: [
+    [
       DEVIATION_NOTE,
       ...(cut ? [`The CSV files and the JSON have all ${forecast.periods.length} periods.`] : []),
     ],
-  };
+  );
 }
 
 /** None where no observable has residuals enough for a test. */
@@ -150,26 +140,25 @@ export function residualTables({ residualTests = [] }: Pick<FilterResult, 'resid
   });
   const under = (group: string, ...labels: string[]): Table['columns'] =>
     labels.map((label) => ({ label, group }));
-  const table: Table = {
-    kind: 'table',
-    title: 'Residuals of the one-step predictions',
-    columns: [
-      { label: 'Observable', align: 'left' },
+  const table = tableOf(
+    'Residuals of the one-step predictions',
+    [
+      left('Observable'),
       ...under('Standardised', 'Count', 'Mean', 'Variance'),
       ...under('Ljung–Box', 'Lags', 'Q', 'p'),
       ...under('Jarque–Bera', 'JB', 'p'),
     ],
-    rows: residualTests.map(({ observable, count, mean, variance, autocorrelation, normality }) => [
-      { text: observable },
+    residualTests.map(({ observable, count, mean, variance, autocorrelation, normality }) => [
+      observable,
       ...[cell(count, 0), cell(mean), cell(variance)],
       ...[cell(autocorrelation?.lags, 0), cell(autocorrelation?.statistic, 2), cell(autocorrelation?.pValue)],
       ...[cell(normality?.statistic, 2), cell(normality?.pValue)],
     ]),
-    notes: [
+    [
       'The mean should be near 0 and the variance near 1. A small p speaks against the model: Ljung–Box tests for ' +
         'autocorrelation, and Jarque–Bera for the shape of the predicted distribution.',
     ],
-  };
+  );
   return [table];
 }
 

@@ -1,34 +1,15 @@
 // The part of an estimation's report that is about its sampled posterior.
+import { describeSpells } from '../../analysis/filtering/spells.js';
 import { withCommas } from '../../runtime/sizes.js';
 import type { SampledPosterior, SmoothedAverages } from '../../estimation/posterior-result.js';
 import type { EstimationResult } from '../../estimation/result.js';
-import { paragraph, type Block, type Figure, type Panel, type Series } from '../document/document.js';
-import { describeSpells, spanOf } from './estimation-regimes.js';
+import { paragraph, type Block, type Figure, type Panel } from '../document/document.js';
+import { spanOf } from './estimation-regimes.js';
+import { banded, figure } from './filter-figures.js';
 import { evidenceTable, marginalsTable, massesTable, runsTable } from './posterior-tables.js';
 
 const FIGURE_IDS = { densities: 'posterior', regimes: 'posterior-regimes', states: 'posterior-states' };
 export const POSTERIOR_FIGURES = Object.values(FIGURE_IDS).map((id) => ({ id }));
-
-function figure<Item>(
-  id: string,
-  title: string,
-  items: readonly Item[],
-  panelOf: (item: Item, index: number) => Panel,
-  notes: readonly string[] = [],
-): Figure[] {
-  return items.length > 0 ? [{ kind: 'figure', id, title, panels: items.map(panelOf), notes }] : [];
-}
-
-function banded(
-  name: string,
-  x: readonly number[],
-  y: readonly number[],
-  variances: readonly number[],
-): Series {
-  const edge = (side: number): number[] =>
-    y.map((mean, at) => mean + side * 1.645 * Math.sqrt(variances[at]));
-  return { name, x, y, band: { lower: edge(-1), upper: edge(1) } };
-}
 
 function densityFigure({ parameters, densities }: SampledPosterior): Figure[] {
   return figure(FIGURE_IDS.densities, 'Prior and posterior densities', parameters, ({ name }, index) => ({

@@ -134,8 +134,3 @@ function createFlatSimulator(
     return { states, observations, regimes: path.slice(1 + burnIn) };
   };
 }
-
-/** One sample with every state. An explosive system's may overflow. */
-export function simulateSample(system: SwitchingSystem, options: SampleOptions): Sample {
-  return createSimulator(system)(options);
-}

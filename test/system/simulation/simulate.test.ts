@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { evaluate, parseExpression } from '../../../src/models/expressions/index.js';
 import { loadModel } from '../../../src/models/load.js';
 import { fillNormal, openStream } from '../../../src/numerics/random.js';
-import { createSimulator, simulateSample } from '../../../src/system/simulation/simulate.js';
+import { createSimulator } from '../../../src/system/simulation/simulate.js';
 import { examplePath, expectClose, modelOf, range } from '../../models/support.js';
 
 const mean = (values) => values.reduce((total, value) => total + value, 0) / values.length;
@@ -55,7 +55,7 @@ describe('a simulated sample', () => {
 
   it('is the same alone or after others, and a shorter one is its beginning', () => {
     const { system } = keynesian.solve();
-    const alone = simulateSample(system, options);
+    const alone = createSimulator(system)(options);
     const simulate = createSimulator(system);
     expect(simulate({ ...options, sample: 98 })).not.toEqual(alone);
     expect(simulate(options)).toEqual(alone);
@@ -63,7 +63,7 @@ describe('a simulated sample', () => {
   });
 
   it('does not depend on which states are kept or recorded', () => {
-    const whole = simulateSample(keynesian.solve().system, options);
+    const whole = createSimulator(keynesian.solve().system)(options);
     const { system } = keynesian.solve({ keep: [] });
     const part = createSimulator(system, { states: [system.states.indexOf('demand')] })(options);
     expect(part.observations).toEqual(whole.observations);
@@ -165,18 +165,18 @@ regressors: [z]
 matrices: { c_alpha: [z], Z: [[1]], c_y: [10 * z] }
 chains: { c: { transition: [[z < 2, z >= 2], [z < 2, z >= 2]], regimes: { a: , b: } } }
 `).solve({ regressors: [[1], [2], [0], [3]] });
-    const { observations, regimes } = simulateSample(system, { seed: 1, sample: 0, length: 4 });
+    const { observations, regimes } = createSimulator(system)({ seed: 1, sample: 0, length: 4 });
     expect([[...observations], [...regimes]]).toEqual([
       [11, 22, 0, 33],
       [0, 1, 0, 1],
     ]);
-    expect(() => simulateSample(system, { seed: 1, sample: 0, length: 5 })).toThrow(
+    expect(() => createSimulator(system)({ seed: 1, sample: 0, length: 5 })).toThrow(
       'the regressors cover 4 periods',
     );
   });
 
   it('of a billion periods is refused with the limit', () => {
-    expect(() => simulateSample(keynesian.solve().system, { ...options, length: 1e9 })).toThrow(
+    expect(() => createSimulator(keynesian.solve().system)({ ...options, length: 1e9 })).toThrow(
       'limit of 10,000,000 periods',
     );
   });

@@ -76,7 +76,8 @@ export function surveyFile(path: string, readFile: ReadFile): Survey {
       const statement = scanner.takeStatement();
       if (keyword === 'predetermined_variables') survey.predetermined.push(statement);
       if (keyword === 'parameters')
-        for (const name of namesIn(statement.from(word.length))) parameters.add(name);
+        for (const { name } of unlessRefused(() => statement.from(word.length).parse('Declarations')) ?? [])
+          parameters.add(name);
     } else {
       const line = scanner.takeLine();
       if (reachesEstimation(line, isSolved)) keepsEstimation = false;
@@ -84,10 +85,6 @@ export function surveyFile(path: string, readFile: ReadFile): Survey {
     }
   }
   return survey;
-}
-
-function namesIn(list: Statement): string[] {
-  return unlessRefused(() => list.parse('Declarations'))?.map(({ name }) => name) ?? [];
 }
 
 export const blocksOf = ({ blocks }: Survey, keyword: string): Block[] =>

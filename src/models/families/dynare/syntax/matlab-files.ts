@@ -1,12 +1,11 @@
 import { dirname, extname } from 'node:path';
+import { withoutBlockComments } from '../../../../runtime/files/matlab-comments.js';
 import { InputError, unlessRefused } from '../../../../runtime/errors.js';
 import { pathFrom } from '../../../../runtime/files/files.js';
 import { decodeMatFile, type NamedArrays } from '../../../../runtime/files/mat-file.js';
 import { describeLimit, LIMITS } from '../../dsge/limits.js';
 import { type ReadFile, Source, tryToRead } from './source.js';
 import type { Statement } from './statements.js';
-
-const BLOCK_COMMENT = /^[ \t]*[%#]([{}])[ \t]*$/;
 
 /** The .m and .mat files that MATLAB would find from the folder of a .mod file. */
 export class MatlabFiles {
@@ -42,11 +41,8 @@ export class MatlabFiles {
     if (this.characters > LIMITS.characters) {
       throw caller.error(`the MATLAB code is longer than ${describeLimit('characters')} characters.`);
     }
-    let depth = 0;
-    const lines = found.text.split(/\r\n?|\n/).map((written, index) => {
-      const mark = BLOCK_COMMENT.exec(written)?.[1];
-      if (mark) depth = Math.max(0, depth + (mark === '{' ? 1 : -1));
-      const text = depth > 0 || /^\s*#/.test(written) ? '' : written;
+    const lines = withoutBlockComments(found.text.split(/\r\n?|\n/)).map((written, index) => {
+      const text = /^\s*#/.test(written) ? '' : written;
       return { text, file: found.path, line: index + 1, asWritten: true };
     });
     return new Source(lines);
