@@ -1,15 +1,12 @@
 import { runsWhere, type Run } from '../../runtime/consecutive.js';
 
-/** Consecutive periods, by the indices of the first and the last. */
-export type Spell = Run;
-
 /** The stretches in which a probability is above one half. */
-export function findSpells(probabilities: readonly number[]): Spell[] {
+export function findSpells(probabilities: readonly number[]): Run[] {
   return runsWhere(probabilities, (probability) => probability > 0.5);
 }
 
 /** `1974Q3 to 1978Q3`, or the one period of a spell that has no more. */
-export function spellName({ first, last }: Spell, periods: readonly string[]): string {
+export function spellName({ first, last }: Run, periods: readonly string[]): string {
   return first === last ? periods[first] : `${periods[first]} to ${periods[last]}`;
 }
 

@@ -6,6 +6,7 @@ import { engine as exact, study, text } from '../../experiments/study.js';
 import { regimelab } from '../../support/cli.js';
 import { randomSystem, withInitial, withMatrices } from '../oracle/random-systems.js';
 import { expectAgreement, expectClose } from '../suite/expectations.js';
+import { dsgeLike } from '../suite/structure.js';
 import { drawTask } from '../suite/tasks.js';
 import { approximatelyDiffuse } from '../suite/wide-starts.js';
 
@@ -15,6 +16,10 @@ afterAll(() => engine.close());
 describe('float32', () => {
   it('agrees with the textbook', async () => {
     await expectAgreement(engine, drawTask(randomSystem(3), 'gpb(2)', { samples: 9, missing: 0.3 }));
+  });
+
+  it('centres the states that are observed exactly too', async () => {
+    await expectAgreement(engine, drawTask(dsgeLike(1), 'imm(1)'));
   });
 
   it('spends its digits on deviations, however high the level', async () => {

@@ -19,7 +19,7 @@ const DSGE_SHAPE = {
 };
 
 /** Regimes 0 and 1 share T, as do 2 and 3; all share c_y unless `switchingIntercept`. */
-function dsgeLike(seed, { switchingIntercept = false, start = 0 } = {}) {
+export function dsgeLike(seed, { switchingIntercept = false, start = 0 } = {}) {
   const system = randomSystem(seed, { ...DSGE_SHAPE, start });
   return withMatrices(system, (_, regime) => ({
     T: system.matrices[regime - (regime % 2)].T,
