@@ -9,9 +9,9 @@ const Q = [
   [0.6, 0, 0.4],
 ];
 const REGIMES = [
-  { a: 1.2, b: 0.9, c: 0, d: 0.1, k: 1 },
-  { a: 0.3, b: 0, c: 1.5, d: 0.4, k: 1.6 },
-  { a: 0.2, b: -0.7, c: 0.5, d: 1.3, k: 0.7 },
+  { a: 1.8, b: 0.9, c: 0, d: 0.1, k: 1 },
+  { a: 0.8, b: 0, c: 1.5, d: 0.4, k: 1.6 },
+  { a: 0.2, b: -0.7, c: 0.5, d: 1.9, k: 0.7 },
 ];
 
 const model = (factor) => `var x y; varexo e; parameters a b c d k; a = 0; b = 0; c = 0; d = 0; k = 1;
