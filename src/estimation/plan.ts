@@ -1,9 +1,8 @@
 import { findModel } from '../runtime/bundled.js';
 import { InputError } from '../runtime/errors.js';
-import { counted, quote, unknownName } from '../runtime/names.js';
+import { quote, unknownName } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
-import type { DataTable } from '../data/table.js';
-import { afterLags, columnsOf, prepareData } from '../analysis/prepare.js';
+import { columnsOf } from '../analysis/prepare.js';
 import { familyOf, filterName, listFilters } from '../kernels/filters/filters.js';
 import { fixSolver } from '../models/fix-solver.js';
 import { loadModel } from '../models/load.js';
@@ -11,10 +10,11 @@ import type { Model, ParameterValues } from '../models/model.js';
 import type { Vector } from '../numerics/linear-algebra.js';
 import { loadConfigData } from './config/data.js';
 import { inherit } from './config/inherit.js';
-import { checkDemeaned, inheritSample } from './config/inherited-data.js';
+import { checkDemeaned } from './config/inherited-data.js';
 import { readOrderings, readParameters, tidyName } from './config/parameters.js';
 import { readConfig, type Config } from './config/read.js';
-import { cutTable, planDating, readFilter, readShown, type DatingPlan } from './config/regimes.js';
+import { readFilter, readShown, type DatingPlan } from './config/regimes.js';
+import { checkSample, readPanelSample, readSample } from './config/sample.js';
 import { readSampler } from './config/sampler.js';
 import type { EstimationConfig } from './config/schema.js';
 import { exposeTargets, type ExposedModel } from './config/targets.js';
@@ -119,15 +119,6 @@ function readComparisons(
   });
 }
 
-function checkSample(config: Config, model: Model, sample: DataTable, { onWarning }: Monitoring): void {
-  const { skip } = config.settings;
-  const { length } = sample.periods;
-  if (skip >= length) config.refuse(['skip'], `${skip} leaves none of the ${counted(length, 'period')}.`);
-  const absent = model.observables.filter((name) => sample.column(name).slice(skip).every(Number.isNaN));
-  if (absent.length === model.observables.length) config.refuse(['data'], 'every observation is missing.');
-  for (const name of absent) onWarning?.(`${quote(name)} is missing in every period.`);
-}
-
 function listSearches({ settings }: Config, seed: number | string, count: number): SearchSettings[] {
   const { searches, sources, cycles, polish, patience = sources * count } = settings.search;
   const shared = { seed, sources, cycles, patience, polish };
@@ -168,18 +159,17 @@ export async function planEstimation(
   const columns = [...columnsOf(model), ...(settings.regimes.shade ? [settings.regimes.shade.series] : [])];
   const loaded = await loadConfigData(config, { columns, signal, onWarning }, options.data, declared);
   if (declared) checkDemeaned(model, declared);
-  const cut = declared ? inheritSample(config, model, loaded, declared) : { config, model, table: loaded };
-  const { table } = cut;
-  const sample = cutTable(config, [], table, cut.config.settings);
-  const data = prepareData(model, sample);
-  checkSample(config, model, afterLags(model, sample), options);
+  const sample = (loaded.panel ? readPanelSample : readSample)(config, model, loaded, declared);
+  const { data, groups } = sample;
+  checkSample(config, model, sample, options);
   return {
     config,
     problem: {
       ...exposed,
-      model: cut.model,
+      model: sample.model,
       ...completeSpace({ parameters, orderings }, exposed),
       data,
+      groups,
       filter,
       skip: settings.skip,
     },
@@ -187,8 +177,8 @@ export async function planEstimation(
     searches: listSearches(config, seed, parameters.length),
     sampler,
     comparisons,
-    dating: planDating(cut.config, model, table, sample),
-    inputs: [config.file ?? [], table.file ?? [], model.recipe.files.map(({ path }) => path)].flat(),
-    notes: [...notes, ...table.notes],
+    dating: sample.dating,
+    inputs: [config.file ?? [], loaded.file ?? [], model.recipe.files.map(({ path }) => path)].flat(),
+    notes: [...notes, ...loaded.notes, ...sample.notes],
   };
 }

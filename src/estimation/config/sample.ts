@@ -1,22 +1,38 @@
-// The sample of an estimation whose data are a panel.
-import { counted } from '../../runtime/names.js';
+// The part of the data that is estimated on: one series, or the groups of a panel.
+import { counted, quote } from '../../runtime/names.js';
+import type { Monitoring } from '../../runtime/progress.js';
 import { groupName, mapGroups } from '../../data/panel.js';
 import { sliceRange } from '../../data/sources/window.js';
 import type { DataTable } from '../../data/table.js';
 import { prepareData, type PreparedData } from '../../analysis/prepare.js';
 import type { DeclaredEstimation } from '../../models/declared-estimation.js';
 import type { Model } from '../../models/model.js';
-import type { GroupData } from '../posterior/solve-draws.js';
+import type { LikelihoodProblem } from '../posterior/solve-draws.js';
 import type { Config } from './read.js';
-import type { DatingPlan } from './regimes.js';
+import { inheritSample } from './inherited-data.js';
+import { cutTable, planDating, type DatingPlan } from './regimes.js';
 
-export interface PanelSample {
-  /** The rows of all groups, one group after another. */
-  readonly data: PreparedData;
-  readonly groups: readonly GroupData[];
-  /** One figure cannot show the regimes of all groups, so none are dated. */
+export interface Sample extends Pick<LikelihoodProblem, 'model' | 'data' | 'groups'> {
   readonly dating: DatingPlan;
   readonly notes: readonly string[];
+}
+
+function checkSkip(config: Config, { length }: PreparedData): void {
+  const { skip } = config.settings;
+  if (skip >= length) config.refuse(['skip'], `${skip} leaves none of the ${counted(length, 'period')}.`);
+}
+
+export function readSample(
+  config: Config,
+  model: Model,
+  table: DataTable,
+  declared?: DeclaredEstimation,
+): Sample {
+  const cut = declared ? inheritSample(config, model, table, declared) : { config, model, table };
+  const rows = cutTable(config, [], cut.table, cut.config.settings);
+  const data = prepareData(model, rows);
+  checkSkip(config, data);
+  return { model: cut.model, data, dating: planDating(cut.config, model, cut.table, rows), notes: [] };
 }
 
 function joinData(parts: readonly PreparedData[]): PreparedData {
@@ -36,13 +52,13 @@ function joinData(parts: readonly PreparedData[]): PreparedData {
   };
 }
 
-/** `table` has a panel. */
+/** `table` has a panel. One figure cannot show the regimes of all its groups, so none are dated. */
 export function readPanelSample(
   config: Config,
   model: Model,
   table: DataTable,
   declared?: DeclaredEstimation,
-): PanelSample {
+): Sample {
   const { firstRow = 1, rows, demean, inLogs } = declared?.data ?? {};
   if (firstRow > 1 || rows !== undefined || demean || (inLogs && model.logVariables.length > 0)) {
     config.refuse(
@@ -50,19 +66,37 @@ export function readPanelSample(
       'the model file cuts or transforms one series (first_obs, nobs, prefilter or logdata), but these data are a panel.',
     );
   }
-  const { skip, regimes } = config.settings;
+  const { regimes } = config.settings;
   const panel = sliceRange(table, config.settings, (key) => config.placeOf([key])).panel!;
   const groups = mapGroups(panel, ({ name, table: own }) => {
     const data = prepareData(model, own);
-    if (skip >= data.length)
-      config.refuse(['skip'], `${skip} leaves none of the ${counted(data.length, 'period')}.`);
+    checkSkip(config, data);
     return { name: groupName(panel.column, name), data };
   });
   const note = `the regimes of a panel are not dated here. Filter it with the estimated model and --group ${panel.column}.`;
   return {
+    model,
     data: joinData(groups.map(({ data }) => data)),
     groups,
     dating: { shown: [], withoutUsual: false, smoother: regimes.smoother, windows: [] },
     notes: model.chains.length > 0 ? [note] : [],
   };
+}
+
+/** Refuses a sample without observations, and warns of an observable that has none. */
+export function checkSample(
+  config: Config,
+  { observables }: Model,
+  { data, groups }: Sample,
+  { onWarning }: Monitoring,
+): void {
+  const width = observables.length;
+  const used = (groups ?? [{ data }]).map((group) =>
+    group.data.observations.subarray(config.settings.skip * width),
+  );
+  const absent = observables.filter((_, at) =>
+    used.every((cells) => cells.every((value, cell) => cell % width !== at || Number.isNaN(value))),
+  );
+  if (absent.length === width) config.refuse(['data'], 'every observation is missing.');
+  for (const name of absent) onWarning?.(`${quote(name)} is missing in every period.`);
 }
