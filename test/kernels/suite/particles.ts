@@ -4,7 +4,14 @@ import { sliceTask } from '../../../src/kernels/tasks.js';
 import { exactPosterior } from '../oracle/enumeration.js';
 import { flatPrior } from '../oracle/flat-prior.js';
 import { logSum, range, sum } from '../oracle/gaussian.js';
-import { randomSystem, systemOf, withInitial, withMatrices, withSchedule } from '../oracle/random-systems.js';
+import {
+  randomSystem,
+  systemOf,
+  withInitial,
+  withMatrices,
+  withSchedule,
+  withVaryingMatrices,
+} from '../oracle/random-systems.js';
 import { allHistories } from '../oracle/textbook-filter.js';
 import { textbookParticles } from '../oracle/textbook-particles.js';
 import { expectAgreement, expectClose, TOLERANCES } from './expectations.js';
@@ -186,6 +193,7 @@ const noMeasurementError = (system) =>
 /** Each compiles a program of its own. */
 export const PARTICLE_SHAPES = {
   'three regimes and regressors': withSchedule(small(10, { regimes: 3, start: 1 }), 10, 3),
+  'matrices that vary with the period': withVaryingMatrices(small(17), 17, 3),
   'one regime': small(11, { regimes: 1 }),
   'no lagged state': small(12, { patterns: { T: ['00', '00'] } }),
   'fewer shocks than states, and no measurement error': noMeasurementError(

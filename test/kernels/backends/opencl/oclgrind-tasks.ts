@@ -34,6 +34,9 @@ const TASKS = {
     ),
   ),
   diffuse: filtering(taskFor(diffuse, 'imm(1)', drawSamples(small(5), draws))),
+  particles: filtering(
+    drawTask(small(1), 'particle(2)', { ...draws, length: 2 }, { estimates: ['smoothed-posterior'] }),
+  ),
   sweep: sweeping(['imm(1)', 'known-regimes']),
   float32: sweeping(['gpb(1)']),
 };

@@ -36,6 +36,7 @@ describeWith({ name: 'Oclgrind', present: existsSync(DRIVER) }, 'the gpu layout 
     { task: 'smoothing', kernels: ['forward', 'backward'] },
     { task: 'segments', kernels: ['forward', 'backward'] },
     { task: 'diffuse', kernels: ['forward', 'backward'] },
+    { task: 'particles', kernels: ['forward', 'backward'] },
     { task: 'sweep', kernels: ['draw', 'feed', 'score', 'forward', 'backward'] },
     { task: 'float32', kernels: ['draw', 'feed', 'score', 'forward', 'backward'] },
   ])('runs clean, and agrees with wasm: $task', async ({ task, kernels }) => {
