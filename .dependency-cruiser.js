@@ -24,7 +24,7 @@ const HOUSE = {
   'src/estimation': [
     ['estimate|compare|export|checkpoints|plan|sampling|searches|summary'],
     ['diagnostics'],
-    ['config'],
+    ['config', 'automatic'],
     ['optimisers', 'samplers'],
     ['posterior'],
     ['parameters|result'],
@@ -50,7 +50,7 @@ const HOUSE = {
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
   'src/kernels/fused': [['sampling'], ['host'], ['program'], ['particles'], ['recursions']],
   'src/models': [['load|variants|solve'], ['families'], ['regimes'], ['file'], ['expressions']],
-  'src/models/families': [['languages'], ['rise'], ['dynare'], ['dsge', 'state-space']],
+  'src/models/families': [['languages'], ['rise', 'autoregression'], ['dynare'], ['dsge', 'state-space']],
   'src/models/families/dynare': [
     ['import'],
     [

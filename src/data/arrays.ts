@@ -14,6 +14,13 @@ export const isList = (value: unknown): value is ArrayLike<unknown> =>
 export const isTable = (data: Data): data is DataTable =>
   typeof (data as Partial<DataTable>).column === 'function';
 
+/** Whether it is data themselves, and not a path or a description of where they are. */
+export function isData(value: unknown): value is Data {
+  if (typeof value !== 'object' || value === null) return false;
+  const isSeries = (one: unknown): boolean => isList(one) && typeof one[0] !== 'string';
+  return isList(value) || isTable(value as Data) || Object.values(value).some(isSeries);
+}
+
 function toNumbers(name: string, values: unknown): number[] {
   if (!isList(values)) throw new InputError(`the series ${quote(name)} must be a list of numbers.`);
   return Array.from(values, (value, index) => {

@@ -10,6 +10,8 @@ export interface EstimatedParameter {
   readonly lower: number;
   readonly upper: number;
   readonly start?: number;
+  /** Where neither a prior nor the bounds say it: roughly where the value lies, and how far it may be from there. */
+  readonly scale?: { readonly centre: number; readonly spread: number };
   /** The model's own value. A search turns to it only if all its first draws are rejected. */
   readonly modelValue?: number;
 }

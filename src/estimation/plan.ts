@@ -8,6 +8,9 @@ import { fixSolver } from '../models/fix-solver.js';
 import { loadModel } from '../models/load.js';
 import type { Model, ParameterValues } from '../models/model.js';
 import type { Vector } from '../numerics/linear-algebra.js';
+import type { RegressionLayout } from '../models/regression-layout.js';
+import { startFromData } from './automatic/starts.js';
+import { exchangeableLayout } from './config/all-parameters.js';
 import { loadConfigData } from './config/data.js';
 import { inherit } from './config/inherit.js';
 import { checkDemeaned } from './config/inherited-data.js';
@@ -45,6 +48,8 @@ export interface EstimationPlan {
   readonly problem: Problem;
   readonly seed: number | string;
   readonly searches: readonly SearchSettings[];
+  /** Present where the regimes are put in order once the searches have ended. */
+  readonly relabelled?: RegressionLayout;
   /** Present where the posterior is to be sampled. */
   readonly sampler?: SamplerSettings;
   readonly comparisons: readonly { readonly name: string; readonly values: Vector }[];
@@ -119,10 +124,21 @@ function readComparisons(
   });
 }
 
-function listSearches({ settings }: Config, seed: number | string, count: number): SearchSettings[] {
-  const { searches, sources, cycles, polish, patience = sources * count } = settings.search;
+/** Starting values from the data need no colony, unless the config asks for one. */
+function listSearches(
+  { settings, has }: Config,
+  seed: number | string,
+  count: number,
+  starts: readonly Vector[] = [],
+): SearchSettings[] {
+  const direct = starts.length > 0 && !has('search') && { searches: starts.length, sources: 1, cycles: 0 };
+  const { searches, sources, cycles, polish, patience = sources * count } = { ...settings.search, ...direct };
   const shared = { seed, sources, cycles, patience, polish };
-  return Array.from({ length: count > 0 ? searches : 0 }, (_, index) => ({ ...shared, index }));
+  return Array.from({ length: count > 0 ? searches : 0 }, (_, index) => ({
+    ...shared,
+    index,
+    ...(starts[index] && { start: starts[index] }),
+  }));
 }
 
 /** Reads a config, given as a path, a bundled name, an object or a .mod file, with its model and its data. */
@@ -131,7 +147,8 @@ export async function planEstimation(
   options: PlanOptions & SamplingOptions = {},
 ): Promise<EstimationPlan> {
   const written = readConfig(source);
-  const named = loadModel(findModel(written.settings.model, written.folder), written.placeOf(['model']));
+  const named =
+    written.model ?? loadModel(findModel(written.settings.model, written.folder), written.placeOf(['model']));
   const { config, model: own, declared, notes } = inherit(written, named);
   const { settings } = config;
   const seed = options.seed ?? settings.seed;
@@ -162,19 +179,30 @@ export async function planEstimation(
   const sample = (loaded.panel ? readPanelSample : readSample)(config, model, loaded, declared);
   const { data, groups } = sample;
   checkSample(config, model, sample, options);
+  const automatic = config.estimatesAll
+    ? config.at(['estimate'], () =>
+        startFromData(
+          model.regression!,
+          names,
+          groups?.map((group) => group.data) ?? [data],
+          model.observables,
+        ),
+      )
+    : undefined;
   return {
     config,
     problem: {
       ...exposed,
       model: sample.model,
-      ...completeSpace({ parameters, orderings }, exposed),
+      ...completeSpace({ parameters: automatic?.parameters ?? parameters, orderings }, exposed),
       data,
       groups,
       filter,
       skip: settings.skip,
     },
     seed,
-    searches: listSearches(config, seed, parameters.length),
+    searches: listSearches(config, seed, parameters.length, automatic?.guesses),
+    relabelled: exchangeableLayout(config, model),
     sampler,
     comparisons,
     dating: sample.dating,

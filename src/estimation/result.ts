@@ -88,6 +88,14 @@ export interface RegimeDating {
   readonly windows: readonly RegimeWindow[];
 }
 
+/** Lower is better. */
+export interface InformationCriteria {
+  readonly aic: number;
+  readonly bic: number;
+  /** Those that the likelihood counts and that have an observation. */
+  readonly periods: number;
+}
+
 export interface EstimationResult extends Fit {
   readonly formatVersion: number;
   readonly version: string;
@@ -110,6 +118,8 @@ export interface EstimationResult extends Fit {
   readonly engine: EngineInfo;
   /** At the highest mode, as are the log posterior and its parts. */
   readonly parameters: readonly ParameterSummary[];
+  /** Of a maximum of the likelihood. */
+  readonly informationCriteria?: InformationCriteria;
   readonly orderings: readonly string[];
   readonly colony: { readonly sources: number; readonly cycles: number };
   readonly searches: readonly SearchSummary[];

@@ -8,8 +8,10 @@ import type { Engine } from '../kernels/engine.js';
 import { filterName } from '../kernels/filters/filters.js';
 import { checkOrder } from '../analysis/filtering/order-check.js';
 import type { Model } from '../models/model.js';
-import { maximum, minimum, type Vector } from '../numerics/linear-algebra.js';
+import { maximum, minimum, pick, type Vector } from '../numerics/linear-algebra.js';
+import { rankingParameters, relabelling } from './automatic/regime-order.js';
 import { dateRegimes } from './diagnostics/dating.js';
+import { informationCriteria } from './diagnostics/information-criteria.js';
 import { findModes } from './diagnostics/modes.js';
 import type { EstimatedParameter } from './parameters.js';
 import type { EstimationPlan } from './plan.js';
@@ -21,7 +23,14 @@ import {
   type Problem,
 } from './posterior/posterior.js';
 import { REJECTION_LABELS } from './rejections.js';
-import type { Comparison, EstimationResult, Fit, ParameterEstimate, ParameterSummary } from './result.js';
+import type {
+  Comparison,
+  EstimationResult,
+  Fit,
+  ParameterEstimate,
+  ParameterSummary,
+  Peak,
+} from './result.js';
 import type { EndedSearch } from './searches.js';
 
 /** The result, and the model at the estimates. */
@@ -38,6 +47,12 @@ const fitOf = ({ logPosterior, logLikelihood, logPrior }: Fit): Fit => ({
 
 function modelAt(problem: Problem, values: Vector): Model {
   return problem.model.with({ parameters: valuesByName(problem, values) });
+}
+
+function inRegimeOrder({ relabelled, problem }: EstimationPlan, peak: Peak): Peak {
+  if (!relabelled) return peak;
+  const values = peak.estimates.map(({ value }) => value);
+  return { ...peak, estimates: pick(peak.estimates, relabelling(relabelled, problem.modelNames, values)) };
 }
 
 function summariseParameter(parameter: EstimatedParameter, estimate: ParameterEstimate): ParameterSummary {
@@ -128,6 +143,8 @@ function describeSetting(
   const { name, settings } = plan.config;
   const { model, parameters, orderings, filter } = plan.problem;
   const method = parameters.some(({ prior }) => prior) ? 'posterior-mode' : 'maximum-likelihood';
+  const ranking = plan.relabelled ? rankingParameters(plan.relabelled) : [];
+  const { sources, cycles } = plan.searches.at(0) ?? settings.search;
   return {
     title: settings.title ?? name,
     description: settings.description?.trim(),
@@ -136,8 +153,11 @@ function describeSetting(
     filter: filterName(filter),
     sample: describeSample(plan.problem),
     seed: plan.seed,
-    orderings: orderings.map(({ above, below }) => `${parameters[above].name} > ${parameters[below].name}`),
-    colony: { sources: settings.search.sources, cycles: settings.search.cycles },
+    orderings: [
+      ...orderings.map(({ above, below }) => `${parameters[above].name} > ${parameters[below].name}`),
+      ...ranking.slice(1).map((above, below) => `${above} > ${ranking[below]}`),
+    ],
+    colony: { sources, cycles },
     notes: settings.notes.map((note) => note.trim()),
   };
 }
@@ -148,7 +168,7 @@ export async function summarise(
   { posterior, engine, signal }: { posterior: Posterior; engine: Engine; signal?: AbortSignal },
 ): Promise<Estimation> {
   const { problem } = plan;
-  const { modes, modeOf } = findModes(ended.map(({ peak }) => peak));
+  const { modes, modeOf } = findModes(ended.map(({ peak }) => inRegimeOrder(plan, peak)));
   const estimates = modes.at(0)?.estimates ?? [];
   const estimatedModel = modelAt(
     problem,
@@ -163,15 +183,17 @@ export async function summarise(
   const compared = new Map(usable.map(({ name, values }) => [name, modelAt(problem, values)]));
   const task = { ...likelihoodTask({ ...problem, data }, [solution.system]), signal };
   const orderWarning =
-    plan.config.settings.filter === undefined
+    plan.config.settings.filter === undefined && problem.model.exactOrder === undefined
       ? await checkOrder({ ...task, estimates: ['updated', `smoothed-${plan.dating.smoother}`] }, engine)
       : undefined;
+  const fit = fitOf(modes.at(0) ?? (await fitWithoutSearch(posterior)));
   return {
     formatVersion: FORMAT_VERSION,
     version: packageVersion(),
     ...describeSetting(plan),
     engine: engine.info,
-    ...fitOf(modes.at(0) ?? (await fitWithoutSearch(posterior))),
+    ...fit,
+    informationCriteria: informationCriteria(problem, fit.logLikelihood),
     parameters: problem.parameters.map((parameter, index) => summariseParameter(parameter, estimates[index])),
     searches: ended.map(({ tally, colony, peak }, index) => ({
       ...tally,

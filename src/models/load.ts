@@ -5,6 +5,7 @@ import { pathFrom, readFileBytes, readTextFile } from '../runtime/files/files.js
 import { unknownName } from '../runtime/names.js';
 import { isMapping, validateValue } from '../runtime/config/validation.js';
 import { parseYamlFile, readYamlText, type YamlFile } from '../runtime/config/yaml-file.js';
+import { readAutoregression } from './families/autoregression/autoregression.js';
 import { withDeclaredChains } from './families/dsge/declared-chains.js';
 import { isEquationsFile, readEquationsFile } from './families/languages.js';
 import { equationsStructure } from './families/dsge/equations.js';
@@ -41,9 +42,6 @@ function readMatrixModel(document: ModelDocument, site: Site): Parts {
       'a model needs either "observables" with its "matrices", or "equations" naming a .mod file.',
     );
   }
-  for (const key of ['expansion', 'at_ergodic_mean', 'solution', 'log_variables', 'flags'] as const) {
-    if (document[key]) throw site.at(key).error('this applies only to a model with "equations".');
-  }
   const declared = { states, observables, shocks, hasMatrices: true };
   const specification = readSpecification(document, site, declared);
   return { specification, structure: stateSpaceStructure(specification, declared) };
@@ -74,13 +72,23 @@ function readEquationModel(document: ModelDocument, site: Site, path: string, re
 
 function readDocument(document: ModelDocument, site: Site, path: string, readFile: ReadFile): Parts {
   refuseRepeatedNames(document, site);
-  const { equations } = document;
-  if (equations === undefined) return readMatrixModel(document, site);
-  return readEquationModel(document, site, pathFrom(dirname(path), equations), readFile);
+  const { equations, autoregression } = document;
+  if (equations !== undefined && !autoregression)
+    return readEquationModel(document, site, pathFrom(dirname(path), equations), readFile);
+  for (const key of ['expansion', 'at_ergodic_mean', 'solution', 'log_variables', 'flags'] as const) {
+    if (document[key]) throw site.at(key).error('this applies only to a model with "equations".');
+  }
+  return autoregression
+    ? readAutoregression(document, autoregression, site)
+    : readMatrixModel(document, site);
 }
 
 function refuseConfig({ value, placeOf }: YamlFile): void {
-  if (!isMapping(value) || ['equations', 'matrices'].some((key) => Object.hasOwn(value, key))) return;
+  if (
+    !isMapping(value) ||
+    ['equations', 'matrices', 'autoregression'].some((key) => Object.hasOwn(value, key))
+  )
+    return;
   const key = ['model', 'extends'].find((name) => typeof value[name] === 'string');
   if (key) throw new InputError('this is a config. Name its model file instead.', placeOf([key]));
 }

@@ -3,6 +3,7 @@ import type { Matrix, Vector } from '../numerics/linear-algebra.js';
 import type { PeriodEquations } from '../system/schedule.js';
 import type { Chain, SwitchingSystem } from '../system/system.js';
 import type { DeclaredEstimation } from './declared-estimation.js';
+import type { RegressionLayout } from './regression-layout.js';
 import type { Lag } from './expressions/lags.js';
 
 export type ParameterValues = Readonly<Record<string, number>>;
@@ -81,6 +82,9 @@ export interface ModelRecipe {
   readonly changes: ModelChanges;
 }
 
+export const isModel = (value: unknown): value is Model =>
+  typeof (value as Partial<Model> | null)?.solve === 'function';
+
 /** Whether a recipe's text for this file is its bytes in base 64. */
 export const isBinaryFile = (path: string): boolean => /\.mat$/i.test(path);
 
@@ -107,6 +111,12 @@ export interface Model {
   readonly expansion?: 'auto' | 'regimes' | 'ergodic';
   /** @internal What its file of equations says about estimating it. */
   readonly estimation?: DeclaredEstimation;
+  /** @internal Where it names its own parameters. */
+  readonly regression?: RegressionLayout;
+  /** @internal The order at which its filters are exact, if that is known. */
+  readonly exactOrder?: number;
+  /** @internal [chain][from][to], as written. */
+  readonly transitions: readonly (readonly (readonly (number | string)[])[])[];
   with(changes: ModelChanges): Model;
   /** Throws a `SolutionError` where these values have no usable solution. */
   solve(options?: SolveOptions): Solution;

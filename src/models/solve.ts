@@ -267,6 +267,8 @@ export function solveModel(
     matrices,
     transition: chains.transition,
     ...(start ?? startWithoutMoments(model, problem, radius(), options.purpose)),
+    ...(start &&
+      (structure.exactOrder ?? 1) > 1 && { initial: { ...start.initial, byHistory: chains.probabilities } }),
     ...(schedule && { schedule }),
     ...(hasLogs && {
       logs: {

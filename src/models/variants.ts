@@ -3,6 +3,7 @@ import { lazy } from '../runtime/lazy.js';
 import { positiveVariables } from './log-variables.js';
 import { quote, unknownName } from '../runtime/names.js';
 import type { Vocabulary } from './file/name-checks.js';
+import { isFormula } from './file/tables.js';
 import type { Specification } from './file/specification.js';
 import type { Model, ModelChanges, ModelRecipe, ParameterValues } from './model.js';
 import { Scope } from './regimes/parameters.js';
@@ -108,6 +109,11 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
       return logVariables();
     },
     estimation: structure.estimation,
+    regression: structure.regression,
+    exactOrder: structure.exactOrder,
+    transitions: layout.chains.map(({ transition }) =>
+      transition.rows.map((row) => row.map((entry) => (isFormula(entry) ? entry.text : entry))),
+    ),
     chains,
     parameters: Object.fromEntries(values),
     notes: structure.notes,

@@ -34,6 +34,8 @@ export interface InitialState {
   readonly probabilities: Vector;
   /** States whose variance is infinite. The one in `covariances` stands in for it, and sets the likelihood's constant. */
   readonly diffuse?: readonly number[];
+  /** The ergodic probabilities, where a filter is to condition a stationary start on all the regimes that its histories hold. */
+  readonly byHistory?: Vector;
 }
 
 /** Where simulated samples start. */

@@ -167,7 +167,7 @@ export function planFiltering(
     model,
     table,
     settings,
-    usesDefaultFilter: options.filter === undefined,
+    usesDefaultFilter: options.filter === undefined && model.exactOrder === undefined,
     solution,
     frame,
     imposed,

@@ -11,7 +11,7 @@ const MAX_QUANTILE_PERIODS = 1000;
 const USUAL_LEVELS = [0.05, 0.25, 0.5, 0.75, 0.95];
 
 export interface FilterSettings extends PeriodRange {
-  /** Default `imm(1)`. */
+  /** Default `imm(1)`, or an autoregression's exact filter. */
   readonly filter?: string | Filter;
   /** Default `posterior`. */
   readonly smoother?: Smoother | 'none';
@@ -65,10 +65,14 @@ export function valuesPerPeriod(
   return states.length * (covariances ? states.length : 1) + observables.length + countRegimes(chains);
 }
 
+/** The exact one, where the model knows it. */
+export const defaultFilter = ({ exactOrder = 1 }: Model): string =>
+  exactOrder > 1 ? `gpb(${exactOrder})` : 'imm(1)';
+
 /** Fills in the defaults, and refuses all that can be refused without reading the data or solving the model. */
 export function checkSettings(model: Model, settings: FilterSettings): CheckedSettings {
   const {
-    filter: given = 'imm(1)',
+    filter: given = defaultFilter(model),
     smoother = 'posterior',
     seed = 1,
     skip = 0,

@@ -1,4 +1,5 @@
 import type { Command } from '../command.js';
+import { TEMPLATES, type Template } from '../templates.js';
 
 export const initCommand: Command = (parser, terminal) =>
   parser.command(
@@ -7,6 +8,16 @@ export const initCommand: Command = (parser, terminal) =>
     (command) =>
       command
         .positional('folder', { type: 'string', default: '.', describe: 'Where to write them' })
-        .example('$0 init my-study', 'writes my-study/model.yaml and my-study/experiment.yaml'),
+        .option('template', {
+          choices: Object.keys(TEMPLATES) as Template[],
+          default: 'gap' as Template,
+          requiresArg: true,
+          describe: 'The kind of model',
+        })
+        .example('$0 init my-study', 'writes my-study/model.yaml and my-study/experiment.yaml')
+        .example(
+          '$0 init cycle --template autoregression',
+          'a switching autoregression, with data to estimate it on',
+        ),
     async (options) => (await import('../handlers/init.js')).handleInit(options, terminal),
   );

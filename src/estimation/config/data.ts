@@ -7,6 +7,7 @@ import { readYamlFile } from '../../runtime/config/yaml-file.js';
 import { sourceDefinitionSchema, type SourceDefinition } from '../../data/source-schema.js';
 import { loadData, loadDataSource } from '../../data/sources/source.js';
 import { STANDARD_INPUT } from '../../data/standard-input.js';
+import { isTable, toTable } from '../../data/arrays.js';
 import type { DataTable } from '../../data/table.js';
 import type { DeclaredEstimation } from '../../models/declared-estimation.js';
 import { declaredSource } from './inherited-data.js';
@@ -36,6 +37,8 @@ export async function loadConfigData(
 ): Promise<DataTable> {
   const { data } = config.settings;
   if (path === undefined) {
+    const { data: given } = config;
+    if (given) return isTable(given) ? given : config.at(['data'], () => toTable(given, options.columns));
     if (data === undefined && declared)
       return loadDataSource(declaredSource(declared), '.', { ...options, placeOf: () => declared.place });
     if (data === undefined) throw new InputError('the key "data" is missing.', config.placeOf([]));

@@ -6,6 +6,7 @@ import { modelFromRecipe } from '../../models/load.js';
 import type { Model } from '../../models/model.js';
 import { reachable } from '../../numerics/graph.js';
 import { branchAt, documentOf, formatDocument, isBareEquations } from '../model-document.js';
+import { withAllParameters } from './all-parameters.js';
 import { mergeEntries, REACH } from './inherited-entries.js';
 import { tidyName } from './parameters.js';
 import { configOf } from '../../runtime/config/config.js';
@@ -91,6 +92,7 @@ function withoutInheriting(
 /** A config inherits if it says so, or names no data of its own. */
 export function inherit(config: Config, model: Model): Inheritance {
   const { settings } = config;
+  if (config.estimatesAll) return { config: withAllParameters(config, model), model, notes: [] };
   const { estimation: declared } = model;
   const inherits = settings.inherit ?? (settings.data === undefined || declared?.isInheritedWithData);
   if (!declared) {

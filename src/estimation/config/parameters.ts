@@ -95,6 +95,8 @@ export function readParameters(config: Config): EstimatedParameter[] {
   if (entries.length > MAX_ESTIMATED) {
     config.refuse(['estimate'], `the limit is ${MAX_ESTIMATED} parameters, but found ${entries.length}.`);
   }
+  // Their ranges wait for the data.
+  if (config.estimatesAll) return entries.map(([name]) => ({ name, lower: -Infinity, upper: Infinity }));
   const parameters = entries.map(([key, settings]) =>
     config.at(['estimate', key], () => readParameter(tidyName(key), settings)),
   );

@@ -4,12 +4,19 @@ import { InputError } from '../../runtime/errors.js';
 import { configOf, readConfigFile, writtenConfig } from '../../runtime/config/config.js';
 import type { CheckedConfig, WrittenConfig } from '../../runtime/config/config.js';
 import { validateValue } from '../../runtime/config/validation.js';
+import { isData, type Data } from '../../data/arrays.js';
+import { isModel, type Model } from '../../models/model.js';
 import { isEquationsFile } from '../../models/families/languages.js';
 import { estimationSchema, type EstimationConfig, type Settings } from './schema.js';
 
 export interface Config extends CheckedConfig<Settings> {
   /** Whether the key is written, and does not merely have its default. */
   readonly has: (key: keyof Settings) => boolean;
+  /** `estimate: all`. The model then fills in `settings.estimate`. */
+  readonly estimatesAll: boolean;
+  /** What a program gave in place of a path. */
+  readonly model?: Model;
+  readonly data?: Data;
 }
 
 /** A file of equations is the config that inherits everything from it. */
@@ -32,12 +39,20 @@ export function readConfig(source: string | EstimationConfig): Config {
   if (has('model') && !has('data') && ['samples', 'lengths', 'filters'].some(has)) {
     throw new InputError('this config describes an experiment. Start it with "regimelab run".', placeOf([]));
   }
+  const model = isModel(value.model) ? value.model : undefined;
+  const data = file === undefined && isData(value.data) ? value.data : undefined;
+  const written = { ...value, ...(model && { model: model.file }), ...(data && { data: {} }) };
+  const { estimate, ...settings } = validateValue(written, estimationSchema, placeOf);
+  const estimatesAll = estimate === 'all';
   return configOf({
     name,
     file,
     folder,
     placeOf,
     has,
-    settings: validateValue(value, estimationSchema, placeOf),
+    estimatesAll,
+    model,
+    data,
+    settings: { ...settings, estimate: estimatesAll ? undefined : estimate },
   });
 }

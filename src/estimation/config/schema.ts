@@ -3,6 +3,8 @@ import { listFilters } from '../../kernels/filters/filters.js';
 import { namedMap } from '../../runtime/config/validation.js';
 import { dataSourceSchema } from '../../data/source-schema.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
+import type { Data } from '../../data/arrays.js';
+import type { Model } from '../../models/model.js';
 import { PRIOR_FAMILIES } from '../priors/priors.js';
 
 export const MAX_ESTIMATED = 200;
@@ -110,9 +112,12 @@ export const estimationSchema = z
     to: period.optional().describe('The last period to estimate on.'),
     filter: text.optional().meta({ default: 'imm(1)', description: `${listFilters('estimation')}.` }),
     skip: z.int().min(0).default(0).describe('Periods at the start that the likelihood leaves out.'),
-    estimate: namedMap(estimated)
+    estimate: z
+      .union([namedMap(estimated), z.literal('all')])
       .optional()
-      .describe('Keyed by parameter, parameter(regime) or chain(from, to). Without it, the model stands.'),
+      .describe(
+        'Keyed by parameter, parameter(regime) or chain(from, to); or all, of an autoregression. Without it, the model stands.',
+      ),
     orderings: z.array(text).default([]).describe('Each like "gamma_hawkish > gamma_dovish".'),
     seed: z.union([z.int(), text]).default(1),
     search: search.prefault({}),
@@ -126,6 +131,11 @@ export const estimationSchema = z
   .meta({ title: 'A regimelab estimation' });
 
 /** An estimation config as a program writes it: the keys of the file. */
-export type EstimationConfig = z.input<typeof estimationSchema>;
-export type Settings = z.output<typeof estimationSchema>;
+export interface EstimationConfig extends Omit<z.input<typeof estimationSchema>, 'model' | 'data'> {
+  readonly model: string | Model;
+  readonly data?: z.input<typeof dataSourceSchema> | Data;
+}
+export interface Settings extends Omit<z.output<typeof estimationSchema>, 'estimate'> {
+  readonly estimate?: ReadonlyMap<string, ParameterSettings>;
+}
 export type ParameterSettings = z.output<typeof estimated>;

@@ -6,16 +6,17 @@ import type { ExposedModel } from './targets.js';
 /** The rows of transition probabilities in which estimated parameters stand as entries, each in one row only. */
 export function findTransitionRows({ model, modelNames }: ExposedModel): TransitionRow[] {
   const document = documentOf(model.recipe);
-  const written = model.chains.flatMap(({ name }) => branchAt(document, 'chains', name).get('transition'));
   const isFixed = (name: string): boolean =>
-    !modelNames.includes(name) && typeof branchAt(document, 'parameters').get(name) === 'number';
-  const fixedPart = (entry: unknown): number => {
+    !modelNames.includes(name) &&
+    Object.hasOwn(model.parameters, name) &&
+    typeof branchAt(document, 'parameters').get(name) !== 'string';
+  const fixedPart = (entry: number | string): number => {
     if (typeof entry === 'number') return entry;
-    return isFixed(String(entry)) ? model.parameters[String(entry)] : 0;
+    return isFixed(entry) ? model.parameters[entry] : 0;
   };
 
   const rows: TransitionRow[] = [];
-  for (const row of written.filter((one): one is unknown[] => Array.isArray(one))) {
+  for (const row of model.transitions.flat()) {
     const members = row
       .map((entry) => modelNames.indexOf(String(entry).trim()))
       .filter((index) => index >= 0);

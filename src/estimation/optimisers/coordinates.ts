@@ -56,7 +56,9 @@ function logit(mean: number, sd: number, from: number, to: number): Link {
   return { centre: forward(mean), spread: sd / slopeAt(mean), reach: LOG_REACH, forward, backward, slopeAt };
 }
 
-function linkFor({ prior, lower, upper }: EstimatedParameter): Link {
+function linkFor({ prior, lower, upper, scale }: EstimatedParameter): Link {
+  if (scale)
+    return lower > 0 ? logarithmic(scale.centre, scale.spread, 0) : linear(scale.centre, scale.spread);
   if (!prior || prior.family === 'uniform')
     return linear((lower + upper) / 2, (upper - lower) / Math.sqrt(12));
   const { family, centre, sd, support, vanishes } = prior;

@@ -26,23 +26,38 @@ function shrinkingTowards(centre: Vector, objective: Objective, size: number): O
   return { ...objective, draw };
 }
 
-/** Only the first search is given the guess, so that the others are independent of it. */
+interface FirstDraws {
+  readonly size: number;
+  readonly isFirst: boolean;
+  readonly random: Random;
+  /** This search's own starting values. */
+  readonly start?: Vector;
+}
+
+/** Only the first search is given the config's guess, so that the others are independent of it. */
 export async function firstColony(
   objective: PosteriorObjective,
   { space, evaluate }: SearchProblem,
-  { size, isFirst, random }: { size: number; isFirst: boolean; random: Random },
+  { size, isFirst, random, start }: FirstDraws,
 ): Promise<FirstColony> {
   async function tryValues(
-    valueOf: (parameter: EstimatedParameter) => number | undefined,
+    valueOf: (parameter: EstimatedParameter, index: number) => number | undefined,
   ): Promise<{ point?: Point; rejection?: Rejection }> {
-    const values = space.parameters.map((parameter) => {
-      const { prior, lower, upper } = parameter;
-      return clamp(valueOf(parameter) ?? prior?.centre ?? (lower + upper) / 2, lower, upper);
+    const values = space.parameters.map((parameter, index) => {
+      const { prior, lower, upper, scale } = parameter;
+      return clamp(
+        valueOf(parameter, index) ?? (prior ?? scale)?.centre ?? (lower + upper) / 2,
+        lower,
+        upper,
+      );
     });
     const position = objective.positionOf(values);
     const [{ logPosterior, rejection }] = await evaluate([objective.valuesAt(position)]);
     return rejection ? { rejection } : { point: { position, objectiveValue: logPosterior } };
   }
+
+  const own = start && (await tryValues((_, index) => start[index])).point;
+  if (own) return { colony: await initialiseColony(objective, { size, guesses: [own], random }) };
 
   const hasGuess = space.parameters.some(({ start }) => start !== undefined);
   const { point: guess, rejection: guessRejection } = hasGuess ? await tryValues(({ start }) => start) : {};

@@ -27,6 +27,8 @@ export interface SearchSettings {
   readonly cycles: number;
   readonly patience: number;
   readonly polish: number;
+  /** Starting values of its own. */
+  readonly start?: Vector;
 }
 
 export interface SearchState extends FirstColony {
@@ -75,7 +77,12 @@ async function takeStep(state: SearchState, context: SearchContext): Promise<Par
   const objective = createObjective(space, leaders, evaluate);
   if (!colony) {
     const random = randomFor(settings, 'founding');
-    return firstColony(objective, context, { size: settings.sources, isFirst: settings.index === 0, random });
+    return firstColony(objective, context, {
+      size: settings.sources,
+      isFirst: settings.index === 0,
+      random,
+      start: settings.start,
+    });
   }
   if (colony.cycle < settings.cycles) {
     const random = randomFor(settings, `cycle ${colony.cycle}`);

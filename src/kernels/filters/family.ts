@@ -20,5 +20,6 @@ export interface Family {
   readonly knowsRegimes?: boolean;
   /** Whether it keeps some histories at random, and merges none. Its order is their number. `tensor` lacks this. */
   readonly resamples?: boolean;
-  branching(order: number, regimes: number): Branching;
+  /** `byHistory`: the system's start depends on all the regimes of a history. */
+  branching(order: number, regimes: number, byHistory?: boolean): Branching;
 }

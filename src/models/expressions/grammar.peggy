@@ -29,13 +29,19 @@ Exponent = signs:(@[+-] _)* operand:Primary SecondPower? { return signed(signs, 
 
 SecondPower = _ '^' { error('a^b^c is ambiguous. Write (a^b)^c or a^(b^c).'); }
 
-Primary = Number / Reference / '(' _ @Expression _ ')'
+Primary = Number / Reference / QuotedReference / '(' _ @Expression _ ')'
 
 Reference
   = name:QualifiedName operands:(_ '(' _ @Expression|1.., _ ',' _| _ ')')?
     subject:(&{ return options.dynare && /^expectation$/i.test(name); } _ '(' _ @Expression _ ')')? {
       if (!operands) return { kind: 'name', name, offset: offset() };
       return { kind: 'call', name, operands: subject ? [...operands, subject] : operands, offset: offset() };
+    }
+
+// As in R, backticks make a name of any text, such as a column's heading.
+QuotedReference "a name"
+  = !{ return options.dynare; } '`' name:$[^`]+ '`' lag:(_ '(' _ '-' _ @$([1-9] [0-9]*) _ ')')? {
+      return { kind: 'name', name: lag ? `${name}(-${lag})` : name, offset: offset() };
     }
 
 // Dynare's EXPECTATION(-1)(x) above has two operands, and a field of a MATLAB struct is one name.

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { namedMap } from '../../runtime/config/validation.js';
 import {
+  MAX_LAG,
   MAX_OBSERVABLES,
   MAX_PARAMETERS,
+  MAX_REGIMES,
   MAX_REGRESSORS,
   MAX_SHOCKS,
   MAX_STATES,
@@ -74,6 +76,18 @@ const initialSchema = z.strictObject({
     .describe('A finite variance for the diffuse states. Default: infinite.'),
 });
 
+const autoregressionSchema = z.strictObject({
+  lags: z.int().min(0).max(MAX_LAG),
+  regimes: z
+    .union([z.int().min(1).max(MAX_REGIMES), names(MAX_REGIMES).unwrap().min(1)])
+    .default(2)
+    .describe('Their number, or their names.'),
+  switching: z
+    .array(z.enum(['intercept', 'mean', 'coefficients', 'covariance']))
+    .default([])
+    .describe('What differs between the regimes.'),
+});
+
 export const modelFileSchema = z.strictObject({
   $schema: z.string().optional(),
   title: z.string().optional(),
@@ -101,6 +115,9 @@ export const modelFileSchema = z.strictObject({
     .union([z.literal('all'), names(MAX_STATES).unwrap()])
     .optional()
     .describe('With equations: those to solve in logs. all: those with a positive steady state.'),
+  autoregression: autoregressionSchema
+    .optional()
+    .describe('A switching AR or VAR, in place of matrices and chains.'),
   states: names(MAX_STATES),
   observables: names(MAX_OBSERVABLES),
   shocks: names(MAX_SHOCKS).describe('Names for the columns of R.'),
@@ -114,6 +131,7 @@ export const modelFileSchema = z.strictObject({
 /** What a model file holds, as an object. */
 export type ModelDefinition = z.input<typeof modelFileSchema>;
 export type ModelDocument = z.output<typeof modelFileSchema>;
+export type Autoregression = z.output<typeof autoregressionSchema>;
 export type Flags = NonNullable<ModelDocument['flags']>;
 export type MatrixName = keyof z.output<typeof matricesSchema>;
 

@@ -2,6 +2,7 @@ import type { Place } from '../../runtime/errors.js';
 import type { Declarations, Slot, SolverChoices } from '../file/specification.js';
 import type { Trends } from '../../system/trends.js';
 import type { DeclaredEstimation } from '../declared-estimation.js';
+import type { RegressionLayout } from '../regression-layout.js';
 import type { ModParameters } from '../mod-parameters.js';
 import type { Scope } from './parameters.js';
 import type { Matrix, Vector } from '../../numerics/linear-algebra.js';
@@ -51,6 +52,9 @@ export interface Structure {
   readonly logVariables?: readonly string[];
   readonly reportsLogs?: boolean;
   readonly estimation?: DeclaredEstimation;
+  /** These two are an autoregression's: see `Model`. */
+  readonly regression?: RegressionLayout;
+  readonly exactOrder?: number;
   /** `scopes` holds each joint regime's parameters. A `patient` solver does not give up early. */
   dynamics(
     scopes: readonly Scope[],

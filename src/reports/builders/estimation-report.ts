@@ -13,6 +13,7 @@ function overview({
   sample,
   parameters,
   logLikelihood,
+  informationCriteria: criteria,
   posterior,
 }: EstimationResult): string {
   const skipped =
@@ -21,7 +22,10 @@ function overview({
       : '';
   const groups = sample.groups ? ` in ${counted(sample.groups, 'group')}` : '';
   const data = `${filter} on ${sample.from} to ${sample.to} (${counted(sample.length, 'period')}${groups}${skipped})`;
-  const fit = `Log-likelihood: ${formatFixed(logLikelihood, 6)}.`;
+  const penalised = criteria
+    ? ` AIC: ${formatFixed(criteria.aic, 3)}. BIC: ${formatFixed(criteria.bic, 3)}.`
+    : '';
+  const fit = `Log-likelihood: ${formatFixed(logLikelihood, 6)}.${penalised}`;
   if (method === 'none') return `${model} as it stands, with ${data}. ${fit}`;
   if (posterior)
     return `The posterior of ${counted(parameters.length, 'parameter')} of ${model}, with ${data}.`;

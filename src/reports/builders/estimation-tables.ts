@@ -116,11 +116,15 @@ export function searchesTable(result: EstimationResult): Table {
   const { searches, colony, seed } = result;
   const causes = causesIn(searches);
   const group = objectiveName(result);
+  const hasColony = colony.sources > 1;
+  const method = hasColony
+    ? `Seed ${seed}. Each search flies a bee colony of ${counted(colony.sources, 'source')} for ${counted(colony.cycles, 'cycle')}, and polishes its best point.`
+    : 'Each search starts from least squares on another rough dating of the regimes.';
   return tableOf(
     'Searches',
     [
       left('Search'),
-      { label: 'Colony', group },
+      { label: hasColony ? 'Colony' : 'Start', group },
       { label: 'Polished', group },
       'Mode',
       'Draws',
@@ -135,9 +139,7 @@ export function searchesTable(result: EstimationResult): Table {
       ...causes.map((cause) => countCell(search.rejected[cause])),
     ]),
     [
-      `Seed ${seed}. Each search flies a bee colony of ${counted(colony.sources, 'source')} for ` +
-        `${counted(colony.cycles, 'cycle')}, and polishes its best point.` +
-        (causes.length === 0 ? ' No draw was rejected.' : ''),
+      method + (causes.length === 0 ? ' No draw was rejected.' : ''),
       ...(searches.every(({ converged }) => converged) ? [] : ['!: the polish did not converge.']),
     ],
   );

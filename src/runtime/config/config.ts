@@ -44,7 +44,10 @@ export function writtenConfig(
       value === null ? 'the file is empty.' : 'a config holds keys with values, such as "model".';
     throw new InputError(reason, placeOf([]));
   }
-  if (!Object.hasOwn(value, 'model') && ['matrices', 'equations'].some((key) => Object.hasOwn(value, key))) {
+  if (
+    !Object.hasOwn(value, 'model') &&
+    ['matrices', 'equations', 'autoregression'].some((key) => Object.hasOwn(value, key))
+  ) {
     throw new InputError('this is a model file. A config names one: "model: FILE".', placeOf([]));
   }
   return { name: file && basename(file, extname(file)), file, folder: dirname(file ?? '.'), value, placeOf };

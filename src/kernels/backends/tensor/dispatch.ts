@@ -39,6 +39,11 @@ export function tensorEngineOn(backend: Backend, { threads, tapeBytes }: TensorO
         'The tensor engine cannot follow matrices that vary by period, as in this model or its forecast. Use --engine wasm.',
       );
     }
+    if (task.filter.order > 2 && task.systems[0].initial.byHistory) {
+      throw new InputError(
+        'The tensor engine cannot start a switching mean at this order. Use --engine wasm.',
+      );
+    }
     checkDiffuseStart(task);
     const layout = layoutOf(task);
     const worthwhile = Math.floor((task.samples * layout.regimes * layout.collapsed) / HISTORIES_PER_THREAD);

@@ -22,7 +22,9 @@ export function branchingOf({
   estimates,
 }: FilterTask): Branching & Pick<Settings, 'particles' | 'futures'> {
   const [family, regimes] = [familyOf(filter), systems[0].matrices.length];
-  if (!family.resamples) return { ...family.branching(filter.order, regimes), particles: 0, futures: 0 };
+  const byHistory = systems[0].initial.byHistory !== undefined;
+  if (!family.resamples)
+    return { ...family.branching(filter.order, regimes, byHistory), particles: 0, futures: 0 };
 
   const fromRegimes = systems.some(startsByRegime);
   const paths = systems.map((system) => countPaths(system, length, fromRegimes, filter.order));

@@ -10,6 +10,7 @@ import {
 } from '../../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../../system/system.js';
 import { familyOf, type Filter } from '../../filters/filters.js';
+import { pastHistories } from './history-starts.js';
 import type { Branching } from '../../filters/family.js';
 
 export interface Gaussian {
@@ -19,7 +20,7 @@ export interface Gaussian {
 
 /** Of the lagged states in period 0, or of all states in period 1, as the system's start has it. */
 export interface Start extends Gaussian {
-  /** Of each history with this start. Regimes before period 0 make no difference, and are equally likely. */
+  /** Of each history with this start. Regimes before those that tell the starts apart are equally likely. */
   readonly probability: number;
 }
 
@@ -44,13 +45,16 @@ export function listStarts(
   }
 
   const Q = system.schedule?.transition?.[0] ?? system.transition;
-  const before = indices(regimes).map((regime) => ({
-    mean: pick(means[regime], lagged),
-    covariance: submatrix(covariances[regime], lagged, lagged),
+  const past = pastHistories(system, counts.starts / regimes, arithmetic);
+  const before = past.map(({ mean, covariance }) => ({
+    mean: pick(mean, lagged),
+    covariance: submatrix(covariance, lagged, lagged),
   }));
   return indices(counts.starts).map((start) => {
     const to = start % regimes;
-    const joint = probabilities.map((probability, from) => arithmetic.multiply(probability, Q[from][to]));
+    const joint = past.map(({ probability }, from) =>
+      arithmetic.multiply(probability, Q[from % regimes][to]),
+    );
     if (counts.starts > regimes) {
       const from = Math.floor(start / regimes);
       return { ...before[from], probability: shared(joint[from], counts.starts) };
