@@ -2,6 +2,8 @@ export const MAX_SAMPLES = 100_000_000;
 export const MAX_PERIODS = 1_000_000;
 /** Calibrations × filter models × filters × lengths. */
 export const MAX_PASSES = 10_000;
+/** Of a parameter that is swept. */
+export const MAX_STEPS = 200;
 /** The numbers that are kept of each sample. */
 export const MAX_MEASURES = 200_000;
 /** The pairs of cells that tables of relative RMSEs compare. */

@@ -77,6 +77,13 @@ export interface ResultTable {
   readonly quantity: Quantity;
   /** Each ratio is to the lowest RMSE in its row, under the same heading. */
   readonly toLowest?: true;
+  /** Present where the rows are the `values` of a swept parameter. `against` ends "within 5% of …". */
+  readonly sweep?: {
+    readonly name: string;
+    readonly values: readonly number[];
+    readonly against: string;
+    readonly mark?: ResultPanel['mark'];
+  };
   /** What the rows are, such as `variable`. */
   readonly rowHeading: string;
   /** Neighbours with the same group share a heading above their own. */
@@ -104,6 +111,9 @@ export interface ResultPanel {
   readonly title: string;
   readonly xLabel: string;
   readonly yLabel: string;
+  readonly xScale?: 'log';
+  /** A value of x to point out, such as a parameter's true one. */
+  readonly mark?: { readonly name: string; readonly x: number };
   /** The y values are probabilities, from 0 to 1. */
   readonly probability?: boolean;
   readonly series: readonly ResultSeries[];
@@ -113,10 +123,10 @@ export interface ResultPanel {
 
 /**
  * `paths`: the true and estimated paths of one sample (lines; the first series is the truth).
- * `rmse-by-length` (lines with points) and `rmse-by-period` (lines).
+ * `rmse-by-length` and `rmse-by-parameter` (lines with points), and `rmse-by-period` (lines).
  * `rmse-by-time`: RMSE against computing time (one point for each filter; x suits a log scale).
  */
-export type FigureKind = 'paths' | 'rmse-by-length' | 'rmse-by-period' | 'rmse-by-time';
+export type FigureKind = 'paths' | 'rmse-by-length' | 'rmse-by-period' | 'rmse-by-time' | 'rmse-by-parameter';
 
 export interface ResultFigure {
   readonly kind: FigureKind;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { listFilters } from '../../kernels/filters/filters.js';
 import { namedMap } from '../../runtime/config/validation.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
-import { MAX_PERIODS, MAX_SAMPLES } from '../limits.js';
+import { MAX_PERIODS, MAX_SAMPLES, MAX_STEPS } from '../limits.js';
 import { QUANTITIES } from '../results.js';
 
 /** The columns of results.csv that tell cells apart, from the slowest-varying to the fastest. */
@@ -31,6 +31,30 @@ const name = z.union([z.string().min(1), z.number()]).transform(String);
 const periods = z.int().min(1).max(MAX_PERIODS);
 const dimensions = oneOrMore(z.enum(DIMENSIONS));
 const parameters = namedMap(z.number());
+
+const range = z.strictObject({
+  from: z.number(),
+  to: z.number(),
+  steps: z
+    .int()
+    .min(1)
+    .max(MAX_STEPS)
+    .default(8)
+    .describe('Both ends are taken, so there is one more value.'),
+  spacing: z.enum(['linear', 'log']).default('linear').describe('With `log`, each step is the same factor.'),
+});
+const sweptParameters = namedMap(
+  z
+    .union([
+      z.number(),
+      z
+        .array(z.number())
+        .min(1)
+        .max(MAX_STEPS + 1),
+      range,
+    ])
+    .describe('A list or a range sweeps the parameter.'),
+);
 
 const selection = z.strictObject({
   calibration: oneOrMore(name).optional(),
@@ -84,11 +108,12 @@ const figure = z.discriminatedUnion('kind', [
     points: z.int().min(1).max(1000).default(40).describe('The periods are pooled into this many stretches.'),
   }),
   z.strictObject({ kind: z.literal('rmse-by-time'), ...exhibit }),
+  z.strictObject({ kind: z.literal('rmse-by-parameter'), ...exhibit }),
 ]);
 
 const filterModel = z.strictObject({
   model: z.string().min(1).optional().describe('Another model file, in place of the true model.'),
-  parameters: parameters.optional().describe('The values that the filter believes.'),
+  parameters: sweptParameters.optional().describe('The values that the filter believes.'),
   pin: namedMap(name).optional().describe('Chain: the regime that the filter believes it never leaves.'),
 });
 
@@ -139,7 +164,7 @@ export const configSchema = z
     statistics: oneOrMore(z.enum(['bias', 'coverage', 'classification']), 0)
       .default([])
       .describe('What to give beside the RMSE.'),
-    calibrations: namedMap(parameters.nullable())
+    calibrations: namedMap(sweptParameters.nullable())
       .optional()
       .describe('Name: the parameter values of the true model. Default: `base`, with none changed.'),
     filter_models: namedMap(filterModel.nullable())
@@ -155,6 +180,8 @@ export const configSchema = z
 /** A config as a program writes it: the keys of a config file. */
 export type ExperimentConfig = Partial<z.input<typeof configSchema>>;
 export type Settings = z.output<typeof configSchema>;
+export type ParameterRange = z.output<typeof range>;
+export type SweptParameters = z.output<typeof sweptParameters>;
 export type Selection = z.output<typeof selection>;
 export type TableSettings = z.output<typeof table>;
 export type FigureSettings = z.output<typeof figure>;

@@ -5,6 +5,7 @@ import type { Dimension, FigureSettings } from '../config/schema.js';
 import type { CurvesDesign, FigureDesign, PathsDesign, Range } from '../design.js';
 import type { MeasureList } from './cells.js';
 import { except, groupBy, varying, type Chosen, type Grid } from './grid.js';
+import { parameterPanels, sweepFigures } from './sensitivity.js';
 import type { Sweep } from './sweep.js';
 
 const MAX_PANELS = 60;
@@ -16,10 +17,11 @@ const TITLES = {
   'rmse-by-length': 'RMSE against sample length',
   'rmse-by-period': 'RMSE by period',
   'rmse-by-time': 'RMSE against computing time',
+  'rmse-by-parameter': 'RMSE against the swept parameter',
 } as const;
 
 type PathsSettings = Extract<FigureSettings, { kind: 'paths' }>;
-type CurvesSettings = Exclude<FigureSettings, PathsSettings>;
+type CurvesSettings = Extract<FigureSettings, { kind: 'rmse-by-length' | 'rmse-by-period' | 'rmse-by-time' }>;
 type Points = CurvesDesign['panels'][number]['series'][number]['points'];
 
 function chooseShade(
@@ -116,6 +118,8 @@ function explain(grid: Grid, figure: FigureSettings, cells: Chosen[]): string {
       return `Sample ${figure.sample}. States are in levels; a chain's panel shows the shaded regime's probability.`;
     case 'rmse-by-length':
       return grid.describeRmse(cells);
+    case 'rmse-by-parameter':
+      return `${grid.describeRmse(cells)} All values meet the same draws, so differences along a line are surer than its band suggests.`;
     case 'rmse-by-period':
       return 'The root of the mean squared error over all samples, in stretches of periods.';
     case 'rmse-by-time':
@@ -129,8 +133,13 @@ function explain(grid: Grid, figure: FigureSettings, cells: Chosen[]): string {
 /** The cells that a figure shows. Left to itself, it takes a few states and the chains, on whole samples. */
 function chooseCells(grid: Grid, figure: FigureSettings, keyPath: KeyPath): Chosen[] {
   const chooses = (dimension: Dimension): boolean => figure.where?.some((one) => one[dimension]) ?? false;
-  const windowed = chooses('scored') && (figure.kind === 'rmse-by-length' || figure.kind === 'rmse-by-time');
-  const cells = grid.select(figure.where, keyPath).filter(({ key }) => windowed || key.scored === key.length);
+  const windowed = chooses('scored') && figure.kind !== 'paths' && figure.kind !== 'rmse-by-period';
+  const cells = grid
+    .select(figure.where, keyPath)
+    .filter(
+      ({ key }) =>
+        (windowed || key.scored === key.length) && (figure.kind !== 'rmse-by-parameter' || grid.isSwept(key)),
+    );
   if (chooses('variable')) return cells;
   const states = [...new Set(cells.filter((cell) => !cell.chain).map((cell) => cell.key.variable))];
   return cells.filter((cell) => cell.chain || states.indexOf(cell.key.variable) < DEFAULT_STATES);
@@ -148,14 +157,23 @@ function defaultFigures({ passes }: Sweep): FigureSettings[] {
   return [{ kind: 'paths', sample: 1, periods: 300, where: [first] }];
 }
 
+/** Those that a sweep brings, unless the config wants no figures or has its own of the kind. */
+function withImplied(grid: Grid, sweep: Sweep, figures: readonly FigureSettings[]): FigureSettings[] {
+  const implied = sweepFigures(grid, sweep);
+  const lacking = implied.filter(({ kind }) => figures.every((figure) => figure.kind !== kind));
+  return figures.length > 0 ? [...figures, ...lacking] : [];
+}
+
 export function planFigures(grid: Grid, sweep: Sweep, measures: MeasureList): FigureDesign[] {
   const { chains } = sweep.passes[0].calibration.source.system;
-  const figures = grid.config.settings.figures ?? defaultFigures(sweep);
+  const declared = grid.config.settings.figures ?? defaultFigures(sweep);
+  const figures = withImplied(grid, sweep, declared);
   return figures.flatMap((figure, index): FigureDesign[] => {
     const keyPath = ['figures', index];
     const cells = chooseCells(grid, figure, keyPath);
     if (cells.length === 0) {
-      grid.onMismatch({ keyPath, reason: 'no cell fits "where".' });
+      const swept = figure.kind === 'rmse-by-parameter' ? ' and has a swept parameter' : '';
+      grid.onMismatch({ keyPath, reason: `no cell fits "where"${swept}.` });
       return [];
     }
     const earlier = figures.slice(0, index).filter(({ kind }) => kind === figure.kind).length;
@@ -177,8 +195,15 @@ export function planFigures(grid: Grid, sweep: Sweep, measures: MeasureList): Fi
             periods: figure.periods,
             panels: pathPanels(grid, figure, cells, chains, keyPath),
           }
-        : { ...head, kind: figure.kind, panels: curvePanels(grid, figure, cells, measures) };
-    if (design.panels.length > MAX_PANELS) {
+        : {
+            ...head,
+            kind: figure.kind,
+            panels:
+              figure.kind === 'rmse-by-parameter'
+                ? parameterPanels(grid, cells, sweep.passes)
+                : curvePanels(grid, figure, cells, measures),
+          };
+    if (design.panels.length > MAX_PANELS && index < declared.length) {
       const size = `this figure has ${design.panels.length} panels, and the limit is ${MAX_PANELS}.`;
       grid.config.refuse(keyPath, `${size} Choose fewer cells with "where".`);
     }

@@ -3,10 +3,12 @@ import { withCommas } from '../../runtime/sizes.js';
 import type { KeyPath } from '../../runtime/config/validation.js';
 import { cellId, keyFields } from '../cell-key.js';
 import { filterLabel, parseFilter } from '../../kernels/filters/filters.js';
+import { SWEPT_DIMENSIONS, type SweptPoint } from '../config/ranges.js';
 import type { Config } from '../config/read.js';
 import { DIMENSIONS, type Dimension, type Selection } from '../config/schema.js';
 import type { CellDesign } from '../design.js';
 import type { CellKey } from '../results.js';
+import type { Sweep } from './sweep.js';
 
 type Value = string | number;
 
@@ -67,13 +69,15 @@ export function groupBy(cells: readonly Chosen[], dimensions: readonly Dimension
 export class Grid {
   private readonly positions: ReadonlyMap<string, number>;
   private readonly values: readonly (readonly Value[])[];
+  private readonly points: Partial<Record<Dimension, ReadonlyMap<string, SweptPoint>>>;
 
   constructor(
     readonly config: Config,
     readonly cells: readonly CellDesign[],
-    variables: readonly string[],
+    { variables, points }: Pick<Sweep, 'variables' | 'points'>,
     readonly onMismatch: (mismatch: Mismatch) => void,
   ) {
+    this.points = points;
     this.positions = new Map(cells.map((cell, index) => [cellId(cell.key), index]));
     this.values = DIMENSIONS.map((dimension) =>
       dimension === 'variable' ? variables : [...new Set(cells.map(({ key }) => coordinate(key, dimension)))],
@@ -84,13 +88,29 @@ export class Grid {
     return this.positions.get(cellId(key));
   }
 
+  /** The value that a swept parameter has in this dimension of the cell. */
+  pointOf(key: CellKey, dimension: Dimension): SweptPoint | undefined {
+    return this.points[dimension]?.get(String(coordinate(key, dimension)));
+  }
+
+  isSwept(key: CellKey): boolean {
+    return SWEPT_DIMENSIONS.some((dimension) => this.pointOf(key, dimension));
+  }
+
+  /** The name of a sweep stands for all its values. */
+  private expand(dimension: Dimension, value: Value): Value[] {
+    const own = [...(this.points[dimension] ?? [])].filter(([, { sweep }]) => sweep === value);
+    own.sort(([, a], [, b]) => a.value - b.value);
+    return own.length > 0 ? own.map(([name]) => name) : [normalise(dimension, value)];
+  }
+
   /** The cells that any of the selections admits. `keyPath` leads to the table or figure. */
   select(selections: readonly Selection[] | undefined, keyPath: KeyPath): Chosen[] {
     const chosen = new Map<number, Chosen>();
     (selections ?? [{}]).forEach((given, selection, all) => {
       const place = [...keyPath, 'where', ...(all.length > 1 ? [selection] : [])];
       const wanted = DIMENSIONS.map((dimension, at) => {
-        const values = given[dimension]?.map((value) => normalise(dimension, value));
+        const values = given[dimension]?.flatMap((value) => this.expand(dimension, value));
         values?.forEach((value) => this.checkValue([...place, dimension], dimension, value));
         return values ?? this.values[at];
       });
@@ -122,6 +142,8 @@ export class Grid {
   describe(key: CellKey, dimensions: readonly Dimension[]): string {
     const words = dimensions.map((dimension) => {
       const value = coordinate(key, dimension);
+      const point = this.pointOf(key, dimension);
+      if (point) return `${this.label(point.sweep)} (${this.label(point.parameter)} = ${point.value})`;
       if (dimension === 'length') return counted(key.length, 'period');
       if (dimension === 'scored') {
         if (value === 'all') return dimensions.length === 1 ? 'all periods' : '';

@@ -4,6 +4,7 @@ import { listNames, quote } from '../../runtime/names.js';
 import { describeKeyPath, type KeyPath } from '../../runtime/config/validation.js';
 import { loadModel } from '../../models/load.js';
 import type { Model } from '../../models/model.js';
+import type { Entry } from '../config/ranges.js';
 import type { Config } from '../config/read.js';
 import type { FilterModelSettings } from '../config/schema.js';
 
@@ -12,14 +13,20 @@ export function readModel(config: Config, keyPath: KeyPath, nameOrPath: string):
   return loadModel(findModel(nameOrPath, config.folderOf(keyPath)), config.placeOf(keyPath));
 }
 
-/** Does the work, and blames what is wrong with its input on this key of the config. */
-export function blaming<Result>(config: Config, keyPath: KeyPath, work: () => Result): Result {
+/** Does the work, and blames what is wrong with its input on this key of the config, and on this point of a sweep. */
+export function blaming<Result>(
+  config: Config,
+  keyPath: KeyPath,
+  work: () => Result,
+  point?: Entry['point'],
+): Result {
   try {
     return work();
   } catch (error) {
     if (!(error instanceof InputError) || config.rankOf(keyPath) < 0) throw error;
-    if (!(error instanceof SolutionError)) config.refuse(keyPath, error.message);
-    const reason = `${describeKeyPath(keyPath)}: ${error.message}`;
+    const message = point ? `with ${point.parameter} = ${point.value}: ${error.message}` : error.message;
+    if (!(error instanceof SolutionError)) config.refuse(keyPath, message);
+    const reason = `${describeKeyPath(keyPath)}: ${message}`;
     throw new SolutionError(error.failure, reason, config.placeOf(keyPath));
   }
 }
@@ -29,6 +36,7 @@ export function withParameters(
   keyPath: KeyPath,
   model: Model,
   values: ReadonlyMap<string, number> | null | undefined,
+  point?: Entry['point'],
 ): Model {
   if (!values || values.size === 0) return model;
   for (const name of values.keys()) {
@@ -36,7 +44,7 @@ export function withParameters(
     // The model's own refusal says more than "unknown" about a parameter that its regimes set.
     blaming(config, [...keyPath, name], () => model.with({ parameters: { [name]: values.get(name)! } }));
   }
-  return blaming(config, keyPath, () => model.with({ parameters: Object.fromEntries(values) }));
+  return blaming(config, keyPath, () => model.with({ parameters: Object.fromEntries(values) }), point);
 }
 
 function withPins(config: Config, keyPath: KeyPath, model: Model, pins?: ReadonlyMap<string, string>): Model {
@@ -50,11 +58,11 @@ function withPins(config: Config, keyPath: KeyPath, model: Model, pins?: Readonl
 /** The model that a filter believes: the true one with the stated changes, or another file with them. */
 export function believedModel(
   config: Config,
-  name: string,
-  { model: file, parameters, pin }: FilterModelSettings,
+  { declared, parameters, point }: Entry,
+  { model: file, pin }: FilterModelSettings,
   truth: Model,
 ): Model {
-  const keyPath = ['filter_models', name];
+  const keyPath = ['filter_models', declared];
   const start = file === undefined ? truth : readModel(config, [...keyPath, 'model'], file);
   const unobserved = start.observables.find((observable) => !truth.observables.includes(observable));
   if (unobserved !== undefined) {
@@ -63,7 +71,7 @@ export function believedModel(
       `this model observes ${quote(unobserved)}, but the samples hold only ${listNames(truth.observables)}.`,
     );
   }
-  const changed = withParameters(config, [...keyPath, 'parameters'], start, parameters);
+  const changed = withParameters(config, [...keyPath, 'parameters'], start, parameters, point);
   return withPins(config, [...keyPath, 'pin'], changed, pin);
 }
 

@@ -10,6 +10,7 @@ import { planFigures } from './figures.js';
 import { Grid, type Mismatch } from './grid.js';
 import { readPublication } from './published.js';
 import { loadRegressors } from './regressors.js';
+import { sweepTables } from './sensitivity.js';
 import { planSweep, type Sweep } from './sweep.js';
 import { planTables } from './tables.js';
 
@@ -54,8 +55,8 @@ export function planExperiment(config: Config, regressors?: DataTable): Plan {
 
   const list = new MeasureList(config);
   const cells = planCells(config, sweep, list);
-  const grid = new Grid(config, cells, sweep.variables, onMismatch);
-  const tables = planTables(grid, readPublication(config));
+  const grid = new Grid(config, cells, sweep, onMismatch);
+  const tables = [...planTables(grid, readPublication(config)), ...sweepTables(grid, sweep.passes)];
   if (config.settings.published && !tables.some((table) => table.published)) {
     warnings.add('published: no figure in the file belongs to an entry of the tables.');
   }

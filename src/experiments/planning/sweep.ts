@@ -13,9 +13,11 @@ import {
   parseFilter,
   type Filter,
 } from '../../kernels/filters/filters.js';
-import type { Model } from '../../models/model.js';
+import type { Model, ParameterValues } from '../../models/model.js';
 import type { SwitchingSystem } from '../../system/system.js';
+import { entriesOf, type Entry, type SweptDimension, type SweptPoint } from '../config/ranges.js';
 import type { Config } from '../config/read.js';
+import type { FilterModelSettings } from '../config/schema.js';
 import { MAX_PASSES } from '../limits.js';
 import type { PassKey } from '../results.js';
 import { alignSystems, type Alignment } from './alignment.js';
@@ -32,6 +34,7 @@ export interface Pass {
   readonly system: SwitchingSystem;
   readonly systemFor?: SystemFor;
   readonly alignment: Alignment;
+  readonly parameters: { readonly true: ParameterValues; readonly believed: ParameterValues };
   /** Equal for two passes, even of different configs, that make the same estimates of the same samples. */
   readonly identity: string;
   /** Roughly proportional to the time that a sample takes. */
@@ -43,6 +46,8 @@ export interface Sweep {
   readonly variables: readonly string[];
   readonly estimates: readonly EstimateName[];
   readonly passes: readonly Pass[];
+  /** By name, the calibrations and filter models that are values of a swept parameter. */
+  readonly points: Readonly<Record<SweptDimension, ReadonlyMap<string, SweptPoint>>>;
   readonly models: readonly Model[];
   readonly inputs: SharedInputs;
   readonly warnings: readonly string[];
@@ -98,7 +103,9 @@ function checkLists(config: Config, filters: readonly Filter[]): void {
 
 interface Belief extends Solved {
   readonly name: string;
+  readonly declared: string;
   readonly model: Model;
+  readonly truth: Model;
 }
 
 function passesOf(
@@ -110,7 +117,10 @@ function passesOf(
   const { system } = belief.solution;
   const alignment = alignSystems(calibration, system);
   if (alignment.states.length + alignment.chains.length === 0) {
-    config.refuse(['filter_models', belief.name], 'this model has none of the variables that are scored.');
+    config.refuse(
+      ['filter_models', belief.declared],
+      'this model has none of the variables that are scored.',
+    );
   }
   const models = fingerprint([calibration.identity, modelIdentity(belief.model)]);
   const systemFor = belief.systemFor?.(calibration.source.system);
@@ -134,6 +144,7 @@ function passesOf(
       system,
       systemFor,
       alignment: knowsRegimes ? { ...alignment, chains: [] } : alignment,
+      parameters: { true: belief.truth.parameters, believed: belief.model.parameters },
       identity: fingerprint([models, name, length]),
       cost: length * histories * system.states.length ** 2,
     }));
@@ -141,17 +152,43 @@ function passesOf(
 }
 
 /** The key to blame when a calibration has no solution: the last that changed the model, if any did. */
-function calibrationKey(name: string, values: ReadonlyMap<string, number> | null): KeyPath {
-  return values?.size ? ['calibrations', name] : ['parameters'];
+function calibrationKey({ declared, parameters }: Entry): KeyPath {
+  return parameters.size > 0 ? ['calibrations', declared] : ['parameters'];
+}
+
+function refuseNamesakes<Named extends Entry>(config: Config, key: string, entries: Named[]): Named[] {
+  const twice = entries[firstRepeat(entries.map(({ name }) => name))] as Entry | undefined;
+  if (twice) config.refuse([key], `${quote(twice.name)} also names a value of a sweep. Rename it.`);
+  return entries;
+}
+
+function listCalibrations(config: Config): Entry[] {
+  const named = namedEntries(config, 'calibrations', config.settings.calibrations, 'base');
+  const entries = named.flatMap(([name, values]) => entriesOf(config, ['calibrations', name], name, values));
+  return refuseNamesakes(config, 'calibrations', entries);
+}
+
+function listFilterModels(config: Config, truth?: Model): (Entry & { changes: FilterModelSettings })[] {
+  const named = namedEntries(config, 'filter_models', config.settings.filter_models, 'correct');
+  const entries = named.flatMap(([name, changes]) =>
+    entriesOf(
+      config,
+      ['filter_models', name, 'parameters'],
+      name,
+      changes?.parameters,
+      truth?.parameters,
+    ).map((entry) => ({ ...entry, changes: changes ?? {} })),
+  );
+  return refuseNamesakes(config, 'filter_models', entries);
 }
 
 export function planSweep(config: Config, regressors?: DataTable): Sweep {
   const { settings } = config;
   const filters = settings.filters.map((text, at) => readFilter(config, ['filters', at], text));
   checkLists(config, filters);
-  const calibrations = namedEntries(config, 'calibrations', settings.calibrations, 'base');
-  const filterModels = namedEntries(config, 'filter_models', settings.filter_models, 'correct');
-  const count = calibrations.length * filterModels.length * filters.length * settings.lengths.length;
+  const calibrations = listCalibrations(config);
+  const count =
+    calibrations.length * listFilterModels(config).length * filters.length * settings.lengths.length;
   if (count > MAX_PASSES) {
     const size = `calibrations × filter models × filters × lengths is ${withCommas(count)}`;
     config.refuse(['filters'], `${size}, and the limit is ${withCommas(MAX_PASSES)}.`);
@@ -163,22 +200,29 @@ export function planSweep(config: Config, regressors?: DataTable): Sweep {
   const inputs = shareInputs(config, file, regressors);
   const models = [file];
   const warnings = new Set<string>();
-  const solve = (keyPath: KeyPath, label: string, model: Model): Solved => {
-    const solved = blaming(config, keyPath, () => solveFor(config, model, variables, inputs));
+  const points = { calibration: new Map<string, SweptPoint>(), filter_model: new Map<string, SweptPoint>() };
+  const solve = (keyPath: KeyPath, label: string, model: Model, point?: SweptPoint): Solved => {
+    const solved = blaming(config, keyPath, () => solveFor(config, model, variables, inputs), point);
     models.push(model);
     for (const warning of solved.solution.warnings) warnings.add(`${label}: ${warning}`);
     return solved;
   };
 
-  const passes = calibrations.flatMap(([name, values]) => {
-    const truth = withParameters(config, ['calibrations', name], base, values);
-    const trueSolution = solve(calibrationKey(name, values), `calibration ${name}`, truth);
+  const passes = calibrations.flatMap((entry) => {
+    const { name, point } = entry;
+    if (point) points.calibration.set(name, point);
+    const truth = withParameters(config, ['calibrations', entry.declared], base, entry.parameters, point);
+    const trueSolution = solve(calibrationKey(entry), `calibration ${name}`, truth, point);
     const calibration = describeTruth(config, name, truth, trueSolution, variables, inputs);
-    return filterModels.flatMap(([beliefName, changes]) => {
-      const model = believedModel(config, beliefName, changes ?? {}, truth);
-      const label = `calibration ${name}, filter model ${beliefName}`;
-      const solved = model === truth ? trueSolution : solve(['filter_models', beliefName], label, model);
-      return passesOf(config, calibration, { name: beliefName, model, ...solved }, filters);
+    return listFilterModels(config, truth).flatMap((belief) => {
+      if (belief.point) points.filter_model.set(belief.name, belief.point);
+      const model = believedModel(config, belief, belief.changes, truth);
+      const [keyPath, label] = [
+        ['filter_models', belief.declared],
+        `calibration ${name}, filter model ${belief.name}`,
+      ];
+      const solved = model === truth ? trueSolution : solve(keyPath, label, model, belief.point ?? point);
+      return passesOf(config, calibration, { ...belief, model, truth, ...solved }, filters);
     });
   });
 
@@ -188,6 +232,7 @@ export function planSweep(config: Config, regressors?: DataTable): Sweep {
     variables,
     estimates: ['updated', ...settings.smoothers.map((smoother) => `smoothed-${smoother}` as const)],
     passes: scorable,
+    points,
     models,
     inputs,
     warnings: [...warnings],

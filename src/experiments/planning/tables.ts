@@ -1,8 +1,9 @@
 import { firstRepeat } from '../../runtime/names.js';
 import { withCommas } from '../../runtime/sizes.js';
 import type { KeyPath } from '../../runtime/config/validation.js';
+import { SWEPT_DIMENSIONS } from '../config/ranges.js';
 import { DIMENSIONS, type Dimension, type TableSettings } from '../config/schema.js';
-import type { TableDesign } from '../design.js';
+import type { CellDesign, TableDesign } from '../design.js';
 import { MAX_COMPARISONS } from '../limits.js';
 import type { Quantity } from '../results.js';
 import { except, groupBy, normalise, varying, type Chosen, type Grid } from './grid.js';
@@ -36,7 +37,7 @@ function whyEmpty(quantity: Quantity): string {
 }
 
 /** What believing each filter model costs the first filter, against believing the first one. */
-function filterModelTable({ cells: [{ key }] }: Grid, apart: readonly Dimension[]): TableSettings {
+function filterModelTable([{ key }]: readonly CellDesign[], apart: readonly Dimension[]): TableSettings {
   return {
     title: 'Relative RMSE by filter model',
     quantity: 'relative',
@@ -49,8 +50,8 @@ function filterModelTable({ cells: [{ key }] }: Grid, apart: readonly Dimension[
 }
 
 /** RMSE, ratios, gains and whatever else was measured, with the most telling comparison across the columns. */
-function defaultTables(grid: Grid): TableSettings[] {
-  const swept = varying(grid.cells, ['filter', 'filter_model', 'calibration', 'length', 'scored']);
+function defaultTables(grid: Grid, cells: readonly CellDesign[]): TableSettings[] {
+  const swept = varying(cells, ['filter', 'filter_model', 'calibration', 'length', 'scored']);
   const compared = swept.slice(0, 1);
   const apart = except(DIMENSIONS, 'estimate', 'variable', ...compared).filter((one) => swept.includes(one));
   const table = (quantity: Quantity): TableSettings => ({
@@ -63,16 +64,35 @@ function defaultTables(grid: Grid): TableSettings[] {
   return [
     table('rmse'),
     ...(rivals ? [{ ...table('relative'), where: [{ estimate: ['updated'] }] }] : []),
-    ...(compared[0] === 'filter' && swept.includes('filter_model') ? [filterModelTable(grid, apart)] : []),
+    ...(compared[0] === 'filter' && swept.includes('filter_model') ? [filterModelTable(cells, apart)] : []),
     table('gain'),
     ...grid.config.settings.statistics.map(table),
   ];
 }
 
+/** For a config in which every cell has a swept parameter: its values go down the side. */
+function tablesByValue(grid: Grid): TableSettings[] {
+  const { cells, config } = grid;
+  const rows = SWEPT_DIMENSIONS.filter((dimension) => cells.some(({ key }) => grid.pointOf(key, dimension)));
+  const apart = except(varying(cells), 'variable', ...rows);
+  return (['rmse', ...config.settings.statistics] as const).map((quantity) => ({
+    quantity,
+    rows,
+    columns: ['variable'],
+    split_by: apart,
+  }));
+}
+
 export function planTables(grid: Grid, publication: Publication | undefined): TableDesign[] {
   let comparisons = 0;
-  const build = (table: TableSettings, keyPath: KeyPath): TableDesign[] => {
-    const cells = grid.select(table.where, keyPath).filter((cell) => hasQuantity(cell, table.quantity));
+  const build = (
+    table: TableSettings,
+    keyPath: KeyPath,
+    admits = (_: CellDesign): boolean => true,
+  ): TableDesign[] => {
+    const cells = grid
+      .select(table.where, keyPath)
+      .filter((cell) => admits(cell) && hasQuantity(cell, table.quantity));
     return groupBy(cells, table.split_by ?? []).map((part) => {
       const ranked = table.quantity === 'relative' && !table.relative_to;
       comparisons += ranked ? part.length ** 2 / groupBy(part, table.rows).length : 0;
@@ -94,5 +114,12 @@ export function planTables(grid: Grid, publication: Publication | undefined): Ta
     if (built.length === 0) grid.onMismatch({ keyPath, reason: whyEmpty(table.quantity) });
     return built;
   });
-  return declared.length > 0 ? declared : defaultTables(grid).flatMap((table) => build(table, ['tables']));
+  if (declared.length > 0) return declared;
+
+  // A sweep has tables of its own, and would crowd the others.
+  const isPlain = ({ key }: CellDesign): boolean => !grid.isSwept(key);
+  const plain = grid.cells.filter(isPlain);
+  return plain.length > 0
+    ? defaultTables(grid, plain).flatMap((table) => build(table, ['tables'], isPlain))
+    : tablesByValue(grid).flatMap((table) => build(table, ['tables']));
 }

@@ -9,6 +9,7 @@ const STYLES: Readonly<Record<FigureKind, Series['style']>> = {
   'rmse-by-length': 'line-and-points',
   'rmse-by-period': 'line',
   'rmse-by-time': 'points',
+  'rmse-by-parameter': 'line-and-points',
 };
 
 export function experimentFigure({ kind, id, title, panels, notes }: ResultFigure): Figure {
@@ -23,7 +24,7 @@ export function experimentFigure({ kind, id, title, panels, notes }: ResultFigur
   };
 }
 
-function figurePanel({ probability, series, ...labels }: ResultPanel, kind: FigureKind): Panel {
+function figurePanel({ probability, series, mark, ...labels }: ResultPanel, kind: FigureKind): Panel {
   const drawn = series.map((one, index) => ({
     name: one.name,
     x: one.x,
@@ -34,12 +35,19 @@ function figurePanel({ probability, series, ...labels }: ResultPanel, kind: Figu
   }));
   return {
     ...labels,
-    xScale: kind === 'rmse-by-time' ? 'log' : undefined,
+    xScale: kind === 'rmse-by-time' ? 'log' : labels.xScale,
+    mark: mark && {
+      x: mark.x,
+      name: `${mark.name}, ${mark.x}${isOnAxis(mark.x, series) ? '' : ' (off the axis)'}`,
+    },
     yRange: probability ? [0, 1] : undefined,
     // Under a probability the shading is the truth, and a line around it would only hide the estimates.
     series: probability && labels.shading ? drawn.filter((one) => !one.reference) : drawn,
   };
 }
+
+const isOnAxis = (value: number, series: readonly ResultSeries[]): boolean =>
+  series.some(({ x }) => x[0] <= value) && series.some(({ x }) => value <= x[x.length - 1]);
 
 function errorBand({ y, standardErrors }: ResultSeries): Series['band'] {
   if (!standardErrors) return undefined;

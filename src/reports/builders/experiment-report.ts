@@ -4,10 +4,12 @@ import { describePass } from '../../experiments/cell-key.js';
 import type { ExperimentResults, FailedSamples, Manifest, ResultTable } from '../../experiments/results.js';
 import { left, paragraph, tableOf, type Block, type Document, type Table } from '../document/document.js';
 import { experimentFigure } from './experiment-figure.js';
+import { sweepVerdict } from './experiment-verdicts.js';
 import { experimentTable, figuresIn, rangesTable } from './experiment-table.js';
 
 /** As many as fit beside their labels in 80 columns. */
 const MOST_RANGES = 3;
+const MOST_VERDICTS = 3;
 
 const section = (text: string, blocks: readonly Block[]): Block[] =>
   blocks.length > 0 ? [{ kind: 'heading', text }, ...blocks] : [];
@@ -22,17 +24,24 @@ export function experimentDocument(results: ExperimentResults): Document {
       paragraph([describeDraws(manifest), describeOutcome(results), describeComputing(manifest)].join(' ')),
       ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
       ...section('Failed samples', failures.length > 0 ? [failureTable(failures, manifest.samples)] : []),
-      ...section('Tables', tables.map(experimentTable)),
+      ...section(
+        'Tables',
+        tables.flatMap((table) => [...sweepVerdict(table), experimentTable(table)]),
+      ),
       ...section('Figures', figures.map(experimentFigure)),
     ],
   };
 }
 
-/** The answer in one screen: the range of each ratio and gain, or else the first table. */
+/** The answer in one screen: the range of each ratio and gain, or else the first table, and what each sweep shows. */
 export function briefDocument({ manifest, tables, warnings }: ExperimentResults): Document {
-  const unitless = tables.filter(({ quantity }) => quantity === 'relative' || quantity === 'gain');
+  const unitless = tables.filter(
+    ({ quantity, sweep }) => !sweep && (quantity === 'relative' || quantity === 'gain'),
+  );
   const alike = unitless.filter(({ columns }) => isDeepStrictEqual(columns, unitless[0].columns));
   const shown = alike.slice(0, MOST_RANGES);
+  const verdicts = tables.flatMap(sweepVerdict);
+  const untold = verdicts.length - MOST_VERDICTS;
   return {
     title: manifest.title,
     blocks: [
@@ -40,6 +49,8 @@ export function briefDocument({ manifest, tables, warnings }: ExperimentResults)
       ...(shown.length > 0
         ? [rangesTable(shown, manifest.samples)]
         : tables.slice(0, 1).map(experimentTable)),
+      ...verdicts.slice(0, MOST_VERDICTS),
+      ...(untold > 0 ? [paragraph(`The report has ${counted(untold, 'more sweep')}.`)] : []),
       ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
     ],
   };

@@ -85,6 +85,8 @@ export interface Panel {
   readonly xScale?: 'log';
   readonly yRange?: readonly [number, number];
   readonly series: readonly Series[];
+  /** A value of x to point out with an upright line, where it lies on the axis. */
+  readonly mark?: { readonly name: string; readonly x: number };
   /** Stretches of x to shade, such as a regime or recessions. */
   readonly shading?: { readonly name: string; readonly spans: readonly (readonly [number, number])[] };
 }

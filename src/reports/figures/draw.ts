@@ -1,6 +1,6 @@
 import type { Figure } from '../document/document.js';
 import type { Size } from './frame.js';
-import { type LegendEntry, seriesEntry, shadingEntry } from './legend.js';
+import { type LegendEntry, markEntry, seriesEntry, shadingEntry } from './legend.js';
 import { choosePens } from './pens.js';
 import { plot } from './plot.js';
 
@@ -29,6 +29,7 @@ export function drawFigure(figure: Figure): Drawing {
   const shadings = new Set(figure.panels.flatMap((panel) => panel.shading?.name ?? []));
   const legend = [
     ...[...named.values()].map((series) => seriesEntry(series, penOf(series))),
+    ...[...new Set(figure.panels.flatMap((panel) => panel.mark?.name ?? []))].map(markEntry),
     ...(shadings.size === 1 ? [...shadings].map(shadingEntry) : []),
   ];
 

@@ -4,6 +4,7 @@ import {
   BAR_OPACITY,
   hasLine,
   hasPoints,
+  MARK_STROKE,
   type Pen,
   SHADING_COLOUR,
   SYMBOL_RADIUS,
@@ -35,6 +36,10 @@ export function seriesEntry(series: Series, { colour, dash, symbol }: Pen): Lege
   const point = `<path d="${symbol}" fill="${colour}" transform="translate(${middleX},${middleY}) scale(${SYMBOL_RADIUS})"/>`;
   const parts = [series.band && hasLine(series) && band, hasLine(series) && line, hasPoints(series) && point];
   return { name: series.name, swatch: swatch(parts.filter(Boolean).join('')) };
+}
+
+export function markEntry(name: string): LegendEntry {
+  return { name, swatch: swatch(`<path d="M${SWATCH.width / 2},0v${SWATCH.height}" ${MARK_STROKE}/>`) };
 }
 
 export function shadingEntry(name: string): LegendEntry {

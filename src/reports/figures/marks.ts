@@ -7,6 +7,7 @@ import {
   BAR_OPACITY,
   hasLine,
   hasPoints,
+  MARK_STROKE,
   type Pen,
   SHADING_COLOUR,
   SYMBOL_RADIUS,
@@ -49,6 +50,11 @@ export function drawShading({ shading }: Panel, { xDomain, x, width, height }: F
     return `M${x(from)},0h${across}v${height}h${-across}Z`;
   });
   return path(boxes, `fill="${SHADING_COLOUR}"`);
+}
+
+export function drawMark({ mark }: Panel, { xDomain, x, height }: Frame): string {
+  const isVisible = mark && mark.x >= xDomain[0] && mark.x <= xDomain[1];
+  return path(isVisible ? [`M${x(mark.x)},0v${height}`] : [], MARK_STROKE);
 }
 
 /** Each side of a series is one stepped area, which is far smaller in the file than a rectangle for each bar. */

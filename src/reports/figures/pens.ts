@@ -21,6 +21,7 @@ const SYMBOLS = [
 const REFERENCE_PEN: Pen = { colour: '#24292f', dash: [], symbol: SYMBOLS[0] };
 
 export const SHADING_COLOUR = '#e3e6ea';
+export const MARK_STROKE = `stroke="${REFERENCE_PEN.colour}" stroke-dasharray="4,3"`;
 export const BAND_OPACITY = 0.2;
 export const BAR_OPACITY = 0.8;
 export const SYMBOL_RADIUS = 4;

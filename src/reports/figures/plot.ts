@@ -1,7 +1,7 @@
 import type { Panel, Series } from '../document/document.js';
 import { escapeMarkup, textWidth } from '../document/text.js';
 import { CHARACTER_WIDTH, drawAxes, FONT, frameOf, LABEL, PADDING, type Size } from './frame.js';
-import { drawBand, drawBars, drawSeries, drawShading } from './marks.js';
+import { drawBand, drawBars, drawMark, drawSeries, drawShading } from './marks.js';
 import type { Pen } from './pens.js';
 
 /** Draws a panel as an `<svg>` element. */
@@ -13,6 +13,7 @@ export function plot(panel: Panel, penOf: (series: Series) => Pen, size: Size): 
     `<g fill="none" transform="translate(${PADDING.left},${PADDING.top})">`,
     drawShading(panel, frame),
     drawAxes(panel, frame),
+    drawMark(panel, frame),
     drawBars(panel, frame, penOf),
     ...panel.series.map((series) => drawBand(panel, frame, series, penOf(series))),
     ...panel.series.map((series) => drawSeries(panel, frame, series, penOf(series))),
