@@ -40,5 +40,8 @@ it("gives a command's help in each usual way", async () => {
 it('refuses a file as the folder of "filter" before it computes', async () => {
   const data = join(scratchFolder({ 'growth.csv': 'growth\n1\n2\n' }), 'growth.csv');
   const { code, stderr } = await regimelab('filter', 'examples/lam-gnp', data, '--out', data);
-  expect([code, stderr]).toEqual([2, expect.stringMatching(/^regimelab: .*--out takes a folder\.\n$/)]);
+  expect([code, stderr]).toEqual([
+    2,
+    expect.stringMatching(/^regimelab: .*growth\.csv: this is not a folder, .*\n$/),
+  ]);
 });

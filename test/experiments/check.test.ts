@@ -116,6 +116,18 @@ describe('check', () => {
     );
   });
 
+  it('does not trust the small spread of a few samples', () => {
+    const { design } = planExperiment(loadConfig(config));
+    const scores = (seed, samples, value, standardError) => ({
+      manifest: { seed, samples, burnIn: 20 },
+      cells: [{ ...design.cells[0].key, samples, failed: 0, rmse: { value, standardError } }],
+    });
+    // With the baseline's spread of 0.2, the mean of 4 samples has an mcse of 0.1.
+    const drifts = (value) =>
+      compareWithBaseline(scores(2, 4, value, 0.001), scores(1, 400, 1, 0.01), design).drifts;
+    expect([drifts(0.8), drifts(0.4)].map(({ length }) => length)).toEqual([0, 1]);
+  });
+
   it('raises no false alarm between any two of twelve seeds', async () => {
     const plans = Array.from({ length: 12 }, (_, seed) =>
       planExperiment(loadConfig(config, { seed, samples: 8 + 12 * seed })),

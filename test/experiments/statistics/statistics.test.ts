@@ -120,6 +120,14 @@ describe('results against the paths of each sample', () => {
     );
   });
 
+  it('gives those pooled RMSEs the mcse of the delta method', () => {
+    const [{ standardErrors }] = results.figures[0].panels[0].series;
+    const paths = errors({ filter: 'gpb(1)', estimate: 'updated', variable: 'level' });
+    const squares = paths.map((path) => mean(path.slice(10, 20).map((error) => error ** 2)));
+    const leavingOneOut = squares.map((_, sample) => Math.sqrt(mean(squares.toSpliced(sample, 1))));
+    expect(standardErrors[1] / (standardError(leavingOneOut) * (SAMPLES - 1))).toBeCloseTo(1, 1.5);
+  });
+
   it('draws the named sample, with its regimes shaded', () => {
     const replay = replays.get('gpb(2)')[6];
     const [level, , mood] = results.figures[1].panels;
