@@ -148,7 +148,11 @@ function ratiosOf(
   const largest = maximum(sizes);
   const similar = !(largest > SIMILAR_UNITS * minimum(sizes.filter((size) => size > 0)));
   const units = sizes.map((size) => (similar || size === 0 ? 1 : 2 ** Math.round(Math.log2(largest / size))));
-  return { ratios: units.map((unit) => unit ** 2), logScale: similar ? 0 : logScaleOf(effects, units) };
+  const ratios = units.map((unit) => unit ** 2);
+  if (similar) return { ratios, logScale: 0 };
+  // Matrices that are yet to come are taken to tell all the states apart.
+  const isOpen = hasVaryingMatrices(system) && system.schedule?.continues;
+  return { ratios, logScale: isOpen ? -sum(ratios.map(Math.log)) : logScaleOf(effects, units) };
 }
 
 /** The same in any arithmetic: a trace leaves it to each draw's numbers. */
@@ -164,7 +168,10 @@ function findRatios(
     scheduled: entries?.map(({ values }) => values) ?? [],
   };
   return arithmetic.call(({ matrices, scheduled }) => {
-    const schedule = { entries: entries?.map((entry, at) => ({ ...entry, values: scheduled[at] })) };
+    const schedule = {
+      continues: system.schedule?.continues,
+      entries: entries?.map((entry, at) => ({ ...entry, values: scheduled[at] })),
+    };
     return ratiosOf({ ...system, matrices, schedule }, diffuse);
   }, numbers)!;
 }

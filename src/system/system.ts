@@ -66,6 +66,8 @@ export interface Schedule {
   readonly transition?: readonly Matrix[];
   /** Absent where no matrix varies. */
   readonly entries?: readonly ScheduledEntry[];
+  /** @internal Set where further periods will follow, whose values are not yet known. */
+  readonly continues?: boolean;
 }
 
 /** A model at one set of parameter values. Plain data, so that it can cross to a worker thread. */

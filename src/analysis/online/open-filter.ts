@@ -166,7 +166,10 @@ class SteppedFilter implements OpenFilter {
     const describePeriod = (): string => `period ${this.state.rows + 1}`;
     const solution = regressors.length > 0 ? model.solve({ regressors, describePeriod }) : solveOnce(model);
     if (!solved && this.onWarning) for (const warning of solution.warnings) this.onWarning(warning);
-    const { system } = solution;
+    const { schedule } = solution.system;
+    const system = schedule
+      ? { ...solution.system, schedule: { ...schedule, continues: true } }
+      : solution.system;
     const { filter, covariances } = this.settings;
     const states = indices(model.states.length);
     const stepper = new Stepper({ systems: [system], filter, states, covariances });

@@ -45,10 +45,15 @@ export function valuesByName({ modelNames }: LikelihoodProblem, values: Vector):
 
 /** For each draw, its system or why it has none. */
 export function solveDraws(problem: LikelihoodProblem, draws: readonly Draw[]): Solved[] {
-  return draws.map(({ values, data: { regressors } }) => {
+  return draws.map(({ values, data: { regressors, periods } }) => {
+    const describePeriod = (period: number): string => `period ${periods[period]}`;
     try {
-      return problem.model.solve({ ...FOR_LIKELIHOOD, parameters: valuesByName(problem, values), regressors })
-        .system;
+      return problem.model.solve({
+        ...FOR_LIKELIHOOD,
+        parameters: valuesByName(problem, values),
+        regressors,
+        describePeriod,
+      }).system;
     } catch (error) {
       if (error instanceof SolutionError) return { cause: error.failure, reason: error.reason };
       throw error;

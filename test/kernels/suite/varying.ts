@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { enumeration } from '../oracle/enumeration.js';
+import { enumeration, exactPosterior } from '../oracle/enumeration.js';
 import { flatPrior } from '../oracle/flat-prior.js';
 import { range } from '../oracle/gaussian.js';
 import { jointGaussian } from '../oracle/joint-gaussian.js';
@@ -75,6 +75,10 @@ export function varyingTests(engine) {
       await expectAgreement(engine, drawTask(varying(4), 'gpb(4)', { length: 3 }), enumeration);
       await expectAgreement(engine, drawTask(varying(5), 'known-regimes', { missing: 0.2 }), jointGaussian);
       await expectAgreement(engine, drawTask(varying(6), 'imm(1)', { length: 1 }));
+    });
+
+    onHost('are followed by a particle filter that covers every path', async () => {
+      await expectAgreement(engine, drawTask(varying(4), 'particle(16)', { length: 3 }), exactPosterior);
     });
 
     const draws = createRandom('regressor').vector(9);

@@ -9,6 +9,7 @@ import {
   loadData,
   simulate,
 } from '../../../src/index.js';
+import { openFilter } from '../../../src/api/filtering.js';
 import { byName, normals, sharedEngine, study, sum } from '../../estimation/support.js';
 import { scratchFolder } from '../../support/folders.js';
 import { expectClose, range } from '../support.js';
@@ -108,6 +109,32 @@ describe('matrices that vary with regressors', () => {
     expectClose(await quantilesOf(alike), await quantilesOf(model.with({ pin: { s: 'high' } })), 1e-7);
   });
 
+  it.each([1, 1e3, 1e-6])(
+    'are updated online from a diffuse start, with a regressor of size %d',
+    async (size) => {
+      const matrices = {
+        T: [
+          [1, 0],
+          [0, 1],
+        ],
+        R: [[0.3], [0]],
+        Z: [[1, 'x']],
+        g: [[1]],
+      };
+      const model = buildModel({
+        states: ['a', 'b'],
+        observables: ['y'],
+        regressors: ['x'],
+        matrices,
+        initial: 'diffuse',
+      });
+      const x = dt.map((value) => size * value);
+      const filter = await openFilter(model);
+      const online = y.map((value, t) => filter.update({ y: value, x: x[t] })).at(-1);
+      expectClose(online.logLikelihood, (await filterData(model, { y, x }, shared)).logLikelihood, 1e-9);
+    },
+  );
+
   it('are decomposed into parts that add up, by shocks that give the states', async () => {
     const model = decaying({ c_alpha: [1], Z: [['dt']], g: [['dt / 2']] }).with({ pin: { s: 'low' } });
     const { smoothed, decomposition } = await filterData(model, { y, dt }, { ...shared, shocks: true });
@@ -187,6 +214,22 @@ describe('matrices that vary with regressors', () => {
     const data = await loadData(join(folder, 'd.csv'));
     await expect(filterData(decaying(matrices), data, shared)).rejects.toThrow(message);
     expect(() => simulate(decaying(matrices), { regressors: data })).toThrow(message);
+  });
+
+  it('are refused in an estimation with the period as the data name it', async () => {
+    const { config } = study({
+      model: {
+        observables: ['y'],
+        regressors: ['dt'],
+        parameters: { v: 1 },
+        matrices: { measurement_covariance: [['v * dt + 0 * y(-1)']] },
+      },
+      data: { year: range(12, (t) => 1990 + t), y, dt: dt.with(4, -1) },
+      estimate: { v: { lower: 0.01, upper: 10 } },
+    });
+    await expect(estimate(config, shared)).rejects.toThrow(
+      /measurement_covariance: .* in period 1994: a variance is negative/,
+    );
   });
 
   it('have responses and moments only at regressors that are held', () => {
