@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { secondsOf } from '../dist/analysis/benchmark/timing.js';
 import { packagePath } from '../dist/runtime/package.js';
@@ -11,6 +11,7 @@ export interface Outcome {
   readonly seconds: number;
   readonly megabytes: number;
   readonly stdout: string;
+  readonly stderr: string;
 }
 
 /** Works in a new folder, so that nothing saved by an earlier run is reused. */
@@ -28,19 +29,21 @@ export interface CommandOptions {
   readonly cold?: boolean;
   /** A program that starts Node. */
   readonly under?: string;
+  /** The folder of another build of regimelab. */
+  readonly checkout?: string;
   readonly variables?: Readonly<Record<string, string>>;
 }
 
 /** The time and peak memory of a whole process. */
 export function measureCommand(
   words: readonly string[],
-  { cold, under, variables }: CommandOptions = {},
+  { cold, under, checkout, variables }: CommandOptions = {},
 ): Promise<Outcome> {
   const peakMemory = new URL('./peak-memory.js', import.meta.url).href;
   const line = [
     '--import',
     peakMemory,
-    packagePath('dist/cli/bin.js'),
+    checkout ? resolve(checkout, 'dist/cli/bin.js') : packagePath('dist/cli/bin.js'),
     ...words,
     '--threads',
     String(THREADS),
@@ -52,6 +55,6 @@ export function measureCommand(
     const running = promisify(execFile)(program, rest, { cwd, env });
     const seconds = await secondsOf(() => running);
     const { stdout, stderr } = await running;
-    return { seconds, stdout, megabytes: Number(stderr.trim().split('\n').at(-1)) };
+    return { seconds, stdout, stderr, megabytes: Number(stderr.trim().split('\n').at(-1)) };
   });
 }

@@ -1,4 +1,4 @@
-// What each further sample costs the host of a GPU, for which PoCL poses. No GPU's speed is measured.
+// What an experiment asks of the host of a GPU, for which PoCL poses. No GPU's speed is measured.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packagePath } from '../dist/runtime/package.js';
@@ -6,36 +6,39 @@ import { inScratchFolder, measureCommand } from './command.js';
 import { availableFusedEngines, printTable, skip } from './setting.js';
 
 const [FEW, MANY] = [500, 4500];
-const SETTINGS = ['filters=[imm(1)]', 'lengths=[100]', 'figures=[]'].flatMap((text) => ['--set', text]);
+const SETTINGS = ['filters=[imm(1)]', 'figures=[]'].flatMap((text) => ['--set', text]);
 
-/** Without doubles on the device, the host draws and scores. */
-const DEVICES = {
-  'the device': { precision: 'float64', PRETEND_DOUBLES: '1' },
-  'the host': { precision: 'float32', PRETEND_DOUBLES: '0' },
+interface Device {
+  readonly variables: Readonly<Record<string, string>>;
+  readonly words: readonly string[];
+}
+
+const OPENCL = ['--engine', 'opencl'];
+const DEVICES: Record<string, Device> = {
+  '108 compute units, 16 GB': { variables: {}, words: OPENCL },
+  'with 2 GB': { variables: { PRETEND_MB: '2048' }, words: OPENCL },
+  'without doubles': { variables: { PRETEND_DOUBLES: '0' }, words: [...OPENCL, '--precision', 'float32'] },
 };
+const BROKEN: Device = { variables: { PRETEND_BROKEN: '1' }, words: [] };
 
-type Counts = Record<'hostSeconds' | 'megabytesUp' | 'megabytesDown', number>;
+interface Counts extends Record<'hostSeconds' | 'megabytesUp' | 'megabytesDown', number> {
+  readonly launches: readonly { readonly groups: number }[];
+  readonly stderr: string;
+}
 
-function count(samples: number, { precision, ...device }: (typeof DEVICES)['the host']): Promise<Counts> {
-  const words = [
-    'run',
-    'paper/filters',
-    '--engine',
-    'opencl',
-    '--precision',
-    precision,
-    '--samples',
-    String(samples),
-  ];
+function count(samples: number, { variables, words }: Device): Promise<Counts> {
   return inScratchFolder(async (folder) => {
-    const variables = { ...device, PRETEND_REPORT: join(folder, 'counts.json') };
-    await measureCommand([...words, ...SETTINGS], {
-      under: packagePath('test/support/gpu/pretend'),
-      variables,
-    });
-    return JSON.parse(readFileSync(variables.PRETEND_REPORT, 'utf8')) as Counts;
+    const report = join(folder, 'counts.json');
+    const { stderr } = await measureCommand(
+      ['run', 'paper/filters', '--samples', String(samples), ...SETTINGS, ...words],
+      { under: packagePath('test/support/gpu/pretend'), variables: { ...variables, PRETEND_REPORT: report } },
+    );
+    return { ...JSON.parse(readFileSync(report, 'utf8')), stderr };
   });
 }
+
+const mostGroups = ({ launches }: Counts): string =>
+  String(Math.max(...launches.map(({ groups }) => groups)));
 
 export async function benchHost(): Promise<void> {
   if (!(await availableFusedEngines()).includes('opencl')) return skip("a GPU's host", 'It needs PoCL.');
@@ -44,12 +47,16 @@ export async function benchHost(): Promise<void> {
     // The first run fills PoCL's cache.
     await count(FEW, device);
     const [few, many] = [await count(FEW, device), await count(MANY, device)];
-    const each = (field: keyof Counts): number => (1000 * (many[field] - few[field])) / (MANY - FEW);
-    rows.push([name, each('hostSeconds'), each('megabytesUp') + each('megabytesDown')]);
+    const each = (field: 'hostSeconds' | 'megabytesUp' | 'megabytesDown'): number =>
+      (1000 * (many[field] - few[field])) / (MANY - FEW);
+    const moved = each('megabytesUp') + each('megabytesDown');
+    rows.push([name, each('hostSeconds'), moved, mostGroups(few), mostGroups(many)]);
   }
-  printTable(
-    'Each further sample of 100 periods',
-    ['drawn and scored by', "the host's ms", 'kB moved'],
-    rows,
-  );
+  const labels = ['device', "the host's ms", 'kB moved', `groups, ${FEW} samples`, `groups, ${MANY}`];
+  printTable('Each further sample of IMM(1), and the largest launch', labels, rows);
+
+  // Enough samples that auto tries the device.
+  const { stderr } = await count(MANY, BROKEN);
+  const said = stderr.split('\n').filter((line) => /^(warning|Engine):/.test(line));
+  console.log(['Where the device builds nothing:', ...said, ''].join('\n'));
 }

@@ -1,5 +1,6 @@
 // npm run bench [-- PART...]: each figure is a ratio of medians, from runs that take turns on the same threads.
 import { cpus } from 'node:os';
+import { secondsOf } from '../dist/analysis/benchmark/timing.js';
 import { benchHost } from './host.js';
 import { benchKernels, benchOrders } from './kernels.js';
 import { benchLargeModel } from './large-model.js';
@@ -25,4 +26,4 @@ if (unknown) {
 }
 
 console.log(`${cpus()[0].model.trim()}, ${THREADS} threads, Node ${process.versions.node}\n`);
-for (const name of wanted) await PARTS[name]();
+for (const name of wanted) console.log(`Part ${name} took ${Math.round(await secondsOf(PARTS[name]))} s.\n`);

@@ -1,6 +1,6 @@
 // What the parts have in common. They measure dist/, which is what users run.
 import { yardstick } from '../dist/analysis/benchmark/rivals.js';
-import type { Trial } from '../dist/analysis/benchmark/timing.js';
+import { alternate, type Trial } from '../dist/analysis/benchmark/timing.js';
 import { EngineUnavailableError } from '../dist/runtime/errors.js';
 import { defaultThreads } from '../dist/runtime/threads.js';
 import { openEngine } from '../dist/kernels/selection/choose.js';
@@ -11,22 +11,25 @@ import { renderTerminal } from '../dist/reports/formats/terminal.js';
 
 export const THREADS = defaultThreads();
 
-/** Each fused engine has the yardstick with its own vector width. */
-export const YARDSTICK_OF = {
-  wasm: 'yardstick 128',
-  native: 'yardstick widest',
-  opencl: 'yardstick widest',
-} as const;
-export type FusedEngine = keyof typeof YARDSTICK_OF;
+const FUSED_ENGINES = ['wasm', 'native', 'opencl'] as const;
+type FusedEngine = (typeof FUSED_ENGINES)[number];
+
+/** The base of the ratios. */
+export const YARDSTICK = 'yardstick widest';
+/** A run is so short that one slow spell would spoil every ratio. */
+const YARDSTICK_RUNS = 3;
 
 export function skip(what: string, reason: string): void {
   console.log(`Skipped: ${what}. ${reason}\n`);
 }
 
-export function yardsticks(): [string, Trial][] {
-  const found = (['128', 'widest'] as const).flatMap((width): [string, Trial][] => {
+export function yardsticks(...widths: ('128' | 'widest')[]): [string, Trial][] {
+  const found = widths.flatMap((width): [string, Trial][] => {
     const trial = yardstick(width, THREADS);
-    return trial ? [[`yardstick ${width}`, trial]] : [];
+    if (!trial) return [];
+    const several = async (): Promise<number> =>
+      (await alternate(new Map([[width, trial]]), YARDSTICK_RUNS)).get(width)!;
+    return [[`yardstick ${width}`, several]];
   });
   if (found.length === 0) skip('the yardstick', 'It needs REGIMELAB_REFERENCE_DIR.');
   return found;
@@ -44,12 +47,19 @@ export async function openOrSkip(engine: EngineName, precision?: Precision): Pro
 
 export async function availableFusedEngines(): Promise<FusedEngine[]> {
   const available: FusedEngine[] = [];
-  for (const name of Object.keys(YARDSTICK_OF) as FusedEngine[]) {
+  for (const name of FUSED_ENGINES) {
     const engine = await openOrSkip(name);
     await engine?.close();
     if (engine) available.push(name);
   }
   return available;
+}
+
+/** The processor's engine that `auto` would take. */
+export async function usualEngine(): Promise<FusedEngine> {
+  const engine = await openOrSkip('native');
+  await engine?.close();
+  return engine ? 'native' : 'wasm';
 }
 
 export function printTable(title: string, labels: string[], rows: (string | number | undefined)[][]): void {
