@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { filterData, loadModel, runExperiment, simulate } from '../../../src/index.js';
 import { csvOf, normals } from '../../estimation/support.js';
 import { expectClose, range } from '../../models/support.js';
-import { casePath, openCase } from '../../models/varying/support.js';
+import { casePath, openCase } from '../../models/regimes/support.js';
 import { regimelab } from '../../support/cli.js';
 import { cellOf, compute, engine, mean, rowsOf, run, study, text } from '../study.js';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { loadData, loadModel } from '../../../src/index.js';
 import { projectPath } from '../../support/folders.js';
 
-export const casePath = (name, file) => projectPath('test/models/varying/cases', name, file);
+export const casePath = (name, file) => projectPath('test/models/regimes/cases', name, file);
 
 /** A model, its data, and the answer of a textbook filter written in NumPy. */
 export async function openCase(name) {
