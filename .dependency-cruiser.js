@@ -62,6 +62,7 @@ const HOUSE = {
   'src/models/families/dsge': [['equations|solver'], ['solution'], ['perturbation'], ['steady-state']],
   'src/data': [['sources'], ['fred'], ['read'], ['formats', 'periods'], ['layouts'], ['cells']],
   'src/system': [['simulation'], ['start'], ['stationary']],
+  'src/numerics': [['tracing']],
   'src/runtime': [['config'], ['files']],
 };
 

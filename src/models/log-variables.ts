@@ -1,4 +1,5 @@
 // What changes in a solution when some of its states are the logarithms of their variables.
+import type { Arithmetic } from '../numerics/arithmetic.js';
 import { indices, type Vector } from '../numerics/linear-algebra.js';
 import type { GivenStart } from '../system/start.js';
 import type { Site } from './file/site.js';
@@ -17,18 +18,23 @@ export function startInLogs(
   { isLog, declared }: { readonly isLog: readonly boolean[]; readonly declared: number },
   atRest: readonly Vector[],
   site: Site,
+  arithmetic: Arithmetic,
 ): GivenStart {
   const means = given.means?.map((mean) =>
     mean.map((value, state) => {
       if (!isLog[state] || state >= declared) return value;
-      if (value > 0) return Math.log(value);
+      if (arithmetic.less(0, value)) return arithmetic.apply(Math.log, value);
       throw site.at('mean').failure(`a variable that is solved in logs needs a mean above 0, not ${value}.`);
     }),
   );
   const covariances = given.covariances?.map((covariance, regime) => {
     const centre = (means ?? atRest)[regime];
-    const slopes = indices(centre.length).map((state) => (isLog[state] ? Math.exp(-centre[state]) : 1));
-    return covariance.map((row, i) => row.map((value, j) => value * slopes[i] * slopes[j]));
+    const slopes = indices(centre.length).map((state) =>
+      isLog[state] ? arithmetic.apply(Math.exp, arithmetic.subtract(0, centre[state])) : 1,
+    );
+    return covariance.map((row, i) =>
+      row.map((value, j) => arithmetic.multiply(arithmetic.multiply(value, slopes[i]), slopes[j])),
+    );
   });
   return { ...given, means, covariances };
 }

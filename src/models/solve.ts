@@ -23,7 +23,7 @@ import {
 } from '../system/start.js';
 import {
   EXPLOSIVE_RADIUS,
-  isProvenStable,
+  isExplosive,
   meanSquareRadius,
   STATIONARY_RADIUS,
 } from '../system/stationary/stability.js';
@@ -99,25 +99,27 @@ function givenStart(
 }
 
 /** Regimes with one steady state can still differ in their intercepts, and then their means lie elsewhere. */
-function isFixedPoint(point: Vector, { c_alpha, T }: RegimeMatrices): boolean {
-  return T.every((row, state) => {
-    let residual = c_alpha[state] - point[state];
-    let size = Math.abs(point[state]);
-    for (let column = 0; column < row.length; column++) {
-      residual += row[column] * point[column];
-      size += Math.abs(row[column] * point[column]);
-    }
-    return Math.abs(residual) <= 1e-13 * size;
-  });
+function isFixedPoint(point: Vector, { c_alpha, T }: RegimeMatrices, arithmetic: Arithmetic): boolean {
+  const sizes = (values: Vector): Vector => values.map((value) => arithmetic.largest([value]));
+  const [levels, rounding] = [sizes(point), arithmetic.constant(1e-13)];
+  return arithmetic.areWithin(
+    T.map((row, state) =>
+      arithmetic.add(arithmetic.subtract(c_alpha[state], point[state]), arithmetic.dot(row, point)),
+    ),
+    T.map((row, state) =>
+      arithmetic.multiply(rounding, arithmetic.add(levels[state], arithmetic.dot(sizes(row), levels))),
+    ),
+  );
 }
 
 function commonSteadyState(
   steadyState: readonly Vector[] | undefined,
   matrices: readonly RegimeMatrices[],
+  arithmetic: Arithmetic,
 ): Vector | undefined {
   if (!steadyState || !areAlike(steadyState)) return undefined;
   const [shared] = steadyState;
-  return matrices.every((regime) => isFixedPoint(shared, regime)) ? shared : undefined;
+  return matrices.every((regime) => isFixedPoint(shared, regime, arithmetic)) ? shared : undefined;
 }
 
 function explosive({ kind, place }: Structure, radius: number): SolutionError {
@@ -203,7 +205,6 @@ export function solveModel(
   const regressors = checkRegressors(specification, options.regressors);
   const scopes = openScopes(model, changed, regressors, options);
   const [{ arithmetic }] = scopes;
-  if (arithmetic.traces && !structure.isTraceable) throw new UntraceableError();
   scopes.forEach((scope) => scope.checkParameters());
 
   const chains = solveChains(specification, layout, scopes[0]);
@@ -238,9 +239,9 @@ export function solveModel(
     probabilities: chains.probabilities,
     given:
       given && hasLogs
-        ? startInLogs(given, { isLog, declared }, atRest(), specification.initial!.site)
+        ? startInLogs(given, { isLog, declared }, atRest(), specification.initial!.site, arithmetic)
         : given,
-    sharedSteadyState: commonSteadyState(known, matrices),
+    sharedSteadyState: commonSteadyState(known, matrices, arithmetic),
     restingPoints: atRest,
     arithmetic,
   };
@@ -248,8 +249,10 @@ export function solveModel(
   if (!start && arithmetic.traces) throw new UntraceableError();
   // Matrices may explode from a given start, but an equilibrium may not. A wholly stationary start rules it out.
   const needsVerdict = structure.kind === 'dsge' && !(start && !problem.given && chains.recurrent);
-  if (needsVerdict && !isProvenStable(matrices, chains.transition) && !(radius() < EXPLOSIVE_RADIUS)) {
-    throw explosive(structure, radius());
+  if (needsVerdict) {
+    const dynamics = { equations: matrices.map(({ T, R }) => ({ T, R })), Q: chains.transition };
+    if (!arithmetic.call((own) => (isExplosive(own.equations, own.Q) ? undefined : []), dynamics))
+      throw explosive(structure, radius());
   }
 
   const schedule = regressors && evaluateSchedule(model, scopes, dynamics, regressors, kept);
@@ -281,7 +284,7 @@ export function solveModel(
   const showsLevels = hasLogs && !(structure.reportsLogs && !specification.logVariables);
   const points = lazy(() => steadyState()?.map((point) => (trends ? [...point, 0] : point)));
   return {
-    system: trends ? withTrends(system, trends) : system,
+    system: trends ? withTrends(system, trends, arithmetic) : system,
     get steadyState() {
       return showsLevels ? levelsOf(points()!, isLog) : points();
     },

@@ -1,3 +1,5 @@
+import { NUMBERS, type Arithmetic } from './arithmetic.js';
+import { solveSparse } from './elimination.js';
 import { addScaled, allocate, copyOf, product, scale } from './flat.js';
 import { indices, toRows, type Matrix, type Vector } from './linear-algebra.js';
 
@@ -7,19 +9,41 @@ export class Dense {
     readonly rows: number,
     readonly columns: number,
     readonly values: Float64Array = allocate(rows * columns),
+    readonly arithmetic: Arithmetic = NUMBERS,
   ) {}
+
+  static zeros(rows: number, columns: number, arithmetic: Arithmetic): Dense {
+    return new Dense(rows, columns, undefined, arithmetic);
+  }
+
+  /** Of the same shape and arithmetic. Default: zeros. */
+  with(values?: Float64Array): Dense {
+    return new Dense(this.rows, this.columns, values, this.arithmetic);
+  }
 
   at(row: number, column: number): number {
     return this.values[row * this.columns + column];
   }
 
   add(row: number, column: number, value: number): void {
-    this.values[row * this.columns + column] += value;
+    const at = row * this.columns + column;
+    this.values[at] = this.arithmetic.add(this.values[at], value);
+  }
+
+  set(row: number, column: number, value: number): void {
+    this.values[row * this.columns + column] = value;
   }
 
   /** Adds `weight` times a matrix of the same shape. */
   addScaled({ values: other }: Dense, weight: number): this {
-    addScaled(this.values, weight, other);
+    addScaled(this.values, weight, other, this.arithmetic);
+    return this;
+  }
+
+  subtract({ values: other }: Dense): this {
+    const { values, arithmetic } = this;
+    if (!arithmetic.traces) addScaled(values, -1, other);
+    else other.forEach((value, at) => (values[at] = arithmetic.subtract(values[at], value)));
     return this;
   }
 
@@ -27,29 +51,36 @@ export class Dense {
   addBlock(block: Dense, top: number, left: number, weight: number = 1): void {
     for (let row = 0; row < block.rows; row++) {
       for (let column = 0; column < block.columns; column++)
-        this.add(top + row, left + column, weight * block.at(row, column));
+        this.add(top + row, left + column, this.arithmetic.multiply(weight, block.at(row, column)));
     }
   }
 
   scale(factor: number): this {
-    scale(this.values, factor);
+    scale(this.values, factor, this.arithmetic);
     return this;
   }
 
   subtractFromIdentity(): this {
+    const { values, arithmetic, columns } = this;
+    if (arithmetic.traces) {
+      values.forEach(
+        (value, at) => (values[at] = arithmetic.subtract(Number(at % (columns + 1) === 0), value)),
+      );
+      return this;
+    }
     this.scale(-1);
     for (let row = 0; row < this.rows; row++) this.add(row, row, 1);
     return this;
   }
 
   copy(): Dense {
-    return new Dense(this.rows, this.columns, copyOf(this.values));
+    return this.with(copyOf(this.values));
   }
 
   transpose(): Dense {
-    const transposed = new Dense(this.columns, this.rows);
+    const transposed = Dense.zeros(this.columns, this.rows, this.arithmetic);
     for (let row = 0; row < this.rows; row++) {
-      for (let column = 0; column < this.columns; column++) transposed.add(column, row, this.at(row, column));
+      for (let column = 0; column < this.columns; column++) transposed.set(column, row, this.at(row, column));
     }
     return transposed;
   }
@@ -59,16 +90,21 @@ export class Dense {
     const size = this.values.length / count;
     return indices(count).map(
       (band) =>
-        new Dense(this.rows / count, this.columns, this.values.subarray(band * size, (band + 1) * size)),
+        new Dense(
+          this.rows / count,
+          this.columns,
+          this.values.subarray(band * size, (band + 1) * size),
+          this.arithmetic,
+        ),
     );
   }
 
   /** The chosen rows, and `count` columns from `first`. */
   pick(rows: readonly number[], first: number = 0, count: number = this.columns): Dense {
-    const picked = new Dense(rows.length, count);
+    const picked = Dense.zeros(rows.length, count, this.arithmetic);
     for (let row = 0; row < rows.length; row++) {
       for (let column = 0; column < count; column++)
-        picked.add(row, column, this.at(rows[row], first + column));
+        picked.set(row, column, this.at(rows[row], first + column));
     }
     return picked;
   }
@@ -79,17 +115,7 @@ export class Dense {
 }
 
 /** The largest absolute value; NaN if there is one. */
-export function largest(values: Float64Array): number {
-  let most = 0;
-  for (let index = 0; index < values.length; index++) {
-    const size = Math.abs(values[index]);
-    if (!(size <= most)) {
-      if (Number.isNaN(size)) return NaN;
-      most = size;
-    }
-  }
-  return most;
-}
+export const largest = (values: Float64Array): number => NUMBERS.largest(values);
 
 /** The largest absolute difference; NaN if there is one. */
 export function distance(first: Float64Array, second: Float64Array): number {
@@ -108,9 +134,9 @@ export function distance(first: Float64Array, second: Float64Array): number {
 export function multiply(
   left: Dense,
   right: Dense,
-  target: Dense = new Dense(left.rows, right.columns),
+  target: Dense = Dense.zeros(left.rows, right.columns, left.arithmetic),
 ): Dense {
-  product(target.values, left.values, right.values, left.rows, right.columns);
+  product(target.values, left.values, right.values, left.rows, right.columns, 'plain', left.arithmetic);
   return target;
 }
 
@@ -119,6 +145,11 @@ export function multiply(
  * False if a pivot is no larger than `leastPivot`. Zeros are skipped, so a sparse system costs little.
  */
 export function solveInPlace(square: Dense, right: Dense, leastPivot: number = 0): boolean {
+  if (square.arithmetic.traces) {
+    const solution = solveSparse(square.toRows(), right.toRows(), square.arithmetic);
+    right.values.set(solution?.flat() ?? []);
+    return solution !== undefined;
+  }
   const { rows: size, values: a } = square;
   const { columns: width, values: b } = right;
   for (let step = 0; step < size; step++) {
@@ -162,7 +193,7 @@ export function solveLinear(square: Matrix, right: Vector): number[] | undefined
 
 /** (I − matrix)⁻¹, if it exists. Destroys the matrix. */
 export function inverseOfIdentityLess(matrix: Dense): Dense | undefined {
-  const inverse = new Dense(matrix.rows, matrix.rows).subtractFromIdentity();
+  const inverse = matrix.with().subtractFromIdentity();
   return solveInPlace(matrix.subtractFromIdentity(), inverse) ? inverse : undefined;
 }
 

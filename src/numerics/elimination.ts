@@ -1,18 +1,27 @@
 // Sparse Gaussian elimination in any arithmetic, for equations that are traced once and solved for many draws.
 import type { Arithmetic, Real } from './arithmetic.js';
 import { strongComponents } from './graph.js';
-import { indices, maximum, pick, type Matrix } from './linear-algebra.js';
+import { indices, maximum, pick, type Matrix, type Vector } from './linear-algebra.js';
 
 /** A trace keeps its pivots while none is smaller than this share of an entry below it, as sparse solvers do. */
 const THRESHOLD = 1e-5;
 /** As a share of its row, a smaller pivot leaves few digits. */
 const LEAST_PIVOT = 1e-9;
 
+/**
+ * - `guarded`: pivots are chosen at the draw that is traced, and draws that they do not suit are declined.
+ * - `diagonal`: for a matrix that is definite or nearly so. The caller checks the solution if it must be accurate.
+ */
+export type Pivoting = 'guarded' | 'diagonal';
+
 /** Solves in place. Each row holds its coefficients and then its right-hand sides. */
-function eliminate(rows: Real[][], arithmetic: Arithmetic): Real[][] | undefined {
+function eliminate(rows: Real[][], arithmetic: Arithmetic, pivoting: Pivoting): Real[][] | undefined {
   const size = rows.length;
   const magnitude = (entry: Real): number => Math.abs(arithmetic.valueOf(entry));
-  const scales = new Map(rows.map((row) => [row, maximum(row.slice(0, size).map(magnitude))]));
+  const scales =
+    pivoting === 'guarded'
+      ? new Map(rows.map((row) => [row, maximum(row.slice(0, size).map(magnitude))]))
+      : undefined;
   const subtractRow = (row: Real[], factor: Real, source: readonly Real[], from: number): void => {
     for (let at = from; at < row.length; at++) {
       if (source[at] !== 0) row[at] = arithmetic.subtract(row[at], arithmetic.multiply(factor, source[at]));
@@ -20,18 +29,21 @@ function eliminate(rows: Real[][], arithmetic: Arithmetic): Real[][] | undefined
   };
 
   for (let step = 0; step < size; step++) {
-    const shares = rows.map((row, at) => (at < step ? 0 : magnitude(row[step]) / scales.get(row)!));
-    const best = shares.indexOf(maximum(shares));
-    if (best < step) return undefined;
-    [rows[step], rows[best]] = [rows[best], rows[step]];
+    if (scales) {
+      const shares = rows.map((row, at) => (at < step ? -1 : magnitude(row[step]) / scales.get(row)!));
+      const best = Math.max(step, shares.indexOf(maximum(shares)));
+      [rows[step], rows[best]] = [rows[best], rows[step]];
+    }
     const own = rows[step];
     const below = rows.slice(step + 1).filter((row) => row[step] !== 0);
     const inverse = arithmetic.divide(1, own[step]);
     const factors = below.map((row) => arithmetic.multiply(row[step], inverse));
-    const bounds = [1 / LEAST_PIVOT, ...below.map((row) => scales.get(row)! / THRESHOLD)].map((bound) =>
-      arithmetic.constant(2 ** Math.ceil(Math.log2(bound / scales.get(own)!))),
-    );
-    if (!arithmetic.areWithin([inverse, ...factors], bounds)) return undefined;
+    const bounds =
+      scales &&
+      [1 / LEAST_PIVOT, ...below.map((row) => scales.get(row)! / THRESHOLD)].map((bound) =>
+        arithmetic.constant(2 ** Math.ceil(Math.log2(bound / scales.get(own)!))),
+      );
+    if (bounds && (own[step] === 0 || !arithmetic.areWithin([inverse, ...factors], bounds))) return undefined;
     below.forEach((row, at) => subtractRow(row, factors[at], own, step + 1));
     own[step] = inverse;
   }
@@ -45,13 +57,27 @@ function eliminate(rows: Real[][], arithmetic: Arithmetic): Real[][] | undefined
   return rows.map((row) => row.slice(size));
 }
 
+/** As `solveSparse`, for a positive definite matrix, which needs no pivoting whatever its scale. */
+export function solveDefinite(square: Matrix, right: Vector, arithmetic: Arithmetic): Vector {
+  return eliminate(
+    square.map((row, at) => [...row, right[at]]),
+    arithmetic,
+    'diagonal',
+  )!.flat();
+}
+
 /** The groups of unknowns that must be found together, each after those that it needs. */
 export function blocksOf(square: Matrix): number[][] {
   return strongComponents(square.map((row) => indices(row.length).filter((column) => row[column] !== 0)));
 }
 
 /** X with square · X = right, block by block, or nothing if a block is nearly singular. Zeros stay exact. */
-export function solveSparse(square: Matrix, right: Matrix, arithmetic: Arithmetic): Matrix | undefined {
+export function solveSparse(
+  square: Matrix,
+  right: Matrix,
+  arithmetic: Arithmetic,
+  pivoting: Pivoting = 'guarded',
+): Matrix | undefined {
   const solution: Real[][] = [];
   for (const block of blocksOf(square)) {
     const rows = block.map((equation) => {
@@ -68,7 +94,7 @@ export function solveSparse(square: Matrix, right: Matrix, arithmetic: Arithmeti
       );
       return [...pick(square[equation], block), ...rest];
     });
-    const solved = eliminate(rows, arithmetic);
+    const solved = eliminate(rows, arithmetic, pivoting);
     if (!solved) return undefined;
     block.forEach((unknown, at) => (solution[unknown] = solved[at]));
   }

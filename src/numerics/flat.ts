@@ -1,6 +1,7 @@
 // Row-major matrices in typed arrays, for the loops in which the solver and the stationary moments spend their time.
 
-import type { Matrix } from './linear-algebra.js';
+import { NUMBERS, type Arithmetic } from './arithmetic.js';
+import { columnOf, tabulate, toRows, type Matrix } from './linear-algebra.js';
 
 const SLAB_LENGTH = 8192;
 let slab = new ArrayBuffer(0);
@@ -43,7 +44,12 @@ export function sameValues(left: Float64Array, right: Float64Array): boolean {
   return true;
 }
 
-export function innerProduct(left: Float64Array, right: Float64Array): number {
+export function innerProduct(
+  left: Float64Array,
+  right: Float64Array,
+  arithmetic: Arithmetic = NUMBERS,
+): number {
+  if (arithmetic.traces) return arithmetic.dot(Array.from(left), Array.from(right));
   // Two sums, so that each addition need not wait for the one before.
   const paired = left.length & ~1;
   let even = paired < left.length ? left[paired] * right[paired] : 0;
@@ -60,13 +66,21 @@ export function norm(vector: Float64Array): number {
 }
 
 /** target += factor · source */
-export function addScaled(target: Float64Array, factor: number, source: Float64Array): Float64Array {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
+export function addScaled(
+  target: Float64Array,
+  factor: number,
+  source: Float64Array,
+  arithmetic: Arithmetic = NUMBERS,
+): Float64Array {
+  if (!arithmetic.traces) for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
+  else
+    target.forEach((value, i) => (target[i] = arithmetic.add(value, arithmetic.dot([factor], [source[i]]))));
   return target;
 }
 
-export function scale(target: Float64Array, factor: number): Float64Array {
-  for (let i = 0; i < target.length; i++) target[i] *= factor;
+export function scale(target: Float64Array, factor: number, arithmetic: Arithmetic = NUMBERS): Float64Array {
+  if (!arithmetic.traces) for (let i = 0; i < target.length; i++) target[i] *= factor;
+  else target.forEach((value, i) => (target[i] = arithmetic.dot([factor], [value])));
   return target;
 }
 
@@ -75,9 +89,26 @@ export function combine(
   target: Float64Array,
   weights: readonly number[],
   terms: readonly Float64Array[],
+  arithmetic: Arithmetic = NUMBERS,
 ): Float64Array {
   target.fill(0);
-  for (let k = 0; k < weights.length; k++) if (weights[k] !== 0) addScaled(target, weights[k], terms[k]);
+  for (let k = 0; k < weights.length; k++)
+    if (weights[k] !== 0) addScaled(target, weights[k], terms[k], arithmetic);
+  return target;
+}
+
+type Form = 'plain' | 'transposed' | 'symmetric';
+
+function tracedProduct(
+  target: Float64Array,
+  left: Matrix,
+  right: Matrix,
+  symmetric: boolean,
+  arithmetic: Arithmetic,
+): Float64Array {
+  const entry = (i: number, j: number): number =>
+    symmetric && i < j ? entry(j, i) : arithmetic.dot(left[i], right[j]);
+  left.forEach((_, i) => right.forEach((_, j) => (target[i * right.length + j] = entry(i, j))));
   return target;
 }
 
@@ -92,9 +123,15 @@ export function product(
   right: Float64Array,
   rows: number,
   columns: number,
-  form: 'plain' | 'transposed' | 'symmetric' = 'plain',
+  form: Form = 'plain',
+  arithmetic: Arithmetic = NUMBERS,
 ): Float64Array {
   const inner = (left.length / rows) | 0;
+  if (arithmetic.traces) {
+    const own = toRows(right, form === 'plain' ? inner : columns);
+    const factors = form === 'plain' ? tabulate(columns, (column) => columnOf(own, column)) : own;
+    return tracedProduct(target, toRows(left, rows), factors, form === 'symmetric', arithmetic);
+  }
   const symmetric = form === 'symmetric';
   const down = form === 'plain' ? columns : 1;
   const across = form === 'plain' ? 1 : inner;
@@ -163,7 +200,8 @@ export function sandwich(
   X: Float64Array,
   rows: number,
   scratch: Float64Array,
+  arithmetic: Arithmetic = NUMBERS,
 ): Float64Array {
-  product(scratch, A, X, rows, (A.length / rows) | 0);
-  return product(target, scratch, A, rows, rows, 'symmetric');
+  product(scratch, A, X, rows, (A.length / rows) | 0, 'plain', arithmetic);
+  return product(target, scratch, A, rows, rows, 'symmetric', arithmetic);
 }

@@ -1,8 +1,7 @@
 import { indices, zeroMatrix, zeroVector, type Matrix, type Vector } from '../numerics/linear-algebra.js';
 import { NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
 import { reachable } from '../numerics/graph.js';
-import { stationaryMoments, type Moments, type StateEquation } from './stationary/moments.js';
-import { tracedMoments } from './stationary/traced.js';
+import { stationaryMoments, type Moments } from './stationary/moments.js';
 import type { InitialState, Origin, RegimeMatrices } from './system.js';
 
 /** Stands in for an infinite variance, in the likelihood's constant and in what is reported. */
@@ -47,11 +46,7 @@ function drivenBy(diffuse: readonly number[], matrices: readonly RegimeMatrices[
 /** The stationary moments of all but the diffuse states, which are left at rest. */
 function momentsApartFrom(diffuse: ReadonlySet<number>, problem: StartProblem): Moments | undefined {
   const { matrices, weights, sharedSteadyState, arithmetic } = problem;
-  const momentsOf = (equations: readonly StateEquation[]): Moments | undefined =>
-    arithmetic?.traces
-      ? tracedMoments(equations, weights, sharedSteadyState, arithmetic)
-      : stationaryMoments(equations, weights, sharedSteadyState);
-  if (diffuse.size === 0) return momentsOf(matrices);
+  if (diffuse.size === 0) return stationaryMoments(matrices, weights, sharedSteadyState, arithmetic);
 
   const blanked = (matrix: Matrix): Matrix =>
     matrix.map((row, state) => (diffuse.has(state) ? zeroVector(row.length) : row));
@@ -62,7 +57,7 @@ function momentsApartFrom(diffuse: ReadonlySet<number>, problem: StartProblem): 
     T: blanked(T),
     R: blanked(R),
   }));
-  return momentsOf(equations);
+  return stationaryMoments(equations, weights, sharedSteadyState, arithmetic);
 }
 
 function withVariance(covariance: Matrix, diffuse: ReadonlySet<number>, variance: number): Matrix {

@@ -1,3 +1,4 @@
+import type { Arithmetic } from '../numerics/arithmetic.js';
 import { zeroVector, type Matrix, type Vector } from '../numerics/linear-algebra.js';
 import type { Origin, SwitchingSystem } from './system.js';
 
@@ -10,14 +11,18 @@ export interface Trends {
 }
 
 /** The system with one more state, the time, which is known and which the observables load on. */
-export function withTrends(system: SwitchingSystem, { slopes, start }: Trends): SwitchingSystem {
+export function withTrends(
+  system: SwitchingSystem,
+  { slopes, start }: Trends,
+  arithmetic: Arithmetic,
+): SwitchingSystem {
   const { states, shocks, matrices, initial } = system;
   const bordered = (matrix: Matrix, corner: number): Vector[] => [
     ...matrix.map((row) => [...row, 0]),
     [...zeroVector(states.length), corner],
   ];
   const timed = ({ period, means }: Pick<Origin, 'period' | 'means'>): Vector[] =>
-    means.map((mean) => [...mean, start - 1 + period]);
+    means.map((mean) => [...mean, arithmetic.subtract(start, 1 - period)]);
   // A burn-in would move the time on, so a sample starts from a draw of the stationary moments.
   const origin = system.origin?.burnIn === false ? system.origin : initial;
   return {

@@ -44,8 +44,6 @@ export interface Structure {
   readonly declared: Declarations;
   readonly modParameters: ModParameters;
   readonly notes: readonly string[];
-  /** Whether `dynamics` computes in the scopes' arithmetic, and so can be traced. */
-  readonly isTraceable?: boolean;
   /** What to blame when the dynamics are unstable. */
   readonly place: Place;
   /** These three are what a file of equations says itself: see `ModFile`. */

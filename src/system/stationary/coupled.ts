@@ -5,6 +5,7 @@
 //
 // where B_ji = Pr[s_{t-1} = i | s_t = j] is a Kronecker product over the chains.
 
+import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import { indices, kroneckerProduct, pick, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
 import {
   addScaled,
@@ -19,6 +20,7 @@ import {
   scale,
 } from '../../numerics/flat.js';
 import { solveIteratively, type LinearMap } from '../../numerics/krylov.js';
+import { solveDirectly } from './direct.js';
 
 export interface CoupledEquations {
   /** 1 for means, 2 for covariances. */
@@ -28,6 +30,7 @@ export interface CoupledEquations {
   readonly dynamics: readonly Float64Array[];
   /** The factors of B. */
   readonly weights: readonly Matrix[];
+  readonly arithmetic?: Arithmetic;
 }
 
 /** The residual that is good enough, given the size of the right-hand sides. */
@@ -35,15 +38,17 @@ export type Tolerance = (sourceNorm: number) => number;
 
 type Act = (target: Float64Array, A: Float64Array, moment: Float64Array) => Float64Array;
 
+/** The residual that rounding may leave: as a share of the solution, and at most as one of the right-hand sides. */
+const [ROUNDING, MOST_ROUNDING] = [1e-12, 1e-8];
 const MOST_SQUARINGS = 36;
 /** The preconditioner leaves out powers whose squared norm is below this: GMRES makes up for them. */
 const NEGLIGIBLE_POWER = 0.9;
 
-function actionOf({ degree, size }: CoupledEquations): Act {
+function actionOf({ degree, size, arithmetic }: CoupledEquations): Act {
   const scratch = allocate(size * size);
   return degree === 1
-    ? (target, A, mean) => product(target, A, mean, size, 1)
-    : (target, A, covariance) => sandwich(target, A, covariance, size, scratch);
+    ? (target, A, mean) => product(target, A, mean, size, 1, 'plain', arithmetic)
+    : (target, A, covariance) => sandwich(target, A, covariance, size, scratch, arithmetic);
 }
 
 export function stack(parts: readonly Float64Array[]): Float64Array {
@@ -59,14 +64,16 @@ function unstack(stacked: Float64Array, count: number): Float64Array[] {
 
 /** One period of the equations without their last term, on the stacked moments of all regimes. */
 export function propagation(equations: CoupledEquations): LinearMap {
-  const { dynamics, size, degree } = equations;
-  const B = kroneckerProduct(equations.weights);
+  const { dynamics, size, degree, arithmetic } = equations;
+  const B = kroneckerProduct(equations.weights, arithmetic);
   const act = actionOf(equations);
   const mixed = allocate(size ** degree);
   return (stacked) => {
     const image = allocate(stacked.length);
     const moments = unstack(stacked, B.length);
-    unstack(image, B.length).forEach((target, j) => act(target, dynamics[j], combine(mixed, B[j], moments)));
+    unstack(image, B.length).forEach((target, j) =>
+      act(target, dynamics[j], combine(mixed, B[j], moments, arithmetic)),
+    );
     return image;
   };
 }
@@ -124,6 +131,43 @@ function solveTogether(
   return solution && unstack(solution, sources.length);
 }
 
+/** A trace solves small equations by elimination, and leaves large ones to each draw's numbers. */
+function solveInTrace(
+  { degree, size, dynamics, weights }: CoupledEquations,
+  sources: readonly Float64Array[],
+  tolerance: Tolerance,
+  arithmetic: Arithmetic,
+): Float64Array[] | undefined {
+  const direct = solveDirectly(
+    { degree, size, dynamics, B: kroneckerProduct(weights, arithmetic) },
+    sources,
+    arithmetic,
+  );
+  if (direct === 'too large') {
+    return arithmetic.call((own) => solveTogether({ degree, size, ...own }, own.sources, tolerance), {
+      dynamics,
+      weights,
+      sources,
+    });
+  }
+  if (!direct) return undefined;
+  const [source, solution] = [stack(sources), stack(direct)];
+  const image = addScaled(
+    propagation({ degree, size, dynamics, weights, arithmetic })(solution),
+    1,
+    source,
+    arithmetic,
+  );
+  const normOf = (values: Float64Array): number =>
+    arithmetic.apply(Math.sqrt, innerProduct(values, values, arithmetic));
+  const residual = normOf(addScaled(image, arithmetic.constant(-1), solution, arithmetic));
+  const allowed = (sourceNorm: number, own: number): number =>
+    Math.max(tolerance(sourceNorm), Math.min(ROUNDING * own, MOST_ROUNDING * sourceNorm));
+  return arithmetic.areWithin([residual], [arithmetic.apply(allowed, normOf(source), normOf(solution))])
+    ? direct
+    : undefined;
+}
+
 /** [regime of this chain]: the joint regimes that have it, in order. */
 function slicesOf(weights: readonly Matrix[], chain: number): number[][] {
   const countFrom = (first: number): number => weights.slice(first).reduce((count, B) => count * B.length, 1);
@@ -159,16 +203,19 @@ function solveApart(
   sources: readonly Float64Array[],
   tolerance: Tolerance,
 ): Float64Array[] | undefined {
+  const { arithmetic = NUMBERS } = rest;
   const [p, q] = [chainWeights[0][1], chainWeights[1][0]];
+  const [ofFirst, ofSecond] = [q, p].map((chance) => arithmetic.divide(chance, arithmetic.add(p, q)));
   const blend = (shares: number[]): Float64Array[] =>
     slices[0].map((joint, at) =>
-      combine(allocate(sources[0].length), shares, [sources[joint], sources[slices[1][at]]]),
+      combine(allocate(sources[0].length), shares, [sources[joint], sources[slices[1][at]]], arithmetic),
     );
-  const damped = { ...rest, weights: [[[chainWeights[0][0] - q]], ...rest.weights] };
-  const average = solveCoupled(rest, blend([q / (p + q), p / (p + q)]), tolerance);
-  const contrast = average && solveCoupled(damped, blend([1, -1]), tolerance);
+  const damped = { ...rest, weights: [[[arithmetic.subtract(chainWeights[0][0], q)]], ...rest.weights] };
+  const average = solveCoupled(rest, blend([ofFirst, ofSecond]), tolerance);
+  const contrast = average && solveCoupled(damped, blend([1, arithmetic.constant(-1)]), tolerance);
   if (!average || !contrast) return undefined;
-  return assemble(slices, (own, at) => addScaled(copyOf(average[at]), [p, -q][own] / (p + q), contrast[at]));
+  const shares = [ofSecond, arithmetic.subtract(0, ofFirst)];
+  return assemble(slices, (own, at) => addScaled(copyOf(average[at]), shares[own], contrast[at], arithmetic));
 }
 
 /** [regime]: the solution for these last terms, or nothing if none was found. It need not be a stable one. */
@@ -177,7 +224,7 @@ export function solveCoupled(
   sources: readonly Float64Array[],
   tolerance: Tolerance,
 ): Float64Array[] | undefined {
-  const { dynamics, weights } = equations;
+  const { dynamics, weights, arithmetic = NUMBERS } = equations;
   for (const [chain, B] of weights.entries()) {
     if (B.length === 1) continue;
     const slices = slicesOf(weights, chain);
@@ -188,7 +235,10 @@ export function solveCoupled(
       const shared = solveCoupled(rest, pick(sources, slices[0]), tolerance);
       return shared && assemble(slices, (_, at) => shared[at]);
     }
-    if (B.length === 2 && B[0][1] + B[1][0] > 0) return solveApart(rest, B, slices, sources, tolerance);
+    if (B.length === 2 && arithmetic.less(0, arithmetic.add(B[0][1], B[1][0])))
+      return solveApart(rest, B, slices, sources, tolerance);
   }
-  return solveTogether(equations, sources, tolerance);
+  return arithmetic.traces
+    ? solveInTrace(equations, sources, tolerance, arithmetic)
+    : solveTogether(equations, sources, tolerance);
 }

@@ -1,3 +1,4 @@
+import { mapNested, NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import { dot, indices, type Matrix } from '../../numerics/linear-algebra.js';
 import { flatten } from '../../numerics/flat.js';
 
@@ -29,16 +30,31 @@ export function laggedStates(T: readonly Matrix[]): number[] {
   return indices(T[0].length).filter((state) => T.some((matrix) => matrix.some((row) => row[state] !== 0)));
 }
 
-export function laggedBlock(T: readonly Matrix[], R: readonly Matrix[]): LaggedBlock {
+/** A trace keeps the units of the draw that it is made at. */
+export function laggedBlock(
+  T: readonly Matrix[],
+  R: readonly Matrix[],
+  arithmetic: Arithmetic = NUMBERS,
+): LaggedBlock {
   const states = laggedStates(T);
   const dynamics = T.map((matrix) => flatten(matrix, states, states));
-  const noise = states.map((state) => Math.max(...R.map((matrix) => dot(matrix[state], matrix[state]))));
-  const units = roughVariances(dynamics, noise).map((variance) =>
+  const numbers = arithmetic.traces
+    ? mapNested({ dynamics, R }, (node) => arithmetic.valueOf(node))
+    : { dynamics, R };
+  const noise = states.map((state) =>
+    Math.max(...numbers.R.map((matrix) => dot(matrix[state], matrix[state]))),
+  );
+  const units = roughVariances(numbers.dynamics, noise).map((variance) =>
     variance > 0 && variance < Infinity ? 2 ** Math.round(Math.log2(variance) / 2) : 1,
   );
   const size = states.length;
   for (const matrix of dynamics) {
-    for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) matrix[i * size + j] *= units[j] / units[i];
+    for (let i = 0; i < size; i++)
+      for (let j = 0; j < size; j++)
+        matrix[i * size + j] &&= arithmetic.multiply(
+          matrix[i * size + j],
+          arithmetic.constant(units[j] / units[i]),
+        );
   }
   return { states, units, dynamics };
 }

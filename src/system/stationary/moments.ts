@@ -1,9 +1,9 @@
+import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import {
-  dot,
   indices,
   kroneckerProduct,
-  pick,
   toRows,
+  transpose,
   zeroVector,
   type Matrix,
   type Vector,
@@ -30,89 +30,109 @@ interface Problem {
   readonly weights: readonly Matrix[];
   /** The weights of the joint regimes. */
   readonly B: Matrix;
+  readonly arithmetic: Arithmetic;
 }
 
 const tolerance: Tolerance = (sourceNorm) => 1e-11 * sourceNorm;
 /** Means that differ by less than this share of their size differ by rounding alone. */
 const ROUNDING = 1e-13;
 
-/** m_j = c_j + T_j Σ_i B_ji m_i */
-function stationaryMeans({ equations, block, weights, B }: Problem): Vector[] | undefined {
-  const { states, units, dynamics } = block;
-  if (equations.every(({ c_alpha }) => c_alpha.every((value) => value === 0))) {
-    return equations.map(({ c_alpha }) => zeroVector(c_alpha.length));
-  }
-  const sources = equations.map(({ c_alpha }) =>
-    Float64Array.from(states, (state, k) => c_alpha[state] / units[k]),
+const gapBeyondRounding = (value: number, centre: number): number =>
+  Math.abs(value - centre) > ROUNDING * Math.abs(value) ? value - centre : 0;
+
+/** Each row's entries for the lagged states, multiplied by their units to this power. */
+function inUnits({ block: { states, units }, arithmetic }: Problem, rows: Matrix, power: 1 | -1): number[][] {
+  const factors = units.map((unit) => arithmetic.constant(unit ** power));
+  return rows.map((row) =>
+    states.map((state, k) => row[state] && arithmetic.multiply(row[state], factors[k])),
   );
+}
+
+/** m_j = c_j + T_j Σ_i B_ji m_i */
+function stationaryMeans(problem: Problem): Vector[] | undefined {
+  const { equations, weights, B, arithmetic } = problem;
+  const { states, dynamics } = problem.block;
+  const intercepts = equations.map(({ c_alpha }) => c_alpha);
+  if (intercepts.every((own) => own.every((value) => value === 0)))
+    return intercepts.map((own) => zeroVector(own.length));
   const solution = solveCoupled(
-    { degree: 1, size: states.length, dynamics, weights },
-    sources,
+    { degree: 1, size: states.length, dynamics, weights, arithmetic },
+    inUnits(problem, intercepts, -1).map((own) => Float64Array.from(own)),
     (size) => tolerance(size) / 1000,
   );
   if (!solution) return undefined;
 
   return equations.map(({ c_alpha, T }, j) => {
-    const mixed = combine(allocate(states.length), B[j], solution);
-    const before = units.map((unit, k) => unit * mixed[k]);
-    return c_alpha.map((constant, state) => constant + dot(pick(T[state], states), before));
+    const before = Array.from(combine(allocate(states.length), B[j], solution, arithmetic));
+    return inUnits(problem, T, 1).map((row, state) =>
+      arithmetic.add(c_alpha[state], arithmetic.dot(row, before)),
+    );
   });
 }
 
 /** [regime]: the covariance of the previous period's means around their mixture, in the block's units. */
-function spreadOfMeans({ block: { states, units }, B }: Problem, means: readonly Vector[]): Float64Array[] {
-  const size = states.length;
-  const lagged = means.map((mean) => states.map((state, k) => mean[state] / units[k]));
+function spreadOfMeans(problem: Problem, means: readonly Vector[]): Float64Array[] {
+  const { B, arithmetic } = problem;
+  const size = problem.block.states.length;
+  const lagged = inUnits(problem, means, -1);
   return B.map((shares) => {
     const spread = allocate(size * size);
     if (means.every((mean) => mean === means[0])) return spread;
-    const centre = states.map((_, k) => shares.reduce((total, share, i) => total + share * lagged[i][k], 0));
+    const centre = transpose(lagged).map((own) => arithmetic.dot(shares, own));
     lagged.forEach((mean, i) => {
-      const gap = mean.map((value, k) =>
-        Math.abs(value - centre[k]) > ROUNDING * Math.abs(value) ? value - centre[k] : 0,
+      const gap = Float64Array.from(mean, (value, k) =>
+        arithmetic.apply(gapBeyondRounding, value, centre[k]),
       );
-      for (let k = 0; k < size; k++) {
-        for (let l = 0; l < size; l++) spread[k * size + l] += shares[i] * (gap[k] * gap[l]);
-      }
+      addScaled(
+        spread,
+        shares[i],
+        product(allocate(size * size), gap, gap, size, size, 'symmetric', arithmetic),
+        arithmetic,
+      );
     });
     return spread;
   });
 }
 
-function noiseCovariance(R: Matrix, states: readonly number[], units?: readonly number[]): Float64Array {
-  const shocks = indices(R[0].length);
-  const loadings = flatten(R, states, shocks);
-  units?.forEach((unit, k) => shocks.forEach((shock) => (loadings[k * shocks.length + shock] /= unit)));
-  const size = states.length;
-  return product(allocate(size * size), loadings, loadings, size, size, 'symmetric');
+/** R R′ */
+function noiseCovariance(R: Matrix, arithmetic: Arithmetic): Float64Array {
+  const loadings = flatten(R, indices(R.length), indices(R.at(0)?.length ?? 0));
+  return product(allocate(R.length ** 2), loadings, loadings, R.length, R.length, 'symmetric', arithmetic);
 }
 
 /** P_j = T_j (Σ_i B_ji P_i + spread_j) T_j' + R_j R_j', solved for the lagged states and then extended to all. */
 function stationaryCovariances(problem: Problem, means: readonly Vector[]): Matrix[] | undefined {
-  const { equations, weights, B } = problem;
+  const { equations, weights, B, arithmetic } = problem;
   const { states, units, dynamics } = problem.block;
-  const all = indices(means[0].length);
+  const all = means[0].length;
   const size = states.length;
   const scratch = allocate(size * size);
   const mixed = allocate(size * size);
 
   const spreads = spreadOfMeans(problem, means);
   const sources = equations.map(({ R }, j) => {
-    const source = noiseCovariance(R, states, units);
+    const loadings = states.map((state, k) =>
+      R[state].map((value) => value && arithmetic.multiply(value, arithmetic.constant(1 / units[k]))),
+    );
+    const source = noiseCovariance(loadings, arithmetic);
     if (spreads[j].every((value) => value === 0)) return source;
-    return addScaled(source, 1, sandwich(mixed, dynamics[j], spreads[j], size, scratch));
+    return addScaled(
+      source,
+      1,
+      sandwich(mixed, dynamics[j], spreads[j], size, scratch, arithmetic),
+      arithmetic,
+    );
   });
-  const solution = solveCoupled({ degree: 2, size, dynamics, weights }, sources, tolerance);
+  const solution = solveCoupled({ degree: 2, size, dynamics, weights, arithmetic }, sources, tolerance);
   if (!solution) return undefined;
 
-  const carried = allocate(all.length ** 2);
-  const tallScratch = allocate(all.length * size);
+  const carried = allocate(all ** 2);
+  const tallScratch = allocate(all * size);
   return equations.map(({ T, R }, j) => {
-    const loadings = flatten(T, all, states);
-    for (let at = 0; at < loadings.length; at++) loadings[at] *= units[at % size];
-    addScaled(combine(mixed, B[j], solution), 1, spreads[j]);
-    sandwich(carried, loadings, mixed, all.length, tallScratch);
-    return toRows(addScaled(noiseCovariance(R, all), 1, carried), all.length);
+    const loadings = flatten(inUnits(problem, T, 1), indices(all), indices(size));
+    addScaled(combine(mixed, B[j], solution, arithmetic), 1, spreads[j], arithmetic);
+    sandwich(carried, loadings, mixed, all, tallScratch, arithmetic);
+    return toRows(addScaled(noiseCovariance(R, arithmetic), 1, carried, arithmetic), all);
   });
 }
 
@@ -124,20 +144,22 @@ export function stationaryMoments(
   equations: readonly StateEquation[],
   weights: readonly Matrix[],
   sharedSteadyState?: Vector,
+  arithmetic: Arithmetic = NUMBERS,
 ): Moments | undefined {
   const T = equations.map((equation) => equation.T);
   const block = laggedBlock(
     T,
     equations.map(({ R }) => R),
+    arithmetic,
   );
-  if (!isStationary(T, block, weights)) return undefined;
+  if (!isStationary(T, block, weights, arithmetic)) return undefined;
 
-  const problem = { equations, block, weights, B: kroneckerProduct(weights) };
+  const problem = { equations, block, weights, B: kroneckerProduct(weights, arithmetic), arithmetic };
   const means = sharedSteadyState ? equations.map(() => sharedSteadyState) : stationaryMeans(problem);
   const covariances = means && stationaryCovariances(problem, means);
   if (!means || !covariances) return undefined;
   const finite = covariances.every((P, j) =>
-    P.every((row, state) => Number.isFinite(row[state] + means[j][state])),
+    P.every((row, state) => arithmetic.isFinite(arithmetic.add(row[state], means[j][state]))),
   );
   return finite ? { means, covariances } : undefined;
 }

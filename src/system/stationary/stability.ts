@@ -1,16 +1,17 @@
 import { EigenvalueDecomposition } from 'ml-matrix';
 import {
-  isPositiveDefinite,
+  hasOwnVariance,
   kroneckerProduct,
   toRows,
   transpose,
   type Matrix,
 } from '../../numerics/linear-algebra.js';
+import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import { balance } from '../../numerics/balance.js';
 import { components } from '../../numerics/graph.js';
 import type { RegimeMatrices } from '../system.js';
 import { propagation, solveCoupled, stack } from './coupled.js';
-import { flatIdentity, flatten, norm, sameValues } from '../../numerics/flat.js';
+import { flatIdentity, flatten, innerProduct, norm, sameValues } from '../../numerics/flat.js';
 import { rightmostEigenvalue } from '../../numerics/krylov.js';
 import { laggedBlock, type LaggedBlock } from './lagged-block.js';
 
@@ -53,31 +54,42 @@ export function meanSquareRadius(T: readonly Matrix[], Q: Matrix): number {
  * Lyapunov's proof of stability: a positive definite X that one period shrinks by at least a margin.
  * Any rough solution for W = I will do, so this is far cheaper than the radius.
  */
-function hasCertificate({ states, dynamics }: LaggedBlock, weights: readonly Matrix[]): boolean {
+function hasCertificate(
+  { states, dynamics }: LaggedBlock,
+  weights: readonly Matrix[],
+  arithmetic: Arithmetic = NUMBERS,
+): boolean {
   const size = states.length;
   const identity = flatIdentity(size);
   const solution = solveCoupled(
-    { degree: 2, size, dynamics, weights },
+    { degree: 2, size, dynamics, weights, arithmetic },
     dynamics.map(() => identity),
     () => CERTIFICATE_RESIDUAL,
   );
   const largest = (1 - CERTIFICATE_RESIDUAL) / (1 - STATIONARY_RADIUS);
-  return (
-    solution !== undefined &&
-    [...new Set(solution)].every((X) => norm(X) < largest && isPositiveDefinite(toRows(X, size)))
-  );
+  const isProof = (X: Float64Array): boolean =>
+    arithmetic.less(innerProduct(X, X, arithmetic), arithmetic.constant(largest ** 2)) &&
+    !hasOwnVariance(toRows(X, size), 0, arithmetic).includes(false);
+  return solution !== undefined && [...new Set(solution)].every(isProof);
 }
 
 /** Whether second moments settle, given each chain's probabilities Pr[s_{t-1} = column | s_t = row]. */
-export function isStationary(T: readonly Matrix[], block: LaggedBlock, weights: readonly Matrix[]): boolean {
-  return hasCertificate(block, weights) || radius(T, kroneckerProduct(weights)) < STATIONARY_RADIUS;
+export function isStationary(
+  T: readonly Matrix[],
+  block: LaggedBlock,
+  weights: readonly Matrix[],
+  arithmetic: Arithmetic = NUMBERS,
+): boolean {
+  if (hasCertificate(block, weights, arithmetic)) return true;
+  return !arithmetic.traces && radius(T, kroneckerProduct(weights)) < STATIONARY_RADIUS;
 }
 
-/** A quick sufficient test of mean-square stability, from whichever regime the chains start. */
-export function isProvenStable(matrices: readonly RegimeMatrices[], Q: Matrix): boolean {
+/** In mean square, from whichever regime the chains start. A quick sufficient test of stability comes first. */
+export function isExplosive(equations: readonly Pick<RegimeMatrices, 'T' | 'R'>[], Q: Matrix): boolean {
+  const T = equations.map((own) => own.T);
   const block = laggedBlock(
-    matrices.map(({ T }) => T),
-    matrices.map(({ R }) => R),
+    T,
+    equations.map(({ R }) => R),
   );
-  return hasCertificate(block, [transpose(Q)]);
+  return !hasCertificate(block, [transpose(Q)]) && !(meanSquareRadius(T, Q) < EXPLOSIVE_RADIUS);
 }

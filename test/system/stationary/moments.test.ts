@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { covarianceFactor } from '../../../src/numerics/linear-algebra.js';
 import { longRunDistributions } from '../../../src/system/chains.js';
 import { buildModel } from '../../../src/models/load.js';
-import { isProvenStable, meanSquareRadius } from '../../../src/system/stationary/stability.js';
+import { isExplosive, meanSquareRadius } from '../../../src/system/stationary/stability.js';
 import { expectClose, randomMatrices, range, relativeTo } from '../../models/support.js';
 
 /** The matrix with blocks Q_ij M_j, which carries E[x 1(regime)] one period forward. */
@@ -256,7 +256,7 @@ describe('the mean-square radius', () => {
     for (const radius of [0.99, 1.01]) {
       const factor = Math.sqrt(radius / meanSquareRadius(T, Q));
       const matrices = T.map((drawn) => ({ T: Matrix.mul(drawn, factor).to2DArray(), R: matrix(3, 1) }));
-      expect(isProvenStable(matrices, Q)).toBe(radius < 1);
+      expect(isExplosive(matrices, Q)).toBe(radius > 1);
     }
   });
 

@@ -36,7 +36,7 @@ export function equationsStructure(
     modParameters: {
       names: modFile.parameters,
       inputsOf: (name) => inputs.get(name) ?? [],
-      values: (overrides) => solver.parameterValues(overrides),
+      values: (overrides, arithmetic) => solver.parameterValues(overrides, arithmetic),
     },
     notes: modFile.notes,
     place: modFile.modelPlace,
@@ -46,7 +46,11 @@ export function equationsStructure(
     dynamics(scopes, { regimes, transition }, options) {
       const values = scopes.map((scope) => scope.inheritedValues());
       const chosen = solverWith(options.logVariables);
-      const solution = chosen.solve(values, transition, { ...options, regimeNames: regimes });
+      const solution = chosen.solve(values, transition, {
+        ...options,
+        regimeNames: regimes,
+        arithmetic: scopes[0].arithmetic,
+      });
       return {
         ...solution,
         ...withoutRegressors(modFile, solution),

@@ -1,3 +1,4 @@
+import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { quote } from '../../../runtime/names.js';
 import type { ModFile, Parameter } from './mod-file.js';
@@ -14,6 +15,7 @@ export class Parameters {
     private readonly modFile: ModFile,
     private readonly values: Float64Array,
     roots: readonly Node[],
+    private readonly arithmetic: Arithmetic,
   ) {
     const { graph, calibration } = modFile;
     const calibrated = calibratedNames(modFile);
@@ -28,18 +30,19 @@ export class Parameters {
 
   /** Runs the file's assignments. A parameter with no finite value is left out: `load` complains if it matters. */
   evaluate(overrides: ReadonlyMap<string, number>): Map<string, number> {
-    const { values } = this;
-    for (const { parameter } of this.steps) values[parameter.input] = overrides.get(parameter.name) ?? NaN;
+    const { values, arithmetic } = this;
+    for (const { parameter } of this.steps)
+      values[parameter.input] = overrides.get(parameter.name) ?? arithmetic.constant(NaN);
     const result = new Map<string, number>();
     for (const { parameter, tape, isCalibrated } of this.steps) {
       const { name, input, definition } = parameter;
       if (overrides.has(name)) {
         if (isCalibrated) throw this.overriddenInVain(name);
       } else if (tape) {
-        tape(values);
+        tape(values, arithmetic);
         values[input] = values[definition!];
       }
-      if (!isCalibrated && Number.isFinite(values[input])) result.set(name, values[input]);
+      if (!isCalibrated && arithmetic.isFinite(values[input])) result.set(name, values[input]);
     }
     return result;
   }

@@ -1,5 +1,7 @@
 import { sameValues } from '../../../numerics/flat.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
+import { NUMBERS, type Arithmetic } from '../../../numerics/arithmetic.js';
+import { UntraceableError } from '../../../numerics/tracing/tracer.js';
 import { lazy } from '../../../runtime/lazy.js';
 import type { Matrix } from '../../../numerics/linear-algebra.js';
 import { counted, listNames } from '../../../runtime/names.js';
@@ -27,6 +29,7 @@ export interface DsgeOptions extends SolverChoices {
    * with Newton's method where it fails. An optimiser, with many hopeless draws, is better off without.
    */
   readonly patient?: boolean;
+  readonly arithmetic?: Arithmetic;
 }
 
 /** `auto` leaves the regimes' own steady states only for equation errors that are so many times smaller. */
@@ -44,7 +47,7 @@ export class DsgeSolver {
   readonly isLog: readonly boolean[];
 
   private readonly shape: Shape;
-  private readonly evaluator: Evaluator;
+  private readonly evaluators = new WeakMap<Arithmetic, Evaluator>();
 
   constructor(private readonly modFile: ModFile) {
     const form = firstOrderForm(modFile);
@@ -59,15 +62,15 @@ export class DsgeSolver {
       Z: modFile.observables.map((observable) => this.states.map((state) => Number(state === observable))),
       place: modFile.modelPlace,
     };
-    this.evaluator = new Evaluator(modFile, form);
+    this.evaluatorIn(NUMBERS);
   }
 
   /**
    * The file's assignments in order, with the overridden ones replaced and those that depend on them following.
    * Parameters that have no value yet, or that steady_state_model sets, are left out.
    */
-  parameterValues(overrides: ParameterMap): Map<string, number> {
-    return this.evaluator.parameters.evaluate(overrides);
+  parameterValues(overrides: ParameterMap, arithmetic: Arithmetic = NUMBERS): Map<string, number> {
+    return this.evaluatorIn(arithmetic).parameters.evaluate(overrides);
   }
 
   /** The first-order solution, given each joint regime's parameters. The caller checks its mean-square stability. */
@@ -77,15 +80,24 @@ export class DsgeSolver {
     return { states: this.states, shocks: this.modFile.shocks, ...solution };
   }
 
+  private evaluatorIn(arithmetic: Arithmetic): Evaluator {
+    const evaluator =
+      this.evaluators.get(arithmetic) ?? new Evaluator(this.modFile, this.shape.form, arithmetic);
+    this.evaluators.set(arithmetic, evaluator);
+    return evaluator;
+  }
+
   private solveRegimes(regimes: Regimes, options: DsgeOptions): FirstOrderSolution {
-    const { evaluator } = this;
-    const { expansion = 'auto', atErgodicMean, patient = false } = options;
+    const { expansion = 'auto', atErgodicMean, patient = false, arithmetic = NUMBERS } = options;
+    const evaluator = this.evaluatorIn(arithmetic);
     const mostStable = options.solution === 'most-stable';
     const solve = (expanded: Expansion): FirstOrderSolution =>
-      solveExpansion(this.shape, expanded, regimes.transition, { patient, mostStable });
+      solveExpansion(this.shape, expanded, regimes.transition, { patient, mostStable, arithmetic });
     if (expansion === 'regimes' || regimes.names.length === 1)
       return solve(expandByRegime(evaluator, regimes));
     if (expansion === 'ergodic') return solve(expandAtErgodicMean(evaluator, regimes, atErgodicMean));
+    // An estimation has chosen beforehand.
+    if (arithmetic.traces) throw new UntraceableError();
 
     const byRegime = attempt(() => expandByRegime(evaluator, regimes));
     if (!failed(byRegime) && (evaluator.isLinear || hasOnePoint(byRegime))) return solve(byRegime);

@@ -103,7 +103,6 @@ export function stateSpaceStructure(specification: Specification, declared: Decl
     declared,
     modParameters: NO_MOD_PARAMETERS,
     notes: [],
-    isTraceable: true,
     place: (tablesOf('T').at(0) ?? specification).site.place,
     dynamics: (scopes) => ({
       states,

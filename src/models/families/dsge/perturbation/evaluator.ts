@@ -1,3 +1,4 @@
+import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { sameValues } from '../../../../numerics/flat.js';
 import { InputError, SolutionError } from '../../../../runtime/errors.js';
 import type { Matrix, Vector } from '../../../../numerics/linear-algebra.js';
@@ -36,6 +37,7 @@ export class Evaluator {
   constructor(
     readonly modFile: ModFile,
     readonly form: FirstOrderForm,
+    readonly arithmetic: Arithmetic = NUMBERS,
   ) {
     const { graph, moments, shocks, observables, equations, occurrences } = modFile;
     this.steadyStates = new SteadyStateFinder(modFile);
@@ -50,9 +52,14 @@ export class Evaluator {
       graph,
       equations.map(({ residual }) => residual),
     );
-    this.values = createValues(graph);
+    this.values = createValues(graph, arithmetic);
     for (const { change } of modFile.datedParameters) this.values[change] = 0;
-    this.parameters = new Parameters(modFile, this.values, [...roots, ...this.steadyStates.roots]);
+    this.parameters = new Parameters(
+      modFile,
+      this.values,
+      [...roots, ...this.steadyStates.roots],
+      arithmetic,
+    );
   }
 
   /** The steady state of a regime that lasts for ever, and the derivatives there. `known` are those of other regimes. */
@@ -62,38 +69,40 @@ export class Evaluator {
   ): { steady: SteadyValues; regime: Linearisation & Noises } {
     const { values } = this;
     this.parameters.load(parameters);
-    const steady = this.steadyStates.find(values, known);
-    this.tape(values);
-    const linearisation = readLinearisation(this.modFile, this.form, steady, values);
+    const steady = this.steadyStates.find(values, known, this.arithmetic);
+    this.tape(values, this.arithmetic);
+    const linearisation = readLinearisation(this.modFile, this.form, steady, values, this.arithmetic);
     return { steady, regime: { ...linearisation, ...this.readNoises(values) } };
   }
 
   /** The parameters that are left out follow the file's assignments. */
   valuesAt(parameters: ParameterMap, point: SteadyValues): Values {
     this.parameters.evaluate(parameters);
-    this.steadyStates.standAt(this.values, point.variable);
+    this.steadyStates.standAt(this.values, point.variable, this.arithmetic);
     return this.values.slice();
   }
 
   noises(values: Values): Noises {
-    this.tape(values);
+    this.tape(values, this.arithmetic);
     return this.readNoises(values);
   }
 
   /** [equation of the form], when the regime of `next` follows that of `now`. */
   residuals(now: Values, next: Values): Float64Array {
-    this.residualTape(this.followedBy(now, next));
+    this.residualTape(this.followedBy(now, next), this.arithmetic);
     const residuals = new Float64Array(this.form.variables.length);
     this.modFile.equations.forEach(({ residual }, equation) => (residuals[equation] = now[residual]));
     return residuals;
   }
 
   expectedResiduals(all: readonly Values[], regime: number, chances: Vector): Float64Array {
-    return expectation(chances, (next) => this.residuals(all[regime], all[next]));
+    return expectation(chances, (next) => this.residuals(all[regime], all[next]), this.arithmetic);
   }
 
   checkResiduals(residuals: Float64Array): void {
-    const faulty = this.modFile.equations.find((_, equation) => !Number.isFinite(residuals[equation]));
+    const faulty = this.modFile.equations.find(
+      (_, equation) => !this.arithmetic.isFinite(residuals[equation]),
+    );
     if (!faulty) return;
     const reason = `${faulty.label} has no finite value at the steady state.`;
     throw new SolutionError('invalid-value', reason, faulty.place);
@@ -101,16 +110,18 @@ export class Evaluator {
 
   /** A regime's expected derivatives, where those of `all` may follow it. */
   linearise(point: SteadyValues, all: readonly Values[], regime: number, chances: Vector): Linearisation {
-    const likeliest = chances.indexOf(Math.max(...chances));
+    const { arithmetic } = this;
+    const sizes = chances.map((chance) => arithmetic.valueOf(chance));
+    const likeliest = sizes.indexOf(Math.max(...sizes));
     const read = (next: number): Linearisation => {
-      this.tape(this.followedBy(all[regime], all[next]));
-      return readLinearisation(this.modFile, this.form, point, all[regime]);
+      this.tape(this.followedBy(all[regime], all[next]), arithmetic);
+      return readLinearisation(this.modFile, this.form, point, all[regime], arithmetic);
     };
     if (this.modFile.datedParameters.length === 0) return read(likeliest);
 
-    const pairs = chances.map((chance, next) => read(chance > 0 ? next : likeliest));
+    const pairs = chances.map((chance, next) => read(arithmetic.less(0, chance) ? next : likeliest));
     const [lead, current, lag, shock] = (['lead', 'current', 'lag', 'shock'] as const).map((part) =>
-      expectation(chances, (next) => pairs[next][part]),
+      expectation(chances, (next) => pairs[next][part], arithmetic),
     );
     const leadTo = pairs.map((pair) => pair.lead);
     const varies = leadTo.some((slopes) => !sameValues(slopes, lead));
@@ -134,27 +145,39 @@ export class Evaluator {
   }
 
   private followedBy(now: Values, next: Values): Values {
-    for (const { input, change } of this.modFile.datedParameters) now[change] = next[input] - now[input];
+    for (const { input, change } of this.modFile.datedParameters)
+      now[change] = next[input] === now[input] ? 0 : this.arithmetic.subtract(next[input], now[input]);
     return now;
   }
 
   private readNoises(values: Values): Noises {
     const { measurementNoise } = this;
-    const errors = measurementNoise.factor(values);
+    const errors = measurementNoise.factor(values, this.arithmetic);
     return {
-      shockFactor: this.shockNoise.factor(values),
+      shockFactor: this.shockNoise.factor(values, this.arithmetic),
       g: errors.map((row) => measurementNoise.sizes.map(({ column }) => row[column])),
     };
   }
 }
 
 /** Summed as departures from one term, so that what does not vary comes out exactly. */
-export function expectation(chances: Vector, termOf: (regime: number) => Float64Array): Float64Array {
-  const base = termOf(chances.findIndex((chance) => chance > 0));
+export function expectation(
+  chances: Vector,
+  termOf: (regime: number) => Float64Array,
+  arithmetic: Arithmetic = NUMBERS,
+): Float64Array {
+  const possible = [...chances.keys()].filter((regime) => arithmetic.less(0, chances[regime]));
+  const base = termOf(possible[0]);
   const mean = base.slice();
-  chances.forEach((chance, regime) => {
-    if (chance > 0) termOf(regime).forEach((value, at) => (mean[at] += chance * (value - base[at])));
-  });
+  for (const regime of possible) {
+    termOf(regime).forEach((value, at) => {
+      if (value === base[at]) return;
+      mean[at] = arithmetic.add(
+        mean[at],
+        arithmetic.multiply(chances[regime], arithmetic.subtract(value, base[at])),
+      );
+    });
+  }
   return mean;
 }
 

@@ -1,6 +1,7 @@
 // The partition method of Foerster, Rubio-Ramírez, Waggoner and Zha (2016, Quantitative Economics 7). All regimes are
 // expanded around one point. The parameters that would move it are perturbed around their ergodic mean; the rest switch.
-import { dot, sum, transpose, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
+import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
+import { transpose, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import { longRunDistributions } from '../../../../system/chains.js';
 import { type Evaluator, forEachRegime, type ParameterMap, type Values, withContext } from './evaluator.js';
 import type { Expansion, Regimes } from './expansion.js';
@@ -18,9 +19,11 @@ export interface ErgodicExpansion extends Expansion {
 }
 
 /** Where several long runs are possible, they count alike. */
-export function ergodicShares(transition: Matrix): Vector {
-  const distributions = longRunDistributions(transition);
-  return transpose(distributions).map((shares) => sum(shares) / distributions.length);
+export function ergodicShares(transition: Matrix, arithmetic: Arithmetic = NUMBERS): Vector {
+  const distributions = longRunDistributions(transition, arithmetic);
+  return transpose(distributions).map((shares) =>
+    arithmetic.divide(arithmetic.sum(shares), arithmetic.constant(distributions.length)),
+  );
 }
 
 /** `given` names the parameters to perturb. By default they are as few as leave the point a steady state of every regime. */
@@ -30,33 +33,35 @@ export function expandAtErgodicMean(
   given?: readonly string[],
 ): ErgodicExpansion {
   const { free, switching } = withoutDerived(evaluator, parameters, given);
-  const shares = ergodicShares(transition);
-  const valuesOf = (name: string): Vector => parameters.map((values) => values.get(name) ?? NaN);
-  const means = new Map(switching.map((name) => [name, dot(shares, valuesOf(name))]));
+  const { arithmetic } = evaluator;
+  const shares = ergodicShares(transition, arithmetic);
+  const valuesOf = (name: string): Vector =>
+    parameters.map((values) => values.get(name) ?? arithmetic.constant(NaN));
+  const means = new Map(switching.map((name) => [name, arithmetic.dot(shares, valuesOf(name))]));
   /** The held parameters go this share of the way from their means to the regime's values. */
   const perturbed = (regime: number, held: readonly string[], share: number): ParameterMap => {
     const values = new Map(free[regime]);
-    for (const name of held) values.set(name, (1 - share) * means.get(name)! + share * values.get(name)!);
+    const parts = [arithmetic.constant(1 - share), arithmetic.constant(share)];
+    for (const name of held) values.set(name, arithmetic.dot(parts, [means.get(name)!, values.get(name)!]));
     return values;
   };
 
   const { steady: point, regime: centre } = restAtMean(evaluator, perturbed(0, switching, 0));
-  const { weights } = equilibrate(evaluator.form, [centre]);
+  const { weights } = equilibrate(evaluator.form, [centre], false, arithmetic);
   const valuesAt = (held: readonly string[], share: number): Values[] =>
     names.map((_, regime) => evaluator.valuesAt(perturbed(regime, held, share), point));
   const [atMean, actual] = [valuesAt(switching, 0)[0], valuesAt([], 0)];
   const hasLeads = evaluator.hasSwitchingLeads(actual);
   const misfit = evaluator.residuals(atMean, atMean);
 
+  const bounds = Array.from(weights, (weight) => arithmetic.constant(NO_EFFECT / weight));
+  const effects = (now: Values, next: Values): Vector =>
+    Array.from(evaluator.residuals(now, next), (residual, equation) =>
+      arithmetic.subtract(residual, misfit[equation]),
+    );
   const keepsPoint = (held: readonly string[]): boolean =>
     valuesAt(held, 0).every((now, _, all) =>
-      (hasLeads ? all : [now]).every((next) =>
-        evaluator
-          .residuals(now, next)
-          .every(
-            (residual, equation) => Math.abs(residual - misfit[equation]) * weights[equation] <= NO_EFFECT,
-          ),
-      ),
+      (hasLeads ? all : [now]).every((next) => arithmetic.areWithin(effects(now, next), bounds)),
     );
   // Linear equations are exact as they stand, around any point.
   const held = evaluator.isLinear
@@ -68,7 +73,11 @@ export function expandAtErgodicMean(
     const [less, level, more] = [below, all, above].map((values) =>
       evaluator.expectedResiduals(values, regime, transition[regime]),
     );
-    const residual = level.map((value, equation) => value + (more[equation] - less[equation]) / (2 * STEP));
+    const residual = level.map((value, equation) => {
+      const change =
+        more[equation] === less[equation] ? 0 : arithmetic.subtract(more[equation], less[equation]);
+      return arithmetic.add(value, arithmetic.divide(change, arithmetic.constant(2 * STEP)));
+    });
     evaluator.checkResiduals(residual);
     const linearisation = evaluator.linearise(point, all, regime, transition[regime]);
     return { ...linearisation, ...evaluator.noises(actual[regime]), residual };

@@ -1,74 +1,74 @@
-import { Dense, solveInPlace } from '../../../../numerics/dense.js';
+// Anderson's acceleration: moves to the combination of recent points whose step would be shortest.
+import type { Dense } from '../../../../numerics/dense.js';
+import { solveDefinite } from '../../../../numerics/elimination.js';
+import { allocate, combine, innerProduct } from '../../../../numerics/flat.js';
+import { tabulate, zeroMatrix, type Matrix } from '../../../../numerics/linear-algebra.js';
 
 /** How many past steps are combined. */
 const MEMORY = 8;
 
 /** Keeps the normal equations solvable when past steps are nearly dependent. */
 const RIDGE = 1e-13;
+/** With this on the diagonal, a step that is not yet known gets the weight 0. */
+const LEAST_SQUARE = 1e-300;
 
-/** Anderson's acceleration: moves to the combination of recent points whose step would be shortest. */
-export class Anderson {
-  /** Differences between successive steps, and between the points that they led to: one row each, reused in turn. */
-  private readonly stepChanges: Float64Array;
-  private readonly targetChanges: Float64Array;
-  private readonly products = new Dense(MEMORY, MEMORY);
-  private readonly lastStep: Float64Array;
-  private readonly lastTarget: Float64Array;
-  private readonly square = new Dense(MEMORY, MEMORY);
-  private readonly weights = new Dense(MEMORY, 1);
-  private count = 0;
+export type History = Readonly<{
+  /** Of the changes of step with one another. */
+  products: Matrix;
+  /** Differences between successive steps, and between the points that they led to: the oldest first. */
+  stepChanges: readonly Float64Array[];
+  targetChanges: readonly Float64Array[];
+  lastStep: Float64Array;
+  lastTarget: Float64Array;
+  /** 1 after the first move, and 0 before. */
+  hasMoved: number;
+}>;
 
-  constructor(private readonly size: number) {
-    this.stepChanges = new Float64Array(MEMORY * size);
-    this.targetChanges = new Float64Array(MEMORY * size);
-    this.lastStep = new Float64Array(size);
-    this.lastTarget = new Float64Array(size);
-  }
+export function emptyHistory(size: number): History {
+  const zeros = allocate(size);
+  const changes = tabulate(MEMORY - 1, () => zeros);
+  const products = zeroMatrix(MEMORY - 1, MEMORY - 1);
+  return {
+    products,
+    stepChanges: changes,
+    targetChanges: changes,
+    lastStep: zeros,
+    lastTarget: zeros,
+    hasMoved: 0,
+  };
+}
 
-  forget(): void {
-    this.count = 0;
-  }
+/** Moves from `point` by the step that the iteration asks for there, corrected by the past ones. */
+export function move(point: Dense, step: Dense, history: History): { point: Float64Array; history: History } {
+  const { arithmetic } = point;
+  const target = point.copy().addScaled(step, 1);
+  const changeOf = (now: Dense, last: Float64Array): Float64Array => {
+    const change = now.copy().subtract(now.with(last));
+    return (history.hasMoved === 1 ? change : change.scale(history.hasMoved)).values;
+  };
+  const stepChanges = [...history.stepChanges, changeOf(step, history.lastStep)];
+  const targetChanges = [...history.targetChanges, changeOf(target, history.lastTarget)];
 
-  /** Moves `point` by the step that the iteration asks for there, corrected by the past ones. */
-  move(point: Float64Array, step: Float64Array): void {
-    const { size, stepChanges, targetChanges, lastStep, lastTarget } = this;
-    const newest = (this.count + MEMORY - 1) % MEMORY;
-    for (let index = 0, at = newest * size; index < size; index++, at++) {
-      point[index] += step[index];
-      stepChanges[at] = step[index] - lastStep[index];
-      targetChanges[at] = point[index] - lastTarget[index];
-      lastStep[index] = step[index];
-      lastTarget[index] = point[index];
-    }
-    const known = Math.min(this.count++, MEMORY);
-    if (known === 0 || !this.solveWeights(step, newest, known)) return;
-    for (let past = 0; past < known; past++) {
-      const weight = this.weights.values[past];
-      for (let index = 0, at = past * size; index < size; index++, at++)
-        point[index] -= weight * targetChanges[at];
-    }
-  }
-
-  /** Least squares of the step on the known changes of step. The rows not yet known get the weight 0. */
-  private solveWeights(step: Float64Array, newest: number, known: number): boolean {
-    const { size, stepChanges, products, square, weights } = this;
-    weights.values.fill(0);
-    for (let past = 0; past < known; past++) {
-      let withNewest = 0;
-      let withStep = 0;
-      for (let index = 0, at = past * size, other = newest * size; index < size; index++, at++, other++) {
-        withNewest += stepChanges[at] * stepChanges[other];
-        withStep += stepChanges[at] * step[index];
-      }
-      products.values[past * MEMORY + newest] = products.values[newest * MEMORY + past] = withNewest;
-      weights.values[past] = withStep;
-    }
-    square.values.fill(0);
-    for (let row = 0; row < MEMORY; row++) {
-      square.add(row, row, row < known ? RIDGE * products.at(row, row) : 1);
-      for (let column = 0; row < known && column < known; column++)
-        square.add(row, column, products.at(row, column));
-    }
-    return solveInPlace(square, weights);
-  }
+  // Least squares of the step on the changes of step
+  const productsWith = (values: Float64Array): number[] =>
+    stepChanges.map((change) => innerProduct(change, values, arithmetic));
+  const newest = productsWith(stepChanges[MEMORY - 1]);
+  const products = [...history.products.map((row, at) => [...row, newest[at]]), newest];
+  const [least, raised] = [arithmetic.constant(LEAST_SQUARE), arithmetic.constant(1 + RIDGE)];
+  const square = products.map((row, at) =>
+    row.with(at, arithmetic.add(least, arithmetic.multiply(raised, row[at]))),
+  );
+  const weights = solveDefinite(square, productsWith(step.values), arithmetic);
+  const correction = point.with(combine(allocate(point.values.length), weights, targetChanges, arithmetic));
+  return {
+    point: target.copy().subtract(correction).values,
+    history: {
+      products: products.slice(1).map((row) => row.slice(1)),
+      stepChanges: stepChanges.slice(1),
+      targetChanges: targetChanges.slice(1),
+      lastStep: step.values,
+      lastTarget: target.values,
+      hasMoved: 1,
+    },
+  };
 }

@@ -1,5 +1,4 @@
 import { sameValues } from '../../../../numerics/flat.js';
-import { largest } from '../../../../numerics/dense.js';
 import { pick, tabulate, zeroVector, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import { type Place, SolutionError } from '../../../../runtime/errors.js';
 import type { RegimeMatrices } from '../../../../system/system.js';
@@ -7,7 +6,7 @@ import type { Expansion } from '../perturbation/expansion.js';
 import { haveSameDynamics, type Linearisation } from '../perturbation/linearisation.js';
 import { type Lumping, lumpRegimes } from '../perturbation/lumping.js';
 import { equilibrate } from '../perturbation/scaling.js';
-import { type Equilibrium, onlyEquilibrium, type Search } from './equilibrium.js';
+import { type Equilibrium, onlyEquilibrium, type Search, tracedEquilibrium } from './equilibrium.js';
 import { solveShifts } from './intercepts.js';
 import { shockLoadings, stateIntercept, stateTransition } from './matrices.js';
 import type { Problem } from './response.js';
@@ -40,13 +39,15 @@ export function solveExpansion(
   { form, sparsity, fullSparsity, Z, place }: Shape,
   { kind, points, regimes, atErgodicMean }: Expansion,
   transition: Matrix,
-  { patient, mostStable }: Pick<Search, 'patient' | 'mostStable'>,
+  { patient, mostStable, arithmetic }: Pick<Search, 'patient' | 'mostStable'> & Pick<Problem, 'arithmetic'>,
 ): FirstOrderSolution {
-  const { units } = equilibrate(form, regimes, patient);
+  const { units } = equilibrate(form, regimes, patient, arithmetic);
   // Slopes that are listed by next regime need every regime to keep its place.
   const canLump = regimes.every(({ leadTo }) => !leadTo);
-  const lumping = lumpRegimes(transition, (first, second) =>
-    canLump ? haveSameDynamics(regimes[first], regimes[second]) : first === second,
+  const lumping = lumpRegimes(
+    transition,
+    (first, second) => (canLump ? haveSameDynamics(regimes[first], regimes[second]) : first === second),
+    arithmetic,
   );
   const members = lumping.leaders.map((_, group) =>
     regimes.filter((_, regime) => lumping.groupOf[regime] === group),
@@ -54,10 +55,16 @@ export function solveExpansion(
   const shocks = members.map((group) => group.map(({ shock }) => shock));
   const search = { shocks, fullSparsity, patient, mostStable, place };
   const switches = regimes.length > 1;
-  const equilibrium = (switches ? switchingEquilibrium : onlyEquilibrium)(
-    { form, sparsity, regimes: pick(regimes, lumping.leaders), transition: lumping.transition },
-    search,
-  );
+  const lumped = {
+    form,
+    sparsity,
+    regimes: pick(regimes, lumping.leaders),
+    transition: lumping.transition,
+    arithmetic,
+  };
+  const equilibrium = arithmetic.traces
+    ? tracedEquilibrium(lumped, search, switches)
+    : (switches ? switchingEquilibrium : onlyEquilibrium)(lumped, search);
 
   const { problem, responses } = equilibrium;
   const shifts = shiftsOf(equilibrium, lumping, { regimes, transition }, units, place);
@@ -103,13 +110,16 @@ function shiftsOf(
   units: Float64Array,
   place: Place,
 ): Float64Array[] | undefined {
+  const { arithmetic } = problem;
   const restsAtFirst = ({ steadyState, residual }: Linearisation): boolean =>
-    sameValues(steadyState, regimes[0].steadyState) && (!residual || largest(residual) <= ROUNDING);
+    sameValues(steadyState, regimes[0].steadyState) &&
+    (!residual || arithmetic.areWithin([arithmetic.largest(residual)], [arithmetic.constant(ROUNDING)]));
   if (regimes.every(restsAtFirst)) return undefined;
 
   const finer = lumpRegimes(
     transition,
     (first, second) => groupOf[first] === groupOf[second] && restAlike(regimes[first], regimes[second]),
+    arithmetic,
   );
   const shifts = solveShifts(
     { ...problem, regimes: pick(regimes, finer.leaders), transition: finer.transition },

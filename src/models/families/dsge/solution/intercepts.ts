@@ -20,46 +20,43 @@ export function solveShifts(
   responses: readonly Response[],
   units: Float64Array,
 ): Float64Array[] | undefined {
-  const { regimes, transition, sparsity } = problem;
+  const { regimes, transition, sparsity, arithmetic } = problem;
   const count = sparsity.forward.length;
   const size = regimes.length * count;
-  const [square, surprises] = [new Dense(size, size), new Dense(size, 1)];
-  for (const row of indices(size)) square.add(row, row, 1);
+  const [square, surprises] = [Dense.zeros(size, size, arithmetic), Dense.zeros(size, 1, arithmetic)];
 
   const expectations = expectationsOf(problem, responses);
   const direct = regimes.map(
     (regime, index) =>
       (regime.residual && respond(problem, regime, expectations[index])?.toResidual) ??
-      new Dense(units.length, 1),
+      Dense.zeros(units.length, 1, arithmetic),
   );
 
   regimes.forEach((regime, from) => {
     responses.forEach(({ toLags, toSurprises }, to) => {
-      const levels = units.map(
-        (unit, variable) => (regimes[to].steadyState[variable] - regime.steadyState[variable]) / unit,
+      const levels = units.map((unit, variable) =>
+        arithmetic.divide(
+          arithmetic.subtract(regimes[to].steadyState[variable], regime.steadyState[variable]),
+          arithmetic.constant(unit),
+        ),
       );
-      const gap = new Dense(levels.length, 1, levels);
+      const gap = new Dense(levels.length, 1, levels, arithmetic);
       const drift = lookAhead(
         problem,
         leadInto(regime, to),
-        gap.addScaled(multiply(toLags, gap.pick(sparsity.lagged)), -1).addScaled(direct[to], 1),
+        gap.subtract(multiply(toLags, gap.pick(sparsity.lagged))).addScaled(direct[to], 1),
       );
       const feedback = lookAhead(problem, leadInto(regime, to), toSurprises);
-      const chance = transition[from][to];
-      for (let row = 0; row < count; row++) {
-        surprises.add(from * count + row, 0, chance * drift.at(row, 0));
-        for (let column = 0; column < count; column++) {
-          square.add(from * count + row, to * count + column, -chance * feedback.at(row, column));
-        }
-      }
+      surprises.addBlock(drift, from * count, 0, transition[from][to]);
+      square.addBlock(feedback, from * count, to * count, transition[from][to]);
     });
   });
 
-  if (!solveInPlace(square, surprises, LEAST_PIVOT)) return undefined;
+  if (!solveInPlace(square.subtractFromIdentity(), surprises, LEAST_PIVOT)) return undefined;
   return responses.map(({ toSurprises }, regime) => {
     const own = surprises.pick(indices(count).map((row) => regime * count + row));
     return multiply(toSurprises, own)
       .addScaled(direct[regime], 1)
-      .values.map((shift, variable) => shift * units[variable]);
+      .values.map((shift, variable) => arithmetic.multiply(shift, arithmetic.constant(units[variable])));
   });
 }

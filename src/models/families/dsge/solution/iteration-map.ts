@@ -27,7 +27,9 @@ export class IterationMap {
   private readonly leadGroupOf: readonly number[];
   /** [next regime][group]: lead · toSurprises. */
   private readonly feedback: readonly Dense[][];
-  private readonly scratch: Readonly<Record<'V' | 'K' | 'effect' | 'square', Dense>>;
+  private readonly scratch: Readonly<Record<'V' | 'K' | 'effect' | 'square' | 'image', Dense>>;
+  /** [regime]: its part of the scratch `image`. */
+  private readonly bands: readonly Dense[];
 
   /** `responses` are those to the starting W. */
   constructor(
@@ -35,12 +37,12 @@ export class IterationMap {
     start: readonly Dense[],
     responses: readonly Response[],
   ) {
-    const { regimes, sparsity } = problem;
+    const { regimes, sparsity, arithmetic } = problem;
     const { predictors } = sparsity;
     const [rows, columns] = [sparsity.forward.length, predictors.length];
-    this.first = new Dense(regimes.length * rows, columns);
+    this.first = Dense.zeros(regimes.length * rows, columns, arithmetic);
     expectationsOf(problem, responses).forEach((W, regime) =>
-      this.first.addBlock(W.addScaled(start[regime], -1), regime * rows, 0),
+      this.first.addBlock(W.subtract(start[regime]), regime * rows, 0),
     );
     this.a = responses.map(({ toLags }) => toLags.pick(predictors, 0, columns));
     this.b = responses.map(({ toSurprises }) => toSurprises.pick(predictors));
@@ -52,35 +54,40 @@ export class IterationMap {
     this.feedback = responses.map(({ toSurprises }, next) =>
       leaders.map((leader) => lookAhead(problem, leadInto(regimes[leader], next), toSurprises)),
     );
-    const block = (): Dense => new Dense(rows, columns);
-    this.scratch = { V: block(), K: block(), effect: block(), square: new Dense(rows, rows) };
+    const block = (): Dense => Dense.zeros(rows, columns, arithmetic);
+    this.scratch = {
+      V: block(),
+      K: block(),
+      effect: block(),
+      square: Dense.zeros(rows, rows, arithmetic),
+      image: this.first.with(),
+    };
+    this.bands = this.scratch.image.split(regimes.length);
   }
 
   /** Writes the next iterate. False where it does not exist. */
   advance(from: Float64Array, to: Float64Array): boolean {
     const { transition } = this.problem;
-    const { K, effect } = this.scratch;
-    const size = K.values.length;
-    to.set(this.first.values);
+    const { K, effect, image } = this.scratch;
+    image.values.set(this.first.values);
     for (let next = 0; next < transition.length; next++) {
       if (!this.solveSurprise(from, next)) return false;
       for (let group = 0; group < this.feedback[next].length; group++) {
-        const { values } = multiply(this.feedback[next][group], K, effect);
+        multiply(this.feedback[next][group], K, effect);
         for (let regime = 0; regime < transition.length; regime++) {
-          if (this.leadGroupOf[regime] !== group) continue;
-          const chance = transition[regime][next];
-          for (let index = 0, at = regime * size; index < size; index++, at++)
-            to[at] += chance * values[index];
+          if (this.leadGroupOf[regime] === group)
+            this.bands[regime].addScaled(effect, transition[regime][next]);
         }
       }
     }
+    to.set(image.values);
     return true;
   }
 
   slopeAt(point: Float64Array): Slope | undefined {
     const { transition } = this.problem;
     const { V, K } = this.scratch;
-    const forward = new Dense(this.first.rows, this.first.rows);
+    const forward = Dense.zeros(this.first.rows, this.first.rows, this.problem.arithmetic);
     const backward: Dense[] = [];
     for (let next = 0; next < transition.length; next++) {
       const inverse = this.solveSurprise(point, next) && inverseOfIdentityLess(multiply(V, this.b[next]));

@@ -1,4 +1,4 @@
-import { Dense, largest } from '../../../../numerics/dense.js';
+import { Dense } from '../../../../numerics/dense.js';
 import { findLimit } from './fixed-point.js';
 import { expectationsOf, type Problem, respond, type Response } from './response.js';
 import { IterationMap } from './iteration-map.js';
@@ -14,8 +14,8 @@ const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 export type IterationFailure = 'singular' | 'unsettled';
 
 /** T = 0, where the iteration usually starts. */
-export function zeroStart({ sparsity, regimes }: Problem): Dense[] {
-  return regimes.map(() => new Dense(sparsity.forward.length, sparsity.predictors.length));
+export function zeroStart({ sparsity, regimes, arithmetic }: Problem): Dense[] {
+  return regimes.map(() => Dense.zeros(sparsity.forward.length, sparsity.predictors.length, arithmetic));
 }
 
 /** Fixed but unrelated numbers, for the models that zero does not suit. */
@@ -23,7 +23,7 @@ export function genericStart(problem: Problem): Dense[] {
   const start = zeroStart(problem);
   for (const W of start) {
     problem.sparsity.pattern.forEach(([row, column], index) =>
-      W.add(row, column, (((index + 1) ** 2 * GOLDEN_RATIO) % 1) - 0.5),
+      W.add(row, column, problem.arithmetic.constant((((index + 1) ** 2 * GOLDEN_RATIO) % 1) - 0.5)),
     );
   }
   return start;
@@ -43,7 +43,7 @@ export function iterate(
     const map = new IterationMap(problem, expectations, responses);
     const limit = findLimit(map, mostStalls);
     if (!limit) return 'unsettled';
-    const changes = new Dense(map.first.rows, map.first.columns, limit).split(start.length);
+    const changes = map.first.with(limit).split(start.length);
     expectations = expectations.map((W, regime) => changes[regime].addScaled(W, 1));
     responses = respondAll(problem, expectations, shocks);
     if (responses && areRational(problem, expectations, responses, TOLERANCE)) return responses;
@@ -80,7 +80,11 @@ function areRational(
   tolerance: number,
 ): boolean {
   return expectationsOf(problem, responses).every((implied, regime) => {
-    const scale = Math.max(1, largest(implied.values));
-    return largest(implied.addScaled(expectations[regime], -1).values) <= tolerance * scale;
+    const { arithmetic } = problem;
+    const bound = arithmetic.multiply(
+      arithmetic.constant(tolerance),
+      arithmetic.largest([1, arithmetic.largest(implied.values)]),
+    );
+    return arithmetic.areWithin([arithmetic.largest(implied.subtract(expectations[regime]).values)], [bound]);
   });
 }

@@ -1,43 +1,52 @@
-import { type Dense, largest, multiply } from '../../../../numerics/dense.js';
+import { type Dense, multiply } from '../../../../numerics/dense.js';
 
 /** Powers up to 2¹⁶ settle every case with a margin of about 0.0002. */
 const MAX_SQUARINGS = 16;
 
-/** A matrix raised to ever higher powers, kept at a size near 1. */
-class Powers {
-  private power: Dense;
-  private spare: Dense;
-  private logScale = 0;
+/** A matrix raised to some power, kept at a size near 1. */
+type Power = Readonly<{ values: Float64Array; logScale: number }>;
 
-  constructor(matrix: Dense) {
-    this.power = matrix.copy();
-    this.spare = matrix.copy();
-  }
-
-  /** The logarithm of a norm of the present power, which bounds its spectral radius. */
-  logNorm(): number {
-    return this.logScale + Math.log(this.power.rows * largest(this.power.values));
-  }
-
-  square(): void {
-    const size = largest(this.power.values) || 1;
-    this.power.scale(1 / size);
-    this.logScale = 2 * (this.logScale + Math.log(size));
-    [this.power, this.spare] = [multiply(this.power, this.power, this.spare), this.power];
-  }
-}
+/** The logarithm of a norm of a power, which bounds its spectral radius. */
+const logNorm = (logScale: number, largest: number, rows: number): number =>
+  logScale + Math.log(rows * largest);
+const logScaleOfSquare = (logScale: number, largest: number): number =>
+  2 * (logScale + Math.log(largest || 1));
+const shrinkage = (largest: number): number => 1 / (largest || 1);
+const isProof = (logBound: number): number => Number(logBound < -Math.LN2);
 
 /**
  * True proves that the product, over the lists, of each list's largest spectral radius is below 1.
  * Squaring costs far less than finding the roots.
  */
 export function radiiAreBelowOne(...lists: readonly (readonly Dense[])[]): boolean {
-  const powers = lists.map((list) => list.map((matrix) => new Powers(matrix)));
-  const all = powers.flat();
-  for (let squarings = 0; squarings <= MAX_SQUARINGS; squarings++) {
-    const logBound = powers.reduce((sum, list) => sum + Math.max(...list.map((each) => each.logNorm())), 0);
-    if (logBound < -Math.LN2) return true;
-    for (const each of all) each.square();
-  }
-  return false;
+  const [[{ arithmetic }]] = lists;
+  const first = lists.map((list) => list.map(({ values }): Power => ({ values, logScale: 0 })));
+  const proof = arithmetic.repeat(first, MAX_SQUARINGS + 1, (powers) => {
+    const sized = powers.map((list, which) =>
+      list.map(({ values, logScale }, at) => ({
+        power: lists[which][at].with(values),
+        logScale,
+        size: arithmetic.largest(values),
+      })),
+    );
+    const logBounds = sized.map((list) =>
+      list
+        .map(({ power, logScale, size }) =>
+          arithmetic.apply(logNorm, logScale, size, arithmetic.constant(power.rows)),
+        )
+        .reduce((most, own) => arithmetic.apply(Math.max, most, own)),
+    );
+    const next = (): Power[][] =>
+      sized.map((list) =>
+        list.map(({ power, logScale, size }) => {
+          const shrunk = power.copy().scale(arithmetic.apply(shrinkage, size));
+          return {
+            values: multiply(shrunk, shrunk).values,
+            logScale: arithmetic.apply(logScaleOfSquare, logScale, size),
+          };
+        }),
+      );
+    return { done: arithmetic.apply(isProof, arithmetic.sum(logBounds)), result: [], next };
+  });
+  return proof !== undefined;
 }

@@ -1,3 +1,4 @@
+import type { Arithmetic } from '../../../../numerics/arithmetic.js';
 import type { Matrix } from '../../../../numerics/linear-algebra.js';
 import { Dense, solveInPlace } from '../../../../numerics/dense.js';
 import type { FirstOrderForm } from '../first-order-form.js';
@@ -13,6 +14,7 @@ export interface Problem {
   readonly sparsity: Sparsity;
   readonly regimes: readonly Linearisation[];
   readonly transition: Matrix;
+  readonly arithmetic: Arithmetic;
 }
 
 /**
@@ -33,14 +35,14 @@ export interface Response {
 
 /** Solves (current + W) x = −(lag · x(-1) + z + shock · e). Undefined where that matrix is singular. */
 export function respond(
-  { form, sparsity }: Problem,
+  { form, sparsity, arithmetic }: Problem,
   regime: Linearisation,
   expectations: Dense,
   shocks: readonly Float64Array[] = [],
 ): Response | undefined {
   const { forward, lagged, pattern, rowOf, columnOf, laggedIndex } = sparsity;
   const size = form.variables.length;
-  const square = new Dense(size, size);
+  const square = Dense.zeros(size, size, arithmetic);
   form.current.forEach(({ equation, variable }, entry) =>
     square.add(rowOf[equation], columnOf[variable], regime.current[entry]),
   );
@@ -48,19 +50,19 @@ export function respond(
     square.add(rowOf[forward[row]], columnOf[lagged[column]], expectations.at(row, column));
 
   const firstOfShocks = (set: number): number => lagged.length + forward.length + set * form.shockCount;
-  const right = new Dense(size, firstOfShocks(shocks.length) + (regime.residual ? 1 : 0));
-  regime.residual?.forEach((value, equation) => right.add(rowOf[equation], right.columns - 1, -value));
+  const right = Dense.zeros(size, firstOfShocks(shocks.length) + (regime.residual ? 1 : 0), arithmetic);
+  regime.residual?.forEach((value, equation) => right.add(rowOf[equation], right.columns - 1, value));
   form.lag.forEach(({ equation, variable }, entry) =>
-    right.add(rowOf[equation], laggedIndex[variable], -regime.lag[entry]),
+    right.add(rowOf[equation], laggedIndex[variable], regime.lag[entry]),
   );
-  forward.forEach((equation, index) => right.add(rowOf[equation], lagged.length + index, -1));
+  forward.forEach((equation, index) => right.add(rowOf[equation], lagged.length + index, 1));
   shocks.forEach((slopes, set) => {
     form.shock.forEach(({ equation, variable }, entry) =>
-      right.add(rowOf[equation], firstOfShocks(set) + variable, -slopes[entry]),
+      right.add(rowOf[equation], firstOfShocks(set) + variable, slopes[entry]),
     );
   });
 
-  if (!solveInPlace(square, right, LEAST_PIVOT)) return undefined;
+  if (!solveInPlace(square, right.scale(arithmetic.constant(-1)), LEAST_PIVOT)) return undefined;
   return {
     toLags: right.pick(columnOf, 0, lagged.length),
     toSurprises: right.pick(columnOf, lagged.length, forward.length),
@@ -76,33 +78,36 @@ export function leadInto({ lead, leadTo }: Linearisation, next: number): Float64
 
 /** lead · next, for the forward equations and the first `count` columns. */
 export function lookAhead(
-  { form, sparsity }: Problem,
+  { form, sparsity, arithmetic }: Problem,
   lead: Float64Array,
   next: Dense,
   count: number = next.columns,
 ): Dense {
-  const result = new Dense(sparsity.forward.length, count);
+  const result = Dense.zeros(sparsity.forward.length, count, arithmetic);
   form.lead.forEach(({ equation, variable }, entry) => {
     const row = sparsity.forwardIndex[equation];
     const slope = lead[entry];
-    for (let column = 0; column < count; column++) result.add(row, column, slope * next.at(variable, column));
+    for (let column = 0; column < count; column++) {
+      const value = next.at(variable, column);
+      if (value !== 0) result.add(row, column, arithmetic.multiply(slope, value));
+    }
   });
   return result;
 }
 
 /** [regime]: W = lead · Σ_j Q_ij T_j, for the predictors. */
 export function expectationsOf(problem: Problem, responses: readonly Response[]): Dense[] {
-  const { regimes, transition, sparsity } = problem;
+  const { regimes, transition, sparsity, arithmetic } = problem;
   return regimes.map((regime, from) => {
     const count = sparsity.predictors.length;
     if (regime.leadTo) {
       return regime.leadTo.reduce(
         (W, lead, to) =>
           W.addScaled(lookAhead(problem, lead, responses[to].toLags, count), transition[from][to]),
-        new Dense(sparsity.forward.length, count),
+        Dense.zeros(sparsity.forward.length, count, arithmetic),
       );
     }
-    const mean = new Dense(responses[0].toLags.rows, sparsity.lagged.length);
+    const mean = responses[0].toLags.with();
     responses.forEach(({ toLags }, to) => mean.addScaled(toLags, transition[from][to]));
     return lookAhead(problem, regime.lead, mean, count);
   });

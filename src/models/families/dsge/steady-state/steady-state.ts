@@ -1,3 +1,4 @@
+import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { SolutionError } from '../../../../runtime/errors.js';
 import { listNames, quote } from '../../../../runtime/names.js';
 import type { Equation, Formula, ModFile } from '../mod-file.js';
@@ -58,10 +59,16 @@ export class SteadyStateFinder {
   }
 
   /** `known` holds the steady states of other regimes. One that fits is taken as it is, so that they share it exactly. */
-  find(values: Float64Array, known: readonly SteadyValues[]): SteadyValues {
+  find(
+    values: Float64Array,
+    known: readonly Pick<SteadyValues, 'variable'>[],
+    arithmetic: Arithmetic = NUMBERS,
+  ): SteadyValues {
     const { steadyStateModel, initialValues } = this.modFile;
-    this.formulaTape(values);
-    const faulty = this.formulas.find(({ node }) => !Number.isFinite(values[node]));
+    const found =
+      this.search && arithmetic.traces ? this.searchInTrace(values, known, arithmetic) : undefined;
+    this.formulaTape(values, arithmetic);
+    const faulty = this.formulas.find(({ node }) => !arithmetic.isFinite(values[node]));
     if (faulty) {
       throw new SolutionError(
         'no-steady-state',
@@ -75,15 +82,16 @@ export class SteadyStateFinder {
 
     this.hold(values, 'shock', shock);
     if (this.search)
-      variable = this.searchFrom(variable, [...new Set(known.map((other) => other.variable))], values);
+      variable =
+        found ?? this.searchFrom(variable, [...new Set(known.map((other) => other.variable))], values);
     this.hold(values, 'variable', variable);
-    this.check(values);
+    this.check(values, arithmetic);
     return { variable, shock };
   }
 
   /** Leaves this point standing in the array, steady or not, with all that the file computes from the parameters. */
-  standAt(values: Float64Array, point: Float64Array): void {
-    this.formulaTape(values);
+  standAt(values: Float64Array, point: Float64Array, arithmetic: Arithmetic): void {
+    this.formulaTape(values, arithmetic);
     this.hold(values, 'shock', valuesOf(this.modFile.initialValues.shock, values));
     this.calibrate(values);
     this.hold(values, 'variable', point);
@@ -97,6 +105,33 @@ export class SteadyStateFinder {
 
   private hold(values: Float64Array, kind: 'variable' | 'shock', point: Float64Array): void {
     for (let index = 0; index < point.length; index++) this.model.hold(values, kind, index, point[index]);
+  }
+
+  /** A search cannot be traced, so each draw makes its own, on numbers. Regimes that share a point must always do so. */
+  private searchInTrace(
+    values: Float64Array,
+    known: readonly Pick<SteadyValues, 'variable'>[],
+    arithmetic: Arithmetic,
+  ): Float64Array {
+    const inputs = this.modFile.calibration.map(({ input }) => input);
+    const numbers = values.map((node) => arithmetic.valueOf(node));
+    const search = ([parameters, ...points]: readonly Float64Array[]): Float64Array | undefined => {
+      inputs.forEach((input, at) => (numbers[input] = parameters[at]));
+      try {
+        return this.find(
+          numbers,
+          points.map((variable) => ({ variable })),
+        ).variable;
+      } catch (error) {
+        if (error instanceof SolutionError) return undefined;
+        throw error;
+      }
+    };
+    const points = [...new Set(known.map(({ variable }) => variable))];
+    const found = arithmetic.call(search, [Float64Array.from(inputs, (input) => values[input]), ...points])!;
+    const gapTo = (point: Float64Array): number =>
+      arithmetic.largest(point.map((own, at) => arithmetic.subtract(own, found[at])));
+    return points.find((point) => arithmetic.areWithin([gapTo(point)], [0])) ?? found;
   }
 
   private searchFrom(
@@ -165,9 +200,9 @@ export class SteadyStateFinder {
     );
   }
 
-  private check(values: Float64Array): void {
-    this.residualTape(values);
-    const failing = this.equations.filter(({ residual }) => !this.isNegligible(residual, values));
+  private check(values: Float64Array, arithmetic: Arithmetic): void {
+    this.residualTape(values, arithmetic);
+    const failing = this.equations.filter(({ residual }) => !this.isNegligible(residual, values, arithmetic));
     if (failing.length === 0) return;
     const [first, ...others] = failing;
     const where = this.search
@@ -179,11 +214,13 @@ export class SteadyStateFinder {
   }
 
   /** An equation in large numbers has large rounding errors. */
-  private isNegligible(residual: Node, values: Float64Array): boolean {
-    const size = Math.abs(values[residual]);
-    if (size <= ABSOLUTE_TOLERANCE) return true;
-    const parts = this.modFile.graph.ancestors([residual]);
-    return Number.isFinite(size) && parts.some((node) => size <= RELATIVE_TOLERANCE * Math.abs(values[node]));
+  private isNegligible(residual: Node, values: Float64Array, arithmetic: Arithmetic): boolean {
+    const isWithin = (bound: number): boolean => arithmetic.areWithin([values[residual]], [bound]);
+    if (isWithin(arithmetic.constant(ABSOLUTE_TOLERANCE))) return true;
+    const parts = this.modFile.graph.ancestors([residual]).map((node) => values[node]);
+    const shareOf = (part: number): number =>
+      arithmetic.multiply(arithmetic.constant(RELATIVE_TOLERANCE), arithmetic.largest([part]));
+    return arithmetic.isFinite(values[residual]) && parts.some((part) => isWithin(shareOf(part)));
   }
 }
 
