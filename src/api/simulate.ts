@@ -62,7 +62,7 @@ function givenTable(model: Model, { regressors }: SimulateOptions): DataTable | 
   if (!usesRegressors(model)) throw new InputError('regressors are given, but the model has none.', place);
   const lagged = [...new Set(observableLags(model).map(({ series }) => series))];
   const named = lagged.filter(
-    (name) => model.regressors.length === 0 || Object.hasOwn(Object(regressors), name),
+    (name) => model.regressors.length === 0 || Object.hasOwn(regressors ?? {}, name),
   );
   return toTable(regressors, [...model.regressors, ...named]);
 }

@@ -4,7 +4,6 @@ import type { PeriodEquations } from '../system/schedule.js';
 import type { Chain, SwitchingSystem } from '../system/system.js';
 import type { DeclaredEstimation } from './declared-estimation.js';
 import type { RegressionLayout } from './regression-layout.js';
-import type { Lag } from './expressions/lags.js';
 
 export type ParameterValues = Readonly<Record<string, number>>;
 
@@ -14,6 +13,13 @@ export interface FixedSolver {
   readonly atErgodicMean?: readonly string[];
   /** The model needs the patient solver, even for draws. */
   readonly patient?: boolean;
+}
+
+/** A series' value so many periods earlier. */
+export interface Lag {
+  readonly series: string;
+  /** From 1. */
+  readonly periods: number;
 }
 
 /** How a model's equations depend on the data. */

@@ -1,12 +1,8 @@
+import type { Lag } from '../model.js';
 import type { CallExpression, Expression } from './expression.js';
 import { FUNCTIONS } from './functions.js';
 
-/** A series' value so many periods earlier. */
-export interface Lag {
-  readonly series: string;
-  /** From 1. */
-  readonly periods: number;
-}
+export type { Lag };
 
 export const lagName = ({ series, periods }: Lag): string => `${series}(-${periods})`;
 

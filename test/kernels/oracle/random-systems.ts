@@ -104,7 +104,7 @@ export function withSchedule(system, seed, length, parts = ['c_y', 'c_alpha', 't
   };
 }
 
-/** Lets about half of the entries of the named matrices vary with the period, by up to half their size. */
+/** Lets about half of the non-zero entries of the named matrices vary with the period, by up to half their size. */
 export function withVaryingMatrices(system, seed, length, names = ['Z', 'g', 'T', 'R']) {
   const random = createRandom(`entries ${seed}`);
   const around = (value) => range(length).map((period) => value * (period > 0 ? 0.5 + random.uniform() : 1));
@@ -117,7 +117,12 @@ export function withVaryingMatrices(system, seed, length, names = ['Z', 'g', 'T'
   );
   return {
     ...system,
-    schedule: { ...system.schedule, entries: entries.filter((_, at) => at === 0 || random.uniform() < 0.5) },
+    schedule: {
+      ...system.schedule,
+      entries: entries
+        .filter(({ values }) => values[0] !== 0)
+        .filter((_, at) => at === 0 || random.uniform() < 0.5),
+    },
   };
 }
 

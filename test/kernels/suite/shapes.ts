@@ -6,6 +6,7 @@ import {
   randomSystem,
   withMatrices,
   withSchedule,
+  withVaryingMatrices,
 } from '../oracle/random-systems.js';
 import { expectAgreement } from './expectations.js';
 import { ESTIMATES, FILTERS, taskFor } from './tasks.js';
@@ -38,7 +39,7 @@ function randomShape(random) {
   };
 }
 
-function randomTask(seed) {
+function randomTask(seed, varying) {
   const random = createRandom(`shape ${seed}`);
   const some = (items, probability) => items.filter(() => random.uniform() < probability);
   const shuffled = (items) =>
@@ -57,7 +58,8 @@ function randomTask(seed) {
     const system = withMatrices(own, () =>
       Object.fromEntries(shared.map((name) => [name, own.matrices[0][name]])),
     );
-    return scheduled.length > 0 ? withSchedule(system, `${seed}/${index}`, length, scheduled) : system;
+    const moved = scheduled.length > 0 ? withSchedule(system, `${seed}/${index}`, length, scheduled) : system;
+    return varying ? withVaryingMatrices(moved, `${seed}/${index}`, length) : moved;
   });
   const draws = range(samples).map((i) =>
     drawSample(systems[i % systems.length], `${seed}/${i}`, length, missing),
@@ -74,7 +76,7 @@ function randomTask(seed) {
 export function shapeFuzzing(engine, cases) {
   describe('against the textbook, on a random shape', () => {
     it.each(range(cases))('with seed %i', async (seed) => {
-      await expectAgreement(engine, randomTask(seed));
+      await expectAgreement(engine, randomTask(seed, engine.info.name !== 'tensor' && seed % 7 === 6));
     });
   });
 }

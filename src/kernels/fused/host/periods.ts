@@ -32,7 +32,7 @@ function regress(
 ): Blocks<VaryingEquation> {
   const columnsOf = (matrix: VaryingMatrices['T'], columns: readonly number[]): Varying[][] =>
     columns.map((column) => matrix.map((row) => row[column]));
-  const [lags, shocks] = [columnsOf(T, carried), columnsOf(R, indices(R[0].length))];
+  const [lags, shocks] = [columnsOf(T, carried), columnsOf(R, indices(R.at(0)?.length ?? 0))];
   const state = (index: number): VaryingEquation => ({
     intercept: c_alpha[index],
     coefficients: pick(T[index], carried),
