@@ -49,11 +49,23 @@ export interface Cell extends CellKey {
 }
 
 /**
- * `relative` is a ratio of two RMSEs, near 1. `gain` is 1 − smoothed RMSE / updated RMSE. `coverage` (of 90%
- * intervals) and `classification` are shares between 0 and 1.
+ * `relative` is a ratio of two RMSEs, near 1. `gain` is 1 − smoothed RMSE / updated RMSE. `excess` is
+ * RMSE / the particle filter's RMSE − 1. `coverage` (of 90% intervals) and `classification` are shares between 0 and 1.
  */
-export const QUANTITIES = ['rmse', 'relative', 'gain', 'bias', 'coverage', 'classification'] as const;
+export const QUANTITIES = [
+  'rmse',
+  'relative',
+  'gain',
+  'excess',
+  'bias',
+  'coverage',
+  'classification',
+] as const;
 export type Quantity = (typeof QUANTITIES)[number];
+
+/** Whether it is made of two cells' RMSEs on the same samples. */
+export const isRatio = (quantity: Quantity): quantity is 'relative' | 'gain' | 'excess' =>
+  quantity === 'relative' || quantity === 'gain' || quantity === 'excess';
 
 export interface PublishedFigure {
   readonly value: number;
@@ -66,7 +78,7 @@ export interface TableEntry extends Statistic {
   readonly failed: number;
   /** For `relative`: this is the cell that its row is divided by, so it is exactly 1. */
   readonly reference?: boolean;
-  /** For `relative` and `gain`: the two RMSEs differ at the 5% level, on paired samples. */
+  /** For `relative`, `gain` and `excess`: the two RMSEs differ at the 5% level, on paired samples. */
   readonly significant?: boolean;
   /** `gap`: ours lies further from it than the table's `published.gapRule` allows. */
   readonly published?: PublishedFigure & { readonly gap: boolean };

@@ -15,6 +15,7 @@ import {
 const filterOptions = {
   filter: textOption(`${listFilters('data')} (default: imm(1))`),
   smoother: choiceOption('How to smooth (default: posterior)', [...SMOOTHERS, 'none'] as const),
+  seed: textOption("Of a particle filter's random numbers (default: 1)"),
   skip: wholeNumberOption('skip', 'Leave the first N periods out of the likelihood', { least: 0 }),
   from: textOption('The first period, by name (1959Q2) or row number'),
   to: textOption('The last period'),

@@ -1,7 +1,7 @@
 import { familyOf, parseFilter } from '../../kernels/filters/filters.js';
 import { DIMENSIONS, type TableSettings } from '../config/schema.js';
 import type { EntryDesign, TableDesign } from '../design.js';
-import type { CellKey, Quantity } from '../results.js';
+import { isRatio, type CellKey, type Quantity } from '../results.js';
 import { except, groupBy, normalise, varying, type Chosen, type Grid } from './grid.js';
 import type { Publication } from './published.js';
 
@@ -9,6 +9,7 @@ const TITLES: Readonly<Record<Quantity, string>> = {
   rmse: 'RMSE',
   relative: 'Relative RMSE',
   gain: 'Gain from smoothing',
+  excess: 'Excess error',
   bias: 'Bias',
   coverage: 'Coverage of 90% intervals',
   classification: 'Regimes classified correctly',
@@ -19,14 +20,19 @@ function explain(grid: Grid, { quantity, relative_to: reference }: TableSettings
   const bound = cells.some((cell) => isBound(cell.key))
     ? ', of the filters that do not know the regimes'
     : '';
+  const changed = DIMENSIONS.filter((dimension) => reference && Object.hasOwn(reference, dimension));
+  const divisor = (): string => grid.describe(referenceKey(cells[0].key, reference ?? {}), changed);
   switch (quantity) {
     case 'rmse':
       return grid.describeRmse(cells);
-    case 'relative': {
+    case 'relative':
       if (!reference) return `Each RMSE over the lowest in its row under the same heading${bound}.`;
-      const changed = DIMENSIONS.filter((dimension) => Object.hasOwn(reference, dimension));
-      return `Each RMSE over that of ${grid.describe(referenceKey(cells[0].key, reference), changed)}.`;
-    }
+      return `Each RMSE over that of ${divisor()}.`;
+    case 'excess':
+      return (
+        `Each RMSE over that of ${divisor()}, less 1. A particle filter tends to the best possible estimate as it ` +
+        'gets more particles, so a significant figure below 0 calls for more.'
+      );
     case 'gain':
       return 'The share of the error that smoothing removes: 1 − smoothed RMSE / updated RMSE.';
     case 'bias':
@@ -39,7 +45,7 @@ function explain(grid: Grid, { quantity, relative_to: reference }: TableSettings
 }
 
 /** No real filter can reach it, so it is never taken for the best one. */
-function isBound(key: CellKey): boolean {
+export function isBound(key: CellKey): boolean {
   return familyOf(parseFilter(key.filter)).knowsRegimes === true;
 }
 
@@ -94,7 +100,7 @@ export function layOutTable(
         row.filter((other) => headings[columnOf.get(other)!].group === headings[at].group);
       entries[at] = {
         cell: cell.index,
-        ...((quantity === 'relative' || quantity === 'gain') && {
+        ...(isRatio(quantity) && {
           references: referencesOf(grid, table, cell, rivals()),
         }),
         // Published ratios are to the best filter.

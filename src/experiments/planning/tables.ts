@@ -6,6 +6,7 @@ import { DIMENSIONS, type Dimension, type TableSettings } from '../config/schema
 import type { CellDesign, TableDesign } from '../design.js';
 import { MAX_COMPARISONS } from '../limits.js';
 import type { Quantity } from '../results.js';
+import { findBestPossible, hasExcess } from './best-possible.js';
 import { except, groupBy, normalise, varying, type Chosen, type Grid } from './grid.js';
 import type { Publication } from './published.js';
 import { layOutTable } from './table-layout.js';
@@ -25,13 +26,20 @@ function checkTable(grid: Grid, table: TableSettings, keyPath: KeyPath): void {
   }
 }
 
-function hasQuantity({ key, measures }: Chosen, quantity: Quantity): boolean {
+function hasQuantity(
+  { key, measures }: Chosen,
+  quantity: Quantity,
+  best: TableSettings['relative_to'],
+): boolean {
+  if (quantity === 'excess') return hasExcess(key, best);
   if (quantity === 'gain') return key.estimate !== 'updated';
   return quantity === 'relative' || measures[quantity] !== undefined;
 }
 
 function whyEmpty(quantity: Quantity): string {
   if (quantity === 'rmse' || quantity === 'relative') return 'no cell fits "where".';
+  if (quantity === 'excess')
+    return 'no cell fits. This needs particle(N) among "filters", and another filter.';
   if (quantity === 'gain') return 'no smoothed estimate fits. Look at "smoothers" and "where".';
   return `no cell has this quantity. It needs "statistics: [${quantity}]", and a variable that it applies to.`;
 }
@@ -46,6 +54,16 @@ function filterModelTable([{ key }]: readonly CellDesign[], apart: readonly Dime
     columns: ['filter_model'],
     split_by: except(apart, 'filter_model'),
     relative_to: { filter_model: key.filterModel },
+  };
+}
+
+function excessTable(cells: readonly CellDesign[]): TableSettings {
+  const apart = varying(cells, ['calibration', 'length', 'scored']);
+  return {
+    quantity: 'excess',
+    rows: ['variable'],
+    columns: ['filter_model', 'filter'],
+    split_by: [...apart, 'estimate'],
   };
 }
 
@@ -85,14 +103,16 @@ function tablesByValue(grid: Grid): TableSettings[] {
 
 export function planTables(grid: Grid, publication: Publication | undefined): TableDesign[] {
   let comparisons = 0;
+  const best = findBestPossible(grid);
   const build = (
-    table: TableSettings,
+    given: TableSettings,
     keyPath: KeyPath,
     admits = (_: CellDesign): boolean => true,
   ): TableDesign[] => {
+    const table = given.quantity === 'excess' ? { ...given, relative_to: best } : given;
     const cells = grid
       .select(table.where, keyPath)
-      .filter((cell) => admits(cell) && hasQuantity(cell, table.quantity));
+      .filter((cell) => admits(cell) && hasQuantity(cell, table.quantity, best));
     return groupBy(cells, table.split_by ?? []).map((part) => {
       const ranked = table.quantity === 'relative' && !table.relative_to;
       comparisons += ranked ? part.length ** 2 / groupBy(part, table.rows).length : 0;
@@ -114,12 +134,16 @@ export function planTables(grid: Grid, publication: Publication | undefined): Ta
     if (built.length === 0) grid.onMismatch({ keyPath, reason: whyEmpty(table.quantity) });
     return built;
   });
-  if (declared.length > 0) return declared;
 
   // A sweep has tables of its own, and would crowd the others.
   const isPlain = ({ key }: CellDesign): boolean => !grid.isSwept(key);
   const plain = grid.cells.filter(isPlain);
-  return plain.length > 0
-    ? defaultTables(grid, plain).flatMap((table) => build(table, ['tables'], isPlain))
-    : tablesByValue(grid).flatMap((table) => build(table, ['tables']));
+  const undeclared = (table: TableSettings): TableDesign[] =>
+    build(table, ['tables'], plain.length > 0 ? isPlain : undefined);
+  const defaults = (): TableSettings[] =>
+    plain.length > 0 ? defaultTables(grid, plain) : tablesByValue(grid);
+  const tables = declared.length > 0 ? declared : defaults().flatMap(undeclared);
+  if (!best || tables.some(({ quantity }) => quantity === 'excess')) return tables;
+  const excess = plain.length > 0 ? excessTable(plain) : tablesByValue(grid)[0];
+  return [...tables, ...undeclared({ ...excess, quantity: 'excess' })];
 }

@@ -1,6 +1,6 @@
 import type { EngineInfo } from '../../kernels/engine.js';
 import { roundingError, type EntryDesign, type TableDesign } from '../design.js';
-import type { Quantity, ResultTable, TableEntry } from '../results.js';
+import { isRatio, type Quantity, type ResultTable, type TableEntry } from '../results.js';
 import { criticalValue } from './significance.js';
 import type { Tally } from './tally.js';
 
@@ -38,10 +38,10 @@ function ratioEntry(tally: Tally, { cell, references = [] }: EntryDesign, precis
 }
 
 function computeEntry(tally: Tally, quantity: Quantity, entry: EntryDesign, precision: Precision): Outcome {
-  if (quantity === 'relative' || quantity === 'gain') {
+  if (isRatio(quantity)) {
     const ratio = ratioEntry(tally, entry, precision);
-    const isGain = quantity === 'gain' && ratio !== null && typeof ratio === 'object';
-    return isGain ? { ...ratio, value: 1 - ratio.value } : ratio;
+    if (quantity === 'relative' || ratio === null || typeof ratio !== 'object') return ratio;
+    return { ...ratio, value: quantity === 'gain' ? 1 - ratio.value : ratio.value - 1 };
   }
   const moments = tally.moments[tally.design.cells[entry.cell].measures[quantity]!];
   const statistic = moments.statistic();

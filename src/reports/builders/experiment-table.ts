@@ -106,7 +106,7 @@ function publishedCell(entry: Entry): TableCell {
 function explanations(table: ResultTable, figures: readonly TableEntry[]): string[] {
   const { published } = table;
   const gaps = figures.filter((figure) => figure.published?.gap).length;
-  const tested = table.quantity === 'gain' ? 'Differs from 0' : 'Differs from 1';
+  const tested = table.quantity === 'relative' ? 'Differs from 1' : 'Differs from 0';
   return [
     figures.some((figure) => figure.standardError !== null && !figure.reference) &&
       'Monte-Carlo standard errors are in brackets.',
