@@ -21,8 +21,11 @@ export { loadData, type DataOptions } from './api/data.js';
 export type { Data } from './data/arrays.js';
 export type { DataTable } from './data/table.js';
 
-export { chainProbabilities, filterData, type FilterOptions } from './api/filtering.js';
-export type { Decomposition, Estimate, FilterResult, Forecast } from './analysis/result.js';
+export { chainProbabilities, filterData, openFilter } from './api/filtering.js';
+export type { FilterOptions, OpenFilterOptions, PanelOptions } from './api/filtering.js';
+export type { Decomposition, Estimate, FilterResult, Forecast, PanelResult } from './analysis/result.js';
+export type { FilterUpdate, OpenFilter } from './analysis/online/open-filter.js';
+export type { SavedFilter } from './analysis/online/saved-filter.js';
 export type { RegimePath } from './analysis/regime-paths/path.js';
 export { replayShocks, type ReplayOptions } from './api/replay.js';
 export type { Replay } from './analysis/filtering/drivers.js';

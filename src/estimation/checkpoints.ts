@@ -19,7 +19,7 @@ export const CHECKPOINT_FOLDER = 'checkpoints';
 export function checkpointPath(
   folder: string,
   name: `${'search' | 'sampler'}-${number}`,
-  { model, parameters, orderings, data, filter, skip }: Problem,
+  { model, parameters, orderings, data, groups = [], filter, skip }: Problem,
   settings: SearchSettings | SamplerSettings,
   engine: EngineInfo,
 ): string {
@@ -27,7 +27,7 @@ export function checkpointPath(
   const key = fingerprint([
     [packageVersion(), engine.name, engine.gpu, engine.precision],
     [model.recipe.files.map(({ text }) => text), model.recipe.changes],
-    [observations, data.regressors, filter, skip],
+    [observations, data.regressors, filter, skip, ...groups.map((group) => group.data.length)],
     [parameters, orderings, { ...settings, seed: String(settings.seed) }],
   ]);
   return join(folder, CHECKPOINT_FOLDER, `${name}-${key}.json`);

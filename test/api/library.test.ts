@@ -36,12 +36,12 @@ describe('the exported names', () => {
   const values =
     `CancelledError ComputationError EngineUnavailableError InputError RegimelabError SolutionError
     buildModel chainProbabilities compareEstimations ergodicMoments estimate filterData impulseResponses loadData loadModel openEngine
-    openPosterior readResults replayShocks runExperiment simulate writeResults`.split(/\s+/);
+    openFilter openPosterior readResults replayShocks runExperiment simulate writeResults`.split(/\s+/);
   const types =
     `Cell Chain ComparedEstimation Data DataOptions DataTable Decomposition Engine EngineInfo EngineOptions ErgodicMoments Estimate EstimateOptions
     Estimation EstimationConfig Evaluation ExperimentConfig ExperimentOptions ExperimentResults FilterOptions
-    FilterResult Forecast ImpulseOptions ImpulseResponse Matrix Model ModelChanges ModelDefinition MomentOptions Monitoring
-    Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions SampledPosterior SimulateOptions Simulation Solution SolveOptions Statistic
+    FilterResult FilterUpdate Forecast ImpulseOptions ImpulseResponse Matrix Model ModelChanges ModelDefinition MomentOptions Monitoring
+    OpenFilter OpenFilterOptions PanelOptions PanelResult Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions SampledPosterior SavedFilter SimulateOptions Simulation Solution SolveOptions Statistic
     SwitchingSystem Vector WriteOptions`.split(/\s+/);
 
   it('are these functions and errors, all documented', () => {

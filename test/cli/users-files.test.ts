@@ -20,6 +20,13 @@ import { projectPath, scratchFolder } from '../support/folders.js';
 const frozen = (...parts) => projectPath('test/fixtures/version-1', ...parts);
 const [CONFIG, MODEL, DATA] = ['study.yaml', 'model.yaml', 'sample.csv'].map((name) => frozen(name));
 const SMALL = ['--set', 'figures=[]'];
+const PANEL = [
+  ...['tracker.yaml', 'panel/data.csv'].map((name) => projectPath(`test/analysis/filtering/uses/${name}`)),
+  '--group',
+  'track',
+  '--filter',
+  'imm(1)',
+];
 const REPORTS = ['report.md', 'report.html', 'tables.tex'];
 const RESULTS = [...REPORTS, 'results.csv', 'manifest.json', 'report.json'];
 
@@ -60,8 +67,13 @@ const WRITERS = [
   ['report', REPORTS, (out) => regimelab('report', out), frozen('baseline')],
   [
     'filter',
-    [...REPORTS, 'states.csv', 'filter.json', 'figures/states.svg'],
+    [...REPORTS, 'states.csv', 'fitted.csv', 'filter.json', 'figures/states.svg', 'figures/residuals.svg'],
     (out) => compute('filter', MODEL, DATA, '--out', out),
+  ],
+  [
+    'filter',
+    ['groups.csv', 'covariances.csv', 'quantiles.csv'],
+    (out) => compute('filter', ...PANEL, '--covariances', '--forecast', 1, '--out', out),
   ],
   [
     'estimate',

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, expect, it } from 'vitest';
-import { buildModel, filterData, loadModel, openEngine } from '../../../src/index.js';
-import { openFilter } from '../../../src/api/filtering.js';
+import { buildModel, filterData, loadModel, openEngine, openFilter } from '../../../src/index.js';
 import { projectPath } from '../../support/folders.js';
 import { expectSameResult, track, TRACKER, VARYING } from '../filtering/tracks.js';
 
