@@ -1,25 +1,35 @@
-// What one evaluation of the US model's posterior costs, against the filtering in it.
-import { join } from 'node:path';
-import { alternate, secondsOf } from '../dist/analysis/benchmark/timing.js';
+// What one evaluation of a posterior costs: against the filtering in it, and against an earlier release.
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { alternate, secondsOf, type Trial } from '../dist/analysis/benchmark/timing.js';
 import { planEstimation } from '../dist/estimation/plan.js';
-import { createPosterior, likelihoodTask, valuesByName } from '../dist/estimation/posterior/posterior.js';
-import type { Problem } from '../dist/estimation/posterior/posterior.js';
+import { createPosterior, likelihoodTask, type Problem } from '../dist/estimation/posterior/posterior.js';
+import { isRejection, solveDraws } from '../dist/estimation/posterior/solve-draws.js';
+import type * as Library from '../dist/index.js';
 import { coordinateFor } from '../dist/estimation/optimisers/coordinates.js';
 import { openEngine } from '../dist/kernels/selection/choose.js';
 import { openStream, uniform } from '../dist/numerics/random.js';
-import { printTable, skip, THREADS } from './setting.js';
+import { printTable, ratio, skip, THREADS } from './setting.js';
 
-/** A colony's worth. */
-const BATCH = 40;
+/** The draws in a batch: a gradient's worth, a colony's, and a population's. */
+const [GRADIENT, COLONY, POPULATION] = [8, 40, 400];
+const SMALL_CASES = [
+  ['two-means', POPULATION],
+  ['two-means', GRADIENT],
+  ['hamilton', COLONY],
+  ['small-nk', COLONY],
+] as const;
 /** In prior standard deviations: about as far apart as the sources of a colony that has found its mode. */
 const SCATTER = 0.1;
-const WARM_UP_ROUNDS = 10;
-const ROUNDS = 31;
+const WARM_UP_ROUNDS = 8;
+const ROUNDS = 15;
+/** A trial repeats its batch for at least this long. */
+const LEAST_SECONDS = 0.02;
 
 /** Every value differs in every draw, so that no solution can be reused. */
-function drawsAround({ parameters }: Problem, centre: readonly number[]): number[][] {
+function drawsAround({ parameters }: Problem, centre: readonly number[], count: number): number[][] {
   const stream = openStream(1, 0, 'benchmark');
-  return Array.from({ length: BATCH }, () =>
+  return Array.from({ length: count }, () =>
     parameters.map(coordinateFor).map(({ lower, upper, toPosition, toValue }, index) => {
       const at = toPosition(centre[index]);
       const [from, to] = [Math.max(lower, at - SCATTER), Math.min(upper, at + SCATTER)];
@@ -28,41 +38,113 @@ function drawsAround({ parameters }: Problem, centre: readonly number[]): number
   );
 }
 
-/** The seconds for one parameter vector, on `wasm` and near the paper's estimates. */
-async function measurePosterior(referenceFolder: string, threads: number): Promise<Map<string, number>> {
+function perDraw(draws: number, evaluate: () => Promise<unknown>): Trial {
+  return async () => {
+    let [seconds, batches] = [0, 0];
+    for (; seconds < LEAST_SECONDS; batches++) seconds += await secondsOf(evaluate);
+    return seconds / batches / draws;
+  };
+}
+
+async function measure(trials: ReadonlyMap<string, Trial>): Promise<Map<string, number>> {
+  await alternate(trials, WARM_UP_ROUNDS);
+  return alternate(trials, ROUNDS);
+}
+
+/** With one system for all lanes, the engine has next to nothing to do but filter. */
+function filteringTask(problem: Problem, draws: readonly number[][]): ReturnType<typeof likelihoodTask> {
+  const [system] = solveDraws(problem, [{ values: draws[0], data: problem.data }]);
+  if (isRejection(system)) throw new Error(system.reason);
+  return { ...likelihoodTask(problem, [system]), samples: draws.length };
+}
+
+/** On `wasm` and near the paper's estimates. */
+async function benchUs(referenceFolder: string): Promise<void> {
   const data = join(referenceFolder, 'us-data', 'as-downloaded');
   const { problem, comparisons } = await planEstimation('paper/us-estimation', { data });
-  const engine = await openEngine({ engine: 'wasm', threads });
-  const posterior = createPosterior(problem, engine, { threads });
+  const draws = drawsAround(problem, comparisons[0].values, COLONY);
+  const task = filteringTask(problem, draws);
+  const counts = [...new Set([1, THREADS])];
+  const trials = new Map<string, Trial>();
+  const opened: { close(): Promise<void> }[] = [];
+  for (const threads of counts) {
+    const engine = await openEngine({ engine: 'wasm', threads });
+    const posterior = createPosterior(problem, engine, { threads });
+    const rejected = (await posterior.evaluate(draws)).find(({ rejection }) => rejection);
+    if (rejected) throw new Error(`A rejection would be timed: ${rejected.rejection!.reason}`);
+    trials.set(
+      `posterior ${threads}`,
+      perDraw(COLONY, () => posterior.evaluate(draws)),
+    );
+    trials.set(
+      `filtering ${threads}`,
+      perDraw(COLONY, () => engine.filter(task)),
+    );
+    opened.push(posterior, engine);
+  }
+  const seconds = await measure(trials);
+  for (const one of opened) await one.close();
+  const rows = counts.map((threads) => {
+    const [posterior, filtering] = [`posterior ${threads}`, `filtering ${threads}`].map((name) =>
+      seconds.get(name)!,
+    );
+    return [
+      String(threads),
+      1000 * posterior,
+      1000 * filtering,
+      posterior / filtering,
+      seconds.get('posterior 1')! / posterior,
+    ];
+  });
+  const labels = ['threads', 'posterior, ms', 'filtering alone, ms', 'ratio', 'gain from threads'];
+  printTable("One evaluation of the US model's posterior", labels, rows);
+}
 
-  const draws = drawsAround(problem, comparisons[0].values);
-  // This throws if a draw has no solution, so no rejection is timed as an evaluation.
-  const systems = draws.map(
-    (draw) =>
-      problem.model.solve({ parameters: valuesByName(problem, draw), keep: [], impatient: true }).system,
+/** On one thread of `wasm`. `release` is the library of an earlier one. */
+async function smallCaseRow(config: string, count: number, release?: typeof Library): Promise<number[]> {
+  const { problem } = await planEstimation(config);
+  const draws = drawsAround(
+    problem,
+    problem.parameters.map(({ modelValue }) => modelValue!),
+    count,
   );
-  // With one system for all lanes, the engine has next to nothing to do but filter.
-  const filtering = { ...likelihoodTask(problem, systems), systems: systems.slice(0, 1) };
+  const task = filteringTask(problem, draws);
+  const engine = await openEngine({ engine: 'wasm', threads: 1 });
+  const posterior = createPosterior(problem, engine, { threads: 1 });
+  const other = await release?.openPosterior(config, { engine: 'wasm', threads: 1 });
   const trials = new Map([
-    ['posterior', async () => (await secondsOf(() => posterior.evaluate(draws))) / BATCH],
-    ['filtering', async () => (await secondsOf(() => engine.filter(filtering))) / BATCH],
+    ['posterior', perDraw(count, () => posterior.evaluate(draws))],
+    ['filtering', perDraw(count, () => engine.filter(task))],
   ]);
-  await alternate(trials, WARM_UP_ROUNDS);
-  const seconds = await alternate(trials, ROUNDS);
-  await posterior.close();
-  await engine.close();
-  return seconds;
+  if (other)
+    trials.set(
+      'release',
+      perDraw(count, () => other.evaluate(draws)),
+    );
+  const seconds = await measure(trials);
+  for (const one of [other, posterior, engine]) await one?.close();
+  const microseconds = ['posterior', 'filtering', 'release'].map((name) => 1e6 * (seconds.get(name) ?? NaN));
+  return [...microseconds, ratio(seconds, 'release', 'posterior')];
+}
+
+async function benchSmallModels(referenceFolder: string): Promise<void> {
+  const folder = process.env.REGIMELAB_BENCH_RELEASE;
+  if (!folder) skip('an earlier release', 'It needs a built one in REGIMELAB_BENCH_RELEASE.');
+  const release = folder
+    ? ((await import(pathToFileURL(resolve(folder, 'dist', 'index.js')).href)) as typeof Library)
+    : undefined;
+  const rows = [];
+  for (const [name, count] of SMALL_CASES) {
+    const config = join(referenceFolder, 'inputs', 'posterior', name, 'estimate.yaml');
+    rows.push([name, String(count), ...(await smallCaseRow(config, count, release))]);
+  }
+  const labels = ['model', 'batch', 'posterior, µs', 'filtering alone, µs', 'release, µs', 'times faster'];
+  printTable('One evaluation of a small posterior', labels, rows);
 }
 
 export async function benchPosterior(): Promise<void> {
   const referenceFolder = process.env.REGIMELAB_REFERENCE_DIR;
   if (!referenceFolder) return skip('the posterior', 'It needs the US data in REGIMELAB_REFERENCE_DIR.');
-  const rows = [];
-  for (const threads of new Set([1, THREADS])) {
-    const seconds = await measurePosterior(referenceFolder, threads);
-    const { posterior, filtering } = Object.fromEntries(seconds);
-    rows.push([String(threads), 1000 * posterior, 1000 * filtering, posterior / filtering, 1 / posterior]);
-  }
-  const labels = ['threads', 'posterior, ms', 'filtering alone, ms', 'ratio', 'evaluations a second'];
-  printTable("One evaluation of the US model's posterior", labels, rows);
+  await benchSmallModels(referenceFolder);
+  await benchUs(referenceFolder);
 }

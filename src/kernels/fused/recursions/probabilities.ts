@@ -19,13 +19,23 @@ export function ifPossible(logProbability: Real, value: Real): Real {
   return select(less(LOG_ZERO, logProbability), value, 0);
 }
 
+/** Each as a share of the larger. One of them is 1, which saves an exponential where there is little else to do. */
+function pairOfWeights(code: Code, [first, second]: readonly Real[], largest: Real): Real[] {
+  const firstIsLess = less(first, second);
+  const other = exp(code, subtract(select(firstIsLess, first, second), largest));
+  return [select(firstIsLess, other, 1), select(firstIsLess, 1, other)].map((weight) => code.real(weight));
+}
+
 /** Log weights as shares of their total, and the log of that total. The shares of nothing are all 0. */
 export function normalise(code: Code, logWeights: readonly Real[]): { shares: Real[]; logTotal: Real } {
   const logs = logWeights.map((logWeight) => code.real(logWeight));
   if (logs.length === 1) return { shares: [code.real(ifPossible(logs[0], 1))], logTotal: logs[0] };
 
   const largest = code.real(logs.reduce(maximum));
-  const weights = logs.map((logWeight) => exp(code, subtract(logWeight, largest)));
+  const weights =
+    logs.length === 2
+      ? pairOfWeights(code, logs, largest)
+      : logs.map((logWeight) => exp(code, subtract(logWeight, largest)));
   const total = code.real(weights.reduce(add));
   const scale = code.real(ifPossible(largest, divide(1, total)));
   return {
