@@ -1,6 +1,7 @@
 // npm run bench [-- PART...]: each figure is a ratio of medians, from runs that take turns on the same threads.
 import { cpus } from 'node:os';
 import { secondsOf } from '../dist/analysis/benchmark/timing.js';
+import { benchAutoregressions } from './autoregressions.js';
 import { benchHost } from './host.js';
 import { benchKernels, benchOrders } from './kernels.js';
 import { benchLargeModel } from './large-model.js';
@@ -15,6 +16,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   host: benchHost,
   'large-model': benchLargeModel,
   posterior: benchPosterior,
+  autoregressions: benchAutoregressions,
   scaling: benchScaling,
 };
 

@@ -34,6 +34,12 @@ export function yardstick(width: '128' | 'widest', threads: number): Trial | und
   return () => lastNumberPrinted('bash', [script, width, String(threads)]);
 }
 
+export function pythonWithStatsmodels(): string | undefined {
+  return PYTHONS.find(
+    (command) => spawnSync(command, ['-c', 'import statsmodels.tsa.statespace.kalman_filter']).status === 0,
+  );
+}
+
 /**
  * statsmodels' compiled Kalman filter, if it is installed, with one pass for each regime history. It is timed
  * on a few samples in each regime and scaled up, as if its threads divided the work perfectly and mixing were free.
@@ -44,9 +50,7 @@ export function statsmodels(
   histories: number,
   threads: number,
 ): Trial | undefined {
-  const python = PYTHONS.find(
-    (command) => spawnSync(command, ['-c', 'import statsmodels.tsa.statespace.kalman_filter']).status === 0,
-  );
+  const python = pythonWithStatsmodels();
   if (!python) return undefined;
 
   // It too is spared the states that the likelihood does not need.
