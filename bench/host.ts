@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packagePath } from '../dist/runtime/package.js';
-import { inScratchFolder, measureCommand } from './command.js';
+import { inScratchFolder, measureCommand, type Outcome } from './command.js';
 import { availableFusedEngines, printTable, skip } from './setting.js';
 
 const [FEW, MANY] = [500, 4500];
@@ -19,21 +19,23 @@ const DEVICES: Record<string, Device> = {
   'with 2 GB': { variables: { PRETEND_MB: '2048' }, words: OPENCL },
   'without doubles': { variables: { PRETEND_DOUBLES: '0' }, words: [...OPENCL, '--precision', 'float32'] },
 };
-const BROKEN: Device = { variables: { PRETEND_BROKEN: '1' }, words: [] };
 
 interface Counts extends Record<'hostSeconds' | 'megabytesUp' | 'megabytesDown', number> {
   readonly launches: readonly { readonly groups: number }[];
-  readonly stderr: string;
+}
+
+function pretend(samples: number, { variables, words }: Device): Promise<Outcome> {
+  return measureCommand(['run', 'paper/filters', '--samples', String(samples), ...SETTINGS, ...words], {
+    under: packagePath('test/support/gpu/pretend'),
+    variables,
+  });
 }
 
 function count(samples: number, { variables, words }: Device): Promise<Counts> {
   return inScratchFolder(async (folder) => {
     const report = join(folder, 'counts.json');
-    const { stderr } = await measureCommand(
-      ['run', 'paper/filters', '--samples', String(samples), ...SETTINGS, ...words],
-      { under: packagePath('test/support/gpu/pretend'), variables: { ...variables, PRETEND_REPORT: report } },
-    );
-    return { ...JSON.parse(readFileSync(report, 'utf8')), stderr };
+    await pretend(samples, { variables: { ...variables, PRETEND_REPORT: report }, words });
+    return JSON.parse(readFileSync(report, 'utf8')) as Counts;
   });
 }
 
@@ -56,7 +58,7 @@ export async function benchHost(): Promise<void> {
   printTable('Each further sample of IMM(1), and the largest launch', labels, rows);
 
   // Enough samples that auto tries the device.
-  const { stderr } = await count(MANY, BROKEN);
+  const { stderr } = await pretend(MANY, { variables: { PRETEND_BROKEN: '1' }, words: [] });
   const said = stderr.split('\n').filter((line) => /^(warning|Engine):/.test(line));
   console.log(['Where the device builds nothing:', ...said, ''].join('\n'));
 }
