@@ -5,6 +5,7 @@ import { benchAutoregressions } from './autoregressions.js';
 import { benchHost } from './host.js';
 import { benchKernels, benchOrders } from './kernels.js';
 import { benchLargeModel } from './large-model.js';
+import { benchParticles } from './particles.js';
 import { benchPosterior } from './posterior.js';
 import { benchExperiments, benchScaling } from './processes.js';
 import { THREADS } from './setting.js';
@@ -12,6 +13,7 @@ import { THREADS } from './setting.js';
 const PARTS: Record<string, () => Promise<void>> = {
   kernels: benchKernels,
   orders: benchOrders,
+  particles: benchParticles,
   experiments: benchExperiments,
   host: benchHost,
   'large-model': benchLargeModel,
