@@ -49,7 +49,13 @@ const HOUSE = {
   'src/kernels/backends': [['wasm', 'native', 'opencl', 'tensor'], ['processor']],
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
   'src/kernels/fused': [['sampling'], ['host'], ['program'], ['particles'], ['recursions']],
-  'src/models': [['load|variants|solve'], ['families'], ['regimes'], ['file'], ['expressions']],
+  'src/models': [
+    ['load|variants|solve'],
+    ['families'],
+    ['regimes', 'log-variables'],
+    ['file'],
+    ['expressions'],
+  ],
   'src/models/families': [['languages'], ['rise', 'autoregression'], ['dynare'], ['dsge', 'state-space']],
   'src/models/families/dynare': [
     ['import'],
@@ -60,7 +66,7 @@ const HOUSE = {
     ['syntax'],
   ],
   'src/models/families/dsge': [['equations|solver'], ['solution'], ['perturbation'], ['steady-state']],
-  'src/data': [['sources'], ['fred'], ['read'], ['formats', 'periods'], ['layouts'], ['cells']],
+  'src/data': [['sources', 'labels'], ['fred'], ['read'], ['formats', 'periods'], ['layouts'], ['cells']],
   'src/system': [['simulation'], ['start'], ['stationary']],
   'src/numerics': [['tracing']],
   'src/runtime': [['config'], ['files']],

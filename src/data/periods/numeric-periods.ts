@@ -1,9 +1,9 @@
 import { positionsOfDays, type Positions } from './calendar.js';
-import type { PeriodColumn } from './period-column.js';
 import { startOfDay } from '../cells/stamps.js';
 import { DAY, PERIODS_A_YEAR, SCALES, usualStep, type YearlyFrequency } from '../timeline.js';
 
-type Unit = PeriodColumn['unit'];
+/** What a column's name says that bare numbers in it are, if it says. */
+export type Unit = 'date' | 'year' | 'quarter' | 'month' | undefined;
 type Reading = (numbers: readonly number[], unit: Unit) => Positions | undefined;
 
 const isYear = (number: number): boolean => number >= 1500 && number < 2300;

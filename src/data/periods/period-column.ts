@@ -12,6 +12,7 @@ import {
 import { barePeriod, parseStamp } from '../cells/stamps.js';
 import { findColumn, foldName } from '../table.js';
 import { usualStep } from '../timeline.js';
+import type { Unit } from './numeric-periods.js';
 import { coversRun, spellsCalendar } from './unnamed.js';
 
 const SAMPLE_ROWS = 50;
@@ -20,8 +21,7 @@ const FISCAL_YEAR_NAME = /^((fiscal|financial|calendar)_year|fy)$/;
 /** Where a table names its periods. */
 export interface PeriodColumn {
   readonly name: string;
-  /** What the name says that bare numbers in it are. */
-  readonly unit?: 'date' | 'year' | 'quarter' | 'month';
+  readonly unit?: Unit;
   cellOf(row: Row): Cell;
 }
 
