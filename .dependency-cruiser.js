@@ -14,6 +14,7 @@ const HOUSE = {
   ],
   'src/cli': [['bin|main'], ['commands'], ['handlers'], ['experiments']],
   'src/reports': [['write'], ['builders', 'formats'], ['figures'], ['document']],
+  'src/reports/builders': [['experiments']],
   'src/experiments': [
     ['run|shards|merge|check|sample|manifest'],
     ['computing'],
@@ -42,7 +43,7 @@ const HOUSE = {
     ['fused'],
     ['batched-engine'],
     ['sweeps'],
-    ['engine|failures|moments|outputs|scoring|tasks'],
+    ['engine|failures|moments|nees|outputs|scoring|tasks'],
     ['filters'],
     ['codegen'],
   ],

@@ -23,7 +23,7 @@ export async function writeResults(
   }
   if (typeof folder !== 'string' || folder === '') throw new InputError('folder: expected a path.');
   const [{ experimentDocument }, { writeDocument }] = await Promise.all([
-    import('../reports/builders/experiment-report.js'),
+    import('../reports/builders/experiments/report.js'),
     import('../reports/write.js'),
   ]);
 

@@ -8,7 +8,7 @@ import { criticalValue, fisherTest } from './statistics/significance.js';
 const TIGHT = { float64: 1e-6, float32: 2e-3 } as const;
 /** With other draws: the chance that sound results fail, over all cells together. */
 const FALSE_ALARM = 0.001;
-const STATISTICS = ['rmse', 'bias', 'coverage', 'classification'] as const;
+const STATISTICS = ['rmse', 'bias', 'coverage', 'classification', 'nees'] as const;
 
 type StatisticName = (typeof STATISTICS)[number];
 
@@ -39,8 +39,8 @@ function sameDraws(a: Manifest, b: Manifest): boolean {
 function tightAllowance(tolerance: number): Allowance {
   // A share moves in steps, when rounding takes one period across a threshold.
   return (name, before) =>
-    name === 'rmse' || name === 'bias'
-      ? tolerance * before.rmse!.value
+    name === 'rmse' || name === 'bias' || name === 'nees'
+      ? tolerance * before[name === 'bias' ? 'rmse' : name]!.value
       : tolerance + 1.5 / (before.scored * before.samples);
 }
 
@@ -115,11 +115,16 @@ export function compareWithBaseline(current: Scores, baseline: Scores, design: D
     design.cells.map((cell) => [cellId(cell.key), roundingError(cell.magnitude, precision)]),
   );
 
+  // The precision decides which variances are too small to count, and so the NEES's degrees of freedom.
+  const compared = STATISTICS.filter(
+    (name) => name !== 'nees' || current.manifest.precision === baseline.manifest.precision,
+  );
+
   function compare(before: Cell | undefined, now: Cell): string | undefined {
     if (!before) return 'missing from the baseline';
     const floor = floors.get(cellId(now)) ?? 0;
     const exact = [before, now].every(({ rmse }) => rmse !== undefined && rmse.value <= floor);
-    const changes = exact ? [] : STATISTICS.map((name) => compareStatistic(name, before, now, allow));
+    const changes = exact ? [] : compared.map((name) => compareStatistic(name, before, now, allow));
     return compareFailures(before, now, tight, comparisons) ?? changes.find(Boolean);
   }
 

@@ -1,5 +1,14 @@
 import type { EngineInfo, EstimateName } from '../kernels/engine.js';
-import type { CellKey, FigureKind, PassKey, PublishedFigure, ResultPanel, ResultTable } from './results.js';
+import type { JointScore } from '../kernels/nees.js';
+import type {
+  CellKey,
+  Consistency,
+  FigureKind,
+  PassKey,
+  PublishedFigure,
+  ResultPanel,
+  ResultTable,
+} from './results.js';
 
 /**
  * What is kept of each sample, and how results are made of it. Plain data: shards carry it, so that they
@@ -11,6 +20,7 @@ export interface Design {
   readonly cells: readonly CellDesign[];
   readonly tables: readonly TableDesign[];
   readonly figures: readonly FigureDesign[];
+  readonly consistency?: ConsistencyDesign;
 }
 
 /** Periods `from` up to but not including `to`, counted from 0. Also a range of samples. */
@@ -23,8 +33,10 @@ export interface Range {
 export interface Measure extends Range {
   readonly pass: number;
   readonly estimate: EstimateName;
+  /** Empty for a statistic of all the states together. */
   readonly variable: string;
-  readonly statistic: 'rmse' | 'squared-error' | 'error' | 'hits';
+  /** `excess-nees` is the NEES less the rank. */
+  readonly statistic: 'rmse' | 'squared-error' | 'error' | 'hits' | JointScore | 'excess-nees';
 }
 
 /** The size of a variable, in the unit of its errors. */
@@ -43,6 +55,8 @@ export interface CellDesign {
     readonly bias?: number;
     readonly coverage?: number;
     readonly classification?: number;
+    readonly nees?: number;
+    readonly rank?: number;
   };
 }
 
@@ -58,13 +72,24 @@ export interface TableDesign extends Omit<ResultTable, 'rows'> {
   readonly rows: readonly { readonly label: string; readonly entries: readonly (EntryDesign | null)[] }[];
 }
 
+export interface ConsistencyDesign extends Omit<Consistency, 'rows'> {
+  /** `cell` is that of any of the states. `excess` and `unexplained` are measures. */
+  readonly rows: readonly {
+    readonly label: string;
+    readonly swept: boolean;
+    readonly cell: number;
+    readonly excess: number;
+    readonly unexplained: number;
+  }[];
+}
+
 interface FigureHead {
   readonly id: string;
   readonly title: string;
   readonly notes: readonly string[];
 }
 
-/** RMSE against something. A point without `x` stands at the computing time of its measure's pass. */
+/** Measures against something. A point without `x` stands at the computing time of its measure's pass. */
 export interface CurvesDesign extends FigureHead {
   readonly kind: Exclude<FigureKind, 'paths'>;
   readonly panels: readonly (Omit<ResultPanel, 'series'> & {

@@ -8,6 +8,8 @@ export interface ExperimentResults {
   /** Those that the config declares, or the default ones. */
   readonly tables: readonly ResultTable[];
   readonly figures: readonly ResultFigure[];
+  /** Present where the config's `statistics` has `nees`. */
+  readonly consistency?: Consistency;
   /** Empty when every sample gave a result. */
   readonly failures: readonly FailedSamples[];
   /** Doubts about the models, such as a failed test of uniqueness. */
@@ -43,6 +45,9 @@ export interface Cell extends CellKey {
   readonly bias?: Statistic;
   readonly coverage?: Statistic;
   readonly classification?: Statistic;
+  /** With `nees`, alike for all the states of one estimate: the mean of e′ P⁻¹ e, and that of P's rank. */
+  readonly nees?: Statistic;
+  readonly rank?: Statistic;
   /** The samples in the averages, and those that gave no result. */
   readonly samples: number;
   readonly failed: number;
@@ -111,12 +116,38 @@ export interface ResultTable {
   readonly published?: { readonly source: string; readonly gapRule: string };
 }
 
+/** One estimate's normalised estimation error squared, over the scored periods. */
+export interface ConsistencyRow extends Omit<CellKey, 'variable'> {
+  readonly label: string;
+  /** It belongs to one value of a swept parameter. */
+  readonly swept: boolean;
+  readonly nees: Statistic;
+  /** The degrees of freedom: the mean of a consistent filter's NEES. */
+  readonly rank: number;
+  /** Where that would lie with 95% probability, given the spread over samples. One sample gives none. */
+  readonly band?: readonly [number, number];
+  /** The share of periods with an error in a direction that has no variance. The NEES leaves those directions out. */
+  readonly unexplained: number;
+  /** `exact`: the data reveal every state. `undecided`: the band is too wide to tell. */
+  readonly verdict: 'consistent' | 'overconfident' | 'underconfident' | 'exact' | 'undecided';
+  readonly failed: number;
+}
+
+export interface Consistency {
+  readonly rowHeading: string;
+  /** A pass that failed on every sample has none. */
+  readonly rows: readonly ConsistencyRow[];
+  readonly notes: readonly string[];
+}
+
 export interface ResultSeries {
   readonly name: string;
   readonly x: readonly number[];
   readonly y: readonly number[];
   /** Of each y, where it is a Monte-Carlo figure from more than one sample. */
   readonly standardErrors?: readonly number[];
+  /** Where y is what other series are expected to be: the limits within which they should lie. */
+  readonly band?: { readonly lower: readonly number[]; readonly upper: readonly number[] };
 }
 
 export interface ResultPanel {
@@ -137,8 +168,10 @@ export interface ResultPanel {
  * `paths`: the true and estimated paths of one sample (lines; the first series is the truth).
  * `rmse-by-length` and `rmse-by-parameter` (lines with points), and `rmse-by-period` (lines).
  * `rmse-by-time`: RMSE against computing time (one point for each filter; x suits a log scale).
+ * `nees-by-period` (lines; the first series is the rank, with its chi-squared band).
  */
-export type FigureKind = 'paths' | 'rmse-by-length' | 'rmse-by-period' | 'rmse-by-time' | 'rmse-by-parameter';
+export type FigureKind =
+  'paths' | 'rmse-by-length' | 'rmse-by-period' | 'rmse-by-time' | 'rmse-by-parameter' | 'nees-by-period';
 
 export interface ResultFigure {
   readonly kind: FigureKind;

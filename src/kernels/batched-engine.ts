@@ -125,13 +125,17 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     return outputs.map((output, pass) => diagnosed(output, [task.passes[pass].system]));
   }
 
+  function checkMoments(task: FilterTask): void {
+    if ((task.covariances || task.byRegime) && !givesMixtures(backEnd.info)) {
+      throw new InputError(`The ${backEnd.info.name} engine gives no covariances. Choose another.`);
+    }
+  }
+
   const engine: Engine = {
     info: backEnd.info,
     async filter(task) {
       checkTask(task);
-      if ((task.covariances || task.byRegime) && !givesMixtures(backEnd.info)) {
-        throw new InputError(`The ${backEnd.info.name} engine gives no covariances. Choose another.`);
-      }
+      checkMoments(task);
       const output = emptyFilterOutput(task, task.systems[0].matrices.length);
       return run<FilterOutput>(task, output, (prepared, from, to) =>
         prepared.filter(from, to, sliceOutput(output, from, to)),
@@ -139,6 +143,7 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     },
     async score(task, truth) {
       checkTask(task);
+      checkMoments(task);
       checkTruth(task, truth);
       return run<ScoreOutput>(task, emptyScoreOutput(task, truth), (prepared, from, to) =>
         prepared.score(from, to, sliceTruth(task, truth, from, to)),

@@ -124,6 +124,8 @@ export interface Truth {
   readonly states: Float64Array;
   /** [requested state]: whether the filter estimates its logarithm. Truth and errors are in levels all the same. */
   readonly estimatedInLogs?: readonly boolean[];
+  /** For `joint`: the share of a state's scale below which a variance may be rounding. */
+  readonly negligibleVariance?: number;
   readonly chains: readonly ChainTruth[];
   /** Periods `from` up to but not including `to`, counted from 0. */
   readonly windows: readonly { readonly from: number; readonly to: number }[];
@@ -140,10 +142,15 @@ export interface ScoreOutput extends BatchOutcome {
   readonly errors: Float64Array;
   /** The share of periods inside the 90% interval (0 without `variances`), or with the right regime likeliest. */
   readonly hits: Float64Array;
+  /** With `covariances`: [sample][window][estimate][one of `JOINT_SCORES`], of all the states together. */
+  readonly joint?: Float64Array;
 }
 
 /** One filter over the first periods of a sweep's samples, and how its system lines up with the true one. */
-export interface SweepPass extends Pick<FilterTask, 'filter' | 'length' | 'estimates' | 'variances'> {
+export interface SweepPass extends Pick<
+  FilterTask,
+  'filter' | 'length' | 'estimates' | 'variances' | 'covariances'
+> {
   /** What the filter believes. */
   readonly system: SwitchingSystem;
   /** For each believed observable, its position among the true ones. */

@@ -14,6 +14,7 @@ import type {
   SweepTask,
   Truth,
 } from './engine.js';
+import { JOINT_SCORES } from './nees.js';
 import type { SampleData } from './tasks.js';
 
 /** The most numbers that one task may return: 8 GB. */
@@ -80,13 +81,19 @@ export function emptyFilterOutput(
 }
 
 export function emptyScoreOutput(
-  { samples, estimates, states }: SampleData,
-  truth: Truth,
-): Growing<ScoreOutput> {
-  return emptyScores(
+  {
     samples,
-    truth.windows.length * estimates.length * (states.length + truth.chains.length),
-  );
+    estimates,
+    states,
+    covariances,
+  }: Pick<SampleData, 'samples' | 'estimates' | 'covariances'> & { readonly states: readonly unknown[] },
+  { windows, chains }: Pick<Truth, 'windows'> & { readonly chains: readonly unknown[] },
+): Growing<ScoreOutput> {
+  const rows = windows.length * estimates.length;
+  return {
+    ...emptyScores(samples, rows * (states.length + chains.length)),
+    ...(covariances && { joint: new Float64Array(samples * rows * JOINT_SCORES.length) }),
+  };
 }
 
 function emptyScores(samples: number, scoresEach: number): Growing<ScoreOutput> {
@@ -110,14 +117,19 @@ export function emptyPassOutput(samples: number, scoresEach: number): GrowingPas
 }
 
 export function emptySweepOutput({ samples, passes }: SweepTask): GrowingPassOutput[] {
-  return passes.map(({ windows, estimates, states, chains }) =>
-    emptyPassOutput(samples, windows.length * estimates.length * (states.length + chains.length)),
-  );
+  return passes.map((pass) => ({
+    ...emptyScoreOutput({ ...pass, samples }, pass),
+    losses: new Map(),
+    seconds: 0,
+  }));
 }
 
 /** Every array of an output. Each has the sample as its first index. */
 export function arraysOf(output: FilterOutput | ScoreOutput): Float64Array[] {
-  if ('hits' in output) return [output.logLikelihoods, output.squaredErrors, output.errors, output.hits];
+  if ('hits' in output) {
+    const { logLikelihoods, squaredErrors, errors, hits, joint } = output;
+    return [logLikelihoods, squaredErrors, errors, hits, ...(joint ? [joint] : [])];
+  }
   const estimates = output.estimates.flatMap((arrays) => ARRAYS.flatMap((name) => arrays[name] ?? []));
   return [output.logLikelihoods, output.contributions, ...estimates];
 }

@@ -1,4 +1,5 @@
 import type { ChainTruth, EstimateArrays, FilterOutput, ScoreOutput, Truth } from './engine.js';
+import { scoreJointly } from './nees.js';
 import { emptyFilterOutput, emptyScoreOutput } from './outputs.js';
 import type { Staging } from './staging.js';
 import type { SampleData } from './tasks.js';
@@ -44,6 +45,7 @@ export function scoreEstimates(task: SampleData, output: FilterOutput, truth: Tr
     if (!Number.isNaN(output.logLikelihoods[sample])) continue;
     for (const array of [scores.squaredErrors, scores.errors, scores.hits]) array.fill(NaN, start, target);
   }
+  if (scores.joint) scoreJointly(task, output, truth, scores.joint);
   return { ...scores, logLikelihoods: output.logLikelihoods, failures: output.failures };
 }
 

@@ -3,7 +3,7 @@ import { ComputationError } from '../../runtime/errors.js';
 import { describePass } from '../../experiments/cell-key.js';
 import type { ExperimentResults } from '../../experiments/results.js';
 import { writeResults } from '../../experiments/storage/results-folder.js';
-import { briefDocument, experimentDocument } from '../../reports/builders/experiment-report.js';
+import { briefDocument, experimentDocument } from '../../reports/builders/experiments/report.js';
 import { writeDocument } from '../../reports/write.js';
 import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';

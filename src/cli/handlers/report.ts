@@ -4,7 +4,7 @@ import { withFolderLock } from '../../runtime/files/lock.js';
 import { checkOutputs, reportFiles } from '../../runtime/files/ownership.js';
 import { compareEstimations, holdsEstimation } from '../../estimation/compare.js';
 import { MANIFEST_FILE, readResults } from '../../experiments/storage/results-folder.js';
-import { experimentDocument } from '../../reports/builders/experiment-report.js';
+import { experimentDocument } from '../../reports/builders/experiments/report.js';
 import { evidenceDocument } from '../../reports/builders/evidence-report.js';
 import { writeDocument } from '../../reports/write.js';
 import { printDocument } from '../print.js';

@@ -60,7 +60,12 @@ export async function replaySample(
   const sample = simulatorOf(source)(number);
   const inputs = new Inputs(source, [sample], number);
   const request = requestFor(plan, pass, []);
-  const output = await engine.filter({ ...inputs.task(request), variances: false, signal });
+  const output = await engine.filter({
+    ...inputs.task(request),
+    variances: false,
+    covariances: false,
+    signal,
+  });
 
   const { believed } = stateLogs(source, request);
   const statesInLogs = areLogs(source.system, source.states);

@@ -1,6 +1,7 @@
 import type { PassOutput, SampleFailure, ScoreOutput, SweepPass } from '../../kernels/engine.js';
 import type { HostPass } from '../../kernels/sweeps/inputs.js';
 import { describeFailure } from '../../kernels/failures.js';
+import { JOINT_SCORES, type JointScore } from '../../kernels/nees.js';
 import { describePrecisionLoss, type PrecisionLoss } from '../../system/simulation/precision.js';
 import { FAILURES_DESCRIBED, type Failure } from '../batch.js';
 import type { Measure, Range } from '../design.js';
@@ -21,7 +22,8 @@ interface Reading {
   readonly statistic: Measure['statistic'];
 }
 
-function read(output: ScoreOutput, start: number, { offset, scale, statistic }: Reading): number {
+function read(output: ScoreOutput, sample: number, { offset, scale, statistic }: Reading): number {
+  const start = (sample * output.hits.length) / output.logLikelihoods.length;
   switch (statistic) {
     case 'rmse':
       return Math.sqrt(output.squaredErrors[start + offset]) / scale;
@@ -31,16 +33,44 @@ function read(output: ScoreOutput, start: number, { offset, scale, statistic }: 
       return output.errors[start + offset] / scale;
     case 'hits':
       return output.hits[start + offset];
+    case 'excess-nees':
+      return readJoint(output, sample, offset, 'nees') - readJoint(output, sample, offset, 'rank');
+    default:
+      return readJoint(output, sample, offset, statistic);
   }
+}
+
+function readJoint(
+  { joint, logLikelihoods }: ScoreOutput,
+  sample: number,
+  offset: number,
+  score: JointScore,
+): number {
+  return joint![(sample * joint!.length) / logLikelihoods.length + offset + JOINT_SCORES.indexOf(score)];
 }
 
 /** Beyond this, the squares that a standard error takes would overflow. */
 const LARGEST_MEASURE = 1e140;
 
 /** A pass as the engine takes it. */
-export function requestFor({ estimates, variances }: Plan, pass: Pass, windows: readonly Range[]): HostPass {
+export function requestFor(
+  { estimates, variances, design }: Plan,
+  pass: Pass,
+  windows: readonly Range[],
+): HostPass {
   const { system, systemFor, filter, key, alignment } = pass;
-  return { ...alignment, system, systemFor, filter, length: key.length, estimates, variances, windows };
+  const covariances = design.consistency && alignment.states.length > 0;
+  return {
+    ...alignment,
+    system,
+    systemFor,
+    filter,
+    length: key.length,
+    estimates,
+    variances,
+    covariances,
+    windows,
+  };
 }
 
 /** Why a sample has no result in a pass, if it has none. */
@@ -69,10 +99,11 @@ export class PassScorer {
     const { states, chains } = this.pass.alignment;
     const variables = [...states, ...chains].map(({ name }) => name);
     this.readings = this.measures.map(({ from, to, estimate, variable, statistic }) => {
-      const window = this.windowIndex({ from, to });
+      const row = this.windowIndex({ from, to }) * plan.estimates.length + plan.estimates.indexOf(estimate);
+      if (variable === '') return { offset: row * JOINT_SCORES.length, scale: 1, statistic };
       const at = variables.indexOf(variable);
       return {
-        offset: (window * plan.estimates.length + plan.estimates.indexOf(estimate)) * variables.length + at,
+        offset: row * variables.length + at,
         scale: at < states.length ? this.pass.calibration.states[states[at].recorded].scale : 1,
         statistic,
       };
@@ -82,13 +113,12 @@ export class PassScorer {
 
   read(output: PassOutput, range: Range): PassScores {
     const count = range.to - range.from;
-    const stride = output.squaredErrors.length / count;
     const reported = new Map(output.failures.map((failure) => [failure.sample, failure]));
     const columns = this.readings.map(() => new Float64Array(count));
     const failures: Failure[] = [];
 
     for (let sample = 0; sample < count; sample++) {
-      const values = this.readings.map((reading) => read(output, sample * stride, reading));
+      const values = this.readings.map((reading) => read(output, sample, reading));
       const overflowed = !values.every((value) => Math.abs(value) < LARGEST_MEASURE);
       const failure =
         reported.get(sample) ?? (overflowed ? ({ cause: 'overflow', sample } as const) : undefined);

@@ -17,6 +17,8 @@ export const DIMENSIONS = [
 ] as const;
 export type Dimension = (typeof DIMENSIONS)[number];
 
+export const NEES_POINTS = 120;
+
 /** A list, which may be written as its only entry. */
 function oneOrMore<Entry extends z.ZodType>(
   entry: Entry,
@@ -109,6 +111,16 @@ const figure = z.discriminatedUnion('kind', [
   }),
   z.strictObject({ kind: z.literal('rmse-by-time'), ...exhibit }),
   z.strictObject({ kind: z.literal('rmse-by-parameter'), ...exhibit }),
+  z.strictObject({
+    kind: z.literal('nees-by-period'),
+    ...exhibit,
+    points: z
+      .int()
+      .min(1)
+      .max(1000)
+      .default(NEES_POINTS)
+      .describe('At most this many periods, evenly spread.'),
+  }),
 ]);
 
 const filterModel = z.strictObject({
@@ -161,7 +173,7 @@ export const configSchema = z
       .transform((smoothers) => smoothers.filter((smoother) => smoother !== 'none')),
     variables: oneOrMore(name).optional().describe('The states and chains to score. Default: all.'),
     scale: z.enum(['none', 'steady-state']).default('none').describe("What a state's errors are divided by."),
-    statistics: oneOrMore(z.enum(['bias', 'coverage', 'classification']), 0)
+    statistics: oneOrMore(z.enum(['bias', 'coverage', 'classification', 'nees']), 0)
       .default([])
       .describe('What to give beside the RMSE.'),
     calibrations: namedMap(sweptParameters.nullable())

@@ -44,8 +44,8 @@ export function planCells(config: Config, sweep: Sweep, measures: MeasureList): 
     for (const scored of windows) {
       for (const estimate of sweep.estimates) {
         for (const variable of variables) {
-          const add = (statistic: Measure['statistic']): number =>
-            measures.add({ pass, from: 0, to: scored, estimate, variable, statistic });
+          const add = (statistic: Measure['statistic'], of: string = variable): number =>
+            measures.add({ pass, from: 0, to: scored, estimate, variable: of, statistic });
           const share = states.has(variable) ? 'coverage' : 'classification';
           cells.push({
             key: { ...key, scored, estimate, variable },
@@ -56,6 +56,8 @@ export function planCells(config: Config, sweep: Sweep, measures: MeasureList): 
               rmse: add('rmse'),
               ...(statistics.includes('bias') && { bias: add('error') }),
               ...(statistics.includes(share) && { [share]: add('hits') }),
+              ...(statistics.includes('nees') &&
+                states.has(variable) && { nees: add('nees', ''), rank: add('rank', '') }),
             },
           });
         }

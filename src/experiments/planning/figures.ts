@@ -4,6 +4,7 @@ import type { Chain } from '../../system/system.js';
 import type { Dimension, FigureSettings } from '../config/schema.js';
 import type { CurvesDesign, FigureDesign, PathsDesign, Range } from '../design.js';
 import type { MeasureList } from './cells.js';
+import { hasNees, neesFigures, neesPanels } from './consistency.js';
 import { except, groupBy, varying, type Chosen, type Grid } from './grid.js';
 import { parameterPanels, sweepFigures } from './sensitivity.js';
 import type { Sweep } from './sweep.js';
@@ -18,7 +19,14 @@ const TITLES = {
   'rmse-by-period': 'RMSE by period',
   'rmse-by-time': 'RMSE against computing time',
   'rmse-by-parameter': 'RMSE against the swept parameter',
+  'nees-by-period': 'NEES by period',
 } as const;
+
+/** What else a cell must have, to be in such a figure. */
+const NEEDS: Partial<Record<FigureSettings['kind'], string>> = {
+  'rmse-by-parameter': ' and has a swept parameter',
+  'nees-by-period': ' and has a NEES. It needs "statistics: [nees]"',
+};
 
 type PathsSettings = Extract<FigureSettings, { kind: 'paths' }>;
 type CurvesSettings = Extract<FigureSettings, { kind: 'rmse-by-length' | 'rmse-by-period' | 'rmse-by-time' }>;
@@ -112,6 +120,18 @@ function curvePanels(
   }));
 }
 
+function panelsOf(
+  grid: Grid,
+  figure: Exclude<FigureSettings, PathsSettings>,
+  cells: Chosen[],
+  { passes }: Sweep,
+  measures: MeasureList,
+): CurvesDesign['panels'] {
+  if (figure.kind === 'rmse-by-parameter') return parameterPanels(grid, cells, passes);
+  if (figure.kind === 'nees-by-period') return neesPanels(grid, cells, figure.points, measures);
+  return curvePanels(grid, figure, cells, measures);
+}
+
 function explain(grid: Grid, figure: FigureSettings, cells: Chosen[]): string {
   switch (figure.kind) {
     case 'paths':
@@ -122,6 +142,11 @@ function explain(grid: Grid, figure: FigureSettings, cells: Chosen[]): string {
       return `${grid.describeRmse(cells)} All values meet the same draws, so differences along a line are surer than its band suggests.`;
     case 'rmse-by-period':
       return 'The root of the mean squared error over all samples, in stretches of periods.';
+    case 'nees-by-period':
+      return (
+        'The mean over samples of the normalised estimation error squared. The chi-squared band is exact for normal ' +
+        'errors; switching gives them heavier tails, and it is then too narrow. Neighbouring periods are correlated.'
+      );
     case 'rmse-by-time':
       return (
         'Time on the clock for the filter, all its smoothers and scoring, with the engine to itself on one ' +
@@ -133,13 +158,14 @@ function explain(grid: Grid, figure: FigureSettings, cells: Chosen[]): string {
 /** The cells that a figure shows. Left to itself, it takes a few states and the chains, on whole samples. */
 function chooseCells(grid: Grid, figure: FigureSettings, keyPath: KeyPath): Chosen[] {
   const chooses = (dimension: Dimension): boolean => figure.where?.some((one) => one[dimension]) ?? false;
-  const windowed = chooses('scored') && figure.kind !== 'paths' && figure.kind !== 'rmse-by-period';
+  const windowed = chooses('scored') && figure.kind !== 'paths' && !figure.kind.endsWith('-by-period');
   const cells = grid
     .select(figure.where, keyPath)
     .filter(
       ({ key }) =>
         (windowed || key.scored === key.length) && (figure.kind !== 'rmse-by-parameter' || grid.isSwept(key)),
     );
+  if (figure.kind === 'nees-by-period') return cells.filter(hasNees);
   if (chooses('variable')) return cells;
   const states = [...new Set(cells.filter((cell) => !cell.chain).map((cell) => cell.key.variable))];
   return cells.filter((cell) => cell.chain || states.indexOf(cell.key.variable) < DEFAULT_STATES);
@@ -157,9 +183,9 @@ function defaultFigures({ passes }: Sweep): FigureSettings[] {
   return [{ kind: 'paths', sample: 1, periods: 300, where: [first] }];
 }
 
-/** Those that a sweep brings, unless the config wants no figures or has its own of the kind. */
+/** Those that a sweep and the NEES bring, unless the config wants no figures or has its own of the kind. */
 function withImplied(grid: Grid, sweep: Sweep, figures: readonly FigureSettings[]): FigureSettings[] {
-  const implied = sweepFigures(grid, sweep);
+  const implied = [...sweepFigures(grid, sweep), ...neesFigures(grid)];
   const lacking = implied.filter(({ kind }) => figures.every((figure) => figure.kind !== kind));
   return figures.length > 0 ? [...figures, ...lacking] : [];
 }
@@ -172,8 +198,7 @@ export function planFigures(grid: Grid, sweep: Sweep, measures: MeasureList): Fi
     const keyPath = ['figures', index];
     const cells = chooseCells(grid, figure, keyPath);
     if (cells.length === 0) {
-      const swept = figure.kind === 'rmse-by-parameter' ? ' and has a swept parameter' : '';
-      grid.onMismatch({ keyPath, reason: `no cell fits "where"${swept}.` });
+      grid.onMismatch({ keyPath, reason: `no cell fits "where"${NEEDS[figure.kind] ?? ''}.` });
       return [];
     }
     const earlier = figures.slice(0, index).filter(({ kind }) => kind === figure.kind).length;
@@ -195,14 +220,7 @@ export function planFigures(grid: Grid, sweep: Sweep, measures: MeasureList): Fi
             periods: figure.periods,
             panels: pathPanels(grid, figure, cells, chains, keyPath),
           }
-        : {
-            ...head,
-            kind: figure.kind,
-            panels:
-              figure.kind === 'rmse-by-parameter'
-                ? parameterPanels(grid, cells, sweep.passes)
-                : curvePanels(grid, figure, cells, measures),
-          };
+        : { ...head, kind: figure.kind, panels: panelsOf(grid, figure, cells, sweep, measures) };
     if (design.panels.length > MAX_PANELS && index < declared.length) {
       const size = `this figure has ${design.panels.length} panels, and the limit is ${MAX_PANELS}.`;
       grid.config.refuse(keyPath, `${size} Choose fewer cells with "where".`);

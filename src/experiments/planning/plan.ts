@@ -6,6 +6,7 @@ import type { DataTable } from '../../data/table.js';
 import type { Config } from '../config/read.js';
 import type { Design } from '../design.js';
 import { MeasureList, planCells } from './cells.js';
+import { planConsistency } from './consistency.js';
 import { planFigures } from './figures.js';
 import { Grid, type Mismatch } from './grid.js';
 import { readPublication } from './published.js';
@@ -19,7 +20,7 @@ export interface Plan extends Sweep {
   readonly config: Config;
   readonly samples: number;
   readonly design: Design;
-  /** Whether the engine is asked for variances, which coverage needs. */
+  /** Whether the engine is asked for variances, which coverage and the NEES need. */
   readonly variances: boolean;
   /** Of all that decides what is kept of a sample. The sample count, titles and tables are not in it. */
   readonly fingerprint: string;
@@ -60,6 +61,7 @@ export function planExperiment(config: Config, regressors?: DataTable): Plan {
   if (config.settings.published && !tables.some((table) => table.published)) {
     warnings.add('published: no figure in the file belongs to an entry of the tables.');
   }
+  const consistency = planConsistency(grid, list);
   const figures = planFigures(grid, sweep, list);
   const { measures } = list;
   const identities = sweep.passes.map((pass) => [pass.key, pass.identity]);
@@ -68,8 +70,15 @@ export function planExperiment(config: Config, regressors?: DataTable): Plan {
     warnings: [...warnings],
     config,
     samples: config.settings.samples,
-    design: { passes: sweep.passes.map((pass) => pass.key), measures, cells, tables, figures },
-    variances: cells.some((cell) => cell.measures.coverage !== undefined),
+    design: {
+      passes: sweep.passes.map((pass) => pass.key),
+      measures,
+      cells,
+      tables,
+      figures,
+      ...(consistency && { consistency }),
+    },
+    variances: consistency !== undefined || cells.some((cell) => cell.measures.coverage !== undefined),
     fingerprint: fingerprint([FORMAT_VERSION, packageVersion(), identities, measures]),
   };
 }

@@ -44,6 +44,11 @@ function whyEmpty(quantity: Quantity): string {
   return `no cell has this quantity. It needs "statistics: [${quantity}]", and a variable that it applies to.`;
 }
 
+/** The statistics that each variable has for itself. */
+function byVariable({ config }: Grid): Quantity[] {
+  return config.settings.statistics.filter((name) => name !== 'nees');
+}
+
 /** What believing each filter model costs the first filter, against believing the first one. */
 function filterModelTable([{ key }]: readonly CellDesign[], apart: readonly Dimension[]): TableSettings {
   return {
@@ -84,16 +89,16 @@ function defaultTables(grid: Grid, cells: readonly CellDesign[]): TableSettings[
     ...(rivals ? [{ ...table('relative'), where: [{ estimate: ['updated'] }] }] : []),
     ...(compared[0] === 'filter' && swept.includes('filter_model') ? [filterModelTable(cells, apart)] : []),
     table('gain'),
-    ...grid.config.settings.statistics.map(table),
+    ...byVariable(grid).map(table),
   ];
 }
 
 /** For a config in which every cell has a swept parameter: its values go down the side. */
 function tablesByValue(grid: Grid): TableSettings[] {
-  const { cells, config } = grid;
+  const { cells } = grid;
   const rows = SWEPT_DIMENSIONS.filter((dimension) => cells.some(({ key }) => grid.pointOf(key, dimension)));
   const apart = except(varying(cells), 'variable', ...rows);
-  return (['rmse', ...config.settings.statistics] as const).map((quantity) => ({
+  return (['rmse', ...byVariable(grid)] as const).map((quantity) => ({
     quantity,
     rows,
     columns: ['variable'],
@@ -107,7 +112,7 @@ export function planTables(grid: Grid, publication: Publication | undefined): Ta
   const build = (
     given: TableSettings,
     keyPath: KeyPath,
-    admits = (_: CellDesign): boolean => true,
+    admits: (cell: CellDesign) => boolean = () => true,
   ): TableDesign[] => {
     const table = given.quantity === 'excess' ? { ...given, relative_to: best } : given;
     const cells = grid

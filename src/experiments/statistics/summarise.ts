@@ -8,6 +8,7 @@ import type {
   ResultSeries,
   Statistic,
 } from '../results.js';
+import { fillConsistency, withChiSquaredBand } from './consistency.js';
 import { fillTable } from './tables.js';
 import type { Tally } from './tally.js';
 
@@ -56,11 +57,13 @@ function fillSeries(tally: Tally, { name, points }: SeriesDesign): ResultSeries 
 }
 
 function fillCurves(tally: Tally, figure: CurvesDesign): ResultFigure {
-  const panels = figure.panels.map((panel) => ({
-    ...panel,
-    series: panel.series.map((series) => fillSeries(tally, series)).filter((series) => series.x.length > 0),
-  }));
-  return { ...figure, panels: panels.filter((panel) => panel.series.length > 0) };
+  const panels = figure.panels.flatMap((design) => {
+    const series = design.series.map((one) => fillSeries(tally, one)).filter(({ x }) => x.length > 0);
+    if (series.length === 0) return [];
+    const panel = { ...design, series };
+    return figure.kind === 'nees-by-period' ? withChiSquaredBand(tally, design, panel) : panel;
+  });
+  return { ...figure, panels };
 }
 
 function listFailures(tally: Tally): FailedSamples[] {
@@ -76,7 +79,7 @@ function listFailures(tally: Tally): FailedSamples[] {
 }
 
 export function summarise(tally: Tally, { manifest, paths, warnings }: RunDetails): ExperimentResults {
-  const { cells, tables, figures } = tally.design;
+  const { cells, tables, figures, consistency } = tally.design;
   return {
     manifest,
     cells: cells.map((cell) => fillCell(tally, cell)),
@@ -86,6 +89,7 @@ export function summarise(tally: Tally, { manifest, paths, warnings }: RunDetail
         figure.kind === 'paths' ? paths.filter(({ id }) => id === figure.id) : fillCurves(tally, figure),
       )
       .filter((figure) => figure.panels.length > 0),
+    ...(consistency && { consistency: fillConsistency(tally, consistency) }),
     failures: listFailures(tally),
     warnings,
   };

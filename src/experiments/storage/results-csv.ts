@@ -6,7 +6,7 @@ import { DIMENSIONS } from '../config/schema.js';
 import type { Cell, Statistic } from '../results.js';
 
 const COLUMNS = [...DIMENSIONS, 'rmse', 'mcse', 'samples', 'failed'];
-const EXTRAS = ['bias', 'coverage', 'classification'] as const;
+const EXTRAS = ['bias', 'coverage', 'classification', 'nees', 'rank'] as const;
 
 function statisticFields(statistic: Statistic | undefined): CsvCell[] {
   return [statistic?.value, statistic?.standardError ?? undefined];

@@ -18,12 +18,12 @@ const GPU_BATCH_BYTES = 64 * MEGABYTE;
 const OVERLAPPING_CALLS = 2;
 const SLICE_MS = 2;
 
-/** The fused program draws only from constant matrices, and gives all samples one system. */
+/** The fused program draws only from constant matrices, gives all samples one system, and scores each state alone. */
 export function needsHost({ source, passes }: SweepTask): boolean {
   return (
     hasVaryingMatrices(source.system) ||
     source.feedback !== undefined ||
-    passes.some((pass: HostPass) => pass.systemFor)
+    passes.some((pass: HostPass) => pass.systemFor ?? pass.covariances)
   );
 }
 
@@ -43,7 +43,7 @@ export async function sweepOnHost(engine: Engine, task: SweepTask): Promise<Pass
     const scorePass = async (index: number): Promise<void> => {
       throwIfCancelled(signal);
       const pass = passes[index];
-      const [data, truth] = [inputs.task(pass), inputs.truth(pass)];
+      const [data, truth] = [inputs.task(pass), inputs.truth(pass, engine.info)];
       const start = performance.now();
       const scores = await engine.score({ ...data, signal }, truth);
       const seconds = (performance.now() - start) / 1000;

@@ -4,6 +4,7 @@ import type { SampleSource } from '../../system/simulation/source.js';
 import { chainRegimes, type SwitchingSystem } from '../../system/system.js';
 import type { ChainTruth, EngineInfo, FilterTask, PassOutput, SweepPass, Truth } from '../engine.js';
 import { familyOf } from '../filters/filters.js';
+import { NEGLIGIBLE_VARIANCE } from '../nees.js';
 import { convert, observableLogs, stateLogs, type LogsOfPass } from './logs.js';
 
 /** A sample's own system for its first periods, or why it has none. */
@@ -77,10 +78,11 @@ export class Inputs {
       estimates,
       states: states.map((state) => state.believed),
       variances,
+      covariances: pass.covariances,
     };
   }
 
-  truth(pass: SweepPass): Truth {
+  truth(pass: SweepPass, { precision }: EngineInfo): Truth {
     const { length, states, chains, windows } = pass;
     const { drawn, believed } = stateLogs(this.source, pass);
     const intoLevels = { drawn, believed: drawn.map(() => false) };
@@ -92,6 +94,7 @@ export class Inputs {
         convert(gather(recorded, this.source.states.length, columns, length), intoLevels),
       ),
       estimatedInLogs: believed,
+      negligibleVariance: NEGLIGIBLE_VARIANCE[precision],
       chains: chains.map(({ index, regimeOf }): ChainTruth => ({
         size: trueChains[index].regimes.length,
         regimeOf,

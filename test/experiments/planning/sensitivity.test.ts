@@ -4,7 +4,7 @@ import { requestFor } from '../../../src/experiments/computing/scoring.js';
 import { planExperiment } from '../../../src/experiments/planning/plan.js';
 import { readResults } from '../../../src/experiments/storage/results-folder.js';
 import { SweepPlanner } from '../../../src/kernels/fused/sampling/plan.js';
-import { briefDocument } from '../../../src/reports/builders/experiment-report.js';
+import { briefDocument } from '../../../src/reports/builders/experiments/report.js';
 import { regimelab } from '../../support/cli.js';
 import { cellOf, compute, run, study, text } from '../study.js';
 

@@ -1,5 +1,5 @@
-import type { FigureKind, ResultFigure, ResultPanel, ResultSeries } from '../../experiments/results.js';
-import type { Figure, Panel, Series } from '../document/document.js';
+import type { FigureKind, ResultFigure, ResultPanel, ResultSeries } from '../../../experiments/results.js';
+import type { Figure, Panel, Series } from '../../document/document.js';
 
 /** Bands and bars reach this many standard errors to each side. */
 const REACH = 2;
@@ -9,6 +9,7 @@ const STYLES: Readonly<Record<FigureKind, Series['style']>> = {
   'rmse-by-length': 'line-and-points',
   'rmse-by-period': 'line',
   'rmse-by-time': 'points',
+  'nees-by-period': 'line',
   'rmse-by-parameter': 'line-and-points',
 };
 
@@ -29,9 +30,9 @@ function figurePanel({ probability, series, mark, ...labels }: ResultPanel, kind
     name: one.name,
     x: one.x,
     y: one.y,
-    band: errorBand(one),
+    band: one.band ?? errorBand(one),
     style: STYLES[kind],
-    reference: kind === 'paths' && index === 0,
+    reference: (kind === 'paths' || kind === 'nees-by-period') && index === 0,
   }));
   return {
     ...labels,

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { experimentFigure } from '../../../src/reports/builders/experiment-figure.js';
-import { briefDocument, experimentDocument } from '../../../src/reports/builders/experiment-report.js';
-import { experimentTable } from '../../../src/reports/builders/experiment-table.js';
-import { choosePens } from '../../../src/reports/figures/pens.js';
-import { renderTerminal } from '../../../src/reports/formats/terminal.js';
+import { experimentFigure } from '../../../../src/reports/builders/experiments/figure.js';
+import { briefDocument, experimentDocument } from '../../../../src/reports/builders/experiments/report.js';
+import { experimentTable } from '../../../../src/reports/builders/experiments/table.js';
+import { choosePens } from '../../../../src/reports/figures/pens.js';
+import { renderTerminal } from '../../../../src/reports/formats/terminal.js';
 
 const entry = (value, standardError, more = {}) => ({ value, standardError, failed: 0, ...more });
 

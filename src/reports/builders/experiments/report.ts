@@ -1,11 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
-import { counted, listNames } from '../../runtime/names.js';
-import { describePass } from '../../experiments/cell-key.js';
-import type { ExperimentResults, FailedSamples, Manifest, ResultTable } from '../../experiments/results.js';
-import { left, paragraph, tableOf, type Block, type Document, type Table } from '../document/document.js';
-import { experimentFigure } from './experiment-figure.js';
-import { sweepVerdict } from './experiment-verdicts.js';
-import { experimentTable, figuresIn, rangesTable } from './experiment-table.js';
+import { counted, listNames } from '../../../runtime/names.js';
+import { describePass } from '../../../experiments/cell-key.js';
+import type {
+  ExperimentResults,
+  FailedSamples,
+  Manifest,
+  ResultTable,
+} from '../../../experiments/results.js';
+import { left, paragraph, tableOf, type Block, type Document, type Table } from '../../document/document.js';
+import { experimentFigure } from './figure.js';
+import { consistencyTable, consistencyVerdict, sweepVerdict } from './verdicts.js';
+import { experimentTable, figuresIn, rangesTable } from './table.js';
 
 /** As many as fit beside their labels in 80 columns. */
 const MOST_RANGES = 3;
@@ -16,7 +21,7 @@ const section = (text: string, blocks: readonly Block[]): Block[] =>
 
 /** The report of a finished experiment. */
 export function experimentDocument(results: ExperimentResults): Document {
-  const { manifest, tables, figures, failures, warnings } = results;
+  const { manifest, tables, figures, consistency, failures, warnings } = results;
   return {
     title: manifest.title,
     blocks: [
@@ -28,13 +33,14 @@ export function experimentDocument(results: ExperimentResults): Document {
         'Tables',
         tables.flatMap((table) => [...sweepVerdict(table), experimentTable(table)]),
       ),
+      ...section('Consistency', consistency?.rows.length ? [consistencyTable(consistency)] : []),
       ...section('Figures', figures.map(experimentFigure)),
     ],
   };
 }
 
 /** The answer in one screen: the range of each ratio and gain, or else the first table, and what each sweep shows. */
-export function briefDocument({ manifest, tables, warnings }: ExperimentResults): Document {
+export function briefDocument({ manifest, tables, consistency, warnings }: ExperimentResults): Document {
   const unitless = tables.filter(
     ({ quantity, sweep }) => !sweep && (quantity === 'relative' || quantity === 'gain'),
   );
@@ -51,6 +57,7 @@ export function briefDocument({ manifest, tables, warnings }: ExperimentResults)
         : tables.slice(0, 1).map(experimentTable)),
       ...verdicts.slice(0, MOST_VERDICTS),
       ...(untold > 0 ? [paragraph(`The report has ${counted(untold, 'more sweep')}.`)] : []),
+      ...(consistency ? consistencyVerdict(consistency) : []),
       ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
     ],
   };

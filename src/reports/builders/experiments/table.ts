@@ -1,8 +1,8 @@
-import { maximum, minimum } from '../../numerics/linear-algebra.js';
-import { counted } from '../../runtime/names.js';
-import type { ResultTable, TableEntry } from '../../experiments/results.js';
-import { tableOf, type Column, type Table, type TableCell } from '../document/document.js';
-import { errorDecimals, estimateCell, formatFixed, MOST_DECIMALS, NO_VALUE } from '../document/numbers.js';
+import { maximum, minimum } from '../../../numerics/linear-algebra.js';
+import { counted } from '../../../runtime/names.js';
+import type { ResultTable, TableEntry } from '../../../experiments/results.js';
+import { tableOf, type Column, type Table, type TableCell } from '../../document/document.js';
+import { errorDecimals, estimateCell, formatFixed, MOST_DECIMALS, NO_VALUE } from '../../document/numbers.js';
 
 const SIGNIFICANT = '*';
 const GAP = '†';
