@@ -1,4 +1,5 @@
 // A model and the data that it is given → what draws its samples.
+import { toTable, type Data } from '../data/arrays.js';
 import { ComputationError, InputError, type Place } from '../runtime/errors.js';
 import { counted } from '../runtime/names.js';
 import { matchingNames, sliceTable, type DataTable } from '../data/table.js';
@@ -32,6 +33,17 @@ export async function loadInputs(
   const needed =
     regressors.length > 0 ? regressors : models.flatMap(observableLags).map(({ series }) => series);
   const table = await loadData(path, { ...options, columns: [...new Set(needed)] });
+  for (const name of needed) table.column(name);
+  return table;
+}
+
+/** The same from data in memory. */
+export function inputsTable(models: readonly DataNeeds[], data: Data): DataTable {
+  const regressors = models.flatMap((model) => model.regressors);
+  const lagged = models.flatMap(observableLags).map(({ series }) => series);
+  const named = lagged.filter((name) => regressors.length === 0 || Object.hasOwn(data ?? {}, name));
+  const needed = [...new Set([...regressors, ...named])];
+  const table = toTable(data, needed);
   for (const name of needed) table.column(name);
   return table;
 }

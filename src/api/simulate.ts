@@ -3,12 +3,11 @@ import { InputError } from '../runtime/errors.js';
 import { toRows, type Matrix } from '../numerics/linear-algebra.js';
 import { listNames } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
-import { toTable, type Data } from '../data/arrays.js';
+import type { Data } from '../data/arrays.js';
 import { tableOfColumns, type DataTable } from '../data/table.js';
 import { numberedTimeline, sliceTimeline } from '../data/timeline.js';
-import { observableLags } from '../analysis/feedback.js';
 import { columnsOf, usesRegressors } from '../analysis/prepare.js';
-import { readInputs } from '../analysis/simulation.js';
+import { inputsTable, readInputs } from '../analysis/simulation.js';
 import type { Model } from '../models/model.js';
 import { checkModel } from './models.js';
 
@@ -60,11 +59,7 @@ function givenTable(model: Model, { regressors }: SimulateOptions): DataTable | 
     );
   }
   if (!usesRegressors(model)) throw new InputError('regressors are given, but the model has none.', place);
-  const lagged = [...new Set(observableLags(model).map(({ series }) => series))];
-  const named = lagged.filter(
-    (name) => model.regressors.length === 0 || Object.hasOwn(regressors ?? {}, name),
-  );
-  return toTable(regressors, [...model.regressors, ...named]);
+  return inputsTable([model], regressors);
 }
 
 /** Draws one sample from a model. The draws depend on `seed` and `sample` alone. */

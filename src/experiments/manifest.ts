@@ -44,9 +44,13 @@ export function createManifest(
 ): Manifest {
   const { config } = plan;
   const { title = config.name, description, seed } = config.settings;
+  // Models that were built in memory share a name.
   const files = new Map(
-    plan.models.flatMap(({ recipe }) => recipe.files.map((file) => [resolve(file.path), file.text])),
+    plan.models.flatMap(({ recipe }) =>
+      recipe.files.map((file) => [`${resolve(file.path)}\n${file.text}`, file]),
+    ),
   );
+  const { changes } = config.modelAt(['model'])?.recipe ?? {};
   return {
     formatVersion: FORMAT_VERSION,
     name: config.name,
@@ -66,10 +70,13 @@ export function createManifest(
     timings: { finished: new Date().toISOString(), ...timings, seconds: Number(timings.seconds.toFixed(3)) },
     config: plainSettings(
       config,
-      { ...config.settings, variables: plan.variables },
+      { ...config.settings, filters: plan.filters, variables: plan.variables },
       [],
     ) as Manifest['config'],
-    model: { files: [...files].map(([path, text]) => ({ path: portablePath(config, path), text })) },
+    model: {
+      files: [...files.values()].map(({ path, text }) => ({ path: portablePath(config, path), text })),
+      ...(changes && { changes }),
+    },
   };
 }
 

@@ -1,4 +1,5 @@
 import type { EngineInfo, EstimateName } from '../kernels/engine.js';
+import type { ModelChanges } from '../models/model.js';
 
 /** A finished experiment, as plain data that survives JSON: no number in it is NaN or infinite. */
 export interface ExperimentResults {
@@ -205,7 +206,11 @@ export interface Manifest {
   /** With `extends`, overrides and defaults applied. */
   readonly config: Readonly<Record<string, unknown>>;
   /** The files of the model and of the filter models, named relative to the config. */
-  readonly model: { readonly files: readonly { readonly path: string; readonly text: string }[] };
+  readonly model: {
+    readonly files: readonly { readonly path: string; readonly text: string }[];
+    /** Where a program gave the true model: how it differs from its files. */
+    readonly changes?: ModelChanges;
+  };
   /** Of the values in the config's `regressors`, if it has any. */
   readonly regressorsFingerprint?: string;
   readonly versions: { readonly regimelab: string; readonly node: string };

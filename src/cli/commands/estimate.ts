@@ -12,7 +12,7 @@ export const estimateCommand: Command = (parser, terminal) =>
           type: 'string',
           demandOption: true,
           describe:
-            'An estimation config, a .mod file with its estimation, or a bundled config such as paper/us-estimation',
+            'An estimation config, a .mod or .rs file with its priors, or a bundled config such as paper/us-estimation',
         })
         .options({
           posterior: {

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { findConfig } from '../../runtime/bundled.js';
+import { findConfig, findModel } from '../../runtime/bundled.js';
 import { InputError } from '../../runtime/errors.js';
 import { configOf, readConfigFile, writtenConfig } from '../../runtime/config/config.js';
 import type { CheckedConfig, WrittenConfig } from '../../runtime/config/config.js';
@@ -20,10 +20,10 @@ export interface Config extends CheckedConfig<Settings> {
 }
 
 /** A file of equations is the config that inherits everything from it. */
-function readFile(path: string): WrittenConfig {
-  return isEquationsFile(path)
-    ? writtenConfig({ model: `./${basename(path)}`, inherit: true }, path)
-    : readConfigFile(path);
+function readFile(name: string): WrittenConfig {
+  if (!isEquationsFile(name)) return readConfigFile(findConfig(name));
+  const path = findModel(name);
+  return writtenConfig({ model: `./${basename(path)}`, inherit: true }, path);
 }
 
 /** Reads a file, a bundled config by its name, or an object whose paths start at the current folder. */
@@ -34,7 +34,7 @@ export function readConfig(source: string | EstimationConfig): Config {
     folder,
     value,
     placeOf,
-  } = typeof source === 'string' ? readFile(findConfig(source)) : writtenConfig(source);
+  } = typeof source === 'string' ? readFile(source) : writtenConfig(source);
   const has = (key: string): boolean => value[key] !== undefined;
   if (has('model') && !has('data') && ['samples', 'lengths', 'filters'].some(has)) {
     throw new InputError('this config describes an experiment. Start it with "regimelab run".', placeOf([]));

@@ -13,6 +13,8 @@ import {
   type PlaceOf,
 } from '../../runtime/config/validation.js';
 import { MAX_YAML_DEPTH, parseYamlFile } from '../../runtime/config/yaml-file.js';
+import { isData, type Data } from '../../data/arrays.js';
+import { isModel, type Model } from '../../models/model.js';
 import { MAX_EXTENDS } from '../limits.js';
 import type { Manifest } from '../results.js';
 import { configSchema, type ExperimentConfig, type Settings } from './schema.js';
@@ -31,6 +33,9 @@ export interface Config extends CheckedConfig<Settings> {
   folderOf(keyPath: KeyPath): string;
   /** Higher for a value that was written later: in an extending config, or on the command line. */
   rankOf(keyPath: KeyPath): number;
+  /** What a program gave at this key in place of a path. */
+  modelAt(keyPath: KeyPath): Model | undefined;
+  readonly regressors?: Data;
 }
 
 /** A file or an override: values to put at key paths, over those that came before. */
@@ -115,6 +120,25 @@ function lastWriter(layers: readonly Layer[], keyPath: KeyPath): number {
   return above >= 0 || keyPath.length === 0 ? above : last((written) => startsWith(written, keyPath));
 }
 
+/** What a manifest says of regressors that came from no file. */
+const IN_MEMORY = 'data in memory';
+
+/** The document with a name for each model that a program gave, and those models by their key paths. */
+function nameModels(document: ExperimentConfig): [named: unknown, models: Map<string, Model>] {
+  const beliefs = isMapping(document.filter_models) ? orderedEntries(document.filter_models) : [];
+  const models = new Map<string, Model>();
+  let named: unknown = document;
+  for (const [within, holder] of [
+    [[], document] as const,
+    ...beliefs.map(([name, own]) => [['filter_models', name], own] as const),
+  ]) {
+    if (!isMapping(holder) || !isModel(holder.model)) continue;
+    models.set(JSON.stringify([...within, 'model']), holder.model);
+    named = assign(named, [...within, 'model'], holder.model.file);
+  }
+  return [named, models];
+}
+
 /** Reads a config file, a bundled config by its name, or an object whose paths start at the current folder. */
 export function loadConfig(source: string | ExperimentConfig, overrides: ConfigOverrides = {}): Config {
   const own = typeof source === 'string' ? readConfigFile(findConfig(source)) : writtenConfig(source);
@@ -129,7 +153,14 @@ export function loadConfig(source: string | ExperimentConfig, overrides: ConfigO
   const layerOf = (keyPath: KeyPath): Layer | WrittenConfig => layers[lastWriter(layers, keyPath)] ?? own;
   const placeOf: PlaceOf = (keyPath) => layerOf(keyPath).placeOf(keyPath);
   const document = merge(layers) as ExperimentConfig;
-  const settings = validateValue(document, configSchema, placeOf);
+  const [named, models] = nameModels(document);
+  const regressors =
+    typeof source !== 'string' && isData(document.regressors) ? document.regressors : undefined;
+  const settings = validateValue(
+    regressors ? assign(named, ['regressors'], IN_MEMORY) : named,
+    configSchema,
+    placeOf,
+  );
   return configOf({
     name: own.name ?? 'experiment',
     folder: own.folder,
@@ -141,5 +172,7 @@ export function loadConfig(source: string | ExperimentConfig, overrides: ConfigO
     placeOf,
     folderOf: (keyPath: KeyPath) => layerOf(keyPath).folder,
     rankOf: (keyPath: KeyPath) => lastWriter(layers, keyPath),
+    modelAt: (keyPath: KeyPath) => models.get(JSON.stringify(keyPath)),
+    regressors,
   });
 }

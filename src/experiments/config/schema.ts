@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import type { Data } from '../../data/arrays.js';
+import type { Model } from '../../models/model.js';
 import { listFilters } from '../../kernels/filters/filters.js';
 import { namedMap } from '../../runtime/config/validation.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
@@ -166,8 +168,8 @@ export const configSchema = z
     lengths: oneOrMore(periods).default([200]).describe('Each is a prefix of the same samples.'),
     scored: oneOrMore(periods, 0).default([]).describe('Also score only this many of the first periods.'),
     filters: oneOrMore(z.string())
-      .default(['imm(1)'])
-      .describe(`${listFilters('samples')}.`),
+      .optional()
+      .describe(`${listFilters('samples')}. Default: imm(1), or an autoregression's exact filter.`),
     smoothers: oneOrMore(z.enum([...SMOOTHERS, 'none']), 0)
       .default(['posterior'])
       .transform((smoothers) => smoothers.filter((smoother) => smoother !== 'none')),
@@ -189,8 +191,15 @@ export const configSchema = z
   })
   .meta({ title: 'A regimelab experiment' });
 
-/** A config as a program writes it: the keys of a config file. */
-export type ExperimentConfig = Partial<z.input<typeof configSchema>>;
+type Written = Partial<z.input<typeof configSchema>>;
+type WrittenFilterModel = Omit<z.input<typeof filterModel>, 'model'> & { readonly model?: string | Model };
+
+/** A config as a program writes it: the keys of a config file, with models and data in place of paths if it likes. */
+export interface ExperimentConfig extends Omit<Written, 'model' | 'regressors' | 'filter_models'> {
+  readonly model?: string | Model;
+  readonly regressors?: string | Data;
+  readonly filter_models?: Readonly<Record<string, WrittenFilterModel | null>>;
+}
 export type Settings = z.output<typeof configSchema>;
 export type ParameterRange = z.output<typeof range>;
 export type SweptParameters = z.output<typeof sweptParameters>;

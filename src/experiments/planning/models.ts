@@ -8,9 +8,12 @@ import type { Entry } from '../config/ranges.js';
 import type { Config } from '../config/read.js';
 import type { FilterModelSettings } from '../config/schema.js';
 
-/** The model file named at this key of the config. */
+/** The model that is named, or given, at this key of the config. */
 export function readModel(config: Config, keyPath: KeyPath, nameOrPath: string): Model {
-  return loadModel(findModel(nameOrPath, config.folderOf(keyPath)), config.placeOf(keyPath));
+  return (
+    config.modelAt(keyPath) ??
+    loadModel(findModel(nameOrPath, config.folderOf(keyPath)), config.placeOf(keyPath))
+  );
 }
 
 /** Does the work, and blames what is wrong with its input on this key of the config, and on this point of a sweep. */

@@ -2,6 +2,7 @@
 import { observableLags, rowCompleter } from '../../analysis/feedback.js';
 import { usesRegressors } from '../../analysis/prepare.js';
 import {
+  inputsTable,
   loadInputs,
   readInputs,
   solveForSimulation,
@@ -56,6 +57,8 @@ export async function loadRegressors(config: Config, signal?: AbortSignal): Prom
   if (regressors === undefined) return undefined;
   const models = namedModels(config).map(([, model]) => model);
   if (!models.some(usesRegressors)) config.refuse(KEY, 'no model of this experiment has regressors or lags.');
+  const given = config.regressors;
+  if (given) return config.at(KEY, () => inputsTable(models, given));
   return loadInputs(models, pathFrom(config.folderOf(KEY), regressors), {
     signal,
     namedAt: config.placeOf(KEY),
@@ -84,7 +87,7 @@ export function shareInputs(config: Config, truth: Model, table: DataTable | und
     const lags = first > 0 ? ` after the ${counted(first, 'row')} that lags take` : '';
     config.refuse(
       KEY,
-      `the file has ${counted(Math.max(rows, 0), 'period')}${lags}, but "lengths" asks for ${length}.`,
+      `${config.regressors ? 'the data have' : 'the file has'} ${counted(Math.max(rows, 0), 'period')}${lags}, but "lengths" asks for ${length}.`,
     );
   }
   const columns = new Map(names.map((name) => [name, table.column(name).slice(first)]));

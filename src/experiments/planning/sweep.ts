@@ -1,3 +1,4 @@
+import { defaultFilter } from '../../analysis/filtering/settings.js';
 import { fingerprint } from '../../runtime/fingerprint.js';
 import { maximum } from '../../numerics/linear-algebra.js';
 import { counted, firstRepeat, quote, unknownName } from '../../runtime/names.js';
@@ -43,6 +44,8 @@ export interface Pass {
 
 /** Everything that a config crosses, solved and checked. */
 export interface Sweep {
+  /** As the config has them, or the model's default. */
+  readonly filters: readonly string[];
   readonly variables: readonly string[];
   readonly estimates: readonly EstimateName[];
   readonly passes: readonly Pass[];
@@ -184,7 +187,9 @@ function listFilterModels(config: Config, truth?: Model): (Entry & { changes: Fi
 
 export function planSweep(config: Config, regressors?: DataTable): Sweep {
   const { settings } = config;
-  const filters = settings.filters.map((text, at) => readFilter(config, ['filters', at], text));
+  const file = readModel(config, ['model'], settings.model);
+  const written = settings.filters ?? [defaultFilter(file)];
+  const filters = written.map((text, at) => readFilter(config, ['filters', at], text));
   checkLists(config, filters);
   const calibrations = listCalibrations(config);
   const count =
@@ -194,7 +199,6 @@ export function planSweep(config: Config, regressors?: DataTable): Sweep {
     config.refuse(['filters'], `${size}, and the limit is ${withCommas(MAX_PASSES)}.`);
   }
 
-  const file = readModel(config, ['model'], settings.model);
   const base = withParameters(config, ['parameters'], file, settings.parameters);
   const variables = chooseVariables(config, base);
   const inputs = shareInputs(config, file, regressors);
@@ -229,6 +233,7 @@ export function planSweep(config: Config, regressors?: DataTable): Sweep {
   const scorable = passes.filter(({ alignment }) => alignment.states.length + alignment.chains.length > 0);
   if (scorable.length === 0) config.refuse(['filters'], 'known-regimes scores states, and none is chosen.');
   return {
+    filters: written,
     variables,
     estimates: ['updated', ...settings.smoothers.map((smoother) => `smoothed-${smoother}` as const)],
     passes: scorable,
