@@ -1,10 +1,19 @@
 import { InputError } from '../runtime/errors.js';
 import { unknownName } from '../runtime/names.js';
 import { chainProbabilities as sumOverOtherChains, type FilterResult } from '../analysis/result.js';
+import type { OpenFilter, OpenFilterOptions } from '../analysis/online/open-filter.js';
+import type { Model } from '../models/model.js';
 import type { Matrix } from '../numerics/linear-algebra.js';
 
 export { filterData, type FilterOptions, type PanelOptions } from '../analysis/filtering/filter.js';
-export { openFilter, type OpenFilterOptions } from '../analysis/online/open-filter.js';
+export type { OpenFilterOptions };
+
+/** Opens a filter whose `update` takes one period at a time, in constant time and memory. */
+export async function openFilter(model: Model, options: OpenFilterOptions = {}): Promise<OpenFilter> {
+  // It brings the kernel's compiler, which importing the library should not load.
+  const { openSteppedFilter } = await import('../analysis/online/open-filter.js');
+  return openSteppedFilter(model, options);
+}
 
 const ESTIMATES = ['predicted', 'updated', 'smoothed', 'forecast'] as const;
 

@@ -27,10 +27,11 @@ async function simulateAndFilter(model, ...flags) {
 
 describe('regimelab solve', () => {
   it('prints the solution by regime as JSON', async () => {
-    const { spectralRadius, ...rest } = JSON.parse(
+    const { spectralRadius, moments, ...rest } = JSON.parse(
       (await regimelab('solve', modelFile(SWITCHING_AR), '--json')).stdout,
     );
     expectClose(spectralRadius, 0.125);
+    expectClose(moments.observables.autocorrelations[0][0], 0.25);
     expect(rest).toEqual({
       variables: ['=1+1'],
       shocks: ['shock_1'],

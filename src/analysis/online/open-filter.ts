@@ -203,8 +203,7 @@ class SteppedFilter implements OpenFilter {
   }
 }
 
-/** Opens a filter whose `update` takes one period at a time, in constant time and memory. */
-export async function openFilter(model: Model, options: OpenFilterOptions = {}): Promise<OpenFilter> {
+export function openSteppedFilter(model: Model, options: OpenFilterOptions): OpenFilter {
   checkObservables(model);
   const saved = options.resume === undefined ? undefined : readSaved(options.resume, model);
   const settings = checkSettings(model, {

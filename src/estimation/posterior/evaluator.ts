@@ -2,10 +2,14 @@
 // also finds why any has no likelihood.
 import type { PreparedData } from '../../analysis/prepare.js';
 import { indices, pick, type Vector } from '../../numerics/linear-algebra.js';
+import { lazy } from '../../runtime/lazy.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import { byKey, filterSystems, type Filtering, type Outcome } from './filter-systems.js';
 import { isRejection, solveDraws, type Draw, type Solved } from './solve-draws.js';
-import { replayDraws, takesTraces, traceDraw, type Trace } from './trace.js';
+import type { Trace } from './trace.js';
+
+/** It brings a compiler, which importing the library should not load. */
+const loadTracing = lazy(() => import('./trace.js'));
 
 /** As a share of the log-likelihood: a trace that misses its own draw by more is not used. */
 const AGREEMENT = 1e-8;
@@ -56,6 +60,7 @@ export class Evaluator {
       ({ data }) => kindOf(data),
       async (alike) => {
         const { reference, trace } = await this.preparationFor(alike[0].data);
+        const { replayDraws } = await loadTracing();
         const outcomes: Outcome[] = trace
           ? await replayDraws(this.filtering, trace, alike)
           : alike.map(() => NaN);
@@ -79,6 +84,7 @@ export class Evaluator {
 
   private async prepare(data: PreparedData): Promise<Preparation> {
     const { filtering } = this;
+    const { replayDraws, takesTraces, traceDraw } = await loadTracing();
     for (const values of this.references) {
       const draw = { values, data };
       const [reference] = solveDraws(filtering.problem, [draw]);

@@ -1,5 +1,12 @@
 // Fits the mixture to equally weighted positions by EM (Peel and McLachlan, 2000).
-import { covarianceFactor, dot, sum, tabulate, transpose, zeroVector } from '../../numerics/linear-algebra.js';
+import {
+  covarianceFactor,
+  dot,
+  sum,
+  tabulate,
+  transpose,
+  zeroVector,
+} from '../../numerics/linear-algebra.js';
 import type { Matrix, Vector } from '../../numerics/linear-algebra.js';
 import { normaliseLogWeights } from '../../numerics/resampling.js';
 import {
@@ -127,7 +134,10 @@ function maximise(all: readonly Sums[], { effectiveSize, shape }: Evidence): Mix
   const pooled = shape ? leanOn(own, shape, Math.min(borrowed, MOST_MEMORY)) : own;
   return kept.map(({ origin, weight, scaledWeight, first }, index) => {
     const centre = origin.map((at, axis) => at + first[axis] / scaledWeight);
-    const scale = combine([scatters[index], pooled], [1 / (weight + borrowed), borrowed / (weight + borrowed)]);
+    const scale = combine(
+      [scatters[index], pooled],
+      [1 / (weight + borrowed), borrowed / (weight + borrowed)],
+    );
     return createComponent(weight / total, centre, factorOf(scale, centre));
   });
 }

@@ -59,19 +59,20 @@ export function particleTests(engine, open) {
     });
   });
 
-  describe.runIf(exact)('particle(N), where paths are lost,', () => {
-    it.each(['particle(1)', 'particle(3)', 'particle(7)'])('is the textbook %s', async (filter) => {
-      const task = drawTask(small(6), filter, { samples: 2, length: 5, missing: 0.1 });
-      await expectAgreement(engine, task, textbookParticles);
-    });
+  if (exact)
+    describe('particle(N), where paths are lost,', () => {
+      it.each(['particle(1)', 'particle(3)', 'particle(7)'])('is the textbook %s', async (filter) => {
+        const task = drawTask(small(6), filter, { samples: 2, length: 5, missing: 0.1 });
+        await expectAgreement(engine, task, textbookParticles);
+      });
 
-    it('selects among weights that differ by more than a double can hold', async () => {
-      const samples = drawSamples(small(7), { samples: 2, length: 5 });
-      samples[0].rows[2][0] = 400;
-      const task = taskFor(small(7), 'particle(4)', samples, { estimates: ['predicted', 'updated'] });
-      await expectAgreement(engine, task, textbookParticles);
+      it('selects among weights that differ by more than a double can hold', async () => {
+        const samples = drawSamples(small(7), { samples: 2, length: 5 });
+        samples[0].rows[2][0] = 400;
+        const task = taskFor(small(7), 'particle(4)', samples, { estimates: ['predicted', 'updated'] });
+        await expectAgreement(engine, task, textbookParticles);
+      });
     });
-  });
 
   describe("a particle filter's draws", () => {
     const task = drawTask(
@@ -106,11 +107,12 @@ export function particleTests(engine, open) {
       ).toBeGreaterThan(15);
     });
 
-    it.runIf(exact)('are the same in a sweep as on samples that the host draws', async () => {
-      const sweep = sweepOf(small(8), [passOf(small(8), 'particle(5)', 11)], { samples: 19 });
-      const [[drawn], [given]] = [await engine.sweep(sweep), await sweepOnHost(engine, sweep)];
-      expectClose(drawn.squaredErrors, given.squaredErrors, TOLERANCES.float64);
-    });
+    if (exact)
+      it('are the same in a sweep as on samples that the host draws', async () => {
+        const sweep = sweepOf(small(8), [passOf(small(8), 'particle(5)', 11)], { samples: 19 });
+        const [[drawn], [given]] = [await engine.sweep(sweep), await sweepOnHost(engine, sweep)];
+        expectClose(drawn.squaredErrors, given.squaredErrors, TOLERANCES.float64);
+      });
   });
 }
 

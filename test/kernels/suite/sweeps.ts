@@ -62,10 +62,11 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
   }
 
   describe('a sweep', () => {
-    it.runIf(shapes)('filters with matrices that vary by period', async () => {
-      const truth = withSchedule(randomSystem(1), 1, 9);
-      await expectAsOnHost(sweepOf(truth, [passOf(withVaryingMatrices(truth, 1, 9), 'imm(1)', 9)]));
-    });
+    if (shapes)
+      it('filters with matrices that vary by period', async () => {
+        const truth = withSchedule(randomSystem(1), 1, 9);
+        await expectAsOnHost(sweepOf(truth, [passOf(withVaryingMatrices(truth, 1, 9), 'imm(1)', 9)]));
+      });
 
     it("draws the host's normals, with the ziggurat's rejections and both its tails", async () => {
       const system = systemOf({

@@ -120,77 +120,84 @@ export function unitTests(engine) {
     });
   });
 
-  it.runIf(engine.info.name === 'tensor')('refuses a diffuse start that is out of its range', async () => {
-    const sample = drawSample(randomSystem(1), 1, 4);
-    const task = (unit) =>
-      taskFor(inUnits(diffuseSystem(1, 0), [unit, unit, unit], [unit, unit]), 'imm(1)', [sample]);
-    for (const unit of [1e-6, 1e8]) await expect(engine.filter(task(unit))).rejects.toThrow('--engine wasm');
-    expect((await engine.filter(task(1))).failures).toEqual([]);
-  });
-
-  describe.runIf(exact)('the exact diffuse start', () => {
-    it.each(range(8))('is generalised least squares along a known path: system %i', async (seed) => {
-      const noisy = randomSystem(seed, { start: seed % 2 });
-      const system = withInitial(noisy, diffuseSystem(seed, seed % 2).initial);
-      const sample = drawSample(noisy, seed, 6, 0.2);
-      const { logLikelihoods, estimates } = await engine.filter(taskFor(system, 'known-regimes', [sample]));
-      const expected = flatPrior({ system, ...sample }, 1e6);
-      expectClose(logLikelihoods, [expected.logLikelihood], tolerance, 'likelihood');
-      for (const part of ['means', 'variances'])
-        expectClose(estimates[3][part], expected[part], tolerance, part);
+  if (engine.info.name === 'tensor')
+    it('refuses a diffuse start that is out of its range', async () => {
+      const sample = drawSample(randomSystem(1), 1, 4);
+      const task = (unit) =>
+        taskFor(inUnits(diffuseSystem(1, 0), [unit, unit, unit], [unit, unit]), 'imm(1)', [sample]);
+      for (const unit of [1e-6, 1e8])
+        await expect(engine.filter(task(unit))).rejects.toThrow('--engine wasm');
+      expect((await engine.filter(task(1))).failures).toEqual([]);
     });
 
-    it.each(FILTERS)('is the limit of a large variance under %s', async (filter) => {
-      for (const start of [0, 1]) {
-        const samples = [drawSample(randomSystem(1), start, 8, 0.2)];
-        const system = diffuseSystem(1, start, 1e9);
-        const numbers = async (own) => {
-          const task = taskFor(own, filter, samples, { variances: false });
-          return numbersOf(await engine.filter(task), task, 0);
-        };
-        expectClose(await numbers(system), await numbers(withInitial(system, { diffuse: undefined })), 1e-4);
-      }
-    });
+  if (exact)
+    describe('the exact diffuse start', () => {
+      it.each(range(8))('is generalised least squares along a known path: system %i', async (seed) => {
+        const noisy = randomSystem(seed, { start: seed % 2 });
+        const system = withInitial(noisy, diffuseSystem(seed, seed % 2).initial);
+        const sample = drawSample(noisy, seed, 6, 0.2);
+        const { logLikelihoods, estimates } = await engine.filter(taskFor(system, 'known-regimes', [sample]));
+        const expected = flatPrior({ system, ...sample }, 1e6);
+        expectClose(logLikelihoods, [expected.logLikelihood], tolerance, 'likelihood');
+        for (const part of ['means', 'variances'])
+          expectClose(estimates[3][part], expected[part], tolerance, part);
+      });
 
-    it('is not moved by data far from zero', async () => {
-      const matrices = {
-        c_y: [0],
-        Z: [[1, 0]],
-        g: [[1]],
-        c_alpha: [0, 0],
-        T: [
-          [1, 1],
-          [0, 1],
-        ],
-        R: [
-          [1, 0],
-          [0, 0.1],
-        ],
-      };
-      const initial = {
-        period: 0,
-        means: [[0, 0]],
-        covariances: [
-          [
-            [1e6, 0],
-            [0, 1e6],
+      it.each(FILTERS)('is the limit of a large variance under %s', async (filter) => {
+        for (const start of [0, 1]) {
+          const samples = [drawSample(randomSystem(1), start, 8, 0.2)];
+          const system = diffuseSystem(1, start, 1e9);
+          const numbers = async (own) => {
+            const task = taskFor(own, filter, samples, { variances: false });
+            return numbersOf(await engine.filter(task), task, 0);
+          };
+          expectClose(
+            await numbers(system),
+            await numbers(withInitial(system, { diffuse: undefined })),
+            1e-4,
+          );
+        }
+      });
+
+      it('is not moved by data far from zero', async () => {
+        const matrices = {
+          c_y: [0],
+          Z: [[1, 0]],
+          g: [[1]],
+          c_alpha: [0, 0],
+          T: [
+            [1, 1],
+            [0, 1],
           ],
-        ],
-        probabilities: [1],
-        diffuse: [0, 1],
-      };
-      const [near, far] = await Promise.all(
-        [0, 2 ** 28].map((level) => {
-          const rows = [0.5, 2, -1, 0.25, 3].map((value) => [level + value]);
-          return engine.filter(taskFor(systemOf({ matrices: [matrices], initial }), 'imm(1)', [{ rows }]));
-        }),
-      );
-      expectClose(far.logLikelihoods, [...near.logLikelihoods], tolerance);
-      expectClose(
-        far.estimates[3].means.map((mean, at) => mean - (at % 2 ? 0 : 2 ** 28)),
-        [...near.estimates[3].means],
-        tolerance,
-      );
+          R: [
+            [1, 0],
+            [0, 0.1],
+          ],
+        };
+        const initial = {
+          period: 0,
+          means: [[0, 0]],
+          covariances: [
+            [
+              [1e6, 0],
+              [0, 1e6],
+            ],
+          ],
+          probabilities: [1],
+          diffuse: [0, 1],
+        };
+        const [near, far] = await Promise.all(
+          [0, 2 ** 28].map((level) => {
+            const rows = [0.5, 2, -1, 0.25, 3].map((value) => [level + value]);
+            return engine.filter(taskFor(systemOf({ matrices: [matrices], initial }), 'imm(1)', [{ rows }]));
+          }),
+        );
+        expectClose(far.logLikelihoods, [...near.logLikelihoods], tolerance);
+        expectClose(
+          far.estimates[3].means.map((mean, at) => mean - (at % 2 ? 0 : 2 ** 28)),
+          [...near.estimates[3].means],
+          tolerance,
+        );
+      });
     });
-  });
 }

@@ -39,7 +39,7 @@ export function varyingTests(engine) {
   }
 
   // What the host decides is the same on every engine, and each of these cases compiles a program.
-  const onHost = it.runIf(engine.info.name === 'wasm');
+  const onHost = engine.info.name === 'wasm';
 
   describe('matrices that vary by period', () => {
     it.each([...FILTERS, 'imm(3)'])('agree with the textbook under %s', async (filter) => {
@@ -53,15 +53,22 @@ export function varyingTests(engine) {
       await expectAgreement(engine, drawTask(varying(2, {}, 11, [name]), 'imm(1)'));
     });
 
-    onHost('may be 0 in the first period and not later', async () => {
-      const system = varying(3, { patterns: { T: ['x00', '0x0', '000'], Z: ['x00', 'x00'] } });
-      const values = range(8).map((period) => period / 10);
-      const entries = ['T', 'Z'].map((matrix, at) => ({ regime: 1, matrix, row: 1, column: 2 - at, values }));
-      await expectAgreement(
-        engine,
-        drawTask({ ...system, schedule: { entries } }, 'gpb(2)', {}, { states: [0] }),
-      );
-    });
+    if (onHost)
+      it('may be 0 in the first period and not later', async () => {
+        const system = varying(3, { patterns: { T: ['x00', '0x0', '000'], Z: ['x00', 'x00'] } });
+        const values = range(8).map((period) => period / 10);
+        const entries = ['T', 'Z'].map((matrix, at) => ({
+          regime: 1,
+          matrix,
+          row: 1,
+          column: 2 - at,
+          values,
+        }));
+        await expectAgreement(
+          engine,
+          drawTask({ ...system, schedule: { entries } }, 'gpb(2)', {}, { states: [0] }),
+        );
+      });
 
     it('may differ between samples, and be constant in some', async () => {
       const systems = range(9).map((seed) =>
@@ -77,39 +84,44 @@ export function varyingTests(engine) {
       await expectAgreement(engine, drawTask(varying(6), 'imm(1)', { length: 1 }));
     });
 
-    onHost('are followed by a particle filter that covers every path', async () => {
-      await expectAgreement(engine, drawTask(varying(4), 'particle(16)', { length: 3 }), exactPosterior);
-    });
+    if (onHost)
+      it('are followed by a particle filter that covers every path', async () => {
+        await expectAgreement(engine, drawTask(varying(4), 'particle(16)', { length: 3 }), exactPosterior);
+      });
 
     const draws = createRandom('regressor').vector(9);
-    onHost.each([
-      ['of any size', draws],
-      ['in small units', draws.map((x) => 50 * x)],
-      ['that is 0 at first', draws.map((x, period) => (period < 5 ? 0 : 50 * x))],
-    ])('start exactly diffuse with a regressor %s', async (_, x) => {
-      for (const period of [0, 1]) {
-        const system = driftingRegression(x, period);
-        const sample = drawSample(system, 1, x.length);
-        const { logLikelihoods, estimates } = await engine.filter(taskFor(system, 'known-regimes', [sample]));
-        const expected = flatPrior({ system, ...sample }, 1e6);
-        const tolerance = TOLERANCES[engine.info.precision];
-        expectClose(logLikelihoods, [expected.logLikelihood], tolerance, 'likelihood');
-        for (const part of ['means', 'variances'])
-          expectClose(estimates[3][part], expected[part], tolerance, part);
-      }
-    });
+    if (onHost)
+      it.each([
+        ['of any size', draws],
+        ['in small units', draws.map((x) => 50 * x)],
+        ['that is 0 at first', draws.map((x, period) => (period < 5 ? 0 : 50 * x))],
+      ])('start exactly diffuse with a regressor %s', async (_, x) => {
+        for (const period of [0, 1]) {
+          const system = driftingRegression(x, period);
+          const sample = drawSample(system, 1, x.length);
+          const { logLikelihoods, estimates } = await engine.filter(
+            taskFor(system, 'known-regimes', [sample]),
+          );
+          const expected = flatPrior({ system, ...sample }, 1e6);
+          const tolerance = TOLERANCES[engine.info.precision];
+          expectClose(logLikelihoods, [expected.logLikelihood], tolerance, 'likelihood');
+          for (const part of ['means', 'variances'])
+            expectClose(estimates[3][part], expected[part], tolerance, part);
+        }
+      });
 
-    onHost('fail in the period that has no noise left', async () => {
-      const system = varying(7, { observables: 1 });
-      const values = range(8).map((period) => Number(period !== 5));
-      const entries = [0, 1].flatMap((regime) => [
-        { regime, matrix: 'g', row: 0, column: 0, values },
-        ...range(3).map((column) => ({ regime, matrix: 'Z', row: 0, column, values })),
-      ]);
-      const { failures } = await engine.filter(
-        drawTask({ ...system, schedule: { entries } }, 'imm(1)', { samples: 1 }),
-      );
-      expect(failures).toEqual([{ cause: 'singular', sample: 0, period: 5, observable: 0 }]);
-    });
+    if (onHost)
+      it('fail in the period that has no noise left', async () => {
+        const system = varying(7, { observables: 1 });
+        const values = range(8).map((period) => Number(period !== 5));
+        const entries = [0, 1].flatMap((regime) => [
+          { regime, matrix: 'g', row: 0, column: 0, values },
+          ...range(3).map((column) => ({ regime, matrix: 'Z', row: 0, column, values })),
+        ]);
+        const { failures } = await engine.filter(
+          drawTask({ ...system, schedule: { entries } }, 'imm(1)', { samples: 1 }),
+        );
+        expect(failures).toEqual([{ cause: 'singular', sample: 0, period: 5, observable: 0 }]);
+      });
   });
 }

@@ -24,12 +24,13 @@ export function wideStartTests(engine) {
   describe('an approximately diffuse start', () => {
     // In float32 the fused engines lose digits here, which their check against float64 is there to find.
     const keepsDigits = engine.info.precision === 'float64' || engine.info.name === 'tensor';
-    it.runIf(keepsDigits).each(FILTERS)('does not drown the noise under %s', async (filter) => {
-      for (const start of [0, 1]) {
-        const task = drawTask(approximatelyDiffuse(1, start), filter, { missing: 0.2 }, filtering);
-        await expectAgreement(engine, task, textbook, tolerance);
-      }
-    });
+    if (keepsDigits)
+      it.each(FILTERS)('does not drown the noise under %s', async (filter) => {
+        for (const start of [0, 1]) {
+          const task = drawTask(approximatelyDiffuse(1, start), filter, { missing: 0.2 }, filtering);
+          await expectAgreement(engine, task, textbook, tolerance);
+        }
+      });
 
     it('in one sample changes no digit of another', async () => {
       const systems = [randomSystem(2), randomSystem(3)];

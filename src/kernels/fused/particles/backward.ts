@@ -45,8 +45,8 @@ export function startFutures(space: Workspace): void {
   const { code, shape } = space;
   const particles = new Particles(space);
   const branch = particles.list('branches');
-  for (const part of [particles.future(1, 0), particles.reference(1)].flatMap(Object.values))
-    assign(code, part);
+  for (const record of [particles.future(1, 0), particles.reference(1)])
+    for (const part of Object.values(record)) assign(code, part);
   code.loop(0, times(setting('futures'), shape.regimes), (candidate) =>
     code.store(branch(candidate), LOG_ZERO),
   );
