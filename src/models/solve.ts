@@ -1,8 +1,7 @@
 import { InputError, SolutionError } from '../runtime/errors.js';
 import { lazy } from '../runtime/lazy.js';
 import { areAlike, indices, pick, zeroVector, type Vector } from '../numerics/linear-algebra.js';
-import { NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
-import { UntraceableError } from '../numerics/tracing/tracer.js';
+import { UntraceableError, NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
 import { unknownName } from '../runtime/names.js';
 import type { Specification } from './file/specification.js';
 import type { FixedSolver, Solution, SolveOptions } from './model.js';

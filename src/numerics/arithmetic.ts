@@ -11,6 +11,9 @@ type Reals = readonly Real[];
 /** Reals in arrays and records, to any depth. */
 export type Nested = Real | Float64Array | readonly Nested[] | { readonly [key: string]: Nested };
 
+/** The code did something that a trace cannot hold, so it must be run on numbers. */
+export class UntraceableError extends Error {}
+
 /** What one step of a loop has found. */
 export interface Step<State, Result> {
   /** Not 0 where this step is the last. */

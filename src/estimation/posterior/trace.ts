@@ -2,8 +2,9 @@
 import type { PreparedData } from '../../analysis/prepare.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import { outlineTask, SYSTEM_MEMORIES } from '../../kernels/fused/host/plan.js';
+import { UntraceableError } from '../../numerics/arithmetic.js';
 import { Replay } from '../../numerics/tracing/replay.js';
-import { Tracer, UntraceableError } from '../../numerics/tracing/tracer.js';
+import { Tracer } from '../../numerics/tracing/tracer.js';
 import { InputError } from '../../runtime/errors.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import { likelihoodTask, observationsOf, type Filtering } from './filter-systems.js';

@@ -1,6 +1,14 @@
 // Runs code once, at one draw, and records its arithmetic. What is constant, zero, repeated or unused costs nothing
 // when the record is replayed for other draws, and nor do the code's own objects and look-ups.
-import { leavesOf, mapNested, type Arithmetic, type Nested, type Real, type Step } from '../arithmetic.js';
+import {
+  UntraceableError,
+  leavesOf,
+  mapNested,
+  type Arithmetic,
+  type Nested,
+  type Real,
+  type Step,
+} from '../arithmetic.js';
 import {
   ADD,
   APPLY,
@@ -28,9 +36,6 @@ import { Replay } from './replay.js';
 /** About 150 MB while it is recorded. */
 const MOST_NODES = 2 ** 22;
 const FIRST_NODES = 2 ** 10;
-
-/** The code did something that a trace cannot hold, so it must be run on numbers. */
-export class UntraceableError extends Error {}
 
 export class Tracer implements Arithmetic {
   readonly traces = true;

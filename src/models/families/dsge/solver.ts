@@ -1,7 +1,6 @@
 import { sameValues } from '../../../numerics/flat.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
-import { NUMBERS, type Arithmetic } from '../../../numerics/arithmetic.js';
-import { UntraceableError } from '../../../numerics/tracing/tracer.js';
+import { UntraceableError, NUMBERS, type Arithmetic } from '../../../numerics/arithmetic.js';
 import { lazy } from '../../../runtime/lazy.js';
 import type { Matrix } from '../../../numerics/linear-algebra.js';
 import { counted, listNames } from '../../../runtime/names.js';

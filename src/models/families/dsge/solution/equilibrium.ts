@@ -1,5 +1,5 @@
 import { type Place, SolutionError } from '../../../../runtime/errors.js';
-import { UntraceableError } from '../../../../numerics/tracing/tracer.js';
+import { UntraceableError } from '../../../../numerics/arithmetic.js';
 import { counted } from '../../../../runtime/names.js';
 import { genericStart, iterate, rationalResponses, zeroStart } from './iteration.js';
 import type { Problem, Response } from './response.js';
