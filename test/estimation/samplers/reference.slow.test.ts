@@ -5,10 +5,20 @@ import { describeWith, reference, referencePath } from '../../support/requiremen
 
 const pathIn = (name, file) => referencePath('inputs', 'posterior', name, file);
 
-describeWith(reference, 'the posterior with default settings, against exact answers', () => {
-  it.each(['two-means', 'unequal-modes', 'hamilton', 'small-nk'])('%s', async (name) => {
+describeWith(reference, 'the posterior, against exact answers', () => {
+  // The costly two meet the same limits with fewer particles than the default.
+  it.each([
+    ['two-means', {}],
+    ['unequal-modes', {}],
+    ['hamilton', { particles: 800 }],
+    ['small-nk', { particles: 1500 }],
+  ])('%s %j', async (name, options) => {
     const expected = JSON.parse(readFileSync(pathIn(name, 'expected.json'), 'utf8'));
-    const { posterior } = await estimate(pathIn(name, 'estimate.yaml'), { posterior: true });
+    const { posterior } = await estimate(pathIn(name, 'estimate.yaml'), {
+      posterior: true,
+      threads: 1,
+      ...options,
+    });
     const { logMarginalLikelihood, admissiblePriorMass, modes, parameters } = posterior;
     expect(posterior.disagreements).toEqual([]);
     expect(Math.abs(logMarginalLikelihood.value - expected.logMarginalLikelihood.value)).toBeLessThan(0.1);
