@@ -12,21 +12,21 @@ export interface Component {
   /** The lower triangle of L, row after row, where L L' is the scale matrix. */
   readonly factor: Vector;
   /** The log of the weight times the density at the centre. */
-  readonly logHeight: number;
+  readonly logPeak: number;
 }
 
 export type Mixture = readonly Component[];
 
 export function createComponent(weight: number, centre: Vector, factor: Vector): Component {
   const size = centre.length;
-  const logHeight =
+  const logPeak =
     Math.log(weight) +
     logGamma((DEGREES_OF_FREEDOM + size) / 2) -
     logGamma(DEGREES_OF_FREEDOM / 2) -
     (size / 2) * Math.log(DEGREES_OF_FREEDOM * Math.PI) -
     centre.reduce((total, _, axis) => total + Math.log(factor[(axis * (axis + 3)) / 2]), 0);
   // By way of a typed array, the numbers are stored unboxed.
-  return { weight, centre, factor: Array.from(Float64Array.from(factor)), logHeight };
+  return { weight, centre, factor: Array.from(Float64Array.from(factor)), logPeak };
 }
 
 let scratch = new Float64Array(0);
@@ -51,9 +51,9 @@ export function squaredDistance({ centre, factor }: Component, position: Vector)
 }
 
 /** The log of the component's weight times its density, at that squared distance. */
-export function logTerm({ centre, logHeight }: Component, distance: number): number {
+export function logTerm({ centre, logPeak }: Component, distance: number): number {
   const power = (DEGREES_OF_FREEDOM + centre.length) / 2;
-  return logHeight - power * Math.log(1 + distance / DEGREES_OF_FREEDOM);
+  return logPeak - power * Math.log(1 + distance / DEGREES_OF_FREEDOM);
 }
 
 /** The log density at a position, and each component's share of it. */
