@@ -28,7 +28,7 @@ export const SMOOTHERS = ['posterior', 'paper'] as const;
 export type Smoother = (typeof SMOOTHERS)[number];
 export type EstimateName = 'predicted' | 'updated' | `smoothed-${Smoother}`;
 
-/** The samples' systems as the fused engines read them: see `fused/host/packed.ts`. */
+/** The samples' systems as the fused engines read them: see `fused/host/plan.ts`. */
 export interface PackedSystems {
   /** What they all share. Only the fused engines look inside. */
   readonly outline: object;

@@ -3,6 +3,7 @@ import type { PreparedData } from '../../analysis/prepare.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import { outlineTask, SYSTEM_MEMORIES } from '../../kernels/fused/host/plan.js';
 import { UntraceableError } from '../../numerics/arithmetic.js';
+import { pick } from '../../numerics/linear-algebra.js';
 import { Replay } from '../../numerics/tracing/replay.js';
 import { Tracer } from '../../numerics/tracing/tracer.js';
 import { InputError } from '../../runtime/errors.js';
@@ -12,7 +13,8 @@ import { FOR_LIKELIHOOD, type Draw, type LikelihoodProblem } from './solve-draws
 
 export interface Trace {
   readonly replay: Replay;
-  readonly outline: object;
+  /** A draw is filtered with each in turn, until one gives its likelihood. */
+  readonly outlines: readonly object[];
   /** At the draw that was traced. */
   readonly system: SwitchingSystem;
 }
@@ -37,7 +39,7 @@ export function traceDraw(
       regressors,
       traced: { arithmetic, parameters },
     }).system;
-    const { outline, pack } = outlineTask(
+    const { outline, shortcut, pack } = outlineTask(
       likelihoodTask({ ...problem, data }, [traced]),
       true,
       'float64',
@@ -45,7 +47,11 @@ export function traceDraw(
     );
     const [packed] = pack();
     const outputs = SYSTEM_MEMORIES.flatMap((name) => Array.from(packed[name]));
-    return { replay: arithmetic.replay(outputs), outline, system };
+    return {
+      replay: arithmetic.replay(outputs),
+      outlines: shortcut ? [shortcut, outline] : [outline],
+      system,
+    };
   } catch (error) {
     if (error instanceof UntraceableError || error instanceof InputError) return undefined;
     throw error;
@@ -59,20 +65,30 @@ function regressorsOf(data: PreparedData): Float64Array {
   return flatRegressors.get(data)!;
 }
 
+function pickRows(rows: Float64Array, width: number, wanted: readonly number[]): Float64Array {
+  const picked = new Float64Array(wanted.length * width);
+  wanted.forEach((row, at) => picked.set(rows.subarray(row * width, (row + 1) * width), at * width));
+  return picked;
+}
+
 /** [draw]: its log-likelihood, or NaN where the trace declines it or the filter fails. */
 export async function replayDraws(
   { problem, engine, signal }: Filtering,
-  { replay, outline, system }: Trace,
+  { replay, outlines, system }: Trace,
   draws: readonly Draw[],
 ): Promise<number[]> {
   const found = draws.map(() => NaN);
-  const { accepted, rows } = replay.run(draws.map(({ values, data }) => [values, regressorsOf(data)]));
-  if (accepted.length === 0) return found;
+  let { accepted, rows } = replay.run(draws.map(({ values, data }) => [values, regressorsOf(data)]));
   const { filter, skip } = problem;
-  const data = accepted.map((draw) => draws[draw].data);
-  const task = likelihoodTask({ filter, skip, data: data[0] }, [system]);
-  const batch = { samples: accepted.length, observations: observationsOf(data), packed: { outline, rows } };
-  const { logLikelihoods } = await engine.filter({ ...task, ...batch, signal });
-  accepted.forEach((draw, sample) => (found[draw] = logLikelihoods[sample]));
+  for (const outline of outlines) {
+    if (accepted.length === 0) break;
+    const data = accepted.map((draw) => draws[draw].data);
+    const task = likelihoodTask({ filter, skip, data: data[0] }, [system]);
+    const batch = { samples: accepted.length, observations: observationsOf(data), packed: { outline, rows } };
+    const { logLikelihoods, failures } = await engine.filter({ ...task, ...batch, signal });
+    accepted.forEach((draw, sample) => (found[draw] = logLikelihoods[sample]));
+    const failed = failures.map(({ sample }) => sample);
+    [accepted, rows] = [pick(accepted, failed), pickRows(rows, replay.width, failed)];
+  }
   return found;
 }

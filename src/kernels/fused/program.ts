@@ -1,7 +1,8 @@
 import { Code, type Program, type Routine } from '../codegen/builder.js';
-import { equals, larger, minus, plus, times, type Int } from '../codegen/integers.js';
+import { equals, larger, minus, not, plus, smaller, times, type Int } from '../codegen/integers.js';
 import { clearAverage, estimateHistories } from './recursions/backward.js';
 import { clearMixture, predictAndUpdate, weigh } from './recursions/forward.js';
+import { hamiltonFilter } from './recursions/hamilton.js';
 import { layoutsFor } from './layouts.js';
 import { mergeBlock, mergePeriod } from './recursions/merging.js';
 import { RESAMPLING } from './particles/resampling.js';
@@ -48,7 +49,7 @@ function timeLoop(
     new Workspace(code, shape, layouts, { period, frame, nextFrame });
 
   return Code.routine(shape.precision, direction, 2, (code, [from, to]) => {
-    code.loop(from, to, (step) => {
+    code.loop(from, shape.hamilton ? smaller(to, shape.hamilton.from) : to, (step) => {
       const period = code.integer(direction === 'forward' ? step : minus(plus(from, to), plus(step, 1)));
       const next = direction === 'forward' ? plus(period, 1) : larger(minus(period, 1), 0);
       const time = [period, frameOf(period), frameOf(next)].map((value) => code.integer(value));
@@ -59,5 +60,11 @@ function timeLoop(
         code.parallel(count, routine, [...time, ...own]);
       });
     });
+    if (!shape.hamilton) return;
+    const later = Code.routine(shape.precision, 'hamiltonFilter', 3, (inner, [first, end]) =>
+      hamiltonFilter((period) => workspace(inner, [period, 0, 0]), first, end),
+    );
+    const first = code.integer(larger(from, shape.hamilton.from));
+    code.parallel(not(equals(smaller(first, to), to)), later, [first, to]);
   });
 }

@@ -31,6 +31,8 @@ export interface Shape {
   readonly diffuse: boolean;
   /** A particle filter has a program of its own. The other families share one. */
   readonly resamples: boolean;
+  /** The periods `from` this one on are left to `recursions/hamilton.ts`, which is compiled for so many histories. */
+  readonly hamilton?: { readonly histories: number; readonly from: number };
   readonly parametersPerLane: boolean;
   readonly estimates: readonly EstimateName[];
   readonly variances: boolean;

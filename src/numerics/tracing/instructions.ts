@@ -45,7 +45,8 @@ export interface Instructions {
   readonly pauses: readonly Pause[];
   readonly registers: number;
   readonly constants: readonly (readonly [register: number, value: number])[];
-  readonly inputs: readonly (readonly [register: number, index: number])[];
+  /** [input]: its register, or 0 if nothing reads it. */
+  readonly inputs: Int32Array;
   readonly outputs: Int32Array;
 }
 
@@ -80,7 +81,7 @@ class Assembler {
   private readonly words: number[] = [];
   private readonly pauses: Pause[] = [];
   private readonly constants: [number, number][] = [];
-  private readonly inputs: [number, number][] = [];
+  private readonly inputs: number[] = [];
 
   constructor(
     private readonly recording: Recording,
@@ -97,7 +98,8 @@ class Assembler {
     for (let node = 0; node < uses.length; node++) if (uses[node] > 0) this.prepare(node);
     for (let node = 0; node < uses.length; node++)
       if (uses[node] > 0 && !this.isInlined[node]) this.emit(node);
-    const { pauses, registers, constants, inputs } = this;
+    const { pauses, registers, constants } = this;
+    const inputs = Int32Array.from(this.inputs);
     const outputs = Int32Array.from(this.outputs, (node) => registerOf[node]);
     return { words: Int32Array.from(this.words), pauses, registers, constants, inputs, outputs };
   }
@@ -116,7 +118,7 @@ class Assembler {
     const code = this.field(node, 0);
     if (code <= STATE) this.registerOf[node] = this.registers++;
     if (code === CONSTANT) this.constants.push([this.registerOf[node], this.recording.values[node]]);
-    if (code === INPUT) this.inputs.push([this.registerOf[node], this.field(node, 4)]);
+    if (code === INPUT) this.inputs[this.field(node, 4)] = this.registerOf[node];
     if (code !== ADD && code !== SUBTRACT) return;
 
     const isLone = (operand: Real): boolean =>

@@ -81,11 +81,18 @@ class Block {
   private readInputs(): void {
     const { reals, draws } = this;
     reals.fill(0, DECLINED * BLOCK, (DECLINED + 1) * BLOCK);
-    for (let lane = 0; lane < draws.length; lane++) {
-      const [own, shared] = draws[lane];
-      for (const [register, index] of this.instructions.inputs) {
-        reals[register * BLOCK + lane] = index < own.length ? own[index] : shared[index - own.length];
-      }
+    const { inputs } = this.instructions;
+    const [[{ length: ownCount }, shared]] = draws;
+    const isShared = draws.every((draw) => draw[1] === shared);
+    for (let index = 0; index < inputs.length; index++) {
+      const start = inputs[index] * BLOCK;
+      if (start === 0) continue;
+      const part = index < ownCount ? 0 : 1;
+      const at = index - part * ownCount;
+      if (part === 1 && isShared) {
+        const value = shared[at];
+        for (let lane = 0; lane < draws.length; lane++) reals[start + lane] = value;
+      } else for (let lane = 0; lane < draws.length; lane++) reals[start + lane] = draws[lane][part][at];
     }
   }
 
@@ -128,6 +135,16 @@ class Block {
   }
 }
 
+function readLane(
+  rows: Float64Array,
+  start: number,
+  reals: Float64Array,
+  outputs: Int32Array,
+  lane: number,
+): void {
+  for (let at = 0; at < outputs.length; at++) rows[start + at] = reals[outputs[at] * BLOCK + lane];
+}
+
 export class Replay {
   private readonly instructions: Instructions;
 
@@ -154,8 +171,7 @@ export class Replay {
       block.run();
       for (let lane = 0; lane < own.length; lane++) {
         if (block.isDeclined(lane)) continue;
-        const start = (accepted.push(first + lane) - 1) * width;
-        for (let at = 0; at < width; at++) rows[start + at] = reals[outputs[at] * BLOCK + lane];
+        readLane(rows, (accepted.push(first + lane) - 1) * width, reals, outputs, lane);
       }
     }
     return { accepted, rows: rows.subarray(0, accepted.length * width) };

@@ -43,6 +43,36 @@ const MODELS: Record<string, object> = {
     },
     chains: chains(),
   },
+  'three regimes, and a state that the data reveal': {
+    states: ['u'],
+    observables: ['y'],
+    parameters: { a: 0, rho: 0.5, s: 1, p: 0.9, m: 0 },
+    matrices: { c_alpha: ['m'], T: [['rho']], R: [['s']], Z: [[1]] },
+    chains: {
+      level: {
+        transition: [
+          ['p', '(1 - p) / 2', '(1 - p) / 2'],
+          [0.1, 0.7, 0.2],
+          [0.3, 0.3, 0.4],
+        ],
+        regimes: { low: { m: 'a' }, high: { s: '2 * s' }, far: { m: 60 } },
+      },
+    },
+  },
+  "a lagged mean, whose far regime often defeats Hamilton's recursion": {
+    states: ['u', 'v'],
+    observables: ['y'],
+    matrices: {
+      c_alpha: ['m', 0],
+      T: [
+        [0, 0],
+        [1, 0],
+      ],
+      Z: [[1, '-rho']],
+      g: [['s / 20']],
+    },
+    chains: chains(),
+  },
   'lags, a covariance and transitions that vary': {
     observables: ['y', 'z'],
     regressors: ['x'],

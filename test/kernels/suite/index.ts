@@ -6,6 +6,7 @@ import { awkwardInputTests } from './awkward-inputs.js';
 import { batchTests } from './batches.js';
 import { expectAgreement } from './expectations.js';
 import { failureTests } from './failures.js';
+import { hamiltonTests } from './hamilton.js';
 import { mixtureTests } from './mixtures.js';
 import { oracleTests } from './oracles.js';
 import { scoreTests } from './scores.js';
@@ -38,6 +39,7 @@ export async function describeOnEngine(title, open, tests) {
 export function engineSuite(engine, open) {
   oracleTests(engine);
   structureTests(engine);
+  hamiltonTests(engine);
   varyingTests(engine);
   awkwardInputTests(engine);
   wideStartTests(engine);

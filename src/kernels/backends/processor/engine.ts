@@ -44,6 +44,8 @@ const PACK_BYTES = 2 ** 31 - 2 ** 26;
 const BATCH_MULTIPLICATIONS = 1e8;
 /** An estimation waits for each of many small batches, and less than this is done before a worker has answered. */
 const LEAST_SHARED_MULTIPLICATIONS = 2e7;
+/** And a whole fit of less than this is done before a worker has started. */
+const MULTIPLICATIONS_BEFORE_THREADS = 2e9;
 const BATCH_RESULT_BYTES = 4 * MEGABYTE;
 
 export interface ProcessorOptions {
@@ -62,6 +64,8 @@ export interface Toolchain<Compiled extends Kernel> {
   /** Whether one parameter loads into all lanes as quickly as a vector does. */
   readonly broadcasts: boolean;
   compile(program: Program): Compiled | Promise<Compiled>;
+  /** Where kernels are kept, if they can serve the process's other engines too. */
+  readonly kernels?: LRUCache<string, Promise<Compiled>>;
   newRuntime(): Runtime<Compiled>;
   /** A module that exports a function which runs a batch, on a `Machine` of its own. */
   readonly worker: URL;
@@ -78,9 +82,10 @@ export function openProcessorEngine<Compiled extends Kernel>(
   const { tapeBytes = allTapes / threads, precision = 'float64' } = options;
   const lanes = vectorBytes / FORMATS[precision].bytes;
   const device = { precision, lanes, sharing: true, broadcasts, tapeBytes, packBytes: PACK_BYTES };
-  const kernels = new LRUCache<string, Promise<Compiled>>({ max: KEPT_KERNELS });
+  const kernels = toolchain.kernels ?? new LRUCache<string, Promise<Compiled>>({ max: KEPT_KERNELS });
   const pool = new Pool(toolchain.worker, threads);
   const planner = new SweepPlanner();
+  let spentOnLikelihoods = 0;
   let machine: Machine<Compiled> | undefined;
 
   /** Tasks that overlap wait for one compilation. One that fails is not kept. */
@@ -115,6 +120,13 @@ export function openProcessorEngine<Compiled extends Kernel>(
     return (machine ??= new Machine(toolchain.newRuntime())).run(job);
   }
 
+  /** The multiplications above which a task is worth sharing. It counts towards starting the workers. */
+  function leastSharedOf({ estimates, samples }: FilterTask, multiplications: number): number {
+    if (estimates.length > 0) return 0;
+    spentOnLikelihoods += samples * multiplications;
+    return spentOnLikelihoods > MULTIPLICATIONS_BEFORE_THREADS ? LEAST_SHARED_MULTIPLICATIONS : Infinity;
+  }
+
   async function prepare(task: FilterTask): Promise<PreparedTask> {
     const plan = planTask(task, device);
     const multiplications = multiplicationsPerPeriod(plan) * task.length;
@@ -122,7 +134,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
       task.samples,
       multiplications,
       bytesPerPack(plan, lanes),
-      task.packed && LEAST_SHARED_MULTIPLICATIONS,
+      leastSharedOf(task, multiplications),
     );
     if (onWorkers) await pool.startEarly();
     const kernel = await compileFilter(plan);

@@ -1,8 +1,13 @@
+import { LRUCache } from 'lru-cache';
 import type { Engine } from '../../engine.js';
 import { openProcessorEngine, type ProcessorOptions } from '../processor/engine.js';
-import { compileKernel } from './compile.js';
+import { KEPT_KERNELS } from '../processor/runtime.js';
+import { compileKernel, type WasmKernel } from './compile.js';
 import { VECTOR_BYTES } from './emit.js';
 import { WasmRuntime } from './runtime.js';
+
+/** Each call of the library may open an engine, and compiling costs more than a small fit. */
+const kernels = new LRUCache<string, Promise<WasmKernel>>({ max: KEPT_KERNELS });
 
 export async function openWasmEngine(options: ProcessorOptions): Promise<Engine> {
   return openProcessorEngine(
@@ -11,6 +16,7 @@ export async function openWasmEngine(options: ProcessorOptions): Promise<Engine>
       vectorBytes: VECTOR_BYTES,
       broadcasts: false,
       compile: compileKernel,
+      kernels,
       newRuntime: () => new WasmRuntime(),
       worker: new URL('./worker.js', import.meta.url),
     },

@@ -10,6 +10,7 @@ import type { Direction } from '../program.js';
 import { listJobs, writeTable, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
 import { particleSizes } from '../particles/memory.js';
+import { findHamilton } from './hamilton.js';
 import { branchingOf } from './particles.js';
 import { findStructure, type KernelStructure } from './structure.js';
 import { packSystem, type Packing, type SystemValues } from './values.js';
@@ -81,13 +82,16 @@ export function planTask(task: FilterTask, device: Device): Plan {
   return { ...planOutline(task, outline, device), values: pack() };
 }
 
-/** What the task's systems share, and how to find each one's values. Neither depends on the device's memory. */
+/**
+ * What the task's systems share, and how to find each one's values. Neither depends on the device's memory. A
+ * `shortcut` takes the same values and is quicker, but samples that fail with it need not fail with the outline.
+ */
 export function outlineTask(
   task: FilterTask,
   parametersPerLane: boolean,
   precision: Precision,
   arithmetic: Arithmetic = NUMBERS,
-): { outline: Outline; pack: () => SystemValues[] } {
+): { outline: Outline; shortcut?: Outline; pack: () => SystemValues[] } {
   const { filter, length, systems } = task;
   const structure = findStructure(task, parametersPerLane, precision, arithmetic);
   const { shape, dynamicsOf } = structure;
@@ -96,8 +100,11 @@ export function outlineTask(
   const counts = branchingOf(task);
   const settings = { ...counts, length, varyingTransition: Number(varyingTransition) };
   const packing: Packing = { structure, layouts: layoutsFor(shape), settings, filter, arithmetic };
+  const outline = { shape, dynamicsOf, varyingTransition, counts };
+  const hamilton = arithmetic.traces ? findHamilton(task, structure, arithmetic) : undefined;
   return {
-    outline: { shape, dynamicsOf, varyingTransition, counts },
+    outline,
+    shortcut: hamilton && { ...outline, shape: { ...shape, hamilton } },
     pack: () => systems.map((system, index) => packSystem(system, index, packing)),
   };
 }
@@ -186,6 +193,7 @@ export function listLaunches({ length, segment }: Settings, longest: number): La
 
 /** A rough count for one sample, to size batches and launches by. */
 export function multiplicationsPerPeriod({ shape, settings }: Plan): number {
+  if (shape.hamilton) return shape.hamilton.histories * (60 + 4 * shape.observables ** 2);
   const rows = shape.carried + shape.observables + (shape.variances ? shape.outputs : 0);
   const passes = 1 + (shape.variances ? 1 : 0.3) * shape.estimates.length;
   const pairs = settings.mixtures * settings.futures * (200 + shape.carried ** 3);

@@ -15,7 +15,7 @@ import { ifPossible, logProduct, logSum, normalise } from './probabilities.js';
 import { setting } from '../settings.js';
 import type { View, Workspace } from './workspace.js';
 
-const LOG_TWO_PI = Math.log(2 * Math.PI);
+export const LOG_TWO_PI = Math.log(2 * Math.PI);
 
 /** The host's prediction of period 1 is in the noise blocks, so the mixtures add nothing to it. */
 export function clearMixture(space: Workspace, mixture: Int): void {

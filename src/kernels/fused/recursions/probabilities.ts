@@ -19,11 +19,14 @@ export function ifPossible(logProbability: Real, value: Real): Real {
   return select(less(LOG_ZERO, logProbability), value, 0);
 }
 
-/** Each as a share of the larger. One of them is 1, which saves an exponential where there is little else to do. */
-function pairOfWeights(code: Code, [first, second]: readonly Real[], largest: Real): Real[] {
-  const firstIsLess = less(first, second);
-  const other = exp(code, subtract(select(firstIsLess, first, second), largest));
-  return [select(firstIsLess, other, 1), select(firstIsLess, 1, other)].map((weight) => code.real(weight));
+/** Each weight as a share of the largest, and the log of that. Of two, one is 1, which saves an exponential. */
+export function relativeWeights(code: Code, logs: readonly Real[]): { weights: Real[]; largest: Real } {
+  const largest = code.real(logs.reduce(maximum));
+  if (logs.length !== 2) return { weights: logs.map((own) => exp(code, subtract(own, largest))), largest };
+  const firstIsLess = less(logs[0], logs[1]);
+  const other = exp(code, subtract(select(firstIsLess, logs[0], logs[1]), largest));
+  const weights = [select(firstIsLess, other, 1), select(firstIsLess, 1, other)];
+  return { weights: weights.map((weight) => code.real(weight)), largest };
 }
 
 /** Log weights as shares of their total, and the log of that total. The shares of nothing are all 0. */
@@ -31,11 +34,7 @@ export function normalise(code: Code, logWeights: readonly Real[]): { shares: Re
   const logs = logWeights.map((logWeight) => code.real(logWeight));
   if (logs.length === 1) return { shares: [code.real(ifPossible(logs[0], 1))], logTotal: logs[0] };
 
-  const largest = code.real(logs.reduce(maximum));
-  const weights =
-    logs.length === 2
-      ? pairOfWeights(code, logs, largest)
-      : logs.map((logWeight) => exp(code, subtract(logWeight, largest)));
+  const { weights, largest } = relativeWeights(code, logs);
   const total = code.real(weights.reduce(add));
   const scale = code.real(ifPossible(largest, divide(1, total)));
   return {

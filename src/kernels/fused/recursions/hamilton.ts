@@ -1,0 +1,134 @@
+// Where a history fixes the carried states, it fixes the period's density too, and the filter is Hamilton's (1989).
+// For the likelihood alone it needs no logarithm of a probability, as long as no history is all but impossible.
+import { indices } from '../../../numerics/linear-algebra.js';
+import { compute } from '../../codegen/assign.js';
+import { exp, log, logOfProduct } from '../../codegen/elementary.js';
+import { plus, quotient, times, type Int } from '../../codegen/integers.js';
+import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import {
+  add,
+  divide,
+  equal,
+  less,
+  load,
+  maximum,
+  multiply,
+  select,
+  subtract,
+  type Real,
+  type RealVariable,
+} from '../../codegen/reals.js';
+import { entrywise, negative, product } from '../../codegen/terms.js';
+import { dynamicsOfRegime, setting } from '../settings.js';
+import { decorrelate, factorise } from './factorisation.js';
+import { LOG_TWO_PI } from './forward.js';
+import { revealingObservables } from './prediction.js';
+import { LOG_ZERO, relativeWeights } from './probabilities.js';
+import type { Workspace } from './workspace.js';
+
+/** While every prior is above this, a weight that underflows is far below the rounding of what it adds to. */
+export const LEAST_PRIOR = 1e-140;
+
+interface RegimeDensities {
+  readonly singular: Real;
+  /** [mixture]: the log density of the history that leads from it into the regime. */
+  readonly logsAt: (now: Workspace) => Real[];
+}
+
+/** A regime's covariance is factorised once for all periods, and so is what each mixture predicts. */
+function densitiesOf(space: Workspace, regime: number, mixtures: number): RegimeDensities {
+  const { code, shape } = space;
+  const noise = space.noise(regime);
+  const { A, B } = space.dynamics(dynamicsOfRegime(regime));
+  const present = entrywise([noise.intercept.y], () => 1);
+  const F = factorise(code, noise.yy, compute(code, present), space.floors());
+  const constant = code.real(add(logOfProduct(code, F.pivots), shape.observables * LOG_TWO_PI));
+  const decorrelated = (column: Matrix): Real[] => {
+    const { W } = decorrelate(code, F, transpose(column));
+    return indices(shape.observables).map((k) => code.real(entry(W, 0, k)));
+  };
+  const predictions = indices(mixtures).map((mixture) =>
+    shape.carried > 0 ? decorrelated(compute(code, product(A.y, space.mixture(mixture).mean))) : [],
+  );
+  return {
+    singular: F.singular,
+    logsAt(now) {
+      const intercepts = now.intercepts(regime, noise).map(({ y }) => negative(y));
+      const revealed = negative(product(B.y, revealingObservables(now)));
+      const residuals = decorrelated(compute(code, now.observations(), revealed, ...intercepts));
+      // Only a lone observable may be missing, and only NaN differs from itself.
+      const y = code.real(entry(now.observations(), 0));
+      return predictions.map((predicted) => {
+        const squares = residuals.map((residual, k) => {
+          const e = code.real(subtract(residual, predicted.at(k) ?? 0));
+          return multiply(e, multiply(e, F.inversePivots.get(k)));
+        });
+        return code.real(select(equal(y, y), multiply(-0.5, squares.reduce(add, constant)), 0));
+      });
+    },
+  };
+}
+
+/** Pr[H_t | Y_{t-1}], summed over any older regimes that the filter's own histories hold. */
+function readPriors(space: Workspace, histories: number): RealVariable[] {
+  const { code } = space;
+  return indices(histories).map((own) => {
+    const prior = code.accumulator(0);
+    code.loop(0, quotient(setting('histories'), histories), (older) => {
+      const history = code.integer(plus(times(older, histories), own));
+      code.update(prior, add(prior, exp(code, load(space.weights(history).prior))));
+    });
+    return prior;
+  });
+}
+
+/** For the periods that another launch filters. */
+function writePriors(space: Workspace, priors: readonly Real[]): void {
+  const { code } = space;
+  code.loop(0, setting('histories'), (history) => code.store(space.weights(history).prior, LOG_ZERO));
+  priors.forEach((prior, history) => code.store(space.weights(history).prior, log(code, prior)));
+}
+
+/** Filters the periods from `from` up to `to`. A sample in which a prior is too small fails, as if by overflow. */
+export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, to: Int): void {
+  const space = spaceAt(1);
+  const { code, shape } = space;
+  const { histories } = shape.hamilton!;
+  const regimes = indices(shape.regimes);
+  const mixtures = histories / shape.regimes;
+  const densities = regimes.map((regime) => densitiesOf(space, regime, mixtures));
+  const singular = code.real(densities.map((density) => density.singular).reduce(maximum));
+  const priors = readPriors(space, histories);
+  const Q = regimes.map(() => regimes.map(() => code.accumulator(0)));
+  const readTransition = (now: Workspace): void => {
+    const logQ = now.logTransition();
+    for (const i of regimes) for (const j of regimes) code.update(Q[i][j], exp(code, logQ(i, j)));
+  };
+  readTransition(spaceAt(0));
+
+  code.loop(from, to, (period) => {
+    const now = spaceAt(period);
+    code.when(setting('varyingTransition'), () => readTransition(now));
+    const penalty = priors.reduce<Real>(
+      (rest, prior) => code.real(select(less(LEAST_PRIOR, prior), rest, LOG_ZERO)),
+      0,
+    );
+    const byRegime = densities.map(({ logsAt }) => logsAt(now));
+    const logs = indices(mixtures).flatMap((mixture) => byRegime.map((own) => own[mixture]));
+    const { weights, largest } = relativeWeights(code, logs);
+    const joint = weights.map((weight, history) => code.real(multiply(priors[history], weight)));
+    const total = code.real(joint.reduce(add));
+    const scale = code.real(divide(1, total));
+    // Pr[H_{t+1} | Y_t] = Σ Pr[H_t | Y_t] Q(s_t, s_{t+1}), over the oldest regime of H_t
+    priors.forEach((prior, history) => {
+      const parents = regimes.map((oldest) => oldest * mixtures + Math.floor(history / shape.regimes));
+      const moves = parents.map((parent) =>
+        multiply(joint[parent], Q[parent % shape.regimes][history % shape.regimes]),
+      );
+      code.update(prior, multiply(scale, moves.reduce(add)));
+    });
+    code.store(now.result().logDensity, add(add(largest, penalty), log(code, total)));
+    code.store(now.result().singular, singular);
+  });
+  writePriors(space, priors);
+}
