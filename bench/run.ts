@@ -9,6 +9,7 @@ import { benchParticles } from './particles.js';
 import { benchPosterior } from './posterior.js';
 import { benchExperiments, benchScaling } from './processes.js';
 import { THREADS } from './setting.js';
+import { benchSparse } from './sparse.js';
 
 const PARTS: Record<string, () => Promise<void>> = {
   kernels: benchKernels,
@@ -17,6 +18,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   experiments: benchExperiments,
   host: benchHost,
   'large-model': benchLargeModel,
+  sparse: benchSparse,
   posterior: benchPosterior,
   autoregressions: benchAutoregressions,
   scaling: benchScaling,

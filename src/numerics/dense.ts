@@ -2,6 +2,7 @@ import { NUMBERS, type Arithmetic } from './arithmetic.js';
 import { solveSparse } from './elimination.js';
 import { addScaled, allocate, copyOf, product, scale } from './flat.js';
 import { indices, toRows, type Matrix, type Vector } from './linear-algebra.js';
+import { RowOperations } from './row-operations.js';
 
 /** A matrix stored row by row in one array, for the solver's hot loops. Zeros that meet only zeros stay exact. */
 export class Dense {
@@ -99,6 +100,14 @@ export class Dense {
     );
   }
 
+  /** This matrix, with the other's columns after its own. */
+  beside(other: Dense): Dense {
+    const joined = Dense.zeros(this.rows, this.columns + other.columns, this.arithmetic);
+    joined.addBlock(this, 0, 0);
+    joined.addBlock(other, 0, this.columns);
+    return joined;
+  }
+
   /** The chosen rows, and `count` columns from `first`. */
   pick(rows: readonly number[], first: number = 0, count: number = this.columns): Dense {
     const picked = Dense.zeros(rows.length, count, this.arithmetic);
@@ -152,6 +161,7 @@ export function solveInPlace(square: Dense, right: Dense, leastPivot: number = 0
   }
   const { rows: size, values: a } = square;
   const { columns: width, values: b } = right;
+  const operations = RowOperations.suiting(size, size, width);
   for (let step = 0; step < size; step++) {
     let best = step;
     let pivot = a[step * size + step];
@@ -170,8 +180,13 @@ export function solveInPlace(square: Dense, right: Dense, leastPivot: number = 0
       if (a[row * size + step] === 0) continue;
       const factor = a[row * size + step] / pivot;
       subtractRow(a, row * size + step + 1, step * size + step + 1, size - step - 1, factor);
-      subtractRow(b, row * width, step * width, width, factor);
+      if (operations) a[row * size + step] = factor;
+      else subtractRow(b, row * width, step * width, width, factor);
     }
+  }
+  if (operations) {
+    operations.substitute(a, b, size);
+    return true;
   }
   for (let row = size - 1; row >= 0; row--) {
     for (let known = row + 1; known < size; known++) {

@@ -2,6 +2,7 @@
 
 import { NUMBERS, type Arithmetic } from './arithmetic.js';
 import { columnOf, tabulate, toRows, type Matrix } from './linear-algebra.js';
+import { RowOperations } from './row-operations.js';
 
 const SLAB_LENGTH = 8192;
 let slab = new ArrayBuffer(0);
@@ -115,7 +116,7 @@ function tracedProduct(
 /**
  * target = left · right, or left · right' if `right` is transposed, in tiles of three by three that stay in
  * registers. A tile that overhangs the edge repeats the last row or column. Of a symmetric product, whose `right`
- * is transposed too, only the lower half is computed, and mirrored.
+ * is transposed too, only the lower half is computed, and mirrored. A large product skips the zeros of `left`.
  */
 export function product(
   target: Float64Array,
@@ -135,7 +136,9 @@ export function product(
   const symmetric = form === 'symmetric';
   const down = form === 'plain' ? columns : 1;
   const across = form === 'plain' ? 1 : inner;
-  for (let i0 = 0; i0 < rows; i0 += 3) {
+  const operations = RowOperations.suiting(rows, inner, columns);
+  operations?.multiply(target, left, right, { rows, columns, down, across, isLower: symmetric });
+  for (let i0 = 0; !operations && i0 < rows; i0 += 3) {
     const i1 = Math.min(i0 + 1, rows - 1);
     const i2 = Math.min(i0 + 2, rows - 1);
     for (let j0 = 0, end = symmetric ? i0 + 1 : columns; j0 < end; j0 += 3) {

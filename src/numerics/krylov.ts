@@ -1,5 +1,5 @@
 import { EigenvalueDecomposition } from 'ml-matrix';
-import { dot, tabulate } from './linear-algebra.js';
+import { dot, indices, tabulate, type Vector } from './linear-algebra.js';
 import { addScaled, allocate, combine, copyOf, innerProduct, norm, scale } from './flat.js';
 
 /** Returns a new vector. */
@@ -8,6 +8,8 @@ export type LinearMap = (vector: Float64Array) => Float64Array;
 const MOST_RESTARTS = 30;
 const BASIS_ENTRIES = 2 ** 24;
 const EIGENVALUE_TOLERANCE = 1e-11;
+/** What rounding may leave of a map outside a subspace that it keeps, as a share of the eigenvalue. */
+const LEAK = 1e-13;
 
 function basisSize(length: number, most: number): number {
   return Math.min(most, Math.max(10, Math.floor(BASIS_ENTRIES / length)));
@@ -90,42 +92,81 @@ export function solveIteratively(
   return undefined;
 }
 
-/** Arnoldi's method: an orthonormal basis, the map within it by columns, and how much of the map is outside. */
-function project(
-  apply: LinearMap,
-  start: Float64Array,
-): { basis: Float64Array[]; columns: number[][]; beyond: number } {
-  const basis = [scale(start, 1 / norm(start))];
-  const columns: number[][] = [];
+/** An orthonormal basis, and by columns what the map makes of each vector but the last, in that basis. */
+interface Projection {
+  readonly basis: Float64Array[];
+  readonly columns: number[][];
+}
+
+/** Twice, since eigenvalues suffer from lost orthogonality where a residual does not. */
+function orthogonaliseTwice(vector: Float64Array, basis: readonly Float64Array[]): number[] {
+  const rough = orthogonalise(vector, basis);
+  return orthogonalise(vector, basis).map((share, index) => share + rough[index]);
+}
+
+/** Arnoldi's method. Returns how much of the last image lies beyond the vectors that were mapped. */
+function extend(apply: LinearMap, { basis, columns }: Projection): number {
   for (;;) {
     const image = apply(basis[basis.length - 1]);
-    // Twice, since eigenvalues suffer from lost orthogonality where a residual does not.
-    const rough = orthogonalise(image, basis);
-    const column = orthogonalise(image, basis).map((share, index) => share + rough[index]);
+    const column = orthogonaliseTwice(image, basis);
     const beyond = norm(image);
     columns.push([...column, beyond]);
-    const exhausted = !(beyond > EIGENVALUE_TOLERANCE * Math.sqrt(dot(column, column)));
-    if (exhausted || basis.length === basisSize(start.length, 30)) return { basis, columns, beyond };
     basis.push(scale(image, 1 / beyond));
+    const exhausted = !(beyond > EIGENVALUE_TOLERANCE * Math.sqrt(dot(column, column)));
+    if (exhausted || columns.length === basisSize(image.length, 30)) return beyond;
   }
 }
 
-/** The eigenvalue furthest to the right, which for a positive map is its spectral radius. */
+/** The projection on the span of these combinations, unless the map takes them beyond it and the last vector. */
+function restrict({ basis, columns }: Projection, combinations: readonly Vector[]): Projection | undefined {
+  const kept: Float64Array[] = [];
+  for (const weights of combinations) {
+    const vector = Float64Array.from([...weights, 0]);
+    orthogonaliseTwice(vector, kept);
+    kept.push(scale(vector, 1 / norm(vector)));
+  }
+  const last = Float64Array.from(basis, (_, row) => Number(row === columns.length));
+  const known = columns.map((column) => Float64Array.from(basis, (_, row) => column.at(row) ?? 0));
+  const weights = kept.map((vector) => Array.from(vector.subarray(0, -1)));
+  const images = weights.map((own) => combine(allocate(basis.length), own, known));
+  const within = images.map((image) => orthogonalise(image, [...kept, last]));
+  if (!images.every((rest) => norm(rest) <= LEAK * Math.abs(within[0][0]))) return undefined;
+  return {
+    basis: [...weights.map((own) => combine(allocate(basis[0].length), own, basis)), basis.at(-1)!],
+    columns: within,
+  };
+}
+
+function startingFrom(vector: Float64Array): Projection {
+  return { basis: [scale(vector, 1 / norm(vector))], columns: [] };
+}
+
+/**
+ * The eigenvalue furthest to the right, which for a positive map is its spectral radius. A restart keeps the vectors of
+ * its neighbours too, or each cycle would have to tell them apart anew.
+ */
 export function rightmostEigenvalue(apply: LinearMap, start: Float64Array): number {
   let eigenvalue = Infinity;
-  let vector: Float64Array = copyOf(start);
+  let projection = startingFrom(copyOf(start));
   for (let restart = 0; restart < MOST_RESTARTS; restart++) {
-    const { basis, columns, beyond } = project(apply, vector);
+    const beyond = extend(apply, projection);
     if (!Number.isFinite(beyond)) return Infinity;
-    const size = basis.length;
-    const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
+    const { basis, columns } = projection;
+    const size = columns.length;
+    const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
       tabulate(size, (row) => columns.map((column) => column.at(row) ?? 0)),
     );
-    eigenvalue = Math.max(...realEigenvalues);
-    const weights = eigenvectorMatrix.getColumn(realEigenvalues.indexOf(eigenvalue));
-    const residual = (beyond * Math.abs(weights[size - 1])) / Math.sqrt(dot(weights, weights));
+    const order = indices(size).sort((first, second) => realEigenvalues[second] - realEigenvalues[first]);
+    const vectors = order.map((at) => eigenvectorMatrix.getColumn(at));
+    eigenvalue = realEigenvalues[order[0]];
+    const residual = (beyond * Math.abs(vectors[0][size - 1])) / Math.sqrt(dot(vectors[0], vectors[0]));
     if (!(residual > EIGENVALUE_TOLERANCE * Math.abs(eigenvalue))) break;
-    vector = combine(allocate(start.length), weights, basis);
+    // The two columns of a complex pair go together.
+    const count = Math.ceil(size / 3);
+    const whole = imaginaryEigenvalues[order[count - 1]] > 0 ? count + 1 : count;
+    projection =
+      restrict(projection, vectors.slice(0, whole)) ??
+      startingFrom(combine(allocate(start.length), vectors[0], basis));
   }
   return Math.max(eigenvalue, 0);
 }

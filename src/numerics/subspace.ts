@@ -1,5 +1,6 @@
-import { EigenvalueDecomposition, Matrix, QrDecomposition } from 'ml-matrix';
+import { Matrix, QrDecomposition } from 'ml-matrix';
 import { Dense, distance, largest, solveInPlace } from './dense.js';
+import { type Complex, eigenvalues } from './eigenvalues.js';
 import { indices, sum } from './linear-algebra.js';
 
 /** The linear system before · y = after · y(+1). Its roots λ make before − λ · after singular, and may be infinite. */
@@ -7,8 +8,6 @@ export interface Pencil {
   readonly before: Dense;
   readonly after: Dense;
 }
-
-type Complex = readonly [real: number, imaginary: number];
 
 /** Any number that is not a root will do. */
 const SHIFT = -0.7390851332151607;
@@ -27,11 +26,9 @@ export function pencilModuli({ before, after }: Pencil): number[] | undefined {
   if (!isRegular || !(largest(inverted.values) < 1e100)) return undefined;
   if (inverted.rows === 0) return [];
   // A root is SHIFT + 1/μ for an eigenvalue μ of (before − SHIFT · after)⁻¹ after.
-  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(inverted.toRows());
   const modulus = ([real, imaginary]: Complex): number =>
     Math.hypot(1 + SHIFT * real, SHIFT * imaginary) / Math.hypot(real, imaginary);
-  return realEigenvalues
-    .map((real, index): Complex => [real, imaginaryEigenvalues[index]])
+  return eigenvalues(inverted.values, inverted.rows)
     .map((value, _, all) => modulus(Math.abs(modulus(value) - 1) < SCATTER ? gathered(value, all) : value))
     .sort((first, second) => first - second);
 }

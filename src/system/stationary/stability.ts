@@ -1,4 +1,3 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
 import {
   hasOwnVariance,
   kroneckerProduct,
@@ -8,6 +7,7 @@ import {
 } from '../../numerics/linear-algebra.js';
 import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import { balance } from '../../numerics/balance.js';
+import { eigenvalues } from '../../numerics/eigenvalues.js';
 import { components } from '../../numerics/graph.js';
 import type { RegimeMatrices } from '../system.js';
 import { propagation, solveCoupled, stack } from './coupled.js';
@@ -25,10 +25,8 @@ const CERTIFICATE_RESIDUAL = 0.9;
 function blockRadius(dynamics: readonly Float64Array[], size: number, weights: Matrix): number {
   balance(dynamics, size);
   if (dynamics.some((T) => !(norm(T) < 1e50))) return Infinity;
-  if (dynamics.every((T) => sameValues(T, dynamics[0]))) {
-    const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(toRows(dynamics[0], size));
-    return Math.max(...realEigenvalues.map((real, index) => real ** 2 + imaginaryEigenvalues[index] ** 2));
-  }
+  if (dynamics.every((T) => sameValues(T, dynamics[0])))
+    return Math.max(...eigenvalues(dynamics[0], size).map(([real, imaginary]) => real ** 2 + imaginary ** 2));
   const propagate = propagation({ degree: 2, size, dynamics, weights: [weights] });
   return rightmostEigenvalue(propagate, stack(dynamics.map(() => flatIdentity(size))));
 }
@@ -71,6 +69,12 @@ function hasCertificate(
     arithmetic.less(innerProduct(X, X, arithmetic), arithmetic.constant(largest ** 2)) &&
     !hasOwnVariance(toRows(X, size), 0, arithmetic).includes(false);
   return solution !== undefined && [...new Set(solution)].every(isProof);
+}
+
+/** True proves that `meanSquareRadius` is below 1. */
+export function isPlainlyStationary(T: readonly Matrix[], Q: Matrix): boolean {
+  const noShocks = T.map((rows) => rows.map(() => []));
+  return hasCertificate(laggedBlock(T, noShocks), [transpose(Q)]);
 }
 
 /** Whether second moments settle, given each chain's probabilities Pr[s_{t-1} = column | s_t = row]. */

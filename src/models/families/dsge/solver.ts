@@ -101,20 +101,22 @@ export class DsgeSolver {
     const byRegime = attempt(() => expandByRegime(evaluator, regimes));
     if (!failed(byRegime) && (evaluator.isLinear || hasOnePoint(byRegime))) return solve(byRegime);
     const own = failed(byRegime) ? byRegime : attempt(() => solve(byRegime));
-    const rival = attempt(() => {
-      const ergodic = expandAtErgodicMean(evaluator, regimes, atErgodicMean);
-      return { ergodic, solution: solve(ergodic) };
-    });
+    const ergodic = attempt(() => expandAtErgodicMean(evaluator, regimes, atErgodicMean));
+    const solveRival = (): FirstOrderSolution | SolutionError =>
+      failed(ergodic) ? ergodic : attempt(() => solve(ergodic));
     if (failed(own)) {
+      const rival = solveRival();
       if (failed(rival)) throw own;
-      return rival.solution;
+      return rival;
     }
-    if (failed(rival) || rival.solution.isExplosive) return own;
-    if (own.isExplosive) return rival.solution;
-    const [ownError, rivalError] = [own, rival.solution].map((solution) =>
-      equationError(evaluator, regimes, solution, rival.ergodic),
-    );
-    return ownError > Math.max(MUCH_SMALLER * rivalError, NEGLIGIBLE_ERROR) ? rival.solution : own;
+    if (failed(ergodic)) return own;
+    const errorOf = (solution: FirstOrderSolution): number =>
+      equationError(evaluator, regimes, solution, ergodic);
+    const ownError = own.isExplosive ? Infinity : errorOf(own);
+    if (!(ownError > NEGLIGIBLE_ERROR)) return own;
+    const rival = solveRival();
+    if (failed(rival) || rival.isExplosive) return own;
+    return own.isExplosive || ownError > MUCH_SMALLER * errorOf(rival) ? rival : own;
   }
 }
 

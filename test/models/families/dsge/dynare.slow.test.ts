@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
+import { tradingEconomies } from '../../../../bench/sparse-model.js';
 import { readTextFile } from '../../../../src/runtime/files/files.js';
 import { DsgeSolver } from '../../../../src/models/families/dsge/solver.js';
 import { readModFile } from '../../../../src/models/families/dynare/read.js';
@@ -11,6 +12,7 @@ import { DYNARE, EXAMPLES } from '../dynare/support.js';
 import { expectClose, impulseResponses, solveWith } from './support.js';
 
 const paths = {
+  economies: join(scratchFolder({ 'economies.mod': tradingEconomies(20) }), 'economies.mod'),
   fgr2015: projectPath('models/fgr2015.mod'),
   ...Object.fromEntries([
     ...['example1', 'example2', 'fs2000', 'bkk', 'agtrend', 'Gali_2015'].map((name) => [

@@ -114,18 +114,24 @@ function balance(form: FirstOrderForm, regimes: readonly Linearisation[], plain:
 
 /** Curtis and Reid's (1972) scaling: least squares on the logarithms, whose result owes nothing to the user's units. */
 function geometricUnits(slopes: readonly Slope[], start: Float64Array): Float64Array {
-  const logs = { equation: start.map(() => 0), variable: start.map(Math.log2) };
-  const sizes = slopes.map(({ size }) => Math.log2(size));
+  const [equations, variables] = (['equation', 'variable'] as const).map((side) => ({
+    places: Int32Array.from(slopes, (slope) => slope[side]),
+    logs: start.map((unit) => (side === 'variable' ? Math.log2(unit) : 0)),
+  }));
+  const sizes = Float64Array.from(slopes, ({ size }) => Math.log2(size));
+  const [sums, counts] = [start.slice(), start.slice()];
   for (let sweep = 0; sweep < 2 * SWEEPS; sweep++) {
-    const side = sweep % 2 === 0 ? 'equation' : 'variable';
-    const [sums, counts] = [start.map(() => 0), start.map(() => 0)];
-    slopes.forEach((slope, index) => {
-      sums[slope[side]] += sizes[index] + logs.equation[slope.equation] + logs.variable[slope.variable];
-      counts[slope[side]]++;
-    });
-    sums.forEach((total, at) => (logs[side][at] -= total / (counts[at] || 1)));
+    const { places, logs } = sweep % 2 === 0 ? equations : variables;
+    sums.fill(0);
+    counts.fill(0);
+    for (let index = 0; index < sizes.length; index++) {
+      sums[places[index]] +=
+        sizes[index] + equations.logs[equations.places[index]] + variables.logs[variables.places[index]];
+      counts[places[index]]++;
+    }
+    for (let at = 0; at < logs.length; at++) logs[at] -= sums[at] / (counts[at] || 1);
   }
-  return logs.variable.map((log) => 2 ** Math.round(log));
+  return variables.logs.map((log) => 2 ** Math.round(log));
 }
 
 function powerOfTwo(size: number): number {

@@ -1,6 +1,7 @@
 import { sameValues } from '../../../../numerics/flat.js';
 import { pick, tabulate, zeroVector, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import { type Place, SolutionError } from '../../../../runtime/errors.js';
+import { lazy } from '../../../../runtime/lazy.js';
 import type { RegimeMatrices } from '../../../../system/system.js';
 import type { Expansion } from '../perturbation/expansion.js';
 import { haveSameDynamics, type Linearisation } from '../perturbation/linearisation.js';
@@ -10,7 +11,8 @@ import { type Equilibrium, onlyEquilibrium, type Search, tracedEquilibrium } fro
 import { solveShifts } from './intercepts.js';
 import { shockLoadings, stateIntercept, stateTransition } from './matrices.js';
 import type { Problem } from './response.js';
-import { countStableSolutions, switchingEquilibrium, uniquenessWarnings } from './selection.js';
+import { failingForwardRadius } from './roots.js';
+import { countStableSolutions, switchingEquilibrium, uniquenessWarning } from './selection.js';
 
 /** A smaller residual of an equilibrated equation is the rounding of zero. */
 const ROUNDING = 1e-15;
@@ -84,6 +86,7 @@ export function solveExpansion(
       R: shockLoadings(problem, toShocks, regime.shockFactor, units),
     };
   });
+  const failingRadius = lazy(() => (switches ? failingForwardRadius(problem, responses) : undefined));
   return {
     expansion: kind,
     points,
@@ -92,8 +95,9 @@ export function solveExpansion(
     steadyState,
     shockFactors: regimes.map(({ shockFactor }) => shockFactor),
     isExplosive: equilibrium.isExplosive ?? false,
-    uniquenessWarnings: () => (switches ? uniquenessWarnings(equilibrium) : []),
-    stableSolutions: () => (switches ? countStableSolutions(equilibrium, search) : 1),
+    uniquenessWarnings: () =>
+      failingRadius() === undefined ? [] : [uniquenessWarning(equilibrium, failingRadius()!)],
+    stableSolutions: () => (failingRadius() === undefined ? 1 : countStableSolutions(equilibrium, search)),
   };
 }
 

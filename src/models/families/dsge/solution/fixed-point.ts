@@ -1,4 +1,5 @@
 import { distance, largest } from '../../../../numerics/dense.js';
+import { doubledLimit } from './doubling.js';
 import { radiiAreBelowOne } from './powers.js';
 import type { IterationMap } from './iteration-map.js';
 import { seekFixedPoint } from './acceleration.js';
@@ -14,6 +15,11 @@ const MAX_ACCELERATION_ROWS = 600;
 /** A fixed point this near to the iterate is the one that the iterations are approaching. */
 const NEAR = 1e-5;
 
+/** Doubling is for models with at least so many forward equations and predictors. Smaller ones go the way of their traces. */
+const LARGE = 50;
+/** Doubling does not correct its own rounding. A limit that an iteration moves further than this is not taken. */
+const DOUBLED_TOLERANCE = 1e-8;
+
 const WINDOW = 256;
 const MAX_ITERATIONS = 50_000;
 
@@ -27,6 +33,13 @@ export function findLimit(map: IterationMap, mostStalls: number): Float64Array |
   if (map.first.arithmetic.traces) return firstCandidate(map);
   const size = map.first.values.length;
   let [point, next] = [new Float64Array(size), new Float64Array(size)];
+  const fractional = map.first.rows + map.first.columns >= LARGE && map.asFractional();
+  const doubled = fractional && doubledLimit(fractional);
+  if (doubled === 'unsettled') return undefined;
+  if (doubled && map.advance(doubled.values, next)) {
+    if (distance(next, doubled.values) <= DOUBLED_TOLERANCE * Math.max(1, largest(next))) return next;
+  }
+
   let nextAcceleration = map.first.rows <= MAX_ACCELERATION_ROWS ? FIRST_ACCELERATION : Infinity;
   let candidate: Float64Array | undefined;
   let [windowChange, leastWindowChange, stalls] = [0, Infinity, 0];

@@ -1,6 +1,7 @@
 import { sameValues } from '../../../../numerics/flat.js';
 import { Dense, inverseOfIdentityLess, multiply, solveInPlace } from '../../../../numerics/dense.js';
 import { groupBy } from '../perturbation/lumping.js';
+import type { Fractional } from './doubling.js';
 import { expectationsOf, leadInto, lookAhead, type Problem, type Response } from './response.js';
 
 /** The derivative of an iteration: it turns a small change Δ of the iterate into forward · (Δ_j · backward_j)_j. */
@@ -63,6 +64,13 @@ export class IterationMap {
       image: this.first.with(),
     };
     this.bands = this.scratch.image.split(regimes.length);
+  }
+
+  /** With one set of dynamics, the map in the form that can be doubled. */
+  asFractional(): Fractional | undefined {
+    if (this.a.length > 1) return undefined;
+    const [[chance]] = this.problem.transition;
+    return { E: this.a[0], F: this.feedback[0][0].copy().scale(chance), G: this.b[0], H: this.first };
   }
 
   /** Writes the next iterate. False where it does not exist. */

@@ -1,6 +1,9 @@
-import { indices, type Matrix, transpose } from '../../../../numerics/linear-algebra.js';
-import { laggedBlock } from '../../../../system/stationary/lagged-block.js';
-import { EXPLOSIVE_RADIUS, isStationary, meanSquareRadius } from '../../../../system/stationary/stability.js';
+import { indices, type Matrix } from '../../../../numerics/linear-algebra.js';
+import {
+  EXPLOSIVE_RADIUS,
+  isPlainlyStationary,
+  meanSquareRadius,
+} from '../../../../system/stationary/stability.js';
 import { Dense, multiply } from '../../../../numerics/dense.js';
 import { rightmostEigenvalue } from '../../../../numerics/krylov.js';
 import { innerSubspace, type Pencil, pencilModuli } from '../../../../numerics/subspace.js';
@@ -25,10 +28,8 @@ export function stabilityRadius(problem: Problem, responses: readonly Response[]
 export function isStable(problem: Problem, responses: readonly Response[]): boolean {
   const T = laggedBlocks(problem, responses).map((block) => block.toRows());
   if (T[0].length === 0) return true;
-  const noShocks = T.map((rows) => rows.map(() => []));
   return (
-    isStationary(T, laggedBlock(T, noShocks), [transpose(problem.transition)]) ||
-    stabilityRadius(problem, responses) <= STABLE_ROOT ** 2
+    isPlainlyStationary(T, problem.transition) || stabilityRadius(problem, responses) <= STABLE_ROOT ** 2
   );
 }
 
@@ -49,34 +50,53 @@ export function hasRootsWithin(problem: Problem, responses: readonly Response[],
 }
 
 /** For a model of one regime, true proves that the solution is stable and is the only one that is. */
-export function isPlainlyUnique(problem: Problem, [{ toLags, toSurprises }]: readonly Response[]): boolean {
-  const feedback = lookAhead(problem, problem.regimes[0].lead, toSurprises);
-  return radiiAreBelowOne([toLags.pick(problem.sparsity.lagged), feedback]);
+export function isPlainlyUnique(problem: Problem, responses: readonly Response[]): boolean {
+  const feedback = lookAhead(problem, problem.regimes[0].lead, responses[0].toSurprises);
+  const [T] = laggedBlocks(problem, responses);
+  if (problem.arithmetic.traces) return radiiAreBelowOne([T, feedback]);
+  // Powers cannot vouch for a unit root, but the solution's own roots cost far less than all the model's.
+  return (
+    radiiAreBelowOne([feedback]) &&
+    (radiiAreBelowOne([T]) || stabilityRadius(problem, responses) <= STABLE_ROOT ** 2)
+  );
 }
 
-/**
- * The spectral radius of the blocks Q_ij F_i ⊗ F_i, where F_i = −(lead_i Σ_j Q_ij T_j + current_i)⁻¹ lead_i says how
- * expected departures from the solution move today's variables. Below 1, no other solution is mean-square stable.
- */
-export function forwardRadius(problem: Problem, responses: readonly Response[]): number {
-  const { form, regimes, transition } = problem;
+/** F_i = −(lead_i Σ_j Q_ij T_j + current_i)⁻¹ lead_i says how expected departures from the solution move today's variables. */
+function forwardBlock(problem: Problem, responses: readonly Response[], regime: number, next: number): Dense {
+  const { form, regimes } = problem;
   const led = [...new Set(form.lead.map(({ variable }) => variable))];
   const selection = new Dense(form.variables.length, led.length);
   led.forEach((variable, column) => selection.add(variable, column, 1));
-  const blockOf = (regime: number, next: number): Dense =>
-    multiply(
-      responses[regime].toSurprises.pick(led),
-      lookAhead(problem, leadInto(regimes[regime], next), selection),
-    );
-  if (regimes.some(({ leadTo }) => leadTo)) {
-    const F = transition.map((row, regime) => row.map((_, next) => blockOf(regime, next)));
-    return pairedRadius(F, transition);
-  }
-  // Transposed, these are the second moments of a system that runs forwards, with the same radius.
-  return meanSquareRadius(
-    regimes.map((_, regime) => transpose(blockOf(regime, regime).toRows())),
-    transition,
+  return multiply(
+    responses[regime].toSurprises.pick(led),
+    lookAhead(problem, leadInto(regimes[regime], next), selection),
   );
+}
+
+/** Transposed, the F_i are a system that runs forwards, with the same radius. Not so if they depend on the next regime. */
+function forwardSystem(problem: Problem, responses: readonly Response[]): Matrix[] | undefined {
+  if (problem.regimes.some(({ leadTo }) => leadTo)) return undefined;
+  return responses.map((_, regime) => forwardBlock(problem, responses, regime, regime).transpose().toRows());
+}
+
+/** The spectral radius of the blocks Q_ij F_i ⊗ F_i. Below 1, no other solution is mean-square stable. */
+export function forwardRadius(problem: Problem, responses: readonly Response[]): number {
+  const { transition } = problem;
+  const system = forwardSystem(problem, responses);
+  if (system) return meanSquareRadius(system, transition);
+  const F = transition.map((row, regime) =>
+    row.map((_, next) => forwardBlock(problem, responses, regime, next)),
+  );
+  return pairedRadius(F, transition);
+}
+
+/** `forwardRadius`, unless it is below 1. A proof of that costs far less than its value. */
+export function failingForwardRadius(problem: Problem, responses: readonly Response[]): number | undefined {
+  const system = forwardSystem(problem, responses);
+  if (system?.[0].length === 0 || (system && isPlainlyStationary(system, problem.transition)))
+    return undefined;
+  const radius = forwardRadius(problem, responses);
+  return radius < 1 ? undefined : radius;
 }
 
 /** The spectral radius of X_i ← Σ_j Q_ij F_ij X_j F_ij'. */

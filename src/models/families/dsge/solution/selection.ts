@@ -57,7 +57,6 @@ function mostStable(
 
 /** This one, and the other stable solutions in the same lagged variables that Newton's method finds. */
 export function countStableSolutions(equilibrium: Equilibrium, search: Search): number {
-  if (forwardRadius(equilibrium.problem, equilibrium.responses) < 1) return 1;
   const [, ...others] = distinctSolutions(equilibrium.problem, search, [equilibrium]);
   return 1 + others.filter(({ problem, responses }) => isStable(problem, responses)).length;
 }
@@ -84,9 +83,8 @@ function* distinctSolutions(
   }
 }
 
-export function uniquenessWarnings({ problem, responses, isSelected }: Equilibrium): string[] {
-  const radius = forwardRadius(problem, responses);
-  if (radius < 1) return [];
+/** For a solution whose forward radius is not below 1. */
+export function uniquenessWarning({ problem, isSelected }: Equilibrium, radius: number): string {
   const test = `the spectral radius of the forward blocks is ${radius.toFixed(4)}, not below 1`;
   // With one set of dynamics the test is Blanchard and Kahn's, which is necessary as well as sufficient.
   const verdict =
@@ -94,5 +92,5 @@ export function uniquenessWarnings({ problem, responses, isSelected }: Equilibri
       ? 'The stable solution is not unique'
       : 'The solution may not be the only stable one';
   const used = isSelected ? 'The most stable one that was found' : 'The one that functional iteration finds';
-  return [`${verdict}: ${test}. ${used} is used.`];
+  return `${verdict}: ${test}. ${used} is used.`;
 }
