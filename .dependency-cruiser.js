@@ -20,11 +20,12 @@ const HOUSE = {
     ['computing'],
     ['storage'],
     ['planning', 'statistics'],
+    ['studies'],
     ['config'],
   ],
   'src/estimation': [
     ['estimate|compare|export|checkpoints|plan|sampling|searches|summary'],
-    ['diagnostics'],
+    ['diagnostics', 'studies'],
     ['config', 'automatic'],
     ['optimisers', 'samplers'],
     ['posterior'],

@@ -33,7 +33,7 @@ export type { Replay } from './analysis/filtering/drivers.js';
 export { readResults, runExperiment, writeResults } from './api/experiments.js';
 export type { ExperimentOptions, WriteOptions } from './api/experiments.js';
 export type { ExperimentConfig } from './experiments/config/schema.js';
-export type { Cell, ExperimentResults, Statistic } from './experiments/results.js';
+export type { Cell, EstimatorCell, ExperimentResults, Statistic } from './experiments/results.js';
 
 export { compareEstimations, estimate, openPosterior } from './api/estimation.js';
 export type { EstimateOptions, PosteriorOptions } from './estimation/estimate.js';

@@ -27,7 +27,7 @@ export async function writeResults(
     import('../reports/write.js'),
   ]);
 
-  checkResultsFolder(folder, results.figures);
+  checkResultsFolder(folder, results);
   await withFolderLock(folder, async () => {
     if (!overwrite && holdsResults(folder)) {
       throw new InputError(

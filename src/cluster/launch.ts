@@ -54,7 +54,7 @@ export async function planLaunch(config: string, options: SubmitOptions): Promis
   for (const warning of plan.warnings) options.onWarning?.(warning);
 
   const folder = resultsFolder(config, options);
-  checkResultsFolder(folder, plan.design.figures);
+  checkResultsFolder(folder, plan.design);
   checkOutputs(slurmFolder(folder), { names: [SUBMISSION_FILE, SHARDS_SCRIPT, MERGE_SCRIPT] });
   const earlier = readSubmission(folder);
   const shards = options.shards ?? earlier?.shards;

@@ -2,7 +2,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, throwIfCancelled } from '../runtime/errors.js';
 import { isShardFinished, shardFolder } from '../experiments/shards.js';
-import { MANIFEST_FILE, readManifest, RESULTS_FILE } from '../experiments/storage/results-folder.js';
+import {
+  ESTIMATORS_FILE,
+  MANIFEST_FILE,
+  readManifest,
+  RESULTS_FILE,
+} from '../experiments/storage/results-folder.js';
 import { type QueuedJob, squeue } from './slurm.js';
 import {
   allShards,
@@ -66,9 +71,8 @@ export async function inspect(
 }
 
 function isMerged(folder: string, submission: Submission): boolean {
-  if (![MANIFEST_FILE, RESULTS_FILE, 'report.md'].every((name) => existsSync(join(folder, name)))) {
-    return false;
-  }
+  const has = (name: string): boolean => existsSync(join(folder, name));
+  if (![MANIFEST_FILE, 'report.md'].every(has) || ![RESULTS_FILE, ESTIMATORS_FILE].some(has)) return false;
   const { fingerprint, samples, shards = 0, precision } = readManifest(folder);
   return difference(submission, { fingerprint, samples, shards, precision }) === undefined;
 }

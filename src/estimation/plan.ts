@@ -3,10 +3,7 @@ import { InputError } from '../runtime/errors.js';
 import { quote, unknownName } from '../runtime/names.js';
 import type { Monitoring } from '../runtime/progress.js';
 import { columnsOf } from '../analysis/prepare.js';
-import { familyOf, filterName, listFilters } from '../kernels/filters/filters.js';
-import { fixSolver } from '../models/fix-solver.js';
 import { loadModel } from '../models/load.js';
-import type { Model, ParameterValues } from '../models/model.js';
 import type { Vector } from '../numerics/linear-algebra.js';
 import type { RegressionLayout } from '../models/regression-layout.js';
 import { startFromData } from './automatic/starts.js';
@@ -14,16 +11,14 @@ import { exchangeableLayout } from './config/all-parameters.js';
 import { loadConfigData } from './config/data.js';
 import { inherit } from './config/inherit.js';
 import { checkDemeaned } from './config/inherited-data.js';
+import { checkCanEstimate, completeSpace, readModel, valueIn, withFixedSolver } from './config/model.js';
 import { readOrderings, readParameters, tidyName } from './config/parameters.js';
 import { readConfig, type Config } from './config/read.js';
 import { readFilter, readShown, type DatingPlan } from './config/regimes.js';
 import { checkSample, readPanelSample, readSample } from './config/sample.js';
 import { readSampler } from './config/sampler.js';
 import type { EstimationConfig } from './config/schema.js';
-import { exposeTargets, type ExposedModel } from './config/targets.js';
-import { findTransitionRows } from './config/transition-rows.js';
-import type { ParameterSpace } from './parameters.js';
-import type { EstimatedParameter } from './parameters.js';
+import type { ExposedModel } from './config/targets.js';
 import type { Problem } from './posterior/posterior.js';
 import type { SearchSettings } from './optimisers/search.js';
 import type { SamplerSettings } from './samplers/smc.js';
@@ -58,50 +53,6 @@ export interface EstimationPlan {
   readonly inputs: readonly string[];
   /** What was skipped or assumed in reading, for the user to see once. */
   readonly notes: readonly string[];
-}
-
-function valueIn({ parameters }: Model, name: string): number {
-  return Object.hasOwn(parameters, name) ? parameters[name] : NaN;
-}
-
-function readModel(config: Config, own: Model): ExposedModel {
-  const { parameters = new Map<string, number>(), estimate } = config.settings;
-  const change = (model: Model, name: string, value: number): Model =>
-    model.with({ parameters: Object.fromEntries([[name, value]]) });
-
-  const fixed = [...parameters].reduce((model, [name, value]) => {
-    if (estimate?.has(name))
-      config.refuse(['parameters', name], 'it is also estimated. To guess it, use "start".');
-    return config.at(['parameters', name], () => change(model, name, value));
-  }, own);
-  const { model, modelNames } = exposeTargets(config, fixed);
-  for (const [index, key] of [...(estimate?.keys() ?? [])].entries()) {
-    // The model refuses a new value that can have no effect.
-    const name = modelNames[index];
-    config.at(['estimate', key], () => change(model, name, valueIn(model, name) === 1 ? 2 : 1));
-  }
-  return { model, modelNames };
-}
-
-/** Adds what the model knows of the estimated parameters to what the config says. */
-function completeSpace({ parameters, orderings }: ParameterSpace, exposed: ExposedModel): ParameterSpace {
-  const withValues = parameters.map((parameter, index) => {
-    const modelValue = valueIn(exposed.model, exposed.modelNames[index]);
-    return Number.isFinite(modelValue) ? { ...parameter, modelValue } : parameter;
-  });
-  return { parameters: withValues, orderings, transitionRows: findTransitionRows(exposed) };
-}
-
-/** The expansion is chosen once: at the starting values, or failing that at the model's own or the priors' means. */
-function withFixedSolver(
-  { model, modelNames }: ExposedModel,
-  parameters: readonly EstimatedParameter[],
-): ExposedModel {
-  const named = (values: readonly (number | undefined)[]): ParameterValues =>
-    Object.fromEntries(values.flatMap((value, at) => (value === undefined ? [] : [[modelNames[at], value]])));
-  const starts = named(parameters.map(({ start }) => start));
-  const centres = named(parameters.map(({ prior, lower, upper }) => prior?.centre ?? (lower + upper) / 2));
-  return { model: fixSolver(model, [starts, {}, { ...centres, ...starts }]), modelNames };
 }
 
 function readComparisons(
@@ -163,10 +114,7 @@ export async function planEstimation(
   const { model } = exposed;
   const orderings = readOrderings(config, parameters);
   const filter = readFilter(config, ['filter'], model, settings.filter);
-  if (familyOf(filter).resamples) {
-    const reason = `the likelihood of ${filterName(filter)} jumps as the parameters move, so it cannot estimate them.`;
-    config.refuse(['filter'], `${reason} Use ${listFilters('estimation')}.`);
-  }
+  config.at(['filter'], () => checkCanEstimate(filter));
   const names = parameters.map(({ name }) => name);
   const comparisons = readComparisons(config, exposed, names);
   readShown(config, model);

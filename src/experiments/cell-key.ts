@@ -1,12 +1,13 @@
-import type { CellKey, PassKey } from './results.js';
+import type { CellKey, EstimatorKey, PassKey } from './results.js';
 
-/** In the order of the columns of results.csv. */
-export function keyFields(key: CellKey): (string | number)[] {
-  return [key.calibration, key.filterModel, key.filter, key.length, key.scored, key.estimate, key.variable];
+/** In the order of the columns of results.csv, or of estimators.csv. */
+export function keyFields(key: CellKey | EstimatorKey): (string | number)[] {
+  const own = 'parameter' in key ? [key.parameter] : [key.scored, key.estimate, key.variable];
+  return [key.calibration, key.filterModel, key.filter, key.length, ...own];
 }
 
 /** Equal for the same cell, and only for it. */
-export function cellId(key: CellKey): string {
+export function cellId(key: CellKey | EstimatorKey): string {
   return JSON.stringify(keyFields(key));
 }
 

@@ -1,11 +1,13 @@
 import { InputError } from '../runtime/errors.js';
 import { cellId } from './cell-key.js';
 import { roundingError, type Design } from './design.js';
-import type { Cell, CellKey, Manifest, Statistic } from './results.js';
+import type { Cell, CellKey, EstimatorCell, EstimatorKey, Manifest, Statistic } from './results.js';
 import { criticalValue, fisherTest } from './statistics/significance.js';
 
 /** With the same draws, as a share of the RMSE. Engines agree to 1e-8 in float64 and to 1e-3 in float32. */
 const TIGHT = { float64: 1e-6, float32: 2e-3 } as const;
+/** The same for a study. Its searches stop short of the mode, and rounding changes where. */
+const TIGHT_FOR_ESTIMATES = { float64: 1e-3, float32: 5e-2 } as const;
 /** With other draws: the chance that sound results fail, over all cells together. */
 const FALSE_ALARM = 0.001;
 const STATISTICS = ['rmse', 'bias', 'coverage', 'classification', 'nees'] as const;
@@ -15,10 +17,15 @@ type StatisticName = (typeof STATISTICS)[number];
 export interface Scores {
   readonly manifest: Manifest;
   readonly cells: readonly Cell[];
+  readonly estimators?: readonly EstimatorCell[];
 }
 
+type Compared = (Cell | EstimatorCell) & Partial<Record<StatisticName, Statistic>>;
+
+const cellsOf = ({ cells, estimators }: Scores): readonly Compared[] => estimators ?? cells;
+
 export interface Drift {
-  readonly key: CellKey;
+  readonly key: CellKey | EstimatorKey;
   readonly reason: string;
 }
 
@@ -30,7 +37,7 @@ export interface CheckOutcome {
 }
 
 /** The difference that is allowed in one statistic of a cell. */
-type Allowance = (name: StatisticName, before: Cell, now: Cell) => number;
+type Allowance = (name: StatisticName, before: Compared, now: Compared) => number;
 
 function sameDraws(a: Manifest, b: Manifest): boolean {
   return String(a.seed) === String(b.seed) && a.samples === b.samples;
@@ -41,7 +48,7 @@ function tightAllowance(tolerance: number): Allowance {
   return (name, before) =>
     name === 'rmse' || name === 'bias' || name === 'nees'
       ? tolerance * before[name === 'bias' ? 'rmse' : name]!.value
-      : tolerance + 1.5 / (before.scored * before.samples);
+      : tolerance + 1.5 / (('scored' in before ? before.scored : 1) * before.samples);
 }
 
 /** The larger of the separate and the pooled standard error: RMSEs are skewed, and each fails in one tail. */
@@ -63,24 +70,29 @@ function statisticalAllowance(comparisons: number): Allowance {
 }
 
 /** Failures are rare, so their counts are too small for a test by standard errors. */
-function compareFailures(before: Cell, now: Cell, tight: boolean, comparisons: number): string | undefined {
+function compareFailures(
+  before: Compared,
+  now: Compared,
+  tight: boolean,
+  comparisons: number,
+): string | undefined {
   const agree = tight
     ? before.failed === now.failed
     : fisherTest([before.failed, before.samples], [now.failed, now.samples]) >= FALSE_ALARM / comparisons;
   if (agree) return undefined;
-  const share = ({ failed, samples }: Cell): string => `${failed} of ${failed + samples}`;
+  const share = ({ failed, samples }: Compared): string => `${failed} of ${failed + samples}`;
   return `${share(now)} samples failed, against ${share(before)}`;
 }
 
 /** The tests that share the chance of a false alarm: one for each statistic, and one for each pass's failures. */
-function countComparisons(cells: readonly Cell[], design: Design): number {
+function countComparisons(cells: readonly Compared[], design: Design): number {
   return design.passes.length + cells.flatMap((cell) => STATISTICS.filter((name) => cell[name])).length;
 }
 
 function compareStatistic(
   name: StatisticName,
-  before: Cell,
-  now: Cell,
+  before: Compared,
+  now: Compared,
   allow: Allowance,
 ): string | undefined {
   const [was, is] = [before[name]?.value, now[name]?.value];
@@ -109,8 +121,10 @@ export function compareWithBaseline(current: Scores, baseline: Scores, design: D
   const precision = [current, baseline].some(({ manifest }) => manifest.precision === 'float32')
     ? 'float32'
     : 'float64';
-  const comparisons = countComparisons(current.cells, design);
-  const allow = tight ? tightAllowance(TIGHT[precision]) : statisticalAllowance(comparisons);
+  const [cells, stored] = [current, baseline].map(cellsOf);
+  const comparisons = countComparisons(cells, design);
+  const tolerance = (design.study ? TIGHT_FOR_ESTIMATES : TIGHT)[precision];
+  const allow = tight ? tightAllowance(tolerance) : statisticalAllowance(comparisons);
   const floors = new Map(
     design.cells.map((cell) => [cellId(cell.key), roundingError(cell.magnitude, precision)]),
   );
@@ -120,7 +134,7 @@ export function compareWithBaseline(current: Scores, baseline: Scores, design: D
     (name) => name !== 'nees' || current.manifest.precision === baseline.manifest.precision,
   );
 
-  function compare(before: Cell | undefined, now: Cell): string | undefined {
+  function compare(before: Compared | undefined, now: Compared): string | undefined {
     if (!before) return 'missing from the baseline';
     const floor = floors.get(cellId(now)) ?? 0;
     const exact = [before, now].every(({ rmse }) => rmse !== undefined && rmse.value <= floor);
@@ -128,18 +142,18 @@ export function compareWithBaseline(current: Scores, baseline: Scores, design: D
     return compareFailures(before, now, tight, comparisons) ?? changes.find(Boolean);
   }
 
-  const earlier = new Map(baseline.cells.map((cell) => [cellId(cell), cell]));
-  const computed = new Set(current.cells.map(cellId));
-  const lost = baseline.cells.filter((cell) => !computed.has(cellId(cell)));
-  const drifts = current.cells.flatMap((key) => {
+  const earlier = new Map(stored.map((cell) => [cellId(cell), cell]));
+  const computed = new Set(cells.map(cellId));
+  const lost = stored.filter((cell) => !computed.has(cellId(cell)));
+  const drifts = cells.flatMap((key) => {
     const reason = compare(earlier.get(cellId(key)), key);
     return reason === undefined ? [] : [{ key, reason }];
   });
   return {
     method: tight
-      ? `on the same draws, to ${(100 * TIGHT[precision]).toPrecision(1)}%`
+      ? `on the same draws, to ${(100 * tolerance).toPrecision(1)}%`
       : `statistically, on other draws, with a ${100 * FALSE_ALARM}% chance of a false alarm`,
-    cells: current.cells.length + lost.length,
+    cells: cells.length + lost.length,
     drifts: [...drifts, ...lost.map((key) => ({ key, reason: 'missing from this run' }))],
   };
 }

@@ -3,11 +3,13 @@ import type { JointScore } from '../kernels/nees.js';
 import type {
   CellKey,
   Consistency,
+  EstimatorKey,
   FigureKind,
   PassKey,
   PublishedFigure,
   ResultPanel,
   ResultTable,
+  Study,
 } from './results.js';
 
 /**
@@ -21,6 +23,8 @@ export interface Design {
   readonly tables: readonly TableDesign[];
   readonly figures: readonly FigureDesign[];
   readonly consistency?: ConsistencyDesign;
+  /** A study of an estimator has this, and no measures, cells, tables or figures. */
+  readonly study?: StudyDesign;
 }
 
 /** Periods `from` up to but not including `to`, counted from 0. Also a range of samples. */
@@ -83,6 +87,20 @@ export interface ConsistencyDesign extends Omit<Consistency, 'rows'> {
   }[];
 }
 
+export interface StudyDesign extends Omit<Study, 'differences'> {
+  readonly cells: readonly {
+    readonly key: EstimatorKey;
+    readonly pass: number;
+    readonly truth: number;
+  }[];
+}
+
+/**
+ * What is kept of a sample for each cell: the estimate, NaN where the fit failed, and then its standard error. That is
+ * infinite where the parameter is not identified, and NaN where it has none for another reason.
+ */
+export const KEPT_OF_AN_ESTIMATE = 2;
+
 interface FigureHead {
   readonly id: string;
   readonly title: string;
@@ -123,4 +141,9 @@ export function roundingError({ level, spread }: Magnitude, precision: EngineInf
 
 export function needsTiming(design: Design): boolean {
   return design.figures.some((figure) => figure.kind === 'rmse-by-time');
+}
+
+/** How many numbers are kept of each sample. */
+export function sampleWidth({ measures, study }: Design): number {
+  return study ? KEPT_OF_AN_ESTIMATE * study.cells.length : measures.length;
 }

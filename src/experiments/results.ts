@@ -11,6 +11,9 @@ export interface ExperimentResults {
   readonly figures: readonly ResultFigure[];
   /** Present where the config's `statistics` has `nees`. */
   readonly consistency?: Consistency;
+  /** The rows of estimators.csv. A config with `estimate` gives these two, and no cells, tables or figures. */
+  readonly estimators?: readonly EstimatorCell[];
+  readonly study?: Study;
   /** Empty when every sample gave a result. */
   readonly failures: readonly FailedSamples[];
   /** Doubts about the models, such as a failed test of uniqueness. */
@@ -139,6 +142,53 @@ export interface Consistency {
   /** A pass that failed on every sample has none. */
   readonly rows: readonly ConsistencyRow[];
   readonly notes: readonly string[];
+}
+
+export interface EstimatorKey extends PassKey {
+  readonly parameter: string;
+}
+
+/** How well one pass estimates one parameter. A figure is absent where no sample gave it. */
+export interface EstimatorCell extends EstimatorKey {
+  readonly truth: number;
+  readonly bias?: Statistic;
+  /** The root of the mean over samples. */
+  readonly rmse?: Statistic;
+  /** Of the estimate ± 1.645 standard errors, among the samples that have one. */
+  readonly coverage?: Statistic;
+  /** The samples that were fitted, and those that were not. */
+  readonly samples: number;
+  readonly failed: number;
+  /** Of those that were fitted. */
+  readonly withoutStandardError: number;
+}
+
+/** One filter's cell against the first filter's, on the samples that both fitted. Cells are referred to by position. */
+export interface FilterDifference {
+  readonly cell: number;
+  readonly reference: number;
+  /** This one's less the reference's. */
+  readonly bias?: Statistic;
+  readonly coverage?: Statistic;
+  /** This one's over the reference's. */
+  readonly relativeRmse?: Statistic;
+  /** The two RMSEs differ at the 5% level. */
+  readonly significant: boolean;
+}
+
+/** The cells of one calibration, filter model and length, which a table shows together. */
+export interface EstimatorGroup {
+  readonly title: string;
+  /** As tables show them. */
+  readonly parameters: readonly string[];
+  /** `cells` is [parameter]. */
+  readonly filters: readonly { readonly label: string; readonly cells: readonly number[] }[];
+}
+
+export interface Study {
+  readonly method: 'maximum-likelihood' | 'posterior-mode';
+  readonly groups: readonly EstimatorGroup[];
+  readonly differences: readonly FilterDifference[];
 }
 
 export interface ResultSeries {

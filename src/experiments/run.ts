@@ -23,7 +23,8 @@ export function jobOfPlans(plans: readonly Plan[]): Job {
       plan.passes.map((pass) => ({
         source: pass.calibration.source,
         first: 0,
-        samples: plan.samples,
+        // A study's searches run on the processor, so that timing a sweep says nothing of it.
+        samples: plan.estimators ? 0 : plan.samples,
         passes: [requestFor(plan, pass, [])],
       })),
     ),

@@ -1,6 +1,7 @@
 import type { CsvCell } from '../runtime/files/csv.js';
 import { InputError } from '../runtime/errors.js';
 import { unknownName } from '../runtime/names.js';
+import { tabulate } from '../numerics/linear-algebra.js';
 import { filterName, parseFilter } from '../kernels/filters/filters.js';
 import type { Replay } from './computing/replay.js';
 import type { Plan } from './planning/plan.js';
@@ -45,6 +46,10 @@ export function sampleRows({ calibration, key }: Pass, replay: Replay): CsvCell[
       ...[...probabilities].flatMap(([chain, paths]) =>
         paths.map((path, regime): Column => [`${estimate}:${chain}=${regimesOf.get(chain)![regime]}`, path]),
       ),
+    ]),
+    ...[...(replay.parameters ?? [])].flatMap(([name, { value, standardError }]): Column[] => [
+      [`estimate:${name}`, tabulate(key.length, () => value)],
+      [`standard_error:${name}`, tabulate(key.length, () => standardError ?? undefined)],
     ]),
   ];
   const rows = Array.from({ length: key.length }, (_, period) => columns.map(([, path]) => path[period]));

@@ -4,6 +4,7 @@ import { inMegabytes, withCommas } from '../../runtime/sizes.js';
 import { defaultThreads } from '../../runtime/threads.js';
 import { describeRange } from '../../experiments/batch.js';
 import { batchSize, sampleMemory } from '../../experiments/computing/batch-size.js';
+import { sampleWidth } from '../../experiments/design.js';
 import type { Plan } from '../../experiments/planning/plan.js';
 import type { PassKey } from '../../experiments/results.js';
 import { shardRange, type Shard } from '../../experiments/shards.js';
@@ -22,28 +23,35 @@ export function describePlan(
   const swept = (field: keyof PassKey): string =>
     listNames([...new Set(design.passes.map((key) => String(key[field])))]);
 
+  const { study } = design;
+  const scored = study
+    ? [['parameters', listNames([...new Set(study.cells.map(({ key }) => key.parameter))])]]
+    : [
+        ['estimates', listNames(plan.estimates)],
+        ['variables', listNames(plan.variables)],
+      ];
+  const results = study
+    ? [counted(study.cells.length, 'cell')]
+    : [
+        counted(design.cells.length, 'cell'),
+        counted(design.tables.length, 'table'),
+        counted(design.figures.length, 'figure'),
+      ];
+
   const rows = [
     ['samples', `${shard ? describeRange(range) : withCommas(samples)}, from seed ${config.settings.seed}`],
     ['calibrations', swept('calibration')],
     ['filter models', swept('filterModel')],
     ['filters', swept('filter')],
     ['lengths', swept('length')],
-    ['estimates', listNames(plan.estimates)],
-    ['variables', listNames(plan.variables)],
+    ...scored,
     ['work', `${counted(design.passes.length, 'pass', 'passes')} over each sample, in batches of ${size}`],
-    [
-      'results',
-      [
-        counted(design.cells.length, 'cell'),
-        counted(design.tables.length, 'table'),
-        counted(design.figures.length, 'figure'),
-      ].join(', '),
-    ],
+    ['results', results.join(', ')],
     [
       'memory',
       `up to ${inMegabytes(sampleMemory(plan, size, threads))} for samples on ${counted(threads, 'thread')}, beside the engine's own`,
     ],
-    ['disk', `${inMegabytes(8 * samples * design.measures.length)} in ${folder}`],
+    ['disk', `${inMegabytes(8 * samples * sampleWidth(design))} in ${folder}`],
     ['fingerprint', plan.fingerprint],
   ];
   return renderTerminal({

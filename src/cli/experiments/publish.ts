@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { ComputationError } from '../../runtime/errors.js';
 import { describePass } from '../../experiments/cell-key.js';
 import type { ExperimentResults } from '../../experiments/results.js';
-import { writeResults } from '../../experiments/storage/results-folder.js';
+import { cellsFile, writeResults } from '../../experiments/storage/results-folder.js';
 import { briefDocument, experimentDocument } from '../../reports/builders/experiments/report.js';
 import { writeDocument } from '../../reports/write.js';
 import { warn } from '../monitor.js';
@@ -18,7 +18,7 @@ export async function saveResults(
 ): Promise<void> {
   await writeResults(results, folder);
   await writeDocument(experimentDocument(results), folder);
-  const all = `Wrote ${join(folder, 'results.csv')} and, beside it, report.html, report.md and tables.tex.`;
+  const all = `Wrote ${join(folder, cellsFile(results))} and, beside it, report.html, report.md and tables.tex.`;
   terminal.stderr.write(`${brief ? `All tables and figures: ${join(folder, 'report.html')}` : all}\n`);
 }
 

@@ -11,12 +11,7 @@ import { Memo } from '../../experiments/computing/memo.js';
 import { loadConfig, type Config, type ConfigOverrides } from '../../experiments/config/read.js';
 import type { ExperimentResults } from '../../experiments/results.js';
 import { jobOfPlans, runPlan } from '../../experiments/run.js';
-import {
-  checkResultsFolder,
-  MANIFEST_FILE,
-  readCells,
-  readManifest,
-} from '../../experiments/storage/results-folder.js';
+import { checkResultsFolder, MANIFEST_FILE, readScores } from '../../experiments/storage/results-folder.js';
 import type { EngineOptions } from '../../kernels/engine.js';
 import { withEngine, withProgress } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
@@ -60,7 +55,7 @@ function findSubject(source: string, options: CheckArguments): Subject {
       `there is no baseline in ${folder}. Name one with --baseline, or write one with --update.`,
     );
   }
-  const baseline = { manifest: readManifest(folder), cells: readCells(folder) };
+  const baseline = readScores(folder);
   // A baseline that was made with --samples or --seed is checked with them, unless others are given.
   const repeated = Object.entries(baseline.manifest.overrides).map(
     ([key, value]) => `${key}=${JSON.stringify(value)}`,
@@ -91,7 +86,7 @@ export async function handleCheck(options: CheckArguments, terminal: Terminal): 
     terminal,
   );
   for (const [index, { folder, baseline }] of subjects.entries()) {
-    if (!baseline) checkResultsFolder(folder, plans[index].design.figures);
+    if (!baseline) checkResultsFolder(folder, plans[index].design);
   }
   const empty: ExperimentResults[] = [];
   let [checked, drifted] = [0, 0];
@@ -115,7 +110,7 @@ export async function handleCheck(options: CheckArguments, terminal: Terminal): 
       } else {
         await withFolderLock(folder, () => saveResults(results, folder, terminal), terminal.signal);
         terminal.stdout.write(
-          `${plan.config.name}: stored ${counted(results.cells.length, 'cell')} in ${folder}.\n`,
+          `${plan.config.name}: stored ${counted((results.estimators ?? results.cells).length, 'cell')} in ${folder}.\n`,
         );
       }
     }

@@ -27,7 +27,7 @@ export async function handleMerge(
   { folders, out, overwrite }: MergeArguments,
   terminal: Terminal,
 ): Promise<void> {
-  checkResultsFolder(out, []);
+  checkResultsFolder(out);
   const results = await withProgress(terminal, (monitoring) => mergeShards(folders, monitoring));
   const publish = async (): Promise<void> => {
     if (!overwrite && holdsResults(out) && !holdsEarlierMerge(out, results.manifest)) {
@@ -35,7 +35,7 @@ export async function handleMerge(
     }
     await publishResults(results, out, terminal);
   };
-  checkResultsFolder(out, results.figures);
+  checkResultsFolder(out, results);
   await withFolderLock(out, publish, terminal.signal);
   refuseTotalFailure(results);
 }

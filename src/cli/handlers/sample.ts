@@ -2,6 +2,7 @@ import { formatCsv } from '../../runtime/files/csv.js';
 import { ComputationError } from '../../runtime/errors.js';
 import { openOutput } from '../../runtime/files/outputs.js';
 import { replaySample } from '../../experiments/computing/replay.js';
+import { replayFit } from '../../experiments/computing/replay-fit.js';
 import { loadConfig, type ConfigOverrides } from '../../experiments/config/read.js';
 import type { PassKey } from '../../experiments/results.js';
 import { choosePass, sampleRows } from '../../experiments/sample.js';
@@ -28,7 +29,7 @@ export async function handleSample(options: SampleArguments, terminal: Terminal)
   ];
   const write = options.out === undefined ? undefined : openOutput(options.out, inputs);
   const replay = await withEngine(forOneSeries(options), terminal, (engine) =>
-    replaySample(plan, pass, options.number - 1, engine, terminal.signal),
+    (plan.estimators ? replayFit : replaySample)(plan, pass, options.number - 1, engine, terminal.signal),
   );
   const csv = formatCsv(sampleRows(pass, replay));
   if (write) await write(csv);

@@ -9,6 +9,7 @@ import { PRIOR_FAMILIES } from '../priors/priors.js';
 
 export const MAX_ESTIMATED = 200;
 export const MAX_SEARCHES = 100;
+export const STUDY_SEARCHES = 5;
 export const MAX_SOURCES = 2000;
 export const MAX_CYCLES = 1_000_000;
 export const MAX_WINDOWS = 20;
@@ -48,7 +49,9 @@ const estimated = z.strictObject({
   start: z.number().optional().describe('A guess for the first search to begin with.'),
 });
 
-const search = z.strictObject({
+export const estimateSchema = z.union([namedMap(estimated), z.literal('all')]);
+
+const searchSchema = z.strictObject({
   searches: z.int().min(1).max(MAX_SEARCHES).default(3).describe('Independent searches.'),
   sources: z.int().min(2).max(MAX_SOURCES).default(20).describe('Points that the colony keeps.'),
   cycles: z.int().min(0).max(MAX_CYCLES).default(100).describe('Each takes two evaluations a source.'),
@@ -58,6 +61,19 @@ const search = z.strictObject({
     .optional()
     .describe('Failed moves before a source is abandoned. Default: sources × parameters.'),
   polish: z.int().min(0).max(MAX_CYCLES).default(500).describe('The most quasi-Newton steps.'),
+});
+
+/** A study makes so many fits that by default its searches have no colony. */
+export const studySearchSchema = searchSchema.extend({
+  searches: z
+    .int()
+    .min(1)
+    .max(MAX_SEARCHES)
+    .optional()
+    .describe(
+      `Of each sample. Default: ${STUDY_SEARCHES}, or with "all" one from each start that the data give.`,
+    ),
+  cycles: z.int().min(0).max(MAX_CYCLES).default(0).describe('Of the colony, before the quasi-Newton steps.'),
 });
 
 const sampler = z.strictObject({
@@ -112,15 +128,14 @@ export const estimationSchema = z
     to: period.optional().describe('The last period to estimate on.'),
     filter: text.optional().meta({ default: 'imm(1)', description: `${listFilters('estimation')}.` }),
     skip: z.int().min(0).default(0).describe('Periods at the start that the likelihood leaves out.'),
-    estimate: z
-      .union([namedMap(estimated), z.literal('all')])
+    estimate: estimateSchema
       .optional()
       .describe(
         'Keyed by parameter, parameter(regime) or chain(from, to); or all, of an autoregression. Without it, the model stands.',
       ),
     orderings: z.array(text).default([]).describe('Each like "gamma_hawkish > gamma_dovish".'),
     seed: z.union([z.int(), text]).default(1),
-    search: search.prefault({}),
+    search: searchSchema.prefault({}),
     sampler: sampler.prefault({}).describe('How --posterior samples.'),
     compare: namedMap(namedMap(z.number()).nullable())
       .optional()
@@ -139,3 +154,4 @@ export interface Settings extends Omit<z.output<typeof estimationSchema>, 'estim
   readonly estimate?: ReadonlyMap<string, ParameterSettings>;
 }
 export type ParameterSettings = z.output<typeof estimated>;
+export type StudySearch = z.output<typeof studySearchSchema>;

@@ -40,7 +40,7 @@ export interface SearchState extends FirstColony {
   readonly peak?: Peak;
 }
 
-interface SearchContext extends SearchProblem {
+export interface SearchContext extends SearchProblem {
   readonly settings: SearchSettings;
 }
 
@@ -71,7 +71,8 @@ async function finish(ended: ActiveSet, context: SearchContext): Promise<Partial
   };
 }
 
-async function takeStep(state: SearchState, context: SearchContext): Promise<Partial<SearchState>> {
+/** What changes in the state. No `colony` after the first step means that every draw was rejected. */
+export async function takeStep(state: SearchState, context: SearchContext): Promise<Partial<SearchState>> {
   const { space, settings, accuracy, evaluate } = context;
   const { leaders, colony, bfgs } = state;
   const objective = createObjective(space, leaders, evaluate);

@@ -1,7 +1,7 @@
 import { MEGABYTE } from '../../runtime/sizes.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import { sampleBytes } from '../../system/simulation/source.js';
-import type { Range } from '../design.js';
+import { sampleWidth, type Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
 
 /** Fills the vector lanes of every engine. */
@@ -22,7 +22,7 @@ export const BATCHES_AT_ONCE = 3;
 export type Machine = Pick<EngineInfo, 'threads' | 'gpu'>;
 
 /** As the engine's three sums, as a column, and in the batch. */
-const bytesEach = (plan: Plan): number => 5 * Float64Array.BYTES_PER_ELEMENT * plan.design.measures.length;
+const bytesEach = (plan: Plan): number => 5 * Float64Array.BYTES_PER_ELEMENT * sampleWidth(plan.design);
 
 /** The samples in a batch: enough to keep the engine busy, within a budget of memory. */
 export function batchSize(plan: Plan, { threads, gpu }: Machine, samples: number): number {

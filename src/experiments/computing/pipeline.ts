@@ -77,11 +77,16 @@ export async function computeBatches(
 
   const stop = new AbortController();
   const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
-  const computer = new BatchComputer(plan, { engine, memo, signal, onWork });
+  const context = { engine, memo, signal, onWork };
+  const computer = new BatchComputer(plan, context);
+  const study =
+    plan.estimators && new (await import('./study-computer.js')).StudyComputer(plan, context, samples);
 
   async function perform({ from, to, saved, timed }: Step): Promise<BatchScores> {
     if (saved) return clipBatch(await store!.read(saved), { from, to });
-    const batch = await (timed ? computer.computeTimed({ from, to }) : computer.compute({ from, to }));
+    const batch = await (timed
+      ? computer.computeTimed({ from, to })
+      : (study ?? computer).compute({ from, to }));
     await store?.write(batch);
     return batch;
   }
@@ -107,5 +112,6 @@ export async function computeBatches(
   } finally {
     stop.abort();
     await Promise.allSettled([...running, other]);
+    await study?.close();
   }
 }

@@ -1,4 +1,5 @@
 import { toRows, transpose } from '../../numerics/linear-algebra.js';
+import type { ParameterEstimate } from '../../estimation/result.js';
 import type { Engine } from '../../kernels/engine.js';
 import { marginal } from '../../system/chains.js';
 import { areLogs, levelsOf, observedInLogs } from '../../system/logs.js';
@@ -26,6 +27,8 @@ export interface Replay {
   readonly states: Paths;
   /** By the name of the estimate. Empty if the filter failed. */
   readonly estimates: ReadonlyMap<string, EstimatedPaths>;
+  /** In a study: the sample's fit, at which it was filtered. */
+  readonly parameters?: ReadonlyMap<string, ParameterEstimate>;
   readonly failure?: string;
 }
 

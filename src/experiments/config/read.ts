@@ -139,6 +139,33 @@ function nameModels(document: ExperimentConfig): [named: unknown, models: Map<st
   return [named, models];
 }
 
+const KEYS_OF_FILTERS = [
+  'scored',
+  'smoothers',
+  'variables',
+  'scale',
+  'statistics',
+  'published',
+  'tables',
+  'figures',
+];
+const KEYS_OF_STUDIES = ['orderings', 'search'] as const;
+
+/** Refuses the keys of the other kind of experiment, unless they come from a config that this one extends. */
+function checkKind(config: Config): Config {
+  const isStudy = config.settings.estimate !== undefined;
+  const declared = Math.max(config.rankOf(['estimate']), 0);
+  const foreign = isStudy ? KEYS_OF_FILTERS : KEYS_OF_STUDIES.filter((key) => config.settings[key]);
+  const stray = foreign.find((key) => config.rankOf([key]) >= declared);
+  if (stray === undefined) return config;
+  return config.refuse(
+    [stray],
+    isStudy
+      ? 'with "estimate", parameters are scored and not states, so this has no effect. Leave it out.'
+      : 'this goes with "estimate".',
+  );
+}
+
 /** Reads a config file, a bundled config by its name, or an object whose paths start at the current folder. */
 export function loadConfig(source: string | ExperimentConfig, overrides: ConfigOverrides = {}): Config {
   const own = typeof source === 'string' ? readConfigFile(findConfig(source)) : writtenConfig(source);
@@ -161,18 +188,20 @@ export function loadConfig(source: string | ExperimentConfig, overrides: ConfigO
     configSchema,
     placeOf,
   );
-  return configOf({
-    name: own.name ?? 'experiment',
-    folder: own.folder,
-    settings,
-    overrides: {
-      ...(document.seed !== written.seed && { seed: settings.seed }),
-      ...(document.samples !== written.samples && { samples: settings.samples }),
-    },
-    placeOf,
-    folderOf: (keyPath: KeyPath) => layerOf(keyPath).folder,
-    rankOf: (keyPath: KeyPath) => lastWriter(layers, keyPath),
-    modelAt: (keyPath: KeyPath) => models.get(JSON.stringify(keyPath)),
-    regressors,
-  });
+  return checkKind(
+    configOf({
+      name: own.name ?? 'experiment',
+      folder: own.folder,
+      settings,
+      overrides: {
+        ...(document.seed !== written.seed && { seed: settings.seed }),
+        ...(document.samples !== written.samples && { samples: settings.samples }),
+      },
+      placeOf,
+      folderOf: (keyPath: KeyPath) => layerOf(keyPath).folder,
+      rankOf: (keyPath: KeyPath) => lastWriter(layers, keyPath),
+      modelAt: (keyPath: KeyPath) => models.get(JSON.stringify(keyPath)),
+      regressors,
+    }),
+  );
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Data } from '../../data/arrays.js';
 import type { Model } from '../../models/model.js';
+import { estimateSchema, studySearchSchema } from '../../estimation/config/schema.js';
 import { listFilters } from '../../kernels/filters/filters.js';
 import { namedMap } from '../../runtime/config/validation.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
@@ -184,6 +185,14 @@ export const configSchema = z
     filter_models: namedMap(filterModel.nullable())
       .optional()
       .describe('Name: how the model that the filter believes differs. Default: `correct`.'),
+    estimate: estimateSchema
+      .optional()
+      .describe('As in an estimation. Every sample is then fitted, and the estimates are scored.'),
+    orderings: z
+      .array(z.string().min(1))
+      .optional()
+      .describe('With `estimate`. Each like "mu_high > mu_low".'),
+    search: studySearchSchema.optional().describe('With `estimate`: how each sample is searched.'),
     labels: namedMap(name).optional().describe('Name: how tables and figures show it.'),
     published: published.optional().describe('Figures to show beside the results.'),
     tables: z.array(table).optional(),

@@ -5,6 +5,7 @@ import { describeKeyPath } from '../../runtime/config/validation.js';
 import type { DataTable } from '../../data/table.js';
 import type { Config } from '../config/read.js';
 import type { Design } from '../design.js';
+import type { PassEstimator } from '../studies/estimators.js';
 import { MeasureList, planCells } from './cells.js';
 import { planConsistency } from './consistency.js';
 import { planFigures } from './figures.js';
@@ -20,6 +21,8 @@ export interface Plan extends Sweep {
   readonly config: Config;
   readonly samples: number;
   readonly design: Design;
+  /** [pass], in a study of an estimator. */
+  readonly estimators?: readonly PassEstimator[];
   /** Whether the engine is asked for variances, which coverage and the NEES need. */
   readonly variances: boolean;
   /** Of all that decides what is kept of a sample. The sample count, titles and tables are not in it. */
@@ -38,9 +41,37 @@ const SWEEP_KEYS = [
   'statistics',
 ];
 
+function fingerprintOf({ passes }: Sweep, kept: unknown): string {
+  return fingerprint([
+    FORMAT_VERSION,
+    packageVersion(),
+    passes.map((pass) => [pass.key, pass.identity]),
+    kept,
+  ]);
+}
+
+async function openStudy(config: Config, regressors?: DataTable): Promise<Plan> {
+  // The estimation's modules are loaded only for a study.
+  const { planStudy, studyIdentity } = await import('../studies/plan.js');
+  const sweep = planSweep(config, regressors);
+  const study = planStudy(config, sweep);
+  const passes = sweep.passes.map((pass) => pass.key);
+  return {
+    ...sweep,
+    warnings: [...sweep.warnings, ...study.warnings],
+    config,
+    samples: config.settings.samples,
+    design: { passes, measures: [], cells: [], tables: [], figures: [], study: study.design },
+    estimators: study.estimators,
+    variances: false,
+    fingerprint: fingerprintOf(sweep, studyIdentity(study)),
+  };
+}
+
 /** Loads the regressors that the config names, and plans it. */
 export async function openPlan(config: Config, signal?: AbortSignal): Promise<Plan> {
-  return planExperiment(config, await loadRegressors(config, signal));
+  const regressors = await loadRegressors(config, signal);
+  return (config.settings.estimate === undefined ? planExperiment : openStudy)(config, regressors);
 }
 
 export function planExperiment(config: Config, regressors?: DataTable): Plan {
@@ -64,7 +95,6 @@ export function planExperiment(config: Config, regressors?: DataTable): Plan {
   const consistency = planConsistency(grid, list);
   const figures = planFigures(grid, sweep, list);
   const { measures } = list;
-  const identities = sweep.passes.map((pass) => [pass.key, pass.identity]);
   return {
     ...sweep,
     warnings: [...warnings],
@@ -79,6 +109,6 @@ export function planExperiment(config: Config, regressors?: DataTable): Plan {
       ...(consistency && { consistency }),
     },
     variances: consistency !== undefined || cells.some((cell) => cell.measures.coverage !== undefined),
-    fingerprint: fingerprint([FORMAT_VERSION, packageVersion(), identities, measures]),
+    fingerprint: fingerprintOf(sweep, measures),
   };
 }

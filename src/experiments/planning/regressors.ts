@@ -109,31 +109,56 @@ export interface Solved {
   readonly systemFor?: (truth: SwitchingSystem) => SystemFor;
 }
 
-/** Each sample's own system, which the passes of several filters share. */
-function systemsBySample(
+export const EXPLODES = 'The sample explodes beyond the range of numbers.';
+
+/** [period][regressor, then lag]: the shared rows, completed with a sample's own lags. */
+function rowsBySample(
   model: Model,
   { rows }: SimulationInputs,
-  keep: readonly string[],
   truth: SwitchingSystem,
-): SystemFor {
+): (sample: Sample, length: number) => Matrix {
   const complete = rowCompleter(model);
   const positions = model.observables.map((name) => truth.observables.indexOf(name));
   const [width, isLog] = [truth.observables.length, observedInLogs(truth)];
-  const solved = new WeakMap<Sample, { length: number; system: SwitchingSystem | string }>();
-
-  function solve({ observations, presample = [] }: Sample, length: number): SwitchingSystem | string {
+  return ({ observations, presample = [] }, length) => {
     function observed(period: number, column: number): number {
       const value =
         period < 0 ? presample[presample.length + period][column] : observations[period * width + column];
       return isLog[column] ? Math.exp(value) : value;
     }
-    const regressors = tabulate(length, (period) =>
+    return tabulate(length, (period) =>
       complete(rows?.[period] ?? [], (observable, periods) =>
         observed(period - periods, positions[observable]),
       ),
     );
-    if (!regressors.every((row) => row.every(Number.isFinite)))
-      return 'The sample explodes beyond the range of numbers.';
+  };
+}
+
+/** What the model takes from data in a sample's first periods, if it takes anything. */
+export function regressorsBySample(
+  model: Model,
+  { table, first }: SharedInputs,
+  length: number,
+  truth: SwitchingSystem,
+): (sample: Sample) => Matrix | undefined {
+  if (!usesRegressors(model)) return () => undefined;
+  const rowsOf = rowsBySample(model, readInputs(model, table, length, first), truth);
+  return (sample) => rowsOf(sample, length);
+}
+
+/** Each sample's own system, which the passes of several filters share. */
+function systemsBySample(
+  model: Model,
+  inputs: SimulationInputs,
+  keep: readonly string[],
+  truth: SwitchingSystem,
+): SystemFor {
+  const rowsOf = rowsBySample(model, inputs, truth);
+  const solved = new WeakMap<Sample, { length: number; system: SwitchingSystem | string }>();
+
+  function solve(sample: Sample, length: number): SwitchingSystem | string {
+    const regressors = rowsOf(sample, length);
+    if (!regressors.every((row) => row.every(Number.isFinite))) return EXPLODES;
     try {
       return model.solve({ regressors, keep }).system;
     } catch (error) {

@@ -38,7 +38,7 @@ function counterpart(
   const side = dimension === 'calibration' ? 'believed' : 'true';
   const values = cells
     .filter(({ pass }) => side === 'true' || !believesTruth(passes[pass]))
-    .map((cell) => passes[cell.pass].parameters[side][pointOf(cell).parameter]);
+    .map((cell) => passes[cell.pass].models[side].parameters[pointOf(cell).parameter]);
   const isShared = typeof values[0] === 'number' && values.every((value) => value === values[0]);
   return isShared ? { name: `${side} value`, x: Number(values[0].toPrecision(12)) } : undefined;
 }

@@ -14,13 +14,14 @@ import {
   parseFilter,
   type Filter,
 } from '../../kernels/filters/filters.js';
-import type { Model, ParameterValues } from '../../models/model.js';
+import type { Model } from '../../models/model.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import { entriesOf, type Entry, type SweptDimension, type SweptPoint } from '../config/ranges.js';
 import type { Config } from '../config/read.js';
 import type { FilterModelSettings } from '../config/schema.js';
 import { MAX_PASSES } from '../limits.js';
 import type { PassKey } from '../results.js';
+import type { ModelPair } from '../studies/estimators.js';
 import { alignSystems, type Alignment } from './alignment.js';
 import { believedModel, blaming, modelIdentity, readModel, withParameters } from './models.js';
 import { shareInputs, solveFor, type SharedInputs, type Solved } from './regressors.js';
@@ -35,7 +36,7 @@ export interface Pass {
   readonly system: SwitchingSystem;
   readonly systemFor?: SystemFor;
   readonly alignment: Alignment;
-  readonly parameters: { readonly true: ParameterValues; readonly believed: ParameterValues };
+  readonly models: ModelPair;
   /** Equal for two passes, even of different configs, that make the same estimates of the same samples. */
   readonly identity: string;
   /** Roughly proportional to the time that a sample takes. */
@@ -109,6 +110,12 @@ interface Belief extends Solved {
   readonly declared: string;
   readonly model: Model;
   readonly truth: Model;
+  readonly parameters: Entry['parameters'];
+}
+
+/** A study scores parameters, and needs no variables. */
+function hasScores({ settings }: Config, { states, chains }: Alignment): boolean {
+  return settings.estimate !== undefined || states.length + chains.length > 0;
 }
 
 function passesOf(
@@ -119,13 +126,14 @@ function passesOf(
 ): Pass[] {
   const { system } = belief.solution;
   const alignment = alignSystems(calibration, system);
-  if (alignment.states.length + alignment.chains.length === 0) {
+  if (!hasScores(config, alignment)) {
     config.refuse(
       ['filter_models', belief.declared],
       'this model has none of the variables that are scored.',
     );
   }
-  const models = fingerprint([calibration.identity, modelIdentity(belief.model)]);
+  const models = { true: belief.truth, believed: belief.model, fixed: belief.parameters };
+  const identity = fingerprint([calibration.identity, modelIdentity(belief.model)]);
   const systemFor = belief.systemFor?.(calibration.source.system);
 
   return filters.flatMap((filter, index) => {
@@ -147,8 +155,8 @@ function passesOf(
       system,
       systemFor,
       alignment: knowsRegimes ? { ...alignment, chains: [] } : alignment,
-      parameters: { true: belief.truth.parameters, believed: belief.model.parameters },
-      identity: fingerprint([models, name, length]),
+      models,
+      identity: fingerprint([identity, name, length]),
       cost: length * histories * system.states.length ** 2,
     }));
   });
@@ -230,7 +238,7 @@ export function planSweep(config: Config, regressors?: DataTable): Sweep {
     });
   });
 
-  const scorable = passes.filter(({ alignment }) => alignment.states.length + alignment.chains.length > 0);
+  const scorable = passes.filter(({ alignment }) => hasScores(config, alignment));
   if (scorable.length === 0) config.refuse(['filters'], 'known-regimes scores states, and none is chosen.');
   return {
     filters: written,

@@ -46,3 +46,9 @@ export class PairedMoments {
     return { value, standardError };
   }
 }
+
+/** By the delta method. */
+export function squareRoot({ value, standardError }: Statistic): Statistic {
+  const root = Math.sqrt(value);
+  return { value: root, standardError: standardError && standardError / (2 * root) };
+}

@@ -6,9 +6,9 @@ import type {
   Manifest,
   ResultFigure,
   ResultSeries,
-  Statistic,
 } from '../results.js';
 import { fillConsistency, withChiSquaredBand } from './consistency.js';
+import { squareRoot } from './moments.js';
 import { fillTable } from './tables.js';
 import type { Tally } from './tally.js';
 
@@ -32,11 +32,6 @@ function fillCell(tally: Tally, { key, measures }: CellDesign): Cell {
     samples: count,
     failed: tally.samples - count,
   };
-}
-
-function squareRoot({ value, standardError }: Statistic): Statistic {
-  const root = Math.sqrt(value);
-  return { value: root, standardError: standardError && standardError / (2 * root) };
 }
 
 function fillSeries(tally: Tally, { name, points }: SeriesDesign): ResultSeries {
@@ -68,7 +63,9 @@ function fillCurves(tally: Tally, figure: CurvesDesign): ResultFigure {
 
 function listFailures(tally: Tally): FailedSamples[] {
   const { passes, cells } = tally.design;
-  const scored = new Map(cells.map(({ pass, measures }) => [pass, tally.moments[measures.rmse].count]));
+  const scored =
+    tally.study?.fitted() ??
+    new Map(cells.map(({ pass, measures }) => [pass, tally.moments[measures.rmse].count]));
   return passes
     .map((key, pass) => ({
       ...key,
@@ -90,7 +87,8 @@ export function summarise(tally: Tally, { manifest, paths, warnings }: RunDetail
       )
       .filter((figure) => figure.panels.length > 0),
     ...(consistency && { consistency: fillConsistency(tally, consistency) }),
+    ...tally.study?.results(),
     failures: listFailures(tally),
-    warnings,
+    warnings: [...warnings, ...(tally.study?.warnings() ?? [])],
   };
 }

@@ -1,5 +1,6 @@
 import { FAILURES_DESCRIBED, type BatchScores, type Failure } from '../batch.js';
 import type { Design } from '../design.js';
+import { StudyTally } from './estimators.js';
 import { Moments, PairedMoments } from './moments.js';
 
 interface Pair {
@@ -20,10 +21,12 @@ export class Tally {
   readonly failures: readonly Failure[][];
   /** [pass]: for each sample, in the first batch that was timed. */
   seconds?: readonly number[];
+  readonly study?: StudyTally;
   private readonly pairs = new Map<string, Pair>();
 
   constructor(readonly design: Design) {
     this.moments = design.measures.map(() => new Moments());
+    this.study = design.study && new StudyTally(design.study);
     this.failures = design.passes.map(() => []);
     for (const entry of design.tables.flatMap((table) => table.rows.flatMap((row) => row.entries))) {
       for (const reference of entry?.references ?? []) {
@@ -47,6 +50,7 @@ export class Tally {
         moments.add(values[at + numerator], values[at + denominator]);
       }
     }
+    this.study?.add(values);
     this.failures.forEach((list, pass) =>
       list.push(...failures[pass].slice(0, FAILURES_DESCRIBED - list.length)),
     );

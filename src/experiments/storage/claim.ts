@@ -8,7 +8,13 @@ import { ENGINE_NAMES, type EngineInfo, type EngineName } from '../../kernels/en
 import type { Precision } from '../../kernels/precision.js';
 import type { Plan } from '../planning/plan.js';
 import { BatchStore } from './batches.js';
-import { checkResultsFolder, MANIFEST_FILE, RESULTS_FILE, SHARD_FILE } from './results-folder.js';
+import {
+  checkResultsFolder,
+  ESTIMATORS_FILE,
+  MANIFEST_FILE,
+  RESULTS_FILE,
+  SHARD_FILE,
+} from './results-folder.js';
 
 export interface FolderPolicy {
   /** Replace our results that the folder holds, and drop the saved batches of other runs. */
@@ -24,12 +30,14 @@ export interface FolderPolicy {
 export const OVERWRITE_HINT = 'Choose another folder with --out, or replace them with --overwrite.';
 
 export function holdsResults(folder: string): boolean {
-  return [RESULTS_FILE, MANIFEST_FILE, SHARD_FILE].some((name) => existsSync(join(folder, name)));
+  return [RESULTS_FILE, ESTIMATORS_FILE, MANIFEST_FILE, SHARD_FILE].some((name) =>
+    existsSync(join(folder, name)),
+  );
 }
 
 /** Refuses a folder in which a run, or a shard of one, would replace what is not ours. */
 export function checkRunFolder(folder: string, { design }: Plan, { isShard }: { isShard: boolean }): void {
-  if (!isShard) checkResultsFolder(folder, design.figures);
+  if (!isShard) checkResultsFolder(folder, design);
   checkOutputs(folder, { names: ['batches/', SHARD_FILE] });
 }
 

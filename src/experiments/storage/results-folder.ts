@@ -3,20 +3,23 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../runtime/errors.js';
 import { readTextFile } from '../../runtime/files/files.js';
-import { writeOutputs } from '../../runtime/files/outputs.js';
+import { removeOutputs, writeOutputs } from '../../runtime/files/outputs.js';
 import { checkOutputs, reportFiles } from '../../runtime/files/ownership.js';
 import { parseStored, seal, unseal } from '../../runtime/config/stored.js';
 import { validateValue } from '../../runtime/config/validation.js';
-import type { Cell, ExperimentResults, Manifest } from '../results.js';
-import { formatResultsCsv, parseResultsCsv } from './results-csv.js';
+import type { ExperimentResults, Manifest } from '../results.js';
+import { formatEstimatorsCsv, formatResultsCsv, parseEstimatorsCsv, parseResultsCsv } from './results-csv.js';
 
 export const RESULTS_FILE = 'results.csv';
+/** A study of an estimator has this in its place. */
+export const ESTIMATORS_FILE = 'estimators.csv';
 export const MANIFEST_FILE = 'manifest.json';
 export const SHARD_FILE = 'shard.json';
 /** The tables and figures as numbers, from which reports are drawn. */
 const REPORT_FILE = 'report.json';
 
-type ReportData = Omit<ExperimentResults, 'manifest' | 'cells'>;
+type Scores = Pick<ExperimentResults, 'manifest' | 'cells' | 'estimators'>;
+type ReportData = Omit<ExperimentResults, keyof Scores>;
 
 const seed = z.union([z.number(), z.string()]);
 /** What `check` and the reports rely on. */
@@ -38,16 +41,27 @@ const manifestSchema = z.looseObject({
   timings: z.looseObject({ finished: z.string(), seconds: z.number(), reusedSamples: z.number() }),
 });
 
-/** Refuses a folder in which results with these figures, and their reports, would replace what is not ours. */
-export function checkResultsFolder(folder: string, figures: readonly { readonly id: string }[]): void {
-  checkOutputs(folder, { names: [...reportFiles(figures), RESULTS_FILE, MANIFEST_FILE, REPORT_FILE] });
+/** What a design, or the results that come of it, say of the files to write. */
+interface Contents {
+  readonly figures: readonly { readonly id: string }[];
+  readonly study?: object;
+}
+
+export const cellsFile = ({ study }: Pick<Contents, 'study'>): string =>
+  study ? ESTIMATORS_FILE : RESULTS_FILE;
+
+/** Refuses a folder in which such results, and their reports, would replace what is not ours. */
+export function checkResultsFolder(folder: string, contents?: Contents): void {
+  const own = contents ? [...reportFiles(contents.figures), cellsFile(contents)] : reportFiles([]);
+  checkOutputs(folder, { names: [...own, MANIFEST_FILE, REPORT_FILE] });
 }
 
 export async function writeResults(results: ExperimentResults, folder: string): Promise<void> {
-  const { manifest, cells, ...report } = results;
+  const { manifest, cells, estimators, ...report } = results;
+  await removeOutputs(folder, [estimators ? RESULTS_FILE : ESTIMATORS_FILE]);
   await writeOutputs(folder, [
     [REPORT_FILE, seal(report)],
-    [RESULTS_FILE, formatResultsCsv(cells)],
+    [cellsFile(results), estimators ? formatEstimatorsCsv(estimators) : formatResultsCsv(cells)],
     [MANIFEST_FILE, `${JSON.stringify(manifest, undefined, 2)}\n`],
   ]);
 }
@@ -69,17 +83,22 @@ export function readManifest(folder: string): Manifest {
   return stored as unknown as Manifest;
 }
 
-export function readCells(folder: string): Cell[] {
-  const file = join(folder, RESULTS_FILE);
-  return parseResultsCsv(readTextFile(file), file);
+/** The manifest and the cells, which are all that a baseline needs. */
+export function readScores(folder: string): Scores {
+  const manifest = readManifest(folder);
+  const isStudy = manifest.config.estimate !== undefined;
+  const file = join(folder, isStudy ? ESTIMATORS_FILE : RESULTS_FILE);
+  const content = readTextFile(file);
+  return isStudy
+    ? { manifest, cells: [], estimators: parseEstimatorsCsv(content, file) }
+    : { manifest, cells: parseResultsCsv(content, file) };
 }
 
 /** The results that `run`, `merge` or `check --update` left in a folder. */
 export function readResults(folder: string): ExperimentResults {
   const file = join(folder, REPORT_FILE);
   return {
-    manifest: readManifest(folder),
-    cells: readCells(folder),
+    ...readScores(folder),
     ...unseal<ReportData>(readTextFile(file), file),
   };
 }

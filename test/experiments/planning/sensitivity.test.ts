@@ -11,7 +11,7 @@ import { cellOf, compute, run, study, text } from '../study.js';
 const believing = (noise) => ({ filter_models: { belief: { parameters: { noise } } } });
 const planOf = (settings, overrides?) => planExperiment(loadConfig(study(settings).config, overrides));
 const valuesOf = (noise, overrides?) =>
-  planOf(believing(noise), overrides).passes.map(({ parameters }) => parameters.believed.noise);
+  planOf(believing(noise), overrides).passes.map(({ models }) => models.believed.parameters.noise);
 const briefOf = (results) =>
   briefDocument(results)
     .blocks.flatMap((block) => block.text ?? [])

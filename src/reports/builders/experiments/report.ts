@@ -9,6 +9,7 @@ import type {
 } from '../../../experiments/results.js';
 import { left, paragraph, tableOf, type Block, type Document, type Table } from '../../document/document.js';
 import { experimentFigure } from './figure.js';
+import { accuracyTables, filterDifferences, filterVerdicts } from './study.js';
 import { consistencyTable, consistencyVerdict, sweepVerdict } from './verdicts.js';
 import { experimentTable, figuresIn, rangesTable } from './table.js';
 
@@ -21,7 +22,7 @@ const section = (text: string, blocks: readonly Block[]): Block[] =>
 
 /** The report of a finished experiment. */
 export function experimentDocument(results: ExperimentResults): Document {
-  const { manifest, tables, figures, consistency, failures, warnings } = results;
+  const { manifest, tables, figures, consistency, study, estimators = [], failures, warnings } = results;
   return {
     title: manifest.title,
     blocks: [
@@ -33,6 +34,8 @@ export function experimentDocument(results: ExperimentResults): Document {
         'Tables',
         tables.flatMap((table) => [...sweepVerdict(table), experimentTable(table)]),
       ),
+      ...section('Estimates', study ? accuracyTables(study, estimators) : []),
+      ...section('Differences between filters', study ? filterDifferences(study, estimators) : []),
       ...section('Consistency', consistency?.rows.length ? [consistencyTable(consistency)] : []),
       ...section('Figures', figures.map(experimentFigure)),
     ],
@@ -40,13 +43,14 @@ export function experimentDocument(results: ExperimentResults): Document {
 }
 
 /** The answer in one screen: the range of each ratio and gain, or else the first table, and what each sweep shows. */
-export function briefDocument({ manifest, tables, consistency, warnings }: ExperimentResults): Document {
+export function briefDocument(results: ExperimentResults): Document {
+  const { manifest, tables, consistency, study, estimators = [], warnings } = results;
   const unitless = tables.filter(
     ({ quantity, sweep }) => !sweep && (quantity === 'relative' || quantity === 'gain'),
   );
   const alike = unitless.filter(({ columns }) => isDeepStrictEqual(columns, unitless[0].columns));
   const shown = alike.slice(0, MOST_RANGES);
-  const verdicts = tables.flatMap(sweepVerdict);
+  const verdicts = study ? filterVerdicts(study) : tables.flatMap(sweepVerdict);
   const untold = verdicts.length - MOST_VERDICTS;
   return {
     title: manifest.title,
@@ -55,8 +59,11 @@ export function briefDocument({ manifest, tables, consistency, warnings }: Exper
       ...(shown.length > 0
         ? [rangesTable(shown, manifest.samples)]
         : tables.slice(0, 1).map(experimentTable)),
+      ...(study ? accuracyTables(study, estimators).slice(0, 1) : []),
       ...verdicts.slice(0, MOST_VERDICTS),
-      ...(untold > 0 ? [paragraph(`The report has ${counted(untold, 'more sweep')}.`)] : []),
+      ...(untold > 0
+        ? [paragraph(`The report has ${counted(untold, study ? 'more comparison' : 'more sweep')}.`)]
+        : []),
       ...(consistency ? consistencyVerdict(consistency) : []),
       ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
     ],
