@@ -10,6 +10,8 @@ import { benchPosterior } from './posterior.js';
 import { benchExperiments, benchScaling } from './processes.js';
 import { THREADS } from './setting.js';
 import { benchSparse } from './sparse.js';
+import { benchStudies } from './studies.js';
+import { benchTracks } from './tracks.js';
 
 const PARTS: Record<string, () => Promise<void>> = {
   kernels: benchKernels,
@@ -21,6 +23,8 @@ const PARTS: Record<string, () => Promise<void>> = {
   sparse: benchSparse,
   posterior: benchPosterior,
   autoregressions: benchAutoregressions,
+  studies: benchStudies,
+  tracks: benchTracks,
   scaling: benchScaling,
 };
 
