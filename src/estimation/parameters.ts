@@ -37,10 +37,13 @@ export interface ParameterSpace {
 
 /** −∞ outside the bounds, and 0 within them where there are no priors. */
 export function logPriorOf({ parameters }: ParameterSpace, values: Vector): number {
-  return parameters.reduce((sum, { prior, lower, upper }, index) => {
-    const value = values[index];
-    return value >= lower && value <= upper ? sum + (prior?.logDensity(value) ?? 0) : -Infinity;
-  }, 0);
+  let total = 0;
+  for (let index = 0; index < parameters.length; index++) {
+    const { prior, lower, upper } = parameters[index];
+    if (!(values[index] >= lower && values[index] <= upper)) return -Infinity;
+    if (prior) total += prior.logDensity(values[index]);
+  }
+  return total;
 }
 
 export function isOrdered({ orderings }: ParameterSpace, values: Vector): boolean {

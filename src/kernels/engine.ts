@@ -49,6 +49,8 @@ export interface FilterTask {
   readonly systems: readonly SwitchingSystem[];
   /** In place of `systems`, which then holds one of their shape. */
   readonly packed?: PackedSystems;
+  /** With `packed`. [sample]: the place of its data among those in `observations`, which samples may then share. */
+  readonly dataSets?: Int32Array;
   readonly filter: Filter;
   readonly samples: number;
   readonly length: number;

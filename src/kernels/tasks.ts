@@ -59,7 +59,7 @@ export function checkTask(task: FilterTask): void {
 
   const cells = length * first.observables.length;
   demand(
-    [cells, samples * cells].includes(observations.length),
+    task.dataSets !== undefined || [cells, samples * cells].includes(observations.length),
     `observations: expected ${samples} × ${length} × ${first.observables.length} numbers, got ${observations.length}.`,
   );
   const stray = states.find((state) => first.states[state] === undefined);
@@ -106,7 +106,10 @@ export function sliceData(data: SampleData, observables: number, from: number, t
     draws: data.draws?.first === undefined ? data.draws : { ...data.draws, first: data.draws.first + from },
     samples: to - from,
     observations:
-      observations.length > cells ? observations.subarray(from * cells, to * cells) : observations,
+      observations.length > cells && !data.dataSets
+        ? observations.subarray(from * cells, to * cells)
+        : observations,
+    dataSets: data.dataSets?.slice(from, to),
     regimePaths: regimePaths?.subarray(from * length, to * length),
   };
 }

@@ -206,6 +206,36 @@ export function solveLinear(square: Matrix, right: Vector): number[] | undefined
   return solveInPlace(factors, solution) ? Array.from(solution.values) : undefined;
 }
 
+/** The solution for the chosen rows and columns, with zeros elsewhere. Nothing unless they are positive definite. */
+export function solveDefinite(
+  symmetric: Matrix,
+  right: Vector,
+  chosen: readonly number[],
+): number[] | undefined {
+  const size = chosen.length;
+  const width = size + 1;
+  const rows = allocate(size * width);
+  for (let row = 0; row < size; row++) {
+    const own = symmetric[chosen[row]];
+    for (let column = row; column < size; column++) rows[row * width + column] = own[chosen[column]];
+    rows[row * width + size] = right[chosen[row]];
+  }
+  for (let step = 0; step < size; step++) {
+    const pivot = rows[step * width + step];
+    if (!(pivot > 0)) return undefined;
+    for (let row = step + 1; row < size; row++)
+      subtractRow(rows, row * width + row, step * width + row, width - row, rows[step * width + row] / pivot);
+  }
+  const solution = right.map(() => 0);
+  for (let row = size - 1; row >= 0; row--) {
+    let rest = rows[row * width + size];
+    for (let known = row + 1; known < size; known++)
+      rest -= rows[row * width + known] * solution[chosen[known]];
+    solution[chosen[row]] = rest / rows[row * width + row];
+  }
+  return solution;
+}
+
 /** (I − matrix)⁻¹, if it exists. Destroys the matrix. */
 export function inverseOfIdentityLess(matrix: Dense): Dense | undefined {
   const inverse = matrix.with().subtractFromIdentity();

@@ -132,10 +132,6 @@ export function hasOwnVariance(
   );
 }
 
-export function isPositiveDefinite(symmetric: Matrix): boolean {
-  return !hasOwnVariance(symmetric, 0).includes(false);
-}
-
 function factorCorrelations(
   correlations: Matrix,
   pivoting: boolean,

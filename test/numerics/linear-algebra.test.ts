@@ -1,10 +1,10 @@
 import { Matrix } from 'ml-matrix';
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
-import { Dense, distance, solveInPlace } from '../../src/numerics/dense.js';
+import { Dense, distance, solveDefinite, solveInPlace } from '../../src/numerics/dense.js';
 import { product } from '../../src/numerics/flat.js';
 import { reachable, strongComponents } from '../../src/numerics/graph.js';
-import { hasOwnVariance, indices, isPositiveDefinite } from '../../src/numerics/linear-algebra.js';
+import { hasOwnVariance, indices } from '../../src/numerics/linear-algebra.js';
 
 const random = seedrandom('linear algebra');
 const draw = (rows, columns, share = 1) =>
@@ -63,18 +63,16 @@ it('finds the variables that earlier ones explain', () => {
     true,
     false,
   ]);
-  expect(
-    isPositiveDefinite([
-      [2, 1],
-      [1, 1],
-    ]),
-  ).toBe(true);
-  expect(
-    isPositiveDefinite([
-      [1, 2],
-      [2, 1],
-    ]),
-  ).toBe(false);
+});
+
+it('solves a positive definite part of a symmetric matrix, and no other', () => {
+  const symmetric = [
+    [2, 5, 1],
+    [5, 1, 0],
+    [1, 0, 1],
+  ];
+  expect(solveDefinite(symmetric, [4, 9, 3], [0, 2])).toEqual([1, 0, 2]);
+  expect(solveDefinite(symmetric, [4, 9, 3], [0, 1])).toBeUndefined();
 });
 
 it('groups the nodes that reach one another, each group after those that it reaches', () => {

@@ -1,12 +1,6 @@
 // BFGS projected onto the bounds (Nocedal and Wright, 2006, sections 6.1 and 16.7), as a maximiser.
-import { solveLinear } from '../../numerics/dense.js';
-import {
-  dot,
-  isPositiveDefinite,
-  submatrix,
-  type Matrix,
-  type Vector,
-} from '../../numerics/linear-algebra.js';
+import { solveDefinite } from '../../numerics/dense.js';
+import { dot, indices, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { clamp } from './coordinates.js';
 import { highest, pointsAt, type Objective, type Point } from './objective.js';
 import { differentiate, type Accuracy, type Derivative } from './derivatives.js';
@@ -49,15 +43,13 @@ export async function startBfgs(objective: Objective, point: Point, accuracy: Ac
 
 /** The Newton step along the axes that are open. None where rounding has spoilt the Hessian. */
 function direction(negativeHessian: Matrix, derivatives: readonly Derivative[]): Vector | undefined {
-  const open = [...derivatives.keys()].filter((axis) => derivatives[axis].constraint === undefined);
-  if (open.length === 0) return undefined;
-  const curvature = submatrix(negativeHessian, open, open);
-  const gradient = open.map((axis) => derivatives[axis].gradient);
-  const moves = isPositiveDefinite(curvature) && solveLinear(curvature, gradient);
+  const open = indices(derivatives.length).filter((axis) => derivatives[axis].constraint === undefined);
+  const gradient = derivatives.map((derivative) => derivative.gradient);
+  const moves = open.length > 0 && solveDefinite(negativeHessian, gradient, open);
   if (!moves) return undefined;
 
   const shrink = Math.min(1, LONGEST_MOVE / Math.max(...moves.map(Math.abs)));
-  return derivatives.map((_, axis) => (open.includes(axis) ? shrink * moves[open.indexOf(axis)] : 0));
+  return moves.map((move) => shrink * move);
 }
 
 /** The best of some multiples of a step, within the box. */
@@ -78,7 +70,11 @@ function updateHessian(B: Matrix, s: Vector, y: Vector): Matrix {
   const Bs = B.map((row) => dot(row, s));
   const [ys, sBs] = [dot(y, s), dot(Bs, s)];
   if (!(ys > 1e-8 * sBs)) return B;
-  return B.map((row, i) => row.map((entry, j) => entry + (y[i] * y[j]) / ys - (Bs[i] * Bs[j]) / sBs));
+  return B.map((row, i) => {
+    const updated = row.slice();
+    for (let j = 0; j < row.length; j++) updated[j] = row[j] + (y[i] * y[j]) / ys - (Bs[i] * Bs[j]) / sBs;
+    return updated;
+  });
 }
 
 /** A step that gains next to nothing resets the Hessian. If the next gains no more, BFGS has converged. */
@@ -87,8 +83,16 @@ export async function stepBfgs(objective: Objective, bfgs: Iterate, accuracy: Ac
   const negativeHessian = bfgs.negativeHessian ?? diagonalHessian(bfgs.derivatives);
   const towards = direction(negativeHessian, bfgs.derivatives);
   const point = towards ? await searchLine(objective, bfgs.point, towards) : bfgs.point;
-  const derivatives = await differentiate(objective, point, curvaturesOf(bfgs.derivatives), accuracy);
-  if (point.objectiveValue - bfgs.point.objectiveValue < accuracy.tolerance) {
+  const gain = point.objectiveValue - bfgs.point.objectiveValue;
+  const oneSided = gain > (accuracy.oneSidedAbove ?? Infinity);
+  const derivatives = await differentiate(
+    objective,
+    point,
+    curvaturesOf(bfgs.derivatives),
+    accuracy,
+    oneSided,
+  );
+  if (gain < accuracy.tolerance) {
     return { steps, point, derivatives, converged: bfgs.negativeHessian === undefined };
   }
   const move = point.position.map((value, axis) => value - bfgs.point.position[axis]);

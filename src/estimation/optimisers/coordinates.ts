@@ -93,7 +93,8 @@ export function coordinateFor(parameter: EstimatedParameter): Coordinate {
   const most = parameter.upper - clearance(parameter.upper);
 
   const toPosition = (value: number): number => (forward(value) - centre) / spread;
-  const middle = clamp(0, toPosition(least), toPosition(most));
+  const [atLeast, atMost] = [toPosition(least), toPosition(most)];
+  const middle = clamp(0, atLeast, atMost);
   const end = (bound: number, side: number): number =>
     Number.isFinite(toPosition(bound)) ? toPosition(bound) : middle + (side * reach) / spread;
   const [lower, upper] = [end(least, -1), end(most, 1)];
@@ -102,8 +103,8 @@ export function coordinateFor(parameter: EstimatedParameter): Coordinate {
     upper,
     toValue(position) {
       // A bound comes back as it was written, without rounding.
-      if (position === toPosition(least)) return least;
-      if (position === toPosition(most)) return most;
+      if (position === atLeast) return least;
+      if (position === atMost) return most;
       return clamp(backward(centre + spread * position), least, most);
     },
     toPosition: (value) => clamp(toPosition(value), lower, upper),

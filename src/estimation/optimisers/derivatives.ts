@@ -1,5 +1,6 @@
 // First and second derivatives along each axis, from one batch of finite differences.
 import type { EngineInfo } from '../../kernels/engine.js';
+import type { Vector } from '../../numerics/linear-algebra.js';
 import { shifted, type Objective, type Point } from './objective.js';
 
 /** Steps are in standard errors, given the other parameters, and so do not depend on anyone's units. */
@@ -10,6 +11,8 @@ export interface Accuracy {
   readonly tolerance: number;
   /** An eigenvalue of the Hessian, scaled to a unit diagonal, that cannot be told from 0. */
   readonly flatness: number;
+  /** After a step that gains more, the mode is far enough for differences to one side. */
+  readonly oneSidedAbove?: number;
 }
 
 export const ACCURACIES: Readonly<Record<EngineInfo['precision'], Accuracy>> = {
@@ -43,7 +46,8 @@ function offsetsFor(at: number, { lower, upper }: Range, wanted: number): Pair {
 
 /** From the parabola through the point and its two neighbours, or from the line to the only one. */
 function fitDerivative(offsets: Pair, differences: Pair, curvature: number): Derivative {
-  const [first, second] = differences.map((difference, side) => difference / offsets[side]);
+  const first = differences[0] / offsets[0];
+  const second = differences[1] / offsets[1];
   if (Number.isFinite(first) && Number.isFinite(second)) {
     const secondOrder = (first - second) / (offsets[0] - offsets[1]);
     const gradient = first - secondOrder * offsets[0];
@@ -62,21 +66,37 @@ function withBound(derivative: Derivative, at: number, { lower, upper }: Range):
   return at >= upper && derivative.gradient >= 0 ? { ...derivative, constraint: 'upper' } : derivative;
 }
 
-/** `curvatures` are those found last, near this point. */
+/**
+ * `curvatures` are those found last, near this point. With `oneSided` they are kept, for half the evaluations, unless a
+ * neighbour is rejected.
+ */
 export async function differentiate(
   objective: Objective,
-  { position, objectiveValue }: Point,
+  point: Point,
   curvatures: readonly number[],
-  { gradientStep }: Accuracy,
+  accuracy: Accuracy,
+  oneSided: boolean = false,
 ): Promise<Derivative[]> {
+  const { position, objectiveValue } = point;
   const offsets = objective.box.map((range, axis) =>
-    offsetsFor(position[axis], range, gradientStep / Math.sqrt(curvatures[axis])),
+    offsetsFor(position[axis], range, accuracy.gradientStep / Math.sqrt(curvatures[axis])),
   );
-  const values = await objective.evaluate(
-    offsets.flatMap((pair, axis) => pair.map((offset) => shifted(position, axis, offset))),
-  );
+  const neighbours: Vector[] = [];
+  offsets.forEach((pair, axis) => {
+    neighbours.push(shifted(position, axis, pair[0]));
+    if (!oneSided) neighbours.push(shifted(position, axis, pair[1]));
+  });
+  const values = await objective.evaluate(neighbours);
+  if (oneSided && values.includes(-Infinity)) return differentiate(objective, point, curvatures, accuracy);
   return objective.box.map((range, axis) => {
-    const differences: Pair = [values[2 * axis] - objectiveValue, values[2 * axis + 1] - objectiveValue];
-    return withBound(fitDerivative(offsets[axis], differences, curvatures[axis]), position[axis], range);
+    const [pair, curvature] = [offsets[axis], curvatures[axis]];
+    const derivative = oneSided
+      ? { gradient: (values[axis] - objectiveValue) / pair[0] + (curvature * pair[0]) / 2, curvature }
+      : fitDerivative(
+          pair,
+          [values[2 * axis] - objectiveValue, values[2 * axis + 1] - objectiveValue],
+          curvature,
+        );
+    return withBound(derivative, position[axis], range);
   });
 }

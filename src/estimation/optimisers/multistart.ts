@@ -1,28 +1,60 @@
-// Several searches of which only the highest is wanted, so that only that one is finished and has its Hessian measured.
+// Several searches of which only the highest is wanted. One that follows another or cannot catch up is dropped, and
+// only the highest is finished and has its Hessian measured.
+import { dot } from '../../numerics/linear-algebra.js';
 import { allFinished } from '../../runtime/all-finished.js';
 import type { Rejection } from '../rejections.js';
 import type { Peak } from '../result.js';
 import type { SearchProblem } from './active-set.js';
+import type { Iterate } from './bfgs.js';
 import { firstState, takeStep, type SearchContext, type SearchSettings, type SearchState } from './search.js';
 
-/** Nothing where every first draw was rejected. */
-async function advanceUntil(
-  from: SearchState,
-  context: SearchContext,
-  isFarEnough: (state: SearchState) => boolean,
-): Promise<SearchState | undefined> {
-  let state = from;
-  while (!state.peak && !isFarEnough(state)) {
-    state = { ...state, ...(await takeStep(state, context)) };
-    if (!state.colony) return undefined;
-  }
-  return state;
+/** In standard errors: a search this near to a higher one is on the same peak. */
+const SAME_PEAK = 1;
+/** A search that at its present pace would need more steps to reach the highest is given up. */
+const MOST_STEPS_BEHIND = 1000;
+
+interface Search {
+  readonly context: SearchContext;
+  readonly state: SearchState;
+  /** Of the last quasi-Newton step. */
+  readonly gain: number;
+}
+
+const valueOf = ({ bfgs }: SearchState): number => bfgs?.point.objectiveValue ?? -Infinity;
+const isClimbing = ({ state }: Search): boolean => !state.peak && !state.bfgs?.converged;
+
+async function stepped({ context, state: before }: Search): Promise<Search> {
+  const state = { ...before, ...(await takeStep(before, context)) };
+  return { context, state, gain: valueOf(state) - valueOf(before) };
+}
+
+function isNear({ point }: Iterate, { point: centre, negativeHessian, derivatives }: Iterate): boolean {
+  const gap = point.position.map((at, axis) => at - centre.position[axis]);
+  const square = gap.reduce(
+    (total, own, axis) =>
+      total + own * (negativeHessian ? dot(negativeHessian[axis], gap) : derivatives[axis].curvature * own),
+    0,
+  );
+  return square < SAME_PEAK ** 2;
+}
+
+/** The highest comes first. */
+function worthGoingOn(searches: readonly Search[]): Search[] {
+  const begun = searches.filter(({ state }) => state.colony);
+  if (!begun.every(({ state }) => state.bfgs)) return begun;
+  const ranked = begun.sort((first, second) => valueOf(second.state) - valueOf(first.state));
+  return ranked.filter(
+    ({ state, gain }, rank) =>
+      rank === 0 ||
+      (valueOf(ranked[0].state) - valueOf(state) < MOST_STEPS_BEHIND * gain &&
+        !ranked.slice(0, rank).some((higher) => isNear(state.bfgs!, higher.state.bfgs!))),
+  );
 }
 
 /** The highest peak or, where no search could begin, why the last draw was rejected. */
 export async function highestPeak(
   problem: SearchProblem,
-  searches: readonly SearchSettings[],
+  settings: readonly SearchSettings[],
 ): Promise<Peak | Rejection> {
   let rejection: Rejection | undefined;
   const evaluate: SearchProblem['evaluate'] = async (draws) => {
@@ -30,20 +62,18 @@ export async function highestPeak(
     rejection = evaluations.at(-1)?.rejection ?? rejection;
     return evaluations;
   };
-  const ended = await allFinished(
-    searches.map(async (settings) => {
-      const context = { ...problem, evaluate, settings };
-      const state = await advanceUntil(
-        firstState(problem.space),
-        context,
-        ({ bfgs }) => bfgs?.converged ?? false,
-      );
-      return state ? [{ state, context, value: state.bfgs!.point.objectiveValue }] : [];
-    }),
-  );
-  const best = ended
-    .flat()
-    .sort((first, second) => second.value - first.value)
-    .at(0);
-  return best ? (await advanceUntil(best.state, best.context, () => false))!.peak! : rejection!;
+  const accuracy = { ...problem.accuracy, oneSidedAbove: problem.accuracy.gradientStep };
+  let searches = settings.map((own): Search => ({
+    context: { ...problem, accuracy, evaluate, settings: own },
+    state: firstState(problem.space),
+    gain: Infinity,
+  }));
+  while (searches.some(isClimbing)) {
+    searches = worthGoingOn(
+      await allFinished(searches.map(async (one) => (isClimbing(one) ? stepped(one) : one))),
+    );
+  }
+  let best = searches.at(0);
+  while (best && !best.state.peak) best = await stepped(best);
+  return best?.state.peak ?? rejection!;
 }

@@ -35,5 +35,8 @@ export async function pointsAt(objective: Objective, positions: readonly Vector[
 }
 
 export function shifted(position: Vector, axis: number, offset: number): Vector {
-  return position.with(axis, position[axis] + offset);
+  // `with` would box every entry.
+  const moved = position.slice();
+  moved[axis] += offset;
+  return moved;
 }

@@ -21,15 +21,25 @@ export interface PosteriorObjective extends Objective {
   changeAlong(position: Vector, direction: Vector): Vector;
 }
 
+const boxes = new WeakMap<ParameterSpace, readonly Coordinate[]>();
+
 /** `leaders` has, for each parameter, the one whose value it takes: itself, unless an ordering ties it. */
 export function createObjective(
   space: ParameterSpace,
   leaders: readonly number[],
   posteriorAt: (draws: readonly Vector[]) => Promise<Evaluation[]>,
 ): PosteriorObjective {
-  const box = space.parameters.map(coordinateFor);
-  const sharesAt = (position: Vector): Vector =>
-    leaders.map((leader) => box[leader].toValue(position[leader]));
+  const box = boxes.get(space) ?? boxes.set(space, space.parameters.map(coordinateFor)).get(space)!;
+  const [lastPosition, lastShares] = [box.map(() => NaN), box.map(() => NaN)];
+
+  /** Most positions differ from the one before along one or two axes. */
+  function sharesAt(position: Vector): Vector {
+    for (let axis = 0; axis < box.length; axis++) {
+      const at = position[leaders[axis]];
+      if (at !== lastPosition[axis]) lastShares[axis] = box[leaders[axis]].toValue((lastPosition[axis] = at));
+    }
+    return lastShares.slice();
+  }
   const valuesAt = (position: Vector): Vector => breakSticks(space, sharesAt(position));
   const positionOf = (values: Vector): Vector =>
     sharesOf(space, values).map((share, axis) => box[axis].toPosition(share));

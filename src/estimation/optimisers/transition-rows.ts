@@ -31,7 +31,7 @@ function rescale(space: ParameterSpace, given: Vector, to: 'values' | 'shares'):
 
 /** The parameters' values, from shares that each range over their parameter's bounds. */
 export const breakSticks = (space: ParameterSpace, shares: Vector): Vector =>
-  rescale(space, shares, 'values');
+  space.transitionRows?.length ? rescale(space, shares, 'values') : shares;
 
 /** The inverse of `breakSticks`. */
 export const sharesOf = (space: ParameterSpace, values: Vector): Vector => rescale(space, values, 'shares');

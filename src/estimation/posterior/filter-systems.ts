@@ -39,12 +39,10 @@ export async function byKey<Item, Result>(
   keyOf: (item: Item) => unknown,
   work: (members: readonly Item[]) => Promise<Result[]>,
 ): Promise<Result[]> {
+  const keys = items.map(keyOf);
+  if (keys.length > 0 && keys.every((key) => key === keys[0])) return work(items);
   const groups = new Map<unknown, number[]>();
-  items.forEach((item, index) => {
-    const key = keyOf(item);
-    (groups.get(key) ?? groups.set(key, []).get(key)!).push(index);
-  });
-  if (groups.size === 1) return work(items);
+  keys.forEach((key, index) => (groups.get(key) ?? groups.set(key, []).get(key)!).push(index));
   const results = new Array<Result>(items.length);
   for (const members of groups.values()) {
     (await work(pick(items, members))).forEach((result, at) => (results[members[at]] = result));

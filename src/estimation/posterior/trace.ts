@@ -1,6 +1,6 @@
 // From a draw's values straight to the filter's inputs: the solution, the start and the packing, traced at one draw.
 import type { PreparedData } from '../../analysis/prepare.js';
-import type { EngineInfo } from '../../kernels/engine.js';
+import type { EngineInfo, FilterTask } from '../../kernels/engine.js';
 import { outlineTask, SYSTEM_MEMORIES } from '../../kernels/fused/host/plan.js';
 import { UntraceableError } from '../../numerics/arithmetic.js';
 import { pick } from '../../numerics/linear-algebra.js';
@@ -60,9 +60,23 @@ export function traceDraw(
 
 const flatRegressors = new WeakMap<PreparedData, Float64Array>();
 
+const NO_REGRESSORS = new Float64Array();
+
 function regressorsOf(data: PreparedData): Float64Array {
-  if (!flatRegressors.has(data)) flatRegressors.set(data, Float64Array.from(data.regressors?.flat() ?? []));
+  if (!data.regressors) return NO_REGRESSORS;
+  if (!flatRegressors.has(data)) flatRegressors.set(data, Float64Array.from(data.regressors.flat()));
   return flatRegressors.get(data)!;
+}
+
+/** Draws that follow one another on the same data share one copy of them. */
+function dataSetsOf(data: readonly PreparedData[]): Pick<FilterTask, 'observations' | 'dataSets'> {
+  const distinct: PreparedData[] = [];
+  const dataSets = new Int32Array(data.length);
+  for (let draw = 0; draw < data.length; draw++) {
+    if (draw === 0 || data[draw] !== data[draw - 1]) distinct.push(data[draw]);
+    dataSets[draw] = distinct.length - 1;
+  }
+  return { observations: observationsOf(distinct), dataSets: distinct.length > 1 ? dataSets : undefined };
 }
 
 function pickRows(rows: Float64Array, width: number, wanted: readonly number[]): Float64Array {
@@ -84,7 +98,7 @@ export async function replayDraws(
     if (accepted.length === 0) break;
     const data = accepted.map((draw) => draws[draw].data);
     const task = likelihoodTask({ filter, skip, data: data[0] }, [system]);
-    const batch = { samples: accepted.length, observations: observationsOf(data), packed: { outline, rows } };
+    const batch = { samples: accepted.length, ...dataSetsOf(data), packed: { outline, rows } };
     const { logLikelihoods, failures } = await engine.filter({ ...task, ...batch, signal });
     accepted.forEach((draw, sample) => (found[draw] = logLikelihoods[sample]));
     const failed = failures.map(({ sample }) => sample);

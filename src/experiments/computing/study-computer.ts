@@ -1,8 +1,9 @@
 // The batches of a study: each pass fits each sample.
 import pLimit, { type LimitFunction } from 'p-limit';
+import { STUDY_SEARCHES } from '../../estimation/config/schema.js';
 import type { SampleFit } from '../../estimation/studies/fit.js';
 import { openThreads, type FittingThreads } from '../../estimation/studies/threads.js';
-import { maximum, tabulate } from '../../numerics/linear-algebra.js';
+import { maximum, sum, tabulate } from '../../numerics/linear-algebra.js';
 import { allFinished } from '../../runtime/all-finished.js';
 import { throwIfCancelled } from '../../runtime/errors.js';
 import { byName } from '../../runtime/names.js';
@@ -11,13 +12,30 @@ import { FAILURES_DESCRIBED, type BatchScores, type Failure } from '../batch.js'
 import { KEPT_OF_AN_ESTIMATE, sampleWidth, type Range } from '../design.js';
 import type { Plan } from '../planning/plan.js';
 import type { ComputingContext } from './batch-computer.js';
-import { SAMPLES_A_THREAD, splitRange } from './batch-size.js';
+import { splitRange } from './batch-size.js';
 import { PassFitter } from './fitting.js';
 
+/** Their searches fill a processor's lanes. More would only give the garbage collector more to carry. */
+const SAMPLES_ON_A_THREAD = 8;
 /** Their searches fill the lanes of a large device. */
 const SAMPLES_ON_A_DEVICE = 1024;
 /** Of the samples that advance together. Each of their draws takes a copy of its sample. */
 const MOST_OBSERVATIONS = 200_000;
+
+/** A shorter study ends on this thread before workers have started and their code has been optimised. */
+const SECONDS_BEFORE_THREADS = 5;
+
+/** Roughly, on one thread. A search takes some 25 evaluations for each parameter. */
+function secondsPerSample({ passes, estimators }: Plan): number {
+  return sum(
+    passes.map(({ cost }, pass) => {
+      const { problem, recipe } = estimators![pass];
+      const { searches = STUDY_SEARCHES, sources, cycles } = recipe.search;
+      const evaluations = searches * (25 * problem.parameters.length + 2 * sources * cycles);
+      return evaluations * ((problem.model.kind === 'dsge' ? 5e-5 : 5e-6) + 1e-8 * cost);
+    }),
+  );
+}
 
 /** A batch while it is filled in. */
 interface Filling extends Range {
@@ -43,9 +61,11 @@ export class StudyComputer {
   ) {
     const { engine, signal } = context;
     const size = maximum(plan.passes.map(({ key, system }) => key.length * system.observables.length));
-    const wanted = engine.info.gpu ? SAMPLES_ON_A_DEVICE : SAMPLES_A_THREAD;
+    const wanted = engine.info.gpu ? SAMPLES_ON_A_DEVICE : SAMPLES_ON_A_THREAD;
     this.together = Math.max(1, Math.min(wanted, Math.floor(MOST_OBSERVATIONS / size)));
-    this.threads = openThreads(engine, Math.ceil((samples * plan.passes.length) / this.together), signal);
+    const isLong = samples * secondsPerSample(plan) > SECONDS_BEFORE_THREADS;
+    const tasks = Math.ceil((samples * plan.passes.length) / this.together);
+    this.threads = openThreads(engine, isLong ? tasks : 1, signal);
     this.fitters = plan.passes.map((_, index) => new PassFitter(plan, index, engine.info));
     this.cells = plan.passes.map(() => []);
     for (const [cell, { pass, key }] of plan.design.study!.cells.entries()) {

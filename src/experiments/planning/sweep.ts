@@ -157,7 +157,7 @@ function passesOf(
       alignment: knowsRegimes ? { ...alignment, chains: [] } : alignment,
       models,
       identity: fingerprint([identity, name, length]),
-      cost: length * histories * system.states.length ** 2,
+      cost: length * histories * Math.max(1, system.states.length) ** 2,
     }));
   });
 }

@@ -33,30 +33,29 @@ export function writeInputs(
 
   writeUniforms(inputs.uniforms, sizes.uniforms, data.draws, { first, count, lanes });
 
+  const followsPath = familyOf(data.filter).knowsRegimes;
+  const width = rowLength(plan);
   for (let slot = 0; slot < count * lanes; slot++) {
     const sample = Math.min(first + slot, data.samples - 1);
-    const startOf = (name: keyof Inputs): number =>
-      Math.floor(slot / lanes) * sizes[name] * lanes + (slot % lanes);
-    const write = (name: keyof Inputs, source: Float64Array, from: number = 0): void =>
-      scatter(inputs[name], startOf(name), lanes, source, from, sizes[name]);
+    const lane = slot % lanes;
+    const pack = slot - lane;
     const values = plan.values.at(plan.values.length > 1 ? sample : 0);
-    if (values) {
-      const path = familyOf(data.filter).knowsRegimes && data.regimePaths?.subarray(sample * data.length);
-      const own = path ? { ...values, ...followPath(path, data.length, shape) } : values;
-      for (const name of SYSTEM_MEMORIES)
-        if (shape.parametersPerLane || name !== 'parameters') write(name, own[name]);
-    } else {
-      let from = sample * rowLength(plan);
-      for (const name of SYSTEM_MEMORIES) {
-        write(name, plan.rows!, from);
-        from += sizes[name];
-      }
+    const path = followsPath && data.regimePaths?.subarray(sample * data.length);
+    const own = values && path ? { ...values, ...followPath(path, data.length, shape) } : values;
+    let inRow = sample * width;
+    for (const name of SYSTEM_MEMORIES) {
+      const size = sizes[name];
+      if (!own) scatter(inputs[name], pack * size + lane, lanes, plan.rows!, inRow, size);
+      else if (shape.parametersPerLane || name !== 'parameters')
+        scatter(inputs[name], pack * size + lane, lanes, own[name], 0, size);
+      inRow += size;
     }
 
     // Before the first period the observations are 0.
-    const [target, start] = [inputs.observations, startOf('observations')];
+    const target = inputs.observations;
+    const start = pack * sizes.observations + lane;
     for (let index = 0; index < shape.observables; index++) target[start + index * lanes] = 0;
-    const from = data.observations.length > cells ? sample * cells : 0;
+    const from = cells * (data.dataSets?.[sample] ?? (data.observations.length > cells ? sample : 0));
     const centred =
       values?.centres && deviations(data.observations.subarray(from, from + cells), values.centres.y);
     scatter(
@@ -110,44 +109,34 @@ export function readResults(
   data: SampleData,
   { first, count, lanes }: Packs,
 ): SampleFailure[] {
-  const { result, estimate } = layoutsFor(plan.shape);
+  const { result } = layoutsFor(plan.shape);
   const { length, skip = 0 } = data;
   const logZero = withinRange(LOG_ZERO, plan.shape.precision);
   const failures: SampleFailure[] = [];
+  const periodStride = result.size * lanes;
+  const densityAt = result.offsets.logDensity * lanes;
+  const singularAt = result.offsets.singular * lanes;
+  const hasPeriods = output.estimates.length > 0 || output.contributions.length > 0;
 
   for (let slot = 0; slot < Math.min(count * lanes, data.samples - first); slot++) {
     const sample = first + slot;
     const start = Math.floor(slot / lanes) * plan.sizes.results * lanes + (slot % lanes);
-    const source = { results, start, lanes, periodStride: result.size * lanes };
     const centres = plan.values.at(plan.values.length > 1 ? sample : 0)?.centres;
-    const read = (target: Float64Array | undefined, offset: number, added?: readonly number[]): boolean =>
-      !target || gather(target, sample, target.length / data.samples / length, length, source, offset, added);
+    const isFinite =
+      !hasPeriods ||
+      readPeriods(output, { results, start, lanes, periodStride }, sample, data, plan.shape, centres?.o);
 
-    const finite = output.estimates.map((arrays, index) => {
-      const offset = result.offsets.estimates + index * estimate.size;
-      const { mean, variance, probabilities, covariance, regimeSums } = estimate.offsets;
-      return (
-        read(arrays.means, offset + mean, centres?.o) &&
-        read(arrays.variances, offset + variance) &&
-        read(arrays.probabilities, offset + probabilities) &&
-        read(arrays.covariances, offset + covariance) &&
-        read(arrays.regimeSums, offset + regimeSums)
-      );
-    });
-    if (output.contributions.length > 0) read(output.contributions, result.offsets.logDensity);
-
-    const [densityAt, singularAt] = [result.offsets.logDensity * lanes, result.offsets.singular * lanes];
     let logLikelihood = 0;
     let failure: SampleFailure | undefined;
     for (let period = 0; period < length && !failure; period++) {
-      const at = start + period * source.periodStride;
+      const at = start + period * periodStride;
       const logDensity = results[at + densityAt];
       const singular = results[at + singularAt];
       if (singular > 0) failure = { cause: 'singular', sample, period, observable: singular - 1 };
       else if (!(logDensity > logZero / 2)) failure = { cause: 'overflow', sample };
       else if (period >= skip) logLikelihood += logDensity;
     }
-    if (finite.includes(false)) failure ??= { cause: 'overflow', sample };
+    if (!isFinite) failure ??= { cause: 'overflow', sample };
     output.logLikelihoods[sample] = failure ? NaN : logLikelihood;
     if (failure) failures.push(failure);
   }
@@ -159,6 +148,33 @@ interface Lane {
   readonly start: number;
   readonly lanes: number;
   readonly periodStride: number;
+}
+
+/** Copies a sample's estimates and contributions. True if the estimates are finite. */
+function readPeriods(
+  output: FilterOutput,
+  lane: Lane,
+  sample: number,
+  { samples, length }: SampleData,
+  shape: Shape,
+  centres?: readonly number[],
+): boolean {
+  const { result, estimate } = layoutsFor(shape);
+  const read = (target: Float64Array | undefined, offset: number, added?: readonly number[]): boolean =>
+    !target || gather(target, sample, target.length / samples / length, length, lane, offset, added);
+  if (output.contributions.length > 0) read(output.contributions, result.offsets.logDensity);
+  const finite = output.estimates.map((arrays, index) => {
+    const offset = result.offsets.estimates + index * estimate.size;
+    const { mean, variance, probabilities, covariance, regimeSums } = estimate.offsets;
+    return (
+      read(arrays.means, offset + mean, centres) &&
+      read(arrays.variances, offset + variance) &&
+      read(arrays.probabilities, offset + probabilities) &&
+      read(arrays.covariances, offset + covariance) &&
+      read(arrays.regimeSums, offset + regimeSums)
+    );
+  });
+  return !finite.includes(false);
 }
 
 /** Copies one field of every period into a [sample][period][width] array. True if all of it is finite. */

@@ -61,7 +61,7 @@ export interface Outline extends Pick<KernelStructure, 'shape' | 'dynamicsOf'> {
 export const SYSTEM_MEMORIES = ['parameters', 'priors', 'transitions', 'intercepts'] as const;
 
 export const rowLength = ({ sizes }: Pick<Plan, 'sizes'>): number =>
-  sum(SYSTEM_MEMORIES.map((name) => sizes[name]));
+  SYSTEM_MEMORIES.reduce((total, name) => total + sizes[name], 0);
 
 /** An estimation filters thousands of small batches with one outline. */
 const packedPlans = new WeakMap<object, { readonly device: Device; readonly plan: Plan }>();
