@@ -207,7 +207,7 @@ export function solveLinear(square: Matrix, right: Vector): number[] | undefined
 }
 
 /** The solution for the chosen rows and columns, with zeros elsewhere. Nothing unless they are positive definite. */
-export function solveDefinite(
+export function solveIfDefinite(
   symmetric: Matrix,
   right: Vector,
   chosen: readonly number[],

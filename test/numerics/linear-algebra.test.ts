@@ -1,7 +1,7 @@
 import { Matrix } from 'ml-matrix';
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
-import { Dense, distance, solveDefinite, solveInPlace } from '../../src/numerics/dense.js';
+import { Dense, distance, solveIfDefinite, solveInPlace } from '../../src/numerics/dense.js';
 import { product } from '../../src/numerics/flat.js';
 import { reachable, strongComponents } from '../../src/numerics/graph.js';
 import { hasOwnVariance, indices } from '../../src/numerics/linear-algebra.js';
@@ -71,8 +71,8 @@ it('solves a positive definite part of a symmetric matrix, and no other', () => 
     [5, 1, 0],
     [1, 0, 1],
   ];
-  expect(solveDefinite(symmetric, [4, 9, 3], [0, 2])).toEqual([1, 0, 2]);
-  expect(solveDefinite(symmetric, [4, 9, 3], [0, 1])).toBeUndefined();
+  expect(solveIfDefinite(symmetric, [4, 9, 3], [0, 2])).toEqual([1, 0, 2]);
+  expect(solveIfDefinite(symmetric, [4, 9, 3], [0, 1])).toBeUndefined();
 });
 
 it('groups the nodes that reach one another, each group after those that it reaches', () => {

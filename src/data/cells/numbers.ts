@@ -21,9 +21,10 @@ function numberPattern(point: string, thousands: string): RegExp {
   );
 }
 
+/** Nearly every cell is `plain`, and needs no rewriting. */
 const SPELLINGS = {
-  point: { pattern: numberPattern('.', ','), thousands: /[, '’]/g },
-  comma: { pattern: numberPattern(',', '.'), thousands: /[. '’]/g },
+  point: { plain: /^-?\d+(?:\.\d+)?$/, pattern: numberPattern('.', ','), thousands: /[, '’]/g },
+  comma: { plain: /^-?\d+$/, pattern: numberPattern(',', '.'), thousands: /[. '’]/g },
 };
 
 const TRUTH_VALUES = new Map([
@@ -42,8 +43,9 @@ export function plainCharacters(text: string): string {
 export function parseNumber(cell: Cell, mark: DecimalMark): number | undefined {
   if (typeof cell === 'number') return cell;
   if (cell.length > LONGEST_NUMBER) return undefined;
+  const { plain, pattern, thousands } = SPELLINGS[mark];
+  if (plain.test(cell)) return Number(cell);
   const text = plainCharacters(cell);
-  const { pattern, thousands } = SPELLINGS[mark];
   if (!pattern.test(text)) return TRUTH_VALUES.get(text.toLowerCase());
   return Number(text.replaceAll(thousands, '').replace(',', '.').replace(/d/i, 'e'));
 }

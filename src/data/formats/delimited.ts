@@ -51,6 +51,13 @@ function splitRows(text: string, delimiter: Delimiter, file: string, { sample = 
     return null;
   }
 
+  // Without quotes a line is a row, and the parser would take most of the time of reading a large panel.
+  if (!sample && !text.includes('"')) {
+    const lines = text.split('\n');
+    if (lines.at(-1) === '') lines.pop();
+    for (const own of lines) keep(own.split(CHARACTERS[delimiter]), { lines: line });
+    return rows;
+  }
   try {
     parse(text, {
       delimiter: CHARACTERS[delimiter],

@@ -35,19 +35,19 @@ const packed =
   (frequency: YearlyFrequency, base: number, afterPoint: boolean): Reading =>
   (numbers, unit) => {
     const parts = PERIODS_A_YEAR[frequency];
-    const positions = numbers.map((number) => {
+    const positions: number[] = [];
+    for (const number of numbers) {
       const digits = afterPoint ? number * base : number;
       const [year, part] = [Math.floor(Math.round(digits) / base), Math.round(digits) % base];
       const fits = isNear(digits, Math.round(digits), 1e-6) && isYear(year) && part >= 1 && part <= parts;
-      return fits ? year * parts + part - 1 : NaN;
-    });
+      if (!fits) return undefined;
+      positions.push(year * parts + part - 1);
+    }
     // A short counter can look the same, so it takes a telling name or a turn of the year.
     const turns = positions.some(
       (position) => Math.floor(position / parts) !== Math.floor(positions[0] / parts),
     );
-    return !positions.some(Number.isNaN) && (turns || unit !== undefined)
-      ? { frequency, positions }
-      : undefined;
+    return turns || unit !== undefined ? { frequency, positions } : undefined;
   };
 
 /** 19590401. */

@@ -1,5 +1,5 @@
 // BFGS projected onto the bounds (Nocedal and Wright, 2006, sections 6.1 and 16.7), as a maximiser.
-import { solveDefinite } from '../../numerics/dense.js';
+import { solveIfDefinite } from '../../numerics/dense.js';
 import { dot, indices, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { clamp } from './coordinates.js';
 import { highest, pointsAt, type Objective, type Point } from './objective.js';
@@ -45,7 +45,7 @@ export async function startBfgs(objective: Objective, point: Point, accuracy: Ac
 function direction(negativeHessian: Matrix, derivatives: readonly Derivative[]): Vector | undefined {
   const open = indices(derivatives.length).filter((axis) => derivatives[axis].constraint === undefined);
   const gradient = derivatives.map((derivative) => derivative.gradient);
-  const moves = open.length > 0 && solveDefinite(negativeHessian, gradient, open);
+  const moves = open.length > 0 && solveIfDefinite(negativeHessian, gradient, open);
   if (!moves) return undefined;
 
   const shrink = Math.min(1, LONGEST_MOVE / Math.max(...moves.map(Math.abs)));
