@@ -81,3 +81,25 @@ export function tradingEconomies(countries: number): string {
     `shocks;\n${forAll(() => shocks.map((name) => `var ${name}#; stderr 0.005;`).join(' '))}\nend;\n`,
   ].join('\n');
 }
+
+/** The same for a linear model of 4 variables a country. It has no steady state to find, on which Dynare spends most. */
+export function linearEconomies(countries: number): string {
+  const each = (write: (own: number, next: number, far: number) => string): string =>
+    Array.from({ length: countries }, (_, at) => write(at, (at + 1) % countries, (at + 17) % countries)).join(
+      '\n',
+    );
+  const slope = (country: number): string => (0.1 + 0.2 * (((country + 1) * Math.SQRT2) % 1)).toFixed(4);
+  const equations = each(
+    (i, j, k) => `
+      y${i} = 0.6*y${i}(+1) + 0.4*y${i}(-1) - ${slope(i)}*(r${i} - p${i}(+1)) + 0.02*(y${j} - y${i}) + u${i};
+      p${i} = 0.7*p${i}(+1) + 0.28*p${i}(-1) + ${slope(k)}*y${i} + 0.01*p${k};
+      r${i} = 1.8*p${i} + 0.3*y${i};
+      u${i} = 0.8*u${i}(-1) + 0.05*u${j}(-1) + e${i};`,
+  );
+  return [
+    `var ${each((i) => `y${i} p${i} r${i} u${i}`)};`,
+    `varexo ${each((i) => `e${i}`)};`,
+    `model(linear);${equations}\nend;`,
+    `shocks;\n${each((i) => `var e${i}; stderr 1;`)}\nend;\n`,
+  ].join('\n');
+}

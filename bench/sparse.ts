@@ -1,4 +1,4 @@
-// A sparse model of 400 variables, solved by regimelab and by Dynare under Octave.
+// Sparse models of 400 variables, solved by regimelab and by Dynare under Octave.
 import { execFile, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,9 +8,9 @@ import { loadModel } from '../dist/index.js';
 import { packagePath } from '../dist/runtime/package.js';
 import { inScratchFolder } from './command.js';
 import { printTable, ratio, skip } from './setting.js';
-import { tradingEconomies } from './sparse-model.js';
+import { linearEconomies, tradingEconomies } from './sparse-model.js';
 
-const COUNTRIES = 20;
+const MODELS = { nonlinear: tradingEconomies(20), linear: linearEconomies(100) };
 const ROUNDS = 3;
 
 /** Dynare is asked for no more than `regimelab solve` prints. */
@@ -26,17 +26,15 @@ const WARM_SCRIPT = `
     printf('seconds %g\\n', toc);
   end`;
 
-export async function benchSparse(): Promise<void> {
-  if (spawnSync('sh', ['-c', 'command -v octave && command -v dynare-preprocessor']).status !== 0)
-    return skip('the sparse model', "It needs Octave and Debian's dynare.");
-  await inScratchFolder(async (cwd) => {
+function rowsFor(kind: string, text: string): Promise<(string | number | undefined)[][]> {
+  return inScratchFolder(async (cwd) => {
     const path = join(cwd, 'economies.mod');
     const run = (program: string, ...words: string[]): Promise<{ stdout: string }> =>
       promisify(execFile)(program, words, { cwd });
     const octave = (script: string): Promise<{ stdout: string }> =>
       run('octave', '--no-gui', '--quiet', '--eval', script);
 
-    writeFileSync(path, tradingEconomies(COUNTRIES) + COMMANDS);
+    writeFileSync(path, text + COMMANDS);
     const whole = await alternate(
       new Map<string, Trial>([
         [
@@ -53,22 +51,26 @@ export async function benchSparse(): Promise<void> {
     const solve: Trial = () => secondsOf(async () => model.solve().spectralRadius);
     await solve();
     const alone = await alternate(new Map([['regimelab', solve]]), ROUNDS);
-    writeFileSync(path, `${tradingEconomies(COUNTRIES)}guesses = oo_.steady_state;\n${COMMANDS}`);
+    writeFileSync(path, `${text}guesses = oo_.steady_state;\n${COMMANDS}`);
     const { stdout } = await octave(WARM_SCRIPT);
     alone.set('Dynare', median([...stdout.matchAll(/^seconds (.+)$/gm)].map(([, text]) => Number(text))));
 
-    const rows = Object.entries({ 'the whole command': whole, 'the solve alone, warm': alone }).map(
+    return Object.entries({ 'the whole command': whole, 'the solve alone, warm': alone }).map(
       ([name, seconds]) => [
+        kind,
         name,
         seconds.get('regimelab'),
         seconds.get('Dynare'),
         ratio(seconds, 'regimelab', 'Dynare'),
       ],
     );
-    printTable(
-      `A sparse model of ${model.states.length} variables`,
-      ['what', 'regimelab, s', 'Dynare, s', 'ratio'],
-      rows,
-    );
   });
+}
+
+export async function benchSparse(): Promise<void> {
+  if (spawnSync('sh', ['-c', 'command -v octave && command -v dynare-preprocessor']).status !== 0)
+    return skip('the sparse model', "It needs Octave and Debian's dynare.");
+  const rows = [];
+  for (const [kind, text] of Object.entries(MODELS)) rows.push(...(await rowsFor(kind, text)));
+  printTable('Sparse models of 400 variables', ['model', 'what', 'regimelab, s', 'Dynare, s', 'ratio'], rows);
 }

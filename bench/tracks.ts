@@ -17,7 +17,9 @@ function panelCsv(): string {
   const model = loadModel(MODEL);
   const tracks = Array.from({ length: TRACKS }, (_, track) =>
     simulate(model, { sample: track + 1, length: PERIODS })
-      .observations.map((row, period) => `${track + 1},${period + 1},${row.map((value) => value.toFixed(3))}\n`)
+      .observations.map(
+        (row, period) => `${track + 1},${period + 1},${row.map((value) => value.toFixed(3))}\n`,
+      )
       .join(''),
   );
   return `track,period,${model.observables}\n${tracks.join('')}`;
@@ -74,7 +76,11 @@ async function benchUpdates(): Promise<void> {
       rows.push([String(done), microseconds, (heapUsed + external) / 2 ** 20, rss / 2 ** 20]);
     }
     console.log(JSON.stringify(rows));`);
-  printTable('One track, an observation at a time', ['updates', 'µs each', 'live MB', 'resident MB'], JSON.parse(output));
+  printTable(
+    'One track, an observation at a time',
+    ['updates', 'µs each', 'live MB', 'resident MB'],
+    JSON.parse(output),
+  );
 }
 
 export async function benchTracks(): Promise<void> {
