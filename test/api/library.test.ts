@@ -39,7 +39,7 @@ describe('the exported names', () => {
     openFilter openPosterior readResults replayShocks runExperiment simulate writeResults`.split(/\s+/);
   const types =
     `Cell Chain ComparedEstimation Data DataOptions DataTable Decomposition Engine EngineInfo EngineOptions ErgodicMoments Estimate EstimateOptions
-    Estimation EstimationConfig Evaluation ExperimentConfig ExperimentOptions ExperimentResults FilterOptions
+    Estimation EstimationConfig EstimatorCell Evaluation ExperimentConfig ExperimentOptions ExperimentResults FilterOptions
     FilterResult FilterUpdate Forecast ImpulseOptions ImpulseResponse Matrix Model ModelChanges ModelDefinition MomentOptions Monitoring
     OpenFilter OpenFilterOptions PanelOptions PanelResult Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions SampledPosterior SavedFilter SimulateOptions Simulation Solution SolveOptions Statistic
     SwitchingSystem Vector WriteOptions`.split(/\s+/);
