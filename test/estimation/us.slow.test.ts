@@ -7,7 +7,7 @@ import { parse } from 'yaml';
 import { parseOwnCsv } from '../../src/runtime/files/csv.js';
 import { estimate } from '../../src/estimation/estimate.js';
 import { shapeKey } from '../../src/kernels/fused/shape.js';
-import { findStructure } from '../../src/kernels/fused/host/structure.js';
+import { outlineTask } from '../../src/kernels/fused/host/plan.js';
 import { regimelab, spawnRegimelab } from '../support/cli.js';
 import { projectPath, scratchFolder } from '../support/folders.js';
 import { describeWith, reference, referencePath } from '../support/requirements.js';
@@ -89,19 +89,16 @@ describeWith(reference, 'on US data', () => {
     const some = ['chi', 'rho_g', 'gamma_hawkish', 'gamma_dovish', 'sigma_mu_high', 'sigma_mu_low'];
     const search = { searches: 2, sources: 6, cycles: 3, polish: 8 };
     const config = { ...rest, search, estimate: Object.fromEntries(some.map((name) => [name, all[name]])) };
-    const shapes = { persistent: new Set(), transient: new Set() };
+    const shapes = new Set();
     function filter(task) {
-      // Where rho_g is at its bound of 0 in a whole batch, spending drops out of the kernel's states.
-      const spending = task.systems[0].states.indexOf('government_spending');
-      const persists = task.systems.some(({ matrices }) => matrices[0].T[spending][spending] !== 0);
-      shapes[persists ? 'persistent' : 'transient'].add(shapeKey(findStructure(task).shape));
+      const { shape } = task.packed?.outline ?? outlineTask(task, true, 'float64').outline;
+      shapes.add(shapeKey(shape));
       return shared.engine.filter(task);
     }
 
     const alone = await estimate(config, { engine: { ...shared.engine, filter }, data: downloads() });
     const together = await estimate(config, { engine: 'wasm', threads: 2, data: downloads() });
     expect([together.modes, together.searches]).toEqual([alone.modes, alone.searches]);
-    expect(shapes.persistent.size).toBe(1);
-    expect(shapes.transient.size).toBeLessThanOrEqual(1);
+    expect(shapes.size).toBe(1);
   });
 });
