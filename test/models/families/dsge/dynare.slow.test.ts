@@ -31,7 +31,8 @@ function textForDynare(name) {
   const text = readTextFile(paths[name]);
   if (name === 'fgr2015') return text;
   const [model] = text.split(/^(?:stoch_simul|estimated_params)/m);
-  return `${model}\nsteady(tolf=1e-13, maxit=200);\nstoch_simul(order=1, irf=0, nomoments, noprint);\n`;
+  const inLogs = /^estimation\(.*loglinear/m.test(text) ? ', loglinear' : '';
+  return `${model}\nsteady(tolf=1e-13, maxit=200);\nstoch_simul(order=1, irf=0, nomoments, noprint${inLogs});\n`;
 }
 
 const script = (name) => `
@@ -76,7 +77,7 @@ describeWith(DYNARE, "Dynare's first-order solution", () => {
     // The two programs carry long lags in different variables, so those are compared through responses.
     if (states.length === count) expectClose(matrices[0].T, declared(theirs.T), 1e-8);
     const responses = impulseResponses(theirs, count, 40);
-    expect(Math.max(...responses.flat(2).map(Math.abs))).toBeGreaterThan(1e-3);
+    expect(responses.flat(2).some((response) => Math.abs(response) > 1e-3)).toBe(true);
     expectClose(impulseResponses(matrices[0], count, 40), responses, 1e-8);
   });
 });
