@@ -40,12 +40,26 @@ describe('a regression on a regressor far from 0', () => {
     expect(a.standardError / Math.sqrt(variance * (1 / 60 + mean(x) ** 2 / squares))).toBeCloseTo(1, 2);
   });
 
-  it.each([
-    ['a + c + b * x', ['not-identified', undefined, undefined, 'not-identified']],
-    // The curved ridge cannot be told from the narrow valley beside it, so a is marked as well.
-    ['a + b * c * x', ['not-identified', 'not-identified', undefined, 'not-identified']],
-  ])('still finds what is not identified in %s', async (formula, doubts) => {
-    expect(doubtsOf(await run(regression(2e4, formula, { c: { lower: 0.2, upper: 4 } })))).toEqual(doubts);
+  // Most of these searches follow the ridge to a bound of c.
+  describe.each([
+    ['a + c + b * x', ['a', 'c']],
+    ['a + b * c * x', ['b', 'c']],
+  ])('finds what is not identified in %s', (formula, unidentified) => {
+    const marked = async (origin, seed) => {
+      const { parameters } = await run({
+        ...regression(origin, formula, { c: { lower: 0.2, upper: 4 } }),
+        seed,
+      });
+      return parameters.filter(({ doubt }) => doubt === 'not-identified').map(({ name }) => name);
+    };
+
+    it.each([1, 2, 3, 4, 5, 6])('with seed %i', async (seed) => {
+      expect(await marked(20, seed)).toEqual(unidentified);
+      // Beside a narrow valley, the ridge may take the valley's other parameter with it.
+      const far = await marked(2e4, seed);
+      expect(far).toEqual(expect.arrayContaining(unidentified));
+      expect(far).not.toContain('sd');
+    });
   });
 });
 

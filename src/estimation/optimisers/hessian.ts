@@ -1,15 +1,18 @@
 // The Hessian at a mode, as conjugate directions. Parameters against a constraint are held where they are.
 import { EigenvalueDecomposition } from 'ml-matrix';
 import { dot, sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
-import type { Iterate } from './bfgs.js';
+import { startBfgs, type Iterate } from './bfgs.js';
+import { clamp } from './coordinates.js';
 import { LEAST_CURVATURE, type Accuracy, type Derivative } from './derivatives.js';
-import { shifted, type Objective, type Point } from './objective.js';
+import { pointsAt, shifted, type Objective, type Point } from './objective.js';
 
 /** A parameter with more than this share of its axis in flat directions is not pinned down. */
 const FLAT_SHARE = 1e-4;
 /** A step that the room to a bound cuts by more than this would measure only rounding. */
 const SHORTEST_SHARE = 0.05;
 const LENGTHENINGS = 5;
+/** In standard errors, given the other parameters: how far a ridge is followed from a bound. */
+const RIDGE_MOVE = 0.1;
 
 /** Why an axis has no standard error. */
 export type AxisDoubt = NonNullable<Derivative['constraint']> | 'flat';
@@ -166,13 +169,9 @@ async function measureAxes(
   };
 }
 
-/** Measures the Hessian by finite differences, and again with longer steps where it is nearly singular. */
-export async function measureHessian(
-  objective: Objective,
-  { point, derivatives }: Iterate,
-  accuracy: Accuracy,
-): Promise<Hessian> {
-  const site = { objective, point, accuracy };
+/** By finite differences, and again with longer steps where the Hessian is nearly singular. */
+async function hessianAt(site: Site, derivatives: readonly Derivative[]): Promise<Hessian> {
+  const { accuracy } = site;
   const { doubts, axes, hessian } = await measureAxes(site, derivatives);
   if (axes.length === 0) return { doubts, directions: [], newtonSteps: [] };
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(hessian as number[][], {
@@ -208,4 +207,50 @@ export async function measureHessian(
     directions,
     newtonSteps,
   };
+}
+
+/** A point as high as the site's, with this axis away from its bound and the free ones making up for that. */
+async function alongRidge(
+  site: Site,
+  { doubts, directions }: Hessian,
+  { curvature }: Derivative,
+  axis: number,
+): Promise<Point | undefined> {
+  const { objective, point, accuracy } = site;
+  const { lower, upper } = objective.box[axis];
+  const length = Math.min(RIDGE_MOVE / Math.sqrt(curvature), (upper - lower) / 2);
+  const inside = shifted(point.position, axis, doubts[axis] === 'lower' ? length : -length);
+  const moved = (await pointsAt(objective, [inside])).at(0);
+  if (!moved) return undefined;
+  const slopes = await differences(
+    { ...site, point: moved },
+    directions.map((direction) => times(direction, accuracy.hessianStep)),
+  );
+  const position = slopes.reduce(
+    (at, { move, first }) =>
+      Number.isFinite(first) ? plus(at, move, first / accuracy.hessianStep ** 2) : at,
+    inside,
+  );
+  const within = objective.box.map((range, at) => clamp(position[at], range.lower, range.upper));
+  const found = (await pointsAt(objective, [within])).at(0);
+  return found && point.objectiveValue - found.objectiveValue < accuracy.hessianStep ** 2 ? found : undefined;
+}
+
+/** A ridge may end at a bound, which then only seems to pin it down. So it is measured further in. */
+export async function measureHessian(
+  objective: Objective,
+  bfgs: Iterate,
+  accuracy: Accuracy,
+): Promise<Hessian> {
+  const site = { objective, point: bfgs.point, accuracy };
+  const hessian = await hessianAt(site, bfgs.derivatives);
+  for (const [axis, doubt] of hessian.doubts.entries()) {
+    if (doubt !== 'lower' && doubt !== 'upper') continue;
+    const point = await alongRidge(site, hessian, bfgs.derivatives[axis], axis);
+    if (!point) continue;
+    const { derivatives } = await startBfgs(objective, point, accuracy);
+    const inside = await hessianAt({ ...site, point }, derivatives);
+    if (inside.doubts[axis] === 'flat') return { ...inside, newtonSteps: hessian.newtonSteps };
+  }
+  return hessian;
 }
