@@ -4,15 +4,15 @@ import seedrandom from 'seedrandom';
 /** 32 random bits a call, as a signed integer. */
 export type Stream = () => number;
 
-/** Neighbouring seeds and samples are hashed first, so that their streams have nothing in common. */
-export function streamKey(seed: number | string, sample: number, purpose: string): Buffer {
+/** In hexadecimal. Neighbouring seeds and samples are hashed, so that their streams have nothing in common. */
+export function streamKey(seed: number | string, sample: number, purpose: string): string {
   return createHash('sha256')
     .update(JSON.stringify([String(seed), sample, purpose]))
-    .digest();
+    .digest('hex');
 }
 
 export function openStream(seed: number | string, sample: number, purpose: string): Stream {
-  const { int32 } = seedrandom.xor4096(streamKey(seed, sample, purpose).toString('hex'));
+  const { int32 } = seedrandom.xor4096(streamKey(seed, sample, purpose));
   return int32;
 }
 

@@ -14,7 +14,8 @@ export function writeKeys(
     let at = Math.floor(slot / lanes) * purposes.length * KEY_WORDS * lanes + (slot % lanes);
     for (const purpose of purposes) {
       const key = streamKey(seed, first + slot, purpose);
-      for (let word = 0; word < KEY_WORDS; word++, at += lanes) keys[at] = key.readInt32BE(4 * word);
+      for (let word = 0; word < KEY_WORDS; word++, at += lanes)
+        keys[at] = parseInt(key.slice(8 * word, 8 * word + 8), 16) | 0;
     }
   }
 }
