@@ -23,3 +23,9 @@ it('pairs two filters on the samples that both fitted', () => {
   expect(relativeRmse.standardError).toBeCloseTo(Math.sqrt(10.5 / 2 / 3) / 2 / (2 * Math.sqrt(3.5)), 12);
   expect(significant).toBe(true);
 });
+
+it('covers the truth within 1.645 standard errors to each side, and no further', () => {
+  const tally = new StudyTally({ cells: [{ key: { parameter: 'mu' }, pass: 0, truth: 10 }], groups: [] });
+  tally.add(Float64Array.from([-1.65, -1.64, 0, 1.64, 1.65].flatMap((z) => [10 + 2 * z, 2])));
+  expect(tally.results().estimators[0].coverage.value).toBeCloseTo(3 / 5, 12);
+});
