@@ -46,13 +46,17 @@ class QuadraticEquations {
     this.b = responses.map(({ toSurprises }) => toSurprises.pick(predictors));
   }
 
-  /** The expectations that Newton's method reaches from these, if it converges. */
-  solveFrom(start: readonly Dense[]): Dense[] | undefined {
-    const K = start.map((W, regime) => {
+  /** The K_i to which these expectations lead. */
+  surprisesOf(expectations: readonly Dense[]): Dense[] {
+    return expectations.map((W, regime) => {
       const V = W.copy().addScaled(this.base[regime], -1);
       const surprise = multiply(V, this.a[regime]);
       return solveInPlace(multiply(V, this.b[regime]).subtractFromIdentity(), surprise) ? surprise : V;
     });
+  }
+
+  /** The expectations that Newton's method reaches from these K_i, which it changes, if it converges. */
+  solveFrom(K: readonly Dense[]): Dense[] | undefined {
     for (let count = 0; count < MAX_STEPS; count++) {
       const step = this.step(K);
       if (!step) return undefined;
@@ -104,7 +108,7 @@ export function* newtonSolutions(problem: Problem, shocks: readonly Float64Array
   const responses = unknowns > 0 && unknowns <= MAX_UNKNOWNS && respondAll(problem, base, []);
   if (!responses) return;
   const equations = new QuadraticEquations(problem, base, responses);
-  for (const start of starts(problem)) {
+  for (const start of starts(problem, equations)) {
     const expectations = equations.solveFrom(start);
     const solution = expectations && rationalResponses(problem, expectations, shocks);
     if (solution) yield solution;
@@ -113,7 +117,7 @@ export function* newtonSolutions(problem: Problem, shocks: readonly Float64Array
 }
 
 /** The likeliest come first, since a large model has time for few. */
-function* starts(problem: Problem): Generator<readonly Dense[]> {
+function* starts(problem: Problem, equations: QuadraticEquations): Generator<readonly Dense[]> {
   const alone = problem.regimes.map((regime) => {
     const lasting = { ...problem, regimes: [{ ...regime, leadTo: undefined }], transition: [[1]] };
     const responses = iterate(lasting, genericStart(lasting), [], 0);
@@ -122,14 +126,15 @@ function* starts(problem: Problem): Generator<readonly Dense[]> {
   const solved = alone.filter((response) => response !== undefined);
   if (solved.length > 1) {
     const own = alone.map((response) => response ?? solved[0]);
-    yield expectationsOf(problem, own);
+    yield equations.surprisesOf(expectationsOf(problem, own));
   }
   for (const response of solved) {
     const shared = alone.map(() => response);
-    yield expectationsOf(problem, shared);
+    yield equations.surprisesOf(expectationsOf(problem, shared));
   }
   for (const count of ITERATIONS_BEFORE_STARTS) {
-    for (const start of [genericStart, zeroStart]) yield dampedIterationMap(problem, start(problem), count);
+    for (const start of [genericStart, zeroStart])
+      yield equations.surprisesOf(dampedIterationMap(problem, start(problem), count));
   }
 
   const random = seedrandom('newton');
@@ -137,7 +142,8 @@ function* starts(problem: Problem): Generator<readonly Dense[]> {
     const start = zeroStart(problem);
     const spread = SPREADS[count % SPREADS.length];
     for (const { values } of start) values.set(values.map(() => spread * (2 * random() - 1)));
-    yield start;
+    // Where a regime's equations are nearly singular, few expectations lead to a solution that many surprises do.
+    yield count % 2 === 0 ? equations.surprisesOf(start) : start;
   }
 }
 
