@@ -1,6 +1,7 @@
 import { cellAt, filledCells, filledWidth, isEmpty, nameRow, quoteCell, refuse } from './grid.js';
 import type { Cell, Grid, Row } from './grid.js';
 import { HEADER_SEARCH_ROWS, isValue, namesIn } from './header.js';
+import { timeOfLabel } from './label-times.js';
 import { isMissing } from './numbers.js';
 import { setOption, type FileFormat } from '../options.js';
 import { isPeriodName } from './period-names.js';
@@ -71,25 +72,46 @@ function marginTests(
   };
 }
 
+const shapeOf = (cell: Cell): string =>
+  String(cell)
+    .replaceAll(/[\p{L}.]+/gu, 'a')
+    .replaceAll(/\d/g, '0');
+
 /** How many rows of details, such as `Decimals,2`, have a word where the rows below them have their period. */
-function countDetails(header: Row, below: readonly Row[], wanted: readonly string[]): number {
-  const top = below.slice(0, HEADER_SEARCH_ROWS);
-  const column = Math.min(
-    ...top.map((row) => row.cells.findIndex((cell) => cell !== '')).filter((at) => at >= 0),
-  );
-  const name = namesIn(header).at(column) ?? '';
-  if (wanted.map(foldName).includes(foldName(name))) return 0;
-  const labels = top.map((row) => cellAt(row, column));
+function countDetailsIn(name: string, labels: readonly Cell[]): number {
+  const last = labels.filter((cell) => cell !== '').slice(-3);
+  const counts = last.length === 3 && last.every((cell, at) => Number(cell) === Number(last[0]) + at);
+  const hasLabels = last.every((cell) => timeOfLabel(cell) && !isCalendarPeriod(cell));
   const isPeriod = (cell: Cell): boolean =>
     isCalendarPeriod(cell) ||
-    ((isPeriodName(name) || name === 't' || /^\d{4}/.test(String(cell))) && isValue(cell));
+    (hasLabels && Boolean(timeOfLabel(cell)?.[1] || shapeOf(cell) === shapeOf(last[0]))) ||
+    ((counts || isPeriodName(name) || name === 't' || /^\d{4}/.test(String(cell))) && isValue(cell));
   const first = labels.findIndex(isPeriod);
   const later = labels.slice(first).filter((cell) => cell !== '');
   if (first < 0 || 2 * later.filter(isPeriod).length <= later.length) return 0;
-  // A short label with a year in it is rather a mistyped period.
-  const isDetail = (cell: Cell): boolean => isWord(cell) && !/^.{0,5}\d{4}.{0,3}$/.test(String(cell));
+  // A short label with a year in it, or one that is built like a period, is rather a mistyped period.
+  const isDetail = (cell: Cell): boolean =>
+    isWord(cell) && !/^.{0,5}\d{4}.{0,3}$/.test(String(cell)) && shapeOf(cell) !== shapeOf(labels[first]);
   const above = labels.slice(0, first);
   return above.every((cell) => cell === '' || isDetail(cell)) ? above.findLastIndex(isDetail) + 1 : 0;
+}
+
+/** The periods stand in the first column, or under a name that says so. */
+function countDetails(header: Row, below: readonly Row[], wanted: readonly string[]): number {
+  const top = below.slice(0, HEADER_SEARCH_ROWS);
+  const first = Math.min(
+    ...top.map((row) => row.cells.findIndex((cell) => cell !== '')).filter((at) => at >= 0),
+  );
+  const names = namesIn(header);
+  const counts = [first, names.findIndex(isPeriodName)].map((column) => {
+    const name = names[column] ?? '';
+    if (wanted.map(foldName).includes(foldName(name))) return 0;
+    return countDetailsIn(
+      name,
+      top.map((row) => cellAt(row, column)),
+    );
+  });
+  return counts.find(Boolean) ?? 0;
 }
 
 function describeSkipped(grid: Grid, rows: readonly Row[]): string[] {
@@ -124,7 +146,13 @@ export function findBody(grid: Grid, headerIndex: number, wanted: readonly strin
   const details = countDetails(header, below, wanted);
   const { isAbove, isBelow } = marginTests(header, below.slice(details));
   const first = below.findIndex((row, index) => index >= details && !isEmpty(row) && !isAbove(row));
-  if (first < 0) refuse(grid, header, 'there are no rows of data below the column names.');
+  if (first < 0) {
+    const isSeries = header.cells.filter(isValue).length > 1;
+    const cure = isSeries
+      ? ' If this row is a series, put its name first and a row of periods above it.'
+      : '';
+    refuse(grid, header, `there are no rows of data below the column names.${cure}`);
+  }
   const last = below.findLastIndex((row, index) => index === first || !(isEmpty(row) || isBelow(row)));
   const start = below.slice(0, first).findLastIndex((row) => !isEmpty(row)) + 1;
   const footnote = below.findIndex((row, index) => index > last && !isEmpty(row));

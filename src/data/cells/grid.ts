@@ -22,6 +22,8 @@ export interface Grid {
   readonly rows: readonly Row[];
   /** What `line` counts where the rows are not the file's own. The header is then line 0. */
   readonly rowsAre?: 'column' | 'element';
+  /** Whether the first column holds the row names of R's `write.table`. */
+  readonly hasRowNames?: boolean;
   /** What was assumed in making it. */
   readonly notes?: readonly string[];
 }

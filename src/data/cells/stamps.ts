@@ -1,4 +1,5 @@
 import type { Cell } from './grid.js';
+import { monthNamed } from './month-names.js';
 import { plainCharacters } from './numbers.js';
 
 /**
@@ -18,17 +19,15 @@ export interface Stamp {
   readonly offset: number;
 }
 
-const MONTH_NAMES =
-  'january february march april may june july august september october november december'.split(' ');
-const ROMAN_QUARTERS = ['i', 'ii', 'iii', 'iv'];
+export const ROMAN_QUARTERS = ['i', 'ii', 'iii', 'iv'];
 const LONGEST_STAMP = 48;
 
 const YEAR = String.raw`(?<year>\d{4})`;
 const ANY_YEAR = String.raw`(?<year>\d{4}|\d\d)`;
 const MONTH = String.raw`(?<month>\d\d?)`;
 const DAY = String.raw`(?<day>\d\d?)`;
-const NAME = String.raw`(?<name>[a-z]{3,9})\.?`;
-const GAP = String.raw`[-:./_, ]{0,3}`;
+const NAME = String.raw`(?<name>[a-zäçéû]{3,10})\.?`;
+const GAP = String.raw`[-:./_, '’]{0,3}`;
 const CLOCK = String.raw`(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d(?:\.\d+)?))? ?(?<half>[ap]m)?`;
 const ZONE = String.raw`(?: ?(?:z|utc|(?<sign>[+-])(?<zoneHour>\d\d):?(?<zoneMinute>\d\d)?))?`;
 const TIME = `(?:[t ]${CLOCK}${ZONE})?`;
@@ -58,7 +57,7 @@ const SPELLINGS = (
 type Fields = Partial<Record<string, string>>;
 
 function monthIn({ name, roman, month = '1' }: Fields): number {
-  if (name !== undefined) return MONTH_NAMES.findIndex((full) => full.startsWith(name)) + 1;
+  if (name !== undefined) return monthNamed(name);
   return roman === undefined ? Number(month) : ROMAN_QUARTERS.indexOf(roman) + 1;
 }
 
@@ -91,10 +90,14 @@ export function parseStamp(cell: Cell): Stamp | undefined {
   return undefined;
 }
 
-/** A period without the dress of `1960 [YR1960]`, `FY1960`, or the `X1960` that R makes of a heading. */
+/** What follows a provisional, revised or estimated period, or one with a footnote. */
+const REMARK = /(?<=\d)(?: ?(?:\*+|[([][a-z\d][)\]]|[pref])| \d\/)$/i;
+
+/** A period without the dress of `1960 [YR1960]`, `FY1960`, `1960 (p)`, or the `X1960` that R makes of a heading. */
 export function barePeriod(cell: Cell): Cell {
   if (typeof cell === 'number') return cell;
-  return cell.replace(/ \[\w+\]$/, '').replace(/^(?:yr|[fc]y ?|x)(?=\d{4}(?:\D|$))/i, '');
+  const bare = cell.replace(/ \[\w+\]$/, '').replace(/^(?:yr|[fc]y ?|x)(?=\d{4}(?:\D|$))/i, '');
+  return /\d{4}/.test(bare) ? bare.replace(REMARK, '') : bare;
 }
 
 export const isYearCell = (cell: Cell): boolean => /^(1[5-9]|2[0-2])\d\d$/.test(String(cell));

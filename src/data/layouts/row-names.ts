@@ -6,6 +6,8 @@ import { parseStamp } from '../cells/stamps.js';
 import { foldName, matchingNames } from '../table.js';
 
 const NOTE = 'the header is one name short, so the first column is taken for row names, as R writes them.';
+/** Fewer whole numbers may rise or fall by chance. */
+const FEWEST_UNEVEN = 6;
 
 /** What the cell that each row has too many is: its name, something else, or there is no telling. */
 function extraCell(
@@ -22,13 +24,26 @@ function extraCell(
     rows.length > 1 && labels.every((label, index) => Number(label) === Number(labels[0]) + index);
   const fromOne = counts && Number(labels[0]) === 1;
   const endsEmpty = rows.every((row) => cellAt(row, names.length) === '');
-  if (labels.some(isNumber) && !(fromOne || (counts && !endsEmpty))) return 'other';
+  // A data frame keeps its row numbers when rows are dropped or reversed.
+  const runs = (sign: number): boolean =>
+    labels.every(
+      (label, at) =>
+        /^\d+$/.test(String(label)) && (at === 0 || sign * (Number(label) - Number(labels[at - 1])) > 0),
+    );
+  const isNumbering = counts || (rows.length >= FEWEST_UNEVEN && (runs(1) || runs(-1)));
+  if (labels.some(isNumber) && !isNumbering) return 'other';
   if (
     isPeriodName(names[0]) ||
     COUNTER_NAME.test(foldName(names[0])) ||
     /^(id|n[or]?\.?|k)$/i.test(names[0])
   ) {
-    return counts && rows.every((row) => parseStamp(cellAt(row, 1))) ? 'name' : 'other';
+    const isPeriod = (row: Row, at: number): boolean =>
+      parseStamp(cellAt(row, 1)) !== undefined ||
+      (fromOne &&
+        !endsEmpty &&
+        (delimiter !== 'comma' || rows.length >= FEWEST_UNEVEN) &&
+        Number(cellAt(row, 1)) === Number(cellAt(rows[0], 1)) + at);
+    return isNumbering && rows.every(isPeriod) ? 'name' : 'other';
   }
 
   const isWanted = (column: number): boolean =>
@@ -36,6 +51,8 @@ function extraCell(
   if (delimiter === undefined) return isWanted(0) && !endsEmpty ? 'name' : 'other';
   if (endsEmpty) {
     // The rows may as well end in a spare delimiter.
+    if (isNumbering && !fromOne)
+      return isWanted(0) && !isWanted(names.length - 1) && rows.length >= FEWEST_UNEVEN ? 'unclear' : 'other';
     if (isWanted(0) && !(counts && isWanted(names.length - 1))) return 'name';
     return counts && wanted.length > 0 ? 'unclear' : 'other';
   }
@@ -68,5 +85,10 @@ export function headRowNames(grid: Grid, wanted: readonly string[], { trial = fa
   }
   if (extra !== 'name') return grid;
   const headed = { ...header, cells: ['', ...names] };
-  return { ...grid, rows: grid.rows.map((row) => (row === header ? headed : row)), notes: [NOTE] };
+  return {
+    ...grid,
+    rows: grid.rows.map((row) => (row === header ? headed : row)),
+    hasRowNames: true,
+    notes: [NOTE],
+  };
 }

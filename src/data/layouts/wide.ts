@@ -2,10 +2,25 @@ import { indices } from '../../numerics/linear-algebra.js';
 import { quote } from '../../runtime/names.js';
 import { cellAt, filledCells, quoteCell, refuse, type Cell, type Grid, type Row } from '../cells/grid.js';
 import { findHeader, HEADER_SEARCH_ROWS } from '../cells/header.js';
+import { timeOfLabel } from '../cells/label-times.js';
 import { isNumber } from '../cells/numbers.js';
 import { barePeriod, isCalendarPeriod, isYearCell, parseStamp } from '../cells/stamps.js';
 import { checkCount, MAX_CELLS } from '../limits.js';
 import { foldName } from '../table.js';
+
+/** 1959.25, 19592, 195904 or 19590401. */
+const PACKED = /^(1[5-9]|2[0-2])\d\d(\.\d+|[1-4]|(0[1-9]|1[0-2])(\d\d)?)$/;
+
+const namesPeriod = (cell: Cell): boolean => isCalendarPeriod(cell) || PACKED.test(String(cell));
+
+/** The periods of a calendar or, in a row without them, labels such as `2024H2` or a count. */
+function periodsIn({ cells }: Row): Cell[] {
+  if (cells.filter(namesPeriod).length > 1)
+    return cells.map((cell) => (namesPeriod(cell) ? barePeriod(cell) : ''));
+  const numbers = cells.filter(isNumber).map(Number);
+  const counts = numbers.length > 2 && numbers.every((number, at) => number === numbers[0] + at);
+  return cells.map((cell) => ((counts ? isNumber(cell) : timeOfLabel(cell)) ? cell : ''));
+}
 
 /** The period above each column, empty where there is none. Quarters or months may stand below their year. */
 function periodsAbove(row: Row, next: Row | undefined): { periods: Cell[]; height: number } {
@@ -13,12 +28,12 @@ function periodsAbove(row: Row, next: Row | undefined): { periods: Cell[]; heigh
   const joined = (next?.cells ?? []).map((part, column) => {
     // A year that is merged over its quarters stands only above the first.
     if (cellAt(row, column) !== '') year = cellAt(row, column);
-    const isNumbered = /^(quarter|qtr)$/i.test(String(next?.cells[0]));
-    const text = `${year} ${isNumbered && isNumber(part) ? 'Q' : ''}${part}`;
+    const letter = /^(q|quarter|qtr|m|month)$/i.exec(String(next?.cells[0]))?.[0][0] ?? '';
+    const text = `${year} ${isNumber(part) ? letter : ''}${part}`;
     return isYearCell(year) && parseStamp(text) ? text : '';
   });
   if (joined.filter(Boolean).length > 1) return { periods: joined, height: 2 };
-  return { periods: row.cells.map((cell) => (isCalendarPeriod(cell) ? barePeriod(cell) : '')), height: 1 };
+  return { periods: periodsIn(row), height: 1 };
 }
 
 /** The column of labels that tells the most rows apart. */
@@ -31,8 +46,12 @@ function namingColumn(rows: readonly Row[], labels: readonly number[]): number {
 }
 
 function transposeBelow(grid: Grid, index: number, wanted: readonly string[]): Grid | undefined {
-  const top = grid.rows[index];
-  const { periods, height } = periodsAbove(top, grid.rows.at(index + 1));
+  const next = grid.rows.at(index + 1);
+  // R writes no heading above the rows' names.
+  const isShort =
+    next?.cells.length === grid.rows[index].cells.length + 1 && namesPeriod(cellAt(grid.rows[index], 0));
+  const top = isShort ? { ...grid.rows[index], cells: ['', ...grid.rows[index].cells] } : grid.rows[index];
+  const { periods, height } = periodsAbove(top, next);
   const columns = [...periods.keys()].filter((column) => periods[column] !== '');
   if (columns.length < 2 || columns[0] === 0) return undefined;
   if (2 * columns.length <= filledCells(top).length - columns[0]) return undefined;
@@ -40,14 +59,21 @@ function transposeBelow(grid: Grid, index: number, wanted: readonly string[]): G
   const labels = indices(columns[0]);
   const rows = grid.rows.slice(index + height).filter((row) => columns.some((at) => cellAt(row, at) !== ''));
   const series = new Set(wanted.map(foldName));
+  // Eurostat joins a row's codes in one cell.
+  const hasCodes = /,.*\\time/i.test(String(top.cells[0]));
   const wantedIn = (row: Row): Cell | undefined =>
-    row.cells.slice(0, labels.length).find((cell) => series.has(foldName(String(cell))));
+    row.cells
+      .slice(0, labels.length)
+      .flatMap((cell) => [cell, ...(hasCodes ? String(cell).split(',') : [])])
+      .find((cell) => series.has(foldName(String(cell))));
   const named = rows.filter((row) => wantedIn(row) !== undefined);
   // A row of names below a row of dates is the header of an ordinary table.
   const hasNumbers = (row: Row): boolean => columns.some((column) => isNumber(cellAt(row, column)));
   if (!named.some(hasNumbers)) {
     const isOrdinary =
       columns.length < 3 ||
+      isShort ||
+      !columns.every((column) => isCalendarPeriod(periods[column])) ||
       (findHeader(grid.rows, wanted)?.matches ?? 0) > 0 ||
       grid.rows.slice(0, index).some((row) => filledCells(row).length >= columns.length) ||
       rows.some((row) => row.cells.slice(0, labels.length).some(isCalendarPeriod));
@@ -88,7 +114,8 @@ function transposeBelow(grid: Grid, index: number, wanted: readonly string[]): G
 export function transposeIfWide(grid: Grid, wanted: readonly string[]): Grid {
   if (grid.rowsAre) return grid;
   for (const [index, row] of grid.rows.slice(0, HEADER_SEARCH_ROWS).entries()) {
-    const turned = row.cells.some(isCalendarPeriod) ? transposeBelow(grid, index, wanted) : undefined;
+    const mayHead = row.cells.some(namesPeriod) || periodsIn(row).some((cell) => cell !== '');
+    const turned = mayHead ? transposeBelow(grid, index, wanted) : undefined;
     if (turned) return turned;
     // The periods stand above all numbers, but for a detail or two of the export.
     if (row.cells.filter(isNumber).length > 1) break;

@@ -50,7 +50,8 @@ function byRows(body: Body, { periodColumn, columns }: Options): Arrange {
   return (rows) => {
     const part = partOf(body, rows);
     const ordered = periodColumn === 'none' ? part : orderByLabels(part, columns);
-    const rowOf = ordered.rows === part.rows ? [...rows.keys()] : [...rows.keys()].reverse();
+    const places = new Map(part.rows.map((row, at) => [row, at]));
+    const rowOf = ordered.rows.map((row) => places.get(row));
     return { timeline: numberedTimeline(rows.length), rowOf, notes: ordered.notes };
   };
 }

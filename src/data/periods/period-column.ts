@@ -1,5 +1,6 @@
 import type { Body } from '../cells/body.js';
 import { cellAt, isEmpty, placeIn, type Cell, type Row } from '../cells/grid.js';
+import { isValue } from '../cells/header.js';
 import { isNumber, parseNumber, provenMark } from '../cells/numbers.js';
 import {
   COUNTER_NAME,
@@ -9,14 +10,18 @@ import {
   QUARTER_NAME,
   YEAR_NAME,
 } from '../cells/period-names.js';
-import { barePeriod, parseStamp } from '../cells/stamps.js';
+import { barePeriod, isYearCell, parseStamp } from '../cells/stamps.js';
 import { findColumn, foldName } from '../table.js';
 import { usualStep } from '../timeline.js';
 import type { Unit } from './numeric-periods.js';
-import { coversRun, spellsCalendar } from './unnamed.js';
+import { coversRun, findTimes, spellsCalendar } from './unnamed.js';
 
 const SAMPLE_ROWS = 50;
 const FISCAL_YEAR_NAME = /^((fiscal|financial|calendar)_year|fy)$/;
+/** These name a part of the year only beside years that repeat. */
+const PART_NAME = /^(q|m|mon?|per|periods?|p[ée]riode|trim)$/;
+const PART = /^(q0?[1-4]|m\d\d?|0?[1-9]|1[0-2])$/i;
+const HOUR_NAME = /^(hours?|hr)$/;
 
 /** Where a table names its periods. */
 export interface PeriodColumn {
@@ -65,6 +70,35 @@ function joinedColumns(body: Body, named: (pattern: RegExp) => number | undefine
   return { name: `${body.names[year]} and ${body.names[part]}`, cellOf: (row) => cellOf(row, [year, part]) };
 }
 
+/** A column whose periods repeat, joined with the one that divides them: a year's parts, or a day's times. */
+function divided(body: Body, whole: number, free: readonly number[], sample: readonly Row[]): PeriodColumn {
+  const single = singleColumn(body, whole);
+  const periods = sample.map((row) => single.cellOf(row));
+  if (new Set(periods).size === periods.length) return single;
+  const isYear = periods.every(isYearCell);
+  const isDay = periods.every(
+    (cell) => parseStamp(cell)?.kind.endsWith('date') && !String(cell).includes(':'),
+  );
+
+  function cellOf(row: Row, column: number): string | undefined {
+    const [name, period, part] = [
+      foldName(body.names[column]),
+      single.cellOf(row),
+      String(cellAt(row, column)),
+    ];
+    if (isYear && PART_NAME.test(name) && PART.test(part))
+      return `${period}${isNumber(part) && name.startsWith('m') ? 'M' : ':'}${part}`;
+    if (isDay && HOUR_NAME.test(name) && /^\d\d?$/.test(part)) return `${period} ${part}:00`;
+    return isDay && parseStamp(part)?.kind === 'clock' ? `${period} ${part}` : undefined;
+  }
+  const part = free.find((column) => sample.every((row) => cellOf(row, column)));
+  if (part === undefined) return single;
+  return {
+    name: `${single.name} and ${body.names[part]}`,
+    cellOf: (row) => cellOf(row, part) ?? `${single.cellOf(row)} ${cellAt(row, part)}`,
+  };
+}
+
 /** Finds the periods by the columns' names and by what they hold. A column that is wanted as a series is never one. */
 export function findPeriodColumn(
   body: Body,
@@ -95,16 +129,30 @@ export function findPeriodColumn(
   const joined = best === undefined ? joinedColumns(body, named) : undefined;
   if (joined) return joined;
 
+  // R's row numbers fall once a download that had the newest first has been put in order.
+  const isReversed = body.grid.hasRowNames && Number(cellsIn(0)[0]) > Number(cellsIn(0)[1]);
   const isCounter = (column: number): boolean =>
+    !(isReversed && column === 0) &&
     COUNTER_NAME.test(foldName(names[column])) &&
     (names[column] !== '' || column === free[0]) &&
     (countsOn(cellsIn(column)) || (names[column] === 't' && coversRun(allIn(column))));
   const column =
     best ?? dated.find(varies) ?? named(DATE_NAME) ?? free.find((column) => isPeriodName(names[column]));
-  if (column !== undefined) return singleColumn(body, column);
+  if (column !== undefined) {
+    const isUnread = !cellsIn(column).some((cell) => isValue(barePeriod(cell)));
+    if (isUnread && findTimes(body, wanted)?.column === column) return undefined;
+    const isClock = (other: number): boolean => parseStamp(cellsIn(other)[0])?.kind === 'clock';
+    const day = isClock(column)
+      ? dated.find((other) => !isClock(other) && new Set(allIn(other)).size > 1)
+      : undefined;
+    return divided(body, day ?? column, free, sample);
+  }
 
   const calendar = free.find((column) => spellsCalendar(allIn(column)));
   if (calendar !== undefined) return { ...singleColumn(body, calendar), unit: 'year' };
   const counter = free.find(isCounter);
-  return counter === undefined ? undefined : singleColumn(body, counter);
+  // A counter that a program added to the rows says less than their labels do.
+  if (counter === undefined || findTimes(body, [...wanted, names[counter]])?.inOrder === false)
+    return undefined;
+  return singleColumn(body, counter);
 }

@@ -1,8 +1,9 @@
 import { quote } from '../../runtime/names.js';
 import type { Body } from '../cells/body.js';
 import { positionsOfStamps, type Positions } from './calendar.js';
-import { quoteCell, refuse, type Row } from '../cells/grid.js';
+import { quoteCell, refuse, type Cell, type Row } from '../cells/grid.js';
 import { isValue } from '../cells/header.js';
+import { timeOfLabel } from '../cells/label-times.js';
 import { parseNumber, provenMark } from '../cells/numbers.js';
 import { positionsOfNumbers } from './numeric-periods.js';
 import { DATE_ORDERS, setOption, type FileFormat } from '../options.js';
@@ -17,7 +18,9 @@ function refuseCell(body: Body, column: PeriodColumn, row: Row): never {
   // Where other rows do name periods, taking the rows as they stand would make this one an observation.
   const cure = body.rows.some((other) => isValue(column.cellOf(other)))
     ? 'Correct the row, or delete it.'
-    : `If the column names no periods, use ${setOption('period-column', 'NAME', 'none')}.`;
+    : timeOfLabel(cell)
+      ? 'Write the periods in one of these ways.'
+      : `If the column names no periods, use ${setOption('period-column', 'NAME', 'none')}.`;
   return refuse(
     body.grid,
     row,
@@ -52,12 +55,21 @@ function settleDateOrder(body: Body, column: PeriodColumn, stamps: Stamp[], form
   );
 }
 
+/** The year in which a financial year such as 2012/13 starts. */
+function startOfSpan(cell: Cell): number | undefined {
+  const [, year, next] = /^(\d{4})[-/](\d\d)$/.exec(String(cell)) ?? [];
+  return (Number(year) + 1) % 100 === Number(next) ? Number(year) : undefined;
+}
+
 /** Reads the period of each row. */
 export function readPeriods(body: Body, column: PeriodColumn, format: FileFormat): Positions {
   const cells = body.rows.map((row) => column.cellOf(row));
   function all<Value>(values: readonly (Value | undefined)[]): Value[] {
     return values.map((value, index) => value ?? refuseCell(body, column, body.rows[index]));
   }
+
+  if (cells.length > 1 && cells.every(startOfSpan))
+    return { frequency: 'annual', positions: all(cells.map(startOfSpan)) };
 
   const top = cells.slice(0, 9);
   if (2 * top.filter((cell) => parseStamp(cell)).length > top.length) {

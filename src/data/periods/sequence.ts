@@ -3,6 +3,7 @@ import { counted, firstRepeat, quote } from '../../runtime/names.js';
 import type { Body } from '../cells/body.js';
 import type { Positions } from './calendar.js';
 import { cellAt, nameRow, refuse } from '../cells/grid.js';
+import { isPeriodName } from '../cells/period-names.js';
 import type { PeriodColumn } from './period-column.js';
 import { checkCount, MAX_ROWS } from '../limits.js';
 import { setOption, type FileFormat } from '../options.js';
@@ -10,6 +11,8 @@ import { DAY, SCALES, timelineAt, usualStep, type Frequency, type Timeline } fro
 
 /** Times that were rounded for printing, or read off a clock, miss their step by up to this share of it. */
 const STEP_TOLERANCE = 0.1;
+/** Columns that tell apart the rows of a year or a day, and still name no groups. */
+const DIVISION_NAME = /^([qmhs]|half|sem(ester|estre)?|season|hours?|minutes?|seconds?|wk)$/i;
 
 export interface Sequence {
   readonly timeline: Timeline;
@@ -44,7 +47,8 @@ function nameAt(frequency: Frequency, position: number): string {
 
 /** The column that tells apart the rows of one period, as a panel's country or track does. */
 function findGroupColumn({ names, rows }: Body, positions: readonly number[]): string | undefined {
-  return names.find((_, column) => {
+  return names.find((name, column) => {
+    if (isPeriodName(name) || DIVISION_NAME.test(name)) return false;
     const groups = rows.map((row) => cellAt(row, column));
     if (2 * new Set(groups).size > rows.length) return false;
     return firstRepeat(groups.map((group, row) => `${positions[row]} ${group}`)) < 0;

@@ -21,6 +21,33 @@ it.each(
     ['Table 1\nLine,,2019,,2020\nLine,,Q3,Q4,Q1\n1,  y,1.5,-2,3\n2,r,1,1,1\nNote', /across/],
     ['Name,Code,1960 [YR1960],1961 [YR1961],1962 [YR1962]\nRate,r,..,1,1\nOutput,y,1.5,-2,3', /across/],
     ['"y" "a b"\n"1" 1.5 "c d"\n"2" -2 "e"\n"3" 3 NA', /row names/],
+    ['date,y\nH1 2020,3\nH2 2019,-2\nH1 2019,1.5', /newest first/],
+    ['week,y\n2020-W11,3\n2020-W9,1.5\n2020-W10,-2', /sorted/],
+    ['Zeit,y\n1. Quartal 2020,3\n4. Quartal 2019,-2\n3. Quartal 2019,1.5', /newest first/],
+    ['Zeit,y\n01.2020,3\n12.2019,-2\n11.2019,1.5', /newest first/],
+    [',Zeit,y\n0,2020H1,3\n1,2019H2,-2\n2,2019H1,1.5', /newest first/],
+    ['obs,anno,mese,y\n1,2020,1,3\n2,2019,12,-2\n3,2019,11,1.5', /newest first/],
+    ['Mois;y\navr.-20;3\nmars-20;-2\nfévr.-20;1,5', /newest first/],
+    ["Zeit,y\nQ1 '20,3\nQ4 '19,-2\nQ3 '19,1.5", /newest first/],
+    ['year,y\n2013/14,3\n2012/13,-2\n2011/12,1.5', /newest first/],
+    ['Year,Period,y\n2020,M01,3\n2019,M12,-2\n2019,M11,1.5', /newest first/],
+    ['year,q,y\n2020,1,3\n2019,4,-2\n2019,3,1.5', /newest first/],
+    ['Date,Time,y\n2020-01-02,00:00,3\n2020-01-01,23:00,-2\n2020-01-01,22:00,1.5', /newest first/],
+    ['wave,y\nwave 3,1.5\nwave 2,-2\nwave 1,3', /counts down/],
+    ['Zeit,y\nDec 2019/20,1.5\nJan 2019/20,-2\nApr 2020/21,3', /as they stand/],
+    ['y,left\n1.5,30\n-2,20\n3,10', /counts down/],
+    ['obs,y\nDecimals,2\n1,1.5\n2,-2\n3,3', /Decimals/],
+    ['Zeit,y\nDecimals,2\n2019H1,1.5\n2019H2,-2\n2020H1,3', /Decimals/],
+    ['y,date\n2,Decimals\n1.5,2019Q1\n-2,2019Q2\n3,2019Q3', /no period/],
+    ['name,2019 1/,2020,2021 (p)\ny,1.5,-2,3', /across/],
+    ['name,2019.75,2020,2020.25\ny,1.5,-2,3', /across/],
+    ['name,2020H1,2019H2,2019H1\ny,3,-2,1.5', /across.*newest first/],
+    ['t,1,2,3\ny,1.5,-2,3', /across/],
+    ['Year,2019,2019,2020\nMonth,11,12,1\ny,1.5,-2,3', /across/],
+    ['"2019" "2020" "2021"\n"y" 1.5 -2 3\n"r" 1 1 1', /across/],
+    ['freq,geo\\TIME_PERIOD\t2019 \t2020 \t2021 \nA,Y\t1.5 \t-2 \t3 ', /across/],
+    ['year y\n1 2019 1.5\n2 2020 -2\n3 2021 3', /row names/],
+    ['"y"\n"3" 1.5\n"2" -2\n"1" 3', /row names.*counts down/],
     ['"y"\n"1" 1.5\n"2" -2\n"3" 3', /row names/],
     ['y,other\n1,1.5,\n2,-2,\n3,3,', /row names/],
     [
@@ -50,11 +77,45 @@ it.each([
 
 it.each([
   ['date,y\n2019Q1,1\n2019Q2,1\nbreak,2\n2019Q3,1', /Correct the row/],
+  ['Zeit,y\n2019,1\n2020,1\n2021,1\nObservations,3', /Correct the row/],
+  ['date,y\n2019H1,1\n2019H2,1\n2019H1,2\n2019H2,2', /Write the periods/],
+  ['year,half,y\n2019,1,1\n2019,2,1\n2020,1,2\n2020,2,2', /already on line 2\.$/],
+  ['y,x\n2,1.5,\n3,1,\n5,1,\n6,1,\n8,1,\n9,1,', /a row name first, or nothing last/],
   ['id2,y\n1,1.5,\n2,-2,', /a row name first, or nothing last/],
 ])('advises no option that would misread %j', async (text, message) => {
   const reason = await refusal(read(text));
   expect(reason).toMatch(message);
   expect(reason).not.toMatch(/--/);
+});
+
+it.each([
+  ['years five apart', 1980, 5],
+  ["a spreadsheet's days", 43_831, 1],
+  ['seconds since 1970', 1_577_836_800, 3600],
+])('orders the rows by %s under any name', async (_, start, step) => {
+  for (const order of [
+    [5, 4, 3, 2, 1, 0],
+    [2, 0, 1, 5, 3, 4],
+  ]) {
+    const { y } = await read(['y,when', ...order.map((at) => `${at},${start + step * at}`)].join('\n'));
+    expect(y).toEqual([0, 1, 2, 3, 4, 5]);
+  }
+});
+
+it('takes no falling balance for a clock', async () => {
+  const rows = [1, 2, 3, 4, 5, 6].map((t) => `${t},${t},${50_000 - 500 * t}`);
+  expect((await read(['t,y,balance', ...rows].join('\n'))).y).toEqual([1, 2, 3, 4, 5, 6]);
+});
+
+it('orders each group of a panel by its labels', async () => {
+  const text = 'id,half,y\na,2019H2,2\na,2020H1,3\na,2019H1,1\nb,2020H1,6\nb,2019H2,5\nb,2019H1,4';
+  expect((await read(text, { group: 'id' })).y).toEqual([1, 2, 3, 4, 5, 6]);
+});
+
+it("reads R's row numbers after rows were dropped", async () => {
+  expect((await read('y x\n2 1 0\n3 2 0\n5 3 0\n6 4 0\n8 5 0\n9 6 0', { gaps: 'ignore' })).y).toEqual([
+    1, 2, 3, 4, 5, 6,
+  ]);
 });
 
 const seriesIn = async (file, content) =>
