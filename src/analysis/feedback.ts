@@ -1,5 +1,5 @@
 // Lagged observables that are not data: in a simulation, in a forecast and in the long run.
-import { zeroVector, type Matrix, type Vector } from '../numerics/linear-algebra.js';
+import type { Matrix, Vector } from '../numerics/linear-algebra.js';
 import { periodwise, simplified, isConstant, type Varying } from '../numerics/varying.js';
 import { lagName, type Lag } from '../models/expressions/lags.js';
 import type { Model, Solution } from '../models/model.js';
@@ -10,7 +10,7 @@ import type { Earlier } from '../system/simulation/stepwise.js';
 import { meanSquareRadius } from '../system/stationary/stability.js';
 import { restingPoints } from '../system/steady-state.js';
 import type { SwitchingSystem } from '../system/system.js';
-import { withFeedback, type LagEffect } from './joint-system.js';
+import { withClosedLoop, type LagEffect } from './joint-system.js';
 
 /** So large that a coefficient loses no digit to the intercept that it is added to. */
 const PROBE = 2 ** 100;
@@ -69,19 +69,6 @@ export function lagEffects(
   });
 }
 
-/** The observables are read off their copies, whose shocks the measurement errors have become. */
-function closedLoop(open: SwitchingSystem, effects: readonly LagEffect[]): SwitchingSystem {
-  const joint = withFeedback(open, effects);
-  const Z = open.observables.map((_, at) => zeroVector(joint.states.length).with(open.states.length + at, 1));
-  const reading = { c_y: zeroVector(Z.length), Z, g: Z.map(() => []) };
-  return {
-    ...joint,
-    matrices: joint.matrices.map((regime) => ({ ...regime, ...reading })),
-    origin: { ...joint.initial, burnIn: false },
-    schedule: undefined,
-  };
-}
-
 function heldValues(model: Model, given: Vector | undefined): Vector {
   const { regressors, file, dependence } = model;
   if (dependence?.feedback === 'nonlinear') {
@@ -109,10 +96,11 @@ export function solveHeld(model: Model, regressors?: Vector): Solution {
   const rows = [[...held, ...lags]];
   const open = model.solve({ purpose: 'simulation', regressors: rows });
   if (observableLags(model).length === 0) return open;
-  const system = closedLoop(
+  const closed = withClosedLoop(
     open.system,
     lagEffects(model, open.system, rows, () => true),
   );
+  const system = { ...closed, origin: { ...closed.initial, burnIn: false }, schedule: undefined };
   const spectralRadius = meanSquareRadius(
     system.matrices.map(({ T }) => T),
     system.transition,

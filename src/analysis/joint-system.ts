@@ -78,20 +78,42 @@ function extended(
   };
 }
 
+function noiseNames({ observables, matrices }: SwitchingSystem): string[] {
+  const [noises] = matrices[0].g;
+  return noises.map((_, at) => `noise ${noises.length === observables.length ? observables[at] : at + 1}`);
+}
+
+/** The same model, with its measurement errors as further shocks, each of which a state holds for one period. */
+export function withNoiseAsShocks(system: SwitchingSystem): SwitchingSystem {
+  const { states, shocks } = system;
+  const noises = noiseNames(system);
+  const unitRows = (before: number): number[][] =>
+    noises.map((_, at) => zeroVector(before + noises.length).with(before + at, 1));
+  const noisy = extended(system, noises, ({ c_y, Z, g, c_alpha, T, R }) => ({
+    c_y,
+    Z: Z.map((row, observable) => [...row, ...g[observable]]),
+    g: g.map(() => []),
+    c_alpha: [...c_alpha, ...zeroVector(noises.length)],
+    T: widen([...T, ...zeroMatrix(noises.length, states.length)], noises.length),
+    R: [...widen(R, noises.length), ...unitRows(shocks.length)],
+  }));
+  const covariances = noisy.initial.covariances.map((P) => [
+    ...P.slice(0, states.length),
+    ...unitRows(states.length),
+  ]);
+  return { ...noisy, shocks: [...shocks, ...noises], initial: { ...noisy.initial, covariances } };
+}
+
 /**
  * The system with a copy of each observable after its states, so that any engine forecasts them as it
  * predicts states. Nothing depends on the copies, which therefore need no start. They draw measurement noise
  * of their own, so they mean something only in periods that are not observed.
  */
 export const withObservablesAsStates = oncePerObject((system: SwitchingSystem): SwitchingSystem => {
-  const { states, observables, shocks, matrices, logs } = system;
-  const [noises] = matrices[0].g;
+  const { states, observables, shocks, logs } = system;
   return {
     ...extended(system, observables, jointMatrices),
-    shocks: [
-      ...shocks,
-      ...noises.map((_, at) => `noise ${noises.length === observables.length ? observables[at] : at + 1}`),
-    ],
+    shocks: [...shocks, ...noiseNames(system)],
     logs: logs && { ...logs, states: [...logs.states, ...logs.observables.map((at) => states.length + at)] },
   };
 });
@@ -103,18 +125,26 @@ export interface LagEffect {
   readonly regimes: readonly Pick<VaryingMatrices, 'c_y' | 'c_alpha'>[];
 }
 
-/** As `withObservablesAsStates`, with lags of the copies after them, which have these effects on states and copies. */
-export function withFeedback(system: SwitchingSystem, effects: readonly LagEffect[]): SwitchingSystem {
-  const joint = withObservablesAsStates(system);
-  if (effects.length === 0) return joint;
-  const { states, observables } = system;
-  const remembered = indices(observables.length).flatMap((observable) => {
+/** The lags that `withFeedback` holds as states, after the copies. */
+export function rememberedLags(
+  { observables }: SwitchingSystem,
+  effects: readonly LagEffect[],
+): Omit<LagEffect, 'regimes'>[] {
+  return indices(observables.length).flatMap((observable) => {
     const longest = Math.max(
       1,
       ...effects.map((effect) => (effect.observable === observable ? effect.periods : 0)),
     );
     return tabulate(longest - 1, (index) => ({ observable, periods: index + 1 }));
   });
+}
+
+/** As `withObservablesAsStates`, with lags of the copies after them, which have these effects on states and copies. */
+export function withFeedback(system: SwitchingSystem, effects: readonly LagEffect[]): SwitchingSystem {
+  const joint = withObservablesAsStates(system);
+  if (effects.length === 0) return joint;
+  const { states, observables } = system;
+  const remembered = rememberedLags(system, effects);
   /** The state whose value in the period before is this lag. */
   const holderOf = ({ observable, periods }: Omit<LagEffect, 'regimes'>): number =>
     periods === 1
@@ -142,4 +172,11 @@ export function withFeedback(system: SwitchingSystem, effects: readonly LagEffec
       R: [...R, ...zeroMatrix(remembered.length, R[0].length)],
     };
   });
+}
+
+/** As `withFeedback`, with the observables read off their copies, whose shocks the measurement errors have become. */
+export function withClosedLoop(open: SwitchingSystem, effects: readonly LagEffect[]): SwitchingSystem {
+  const joint = withFeedback(open, effects);
+  const Z = open.observables.map((_, at) => zeroVector(joint.states.length).with(open.states.length + at, 1));
+  return extended(joint, [], (regime) => ({ ...regime, c_y: zeroVector(Z.length), Z, g: Z.map(() => []) }));
 }

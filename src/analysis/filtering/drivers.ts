@@ -5,10 +5,12 @@ import { pick, toRows, type Matrix } from '../../numerics/linear-algebra.js';
 import type { Engine } from '../../kernels/engine.js';
 import { areLogs, levelsOf, observedInLogs } from '../../system/logs.js';
 import { decompose } from '../decompositions/historical.js';
+import { withLagsAsStates, type ModelledSample } from '../decompositions/lags.js';
 import { replay, type Paths } from '../decompositions/replay.js';
-import { inOwnUnits, smoothSample, type SmoothedSample } from '../decompositions/shocks.js';
+import { inOwnUnits, smoothSample } from '../decompositions/shocks.js';
 import { plus } from '../expectations.js';
-import { observableLags } from '../feedback.js';
+import { nonlinearLags } from '../feedback.js';
+import { withNoiseAsShocks } from '../joint-system.js';
 import { replacements } from '../regime-paths/conditioning.js';
 import type { ImposedPath } from '../regime-paths/path.js';
 import type { Decomposition } from '../result.js';
@@ -26,15 +28,23 @@ export interface Replay {
   readonly replayed: Paths;
 }
 
-function smoothPlan(plan: FilterPlan, engine: Engine, { signal }: Monitoring): Promise<SmoothedSample> {
+async function smoothPlan(plan: FilterPlan, engine: Engine, { signal }: Monitoring): Promise<ModelledSample> {
   const { data, task } = plan.filtering;
   const estimates = task.estimates.filter((name) => name.startsWith('smoothed'));
-  return smoothSample(task.systems[0], toRows(data.observations, data.length), async (system, states) => {
-    const carrying = { ...task, systems: [system], states, estimates, variances: false };
-    const [{ means, probabilities }] = (await runPass(plan, { data, task: carrying }, engine, signal))
-      .estimates;
-    return { states: toRows(means, data.length), probabilities: toRows(probabilities, data.length) };
-  });
+  const feedsBack = plan.model.dependence?.feedback === 'linear';
+  const filtered = feedsBack ? withNoiseAsShocks(task.systems[0]) : task.systems[0];
+  const sample = await smoothSample(
+    filtered,
+    toRows(data.observations, data.length),
+    async (system, states) => {
+      const carrying = { ...task, systems: [system], states, estimates, variances: false };
+      const [{ means, probabilities }] = (await runPass(plan, { data, task: carrying }, engine, signal))
+        .estimates;
+      return { states: toRows(means, data.length), probabilities: toRows(probabilities, data.length) };
+    },
+  );
+  const modelled = { system: plan.solution.system, sample };
+  return feedsBack ? withLagsAsStates(plan.model, data.regressors!, modelled) : modelled;
 }
 
 /** `shocks` is [period][shock]. */
@@ -42,10 +52,11 @@ export async function explainData(
   plan: FilterPlan,
   engine: Engine,
   monitoring: Monitoring,
-): Promise<{ shocks: Matrix; decomposition: Decomposition }> {
-  const { system, shockFactors } = plan.solution;
-  const sample = await smoothPlan(plan, engine, monitoring);
+): Promise<{ names: readonly string[]; shocks: Matrix; decomposition: Decomposition }> {
+  const { shockFactors } = plan.solution;
+  const { system, sample } = await smoothPlan(plan, engine, monitoring);
   return {
+    names: system.shocks,
     shocks: inOwnUnits(sample, shockFactors).map((byRegime) => plus(...byRegime)),
     decomposition: {
       ...decompose(system, sample, plan.filtering.task.states, shockFactors),
@@ -61,14 +72,12 @@ export async function runReplay(
   engine: Engine,
   monitoring: Monitoring,
 ): Promise<Replay> {
-  if (observableLags(plan.model).length > 0) {
-    const reason =
-      'a model with lags of its observables cannot be replayed: the lags would stay those of the data.';
+  if (plan.model.dependence?.feedback === 'nonlinear') {
+    const reason = `${nonlinearLags(plan.model)}, so it cannot be replayed.`;
     throw new InputError(reason, { file: plan.model.file });
   }
-  const { system } = plan.solution;
   const { data, task } = plan.filtering;
-  const sample = await smoothPlan(plan, engine, monitoring);
+  const { system, sample } = await smoothPlan(plan, engine, monitoring);
   const reported = ({ states, observables, probabilities }: Paths): Paths => ({
     states: levelsOf(
       states.map((row) => pick(row, task.states)),

@@ -63,13 +63,15 @@ function checkLength(model: Model, settings: CheckedSettings, table: DataTable):
 }
 
 function checkDecompositionSize(
+  { dependence }: Model,
   system: SwitchingSystem,
   { states }: CheckedSettings,
   table: DataTable,
 ): void {
-  const { shocks, regimes, observables } = system;
-  const parts = (states.length + observables.length) * (shocks.length + MOST_OTHER_PARTS);
-  const values = table.periods.length * (parts + system.states.length + regimes.length * shocks.length);
+  const { regimes, observables, matrices } = system;
+  const shocks = system.shocks.length + (dependence?.feedback === 'linear' ? matrices[0].g[0].length : 0);
+  const parts = (states.length + observables.length) * (shocks + MOST_OTHER_PARTS);
+  const values = table.periods.length * (parts + system.states.length + regimes.length * shocks);
   if (values <= MAX_DECOMPOSITION_VALUES) return;
   throw new InputError(
     `the shocks and their decomposition take ${withCommas(values)} values, and the limit is ` +
@@ -144,7 +146,7 @@ export function planFiltering(
   const describePeriod = periodDescriber(sliceTable(whole, end - data.length, whole.periods.length));
   const solution = model.solve({ regressors: data.regressors, describePeriod });
   const { system, warnings } = solution;
-  if (settings.shocks) checkDecompositionSize(system, settings, table);
+  if (settings.shocks) checkDecompositionSize(model, system, settings, table);
   const doubts = unobserved(model, table).map((name) => `${quote(name)} is missing in every period.`);
   for (const warning of [...warnings, ...doubts]) options.onWarning?.(warning);
 

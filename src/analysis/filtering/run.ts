@@ -87,7 +87,7 @@ export async function filterSeries(
     periods,
     states: settings.states,
     regimes: filtering.task.systems[0].regimes,
-    ...(explained && { shocks: plan.solution.system.shocks, decomposition: explained.decomposition }),
+    ...(explained && { shocks: explained.names, decomposition: explained.decomposition }),
     ...(plan.imposed && { imposed: plan.imposed }),
     forecast,
     observables: model.observables,
