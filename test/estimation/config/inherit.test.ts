@@ -16,7 +16,13 @@ chains:
     regimes: { calm: { stderr news: 0.01 }, wild: { stderr news: 0.04, pers: 0.3 } }`;
 
 const folderWith = (mod = MOD) =>
-  scratchFolder({ 'm.mod': mod, 'estimation_data.m': DATA, 's.yaml': SWITCHING });
+  scratchFolder({
+    'm.mod': mod,
+    'estimation_data.m': DATA,
+    's.yaml': SWITCHING,
+    'new_values.m': "set_param_value('disc', 0.9);",
+    'new_sample.m': 'options_.presample = 9;',
+  });
 const planOf = (mod) => planEstimation(join(folderWith(mod), 'm.mod'));
 const byName = ({ problem }) => Object.fromEntries(problem.parameters.map((one) => [one.name, one]));
 
@@ -50,6 +56,13 @@ describe("a .mod file's own estimation", () => {
     expect(notes.join()).toContain('the estimates do not move disc');
   });
 
+  it('says that Dynare 5.3 would not add a second estimated_params block to the first', async () => {
+    const { notes } = await planOf(
+      MOD.replace('varobs', 'estimated_params; disc, beta_pdf, 0.9, 0.02; end; varobs'),
+    );
+    expect(notes.join()).toContain('Dynare 5.3 estimates only what the last one lists');
+  });
+
   it.each([
     ['beta_pdf, 0.6, 0.15', 'beta_pdf, 0.6, 0.9', /m\.mod:11:3: .*needs an sd below/],
     ['beta_pdf', 'betta_pdf', /m\.mod:11:3: unknown prior "betta_pdf"/],
@@ -60,6 +73,11 @@ describe("a .mod file's own estimation", () => {
     ['=estimation_data', '=absent', /there is no .*absent\.m,/],
     ['varobs', 'stoch_simul; disc = 0.9;\nvarobs', /m\.mod:16:14: this change to the estimation/],
     ['varobs', 'options_.presample = 9;\nvarobs', /m\.mod:16:1: this change to the estimation/],
+    ['varobs', 'options_.prior_restrictions.status = 1;\nvarobs', /m\.mod:16:1: this change/],
+    ['varobs', 'std(news).prior(shape=gamma, mean=1, stdev=1);\nvarobs', /m\.mod:16:1: this change/],
+    ['varobs', "data(file='d.csv', first_obs=1990Q1);\nvarobs", /m\.mod:16:1: this change/],
+    ['varobs', 'stoch_simul;\nnew_values;\nvarobs', /m\.mod:17:1: this change/],
+    ['varobs', 'new_sample;\nvarobs', /m\.mod:16:1: this change/],
   ])('is refused with %s as %s, though the model loads', async (old, written, message) => {
     const path = join(folderWith(MOD.replace(old, written)), 'm.mod');
     expect(loadModel(path).states).toEqual(['price', 'payout']);

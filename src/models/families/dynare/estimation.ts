@@ -104,6 +104,11 @@ export function readEstimation(
       reading,
     );
     refuseUnheeded(outline, parameters);
+    const lists = blocks.filter(({ keyword }) => keyword === 'estimated_params');
+    if (lists.length > 1 && !lists.at(-1)!.options.includes('overwrite'))
+      notes.remark(
+        'the estimated_params blocks add up here. Dynare 5.3 estimates only what the last one lists.',
+      );
     const computedOnce = computedParameters(workspace);
     if (!command) return { place, parameters, computedOnce, data: {} };
     const needsLogs = commandOptions(command).has('loglinear') && !isLoglinear(outline);

@@ -28,6 +28,9 @@ const CONSTANTS = new Map([
   ['NaN', NaN],
 ]);
 
+const isConstant = (name: string, value: MatlabValue | undefined): boolean =>
+  CONSTANTS.has(name) && (value === undefined || value instanceof Statement);
+
 /** The values that names have at one point of the file, outside the model block: like MATLAB's workspace. */
 export class Workspace {
   readonly steadyReadings: SteadyReadings;
@@ -188,10 +191,14 @@ export class Workspace {
     return this.lower(expression, statement, (name) => this.parameters.get(name)?.input);
   }
 
-  /** MATLAB reads its own variable, where a parameter has the same name. */
+  /** MATLAB reads its own variable, where a parameter has the same name, and its own `pi` where inflation has that name. */
   private lowerMatlab(expression: Expression, statement: Statement): Node {
     return this.lower(expression, statement, (name, offset) => {
-      const value = this.symbols.has(name) ? this.matlab.get(name) : undefined;
+      const declared = this.symbols.get(name);
+      if (!declared) return undefined;
+      const value = this.matlab.get(name);
+      if (declared.kind !== 'parameter' && isConstant(name, value))
+        return this.graph.constant(CONSTANTS.get(name)!);
       return value === undefined ? undefined : this.entryOf(value, { name, offset }, statement);
     });
   }
@@ -255,12 +262,11 @@ export class Workspace {
     if (declared && declared.kind !== 'parameter') return this.initialValueOf(declared).node;
     if (declared) return this.values.get(name) ?? this.inputOf(name);
     const value = this.matlab.get(name);
-    if (CONSTANTS.has(name) && (value === undefined || value instanceof Statement))
-      return this.graph.constant(CONSTANTS.get(name)!);
+    if (isConstant(name, value)) return this.graph.constant(CONSTANTS.get(name)!);
     if (value !== undefined) return this.entryOf(value, { name, offset }, statement);
     const advice = name.includes('.') ? ` ${IMPORT_CURE}` : '';
     throw statement.error(
-      unknownName('name', name, [...this.symbols.names(), ...this.matlab.names()]) + advice,
+      unknownName('name', name, new Set([...this.symbols.names(), ...this.matlab.names()])) + advice,
       offset,
     );
   }

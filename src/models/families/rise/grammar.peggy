@@ -97,10 +97,14 @@ Atom
   / [[{] Gap items:(@Either Gap)* [\]}] {
       return items.length === 1 && items[0].kind === 'range' ? items[0] : { kind: 'list', items };
     }
+  / 'any' _ '(' _ 'strcmp' _ '(' _ text:Either Comma list:Either _ ')' _ ')' { return operations(text, [['in', list]]); }
   / name:Name suffix:(Arguments / Index)? {
       const { operands, index } = suffix ?? {};
       if (index) return { kind: 'indexed', operand: { kind: 'name', name }, indices: [[index]] };
       if (!operands) return { kind: 'name', name };
+      // MATLAB compares with each entry, and its condition holds only if all agree.
+      if (name === 'strcmp' && operands.length === 2 && operands.some(({ kind }) => kind === 'list'))
+        error('strcmp compares two texts here. For a list, write ismember(TEXT, LIST).');
       const operator = ['strcmp', 'isequal'].includes(name) ? '==' : name === 'ismember' && 'in';
       if (operator && operands.length === 2) return operations(operands[0], [[operator, operands[1]]]);
       return { kind: 'call', name: name === 'numel' ? 'length' : name, operands };

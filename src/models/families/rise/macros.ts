@@ -6,10 +6,6 @@ import { parse } from './grammar.generated.js';
 export const RISE_ENDINGS = ['.rs', '.rz', '.dsge'];
 
 const QUOTED = String.raw`"[^"\n]*"|'[^'\n]*'`;
-const BLOCK_ENDS = new Map([
-  ['%{', '%}'],
-  ['/*', '*/'],
-]);
 const DIRECTIVE = String.raw`"[^"]*"|@(?:#\s*)?(include|if|elseif|else|for|end(?:if|for)?)(?![\p{L}\p{N}_])`;
 /** How much of its line a directive takes. The others take none. */
 const ARGUMENTS = new Map([
@@ -19,17 +15,26 @@ const ARGUMENTS = new Map([
 
 export const blanked = (text: string): string => text.replace(/[^\n]/g, ' ');
 
+/** Where each `%{` opens → where its `%}` ends. They nest, and one that is never closed is an ordinary comment. */
+function pairBlockMarks(text: string): Map<number, number> {
+  const [open, ends] = [new Array<number>(), new Map<number, number>()];
+  for (const { 0: mark, index } of text.matchAll(/%[{}]/g)) {
+    if (mark === '%{') open.push(index);
+    else if (open.length > 0) ends.set(open.pop()!, index + mark.length);
+  }
+  return ends;
+}
+
 /** Of the same length, so that places still hold. A "..." ends its line, as a comment does. */
 function blankComments(text: string): string {
-  const opening = new RegExp(String.raw`${QUOTED}|(%\{?|//|/\*|\.\.\.)`, 'g');
-  const lastEnds = new Map([...BLOCK_ENDS.values()].map((end) => [end, text.lastIndexOf(end)]));
+  const opening = new RegExp(String.raw`${QUOTED}|(%|//|/\*|\.\.\.)`, 'g');
+  const [blockEnds, lastEnd] = [pairBlockMarks(text), text.lastIndexOf('*/')];
   const pieces: string[] = [];
   let from = 0;
   for (let match = opening.exec(text); match; match = opening.exec(text)) {
     if (!match[1]) continue;
-    const blockEnd = BLOCK_ENDS.get(match[1]);
-    const closing = blockEnd && lastEnds.get(blockEnd)! >= opening.lastIndex ? blockEnd : '\n';
-    const end = text.indexOf(closing, opening.lastIndex) + closing.length;
+    const closing = match[1] === '/*' && lastEnd >= opening.lastIndex ? '*/' : '\n';
+    const end = blockEnds.get(match.index) ?? text.indexOf(closing, opening.lastIndex) + closing.length;
     pieces.push(text.slice(from, match.index), blanked(text.slice(match.index, end)));
     opening.lastIndex = from = end;
   }

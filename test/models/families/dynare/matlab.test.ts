@@ -56,8 +56,18 @@ describe('MATLAB that is followed', () => {
     ['addpath(genpath(pwd));\nvalues', {}],
     ['[ys, M_.params] = f(1);', {}],
     ['options_.loglinear = 1;', {}],
+    ['oo_.steady_state(1) = 9;', {}],
+    ['M_.Sigma_e(1, ... the column follows\n 1) = 4;', {}],
+    ['r = 0;\nr++;\nrho = r/2;', {}],
+    ["run(fullfile('lib', 'values.m'));", {}],
+    ["feval('f');", { 'f.m': 'function f\nglobal M_\nM_.params(1) = 0.2;' }],
   ])('is refused where it cannot be: %s', (lines, files) => {
     expect(errorOf(() => rhoAfter(lines, files)).message).toMatch(/^\w+\.m(od)?:\d+:\d+: .*regimelab import/);
+  });
+
+  it('has its own pi, where the model has a variable of that name', () => {
+    const text = 'var pi; varexo e; parameters rho;\nr = pi/4;\nrho = r;\nmodel; pi = rho*pi(-1) + e; end;';
+    expect(solveText(text).matrices[0].T[0][0]).toBeCloseTo(Math.PI / 4, 14);
   });
 
   it('ends where a script calls itself', () => {

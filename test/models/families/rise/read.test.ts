@@ -43,6 +43,23 @@ rho, 0.5; mu(s,1), 1; mu(s,2), -1; s_tp_1_2, 0.1; s_tp_2_1, 0.3;
 `;
 
 describe('a RISE file', () => {
+  const withTerms = (terms) => loadFiles({ 'm.rs': SMALL.replace('rho*x{-1}', `rho*x{-1}\n${terms}\n`) });
+  const lagOf = (terms) => withTerms(terms).solve().system.matrices[0].T[0][0];
+
+  it.each([
+    ['%{\n%{\nold\n%}\n+ 0.1*x{-1}\n%}', 0.5],
+    ['%{-2} was here\n+ 0.1*x{-1}\n%{\n+ 0.2*x{-1}\n%}', 0.6],
+    ['%{ + 0.2*x{-1} %} + 0.1*x{-1}', 0.6],
+    ["@if any(strcmp('a', {'b', 'a'}))\n+ 0.1*x{-1}\n@end", 0.6],
+    ["@if any(strcmp('c', {'b', 'a'}))\n+ 0.1*x{-1}\n@end", 0.5],
+  ])('reads %j as MATLAB would', (terms, lag) => {
+    expect(lagOf(terms)).toBeCloseTo(lag, 12);
+  });
+
+  it('does not take strcmp with a list for false', () => {
+    expect(errorOf(() => withTerms("@if strcmp('a', {'a'})\n@end")).message).toMatch(/m\.rs:8: .*ismember/);
+  });
+
   it('has the solution of the equivalent .mod file', () => {
     const model = loadFiles(ECONOMY);
     expectSameSolution(model, loadFiles(EQUIVALENT));

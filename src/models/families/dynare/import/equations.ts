@@ -73,6 +73,14 @@ function firstOrderForm(equation: number, answer: Answer): string {
   return `0 = ${terms.join('\n    + ') || '0'}`;
 }
 
+/** What Dynare has solved, even where its point is not a steady state of the equations, as `steady(nocheck)` allows. */
+export function firstOrderEquations(answer: Answer): Equations | undefined {
+  const { variables, slopes } = answer;
+  if (slopes.length === 0) return undefined;
+  const statements = variables.map((_, equation) => firstOrderForm(equation, answer));
+  return { variables, preamble: [], statements, linearised: variables.map((_, equation) => equation + 1) };
+}
+
 /**
  * As Dynare solves them: with its auxiliary variables, without trends, and with a planner's conditions. One that calls
  * a MATLAB function, or passes through complex numbers, is replaced by its first-order form.

@@ -9,7 +9,7 @@ import { readModFile, steadyStateFileOf } from '../read.js';
 import { MatlabFiles } from '../syntax/matlab-files.js';
 import type { ReadFile } from '../syntax/source.js';
 import { differenceFromDynare, withAllSized } from './check.js';
-import { dynaresEquations, ownEquations } from './equations.js';
+import { dynaresEquations, firstOrderEquations, ownEquations } from './equations.js';
 import { commandLines, type Draft, headerLines, modelLines } from './plain-file.js';
 import { DEFAULT_TIME_LIMIT, type DynareOptions, runDynare } from './run-dynare.js';
 import { blocksOf, surveyFile } from './survey.js';
@@ -52,8 +52,8 @@ function* drafts(parts: Pick<Draft, 'survey' | 'answer' | 'values'>): Generator<
   yield { ...parts, equations: own, steadyState: 'start' };
   const dynares = dynaresEquations(parts.answer);
   if (dynares) yield { ...parts, equations: dynares, steadyState: 'start' };
-  for (const equations of dynares ? [own, dynares] : [own])
-    yield { ...parts, equations, steadyState: 'fixed' };
+  for (const equations of [own, dynares, firstOrderEquations(parts.answer)])
+    if (equations) yield { ...parts, equations, steadyState: 'fixed' };
 }
 
 function firstThatAgrees(candidates: Iterable<Draft>, file: string): { draft: Draft; difference: number } {
@@ -87,15 +87,23 @@ function describe(draft: Draft): Pick<ImportResult, 'frozen' | 'unsafe' | 'notes
   const added = equations.variables.length - answer.declaredCount;
   const losesEstimation =
     !survey.estimation && survey.commands.some(({ keyword }) => keyword === 'estimation');
+  const estimated = blocksOf(survey, 'estimated_params').flatMap(({ body }) =>
+    body.map(({ text }) => text.split(/[\s,]/, 1)[0]),
+  );
+  const unsafeEstimates = unsafe.filter((name) => estimated.includes(name));
   const notes = [
     frozen.length > 0 && `Frozen at the values that MATLAB gave them: ${frozen.join(', ')}.`,
     added > 0 && `The equations are as Dynare rewrites them, with ${counted(added, 'more variable')}.`,
-    linearised.length > 0 &&
-      `Replaced by the first-order form at this steady state, as only MATLAB can compute it: equation ${linearised.join(', ')}.`,
+    linearised.length === equations.variables.length
+      ? "Every equation is replaced by its first-order form at Dynare's steady state, as no other form gives Dynare's solution."
+      : linearised.length > 0 &&
+        `Replaced by the first-order form at this steady state, as only MATLAB can compute it: equation ${linearised.join(', ')}.`,
     steadyState === 'fixed' && 'The steady state is written as numbers.',
     unsafe.length > 0
       ? `No longer safe to change, estimate or switch, since what MATLAB computed would not follow: ${unsafe.join(', ')}.`
       : 'Every parameter can still be changed.',
+    unsafeEstimates.length > 0 &&
+      `estimated_params lists ${unsafeEstimates.join(', ')}, so an estimation of this file may differ from Dynare's.`,
     losesEstimation && 'The estimation command is left out, as the file changes values or options for it.',
   ];
   return { frozen, unsafe, notes: notes.filter((note) => note !== false) };

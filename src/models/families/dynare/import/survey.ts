@@ -3,6 +3,7 @@ import { expandMacros } from '../macros/expand.js';
 import type { Block } from '../syntax/items.js';
 import * as keywords from '../syntax/keywords.js';
 import { reachesEstimation } from '../syntax/matlab.js';
+import { MatlabFiles } from '../syntax/matlab-files.js';
 import { commandOptions } from '../syntax/options.js';
 import { type ReadFile, Source } from '../syntax/source.js';
 import { Scanner, type Statement } from '../syntax/statements.js';
@@ -43,6 +44,8 @@ export function surveyFile(path: string, readFile: ReadFile): Survey {
   const survey: Survey = { text, blocks: [], predetermined: [], commands: [], assignments: [], matlab: [] };
   const scanner = new Scanner(new Source(lines));
   const parameters = new Set<string>();
+  const files = new MatlabFiles(path, readFile);
+  const laterMatlab: Statement[] = [];
   let keepsEstimation = true;
 
   for (let word = scanner.nextWord(); word !== undefined; word = scanner.nextWord()) {
@@ -69,7 +72,10 @@ export function surveyFile(path: string, readFile: ReadFile): Survey {
           keywords.describeRefusal('partial_information', 'Here agents see every variable.'),
         );
       survey.commands.push({ keyword, statement });
-      if (keyword === 'estimation' && keepsEstimation) survey.estimation ??= statement;
+      if (keyword === 'estimation' && keepsEstimation && !survey.estimation) {
+        keepsEstimation = !files.findCallThatReachesEstimation(survey.matlab, laterMatlab);
+        if (keepsEstimation) survey.estimation = statement;
+      }
     } else if (
       [keywords.DECLARATIONS, keywords.SKIPPED_COMMANDS, keywords.REFUSED].some((set) => set.has(keyword))
     ) {
@@ -81,7 +87,7 @@ export function surveyFile(path: string, readFile: ReadFile): Survey {
     } else {
       const line = scanner.takeLine();
       if (reachesEstimation(line, isSolved)) keepsEstimation = false;
-      if (!isSolved) survey.matlab.push(line);
+      (isSolved ? laterMatlab : survey.matlab).push(line);
     }
   }
   return survey;

@@ -72,6 +72,18 @@ export function* readLines(text: string, file: string): Generator<Line> {
   }
 }
 
+/** The directives that -D and -I stand for in a first line such as `// --+ options: -Dhabits=1 +--`. */
+export function readOptionsLine(text: string, file: string): Directive[] {
+  const [, above = '', list = ''] =
+    /^([\r\n]*)[ \t]*\/\/[ \t]*--\+[ \t]*options:([^+\r\n]*)\+--/.exec(text) ?? [];
+  const place = { file, line: above.split(/\r\n|\r|\n/).length };
+  return [...list.matchAll(/(?<![^,\s])-([DI])((?:"[^"]*"|\[[^\]]*\]|[^,\s])+)/g)].map(([, letter, value]) =>
+    letter === 'D'
+      ? { word: 'define', argument: value, place }
+      : { word: 'includepath', argument: `"${value.replaceAll('"', '')}"`, place },
+  );
+}
+
 /** Checks that a directive which divides or ends a nest belongs to the one that is open. */
 function nestFor({ word, place }: Directive, nest: Nest | undefined, mark: string): Nest {
   const [kind, opening] = word === 'endfor' ? ['loop', 'for'] : ['condition', 'if'];

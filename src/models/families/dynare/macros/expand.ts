@@ -11,6 +11,7 @@ import {
   type Part,
   parseDirectives,
   readLines,
+  readOptionsLine,
   type Spelling,
   type Text,
 } from './directives.js';
@@ -31,6 +32,8 @@ export interface MacroDialect extends Spelling {
   readonly includeEndings: readonly string[];
   /** Whether @{…} counts within a directive too. */
   readonly substitutesInDirectives: boolean;
+  /** What the main file asks for before its first line is expanded. */
+  readOptions?(text: string, file: string): Directive[];
   parse(text: string, options: { startRule: keyof Rules }): unknown;
 }
 
@@ -39,6 +42,7 @@ const DYNARE_MACROS: MacroDialect = {
   includeEndings: [''],
   substitutesInDirectives: false,
   readLines,
+  readOptions: readOptionsLine,
   parse,
 };
 
@@ -51,8 +55,8 @@ export function expandMacros(
   flags: Flags = new Map(),
   dialect: MacroDialect = DYNARE_MACROS,
 ): SourceLine[] {
-  const expansion = new Expansion(path, readFile, flags, dialect);
-  expansion.expandFile(path, readFile(path));
+  const expansion = new Expansion(path, readFile, dialect);
+  expansion.expandMain(flags);
   return expansion.lines;
 }
 
@@ -70,18 +74,24 @@ class Expansion {
   constructor(
     private readonly mainFile: string,
     private readonly readFile: ReadFile,
-    flags: Flags,
     private readonly dialect: MacroDialect,
   ) {
     this.guard = new Guard({ file: mainFile });
     this.environment = new Environment(this.guard);
+  }
+
+  /** Flags replace the file's own options, as those on Dynare's command line do. */
+  expandMain(flags: Flags): void {
+    const text = this.readFile(this.mainFile);
+    for (const option of this.dialect.readOptions?.(text, this.mainFile) ?? []) this.obey(option);
     for (const [name, flag] of flags) {
       const value = typeof flag === 'object' ? arrayOf(flag) : flag;
       this.environment.set(name, value);
     }
+    this.expandFile(this.mainFile, text);
   }
 
-  expandFile(file: string, text: string): void {
+  private expandFile(file: string, text: string): void {
     this.charactersRead += text.length;
     if (this.charactersRead > LIMITS.characters) throw this.guard.error(TOO_LONG);
     this.expand(parseDirectives(text, file, this.dialect));

@@ -84,10 +84,8 @@ export const REFUSED: ReadonlyMap<string, string> = new Map([
     `Give the final values as assignments and in initval. ${IMPORT_CURE}`,
   ),
   ...refusals('sigma_e', `Give the covariances in a shocks block. ${IMPORT_CURE}`),
-  ...refusals(
-    'change_type model_remove model_replace var_remove',
-    'Edit the declarations and equations themselves.',
-  ),
+  ...refusals('change_type', `Edit the declarations themselves. ${IMPORT_CURE}`),
+  ...refusals('model_remove model_replace var_remove', 'Edit the declarations and equations themselves.'),
   ...refusals(
     'var_model trend_component_model var_expectation_model pac_model pac_target_info',
     'Write the expectations out as equations.',

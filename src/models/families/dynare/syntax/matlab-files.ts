@@ -5,7 +5,8 @@ import { pathFrom } from '../../../../runtime/files/files.js';
 import { decodeMatFile, type NamedArrays } from '../../../../runtime/files/mat-file.js';
 import { describeLimit, LIMITS } from '../../dsge/limits.js';
 import { type ReadFile, Source, tryToRead } from './source.js';
-import type { Statement } from './statements.js';
+import { namesUsed, reachesEstimation } from './matlab.js';
+import { Scanner, type Statement } from './statements.js';
 
 /** The .m and .mat files that MATLAB would find from the folder of a .mod file. */
 export class MatlabFiles {
@@ -46,6 +47,37 @@ export class MatlabFiles {
       return { text, file: found.path, line: index + 1, asWritten: true };
     });
     return new Source(lines);
+  }
+
+  /** Of the lines before and after the first solving command, the first whose scripts or functions change an estimation. */
+  findCallThatReachesEstimation(
+    before: readonly Statement[],
+    after: readonly Statement[],
+  ): Statement | undefined {
+    return (
+      this.findCall(before, (code) => reachesEstimation(code, false)) ??
+      this.findCall(after, (code) => reachesEstimation(code, true))
+    );
+  }
+
+  private findCall(
+    lines: readonly Statement[],
+    isSought: (code: Statement) => boolean,
+  ): Statement | undefined {
+    const seen = new Set<string>();
+    return lines.find((line) => {
+      const names = new Set(namesUsed(line));
+      for (const name of names) {
+        if (seen.has(name)) continue;
+        seen.add(name);
+        const source = unlessRefused(() => this.code(name, line));
+        if (!source) continue;
+        const whole = new Scanner(source).take(source.text.length);
+        if (isSought(whole)) return true;
+        for (const inner of namesUsed(whole)) names.add(inner);
+      }
+      return false;
+    });
   }
 
   /** Undefined where there is no such file, or it is in a format that only MATLAB or Octave reads. */

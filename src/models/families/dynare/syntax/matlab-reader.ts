@@ -58,6 +58,8 @@ export class MatlabReader {
       return false;
     }
     if (call?.name === 'run' && call.words.length === 1) return this.runScript(call.words[0], statement);
+    if (!call && /^run\s*\(/.test(statement.text) && !this.variables.has('run'))
+      throw statement.error(describeRefusal('a script whose name MATLAB computes', IMPORT_CURE));
     if (call?.words.length === 0 && !call.target) return this.runBareName(call.name, statement);
     if (!isCertain) return false;
     if (call?.name === 'load') return this.load(call.words, call.target, statement);

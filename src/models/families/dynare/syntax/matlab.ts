@@ -1,5 +1,5 @@
 import { describeRefusal, IMPORT_CURE } from './keywords.js';
-import { blankQuoted, withoutQuoted } from './source.js';
+import { blankQuoted, joinContinued, withoutQuoted } from './source.js';
 import type { Statement } from './statements.js';
 
 const CONTROL_WORD =
@@ -7,17 +7,26 @@ const CONTROL_WORD =
 const CHANGES_MODEL = new RegExp(
   [
     String.raw`\bset_(?:param|shock_stderr)_value\b`,
-    String.raw`\b(?:M_(?:\.(?:params|Sigma_e|H|Correlation_matrix))?|oo_\.exo_steady_state|options_\.(?:loglinear|partial_information))\b(?=(?:\([^\n;]{0,200}\))?\s*=(?!=))`,
+    String.raw`\b(?:M_(?:\.(?:params|Sigma_e|H|Correlation_matrix))?|oo_\.(?:exo_)?steady_state|options_\.(?:loglinear|partial_information))\b(?=(?:\([^\n;]{0,200}\))?\s*=(?!=))`,
     String.raw`\bM_(?:\.params)?(?=(?:\s*,[\w\s,.~]{0,200})?\]\s*=(?!=))`,
   ].join('|'),
 );
 const SETS_VALUES = /\bset_(?:param|shock_stderr)_value\b|\bM_\.(?:params|Sigma_e|H)\b[^=\n]{0,200}=(?!=)/;
-const SETS_ESTIMATION =
-  /\b(?:options_\.(?:datafile|first_obs|nobs|presample|prefilter|lik_init|loglinear|logdata|Harvey_scale_factor)|estim_params_\.\w+)\b[^=;\n]{0,200}=(?!=)/;
+const SETS_ESTIMATION = new RegExp(
+  [
+    String.raw`\b(?:options_\.(?:datafile|first_obs|nobs|presample|prefilter|lik_init|loglinear|logdata|Harvey_scale_factor|endogenous_prior|prior_restrictions)|estim_params_\.\w+)\b[^=;\n]{0,200}=(?!=)`,
+    // Dynare's own statements that look like MATLAB.
+    String.raw`^(?:(?:std|corr)\s*\([\w\s,]*\)|\[[\w\s,]*\])\.prior\b`,
+    String.raw`^data\s*\(\s*(?:file|series|first_obs|last_obs|nobs|xls_sheet|xls_range)\s*=(?!=)`,
+  ].join('|'),
+);
+const CALLED_BY_TEXT = /\b(?:feval|evalc?|run)\s*\(\s*['"]([A-Za-z]\w{0,62})\b/g;
 const ASSIGNS_UNSEEN =
   /(?:^|[;,]|\b(?:else|try)\b)[ \t]*(?:load|run|source|eval|evalc|evalin|assignin|v2struct|struct2vars|unpack)\b(?![ \t]*[=,)\]}])/;
 /** A name or a field, a comparison, a bracket or an equals sign. */
 const TOKEN = /\.?[A-Za-z_]\w*|[=<>~!]=|[()[\]{}=]/g;
+/** Octave's `n++` and `n--`. */
+const STEP = /(?:\+\+|--)\s*$/;
 
 /** By how much a line of MATLAB changes the number of open conditions and loops. */
 export function nestingChange(line: Statement): number {
@@ -32,6 +41,7 @@ export function namesAssigned(line: Statement): string[] {
   let targets: string[] = [];
   for (const [token] of withoutQuoted(line.text)
     .replace(/\b(?:par)?for\s*\(/g, ' ')
+    .replace(STEP, '=')
     .matchAll(TOKEN)) {
     const isName = /^[A-Za-z_]/.test(token);
     if (open.length === 0) {
@@ -52,11 +62,12 @@ export function mayAssignAnyName(line: Statement): boolean {
 
 /** Whether a line of MATLAB changes an estimation that follows, in a way that the first solved model does not show. */
 export function reachesEstimation({ text }: Statement, isSolved: boolean): boolean {
-  return SETS_ESTIMATION.test(text) || (isSolved && SETS_VALUES.test(text));
+  const joined = joinContinued(text);
+  return SETS_ESTIMATION.test(joined) || (isSolved && SETS_VALUES.test(joined));
 }
 
 export function refuseChangesToModel(line: Statement): void {
-  const found = CHANGES_MODEL.exec(line.text);
+  const found = CHANGES_MODEL.exec(joinContinued(line.text));
   if (!found) return;
   const cure = `Use a plain assignment or a shocks block. ${IMPORT_CURE}`;
   throw line.error(describeRefusal(`setting values in MATLAB through ${found[0]}`, cure), found.index);
@@ -64,7 +75,8 @@ export function refuseChangesToModel(line: Statement): void {
 
 /** The names of the functions, scripts and variables that some MATLAB reads. */
 export function namesUsed({ text }: Statement): string[] {
-  return withoutQuoted(text).match(/(?<![\w.])[A-Za-z]\w{0,62}\b(?!\s*=[^=])/g) ?? [];
+  const written = withoutQuoted(text).match(/(?<![\w.])[A-Za-z]\w{0,62}\b(?!\s*=[^=])/g) ?? [];
+  return [...written, ...[...text.matchAll(CALLED_BY_TEXT)].map(([, name]) => name)];
 }
 
 /** The starts and ends of the pieces between the commas and semicolons that stand outside quotes and brackets. */

@@ -35,13 +35,15 @@ class Outliner {
   private readonly outline: Outline = { items: [], unheeded: [] };
   private readonly items = this.outline.items;
   private readonly matlab: MatlabReader;
+  /** The lines of MATLAB up to the first solving command, and after it. */
+  private readonly matlabLines = { before: new Array<Statement>(), after: new Array<Statement>() };
   private endval?: Statement;
   /** Whether a MATLAB assignment stands earlier on the line. */
   private followsMatlab = false;
 
   constructor(
     private readonly scanner: Scanner,
-    files: MatlabFiles,
+    private readonly files: MatlabFiles,
     private readonly symbols: Symbols,
     private readonly notes: Notes,
   ) {
@@ -117,7 +119,11 @@ class Outliner {
       throw statement.error(`"${keyword}" needs a semicolon after it.`);
     }
     this.notes.skipCommand(keyword, statement.text);
-    if (keyword === 'estimation') this.outline.estimation ??= statement;
+    if (keyword === 'estimation' && !this.outline.estimation) {
+      const call = this.files.findCallThatReachesEstimation(this.matlabLines.before, this.matlabLines.after);
+      if (call) this.passOver(call);
+      this.outline.estimation = statement;
+    }
     if (this.solvingCommand) return;
     if (keyword === 'steady') this.items.push({ kind: 'steady' });
     if (this.endval && STOCHASTIC_COMMANDS.has(keyword)) {
@@ -152,6 +158,7 @@ class Outliner {
 
   private readMatlabLine(line: Statement): void {
     if (reachesEstimation(line, this.solvingCommand !== undefined)) this.passOver(line);
+    this.matlabLines[this.solvingCommand ? 'after' : 'before'].push(line);
     if (!this.solvingCommand) return this.matlab.readLine(line);
     this.notes.skipMatlab(line.placeAt());
   }

@@ -37,6 +37,12 @@ export function blankQuoted(text: string): string {
   return text.replace(new RegExp(QUOTED, 'g'), (quoted) => "'".repeat(quoted.length));
 }
 
+/** MATLAB's lines, joined where "..." ends one. Of the same length too. */
+export function joinContinued(text: string): string {
+  const pattern = new RegExp(String.raw`${QUOTED}|(\.\.\..*\n?)`, 'g');
+  return text.replace(pattern, (whole, dots?: string) => (dots ? ' '.repeat(whole.length) : whole));
+}
+
 /** The expanded text with its comments blanked, which knows where each of its characters came from. */
 export class Source {
   readonly text: string;

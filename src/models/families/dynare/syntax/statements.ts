@@ -2,7 +2,7 @@ import { InputError, type Place } from '../../../../runtime/errors.js';
 import type { Expression } from '../../../expressions/expression.js';
 import { runParser } from '../../../expressions/syntax.js';
 import { parse } from './grammar.generated.js';
-import type { Source } from './source.js';
+import { type Source, withoutQuoted } from './source.js';
 
 export interface Word {
   readonly name: string;
@@ -148,7 +148,7 @@ export class Scanner {
   takeLine(): Statement {
     const { text } = this.source;
     let [start, end] = [this.position, text.indexOf('\n', this.position)];
-    while (text.slice(start, end).trimEnd().endsWith('...') && end + 1 < text.length) {
+    while (withoutQuoted(text.slice(start, end)).includes('...') && end + 1 < text.length) {
       [start, end] = [end, text.indexOf('\n', end + 1)];
     }
     return this.take(end - this.position, 1);

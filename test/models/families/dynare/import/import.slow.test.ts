@@ -73,6 +73,19 @@ describeWith(DYNARE, 'with the real Dynare', () => {
     expect(matrices[0].R[1][0]).toBeCloseTo(2 / (1 - 0.25 * 0.5), 12);
   });
 
+  it('import takes a point that steady(nocheck) lets pass, and warns of its estimation', async () => {
+    const text = `var x y; varexo e; parameters rho; rho = 0.8;
+      model; x = rho*x(-1) + e; y = 0.5*y(+1) + exp(x); end;
+      steady_state_model; x = 1; y = 0; end; shocks; var e = 1; end;
+      estimated_params; rho, beta_pdf, 0.5, 0.1; end;
+      steady(nocheck); stoch_simul(order=1);`;
+    const folder = scratchFolder({ 'm.mod': text });
+    const { notes } = await importModFile(join(folder, 'm.mod'), { out: join(folder, 'plain.mod') });
+    expect(notes.join()).toMatch(/Every equation is replaced.*estimated_params lists rho/);
+    const { matrices } = loadModel(join(folder, 'plain.mod')).solve().system;
+    expect(matrices[0].R[1][0]).toBeCloseTo(Math.E / (1 - 0.5 * 0.8), 12);
+  });
+
   it("import passes on Dynare's complaint, and writes nothing", async () => {
     const folder = scratchFolder({ 'm.mod': `${MODEL}rho = absent_function(2);\nstoch_simul;` });
     const { code, stderr } = await regimelab('import', join(folder, 'm.mod'), '--out', join(folder, 'p.mod'));

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { expandMacros } from '../../../../../src/models/families/dynare/macros/expand.js';
+import { InputError } from '../../../../../src/runtime/errors.js';
 import { errorOf, readText, solveText } from '../../dsge/support.js';
 
 const expand = (text) =>
@@ -28,6 +29,20 @@ describe('the macro processor', () => {
     const text =
       '@#define on\n@#for i in 1:3\n@#ifndef on\nnever\n@#elseif i == 2\ntwo\n@#else\nx@{i}\n@#endif\n@#endfor';
     expect(expand(text)).toBe('x1|two|x3');
+  });
+
+  it('obeys the -D and -I options of the first line, unless a flag replaces one', () => {
+    const files = {
+      'm.mod': '\n// --+ options: nostrict, -Dsize=3 -Don,-Dname="a" -Ilib +--\n@#include "part.mod"',
+      'lib/part.mod': '@{size} @{on} @{name}',
+    };
+    const read = (path) => {
+      if (path in files) return files[path];
+      throw new InputError('absent.');
+    };
+    expect(expandMacros('m.mod', read).at(-1).text).toBe('3 1 a');
+    expect(expandMacros('m.mod', read, new Map([['size', 4]])).at(-1).text).toBe('4 1 a');
+    expect(expand('x\n// --+ options: -Don +--\n@{defined(on)}')).toMatch(/false$/);
   });
 
   it('gives 1 to a name that is defined without a value', () => {
