@@ -23,8 +23,8 @@ const SMALL_CASES = [
 const SCATTER = 0.1;
 const WARM_UP_ROUNDS = 8;
 const ROUNDS = 15;
-/** A trial repeats its batch for at least this long. */
-const LEAST_SECONDS = 0.02;
+/** A trial repeats its batch for so long that it does not pay for the garbage of the one before. */
+const LEAST_SECONDS = 0.1;
 
 /** Every value differs in every draw, so that no solution can be reused. */
 function drawsAround({ parameters }: Problem, centre: readonly number[], count: number): number[][] {

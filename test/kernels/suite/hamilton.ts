@@ -54,6 +54,7 @@ const SUITED: Record<string, () => FilterTask> = {
   'no state, under gpb(3)': () => likelihoodTask(stateless(1), 'gpb(3)'),
   'a schedule of intercepts and transitions': () =>
     likelihoodTask(withSchedule(stateless(2, { regimes: 3 }), 2, LENGTH, ['c_y', 'transition']), 'gpb(2)'),
+  'no state, with four periods skipped': () => ({ ...likelihoodTask(stateless(1), 'imm(1)'), skip: 4 }),
   'a state that the data reveal': () => likelihoodTask(revealed, 'imm(1)'),
   'states that the regimes fix': () => likelihoodTask(lags(5), 'gpb(3)'),
   'those, from a prediction of period 1': () => likelihoodTask(lags(6, { start: 1 }), 'gpb(3)'),
@@ -81,7 +82,7 @@ export function hamiltonTests(engine: Engine): void {
       const task = make();
       const { logLikelihoods } = await byShortcut(engine, task);
       const expected = [...logLikelihoods.keys()].map((sample) =>
-        sum(textbook(sampleOf(task, sample)).contributions!),
+        sum(textbook(sampleOf(task, sample)).contributions!.slice(task.skip)),
       );
       expectClose(logLikelihoods, expected, TOLERANCES.float64);
     });

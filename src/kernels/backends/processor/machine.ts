@@ -42,7 +42,7 @@ export class Machine<Compiled extends Kernel> {
 
     for (let first = 0; first < data.samples; first += lanes) {
       const pack = { first, count: 1, lanes };
-      writeInputs(memories, plan, data, pack);
+      writeInputs(memories, plan, data, pack, first > 0 ? first - lanes : undefined);
       launchAll(entries, launches, batch);
       failures.push(...readResults(target, memories.results, plan, data, pack));
     }

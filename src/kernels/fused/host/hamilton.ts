@@ -48,5 +48,5 @@ export function findHamilton(
   if (memory === undefined || histories < regimes ** (memory + 1)) return undefined;
   if (carried > 0 && counts.interacting) return undefined;
   const fits = Math.max(regimes, observables) <= MOST_EACH && histories * observables <= MOST_TERMS;
-  return fits ? { histories, from: memory + 1 } : undefined;
+  return fits ? { histories, from: Math.max(memory + 1, task.skip ?? 0) } : undefined;
 }

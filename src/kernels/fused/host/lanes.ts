@@ -20,15 +20,21 @@ export interface Packs {
   readonly lanes: number;
 }
 
-/** Spare lanes repeat the last sample, so that they compute nothing slow or undefined. */
+/**
+ * Spare lanes repeat the last sample, so that they compute nothing slow or undefined. `held` is the first sample of
+ * the packs that the memories still hold, whose data need not be written again.
+ */
 export function writeInputs(
   inputs: Inputs,
   plan: Plan,
   data: SampleData,
   { first, count, lanes }: Packs,
+  held?: number,
 ): void {
   const { shape, sizes } = plan;
   const cells = data.length * shape.observables;
+  const dataSetOf = (sample: number): number =>
+    data.dataSets?.[sample] ?? (data.observations.length > cells ? sample : 0);
   if (!shape.parametersPerLane) inputs.parameters.set(plan.values[0].parameters);
 
   writeUniforms(inputs.uniforms, sizes.uniforms, data.draws, { first, count, lanes });
@@ -51,11 +57,12 @@ export function writeInputs(
       inRow += size;
     }
 
+    if (held !== undefined && !values?.centres && dataSetOf(held + slot) === dataSetOf(sample)) continue;
     // Before the first period the observations are 0.
     const target = inputs.observations;
     const start = pack * sizes.observations + lane;
     for (let index = 0; index < shape.observables; index++) target[start + index * lanes] = 0;
-    const from = cells * (data.dataSets?.[sample] ?? (data.observations.length > cells ? sample : 0));
+    const from = cells * dataSetOf(sample);
     const centred =
       values?.centres && deviations(data.observations.subarray(from, from + cells), values.centres.y);
     scatter(

@@ -1,20 +1,22 @@
 // Where a history fixes the carried states, it fixes the period's density too, and the filter is Hamilton's (1989).
-// For the likelihood alone it needs no logarithm of a probability, as long as no history is all but impossible.
+// For the likelihood alone it needs no logarithm or division, as long as no history is all but impossible.
 import { indices } from '../../../numerics/linear-algebra.js';
 import { compute } from '../../codegen/assign.js';
 import { exp, log, logOfProduct } from '../../codegen/elementary.js';
-import { plus, quotient, times, type Int } from '../../codegen/integers.js';
+import { minus, plus, quotient, times, type Int } from '../../codegen/integers.js';
 import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
 import {
   add,
   divide,
   equal,
+  exponent,
   less,
   load,
   maximum,
   multiply,
   select,
   subtract,
+  twoToThe,
   type Real,
   type RealVariable,
 } from '../../codegen/reals.js';
@@ -89,7 +91,10 @@ function writePriors(space: Workspace, priors: readonly Real[]): void {
   priors.forEach((prior, history) => code.store(space.weights(history).prior, log(code, prior)));
 }
 
-/** Filters the periods from `from` up to `to`. A sample in which a prior is too small fails, as if by overflow. */
+/**
+ * Filters the periods from `from` up to `to`. The priors are rescaled by powers of two, so only the sum of these
+ * periods' log densities is right. A sample in which a prior is too small fails, as if by overflow.
+ */
 export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, to: Int): void {
   const space = spaceAt(1);
   const { code, shape } = space;
@@ -105,6 +110,7 @@ export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, t
     for (const i of regimes) for (const j of regimes) code.update(Q[i][j], exp(code, logQ(i, j)));
   };
   readTransition(spaceAt(0));
+  const mass = code.accumulator(1);
 
   code.loop(from, to, (period) => {
     const now = spaceAt(period);
@@ -118,7 +124,9 @@ export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, t
     const { weights, largest } = relativeWeights(code, logs);
     const joint = weights.map((weight, history) => code.real(multiply(priors[history], weight)));
     const total = code.real(joint.reduce(add));
-    const scale = code.real(divide(1, total));
+    const doublings = code.real(exponent(total));
+    const scale = code.real(twoToThe(subtract(0, doublings)));
+    code.update(mass, multiply(total, scale));
     // Pr[H_{t+1} | Y_t] = Σ Pr[H_t | Y_t] Q(s_t, s_{t+1}), over the oldest regime of H_t
     priors.forEach((prior, history) => {
       const parents = regimes.map((oldest) => oldest * mixtures + Math.floor(history / shape.regimes));
@@ -127,8 +135,13 @@ export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, t
       );
       code.update(prior, multiply(scale, moves.reduce(add)));
     });
-    code.store(now.result().logDensity, add(add(largest, penalty), log(code, total)));
+    code.store(now.result().logDensity, add(add(largest, penalty), multiply(doublings, Math.LN2)));
     code.store(now.result().singular, singular);
   });
-  writePriors(space, priors);
+  const { logDensity } = spaceAt(code.integer(minus(to, 1))).result();
+  code.store(logDensity, add(load(logDensity), log(code, mass)));
+  writePriors(
+    space,
+    priors.map((prior) => divide(prior, mass)),
+  );
 }
