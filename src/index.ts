@@ -3,6 +3,7 @@
 export {
   buildModel,
   ergodicMoments,
+  importModFile,
   impulseResponses,
   loadModel,
   type ImpulseOptions,
@@ -11,6 +12,7 @@ export {
 export type { ErgodicMoments } from './analysis/decompositions/moments.js';
 export type { ImpulseResponse } from './analysis/impulse-responses/impulse-responses.js';
 export type { Model, ModelChanges, Solution, SolveOptions } from './models/model.js';
+export type { ImportOptions, ImportResult } from './models/families/dynare/import/import.js';
 export type { ModelDefinition } from './models/file/schema.js';
 export type { Matrix, Vector } from './numerics/linear-algebra.js';
 export type { Chain, SwitchingSystem } from './system/system.js';

@@ -10,6 +10,7 @@ import { solveHeld } from '../analysis/feedback.js';
 import { loadModel as readModel } from '../models/load.js';
 import type { Model } from '../models/model.js';
 
+export { importModFile } from '../models/families/dynare/import/import.js';
 export { buildModel } from '../models/load.js';
 
 /** Reads a YAML, JSON or Dynare file, or else the bundled model of that name, such as `fgr2015`. */
