@@ -7,6 +7,7 @@ import { createPosterior, likelihoodTask, type Problem } from '../dist/estimatio
 import { isRejection, solveDraws } from '../dist/estimation/posterior/solve-draws.js';
 import type * as Library from '../dist/index.js';
 import { coordinateFor } from '../dist/estimation/optimisers/coordinates.js';
+import { marginalPrior } from '../dist/estimation/samplers/marginal-prior.js';
 import { openEngine } from '../dist/kernels/selection/choose.js';
 import { openStream, uniform } from '../dist/numerics/random.js';
 import { printTable, ratio, skip, THREADS } from './setting.js';
@@ -58,45 +59,48 @@ function filteringTask(problem: Problem, draws: readonly number[][]): ReturnType
   return { ...likelihoodTask(problem, [system]), samples: draws.length };
 }
 
-/** On `wasm` and near the paper's estimates. */
+function drawsFromPriors({ parameters }: Problem, count: number): number[][] {
+  const stream = openStream(1, 0, 'benchmark');
+  const priors = parameters.map(({ prior, lower, upper }) => marginalPrior(prior!, lower, upper));
+  return Array.from({ length: count }, () =>
+    priors.map((prior) => prior.toValue(prior.positionAt(uniform(stream)))),
+  );
+}
+
+/** On `wasm`. Among draws from the priors, the solver's iteration often wanders before it settles or is given up. */
 async function benchUs(referenceFolder: string): Promise<void> {
   const data = join(referenceFolder, 'us-data', 'as-downloaded');
   const { problem, comparisons } = await planEstimation('paper/us-estimation', { data });
-  const draws = drawsAround(problem, comparisons[0].values, COLONY);
-  const task = filteringTask(problem, draws);
-  const counts = [...new Set([1, THREADS])];
+  const near = drawsAround(problem, comparisons[0].values, COLONY);
+  const task = filteringTask(problem, near);
+  const cases = [
+    ...[...new Set([1, THREADS])].map((threads) => ({ where: "near the paper's", draws: near, threads })),
+    { where: 'from the priors', draws: drawsFromPriors(problem, 2 * COLONY), threads: THREADS },
+  ];
   const trials = new Map<string, Trial>();
   const opened: { close(): Promise<void> }[] = [];
-  for (const threads of counts) {
+  for (const [at, { draws, threads }] of cases.entries()) {
     const engine = await openEngine({ engine: 'wasm', threads });
     const posterior = createPosterior(problem, engine, { threads });
-    const rejected = (await posterior.evaluate(draws)).find(({ rejection }) => rejection);
+    const rejected = (await posterior.evaluate(near)).find(({ rejection }) => rejection);
     if (rejected) throw new Error(`A rejection would be timed: ${rejected.rejection!.reason}`);
     trials.set(
-      `posterior ${threads}`,
-      perDraw(COLONY, () => posterior.evaluate(draws)),
+      `posterior ${at}`,
+      perDraw(draws.length, () => posterior.evaluate(draws)),
     );
     trials.set(
-      `filtering ${threads}`,
+      `filtering ${at}`,
       perDraw(COLONY, () => engine.filter(task)),
     );
     opened.push(posterior, engine);
   }
   const seconds = await measure(trials);
   for (const one of opened) await one.close();
-  const rows = counts.map((threads) => {
-    const [posterior, filtering] = [`posterior ${threads}`, `filtering ${threads}`].map((name) =>
-      seconds.get(name)!,
-    );
-    return [
-      String(threads),
-      1000 * posterior,
-      1000 * filtering,
-      posterior / filtering,
-      seconds.get('posterior 1')! / posterior,
-    ];
+  const rows = cases.map(({ where, threads }, at) => {
+    const [posterior, filtering] = [`posterior ${at}`, `filtering ${at}`].map((name) => seconds.get(name)!);
+    return [where, String(threads), 1000 * posterior, 1000 * filtering, posterior / filtering];
   });
-  const labels = ['threads', 'posterior, ms', 'filtering alone, ms', 'ratio', 'gain from threads'];
+  const labels = ['draws', 'threads', 'posterior, ms', 'filtering alone, ms', 'ratio'];
   printTable("One evaluation of the US model's posterior", labels, rows);
 }
 
@@ -108,14 +112,10 @@ async function smallCaseRow(config: string, count: number, release?: typeof Libr
     problem.parameters.map(({ modelValue }) => modelValue!),
     count,
   );
-  const task = filteringTask(problem, draws);
   const engine = await openEngine({ engine: 'wasm', threads: 1 });
   const posterior = createPosterior(problem, engine, { threads: 1 });
   const other = await release?.openPosterior(config, { engine: 'wasm', threads: 1 });
-  const trials = new Map([
-    ['posterior', perDraw(count, () => posterior.evaluate(draws))],
-    ['filtering', perDraw(count, () => engine.filter(task))],
-  ]);
+  const trials = new Map([['posterior', perDraw(count, () => posterior.evaluate(draws))]]);
   if (other)
     trials.set(
       'release',
@@ -123,7 +123,7 @@ async function smallCaseRow(config: string, count: number, release?: typeof Libr
     );
   const seconds = await measure(trials);
   for (const one of [other, posterior, engine]) await one?.close();
-  const microseconds = ['posterior', 'filtering', 'release'].map((name) => 1e6 * (seconds.get(name) ?? NaN));
+  const microseconds = ['posterior', 'release'].map((name) => 1e6 * (seconds.get(name) ?? NaN));
   return [...microseconds, ratio(seconds, 'release', 'posterior')];
 }
 
@@ -138,7 +138,7 @@ async function benchSmallModels(referenceFolder: string): Promise<void> {
     const config = join(referenceFolder, 'inputs', 'posterior', name, 'estimate.yaml');
     rows.push([name, String(count), ...(await smallCaseRow(config, count, release))]);
   }
-  const labels = ['model', 'batch', 'posterior, µs', 'filtering alone, µs', 'release, µs', 'times faster'];
+  const labels = ['model', 'batch', 'posterior, µs', 'release, µs', 'times faster'];
   printTable('One evaluation of a small posterior', labels, rows);
 }
 
