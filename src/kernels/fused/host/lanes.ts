@@ -117,7 +117,9 @@ export function readResults(
   { first, count, lanes }: Packs,
 ): SampleFailure[] {
   const { result } = layoutsFor(plan.shape);
-  const { length, skip = 0 } = data;
+  const { skip = 0 } = data;
+  // Hamilton's recursion has one result for all its periods.
+  const length = Math.min(data.length, (plan.shape.hamilton?.from ?? Infinity) + 1);
   const logZero = withinRange(LOG_ZERO, plan.shape.precision);
   const failures: SampleFailure[] = [];
   const periodStride = result.size * lanes;

@@ -92,13 +92,13 @@ function writePriors(space: Workspace, priors: readonly Real[]): void {
 }
 
 /**
- * Filters the periods from `from` up to `to`. The priors are rescaled by powers of two, so only the sum of these
- * periods' log densities is right. A sample in which a prior is too small fails, as if by overflow.
+ * Filters the periods from `from` up to `to`. The result of the recursion's first period gets the sum of all its log
+ * densities, since the priors are rescaled by powers of two. A sample with too small a prior fails, as if by overflow.
  */
 export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, to: Int): void {
   const space = spaceAt(1);
   const { code, shape } = space;
-  const { histories } = shape.hamilton!;
+  const { histories, from: first } = shape.hamilton!;
   const regimes = indices(shape.regimes);
   const mixtures = histories / shape.regimes;
   const densities = regimes.map((regime) => densitiesOf(space, regime, mixtures));
@@ -110,7 +110,9 @@ export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, t
     for (const i of regimes) for (const j of regimes) code.update(Q[i][j], exp(code, logQ(i, j)));
   };
   readTransition(spaceAt(0));
-  const mass = code.accumulator(1);
+  const result = spaceAt(first).result();
+  const [logDensity, mass] = [code.accumulator(0), code.accumulator(1)];
+  code.when(minus(from, first), () => code.update(logDensity, load(result.logDensity)));
 
   code.loop(from, to, (period) => {
     const now = spaceAt(period);
@@ -135,11 +137,10 @@ export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, t
       );
       code.update(prior, multiply(scale, moves.reduce(add)));
     });
-    code.store(now.result().logDensity, add(add(largest, penalty), multiply(doublings, Math.LN2)));
-    code.store(now.result().singular, singular);
+    code.update(logDensity, add(logDensity, add(add(largest, penalty), multiply(doublings, Math.LN2))));
   });
-  const { logDensity } = spaceAt(code.integer(minus(to, 1))).result();
-  code.store(logDensity, add(load(logDensity), log(code, mass)));
+  code.store(result.logDensity, add(logDensity, log(code, mass)));
+  code.store(result.singular, singular);
   writePriors(
     space,
     priors.map((prior) => divide(prior, mass)),
