@@ -8,7 +8,6 @@ import { PROBABILITY, SWITCHING_DATA, SWITCHING_MEAN } from './support.js';
 const shared = sharedEngine();
 const run = (parts) => estimate(study(parts).config, shared);
 const noise = normals('conditioning', 60);
-const doubtsOf = ({ parameters }) => parameters.map(({ doubt }) => doubt);
 
 describe('a regression on a regressor far from 0', () => {
   const regression = (origin, c_y, more = {}) => ({
