@@ -7,10 +7,10 @@ import {
 import { generalisedResponses } from '../analysis/impulse-responses/generalised.js';
 import { momentsOfSystem, type ErgodicMoments } from '../analysis/decompositions/moments.js';
 import { solveHeld } from '../analysis/feedback.js';
+import type { ImportOptions, ImportResult } from '../models/families/dynare/import/import.js';
 import { loadModel as readModel } from '../models/load.js';
 import type { Model } from '../models/model.js';
 
-export { importModFile } from '../models/families/dynare/import/import.js';
 export { buildModel } from '../models/load.js';
 
 /** Reads a YAML, JSON or Dynare file, or else the bundled model of that name, such as `fgr2015`. */
@@ -21,6 +21,12 @@ export function loadModel(nameOrPath: string): Model {
     );
   }
   return readModel(findModel(nameOrPath));
+}
+
+/** Runs a .mod file's MATLAB code in your Octave or MATLAB with Dynare, and makes a plain file with the same solution. */
+export async function importModFile(file: string, options?: ImportOptions): Promise<ImportResult> {
+  const importer = await import('../models/families/dynare/import/import.js');
+  return importer.importModFile(file, options);
 }
 
 /** Configs take a model by its name, so a name is an easy thing to pass here too. */
