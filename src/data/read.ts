@@ -14,7 +14,7 @@ import { keepOneFrequency } from './periods/frequencies.js';
 import { findPeriodColumn } from './periods/period-column.js';
 import { readPeriods } from './periods/periods.js';
 import { arrangePeriods, type Sequence } from './periods/sequence.js';
-import { orderByLabels } from './periods/unnamed.js';
+import { orderByLabels } from './periods/row-order.js';
 import { findGroups } from './periods/groups.js';
 import { joinGroups } from './panel.js';
 import { nameOfFile, readStandardInput, STANDARD_INPUT, type StandardInput } from './standard-input.js';

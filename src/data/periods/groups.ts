@@ -11,7 +11,7 @@ import type { Positions } from './calendar.js';
 import { findPeriodColumn, type PeriodColumn } from './period-column.js';
 import { readPeriods } from './periods.js';
 import { arrangePeriods, type Sequence } from './sequence.js';
-import { orderByLabels } from './unnamed.js';
+import { orderByLabels } from './row-order.js';
 
 type Options = FileFormat & { readonly columns: readonly string[] };
 

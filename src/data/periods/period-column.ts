@@ -14,7 +14,8 @@ import { barePeriod, isYearCell, parseStamp } from '../cells/stamps.js';
 import { findColumn, foldName } from '../table.js';
 import { usualStep } from '../timeline.js';
 import type { Unit } from './numeric-periods.js';
-import { coversRun, findTimes, spellsCalendar } from './unnamed.js';
+import { findTimes } from './row-order.js';
+import { coversRun, freeColumns, spellsCalendar } from './unnamed.js';
 
 const SAMPLE_ROWS = 50;
 const FISCAL_YEAR_NAME = /^((fiscal|financial|calendar)_year|fy)$/;
@@ -114,10 +115,7 @@ export function findPeriodColumn(
   const allIn = (column: number): Cell[] => rows.map((row) => cellAt(row, column));
   const cellsIn = (column: number): Cell[] => sample.map((row) => cellAt(row, column));
   const mostly = (cells: readonly Cell[]): boolean => 2 * cells.length > sample.length;
-  const series = new Set(wanted.map(foldName));
-  const free = [...names.keys()].filter(
-    (column) => !series.has(foldName(names[column])) && cellsIn(column).some((cell) => cell !== ''),
-  );
+  const free = freeColumns(body, wanted).filter((column) => cellsIn(column).some((cell) => cell !== ''));
   const named = (pattern: RegExp): number | undefined =>
     free.find((column) => pattern.test(foldName(names[column])));
 
