@@ -1,15 +1,17 @@
-// What version 0.1.0 wrote and accepted must work for ever. Mend the code, never the fixtures.
+// What versions 0.1.0 and 0.2.0 wrote and accepted must work for ever. Mend the code, never the fixtures.
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { loadCheckpoint } from '../../src/estimation/checkpoints.js';
+import * as library from '../../src/index.js';
 import { estimate, filterData, loadData, loadModel, readResults } from '../../src/index.js';
 import { regimelab } from '../support/cli.js';
 import { projectPath, scratchFolder } from '../support/folders.js';
 import { commands, optionsOf, schemaKeys } from './interface.js';
 
 const frozen = (...parts) => projectPath('test/fixtures/version-1', ...parts);
+const frozenBy02 = (...parts) => projectPath('test/fixtures/version-0.2', ...parts);
 const json = (path) => JSON.parse(readFileSync(path, 'utf8'));
 const WASM = { engine: 'wasm', threads: 1 };
 
@@ -21,9 +23,9 @@ async function succeed(...words) {
 
 const compute = (...words) => succeed(...words, '--engine', 'wasm', '--threads', 1);
 
-function copyOf(name) {
+function copyOf(name, place = frozen) {
   const folder = scratchFolder();
-  cpSync(frozen(name), folder, { recursive: true });
+  cpSync(place(name), folder, { recursive: true });
   return folder;
 }
 
@@ -85,6 +87,40 @@ describe('files of format 1', () => {
   });
 });
 
+describe('a study and a posterior of version 0.2.0', () => {
+  const frozenEstimators = () => rowsOf(readFileSync(frozenBy02('baseline/estimators.csv')));
+
+  it('the study is reported on, and passes its check', async () => {
+    expect(await succeed('report', copyOf('baseline', frozenBy02))).toMatch(/rho/);
+    const checked = await compute('check', frozenBy02('study.yaml'), '--baseline', frozenBy02('baseline'));
+    expect(checked).toContain('passed');
+  });
+
+  it("the study's shards merge into the results of that time", async () => {
+    const out = scratchFolder();
+    await succeed('merge', frozenBy02('shard-2'), frozenBy02('shard-1'), '--out', out);
+    expect(rowsOf(readFileSync(join(out, 'estimators.csv')))).toEqual(like(frozenEstimators()));
+  });
+
+  it("the posterior's checkpoints open", () => {
+    const folder = frozenBy02('posterior/checkpoints');
+    const states = readdirSync(folder).map((name) => loadCheckpoint(join(folder, name)));
+    expect(states).toEqual([expect.any(Object), expect.any(Object)]);
+  });
+
+  it("the posterior's folder is taken up again, and keeps its keys and columns", async () => {
+    const out = copyOf('posterior', frozenBy02);
+    await compute('estimate', frozenBy02('estimation.yaml'), '--posterior', '--particles', 100, '--out', out);
+    const [before, after] = [frozenBy02('posterior'), out].map((folder) => ({
+      result: json(join(folder, 'estimation.json')),
+      draw: rowsOf(readFileSync(join(folder, 'draws.csv')))[0],
+    }));
+    const keysOf = ({ result, draw }) => [result, result.posterior, draw].map(Object.keys);
+    expect(keysOf(after)).toEqual(keysOf(before).map((keys) => expect.arrayContaining(keys)));
+    expect(after.result.logPosterior).toBeCloseTo(before.result.logPosterior, 5);
+  });
+});
+
 describe('a file of a later format', () => {
   function postdated(name, file) {
     const path = join(copyOf(name), file);
@@ -104,8 +140,6 @@ describe('a file of a later format', () => {
 });
 
 describe('the interface of version 0.1.0', () => {
-  const { options, keys } = json(frozen('interface.json'));
-
   it('draws the same sample from a seed', async () => {
     const printed = await succeed('simulate', frozen('model.yaml'), '--length', 20);
     expect(rowsOf(printed)).toEqual(like(frozenRows('sample.csv')));
@@ -116,6 +150,17 @@ describe('the interface of version 0.1.0', () => {
     const before = json(frozen('filter.json'));
     expect(JSON.parse(printed)).toEqual(like({ ...before, engine: { name: before.engine.name } }));
   });
+});
+
+describe.each([
+  ['0.1.0', json(frozen('interface.json'))],
+  ['0.2.0', json(frozenBy02('interface.json'))],
+])('the names of version %s', (_, { options, keys, exports }) => {
+  if (exports) {
+    it('are still exported', () => {
+      expect(Object.keys(library)).toEqual(expect.arrayContaining(exports.split(' ')));
+    });
+  }
 
   it.each(Object.keys(options))('keeps the options of %s', async (command) => {
     expect(commands).toContain(command);
