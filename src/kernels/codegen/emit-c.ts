@@ -122,12 +122,13 @@ class Writer {
       'GLOBAL real *restrict scratch',
       ...inputs.map((input) => `int ${input.name}`),
     ];
-    const arrays = this.scratch > 0 ? [] : temporaries.filter(({ size }) => size > 0);
+    const arrays = this.scratch > 0 ? [] : temporaries;
     this.unrolling = this.target.layout === 'gpu' && isWorthUnrolling(routine);
     const lines = [
       // One huge function takes the compiler far longer than its parts.
       `${this.unrolling ? 'INLINED' : '__attribute__((noinline))'} void ${name}(${parameters.join(', ')}) {`,
-      ...arrays.map((array) => `real ${array.name}[${array.size}];`),
+      // C has no empty arrays, and a loop that never runs may still name an empty temporary.
+      ...arrays.map((array) => `real ${array.name}[${Math.max(array.size, 1)}];`),
       ...this.block(body),
       '}',
     ];

@@ -26,6 +26,13 @@ for (const [name, open] of Object.entries({ ...compiled, 'wasm in float32': narr
   await describeOnEngine(`the particle filter on ${name}`, open, (engine) => particleTests(engine, open));
 }
 
+// With no carried state, the smoother's matrices are empty, which C has no arrays for.
+for (const [name, open] of Object.entries(compiled)) {
+  await describeOnEngine(`the particle filter with no carried state on ${name}`, open, (engine) =>
+    particleShapeTests(engine, ['no lagged state']),
+  );
+}
+
 await describeOnEngine('the tensor engine', tensor, (engine) => {
   it('refuses the particle filter', async () => {
     await expect(async () => engine.filter(drawTask(randomSystem(1), 'particle(8)'))).rejects.toThrow(
