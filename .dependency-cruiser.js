@@ -10,7 +10,8 @@ const HOUSE = {
     ['kernels'],
     ['models', 'data'],
     ['system'],
-    ['numerics', 'runtime'],
+    ['numerics'],
+    ['runtime'],
   ],
   'src/cli': [['bin|main'], ['commands'], ['handlers'], ['experiments']],
   'src/reports': [['write'], ['builders', 'formats'], ['figures'], ['document']],
@@ -70,7 +71,7 @@ const HOUSE = {
   'src/models/families/dsge': [['equations|solver'], ['solution'], ['perturbation'], ['steady-state']],
   'src/data': [['sources', 'labels'], ['fred'], ['read'], ['formats', 'periods'], ['layouts'], ['cells']],
   'src/system': [['simulation'], ['start'], ['stationary']],
-  'src/numerics': [['tracing']],
+  'src/numerics': [['graph', 'tracing']],
   'src/runtime': [['config'], ['files']],
 };
 

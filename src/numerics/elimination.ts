@@ -1,6 +1,6 @@
 // Sparse Gaussian elimination in any arithmetic, for equations that are traced once and solved for many draws.
 import type { Arithmetic, Real } from './arithmetic.js';
-import { strongComponents } from './graph.js';
+import { strongComponents } from './reachability.js';
 import { indices, maximum, pick, type Matrix, type Vector } from './linear-algebra.js';
 
 /** A trace keeps its pivots while none is smaller than this share of an entry below it, as sparse solvers do. */

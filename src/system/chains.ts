@@ -9,7 +9,7 @@ import {
   type Vector,
 } from '../numerics/linear-algebra.js';
 import { NUMBERS, type Arithmetic, type Real } from '../numerics/arithmetic.js';
-import { components } from '../numerics/graph.js';
+import { components } from '../numerics/reachability.js';
 import { chainRegimes, type Chain } from './system.js';
 
 /** The name of the one regime of a model without chains. */

@@ -1,6 +1,6 @@
 import { indices, zeroMatrix, zeroVector, type Matrix, type Vector } from '../numerics/linear-algebra.js';
 import { NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
-import { reachable } from '../numerics/graph.js';
+import { reachable } from '../numerics/reachability.js';
 import { stationaryMoments, type Moments } from './stationary/moments.js';
 import type { InitialState, Origin, RegimeMatrices } from './system.js';
 

@@ -1,5 +1,5 @@
 import { Dense, solveInPlace, solveLinear } from '../numerics/dense.js';
-import { components } from '../numerics/graph.js';
+import { components } from '../numerics/reachability.js';
 import type { Matrix, Vector } from '../numerics/linear-algebra.js';
 import { flatten } from '../numerics/flat.js';
 import { balance } from '../numerics/balance.js';

@@ -3,7 +3,7 @@ import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
 import { Dense, distance, solveIfDefinite, solveInPlace } from '../../src/numerics/dense.js';
 import { product } from '../../src/numerics/flat.js';
-import { reachable, strongComponents } from '../../src/numerics/graph.js';
+import { reachable, strongComponents } from '../../src/numerics/reachability.js';
 import { hasOwnVariance, indices } from '../../src/numerics/linear-algebra.js';
 
 const random = seedrandom('linear algebra');

@@ -1,4 +1,4 @@
-import { components, reachable } from '../../numerics/graph.js';
+import { components, reachable } from '../../numerics/reachability.js';
 import { indices, submatrix, zeroVector, type Matrix } from '../../numerics/linear-algebra.js';
 import { meanSquareRadius, STATIONARY_RADIUS } from '../../system/stationary/stability.js';
 import type { SwitchingSystem } from '../../system/system.js';

@@ -4,7 +4,7 @@ import { listNames } from '../../runtime/names.js';
 import type { DeclaredEstimation } from '../../models/declared-estimation.js';
 import { modelFromRecipe } from '../../models/load.js';
 import type { Model } from '../../models/model.js';
-import { reachable } from '../../numerics/graph.js';
+import { reachable } from '../../numerics/reachability.js';
 import { branchAt, documentOf, formatDocument, isBareEquations } from '../model-document.js';
 import { withAllParameters } from './all-parameters.js';
 import { mergeEntries, REACH } from './inherited-entries.js';

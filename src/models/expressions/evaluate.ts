@@ -1,15 +1,16 @@
 import { NUMBERS, type Arithmetic, type Real } from '../../numerics/arithmetic.js';
+import { BINARY } from '../../numerics/graph/index.js';
 import { periodwise, type Varying } from '../../numerics/varying.js';
 import type { Expression, Operator } from './expression.js';
-import { FUNCTIONS, OPERATORS } from './functions.js';
+import { FUNCTIONS } from './functions.js';
 
-export function operate(operator: Operator, left: Real, right: Real, arithmetic: Arithmetic): Real {
+function operate(operator: Operator, left: Real, right: Real, arithmetic: Arithmetic): Real {
   if (operator === '*') return arithmetic.multiply(left, right);
   if (operator === '+') return arithmetic.add(left, right);
   if (operator === '-') return arithmetic.subtract(left, right);
   return operator === '/'
     ? arithmetic.divide(left, right)
-    : arithmetic.apply(OPERATORS[operator], left, right);
+    : arithmetic.apply(BINARY[operator].value, left, right);
 }
 
 /** The value of an expression from `parseExpression`. It may be NaN or infinite: the caller knows what that means. */

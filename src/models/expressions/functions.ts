@@ -1,80 +1,67 @@
-import { loadedOnUse } from '../../runtime/lazy.js';
-import type { Operator } from './expression.js';
+// The functions that a user may call in an expression. Each is an operation of the graph, or a formula in them.
+import {
+  BINARY,
+  type Graph,
+  type Node,
+  ONE,
+  UNARY,
+  type UnaryOperation,
+  ZERO,
+} from '../../numerics/graph/index.js';
 
 export interface MathFunction {
   /** The numbers of operands that it takes. */
   readonly counts: readonly number[];
   readonly apply: (...operands: number[]) => number;
+  /** Adds a call of it to a graph. */
+  readonly write: (graph: Graph, operands: readonly Node[]) => Node;
 }
 
-// These are 150 modules, which few models need.
-const erf = loadedOnUse('@stdlib/math-base-special-erf');
-const erfc = loadedOnUse('@stdlib/math-base-special-erfc');
-const erfcinv = loadedOnUse('@stdlib/math-base-special-erfcinv');
-
-function normcdf(x: number, mean: number = 0, deviation: number = 1): number {
-  return erfc((mean - x) / (deviation * Math.SQRT2)) / 2;
+function unary(operation: UnaryOperation): MathFunction {
+  return { counts: [1], apply: UNARY[operation].value, write: (graph, [x]) => graph.unary(operation, x) };
 }
 
-function normpdf(x: number, mean: number = 0, deviation: number = 1): number {
-  return Math.exp(-(((x - mean) / deviation) ** 2) / 2) / (deviation * Math.sqrt(2 * Math.PI));
+function binary(operation: 'min' | 'max' | 'atan2'): MathFunction {
+  const write: MathFunction['write'] = (graph, [a, b]) => graph.binary(operation, a, b);
+  return { counts: [2], apply: BINARY[operation].value, write };
 }
 
-function norminv(p: number, mean: number = 0, deviation: number = 1): number {
-  return mean - deviation * Math.SQRT2 * erfcinv(2 * p);
-}
+const standardised = (graph: Graph, x: Node, mean: Node, deviation: Node): Node =>
+  graph.divide(graph.subtract(x, mean), deviation);
 
-export const UNARY_FUNCTIONS = {
-  exp: Math.exp,
-  log: Math.log,
-  ln: Math.log,
-  log10: Math.log10,
-  sqrt: Math.sqrt,
-  cbrt: Math.cbrt,
-  abs: Math.abs,
-  sign: Math.sign,
-  sin: Math.sin,
-  cos: Math.cos,
-  tan: Math.tan,
-  asin: Math.asin,
-  acos: Math.acos,
-  atan: Math.atan,
-  sinh: Math.sinh,
-  cosh: Math.cosh,
-  tanh: Math.tanh,
-  asinh: Math.asinh,
-  acosh: Math.acosh,
-  atanh: Math.atanh,
-  erf,
-  erfc,
-  logistic: (x: number): number => 1 / (1 + Math.exp(-x)),
-} as const;
-
-export const FUNCTIONS: ReadonlyMap<string, MathFunction> = new Map<string, MathFunction>([
-  ...Object.entries(UNARY_FUNCTIONS).map(([name, apply]) => [name, { counts: [1], apply }] as const),
-  ['min', { counts: [2], apply: Math.min }],
-  ['max', { counts: [2], apply: Math.max }],
-  ['normcdf', { counts: [1, 3], apply: normcdf }],
-  ['normpdf', { counts: [1, 3], apply: normpdf }],
-  ['norminv', { counts: [1, 3], apply: norminv }],
-]);
-
-/** A comparison is 1 where it holds and 0 elsewhere. */
-export const OPERATORS: Readonly<Record<Operator, (left: number, right: number) => number>> = {
-  '+': (left, right) => left + right,
-  '-': (left, right) => left - right,
-  '*': (left, right) => left * right,
-  '/': (left, right) => left / right,
-  '^': (left, right) => left ** right,
-  '<': (left, right) => Number(left < right),
-  '>': (left, right) => Number(left > right),
-  '<=': (left, right) => Number(left <= right),
-  '>=': (left, right) => Number(left >= right),
-  '==': (left, right) => Number(left === right),
-  '!=': (left, right) => Number(left !== right),
+/** The normal distribution's functions may be given a mean and a standard deviation, in place of 0 and 1. */
+const NORMAL: Record<string, MathFunction> = {
+  normcdf: {
+    counts: [1, 3],
+    apply: (x, mean = 0, deviation = 1) => UNARY.normcdf.value((x - mean) / deviation),
+    write: (graph, [x, mean = ZERO, deviation = ONE]) =>
+      graph.unary('normcdf', standardised(graph, x, mean, deviation)),
+  },
+  normpdf: {
+    counts: [1, 3],
+    apply: (x, mean = 0, deviation = 1) => UNARY.normpdf.value((x - mean) / deviation) / deviation,
+    write: (graph, [x, mean = ZERO, deviation = ONE]) =>
+      graph.divide(graph.unary('normpdf', standardised(graph, x, mean, deviation)), deviation),
+  },
+  norminv: {
+    counts: [1, 3],
+    apply: (p, mean = 0, deviation = 1) => mean + deviation * UNARY.norminv.value(p),
+    write: (graph, [p, mean = ZERO, deviation = ONE]) =>
+      graph.add(mean, graph.multiply(deviation, graph.unary('norminv', p))),
+  },
 };
 
-/** What is wrong with calling this function on so many operands, if anything. */
+export const FUNCTIONS: ReadonlyMap<string, MathFunction> = new Map([
+  ...(Object.keys(UNARY) as UnaryOperation[]).map((name) => [name, unary(name)] as const),
+  ...Object.entries(NORMAL),
+  ['ln', unary('log')],
+  ...(['min', 'max', 'atan2'] as const).map((name) => [name, binary(name)] as const),
+]);
+
+/** Models written for earlier releases may give these functions' names to their own series, so `sinc(-1)` is a lag. */
+export const FREE_NAMES: ReadonlySet<string> = new Set(['sinc', 'atan2']);
+
+/** Says what is wrong with calling this function on so many operands, if anything. */
 export function faultOfCall(name: string, count: number): string | undefined {
   const counts = FUNCTIONS.get(name)?.counts;
   if (!counts) return `unknown function "${name}". The functions are ${[...FUNCTIONS.keys()].join(', ')}.`;

@@ -1,6 +1,6 @@
 import type { Lag } from '../model.js';
 import type { CallExpression, Expression } from './expression.js';
-import { FUNCTIONS } from './functions.js';
+import { FREE_NAMES, FUNCTIONS } from './functions.js';
 
 export type { Lag };
 
@@ -19,7 +19,7 @@ export function longestLag(lags: readonly Lag[] = []): number {
 
 function lagOfCall({ name, operands }: CallExpression): Lag | undefined {
   const [shift] = operands;
-  if (FUNCTIONS.has(name) || operands.length !== 1) return undefined;
+  if ((FUNCTIONS.has(name) && !FREE_NAMES.has(name)) || operands.length !== 1) return undefined;
   if (shift.kind !== 'negation' || shift.operand.kind !== 'number') return undefined;
   const periods = shift.operand.value;
   return Number.isSafeInteger(periods) && periods > 0 ? { series: name, periods } : undefined;

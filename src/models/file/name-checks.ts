@@ -1,5 +1,5 @@
 import { quote, unknownName } from '../../runtime/names.js';
-import { reachable } from '../../numerics/graph.js';
+import { reachable } from '../../numerics/reachability.js';
 import type { ModParameters } from '../mod-parameters.js';
 import type { DataDependence } from '../model.js';
 import { findDependence } from './dependence.js';

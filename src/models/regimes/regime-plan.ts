@@ -1,5 +1,5 @@
 import { inputsOf, type Definition, type Layer, type MatrixTable, type Slot } from '../file/specification.js';
-import { reachable } from '../../numerics/graph.js';
+import { reachable } from '../../numerics/reachability.js';
 import type { ModParameters } from '../mod-parameters.js';
 
 /** How one parameter gets its value. In the override, its own name stands for the value without the override. */

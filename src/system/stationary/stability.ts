@@ -8,7 +8,7 @@ import {
 import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import { balance } from '../../numerics/balance.js';
 import { eigenvalues } from '../../numerics/eigenvalues.js';
-import { components } from '../../numerics/graph.js';
+import { components } from '../../numerics/reachability.js';
 import type { RegimeMatrices } from '../system.js';
 import { propagation, solveCoupled, stack } from './coupled.js';
 import { flatIdentity, flatten, innerProduct, norm, sameValues } from '../../numerics/flat.js';

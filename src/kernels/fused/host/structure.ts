@@ -1,7 +1,7 @@
 // Finds, from the matrices alone, the structure that saves work.
 import { familyOf } from '../../filters/filters.js';
 import type { Arithmetic } from '../../../numerics/arithmetic.js';
-import { reachable } from '../../../numerics/graph.js';
+import { reachable } from '../../../numerics/reachability.js';
 import { areAlike, indices } from '../../../numerics/linear-algebra.js';
 import { hasVaryingMatrices, patternsOf } from '../../../system/schedule.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../../system/system.js';

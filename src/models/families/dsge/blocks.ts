@@ -1,5 +1,5 @@
 import { indices } from '../../../numerics/linear-algebra.js';
-import { reachable, strongComponents } from '../../../numerics/graph.js';
+import { reachable, strongComponents } from '../../../numerics/reachability.js';
 
 /** [equation]: the variables that it holds. */
 export type Incidence = readonly (readonly number[])[];

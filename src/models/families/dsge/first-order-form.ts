@@ -1,8 +1,7 @@
+import { differentiate, type Node, ONE } from '../../../numerics/graph/index.js';
 import { InputError } from '../../../runtime/errors.js';
 import { describeLimit, LIMITS } from './limits.js';
 import type { ModFile } from './mod-file.js';
-import { differentiate } from '../../expressions/derivatives.js';
-import { type Node, ONE } from '../../expressions/graph.js';
 
 /** One derivative: of an equation, with respect to a variable or a shock. */
 export interface Entry {

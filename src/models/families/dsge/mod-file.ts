@@ -1,6 +1,6 @@
+import type { Graph, Node } from '../../../numerics/graph/index.js';
 import type { Place } from '../../../runtime/errors.js';
 import type { DeclaredEstimation } from '../../declared-estimation.js';
-import type { Graph, Node } from '../../expressions/graph.js';
 
 /** A named value that the file computes. */
 export interface Formula {

@@ -44,7 +44,7 @@ export class Noise {
     );
     for (const moment of this.links) {
       const { row, column } = moment;
-      const scale = moment.scale === undefined ? 1 : values[moment.scale];
+      const scale = moment.scale === undefined ? 1 : values[moment.scale.id];
       if (!arithmetic.isFinite(scale)) {
         const reason = 'this correlation rests on a variance that is negative or not finite.';
         throw new SolutionError('invalid-value', reason, moment.place);
@@ -65,9 +65,9 @@ export class Noise {
 }
 
 function checkedValue(moment: Moment, values: Float64Array, arithmetic: Arithmetic): number {
-  const fault = faultOf(moment, values[moment.node], arithmetic);
+  const fault = faultOf(moment, values[moment.node.id], arithmetic);
   if (fault) throw new SolutionError('invalid-value', fault, moment.place);
-  return values[moment.node];
+  return values[moment.node.id];
 }
 
 function faultOf({ kind, first, second }: Moment, value: number, arithmetic: Arithmetic): string | undefined {

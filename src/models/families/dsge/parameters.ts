@@ -1,13 +1,12 @@
+import { type Node, compileEvaluation, type Evaluation } from '../../../numerics/graph/index.js';
 import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { quote } from '../../../runtime/names.js';
 import type { ModFile, Parameter } from './mod-file.js';
-import type { Node } from '../../expressions/graph.js';
-import { compileTape, type Tape } from '../../expressions/tape.js';
 
-/** Moves parameter values between the caller's maps and the array that the tapes work on. */
+/** Moves parameter values between the caller's maps and the array of the nodes' values. */
 export class Parameters {
-  private readonly steps: readonly { parameter: Parameter; tape?: Tape; isCalibrated: boolean }[];
+  private readonly steps: readonly { parameter: Parameter; compute?: Evaluation; isCalibrated: boolean }[];
   private readonly needed: readonly Parameter[];
 
   /** `roots` are the nodes that a solution computes: only the parameters behind them need values. */
@@ -21,7 +20,7 @@ export class Parameters {
     const calibrated = calibratedNames(modFile);
     this.steps = calibration.map((parameter) => ({
       parameter,
-      tape: parameter.definition === undefined ? undefined : compileTape(graph, [parameter.definition]),
+      compute: parameter.definition === undefined ? undefined : compileEvaluation([parameter.definition]),
       isCalibrated: calibrated.has(parameter.name),
     }));
     const used = new Set(graph.ancestors(roots));
@@ -32,17 +31,17 @@ export class Parameters {
   evaluate(overrides: ReadonlyMap<string, number>): Map<string, number> {
     const { values, arithmetic } = this;
     for (const { parameter } of this.steps)
-      values[parameter.input] = overrides.get(parameter.name) ?? arithmetic.constant(NaN);
+      values[parameter.input.id] = overrides.get(parameter.name) ?? arithmetic.constant(NaN);
     const result = new Map<string, number>();
-    for (const { parameter, tape, isCalibrated } of this.steps) {
+    for (const { parameter, compute, isCalibrated } of this.steps) {
       const { name, input, definition } = parameter;
       if (overrides.has(name)) {
         if (isCalibrated) throw this.overriddenInVain(name);
-      } else if (tape) {
-        tape(values, arithmetic);
-        values[input] = values[definition!];
+      } else if (compute) {
+        compute(values, arithmetic);
+        values[input.id] = values[definition!.id];
       }
-      if (!isCalibrated && arithmetic.isFinite(values[input])) result.set(name, values[input]);
+      if (!isCalibrated && arithmetic.isFinite(values[input.id])) result.set(name, values[input.id]);
     }
     return result;
   }
@@ -51,7 +50,7 @@ export class Parameters {
     for (const parameter of this.needed) {
       const value = parameters.get(parameter.name) ?? NaN;
       if (!Number.isFinite(value)) throw this.lackOfValue(parameter, parameters);
-      this.values[parameter.input] = value;
+      this.values[parameter.input.id] = value;
     }
   }
 

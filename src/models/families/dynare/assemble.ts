@@ -1,7 +1,7 @@
 // From what the readers of a file's blocks have gathered to a `ModFile`, whatever the file's language.
 import { InputError, type Place } from '../../../runtime/errors.js';
 import { counted, listNames } from '../../../runtime/names.js';
-import { Graph, ZERO } from '../../expressions/graph.js';
+import { Graph, ZERO } from '../../../numerics/graph/index.js';
 import { describeLimit, LIMITS } from '../dsge/limits.js';
 import type { ModFile, SteadyStateModel } from '../dsge/mod-file.js';
 import type { ModelReader } from './model-block.js';

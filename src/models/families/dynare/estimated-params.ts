@@ -1,8 +1,8 @@
+import type { Node } from '../../../numerics/graph/index.js';
 import type { Place } from '../../../runtime/errors.js';
 import { counted, quote, unknownName } from '../../../runtime/names.js';
 import type { DeclaredParameter, DeclaredPrior } from '../../declared-estimation.js';
 import type { Expression } from '../../expressions/expression.js';
-import type { Node } from '../../expressions/graph.js';
 import type { Block } from './syntax/items.js';
 import { describeRefusal } from './syntax/keywords.js';
 import type { EstimatedEntry, Statement } from './syntax/statements.js';

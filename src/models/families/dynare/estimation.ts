@@ -1,7 +1,7 @@
+import { ONE } from '../../../numerics/graph/index.js';
 import { InputError } from '../../../runtime/errors.js';
 import { listNames, unknownName } from '../../../runtime/names.js';
 import { type DeclaredEstimation, TREND_START } from '../../declared-estimation.js';
-import { ONE } from '../../expressions/graph.js';
 import type { ModFile } from '../dsge/mod-file.js';
 import { type Estimated, readEstimatedParams } from './estimated-params.js';
 import { readEstimationCommand } from './estimation-command.js';

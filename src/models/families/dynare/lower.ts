@@ -1,7 +1,8 @@
+import type { Graph, Node } from '../../../numerics/graph/index.js';
 import { quote } from '../../../runtime/names.js';
 import type { CallExpression, Expression, NameExpression } from '../../expressions/expression.js';
 import { faultOfCall, FUNCTIONS } from '../../expressions/functions.js';
-import type { Graph, Node, UnaryOperation } from '../../expressions/graph.js';
+import { toNode } from '../../expressions/to-node.js';
 import { describeRefusal, IMPORT_CURE, REFUSED_OPERATORS } from './syntax/keywords.js';
 import type { Statement } from './syntax/statements.js';
 
@@ -13,26 +14,12 @@ export interface Scope {
 
 /** Adds an expression of the statement to the graph. */
 export function lower(expression: Expression, graph: Graph, scope: Scope, statement: Statement): Node {
-  const visit = (part: Expression): Node => {
-    switch (part.kind) {
-      case 'number':
-        return graph.constant(part.value);
-      case 'name':
-        return scope.name(part);
-      case 'negation':
-        return graph.negate(visit(part.operand));
-      case 'operations':
-        return part.rest.reduce(
-          (left, { operator, operand }) => graph.binary(operator, left, visit(operand)),
-          visit(part.first),
-        );
-      case 'call':
-        return (
-          scope.call?.(part) ?? applyFunction(graph, checkedName(part, statement), part.operands.map(visit))
-        );
-    }
-  };
-  return visit(expression);
+  return toNode(
+    expression,
+    graph,
+    (_, reference) => scope.name(reference),
+    (call) => scope.call?.(call) ?? checkedName(call, statement),
+  );
 }
 
 /** Dynare's functions may be written in any letter case. */
@@ -49,15 +36,4 @@ function checkedName({ name, operands, offset }: CallExpression, statement: Stat
       ? ''
       : ` If it is MATLAB's or your own, ${IMPORT_CURE}`;
   throw statement.error(faultOfCall(name, operands.length)! + advice, offset);
-}
-
-function applyFunction(graph: Graph, name: string, [x, ...rest]: readonly Node[]): Node {
-  if (name === 'min' || name === 'max') return graph.binary(name, x, rest[0]);
-  const operation = (name === 'ln' ? 'log' : name) as UnaryOperation;
-  if (rest.length === 0) return graph.unary(operation, x);
-
-  const [mean, deviation] = rest;
-  if (name === 'norminv') return graph.binary('+', mean, graph.binary('*', deviation, graph.unary(name, x)));
-  const standard = graph.unary(operation, graph.binary('/', graph.binary('-', x, mean), deviation));
-  return name === 'normpdf' ? graph.binary('/', standard, deviation) : standard;
 }

@@ -1,5 +1,5 @@
+import type { Node } from '../../../numerics/graph/index.js';
 import type { NumericArray } from '../../../runtime/files/mat-file.js';
-import type { Node } from '../../expressions/graph.js';
 import { Statement } from './syntax/statements.js';
 
 /** A statement stands for a value that only MATLAB could compute there. */

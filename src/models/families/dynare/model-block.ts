@@ -1,8 +1,8 @@
+import { type Node, ZERO } from '../../../numerics/graph/index.js';
 import type { Place } from '../../../runtime/errors.js';
 import { quote, unknownName } from '../../../runtime/names.js';
 import type { CallExpression, Expression, NameExpression } from '../../expressions/expression.js';
 import { FUNCTIONS } from '../../expressions/functions.js';
-import { type Node, ZERO } from '../../expressions/graph.js';
 import { describeRefusal, REFUSED } from './syntax/keywords.js';
 import { describeLimit, LIMITS } from '../dsge/limits.js';
 import { lower, type Scope } from './lower.js';

@@ -1,7 +1,7 @@
+import { type Node, ONE, ZERO } from '../../../numerics/graph/index.js';
 import type { Place } from '../../../runtime/errors.js';
 import { quote, unknownName } from '../../../runtime/names.js';
 import type { Expression } from '../../expressions/expression.js';
-import { type Node, ONE, ZERO } from '../../expressions/graph.js';
 import type { Moment } from '../dsge/mod-file.js';
 import type { Notes } from './syntax/notes.js';
 import type { Block } from './syntax/items.js';

@@ -1,6 +1,6 @@
+import type { Graph, Node } from '../../../numerics/graph/index.js';
 import { InputError, type Place } from '../../../runtime/errors.js';
 import { quote } from '../../../runtime/names.js';
-import type { Graph, Node } from '../../expressions/graph.js';
 import { describeRefusal, IMPORT_CURE } from './syntax/keywords.js';
 import type { ModFile } from '../dsge/mod-file.js';
 

@@ -1,5 +1,5 @@
+import type { Node } from '../../../numerics/graph/index.js';
 import { listNames, quote, unknownName } from '../../../runtime/names.js';
-import type { Node } from '../../expressions/graph.js';
 import { describeRefusal, IMPORT_CURE } from './syntax/keywords.js';
 import { lower } from './lower.js';
 import type { Formula, SteadyStateModel } from '../dsge/mod-file.js';

@@ -1,3 +1,10 @@
+import {
+  type Graph,
+  type Node,
+  ZERO,
+  compileEvaluation,
+  createValues,
+} from '../../../numerics/graph/index.js';
 import { describePlace, InputError, type Place } from '../../../runtime/errors.js';
 import { quote, unknownName } from '../../../runtime/names.js';
 import {
@@ -6,8 +13,6 @@ import {
   type NameExpression,
   namesIn,
 } from '../../expressions/expression.js';
-import { type Graph, type Node, ZERO } from '../../expressions/graph.js';
-import { compileTape, createValues } from '../../expressions/tape.js';
 import type { NamedArrays } from '../../../runtime/files/mat-file.js';
 import { describeLimit, LIMITS } from '../dsge/limits.js';
 import { lower } from './lower.js';
@@ -133,10 +138,10 @@ export class Workspace {
     const { graph } = this;
     const values = createValues(graph);
     const compute = (node: Node): number => {
-      compileTape(graph, [node])(values);
-      return values[node];
+      compileEvaluation([node])(values);
+      return values[node.id];
     };
-    for (const { input, definition = input } of this.calibration()) values[input] = compute(definition);
+    for (const { input, definition = input } of this.calibration()) values[input.id] = compute(definition);
     return compute;
   }
 
@@ -212,10 +217,10 @@ export class Workspace {
       standIn?.(reference.name, reference.offset) ?? this.valueOf(reference, statement);
     const call = (reference: CallExpression): Node | undefined => {
       const value = this.matlab.get(reference.name);
-      if (typeof value !== 'object' || value instanceof Statement) return undefined;
+      if (value === undefined || value instanceof Statement || 'operation' in value) return undefined;
       const subscripts = reference.operands.map((operand) => {
-        const definition = this.graph.definitions[this.lower(operand, statement, standIn)];
-        return definition.operation === 'constant' ? definition.value : NaN;
+        const node = this.lower(operand, statement, standIn);
+        return node.operation === 'constant' ? node.value : NaN;
       });
       return this.entryOf(value, reference, statement, subscripts);
     };
@@ -228,7 +233,7 @@ export class Workspace {
     statement: Statement,
     subscripts: number[] = [],
   ): Node {
-    if (typeof value === 'number') return value;
+    if ('operation' in value) return value;
     if (value instanceof Statement) {
       const reason = `${quote(name)} may get its value from MATLAB code at ${describePlace(value.placeAt())}, which is not run.`;
       throw statement.error(`${reason} Give it a number or a formula. ${IMPORT_CURE}`, offset);

@@ -156,8 +156,7 @@ export function readEstimation(
   const valueIn = (statement: RiseStatement): Evaluate => {
     return (field) => {
       const node = workspace.lowerFinal(field, statement);
-      const definition = workspace.graph.definitions[node];
-      const value = definition.operation === 'constant' ? definition.value : workspace.evaluator()(node);
+      const value = node.operation === 'constant' ? node.value : workspace.evaluator()(node);
       if (Number.isNaN(value)) throw statement.error('a field of this statement is not a number.');
       return value;
     };

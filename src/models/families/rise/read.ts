@@ -1,6 +1,6 @@
+import { ONE } from '../../../numerics/graph/index.js';
 import { InputError } from '../../../runtime/errors.js';
 import { listNames } from '../../../runtime/names.js';
-import { ONE } from '../../expressions/graph.js';
 import type { Flags } from '../../file/schema.js';
 import type { ModFile, Moment } from '../dsge/mod-file.js';
 import { assembleModFile, closeEquations, graphFor } from '../dynare/assemble.js';

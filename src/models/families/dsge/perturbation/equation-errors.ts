@@ -28,7 +28,7 @@ export function equationError(
       const path = [now, ...expectedPath(matrices, transition, now, next, horizon)];
       for (const { input, index, shift } of dated) {
         const value = (shift < 0 ? past : path[shift])[index];
-        all[regime][input] = evaluator.form.variables[index].isLog ? Math.exp(value) : value;
+        all[regime][input.id] = evaluator.form.variables[index].isLog ? Math.exp(value) : value;
       }
       return evaluator.residuals(all[regime], all[next]);
     });

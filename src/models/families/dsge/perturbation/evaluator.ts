@@ -1,9 +1,9 @@
+import { compileEvaluation, createValues, type Evaluation } from '../../../../numerics/graph/index.js';
 import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { sameValues } from '../../../../numerics/flat.js';
 import { InputError, SolutionError } from '../../../../runtime/errors.js';
 import type { Matrix, Vector } from '../../../../numerics/linear-algebra.js';
 import { quote } from '../../../../runtime/names.js';
-import { compileTape, createValues, type Tape } from '../../../expressions/tape.js';
 import type { FirstOrderForm } from '../first-order-form.js';
 import type { ModFile } from '../mod-file.js';
 import { Noise } from '../noise.js';
@@ -30,8 +30,8 @@ export class Evaluator {
   private readonly steadyStates: SteadyStateFinder;
   private readonly shockNoise: Noise;
   private readonly measurementNoise: Noise;
-  private readonly tape: Tape;
-  private readonly residualTape: Tape;
+  private readonly compute: Evaluation;
+  private readonly computeResiduals: Evaluation;
   private readonly values: Values;
 
   constructor(
@@ -47,13 +47,10 @@ export class Evaluator {
     const slopes = [form.lead, form.current, form.lag, form.shock].flat().map(({ node }) => node);
     this.isLinear = graph.ancestors(slopes).every((node) => typeof occurrences.get(node)?.shift !== 'number');
     const roots = [...slopes, ...moments.flatMap(({ node, scale }) => [node, scale ?? node])];
-    this.tape = compileTape(graph, roots);
-    this.residualTape = compileTape(
-      graph,
-      equations.map(({ residual }) => residual),
-    );
+    this.compute = compileEvaluation(roots);
+    this.computeResiduals = compileEvaluation(equations.map(({ residual }) => residual));
     this.values = createValues(graph, arithmetic);
-    for (const { change } of modFile.datedParameters) this.values[change] = 0;
+    for (const { change } of modFile.datedParameters) this.values[change.id] = 0;
     this.parameters = new Parameters(
       modFile,
       this.values,
@@ -70,7 +67,7 @@ export class Evaluator {
     const { values } = this;
     this.parameters.load(parameters);
     const steady = this.steadyStates.find(values, known, this.arithmetic);
-    this.tape(values, this.arithmetic);
+    this.compute(values, this.arithmetic);
     const linearisation = readLinearisation(this.modFile, this.form, steady, values, this.arithmetic);
     return { steady, regime: { ...linearisation, ...this.readNoises(values) } };
   }
@@ -83,15 +80,15 @@ export class Evaluator {
   }
 
   noises(values: Values): Noises {
-    this.tape(values, this.arithmetic);
+    this.compute(values, this.arithmetic);
     return this.readNoises(values);
   }
 
   /** [equation of the form], when the regime of `next` follows that of `now`. */
   residuals(now: Values, next: Values): Float64Array {
-    this.residualTape(this.followedBy(now, next), this.arithmetic);
+    this.computeResiduals(this.followedBy(now, next), this.arithmetic);
     const residuals = new Float64Array(this.form.variables.length);
-    this.modFile.equations.forEach(({ residual }, equation) => (residuals[equation] = now[residual]));
+    this.modFile.equations.forEach(({ residual }, equation) => (residuals[equation] = now[residual.id]));
     return residuals;
   }
 
@@ -114,7 +111,7 @@ export class Evaluator {
     const sizes = chances.map((chance) => arithmetic.valueOf(chance));
     const likeliest = sizes.indexOf(Math.max(...sizes));
     const read = (next: number): Linearisation => {
-      this.tape(this.followedBy(all[regime], all[next]), arithmetic);
+      this.compute(this.followedBy(all[regime], all[next]), arithmetic);
       return readLinearisation(this.modFile, this.form, point, all[regime], arithmetic);
     };
     if (this.modFile.datedParameters.length === 0) return read(likeliest);
@@ -131,7 +128,7 @@ export class Evaluator {
   /** Whether a parameter with a lead switches. The present regime cannot give a switching one at other dates. */
   hasSwitchingLeads(all: readonly Values[]): boolean {
     const switching = this.modFile.datedParameters.filter(({ input }) =>
-      all.some((values) => !Object.is(values[input], all[0][input])),
+      all.some((values) => !Object.is(values[input.id], all[0][input.id])),
     );
     const refused = switching.find(({ shift }) => shift !== 1);
     if (!refused) return switching.length > 0;
@@ -146,7 +143,8 @@ export class Evaluator {
 
   private followedBy(now: Values, next: Values): Values {
     for (const { input, change } of this.modFile.datedParameters)
-      now[change] = next[input] === now[input] ? 0 : this.arithmetic.subtract(next[input], now[input]);
+      now[change.id] =
+        next[input.id] === now[input.id] ? 0 : this.arithmetic.subtract(next[input.id], now[input.id]);
     return now;
   }
 

@@ -28,7 +28,7 @@ export function readLinearisation(
   const read = (entries: readonly Entry[]): Float64Array => {
     const slopes = new Float64Array(entries.length);
     for (let index = 0; index < entries.length; index++) {
-      slopes[index] = values[entries[index].node];
+      slopes[index] = values[entries[index].node.id];
       if (arithmetic.isFinite(slopes[index])) continue;
       const { label, place } = modFile.equations[entries[index].equation];
       const name =

@@ -1,8 +1,6 @@
+import { differentiate, type Node, compileEvaluation } from '../../../../numerics/graph/index.js';
 import { indices } from '../../../../numerics/linear-algebra.js';
 import type { Equation, ModFile } from '../mod-file.js';
-import { differentiate } from '../../../expressions/derivatives.js';
-import type { Node } from '../../../expressions/graph.js';
-import { compileTape } from '../../../expressions/tape.js';
 import { findBlocks, incidenceOf } from '../blocks.js';
 import { Dense } from '../../../../numerics/dense.js';
 import type { Entry } from '../first-order-form.js';
@@ -27,7 +25,7 @@ export class StaticModel {
 
   /** Gives a variable or shock this value at every date. */
   hold(values: Float64Array, kind: 'variable' | 'shock', index: number, value: number): void {
-    for (const input of this.inputs[kind][index]) values[input] = value;
+    for (const input of this.inputs[kind][index]) values[input.id] = value;
   }
 
   /** The whole system, and the same split into the smallest blocks that can be solved one after another. */
@@ -62,14 +60,8 @@ export class StaticModel {
     const equations = rows.map((row) => staticEquations[row]);
     const columnOf = new Map(variables.map((variable, column) => [variable, column]));
     const slopes = rows.map((row) => entries[row].filter(({ variable }) => columnOf.has(variable)));
-    const residualTape = compileTape(
-      graph,
-      equations.map(({ residual }) => residual),
-    );
-    const slopeTape = compileTape(
-      graph,
-      slopes.flat().map(({ node }) => node),
-    );
+    const computeResiduals = compileEvaluation(equations.map(({ residual }) => residual));
+    const computeSlopes = compileEvaluation(slopes.flat().map(({ node }) => node));
 
     const bind = (values: Float64Array): Equations => {
       const moveTo = (point: Float64Array): void =>
@@ -77,15 +69,16 @@ export class StaticModel {
       return {
         residuals(point) {
           moveTo(point);
-          residualTape(values);
-          return point.map((_, row) => values[equations[row].residual]);
+          computeResiduals(values);
+          return point.map((_, row) => values[equations[row].residual.id]);
         },
         jacobian(point) {
           moveTo(point);
-          slopeTape(values);
+          computeSlopes(values);
           const jacobian = new Dense(point.length, point.length);
           slopes.forEach((slope, row) => {
-            for (const { variable, node } of slope) jacobian.add(row, columnOf.get(variable)!, values[node]);
+            for (const { variable, node } of slope)
+              jacobian.add(row, columnOf.get(variable)!, values[node.id]);
           });
           return jacobian;
         },

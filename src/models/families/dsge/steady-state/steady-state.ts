@@ -1,9 +1,8 @@
+import { type Node, compileEvaluation, type Evaluation } from '../../../../numerics/graph/index.js';
 import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { SolutionError } from '../../../../runtime/errors.js';
 import { listNames, quote } from '../../../../runtime/names.js';
 import type { Equation, Formula, ModFile } from '../mod-file.js';
-import type { Node } from '../../../expressions/graph.js';
-import { compileTape, type Tape } from '../../../expressions/tape.js';
 import { findRoot, isRoot } from './newton.js';
 import { StaticModel, type Subsystem } from './static-model.js';
 
@@ -23,17 +22,17 @@ const RELATIVE_TOLERANCE = 1e-10;
 /** What replaces the zeros among the starting values, in turn: zero is where logs and ratios fail. */
 const IN_PLACE_OF_ZERO = [0, 1, 0.5, 0.1];
 
-/** Finds the steady state at the parameters that stand in the tapes' array, and leaves it standing there. */
+/** Finds the steady state at the parameters that stand in the array of values, and leaves it standing there. */
 export class SteadyStateFinder {
   /** All that it computes from parameters. */
   readonly roots: readonly Node[];
   private readonly model: StaticModel;
   private readonly formulas: readonly Formula[];
-  private readonly formulaTape: Tape;
+  private readonly computeFormulas: Evaluation;
   private readonly search?: { whole: Subsystem; blocks: Subsystem[] };
   /** The dynamic ones too: the linearisation needs them to hold. */
   private readonly equations: readonly Equation[];
-  private readonly residualTape: Tape;
+  private readonly computeResiduals: Evaluation;
   private readonly calibrated: readonly { input: Node; node: Node }[];
 
   constructor(private readonly modFile: ModFile) {
@@ -50,8 +49,8 @@ export class SteadyStateFinder {
       this.formulas.map(({ node }) => node),
       this.equations.map(({ residual }) => residual),
     ];
-    this.formulaTape = compileTape(graph, formulaNodes);
-    this.residualTape = compileTape(graph, residuals);
+    this.computeFormulas = compileEvaluation(formulaNodes);
+    this.computeResiduals = compileEvaluation(residuals);
     this.roots = [...formulaNodes, ...residuals];
     this.calibrated = (steadyStateModel?.calibrated ?? []).map(({ name, node }) => {
       return { node, input: modFile.calibration.find((parameter) => parameter.name === name)!.input };
@@ -67,8 +66,8 @@ export class SteadyStateFinder {
     const { steadyStateModel, initialValues } = this.modFile;
     const found =
       this.search && arithmetic.traces ? this.searchInTrace(values, known, arithmetic) : undefined;
-    this.formulaTape(values, arithmetic);
-    const faulty = this.formulas.find(({ node }) => !arithmetic.isFinite(values[node]));
+    this.computeFormulas(values, arithmetic);
+    const faulty = this.formulas.find(({ node }) => !arithmetic.isFinite(values[node.id]));
     if (faulty) {
       throw new SolutionError(
         'no-steady-state',
@@ -91,7 +90,7 @@ export class SteadyStateFinder {
 
   /** Leaves this point standing in the array, steady or not, with all that the file computes from the parameters. */
   standAt(values: Float64Array, point: Float64Array, arithmetic: Arithmetic): void {
-    this.formulaTape(values, arithmetic);
+    this.computeFormulas(values, arithmetic);
     this.hold(values, 'shock', valuesOf(this.modFile.initialValues.shock, values));
     this.calibrate(values);
     this.hold(values, 'variable', point);
@@ -99,8 +98,8 @@ export class SteadyStateFinder {
 
   private calibrate(values: Float64Array): void {
     // All are read before any is written: one may be another's former value.
-    const calibrated = this.calibrated.map(({ node }) => values[node]);
-    this.calibrated.forEach(({ input }, index) => (values[input] = calibrated[index]));
+    const calibrated = this.calibrated.map(({ node }) => values[node.id]);
+    this.calibrated.forEach(({ input }, index) => (values[input.id] = calibrated[index]));
   }
 
   private hold(values: Float64Array, kind: 'variable' | 'shock', point: Float64Array): void {
@@ -116,7 +115,7 @@ export class SteadyStateFinder {
     const inputs = this.modFile.calibration.map(({ input }) => input);
     const numbers = values.map((node) => arithmetic.valueOf(node));
     const search = ([parameters, ...points]: readonly Float64Array[]): Float64Array | undefined => {
-      inputs.forEach((input, at) => (numbers[input] = parameters[at]));
+      inputs.forEach((input, at) => (numbers[input.id] = parameters[at]));
       try {
         return this.find(
           numbers,
@@ -128,7 +127,10 @@ export class SteadyStateFinder {
       }
     };
     const points = [...new Set(known.map(({ variable }) => variable))];
-    const found = arithmetic.call(search, [Float64Array.from(inputs, (input) => values[input]), ...points])!;
+    const found = arithmetic.call(search, [
+      Float64Array.from(inputs, (input) => values[input.id]),
+      ...points,
+    ])!;
     const gapTo = (point: Float64Array): number =>
       arithmetic.largest(point.map((own, at) => arithmetic.subtract(own, found[at])));
     return points.find((point) => arithmetic.areWithin([gapTo(point)], [0])) ?? found;
@@ -201,7 +203,7 @@ export class SteadyStateFinder {
   }
 
   private check(values: Float64Array, arithmetic: Arithmetic): void {
-    this.residualTape(values, arithmetic);
+    this.computeResiduals(values, arithmetic);
     const failing = this.equations.filter(({ residual }) => !this.isNegligible(residual, values, arithmetic));
     if (failing.length === 0) return;
     const [first, ...others] = failing;
@@ -209,24 +211,24 @@ export class SteadyStateFinder {
       ? 'at the solution of the static equations'
       : 'at the values of steady_state_model';
     const also = others.length > 0 ? ` Also failing: ${listNames(others.map(({ label }) => label))}.` : '';
-    const reason = `no steady state: ${where}, ${describeMisfit(first, values[first.residual])}.${also}`;
+    const reason = `no steady state: ${where}, ${describeMisfit(first, values[first.residual.id])}.${also}`;
     throw new SolutionError('no-steady-state', reason, first.place);
   }
 
   /** An equation in large numbers has large rounding errors. */
   private isNegligible(residual: Node, values: Float64Array, arithmetic: Arithmetic): boolean {
-    const isWithin = (bound: number): boolean => arithmetic.areWithin([values[residual]], [bound]);
+    const isWithin = (bound: number): boolean => arithmetic.areWithin([values[residual.id]], [bound]);
     if (isWithin(arithmetic.constant(ABSOLUTE_TOLERANCE))) return true;
-    const parts = this.modFile.graph.ancestors([residual]).map((node) => values[node]);
+    const parts = this.modFile.graph.ancestors([residual]).map((node) => values[node.id]);
     const shareOf = (part: number): number =>
       arithmetic.multiply(arithmetic.constant(RELATIVE_TOLERANCE), arithmetic.largest([part]));
-    return arithmetic.isFinite(values[residual]) && parts.some((part) => isWithin(shareOf(part)));
+    return arithmetic.isFinite(values[residual.id]) && parts.some((part) => isWithin(shareOf(part)));
   }
 }
 
 function valuesOf(formulas: readonly Formula[], values: Float64Array): Float64Array {
   const result = new Float64Array(formulas.length);
-  formulas.forEach(({ node }, index) => (result[index] = values[node]));
+  formulas.forEach(({ node }, index) => (result[index] = values[node.id]));
   return result;
 }
 

@@ -1,6 +1,7 @@
 import { unknownName } from '../../../../runtime/names.js';
+import { BINARY } from '../../../../numerics/graph/index.js';
 import type { Operator } from '../../../expressions/expression.js';
-import { FUNCTIONS, OPERATORS } from '../../../expressions/functions.js';
+import { FUNCTIONS, type MathFunction } from '../../../expressions/functions.js';
 import { arrayOf, type Guard, isArray, keyOf, show, typeOf, type Value } from './values.js';
 
 const ORDERINGS = ['<', '>', '<=', '>='];
@@ -35,8 +36,8 @@ function combineArrays(operator: string, left: readonly Value[], right: readonly
 function combine(operator: string, left: Value, right: Value, guard: Guard): Value | undefined {
   if (operator === '==' || operator === '!=') return (keyOf(left) === keyOf(right)) === (operator === '==');
   if (operator === 'in') return guard.items(right).map(keyOf).includes(keyOf(left));
-  if (typeof left === 'number' && typeof right === 'number' && operator in OPERATORS) {
-    const result = OPERATORS[operator as Operator](left, right);
+  if (typeof left === 'number' && typeof right === 'number' && operator in BINARY) {
+    const result = BINARY[operator as Operator].value(left, right);
     return ORDERINGS.includes(operator) ? result === 1 : result;
   }
   if (typeof left === 'string' && typeof right === 'string') {
@@ -116,7 +117,10 @@ const OF_ONE_VALUE = new Map<string, (value: Value, guard: Guard) => Value>([
   ),
 ]);
 
-const OF_NUMBERS = new Map([...FUNCTIONS, ['mod', { counts: [2], apply: (x: number, y: number) => x % y }]]);
+const OF_NUMBERS = new Map<string, Omit<MathFunction, 'write'>>([
+  ...FUNCTIONS,
+  ['mod', { counts: [2], apply: (x: number, y: number) => x % y }],
+]);
 
 export function applyFunction(name: string, operands: readonly Value[], guard: Guard): Value {
   const [ofOne, ofNumbers] = [OF_ONE_VALUE.get(name), OF_NUMBERS.get(name)];

@@ -1,35 +1,34 @@
-import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
-import { operate } from './evaluate.js';
-import type { Operator } from './expression.js';
-import { functionOf, type Graph, isUnary, type Node } from './graph.js';
+import { NUMBERS, type Arithmetic } from '../arithmetic.js';
+import type { Graph } from './graph.js';
+import { ancestors, type Node } from './node.js';
+import { BINARY, isUnary, UNARY } from './operations.js';
 
-/** Computes some nodes of a graph in place, from the inputs that stand in `values`. */
-export type Tape = (values: Float64Array, arithmetic?: Arithmetic) => void;
+/** Computes some nodes in place, from the inputs that stand in `values`. A node's value stands at its `id`. */
+export type Evaluation = (values: Float64Array, arithmetic?: Arithmetic) => void;
 
-const INLINE: readonly Operator[] = ['+', '-', '*', '/', '^'];
+const INLINE: readonly string[] = ['+', '-', '*', '/', '^'];
 const [ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, CALL_UNARY, CALL_BINARY] = [0, 1, 2, 3, 4, 5, 6];
 
 /** An instruction is its code, its target and its two operands. */
 const WIDTH = 4;
 
-/** One value for each node of the graph as it now stands: the constants, and NaN elsewhere. */
+/** Makes one value for each node that the graph has so far: the constants, and NaN elsewhere. */
 export function createValues(graph: Graph, arithmetic: Arithmetic = NUMBERS): Float64Array {
-  return Float64Array.from(graph.definitions, (node) =>
+  return Float64Array.from(graph.nodes, (node) =>
     arithmetic.constant(node.operation === 'constant' ? node.value : NaN),
   );
 }
 
-/** A flat list of instructions: quick to run, and no user's text becomes JavaScript. */
-export function compileTape(graph: Graph, roots: Iterable<Node>): Tape {
+/** Lists the steps to the roots as flat instructions, which are quick to run. No user's text becomes JavaScript. */
+export function compileEvaluation(roots: Iterable<Node>): Evaluation {
   const words: number[] = [];
   const functions: ((...operands: number[]) => number)[] = [];
-  for (const node of graph.ancestors(roots)) {
-    const definition = graph.definitions[node];
-    if (!('left' in definition)) continue;
-    const { operation, left, right } = definition;
-    const inline = INLINE.indexOf(operation as Operator);
-    words.push(inline >= 0 ? inline : isUnary(operation) ? CALL_UNARY : CALL_BINARY, node, left, right);
-    functions.push(functionOf(operation));
+  for (const node of ancestors(roots)) {
+    if (!('left' in node)) continue;
+    const { id, operation, left, right } = node;
+    const inline = INLINE.indexOf(operation);
+    words.push(inline >= 0 ? inline : isUnary(operation) ? CALL_UNARY : CALL_BINARY, id, left.id, right.id);
+    functions.push(isUnary(operation) ? UNARY[operation].value : BINARY[operation].value);
   }
   const instructions = Int32Array.from(words);
 
@@ -37,9 +36,9 @@ export function compileTape(graph: Graph, roots: Iterable<Node>): Tape {
     functions.forEach((apply, index) => {
       const [code, target, ...operands] = instructions.subarray(index * WIDTH, (index + 1) * WIDTH);
       const [left, right] = operands.map((operand) => values[operand]);
-      if (code === CALL_UNARY) values[target] = arithmetic.apply(apply, left);
-      else if (code === CALL_BINARY) values[target] = arithmetic.apply(apply, left, right);
-      else values[target] = operate(INLINE[code], left, right, arithmetic);
+      const method = (['add', 'subtract', 'multiply', 'divide'] as const).at(code);
+      if (method) values[target] = arithmetic[method](left, right);
+      else values[target] = arithmetic.apply(apply, ...(code === CALL_UNARY ? [left] : [left, right]));
     });
   }
 
