@@ -16,6 +16,7 @@ import {
   emptyFilterOutput,
   emptyScoreOutput,
   emptySweepOutput,
+  givesGradient,
   givesMixtures,
   placeBatch,
   placePass,
@@ -131,12 +132,21 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     }
   }
 
+  function emptyGradients(task: FilterTask): Float64Array {
+    if (!task.packed || task.estimates.length > 0 || !givesGradient(backEnd.info, task))
+      throw new InputError(`The ${backEnd.info.name} engine gives no exact gradient for this task.`);
+    return new Float64Array(task.packed.rows.length);
+  }
+
   const engine: Engine = {
     info: backEnd.info,
     async filter(task) {
       checkTask(task);
       checkMoments(task);
-      const output = emptyFilterOutput(task, task.systems[0].matrices.length);
+      const output = {
+        ...emptyFilterOutput(task, task.systems[0].matrices.length),
+        ...(task.gradient && { gradients: emptyGradients(task) }),
+      };
       return run<FilterOutput>(task, output, (prepared, from, to) =>
         prepared.filter(from, to, sliceOutput(output, from, to)),
       );

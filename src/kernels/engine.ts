@@ -71,6 +71,8 @@ export interface FilterTask {
   readonly covariances?: boolean;
   /** With `variances`: also the moments within each regime. */
   readonly byRegime?: boolean;
+  /** With `packed` and no estimates: whether to differentiate each log-likelihood. Ask `givesGradient` first. */
+  readonly gradient?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -110,6 +112,11 @@ export interface FilterOutput extends BatchOutcome {
   readonly contributions: Float64Array;
   /** In the order of `FilterTask.estimates`. */
   readonly estimates: readonly EstimateArrays[];
+  /**
+   * [sample][value]: the log-likelihood's derivative with respect to each value of the sample's packed row, or NaN for
+   * a sample that failed. An entry of a symmetric block stands for its mirror image too. Probabilities are in logs.
+   */
+  readonly gradients?: Float64Array;
 }
 
 export interface ChainTruth {

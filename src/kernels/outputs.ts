@@ -8,12 +8,14 @@ import type {
   EngineInfo,
   EstimateArrays,
   FilterOutput,
+  FilterTask,
   PassOutput,
   SampleFailure,
   ScoreOutput,
   SweepTask,
   Truth,
 } from './engine.js';
+import { familyOf } from './filters/filters.js';
 import { JOINT_SCORES } from './nees.js';
 import type { SampleData } from './tasks.js';
 
@@ -39,6 +41,16 @@ export function mapArrays<Item>(
 
 /** Whether an engine takes tasks with `covariances` or `byRegime`: the fused ones do. */
 export const givesMixtures = ({ name }: EngineInfo): boolean => name !== 'tensor';
+
+/** Whether an engine can differentiate a task's log-likelihoods. */
+export const givesGradient = (
+  { name, precision }: EngineInfo,
+  { filter, systems }: Pick<FilterTask, 'filter' | 'systems'>,
+): boolean =>
+  (name === 'wasm' || name === 'native') &&
+  precision === 'float64' &&
+  !familyOf(filter).resamples &&
+  !systems[0].initial.diffuse;
 
 /** The numbers that one period has in each of an estimate's arrays. */
 function widthsOf(
@@ -131,7 +143,12 @@ export function arraysOf(output: FilterOutput | ScoreOutput): Float64Array[] {
     return [logLikelihoods, squaredErrors, errors, hits, ...(joint ? [joint] : [])];
   }
   const estimates = output.estimates.flatMap((arrays) => ARRAYS.flatMap((name) => arrays[name] ?? []));
-  return [output.logLikelihoods, output.contributions, ...estimates];
+  return [
+    output.logLikelihoods,
+    output.contributions,
+    ...estimates,
+    ...(output.gradients ? [output.gradients] : []),
+  ];
 }
 
 /** Views of the part of an output that belongs to the samples from `from` up to `to`. */
@@ -144,6 +161,7 @@ export function sliceOutput(whole: FilterOutput, from: number, to: number): Filt
     failures: [],
     contributions: part(whole.contributions),
     estimates: whole.estimates.map((arrays) => mapArrays(arrays, part)),
+    ...(whole.gradients && { gradients: part(whole.gradients) }),
   };
 }
 

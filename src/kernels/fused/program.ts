@@ -3,13 +3,22 @@ import { equals, larger, minus, not, plus, smaller, times, type Int } from '../c
 import { clearAverage, estimateHistories } from './recursions/backward.js';
 import { clearMixture, predictAndUpdate, weigh } from './recursions/forward.js';
 import { hamiltonFilter } from './recursions/hamilton.js';
+import { keepGain } from './gradient/kalman.js';
+import { reversePeriod } from './gradient/reverse.js';
 import { layoutsFor } from './layouts.js';
 import { mergeBlock, mergePeriod } from './recursions/merging.js';
 import { RESAMPLING } from './particles/resampling.js';
 import { MERGING, type ForEach } from './recursions/succession.js';
 import { setting } from './settings.js';
 import type { Shape } from './shape.js';
-import { frameOf, MEMORIES, memoryOf, PARTICLE_MEMORIES, Workspace } from './recursions/workspace.js';
+import {
+  frameOf,
+  GRADIENT_MEMORIES,
+  MEMORIES,
+  memoryOf,
+  PARTICLE_MEMORIES,
+  Workspace,
+} from './recursions/workspace.js';
 
 export type Direction = 'forward' | 'backward';
 
@@ -20,12 +29,20 @@ export function fusedProgram(shape: Shape): Program {
     const isFirst = equals(time.period, 0);
     forEach(times(isFirst, setting('mixtures')), 'clearMixture', clearMixture);
     succession.start(forEach, isFirst);
-    forEach(setting('jobs'), 'predictAndUpdate', predictAndUpdate);
+    forEach(setting('jobs'), 'predictAndUpdate', (space, job) =>
+      predictAndUpdate(space, job, shape.gradient ? keepGain : undefined),
+    );
     forEach(1, 'weigh', weigh);
     succession.forward(forEach);
   });
-  const used = MEMORIES.filter((name) => shape.resamples || !PARTICLE_MEMORIES.includes(name));
-  const memories = used.map((name) => memoryOf(shape, name));
+  const unused = [shape.resamples ? [] : PARTICLE_MEMORIES, shape.gradient ? [] : GRADIENT_MEMORIES].flat();
+  const memories = MEMORIES.filter((name) => !unused.includes(name)).map((name) => memoryOf(shape, name));
+  if (shape.gradient)
+    return {
+      precision: shape.precision,
+      memories,
+      entries: [forward, timeLoop(shape, 'backward', reversePeriod)],
+    };
   if (shape.estimates.length === 0) return { precision: shape.precision, memories, entries: [forward] };
 
   const backward = timeLoop(shape, 'backward', (space, forEach) => {

@@ -9,6 +9,8 @@ export interface Settings extends Branching {
   readonly futures: number;
   readonly jobs: number;
   readonly length: number;
+  /** The periods at the start that the gradient leaves out. */
+  readonly skip: number;
   /** Periods between checkpoints of the tape; 0 where no tape is kept. */
   readonly segment: number;
   /** 1 where each period has its own transition matrix. */
@@ -35,6 +37,7 @@ const SETTING_NAMES = [
   'varyingTransition',
   'particles',
   'futures',
+  'skip',
 ] as const satisfies readonly (keyof Settings)[];
 
 /** Without `sharing`, each history is a job of its own, as suits a GPU. */

@@ -33,6 +33,8 @@ export interface Shape {
   readonly resamples: boolean;
   /** The periods `from` this one on are left to `recursions/hamilton.ts`, which is compiled for so many histories. */
   readonly hamilton?: { readonly histories: number; readonly from: number };
+  /** Whether the backward pass differentiates the log-likelihood. There are then no estimates. */
+  readonly gradient?: boolean;
   readonly parametersPerLane: boolean;
   readonly estimates: readonly EstimateName[];
   readonly variances: boolean;

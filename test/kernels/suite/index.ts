@@ -6,6 +6,7 @@ import { awkwardInputTests } from './awkward-inputs.js';
 import { batchTests } from './batches.js';
 import { expectAgreement } from './expectations.js';
 import { failureTests } from './failures.js';
+import { gradientTests } from './gradients.js';
 import { hamiltonTests } from './hamilton.js';
 import { mixtureTests } from './mixtures.js';
 import { oracleTests } from './oracles.js';
@@ -40,6 +41,7 @@ export function engineSuite(engine, open) {
   oracleTests(engine);
   structureTests(engine);
   hamiltonTests(engine);
+  gradientTests(engine, open);
   varyingTests(engine);
   awkwardInputTests(engine);
   wideStartTests(engine);

@@ -1,4 +1,5 @@
 import type { FilterOutput, PassOutput, SampleFailure, ScoreOutput, Truth } from '../../engine.js';
+import { readGradients } from '../../fused/host/gradient.js';
 import { readResults, writeInputs } from '../../fused/host/lanes.js';
 import type { Plan } from '../../fused/host/plan.js';
 import { filterAndScore } from '../../scoring.js';
@@ -45,6 +46,7 @@ export class Machine<Compiled extends Kernel> {
       writeInputs(memories, plan, data, pack, first > 0 ? first - lanes : undefined);
       launchAll(entries, launches, batch);
       failures.push(...readResults(target, memories.results, plan, data, pack));
+      readGradients(target, memories, plan, pack);
     }
     return { ...target, failures };
   }

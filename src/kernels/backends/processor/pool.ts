@@ -36,7 +36,10 @@ export class Pool {
       if ('truth' in goal)
         return this.send<ScoreOutput>({ ...batch, goal: { truth: copyTruth(goal.truth, share) } }, signal);
 
-      const target = emptyFilterOutput(data, rest.plan.shape.regimes, borrow);
+      const target = {
+        ...emptyFilterOutput(data, rest.plan.shape.regimes, borrow),
+        gradients: goal.target.gradients && borrow(goal.target.gradients.length),
+      };
       const output = await this.send<FilterOutput>({ ...batch, goal: { target } }, signal);
       const sources = arraysOf(output);
       arraysOf(goal.target).forEach((array, index) => array.set(sources[index]));

@@ -5,6 +5,7 @@ import { inMegabytes } from '../../../runtime/sizes.js';
 import type { FilterTask } from '../../engine.js';
 import { familyOf, filterName } from '../../filters/filters.js';
 import { FORMATS, type Precision } from '../../precision.js';
+import { gradientSizes } from '../gradient/memory.js';
 import { layoutsFor } from '../layouts.js';
 import type { Direction } from '../program.js';
 import { listJobs, writeTable, type Settings } from '../settings.js';
@@ -64,15 +65,16 @@ export const rowLength = ({ sizes }: Pick<Plan, 'sizes'>): number =>
   SYSTEM_MEMORIES.reduce((total, name) => total + sizes[name], 0);
 
 /** An estimation filters thousands of small batches with one outline. */
-const packedPlans = new WeakMap<object, { readonly device: Device; readonly plan: Plan }>();
+const packedPlans = new WeakMap<object, { readonly device: Device; readonly plans: Map<string, Plan> }>();
 
 export function planTask(task: FilterTask, device: Device): Plan {
   if (task.packed) {
     const { outline, rows } = task.packed;
-    const known = packedPlans.get(outline);
-    const plan = known?.device === device ? known.plan : planOutline(task, outline as Outline, device);
-    packedPlans.set(outline, { device, plan });
-    return { ...plan, rows };
+    if (packedPlans.get(outline)?.device !== device) packedPlans.set(outline, { device, plans: new Map() });
+    const { plans } = packedPlans.get(outline)!;
+    const key = `${task.length} ${task.skip} ${task.gradient}`;
+    if (!plans.has(key)) plans.set(key, planOutline(task, outline as Outline, device));
+    return { ...plans.get(key)!, rows };
   }
   const { outline, pack } = outlineTask(
     task,
@@ -110,24 +112,38 @@ export function outlineTask(
 }
 
 /** The plan, still without values. */
-function planOutline({ filter, length }: FilterTask, outline: Outline, device: Device): Plan {
-  const { shape, dynamicsOf, varyingTransition, counts } = outline;
+function planOutline(task: FilterTask, outline: Outline, device: Device): Plan {
+  const { filter, length, gradient } = task;
+  const { dynamicsOf, varyingTransition, counts } = outline;
+  const shape = gradient ? { ...outline.shape, gradient, hamilton: undefined } : outline.shape;
+  const skip = Math.min(task.skip ?? 0, length);
   const layouts = layoutsFor(shape);
   const jobs = listJobs(counts, dynamicsOf, device.sharing);
 
   const withSegment = (segment: number): Settings => {
-    return { ...counts, jobs: jobs.length, length, segment, varyingTransition: Number(varyingTransition) };
+    return {
+      ...counts,
+      jobs: jobs.length,
+      length,
+      skip,
+      segment,
+      varyingTransition: Number(varyingTransition),
+    };
   };
   const sizesWith = (own: Settings): Plan['sizes'] => ({
     ...memorySizes(shape, layouts, own),
     ...particleSizes(shape, own),
+    ...gradientSizes(shape, own),
   });
   function fits(segment: number): boolean {
     const sizes = sizesWith(withSegment(segment));
-    const tapeBytes = bytesOf(sizes.mixtures + sizes.weights + sizes.particles, device);
+    const tapeBytes = bytesOf(
+      sizes.mixtures + sizes.weights + sizes.updated + sizes.gains + sizes.particles,
+      device,
+    );
     return tapeBytes <= device.tapeBytes && bytesPerPack({ shape, sizes }, device.lanes) <= device.packBytes;
   }
-  const settings = withSegment(shape.estimates.length > 0 ? chooseSegment(length, fits) : 0);
+  const settings = withSegment(shape.estimates.length > 0 || gradient ? chooseSegment(length, fits) : 0);
   const sizes = sizesWith(settings);
 
   const bytes = bytesPerPack({ shape, sizes }, device.lanes);
@@ -195,7 +211,7 @@ export function listLaunches({ length, segment }: Settings, longest: number): La
 export function multiplicationsPerPeriod({ shape, settings }: Plan): number {
   if (shape.hamilton) return shape.hamilton.histories * (60 + 4 * shape.observables ** 2);
   const rows = shape.carried + shape.observables + (shape.variances ? shape.outputs : 0);
-  const passes = 1 + (shape.variances ? 1 : 0.3) * shape.estimates.length;
+  const passes = (shape.gradient ? 3 : 1) + (shape.variances ? 1 : 0.3) * shape.estimates.length;
   const pairs = settings.mixtures * settings.futures * (200 + shape.carried ** 3);
   return settings.histories * (500 + rows ** 3) * passes + pairs;
 }

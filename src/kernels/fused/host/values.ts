@@ -28,7 +28,7 @@ export type SystemValues = Readonly<
 export interface Packing {
   readonly structure: KernelStructure;
   readonly layouts: Layouts;
-  readonly settings: Omit<Settings, 'jobs' | 'segment'>;
+  readonly settings: Omit<Settings, 'jobs' | 'segment' | 'skip'>;
   readonly filter: Filter;
   readonly arithmetic: Arithmetic;
 }

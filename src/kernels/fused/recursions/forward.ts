@@ -4,13 +4,13 @@ import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codege
 import type { Code } from '../../codegen/builder.js';
 import { logOfProduct } from '../../codegen/elementary.js';
 import { choose, not, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
-import { columnsOf, entry, transpose } from '../../codegen/matrices.js';
+import { columnsOf, entry, transpose, type Matrix } from '../../codegen/matrices.js';
 import { add, load, maximum, multiply, subtract, type Real } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
 import { updateDiffuse } from './diffuse-steps.js';
 import { decorrelate } from './factorisation.js';
-import { forEachHistory, predictObservables } from './prediction.js';
+import { forEachHistory, predictObservables, type Innovation } from './prediction.js';
 import { ifPossible, logProduct, logSum, normalise } from './probabilities.js';
 import { setting } from '../settings.js';
 import type { View, Workspace } from './workspace.js';
@@ -26,8 +26,11 @@ export function startHistory(space: Workspace, history: Int): void {
   space.code.store(space.weights(history).prior, space.logPrior(history));
 }
 
+/** Is shown each update's W D⁻¹ and e′ D⁻¹. */
+export type KeepUpdate = (space: Workspace, innovation: Innovation, gain: Matrix, scaledE: Matrix) => void;
+
 /** The Kalman steps of one job's histories, and their weights before normalising. */
-export function predictAndUpdate(space: Workspace, job: Int): void {
+export function predictAndUpdate(space: Workspace, job: Int, keep?: KeepUpdate): void {
   const { code } = space;
   const prediction = predictObservables(space, job);
   const { A, B, mean, covariance, revealed, present, AyP } = prediction;
@@ -51,6 +54,7 @@ export function predictAndUpdate(space: Workspace, job: Int): void {
       const { W, scaled: gain } = decorrelate(code, F, xy, noise.xy);
       assign(code, state.mean, predictedMean, ...intercepts.map(({ x }) => x), product(gain, transpose(e)));
       assign(code, state.covariance, xx, noise.xx, negative(product(W, transpose(gain))));
+      keep?.(space, innovation, gain, scaledE);
     }
 
     // −2 log Λ = log |F| + v′ F⁻¹ v + p log 2π
@@ -79,15 +83,17 @@ export function weigh(space: Workspace): void {
   code.store(result.singular, singular);
 }
 
-/**
- * Makes one mixture for the next period, and the priors of the histories that start from it. GPB's collapsing and
- * IMM's mixing differ only in their weights.
- */
-export function collapse(space: Workspace, mixture: Int): void {
-  const { code, shape, time } = space;
+/** The histories that merge into one mixture, by their oldest regime, and the weight of each. */
+interface Parents extends ReturnType<typeof normalise> {
+  readonly parents: readonly Int[];
+  readonly posteriors: readonly Real[];
+  readonly interacting: Int;
+}
+
+/** GPB's collapsing and IMM's mixing differ only in these weights. */
+export function parentsOf(space: Workspace, mixture: Int): Parents {
+  const { code, shape } = space;
   const logQ = space.logTransition();
-  const setPrior = (history: Int, value: Real): void =>
-    code.store(space.weights(history, time.nextFrame).prior, value);
   const regimes = indices(shape.regimes);
   const interacting = code.integer(setting('interacting'));
   const stride = code.integer(quotient(setting('histories'), regimes.length));
@@ -103,7 +109,17 @@ export function collapse(space: Workspace, mixture: Int): void {
       code.update(logWeight, logProduct(logWeight, logQ(from, mixture))),
     );
   });
-  const { shares, logTotal } = normalise(code, logWeights);
+  return { parents, posteriors, interacting, ...normalise(code, logWeights) };
+}
+
+/** Makes one mixture for the next period, and the priors of the histories that start from it. */
+export function collapse(space: Workspace, mixture: Int): void {
+  const { code, shape, time } = space;
+  const logQ = space.logTransition();
+  const setPrior = (history: Int, value: Real): void =>
+    code.store(space.weights(history, time.nextFrame).prior, value);
+  const regimes = indices(shape.regimes);
+  const { parents, posteriors, interacting, shares, logTotal } = parentsOf(space, mixture);
   const states = parents.map((parent) => space.updated(parent).state);
   mix(code, space.mixture(mixture, time.nextFrame), states, shares);
 

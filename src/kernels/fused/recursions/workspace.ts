@@ -27,6 +27,16 @@ export const INPUT_MEMORIES = [
   'uniforms',
 ] as const;
 
+/** Only a program that differentiates the log-likelihood has these: see `gradient/memory.ts`. */
+export const GRADIENT_MEMORIES = [
+  'parametersGradient',
+  'priorsGradient',
+  'transitionsGradient',
+  'interceptsGradient',
+  'gains',
+  'adjoints',
+] as const;
+
 export const MEMORIES = [
   ...INPUT_MEMORIES,
   'results',
@@ -38,6 +48,7 @@ export const MEMORIES = [
   'estimates',
   'partials',
   'particles',
+  ...GRADIENT_MEMORIES,
 ] as const;
 
 export type MemoryName = (typeof MEMORIES)[number];
@@ -63,27 +74,36 @@ export function frameOf(period: Int): Int {
   return choose(equals(setting('segment'), 0), 0, frame);
 }
 
+/** The reals in each memory that a system fills. They are plain numbers where the settings are. */
+export function systemSizes<Size extends Int>(
+  shape: Shape,
+  layouts: Layouts,
+  { length, starts, varyingTransition }: Record<'length' | 'starts' | 'varyingTransition', Size>,
+): Record<'parameters' | 'priors' | 'transitions' | 'intercepts', Size> {
+  const periods = times(shape.varyingMatrices ? length : 1, periodSize(shape, layouts));
+  return {
+    parameters: plus(layouts.floors.size, periods, times(starts, layouts.noise.size)) as Size,
+    priors: starts,
+    transitions: times(choose(varyingTransition, length, 1), layouts.transition.size) as Size,
+    intercepts: times(shape.varyingIntercepts ? length : 0, shape.regimes * layouts.intercept.size) as Size,
+  };
+}
+
 /** The reals that one sample needs in each memory. */
 export function memorySizes(
   shape: Shape,
   layouts: Layouts,
   settings: Settings,
-): Record<Exclude<MemoryName, 'uniforms' | 'particles'>, number> {
+): Record<Exclude<MemoryName, 'uniforms' | 'particles' | (typeof GRADIENT_MEMORIES)[number]>, number> {
   const { histories, length } = settings;
   const estimates = shape.estimates.length;
   return {
-    parameters:
-      layouts.floors.size +
-      (shape.varyingMatrices ? length : 1) * periodSize(shape, layouts) +
-      settings.starts * layouts.noise.size,
-    priors: settings.starts,
+    ...systemSizes(shape, layouts, settings),
     observations: (length + 1) * layouts.observations.size,
-    transitions: (settings.varyingTransition ? length : 1) * layouts.transition.size,
-    intercepts: shape.varyingIntercepts ? length * shape.regimes * layouts.intercept.size : 0,
     results: length * layouts.result.size,
     mixtures: tapeFrames(settings) * settings.mixtures * layouts.gaussian.size,
     weights: tapeFrames(settings) * histories * layouts.weights.size,
-    updated: histories * layouts.updated.size,
+    updated: (shape.gradient ? tapeFrames(settings) : 1) * histories * layouts.updated.size,
     messages: histories * estimates * layouts.message.size,
     averages: settings.groups * estimates * layouts.message.size,
     estimates: histories * estimates * layouts.historyEstimate.size,
@@ -176,8 +196,10 @@ export class Workspace {
     return this.item('weights', this.layouts.weights, plus(times(frame, setting('histories')), history));
   }
 
+  /** For the gradient, the tape keeps these too. */
   updated(history: Int): View<'updated'> {
-    return this.item('updated', this.layouts.updated, history);
+    const frame = this.shape.gradient ? this.time.frame : 0;
+    return this.item('updated', this.layouts.updated, plus(times(frame, setting('histories')), history));
   }
 
   /** What a history passes back to the period before. */

@@ -1,0 +1,127 @@
+import { describe, expect, it } from 'vitest';
+import { outlineTask, SYSTEM_MEMORIES } from '../../../src/kernels/fused/host/plan.js';
+import { givesGradient } from '../../../src/kernels/outputs.js';
+import { range } from '../oracle/gaussian.js';
+import {
+  randomSystem,
+  withInitial,
+  withMatrices,
+  withSchedule,
+  withVaryingMatrices,
+} from '../oracle/random-systems.js';
+import { drawTask } from './tasks.js';
+
+const LENGTH = 7;
+const STEP = 1e-5;
+
+const likelihoodTask = (system, filter, rest = {}, draws = {}) =>
+  drawTask(system, filter, { samples: 1, length: LENGTH, ...draws }, { estimates: [], states: [], ...rest });
+
+function packed(task) {
+  const { outline, pack } = outlineTask(task, true, 'float64');
+  const [values] = pack();
+  const row = SYSTEM_MEMORIES.flatMap((name) => [...values[name]]);
+  return { outline, row };
+}
+
+const filterRows = (engine, task, outline, rows, gradient = false) =>
+  engine.filter({
+    ...task,
+    samples: rows.length,
+    packed: { outline, rows: Float64Array.from(rows.flat()) },
+    gradient,
+  });
+
+/** Holds the gradient against central differences in every value of the row. */
+async function expectDifferences(engine, task) {
+  const { outline, row } = packed(task);
+  const moved = range(row.length).flatMap((at) => [STEP, -STEP].map((by) => row.with(at, row[at] + by)));
+  const { logLikelihoods: around } = await filterRows(engine, task, outline, [...moved, row]);
+  const { logLikelihoods, gradients } = await filterRows(engine, task, outline, [row], true);
+  expect(logLikelihoods[0]).toBeCloseTo(around.at(-1), 11);
+  expect(gradients.some((value) => Math.abs(value) > 0.01)).toBe(true);
+  row.forEach((_, at) => {
+    const expected = (around[2 * at] - around[2 * at + 1]) / (2 * STEP);
+    expect(Math.abs(gradients[at] - expected), `value ${at}`).toBeLessThan(2e-7 * (1 + Math.abs(expected)));
+  });
+}
+
+const plain = randomSystem(3);
+const SPARSE = {
+  regimes: 3,
+  states: 4,
+  patterns: { T: ['x000', '0x00', 'xxx0', 'x0xx'], Z: ['00x0', 'x00x'] },
+};
+const sharing = withMatrices(plain, () => ({ T: plain.matrices[0].T, Z: plain.matrices[0].Z }));
+const revealing = withMatrices(
+  randomSystem(4, { noises: 1, patterns: { Z: ['100', 'xxx'], g: ['0', 'x'] } }),
+  () => ({ c_y: [0, 0] }),
+);
+/** The chain starts in regime 0, and never leaves regime 1. */
+const absorbing = withInitial(
+  {
+    ...plain,
+    transition: [
+      [0.7, 0.3],
+      [0, 1],
+    ],
+  },
+  { period: 1, probabilities: [1, 0] },
+);
+/** The chain must follow one path, as under imposed or known regimes. */
+const imposed = {
+  ...absorbing,
+  schedule: { transition: range(LENGTH).map((t) => range(2).map(() => (t % 3 ? [0, 1] : [1, 0]))) },
+};
+
+const CASES = {
+  ...Object.fromEntries(
+    ['imm(1)', 'gpb(1)', 'gpb(2)', 'imm(3)'].flatMap((filter) => [
+      [`${filter}, with missing cells`, () => likelihoodTask(plain, filter, {}, { missing: 0.3 })],
+      [`${filter}, with two periods skipped`, () => likelihoodTask(plain, filter, { skip: 2 })],
+      [`${filter}, with impossible regimes`, () => likelihoodTask(absorbing, filter)],
+      [`${filter}, with imposed regimes`, () => likelihoodTask(imposed, filter)],
+    ]),
+  ),
+  'one period': () => likelihoodTask(plain, 'imm(1)', {}, { length: 1 }),
+  'one regime': () => likelihoodTask(randomSystem(3, { regimes: 1 }), 'imm(1)'),
+  'no state': () => likelihoodTask(randomSystem(3, { states: 0 }), 'gpb(2)'),
+  'three regimes and known zeros': () => likelihoodTask(randomSystem(5, SPARSE), 'imm(1)'),
+  'regimes that share their dynamics': () => likelihoodTask(sharing, 'gpb(2)'),
+  'a state that the data reveal': () => likelihoodTask(revealing, 'imm(1)'),
+  'a schedule of intercepts and transitions': () => likelihoodTask(withSchedule(plain, 3, LENGTH), 'imm(1)'),
+  'matrices that vary': () => likelihoodTask(withVaryingMatrices(plain, 3, LENGTH), 'gpb(2)'),
+  'a model whose formulas are loops': () =>
+    likelihoodTask(randomSystem(6, { states: 8, observables: 7 }), 'imm(1)', {}, { length: 4, missing: 0.1 }),
+};
+
+export function gradientTests(engine, open) {
+  const task = likelihoodTask(plain, 'imm(1)', { skip: 3 }, { length: 23 });
+  const { outline, row } = packed(task);
+  if (!givesGradient(engine.info, task)) {
+    it('refuses to give a gradient', () =>
+      expect(filterRows(engine, task, outline, [row], true)).rejects.toThrow(/gives no exact gradient/));
+    return;
+  }
+
+  describe('the gradient', () => {
+    it.each(Object.entries(CASES))('equals central differences for %s', (_, make) =>
+      expectDifferences(engine, make()),
+    );
+
+    it('has the same digits from checkpoints as from the whole tape', async () => {
+      const short = await open({ threads: 1, tapeBytes: 1 });
+      const found = await filterRows(short, task, outline, [row], true).finally(() => short.close());
+      expect(found).toEqual(await filterRows(engine, task, outline, [row], true));
+    });
+
+    it('is NaN for a sample that fails, and the same in every lane beside it', async () => {
+      const rows = range(11).map((sample) => (sample === 2 ? row.map(() => 0) : row));
+      const alone = await filterRows(engine, task, outline, [row], true);
+      const { gradients } = await filterRows(engine, task, outline, rows, true);
+      expect([...gradients]).toEqual(
+        rows.flatMap((own) => (own === row ? [...alone.gradients] : row.map(() => NaN))),
+      );
+    });
+  });
+}
