@@ -4,8 +4,9 @@ import { InputError, throwIfCancelled } from '../../runtime/errors.js';
 import { counted } from '../../runtime/names.js';
 import type { Engine, EngineInfo } from '../../kernels/engine.js';
 import { indices, type Vector } from '../../numerics/linear-algebra.js';
+import { differenceGradients } from './differences.js';
 import type { Outcome } from './filter-systems.js';
-import type { LikelihoodProblem } from './solve-draws.js';
+import type { Draw, LikelihoodProblem } from './solve-draws.js';
 import { openLikelihood } from './likelihood.js';
 import { pooled } from './pooling.js';
 import { isOrdered, logPriorOf, type ParameterSpace } from '../parameters.js';
@@ -23,16 +24,31 @@ export interface Evaluation {
   readonly logLikelihood: number;
   readonly logPrior: number;
   readonly rejection?: Rejection;
+  /** The derivatives of `logPosterior`, in the order of `names`, if they were asked for. A rejected draw has none. */
+  readonly gradient?: readonly number[];
 }
+
+export interface EvaluateOptions {
+  readonly gradient?: boolean;
+}
+
+/** An `exact` gradient costs about three likelihoods. Central `differences` cost two for each parameter. */
+export type GradientMethod = 'exact' | 'differences';
 
 export interface Posterior {
   /** The estimated parameters, in the order of a draw's values. */
   readonly names: readonly string[];
   readonly engine: EngineInfo;
   /** Solves the model for each draw, and filters them side by side. */
-  evaluate(draws: readonly Vector[]): Promise<Evaluation[]>;
-  /** @internal The same, each draw on the data set at its place. */
-  evaluateOn(draws: readonly Vector[], data: readonly PreparedData[]): Promise<Evaluation[]>;
+  evaluate(draws: readonly Vector[], options?: EvaluateOptions): Promise<Evaluation[]>;
+  /** @internal Evaluates each draw on the data set at its place. */
+  evaluateOn(
+    draws: readonly Vector[],
+    data: readonly PreparedData[],
+    options?: EvaluateOptions,
+  ): Promise<Evaluation[]>;
+  /** Tells how this model's gradients are found on this engine. */
+  gradientMethod(): Promise<GradientMethod>;
   close(): Promise<void>;
 }
 
@@ -55,7 +71,11 @@ export function createPosterior(
   const single = openLikelihood(problem, engine, { threads, signal });
   const likelihood = problem.groups ? pooled(single, { problem, engine, signal }, problem.groups) : single;
 
-  async function evaluateOn(draws: readonly Vector[], data?: readonly PreparedData[]): Promise<Evaluation[]> {
+  async function evaluateOn(
+    draws: readonly Vector[],
+    data?: readonly PreparedData[],
+    { gradient = false }: EvaluateOptions = {},
+  ): Promise<Evaluation[]> {
     checkDraws(problem, draws);
     // Lets Ctrl-C be heard even while every draw is rejected.
     await nextTurn();
@@ -66,15 +86,33 @@ export function createPosterior(
       return isOrdered(problem, draw) ? undefined : OUT_OF_ORDER;
     });
     const admitted = indices(draws.length).filter((index) => outcomes[index] === undefined);
-    const found = await likelihood.at(
-      admitted.map((index) => ({ values: draws[index], data: data?.[index] ?? problem.data })),
-    );
+    const drawAt = (index: number): Draw => ({ values: draws[index], data: data?.[index] ?? problem.data });
+    const found = await likelihood.at(admitted.map(drawAt));
     admitted.forEach((index, at) => (outcomes[index] = found[at]));
+    const open = gradient ? admitted.filter((index) => typeof outcomes[index] === 'number') : [];
+    const slopes = await differenceGradients(
+      likelihood,
+      problem,
+      open.map((index) => ({ ...drawAt(index), logLikelihood: outcomes[index] as number })),
+    );
+    const gradients = new Map(
+      open.map((index, at) => [
+        index,
+        slopes[at].map(
+          (slope, own) => slope + (problem.parameters[own].prior?.slope(draws[index][own]) ?? 0),
+        ),
+      ]),
+    );
 
     return outcomes.map((outcome, index) => {
       const logPrior = logPriors[index];
       return typeof outcome === 'number'
-        ? { logPosterior: outcome + logPrior, logLikelihood: outcome, logPrior }
+        ? {
+            logPosterior: outcome + logPrior,
+            logLikelihood: outcome,
+            logPrior,
+            ...(gradient && { gradient: gradients.get(index) }),
+          }
         : { logPosterior: -Infinity, logLikelihood: -Infinity, logPrior, rejection: outcome };
     });
   }
@@ -83,8 +121,9 @@ export function createPosterior(
   return {
     names,
     engine: engine.info,
-    evaluate: (draws) => evaluateOn(draws),
+    evaluate: (draws, options) => evaluateOn(draws, undefined, options),
     evaluateOn,
+    gradientMethod: async () => 'differences',
     close: () => likelihood.close(),
   };
 }

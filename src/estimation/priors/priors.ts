@@ -32,9 +32,11 @@ export interface Prior extends PriorMoments {
   readonly vanishes: boolean;
   /** −∞ outside the support. */
   logDensity(value: number): number;
+  /** @internal The derivative of `logDensity`, within the support. */
+  slope(value: number): number;
 }
 
-type Shape = Pick<Prior, 'support' | 'vanishes' | 'logDensity'>;
+type Shape = Pick<Prior, 'support' | 'vanishes' | 'logDensity' | 'slope'>;
 
 const POSITIVE: Interval = [0, Infinity];
 /** A shape parameter that is meant to be 1 comes out a little off it. */
@@ -56,6 +58,7 @@ function normal(mean: number, sd: number): Shape {
     support: [-Infinity, Infinity],
     vanishes: true,
     logDensity: (value) => constant - ((value - mean) / sd) ** 2 / 2,
+    slope: (value) => (mean - value) / sd ** 2,
   };
 }
 
@@ -84,6 +87,7 @@ function beta(mean: number, sd: number, support: Interval = [0, 1]): Shape {
       value > from && value < to
         ? constant + (a - 1) * Math.log(value - from) + (b - 1) * Math.log(to - value)
         : -Infinity,
+    slope: (value) => (a - 1) / (value - from) - (b - 1) / (to - value),
   };
 }
 
@@ -94,6 +98,7 @@ function gamma(mean: number, sd: number): Shape {
     support: POSITIVE,
     vanishes: shape > ABOVE_ONE,
     logDensity: (value) => (value > 0 ? constant + (shape - 1) * Math.log(value) - value / scale : -Infinity),
+    slope: (value) => (shape - 1) / value - 1 / scale,
   };
 }
 
@@ -105,6 +110,7 @@ export function inverseChiSquared(s: number, nu: number, power: 1 | 2): Shape {
     vanishes: true,
     logDensity: (value) =>
       value > 0 ? constant - ((power * nu) / 2 + 1) * Math.log(value) - s / (2 * value ** power) : -Infinity,
+    slope: (value) => ((power * (s / value ** power - nu)) / 2 - 1) / value,
   };
 }
 
@@ -138,6 +144,7 @@ function weibull(mean: number, sd: number): Shape {
     vanishes: k > ABOVE_ONE,
     logDensity: (value) =>
       value > 0 ? Math.log(k / scale) + (k - 1) * Math.log(value / scale) - (value / scale) ** k : -Infinity,
+    slope: (value) => (k - 1 - k * (value / scale) ** k) / value,
   };
 }
 
@@ -148,6 +155,7 @@ function uniform(mean: number, sd: number, given?: Interval): Shape {
     support,
     vanishes: false,
     logDensity: (value) => (value >= from && value <= to ? -Math.log(to - from) : -Infinity),
+    slope: () => 0,
   };
 }
 
@@ -173,7 +181,7 @@ export function createPrior({ family, mean, sd }: PriorMoments, support?: Interv
   const [shift] = support ?? POSITIVE;
   if (mean <= shift)
     throw new InputError(`the ${family} prior needs a mean above ${shift}, but found ${mean}.`);
-  const { vanishes, logDensity } = SHAPES[family](mean - shift, sd);
+  const { vanishes, logDensity, slope } = SHAPES[family](mean - shift, sd);
   return {
     family,
     mean,
@@ -182,6 +190,7 @@ export function createPrior({ family, mean, sd }: PriorMoments, support?: Interv
     support: [shift, Infinity],
     vanishes,
     logDensity: (value) => logDensity(value - shift),
+    slope: (value) => slope(value - shift),
   };
 }
 
