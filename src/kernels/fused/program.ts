@@ -3,6 +3,7 @@ import { equals, larger, minus, not, plus, smaller, times, type Int } from '../c
 import { clearAverage, estimateHistories } from './recursions/backward.js';
 import { clearMixture, predictAndUpdate, weigh } from './recursions/forward.js';
 import { hamiltonFilter } from './recursions/hamilton.js';
+import { reverseHamilton } from './gradient/hamilton.js';
 import { keepGain } from './gradient/kalman.js';
 import { reversePeriod } from './gradient/reverse.js';
 import { layoutsFor } from './layouts.js';
@@ -65,9 +66,27 @@ function timeLoop(
   const workspace = (code: Code, [period, frame, nextFrame]: readonly Int[]): Workspace =>
     new Workspace(code, shape, layouts, { period, frame, nextFrame });
 
+  /** For the gradient, the launch that reaches the recursion takes all its periods, and each has a frame of the tape. */
+  function callHamilton(code: Code, from: Int, to: Int): void {
+    const { hamilton, gradient } = shape;
+    if (!hamilton) return;
+    const write = direction === 'forward' ? hamiltonFilter : reverseHamilton;
+    const frames = (period: Int): Int[] => (gradient ? [hamilton.from, plus(period, 1)] : [0, 0]);
+    const later = Code.routine(shape.precision, `${direction}Hamilton`, 3, (inner, [first, end]) =>
+      write((period) => workspace(inner, [period, ...frames(period)]), first, end),
+    );
+    const first = code.integer(larger(from, hamilton.from));
+    const reaches = not(equals(smaller(first, to), to));
+    if (gradient)
+      code.parallel(times(reaches, equals(first, hamilton.from)), later, [first, setting('length')]);
+    else code.parallel(reaches, later, [first, to]);
+  }
+
   return Code.routine(shape.precision, direction, 2, (code, [from, to]) => {
-    code.loop(from, shape.hamilton ? smaller(to, shape.hamilton.from) : to, (step) => {
-      const period = code.integer(direction === 'forward' ? step : minus(plus(from, to), plus(step, 1)));
+    if (direction === 'backward') callHamilton(code, from, to);
+    const end = code.integer(shape.hamilton ? smaller(to, shape.hamilton.from) : to);
+    code.loop(from, end, (step) => {
+      const period = code.integer(direction === 'forward' ? step : minus(plus(from, end), plus(step, 1)));
       const next = direction === 'forward' ? plus(period, 1) : larger(minus(period, 1), 0);
       const time = [period, frameOf(period), frameOf(next)].map((value) => code.integer(value));
       writePeriod(workspace(code, time), (count, name, phase, ...own) => {
@@ -77,11 +96,6 @@ function timeLoop(
         code.parallel(count, routine, [...time, ...own]);
       });
     });
-    if (!shape.hamilton) return;
-    const later = Code.routine(shape.precision, 'hamiltonFilter', 3, (inner, [first, end]) =>
-      hamiltonFilter((period) => workspace(inner, [period, 0, 0]), first, end),
-    );
-    const first = code.integer(larger(from, shape.hamilton.from));
-    code.parallel(not(equals(smaller(first, to), to)), later, [first, to]);
+    if (direction === 'forward') callHamilton(code, from, to);
   });
 }

@@ -17,11 +17,11 @@ const STEP = 1e-5;
 const likelihoodTask = (system, filter, rest = {}, draws = {}) =>
   drawTask(system, filter, { samples: 1, length: LENGTH, ...draws }, { estimates: [], states: [], ...rest });
 
-function packed(task) {
+function packed(task, hamilton = undefined) {
   const { outline, pack } = outlineTask(task, true, 'float64');
   const [values] = pack();
   const row = SYSTEM_MEMORIES.flatMap((name) => [...values[name]]);
-  return { outline, row };
+  return { outline: { ...outline, shape: { ...outline.shape, hamilton } }, row };
 }
 
 const filterRows = (engine, task, outline, rows, gradient = false) =>
@@ -33,8 +33,8 @@ const filterRows = (engine, task, outline, rows, gradient = false) =>
   });
 
 /** Holds the gradient against central differences in every value of the row. */
-async function expectDifferences(engine, task) {
-  const { outline, row } = packed(task);
+export async function expectDifferences(engine, task, hamilton = undefined) {
+  const { outline, row } = packed(task, hamilton);
   const moved = range(row.length).flatMap((at) => [STEP, -STEP].map((by) => row.with(at, row[at] + by)));
   const { logLikelihoods: around } = await filterRows(engine, task, outline, [...moved, row]);
   const { logLikelihoods, gradients } = await filterRows(engine, task, outline, [row], true);

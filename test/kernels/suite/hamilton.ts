@@ -4,12 +4,14 @@ import { findHamilton } from '../../../src/kernels/fused/host/hamilton.js';
 import { outlineTask, SYSTEM_MEMORIES } from '../../../src/kernels/fused/host/plan.js';
 import { findStructure } from '../../../src/kernels/fused/host/structure.js';
 import type { Shape } from '../../../src/kernels/fused/shape.js';
+import { givesGradient } from '../../../src/kernels/outputs.js';
 import { NUMBERS } from '../../../src/numerics/arithmetic.js';
 import { sum } from '../../../src/numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../../src/system/system.js';
 import { randomSystem, withMatrices, withSchedule } from '../oracle/random-systems.js';
 import { textbook } from '../oracle/textbook.js';
 import { expectClose, TOLERANCES } from './expectations.js';
+import { expectDifferences } from './gradients.js';
 import { drawTask, sampleOf } from './tasks.js';
 
 const LENGTH = 9;
@@ -85,6 +87,13 @@ export function hamiltonTests(engine: Engine): void {
         sum(textbook(sampleOf(task, sample)).contributions!.slice(task.skip)),
       );
       expectClose(logLikelihoods, expected, TOLERANCES.float64);
+    });
+
+    const differentiated = Object.entries(SUITED).filter(([, make]) => givesGradient(engine.info, make()));
+    it.each(differentiated)('has the gradient of central differences for %s', async (_, make) => {
+      const task = make();
+      const observations = task.observations.slice(0, task.observations.length / task.samples);
+      await expectDifferences(engine, { ...task, observations }, hamiltonFor(task));
     });
 
     it.each(Object.entries(UNSUITED))('is not offered for %s', (_, make) => {

@@ -23,7 +23,7 @@ import {
 
 const MOMENTS = ['x', 'y', 'xx', 'xy', 'yy'] as const;
 
-function identity(code: Code, size: number): Matrix {
+export function identity(code: Code, size: number): Matrix {
   const matrix = temporaryMatrix(code, size, size);
   assign(code, matrix);
   recurrence(code, size).each(0, size, (k) => code.store(matrix.pointer(k, k), 1));

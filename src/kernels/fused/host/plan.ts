@@ -115,7 +115,7 @@ export function outlineTask(
 function planOutline(task: FilterTask, outline: Outline, device: Device): Plan {
   const { filter, length, gradient } = task;
   const { dynamicsOf, varyingTransition, counts } = outline;
-  const shape = gradient ? { ...outline.shape, gradient, hamilton: undefined } : outline.shape;
+  const shape = gradient ? { ...outline.shape, gradient } : outline.shape;
   const skip = Math.min(task.skip ?? 0, length);
   const layouts = layoutsFor(shape);
   const jobs = listJobs(counts, dynamicsOf, device.sharing);
@@ -143,6 +143,9 @@ function planOutline(task: FilterTask, outline: Outline, device: Device): Plan {
     );
     return tapeBytes <= device.tapeBytes && bytesPerPack({ shape, sizes }, device.lanes) <= device.packBytes;
   }
+  // The adjoint of Hamilton's recursion has no checkpoints.
+  if (gradient && shape.hamilton && !fits(length + 1))
+    return planOutline(task, { ...outline, shape: { ...shape, hamilton: undefined } }, device);
   const settings = withSegment(shape.estimates.length > 0 || gradient ? chooseSegment(length, fits) : 0);
   const sizes = sizesWith(settings);
 
@@ -209,7 +212,8 @@ export function listLaunches({ length, segment }: Settings, longest: number): La
 
 /** A rough count for one sample, to size batches and launches by. */
 export function multiplicationsPerPeriod({ shape, settings }: Plan): number {
-  if (shape.hamilton) return shape.hamilton.histories * (60 + 4 * shape.observables ** 2);
+  if (shape.hamilton)
+    return (shape.gradient ? 2 : 1) * shape.hamilton.histories * (60 + 4 * shape.observables ** 2);
   const rows = shape.carried + shape.observables + (shape.variances ? shape.outputs : 0);
   const passes = (shape.gradient ? 3 : 1) + (shape.variances ? 1 : 0.3) * shape.estimates.length;
   const pairs = settings.mixtures * settings.futures * (200 + shape.carried ** 3);

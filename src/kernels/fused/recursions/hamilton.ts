@@ -22,11 +22,11 @@ import {
 } from '../../codegen/reals.js';
 import { entrywise, negative, product } from '../../codegen/terms.js';
 import { dynamicsOfRegime, setting } from '../settings.js';
-import { decorrelate, factorise } from './factorisation.js';
+import { decorrelate, factorise, type Factorisation } from './factorisation.js';
 import { LOG_TWO_PI } from './forward.js';
 import { revealingObservables } from './prediction.js';
 import { LOG_ZERO, relativeWeights } from './probabilities.js';
-import type { Workspace } from './workspace.js';
+import type { View, Workspace } from './workspace.js';
 
 /** While every prior is above this, a weight that underflows is far below the rounding of what it adds to. */
 export const LEAST_PRIOR = 1e-140;
@@ -37,13 +37,43 @@ interface RegimeDensities {
   readonly logsAt: (now: Workspace) => Real[];
 }
 
+/** With the carried states fixed, F is the covariance of the regime's noise alone. */
+export function factoriseRegime(space: Workspace, regime: number): Factorisation {
+  const noise = space.noise(regime);
+  const present = entrywise([noise.intercept.y], () => 1);
+  return factorise(space.code, noise.yy, compute(space.code, present), space.floors());
+}
+
+/** y − c_y − B_y k */
+export function residualOf(now: Workspace, regime: number, noise: View<'noise'>, By: Matrix): Matrix {
+  const intercepts = now.intercepts(regime, noise).map(({ y }) => negative(y));
+  return compute(
+    now.code,
+    now.observations(),
+    negative(product(By, revealingObservables(now))),
+    ...intercepts,
+  );
+}
+
+/** Holds the first period's transition matrix, not in logs. `moveTo` reads another period's, if they differ. */
+export function holdTransition(space: Workspace): { Q: Real[][]; moveTo: (now: Workspace) => void } {
+  const { code } = space;
+  const regimes = indices(space.shape.regimes);
+  const Q = regimes.map(() => regimes.map(() => code.accumulator(0)));
+  const read = (now: Workspace): void => {
+    const logQ = now.logTransition();
+    for (const i of regimes) for (const j of regimes) code.update(Q[i][j], exp(code, logQ(i, j)));
+  };
+  read(space);
+  return { Q, moveTo: (now) => code.when(setting('varyingTransition'), () => read(now)) };
+}
+
 /** A regime's covariance is factorised once for all periods, and so is what each mixture predicts. */
 function densitiesOf(space: Workspace, regime: number, mixtures: number): RegimeDensities {
   const { code, shape } = space;
   const noise = space.noise(regime);
   const { A, B } = space.dynamics(dynamicsOfRegime(regime));
-  const present = entrywise([noise.intercept.y], () => 1);
-  const F = factorise(code, noise.yy, compute(code, present), space.floors());
+  const F = factoriseRegime(space, regime);
   const constant = code.real(add(logOfProduct(code, F.pivots), shape.observables * LOG_TWO_PI));
   const decorrelated = (column: Matrix): Real[] => {
     const { W } = decorrelate(code, F, transpose(column));
@@ -55,9 +85,7 @@ function densitiesOf(space: Workspace, regime: number, mixtures: number): Regime
   return {
     singular: F.singular,
     logsAt(now) {
-      const intercepts = now.intercepts(regime, noise).map(({ y }) => negative(y));
-      const revealed = negative(product(B.y, revealingObservables(now)));
-      const residuals = decorrelated(compute(code, now.observations(), revealed, ...intercepts));
+      const residuals = decorrelated(residualOf(now, regime, noise, B.y));
       // Only a lone observable may be missing, and only NaN differs from itself.
       const y = code.real(entry(now.observations(), 0));
       return predictions.map((predicted) => {
@@ -84,7 +112,16 @@ function readPriors(space: Workspace, histories: number): RealVariable[] {
   });
 }
 
-/** For the periods that another launch filters. */
+/** For the gradient, the next frame of the tape takes each history's prior and its rescaled density, not in logs. */
+function keepWeights(now: Workspace, priors: readonly Real[], densities: readonly Real[], scale: Real): void {
+  priors.forEach((own, history) => {
+    const { prior, posterior } = now.weights(history, now.time.nextFrame);
+    now.code.store(prior, own);
+    now.code.store(posterior, multiply(scale, densities[history]));
+  });
+}
+
+/** Leaves the priors for the launch that filters the next periods. */
 function writePriors(space: Workspace, priors: readonly Real[]): void {
   const { code } = space;
   code.loop(0, setting('histories'), (history) => code.store(space.weights(history).prior, LOG_ZERO));
@@ -104,19 +141,14 @@ export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, t
   const densities = regimes.map((regime) => densitiesOf(space, regime, mixtures));
   const singular = code.real(densities.map((density) => density.singular).reduce(maximum));
   const priors = readPriors(space, histories);
-  const Q = regimes.map(() => regimes.map(() => code.accumulator(0)));
-  const readTransition = (now: Workspace): void => {
-    const logQ = now.logTransition();
-    for (const i of regimes) for (const j of regimes) code.update(Q[i][j], exp(code, logQ(i, j)));
-  };
-  readTransition(spaceAt(0));
+  const { Q, moveTo } = holdTransition(spaceAt(0));
   const result = spaceAt(first).result();
   const [logDensity, mass] = [code.accumulator(0), code.accumulator(1)];
   code.when(minus(from, first), () => code.update(logDensity, load(result.logDensity)));
 
   code.loop(from, to, (period) => {
     const now = spaceAt(period);
-    code.when(setting('varyingTransition'), () => readTransition(now));
+    moveTo(now);
     const penalty = priors.reduce<Real>(
       (rest, prior) => code.real(select(less(LEAST_PRIOR, prior), rest, LOG_ZERO)),
       0,
@@ -129,6 +161,7 @@ export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, t
     const doublings = code.real(exponent(total));
     const scale = code.real(twoToThe(subtract(0, doublings)));
     code.update(mass, multiply(total, scale));
+    if (shape.gradient) keepWeights(now, priors, weights, scale);
     // Pr[H_{t+1} | Y_t] = Σ Pr[H_t | Y_t] Q(s_t, s_{t+1}), over the oldest regime of H_t
     priors.forEach((prior, history) => {
       const parents = regimes.map((oldest) => oldest * mixtures + Math.floor(history / shape.regimes));
@@ -141,6 +174,7 @@ export function hamiltonFilter(spaceAt: (period: Int) => Workspace, from: Int, t
   });
   code.store(result.logDensity, add(logDensity, log(code, mass)));
   code.store(result.singular, singular);
+  if (shape.gradient) return;
   writePriors(
     space,
     priors.map((prior) => divide(prior, mass)),
