@@ -49,9 +49,10 @@ const HOUSE = {
     ['filters'],
     ['codegen'],
   ],
+  'src/kernels/codegen': [['lowering']],
   'src/kernels/backends': [['wasm', 'native', 'opencl', 'tensor'], ['processor']],
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
-  'src/kernels/fused': [['sampling'], ['host'], ['program'], ['particles'], ['recursions']],
+  'src/kernels/fused': [['sampling'], ['host'], ['program'], ['particles', 'gradient'], ['recursions']],
   'src/models': [
     ['load|variants|solve'],
     ['families'],

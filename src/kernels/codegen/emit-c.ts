@@ -27,8 +27,8 @@ export interface Target {
 
 export interface Dialect extends Target {
   /**
-   * Defines the types `scalar` and `real`, the qualifier `GLOBAL`, and `splat`, `blend`, `maximum`, `toBits`,
-   * `fromBits` and `fetchEarly`. For the `gpu` layout also `INLINED` and `UNROLLED`, which mark small routines and their loops.
+   * Defines the types `scalar` and `real`, the qualifier `GLOBAL`, and `splat`, `blend`, `maximum`, `squareRoot`,
+   * `toBits`, `fromBits` and `fetchEarly`. For the `gpu` layout also `INLINED` and `UNROLLED`, which mark small routines and their loops.
    */
   readonly prelude: readonly string[];
   /** Where a `real` is a vector: one of its lanes, and the vector that has these. */
@@ -93,6 +93,7 @@ function bitOperations(precision: Precision): string[] {
   return [
     `#define twoToThe(k) fromBits(toBits((k) + ${shifter}) << ${fractionBits})`,
     `#define exponent(x) (fromBits((toBits(x) >> ${fractionBits}) | toBits(${unit})) - ${shifter})`,
+    '#define absolute(x) fromBits(toBits(x) << 1 >> 1)',
     `#define nearest(x) (((x) + ${rounder}) - ${rounder})`,
   ];
 }
@@ -269,6 +270,9 @@ class Writer {
         return `splat((scalar)(${this.integer(value.integer)}))`;
       case 'round':
         return `nearest(${this.real(value.operand)})`;
+      case 'sqrt':
+        return `squareRoot(${this.real(value.operand)})`;
+      case 'absolute':
       case 'exponent':
       case 'twoToThe':
         return `${value.kind}(${this.real(value.operand)})`;

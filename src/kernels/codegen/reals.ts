@@ -21,7 +21,7 @@ export interface Conversion {
 
 export interface UnaryOperation {
   /** `exponent` is ⌊log₂ x⌋ of a positive x, and `twoToThe` its inverse. Both only move bits. */
-  readonly kind: 'round' | 'exponent' | 'twoToThe';
+  readonly kind: 'round' | 'exponent' | 'twoToThe' | 'sqrt' | 'absolute';
   readonly operand: Real;
 }
 
@@ -93,6 +93,12 @@ export const maximum = (left: Real, right: Real): Real => ({ kind: 'maximum', le
 export const round = (operand: Real): Real => ({ kind: 'round', operand });
 export const exponent = (operand: Real): Real => ({ kind: 'exponent', operand });
 export const twoToThe = (operand: Real): Real => ({ kind: 'twoToThe', operand });
+export const sqrt = (operand: Real): Real => ({ kind: 'sqrt', operand });
+export const absolute = (operand: Real): Real => ({ kind: 'absolute', operand });
+
+/** A literal is always finite, so these two are computed. */
+export const INFINITY: Real = divide(1, 0);
+export const NOT_A_NUMBER: Real = divide(0, 0);
 
 export const less = (left: Real, right: Real): Condition => ({ kind: 'less', left, right });
 export const equal = (left: Real, right: Real): Condition => ({ kind: 'equal', left, right });

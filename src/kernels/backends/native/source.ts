@@ -1,4 +1,5 @@
 // A program as C, with the vector extensions that gcc and clang share. It includes no header.
+import { indices } from '../../../numerics/linear-algebra.js';
 import type { Program, Routine } from '../../codegen/builder.js';
 import { emitC, pointerType, type CText, type Dialect } from '../../codegen/emit-c.js';
 import { FORMATS, type Precision } from '../../precision.js';
@@ -16,6 +17,7 @@ export function emitNative(program: Program, vectorBytes: number): CText {
     `typedef unsigned ${integer} word;`,
     ...(program.scalar ? SCALAR_OPERATIONS : vectorOperations(vectorBytes)),
     ...(program.scalar ? [MAXIMUM] : vectorChoices(program.precision)),
+    ...squareRoot(program.precision, lanes, vectorBytes),
     '#define fetchEarly(address) __builtin_prefetch(address, 0, 2)',
     '#define GLOBAL',
   ];
@@ -65,6 +67,22 @@ const vectorChoices = (precision: Precision): string[] => [
   MAXIMUM,
   '#endif',
 ];
+
+/** The vector extensions have no square root, and gcc does not join the roots of the lanes into one instruction. */
+function squareRoot(precision: Precision, lanes: number, vectorBytes: number): string[] {
+  const [builtin, instruction] =
+    precision === 'float32' ? ['__builtin_sqrtf', 'vsqrtps'] : ['__builtin_sqrt', 'vsqrtpd'];
+  if (lanes === 1) return [`#define squareRoot ${builtin}`];
+  return [
+    'static inline real squareRoot(real x) {',
+    `#ifdef ${vectorBytes === 64 ? '__AVX512F__' : '__AVX__'}`,
+    `real root; __asm__("${instruction} %1, %0" : "=v"(root) : "v"(x)); return root;`,
+    '#else',
+    `return ${LANES.vector(indices(lanes).map((lane) => `${builtin}(x[${lane}])`))};`,
+    '#endif',
+    '}',
+  ];
+}
 
 function entryHead({ memories }: Program, { name, inputs }: Routine): string[] {
   const parameters = [

@@ -28,6 +28,7 @@ function prelude({ precision }: Program, { layout, lanes }: Target): string[] {
     '#define GLOBAL __global',
     '#define splat(x) ((real)(x))',
     '#define blend(condition, a, b) ((condition) ? (a) : (b))',
+    '#define squareRoot(x) sqrt(x)',
     `#define toBits(x) as_${bits}${width}(x)`,
     `#define fromBits(x) as_${scalar}${width}(x)`,
     // Not `static`, which Mesa's Clover rejects.

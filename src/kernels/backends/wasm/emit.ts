@@ -22,7 +22,7 @@ const CONSTANT_BYTES = 2 ** 16;
 
 const COPIED_AT_ONCE = 8;
 
-export type Node = string | number | Node[];
+type Node = string | number | Node[];
 
 export interface WasmText {
   readonly tree: Node[];
@@ -52,13 +52,16 @@ const REAL_INSTRUCTIONS = {
   multiply: 'mul',
   divide: 'div',
   maximum: 'pmax',
+  round: 'nearest',
+  sqrt: 'sqrt',
+  absolute: 'abs',
   less: 'lt',
   equal: 'eq',
 } as const;
 
 export function emitWasm(program: Program): WasmText {
   // A load is cheaper than the three instructions that build a vector constant.
-  const constants: number[] = [];
+  const constants = new Map<number, number>();
   const globals = ['table', ...program.memories.map(({ name }) => name)];
   const write = (routine: Routine): Node =>
     new FunctionWriter(constants, program.precision, program.scalar ?? false).write(routine, globals);
@@ -69,7 +72,7 @@ export function emitWasm(program: Program): WasmText {
     ...[...calledRoutines(program), ...program.entries].map(write),
     ...program.entries.map(({ name }) => ['export', `"${name}"`, ['func', `$${name}`]]),
   ];
-  return { tree, constants, freeFrom: CONSTANT_BYTES + scratchSize(program) * VECTOR_BYTES };
+  return { tree, constants: [...constants.keys()], freeFrom: CONSTANT_BYTES + scratchSize(program) * VECTOR_BYTES };
 }
 
 const constant = (value: number): Node => ['i32.const', value];
@@ -82,7 +85,8 @@ class FunctionWriter {
   private addresses = new Map<string, Node>();
 
   constructor(
-    private readonly constants: number[],
+    /** The position of each constant in memory. */
+    private readonly constants: Map<number, number>,
     private readonly precision: Precision,
     private readonly scalar: boolean,
   ) {}
@@ -272,8 +276,14 @@ class FunctionWriter {
   }
 
   private constant(value: number): Node {
-    if (!this.constants.includes(value)) this.constants.push(value);
-    return ['v128.load', `offset=${this.constants.indexOf(value) * VECTOR_BYTES}`, constant(0)];
+    const { constants } = this;
+    const position = constants.get(value) ?? constants.size;
+    if (position >= CONSTANT_BYTES / VECTOR_BYTES) {
+      const float = `f${LANE_SHAPES[this.precision]}`;
+      return [`${float}.splat`, [`${float.slice(0, 3)}.const`, value]];
+    }
+    constants.set(value, position);
+    return ['v128.load', `offset=${position * VECTOR_BYTES}`, constant(0)];
   }
 
   private real(value: Real): Node {
@@ -289,7 +299,9 @@ class FunctionWriter {
       case 'convert':
         return [`${float}.splat`, [`${float.slice(0, 3)}.convert_i32_s`, this.integer(value.integer)]];
       case 'round':
-        return [`${float}.nearest`, this.real(value.operand)];
+      case 'sqrt':
+      case 'absolute':
+        return [`${float}.${REAL_INSTRUCTIONS[value.kind]}`, this.real(value.operand)];
       case 'twoToThe': {
         const biased = [`${float}.add`, this.real(value.operand), this.real(shifter)];
         return [`${integer}.shl`, biased, constant(fractionBits)];

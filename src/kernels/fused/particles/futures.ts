@@ -5,10 +5,10 @@
 // under that the observation's innovation is z, and has variance I. See docs/kernel.md.
 import { assign, compute, computeSymmetric, square, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import { exp, squareRoot } from '../../codegen/elementary.js';
+import { exp } from '../../codegen/elementary.js';
 import type { Int } from '../../codegen/integers.js';
 import { columnsOf, entry, rowsOf, transpose, type Matrix } from '../../codegen/matrices.js';
-import { add, load, multiply } from '../../codegen/reals.js';
+import { add, load, multiply, sqrt } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { negative, product, scaled } from '../../codegen/terms.js';
 import { layoutsFor } from '../layouts.js';
@@ -56,7 +56,7 @@ export function innovationOf(
 function whiten(code: Code, target: Matrix, F: Factorisation, M: Matrix): void {
   const { scaled: divided } = decorrelate(code, F, transpose(M));
   code.loop(0, M.rows, (row) => {
-    const deviation = squareRoot(code, entry(F.pivots, row));
+    const deviation = code.real(sqrt(entry(F.pivots, row)));
     code.loop(0, M.columns, (column) =>
       code.store(target.pointer(row, column), multiply(deviation, entry(divided, column, row))),
     );

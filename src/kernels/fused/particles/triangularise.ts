@@ -1,8 +1,7 @@
 import type { Code } from '../../codegen/builder.js';
-import { squareRoot } from '../../codegen/elementary.js';
 import { plus, type Int } from '../../codegen/integers.js';
 import { entry, type Matrix } from '../../codegen/matrices.js';
-import { add, divide, less, multiply, select, subtract, type Real } from '../../codegen/reals.js';
+import { add, divide, less, multiply, select, subtract, type Real, sqrt } from '../../codegen/reals.js';
 
 /** A column whose squares sum to less than this counts as zero, short of underflow. */
 const LEAST_SQUARES = { float64: 1e-280, float32: 1e-34 };
@@ -22,7 +21,7 @@ export function triangularise(code: Code, M: Matrix, columns: number): void {
     };
     const squares = withPivotColumn(k);
     const counts = less(LEAST_SQUARES[code.precision], squares);
-    const length = squareRoot(code, select(counts, squares, 1));
+    const length = code.real(sqrt(select(counts, squares, 1)));
     const head = code.real(entry(M, k, k));
     const diagonal = code.real(select(less(head, 0), length, subtract(0, length)));
 
