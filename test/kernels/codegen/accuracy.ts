@@ -60,12 +60,15 @@ function allowedError(name, [a, b], expected, precision) {
     if (name.startsWith('sincDerivative') && Math.abs(a) > 1) return (ALLOWED * epsilon) / Math.abs(a);
   }
   // JavaScript gives (−∞)^0.5 a value, and gives 1^∞ none.
-  if (name.startsWith('^') && (a === -Infinity || (Math.abs(a) === 1 && Math.abs(b) === Infinity))) return undefined;
+  if (name.startsWith('^') && (a === -Infinity || (Math.abs(a) === 1 && Math.abs(b) === Infinity)))
+    return undefined;
   // These results are subnormal, and the number that is inverted overflows.
   if (/^(logistic|\^ -2)$/.test(name) && Math.abs(expected) < smallest) return smallest;
   // The oracle rounds x / √2 or x² first, and the tail magnifies that by x².
   if (/^norm[cp]df$/.test(name) && precision === 'float64') return ordinary * (1 + Math.min(a * a, 1600) / 4);
   if (name === 'norminv' && a > 0 && a < smallest) return 1e-2 * Math.abs(expected);
+  // Here the oracle is off: for 5.230810590118375e-271 it gives −35.15299526298222, and mpmath −35.152995262981715.
+  if (name === 'norminv' && a > 0 && a < 1e-140) return 1e-13 * Math.abs(expected);
   return ordinary;
 }
 
@@ -82,9 +85,14 @@ export async function expectAccurate(run, precision) {
     inputs.forEach(({ id }, input) => (values[id] = point[input]));
     evaluate(values);
     cases.forEach(([name, { id }], root) => {
-      const [actual, expected] = [results[at][root], precision === 'float32' ? Math.fround(values[id]) : values[id]];
+      const [actual, expected] = [
+        results[at][root],
+        precision === 'float32' ? Math.fround(values[id]) : values[id],
+      ];
       const allowed = allowedError(name, point, expected, precision);
-      const agrees = Number.isFinite(expected) ? Math.abs(actual - expected) <= allowed : Object.is(actual, expected);
+      const agrees = Number.isFinite(expected)
+        ? Math.abs(actual - expected) <= allowed
+        : Object.is(actual, expected);
       if (allowed !== undefined && !agrees) faults.set(name, `at ${point}: ${actual} for ${expected}`);
     });
   });

@@ -24,7 +24,9 @@ const MEMORY = { kind: 'lanes', name: 'rows' } as const;
 async function inLanes({ precision, inputs, roots, points }, lanes, evaluate) {
   const [width, rows] = [inputs.length + roots.length, Math.ceil(points.length / lanes)];
   const place = (point, column) => (Math.floor(point / lanes) * width + column) * lanes + (point % lanes);
-  const reals = (precision === 'float32' ? Float32Array : Float64Array).from({ length: rows * width * lanes });
+  const reals = (precision === 'float32' ? Float32Array : Float64Array).from({
+    length: rows * width * lanes,
+  });
   points.forEach((point, at) => point.forEach((value, column) => (reals[place(at, column)] = value)));
 
   const routine = Code.routine(precision, 'evaluate', 1, (code, [row]) => {

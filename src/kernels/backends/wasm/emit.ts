@@ -72,7 +72,11 @@ export function emitWasm(program: Program): WasmText {
     ...[...calledRoutines(program), ...program.entries].map(write),
     ...program.entries.map(({ name }) => ['export', `"${name}"`, ['func', `$${name}`]]),
   ];
-  return { tree, constants: [...constants.keys()], freeFrom: CONSTANT_BYTES + scratchSize(program) * VECTOR_BYTES };
+  return {
+    tree,
+    constants: [...constants.keys()],
+    freeFrom: CONSTANT_BYTES + scratchSize(program) * VECTOR_BYTES,
+  };
 }
 
 const constant = (value: number): Node => ['i32.const', value];

@@ -2,7 +2,24 @@
 import { FORMATS } from '../../precision.js';
 import type { Code } from '../builder.js';
 import { factorial, LN2_IN_PARTS, polynomial } from '../elementary.js';
-import { absolute, add, divide, equal, exponent, INFINITY, less, maximum, multiply, NOT_A_NUMBER, round, select, sqrt, subtract, twoToThe, type Real } from '../reals.js';
+import {
+  absolute,
+  add,
+  divide,
+  equal,
+  exponent,
+  INFINITY,
+  less,
+  maximum,
+  multiply,
+  NOT_A_NUMBER,
+  round,
+  select,
+  sqrt,
+  subtract,
+  twoToThe,
+  type Real,
+} from '../reals.js';
 import { negate, series, smaller, split, withSignOf } from './parts.js';
 
 /** Beyond this size of x, eˣ is 0 or infinite. */
@@ -121,7 +138,9 @@ function positivePower(code: Code, x: Real, index: Real): Real {
   );
   const ratioRest = divide(remainder, add(2, fraction));
   const [large, middle] = [code.real(multiply(doublings, ln2[0])), multiply(2, ratioHead)];
-  const small = code.real(add(multiply(ratio, higher), add(multiply(2, ratioRest), multiply(doublings, ln2[1]))));
+  const small = code.real(
+    add(multiply(ratio, higher), add(multiply(2, ratioRest), multiply(doublings, ln2[1]))),
+  );
   const [logHead] = split(code, code.real(add(add(large, middle), small)));
   const logRest = add(add(subtract(large, logHead), middle), small);
 

@@ -1,5 +1,16 @@
 import type { Code } from '../builder.js';
-import { absolute, add, divide, less, multiply, select, sqrt, subtract, twoToThe, type Real } from '../reals.js';
+import {
+  absolute,
+  add,
+  divide,
+  less,
+  multiply,
+  select,
+  sqrt,
+  subtract,
+  twoToThe,
+  type Real,
+} from '../reals.js';
 import { logOfOnePlus, reduceExponential, unscale, type Scaled } from './exponentials.js';
 import { smaller, withSignOf } from './parts.js';
 

@@ -1,7 +1,19 @@
 // How each operation of the graph is computed in lanes. An operand is a number or a variable, so it may be read often.
 import type { BinaryOperation, UnaryOperation } from '../../../numerics/graph/index.js';
 import type { Code } from '../builder.js';
-import { absolute, add, divide, equal, less, maximum, multiply, select, sqrt, subtract, type Real } from '../reals.js';
+import {
+  absolute,
+  add,
+  divide,
+  equal,
+  less,
+  maximum,
+  multiply,
+  select,
+  sqrt,
+  subtract,
+  type Real,
+} from '../reals.js';
 import { cubeRoot, exponential, logarithm, power } from './exponentials.js';
 import { acosh, asinh, atanh, cosh, sinh, tanh } from './hyperbolic.js';
 import { erf, erfc, normcdf, norminv, normpdf } from './normal.js';

@@ -2,11 +2,26 @@ import { SINC_SERIES_LIMIT, sincSeries } from '../../../numerics/graph/sinc.js';
 import { FORMATS, type Precision } from '../../precision.js';
 import type { Code } from '../builder.js';
 import { factorial, polynomial } from '../elementary.js';
-import { absolute, add, divide, equal, less, multiply, NOT_A_NUMBER, round, select, subtract, type Real } from '../reals.js';
+import {
+  absolute,
+  add,
+  divide,
+  equal,
+  less,
+  multiply,
+  NOT_A_NUMBER,
+  round,
+  select,
+  subtract,
+  type Real,
+} from '../reals.js';
 import { negate, series, withSignOf } from './parts.js';
 
 /** The parts add up to π / 2. All but the last have half of the digits, so their whole multiples are exact. */
-const RIGHT_ANGLE: Record<Precision, readonly number[]> = { float64: [1.5707963407039642, -1.3909067675399456e-08, 6.123233932053594e-17, 6.36831716351095e-25], float32: [1.57080078125, -4.453584551811218e-06, -8.706138032721356e-10, 6.223372171896613e-14] };
+const RIGHT_ANGLE: Record<Precision, readonly number[]> = {
+  float64: [1.5707963407039642, -1.3909067675399456e-8, 6.123233932053594e-17, 6.36831716351095e-25],
+  float32: [1.57080078125, -4.453584551811218e-6, -8.706138032721356e-10, 6.223372171896613e-14],
+};
 
 /** Computes x + x³ (terms[0] + terms[1] x² + …). */
 function oddSeries(code: Code, terms: readonly number[], x: Real): Real {
