@@ -199,14 +199,14 @@ function temporarySize(temporaries: Routine['temporaries']): number {
   return last ? last.start + last.size : 0;
 }
 
-/** The routines that the entries call. */
+/** Lists the routines that the entries call, each once. */
 export function calledRoutines(program: Program): Routine[] {
   const calledBy = (body: readonly Statement[]): Routine[] =>
     body.flatMap((statement) => {
       if (statement.kind === 'parallel') return [statement.routine];
       return 'body' in statement ? calledBy(statement.body) : [];
     });
-  return program.entries.flatMap((entry) => calledBy(entry.body));
+  return [...new Set(program.entries.flatMap((entry) => calledBy(entry.body)))];
 }
 
 /** The most reals that any one call keeps in temporaries. */

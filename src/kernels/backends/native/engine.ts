@@ -4,16 +4,17 @@ import { checksum } from '../../../runtime/fingerprint.js';
 import type { Program } from '../../codegen/builder.js';
 import type { Engine } from '../../engine.js';
 import { loadKoffi } from '../koffi.js';
-import { openProcessorEngine, type ProcessorOptions } from '../processor/engine.js';
+import { openProcessorEngine, type ProcessorOptions, type Toolchain } from '../processor/engine.js';
 import { obtainLibrary } from './cache.js';
 import { compileLibrary, findCompiler } from './compiler.js';
 import { loadFunctions, NativeRuntime, type NativeKernel } from './runtime.js';
 import { emitNative } from './source.js';
 
-export async function openNativeEngine(options: ProcessorOptions): Promise<Engine> {
+/** It runs at most `threads` compilers at once. */
+export async function nativeToolchain(threads: number): Promise<Toolchain<NativeKernel>> {
   const [compiler, koffi] = await Promise.all([findCompiler(), loadKoffi()]);
   const { vectorBytes } = compiler;
-  const inTurn = pLimit(options.threads);
+  const inTurn = pLimit(threads);
 
   async function compile(program: Program): Promise<NativeKernel> {
     const { source, scratch } = emitNative(program, vectorBytes);
@@ -28,16 +29,17 @@ export async function openNativeEngine(options: ProcessorOptions): Promise<Engin
     return { library, entries, memories, ownBytes: scratch * vectorBytes };
   }
 
-  return openProcessorEngine(
-    {
-      name: 'native',
-      compiler: compiler.version,
-      vectorBytes,
-      broadcasts: true,
-      compile,
-      newRuntime: () => new NativeRuntime(koffi),
-      worker: new URL('./worker.js', import.meta.url),
-    },
-    options,
-  );
+  return {
+    name: 'native',
+    compiler: compiler.version,
+    vectorBytes,
+    broadcasts: true,
+    compile,
+    newRuntime: () => new NativeRuntime(koffi),
+    worker: new URL('./worker.js', import.meta.url),
+  };
+}
+
+export async function openNativeEngine(options: ProcessorOptions): Promise<Engine> {
+  return openProcessorEngine(await nativeToolchain(options.threads), options);
 }

@@ -19,7 +19,7 @@ export type Entries = Readonly<Record<string, (from: number, to: number) => void
 export interface Runtime<Compiled extends Kernel> {
   /** The memory, with at least so many bytes and any contents. It begins on a cache line. */
   reserve(bytes: number): ArrayBufferView;
-  /** `starts` has the byte at which the `table` and each memory begin. The entries serve until the next call. */
+  /** `starts` has the byte at which the `table` and each memory begin. The entries serve until the memory is reserved, or this kernel bound, again. */
   bind(kernel: Compiled, starts: Readonly<Record<string, number>>): Entries;
 }
 

@@ -8,6 +8,8 @@ const PAGE_BYTES = 2 ** 16;
 
 export class WasmRuntime implements Runtime<WasmKernel> {
   private memory?: WebAssembly.Memory;
+  /** The kernel whose constants lie at the start of the memory. */
+  private resident?: string;
   private readonly instances = new LRUCache<string, WebAssembly.Exports>({ max: KEPT_KERNELS });
 
   reserve(bytes: number): ArrayBufferView {
@@ -25,8 +27,19 @@ export class WasmRuntime implements Runtime<WasmKernel> {
     for (const [name, start] of Object.entries(starts)) {
       if (name in exports) (exports[name] as WebAssembly.Global).value = start;
     }
-    new Uint8Array(memory.buffer, 0, constants.length).set(constants);
-    return exports as Entries;
+    const start = new Uint8Array(memory.buffer, 0, constants.length);
+    this.resident = undefined;
+    const entries = Object.keys(exports).filter((name) => typeof exports[name] === 'function');
+    return Object.fromEntries(
+      entries.map((name) => [
+        name,
+        (from: number, to: number) => {
+          if (this.resident !== id) start.set(constants);
+          this.resident = id;
+          (exports as Entries)[name](from, to);
+        },
+      ]),
+    );
   }
 
   private memoryOf(bytes: number): WebAssembly.Memory {

@@ -1,0 +1,32 @@
+import { dot, sum } from './linear-algebra.js';
+
+/**
+ * What a formula without branches needs. Code that is written over it serves for numbers and for the nodes of a graph,
+ * and can do nothing else with either. A value that is zero by the model's structure is `zero` itself.
+ */
+export interface Algebra<Value> {
+  readonly zero: Value;
+  readonly one: Value;
+  constant(value: number): Value;
+  add(left: Value, right: Value): Value;
+  subtract(left: Value, right: Value): Value;
+  multiply(left: Value, right: Value): Value;
+  divide(left: Value, right: Value): Value;
+  sum(terms: readonly Value[]): Value;
+  dot(left: readonly Value[], right: readonly Value[]): Value;
+}
+
+/** A matrix of any values, as [row][column]. */
+export type Rows<Value> = readonly (readonly Value[])[];
+
+export const ON_NUMBERS: Algebra<number> = {
+  zero: 0,
+  one: 1,
+  constant: (value) => value,
+  add: (left, right) => left + right,
+  subtract: (left, right) => left - right,
+  multiply: (left, right) => left * right,
+  divide: (left, right) => left / right,
+  sum,
+  dot,
+};
