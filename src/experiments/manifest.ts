@@ -5,7 +5,7 @@ import { FORMAT_VERSION } from '../runtime/config/stored.js';
 import { isMapping, type KeyPath } from '../runtime/config/validation.js';
 import type { EngineInfo } from '../kernels/engine.js';
 import type { Config } from './config/read.js';
-import type { Plan } from './planning/plan.js';
+import type { ExperimentPlan } from './planning/plan.js';
 import type { Manifest } from './results.js';
 
 /** Relative to the config where the file lies near it. Else its bundled name or its name alone. */
@@ -38,7 +38,7 @@ function plainSettings(config: Config, value: unknown, keyPath: KeyPath): unknow
 }
 
 export function createManifest(
-  plan: Plan,
+  plan: ExperimentPlan,
   { name: engine, device, precision, threads }: EngineInfo,
   timings: Omit<Manifest['timings'], 'finished'>,
 ): Manifest {
@@ -81,7 +81,7 @@ export function createManifest(
 }
 
 /** The plan's warnings as results keep them, without the folders of this machine. */
-export function portableWarnings({ config, models, warnings }: Plan): string[] {
+export function portableWarnings({ config, models, warnings }: ExperimentPlan): string[] {
   const paths = new Set(models.flatMap(({ recipe }) => recipe.files.map((file) => file.path)));
   return warnings.map((warning) =>
     [...paths].reduce((text, path) => text.replaceAll(path, () => portablePath(config, path)), warning),

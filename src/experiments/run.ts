@@ -9,7 +9,7 @@ import { requestFor } from './computing/scoring.js';
 import { loadConfig, type ConfigOverrides } from './config/read.js';
 import type { ExperimentConfig } from './config/schema.js';
 import { createManifest, portableWarnings } from './manifest.js';
-import { openPlan, type Plan } from './planning/plan.js';
+import { openPlan, type ExperimentPlan } from './planning/plan.js';
 import type { ExperimentResults } from './results.js';
 import { summarise } from './statistics/summarise.js';
 import { Tally } from './statistics/tally.js';
@@ -17,7 +17,7 @@ import { Tally } from './statistics/tally.js';
 export interface ExperimentOptions extends ConfigOverrides, Monitoring, EngineChoice {}
 
 /** Of all their samples, so that `auto` chooses for a shard as it does for the whole run. */
-export function jobOfPlans(plans: readonly Plan[]): Job {
+export function jobOfPlans(plans: readonly ExperimentPlan[]): Job {
   return jobOf(
     plans.flatMap((plan) =>
       plan.passes.map((pass) => ({
@@ -33,7 +33,11 @@ export function jobOfPlans(plans: readonly Plan[]): Job {
 
 export type RunOptions = Omit<ComputeOptions, 'meanwhile'>;
 
-export async function runPlan(plan: Plan, engine: Engine, options: RunOptions): Promise<ExperimentResults> {
+export async function runPlan(
+  plan: ExperimentPlan,
+  engine: Engine,
+  options: RunOptions,
+): Promise<ExperimentResults> {
   const start = performance.now();
   const tally = new Tally(plan.design);
   const range = { from: 0, to: plan.samples };

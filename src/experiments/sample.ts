@@ -4,7 +4,7 @@ import { unknownName } from '../runtime/names.js';
 import { tabulate } from '../numerics/linear-algebra.js';
 import { filterName, parseFilter } from '../kernels/filters/filters.js';
 import type { Replay } from './computing/replay.js';
-import type { Plan } from './planning/plan.js';
+import type { ExperimentPlan } from './planning/plan.js';
 import type { Pass } from './planning/sweep.js';
 import type { PassKey } from './results.js';
 
@@ -13,7 +13,7 @@ type Column = readonly [string, readonly CsvCell[]];
 const KINDS = { calibration: 'calibration', filterModel: 'filter model', filter: 'filter', length: 'length' };
 
 /** What is not given is the config's first, or its longest length. */
-export function choosePass(plan: Plan, given: Partial<PassKey>): Pass {
+export function choosePass(plan: ExperimentPlan, given: Partial<PassKey>): Pass {
   const wanted = { ...given, filter: given.filter && filterName(parseFilter(given.filter)) };
   let passes = plan.passes.toSorted((a, b) => b.key.length - a.key.length);
   for (const field of Object.keys(KINDS) as (keyof PassKey)[]) {

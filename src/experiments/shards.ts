@@ -13,7 +13,7 @@ import { computeBatches, type ComputeOptions } from './computing/pipeline.js';
 import type { Design, Range } from './design.js';
 import { MAX_SHARDS } from './limits.js';
 import { createManifest, portableWarnings } from './manifest.js';
-import type { Plan } from './planning/plan.js';
+import type { ExperimentPlan } from './planning/plan.js';
 import { BatchStore, coverRange } from './storage/batches.js';
 import { OVERWRITE_HINT } from './storage/claim.js';
 import { SHARD_FILE } from './storage/results-folder.js';
@@ -91,7 +91,10 @@ export async function* readShardBatches(
 /** Whether the folder holds a whole, undamaged shard; if `expected` is given, that shard of that plan. */
 export async function isShardFinished(
   folder: string,
-  expected?: { plan: Pick<Plan, 'fingerprint' | 'samples'> & { precision?: Precision }; shard: Shard },
+  expected?: {
+    plan: Pick<ExperimentPlan, 'fingerprint' | 'samples'> & { precision?: Precision };
+    shard: Shard;
+  },
 ): Promise<boolean> {
   try {
     const record = readShardRecord(folder);
@@ -112,7 +115,7 @@ export async function isShardFinished(
 }
 
 export async function runShard(
-  plan: Plan,
+  plan: ExperimentPlan,
   engine: Engine,
   shard: Shard,
   folder: string,

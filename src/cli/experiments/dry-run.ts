@@ -5,14 +5,14 @@ import { defaultThreads } from '../../runtime/threads.js';
 import { describeRange } from '../../experiments/batch.js';
 import { batchSize, sampleMemory } from '../../experiments/computing/batch-size.js';
 import { sampleWidth } from '../../experiments/design.js';
-import type { Plan } from '../../experiments/planning/plan.js';
+import type { ExperimentPlan } from '../../experiments/planning/plan.js';
 import type { PassKey } from '../../experiments/results.js';
 import { shardRange, type Shard } from '../../experiments/shards.js';
 import { renderTerminal } from '../../reports/formats/terminal.js';
 
 /** What a run would do, and the memory and disk that it would take on this many processor threads. */
 export function describePlan(
-  plan: Plan,
+  plan: ExperimentPlan,
   { folder, shard }: { readonly folder: string; readonly shard?: Shard },
   threads: number = defaultThreads(),
 ): string {
@@ -55,7 +55,7 @@ export function describePlan(
     ['fingerprint', plan.fingerprint],
   ];
   return renderTerminal({
-    title: `Plan of ${config.name}`,
+    title: `ExperimentPlan of ${config.name}`,
     blocks: [tableOf(config.settings.title ?? config.name, ['', left('')], rows)],
   });
 }

@@ -5,7 +5,7 @@ import { counted } from '../../runtime/names.js';
 import { describeRange } from '../../experiments/batch.js';
 import { Memo } from '../../experiments/computing/memo.js';
 import { loadConfig, type ConfigOverrides } from '../../experiments/config/read.js';
-import type { Plan } from '../../experiments/planning/plan.js';
+import type { ExperimentPlan } from '../../experiments/planning/plan.js';
 import type { ExperimentResults } from '../../experiments/results.js';
 import { jobOfPlans, runPlan } from '../../experiments/run.js';
 import {
@@ -40,7 +40,7 @@ export interface RunArguments
 }
 
 interface Job {
-  readonly plan: Plan;
+  readonly plan: ExperimentPlan;
   readonly folder: string;
   readonly shard?: Shard;
   readonly policy: FolderPolicy;

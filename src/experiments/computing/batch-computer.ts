@@ -5,7 +5,7 @@ import type { Engine, PassOutput, SweepTask } from '../../kernels/engine.js';
 import { sweep } from '../../kernels/sweeps/host.js';
 import type { BatchScores } from '../batch.js';
 import type { Range } from '../design.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import { BATCHES_AT_ONCE, SAMPLES_A_THREAD, splitRange } from './batch-size.js';
 import type { Memo } from './memo.js';
 import { createScorers, type PassScorer, type PassScores } from './scoring.js';
@@ -38,7 +38,7 @@ export class BatchComputer {
   private readonly calling = pLimit(BATCHES_AT_ONCE);
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: ExperimentPlan,
     private readonly context: ComputingContext,
   ) {
     this.scorers = createScorers(plan);

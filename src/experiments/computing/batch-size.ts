@@ -2,7 +2,7 @@ import { MEGABYTE } from '../../runtime/sizes.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import { sampleBytes } from '../../system/simulation/source.js';
 import { sampleWidth, type Range } from '../design.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 
 /** Fills the vector lanes of every engine. */
 const LANES = 16;
@@ -22,10 +22,11 @@ export const BATCHES_AT_ONCE = 3;
 export type Machine = Pick<EngineInfo, 'threads' | 'gpu'>;
 
 /** As the engine's three sums, as a column, and in the batch. */
-const bytesEach = (plan: Plan): number => 5 * Float64Array.BYTES_PER_ELEMENT * sampleWidth(plan.design);
+const bytesEach = (plan: ExperimentPlan): number =>
+  5 * Float64Array.BYTES_PER_ELEMENT * sampleWidth(plan.design);
 
 /** The samples in a batch: enough to keep the engine busy, within a budget of memory. */
-export function batchSize(plan: Plan, { threads, gpu }: Machine, samples: number): number {
+export function batchSize(plan: ExperimentPlan, { threads, gpu }: Machine, samples: number): number {
   const budget = gpu ? MOST_BYTES : Math.min(Math.max(LEAST_BYTES, threads * BYTES_A_THREAD), MOST_BYTES);
   const fitting = Math.max(1, Math.floor(budget / bytesEach(plan)));
   const wanted = Math.max(gpu ? SAMPLES_A_GPU : SAMPLES_A_THREAD * threads, samples / BATCHES_OF_A_LONG_RUN);
@@ -34,7 +35,7 @@ export function batchSize(plan: Plan, { threads, gpu }: Machine, samples: number
 }
 
 /** Roughly the most that samples take at once: a pack on each thread, and the measures of some batches. */
-export function sampleMemory(plan: Plan, size: number, threads: number): number {
+export function sampleMemory(plan: ExperimentPlan, size: number, threads: number): number {
   const drawn = Math.max(...plan.passes.map((pass) => sampleBytes(pass.calibration.source)));
   return threads * Math.min(size, LANES) * drawn + BATCHES_AT_ONCE * size * bytesEach(plan);
 }

@@ -7,7 +7,7 @@ import { Inputs } from '../../kernels/sweeps/inputs.js';
 import { tabulate } from '../../numerics/linear-algebra.js';
 import type { Sample } from '../../system/simulation/simulate.js';
 import { simulatorOf } from '../../system/simulation/source.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import { EXPLODES, regressorsBySample } from '../planning/regressors.js';
 import type { Pass } from '../planning/sweep.js';
 import { reasonFor, requestFor } from './scoring.js';
@@ -17,7 +17,7 @@ export class PassFitter {
   private reference?: PreparedData;
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: ExperimentPlan,
     readonly index: number,
     private readonly engine: EngineInfo,
   ) {

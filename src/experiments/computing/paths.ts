@@ -2,7 +2,7 @@ import { runsWhere } from '../../runtime/consecutive.js';
 import type { Engine } from '../../kernels/engine.js';
 import { describePass } from '../cell-key.js';
 import type { PathsDesign } from '../design.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import type { ResultFigure, ResultPanel, ResultSeries } from '../results.js';
 import { replaySample, type Replay } from './replay.js';
 
@@ -53,7 +53,7 @@ function drawPanel(panel: PathsDesign['panels'][number], replay: Replay, periods
 
 /** The figures that show one sample. */
 export async function computePaths(
-  plan: Plan,
+  plan: ExperimentPlan,
   engine: Engine,
   signal?: AbortSignal,
 ): Promise<ResultFigure[]> {

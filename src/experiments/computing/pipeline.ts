@@ -3,7 +3,7 @@ import type { Monitoring } from '../../runtime/progress.js';
 import type { Engine } from '../../kernels/engine.js';
 import { clipBatch, type BatchScores } from '../batch.js';
 import { needsTiming, type Range } from '../design.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import { coverRange, type BatchStore } from '../storage/batches.js';
 import { BatchComputer } from './batch-computer.js';
 import { BATCHES_AT_ONCE, batchSize, splitRange } from './batch-size.js';
@@ -23,7 +23,12 @@ interface Step extends Range {
   readonly timed?: boolean;
 }
 
-async function planSteps(plan: Plan, engine: Engine, range: Range, options: ComputeOptions): Promise<Step[]> {
+async function planSteps(
+  plan: ExperimentPlan,
+  engine: Engine,
+  range: Range,
+  options: ComputeOptions,
+): Promise<Step[]> {
   const saved = (await options.store?.survey(range, options.onWarning)) ?? [];
   const size = batchSize(plan, engine.info, range.to - range.from);
   const pieces = coverRange(range, saved);
@@ -49,7 +54,7 @@ function withLastTimed(steps: readonly Step[], size: number): Step[] {
  * Returns how many samples were saved already.
  */
 export async function computeBatches(
-  plan: Plan,
+  plan: ExperimentPlan,
   engine: Engine,
   range: Range,
   take: (batch: BatchScores) => void,

@@ -4,14 +4,14 @@ import { valuesByName } from '../../estimation/posterior/posterior.js';
 import type { Engine } from '../../kernels/engine.js';
 import { simulatorOf } from '../../system/simulation/source.js';
 import { alignSystems } from '../planning/alignment.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import type { Pass } from '../planning/sweep.js';
 import { PassFitter } from './fitting.js';
 import { replaySample, type Replay } from './replay.js';
 
 /** The sample with its estimates of the parameters, and filtered at those. `number` counts from 0. */
 export async function replayFit(
-  plan: Plan,
+  plan: ExperimentPlan,
   pass: Pass,
   number: number,
   engine: Engine,

@@ -4,7 +4,7 @@ import type { Engine } from '../../kernels/engine.js';
 import { marginal } from '../../system/chains.js';
 import { areLogs, levelsOf, observedInLogs } from '../../system/logs.js';
 import { chainRegimes } from '../../system/system.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import type { Pass } from '../planning/sweep.js';
 import { simulatorOf } from '../../system/simulation/source.js';
 import { Inputs } from '../../kernels/sweeps/inputs.js';
@@ -51,7 +51,7 @@ function chainPaths(joint: Float64Array, regimeOf: readonly number[], size: numb
 
 /** `number` counts from 0. */
 export async function replaySample(
-  plan: Plan,
+  plan: ExperimentPlan,
   pass: Pass,
   number: number,
   engine: Engine,

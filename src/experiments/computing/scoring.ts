@@ -5,7 +5,7 @@ import { JOINT_SCORES, type JointScore } from '../../kernels/nees.js';
 import { describePrecisionLoss, type PrecisionLoss } from '../../system/simulation/precision.js';
 import { FAILURES_DESCRIBED, type Failure } from '../batch.js';
 import type { Measure, Range } from '../design.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import type { Pass } from '../planning/sweep.js';
 
 /** What one pass gave for a batch. */
@@ -54,7 +54,7 @@ const LARGEST_MEASURE = 1e140;
 
 /** A pass as the engine takes it. */
 export function requestFor(
-  { estimates, variances, design }: Plan,
+  { estimates, variances, design }: ExperimentPlan,
   pass: Pass,
   windows: readonly Range[],
 ): HostPass {
@@ -90,7 +90,7 @@ export class PassScorer {
 
   /** `positions` are those of the pass's measures in the design. */
   constructor(
-    plan: Plan,
+    plan: ExperimentPlan,
     readonly index: number,
     readonly positions: readonly number[],
   ) {
@@ -139,7 +139,7 @@ export class PassScorer {
   }
 }
 
-export function createScorers(plan: Plan): PassScorer[] {
+export function createScorers(plan: ExperimentPlan): PassScorer[] {
   const positions = plan.passes.map((): number[] => []);
   plan.design.measures.forEach(({ pass }, position) => positions[pass].push(position));
   return positions.map((own, index) => new PassScorer(plan, index, own));

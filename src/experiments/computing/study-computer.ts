@@ -10,7 +10,7 @@ import { byName } from '../../runtime/names.js';
 import { simulatorOf } from '../../system/simulation/source.js';
 import { FAILURES_DESCRIBED, type BatchScores, type Failure } from '../batch.js';
 import { KEPT_OF_AN_ESTIMATE, sampleWidth, type Range } from '../design.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import type { ComputingContext } from './batch-computer.js';
 import { splitRange } from './batch-size.js';
 import { PassFitter } from './fitting.js';
@@ -26,7 +26,7 @@ const MOST_OBSERVATIONS = 200_000;
 const SECONDS_BEFORE_THREADS = 5;
 
 /** Roughly, on one thread. A search takes some 25 evaluations for each parameter. */
-function secondsPerSample({ passes, estimators }: Plan): number {
+function secondsPerSample({ passes, estimators }: ExperimentPlan): number {
   return sum(
     passes.map(({ cost }, pass) => {
       const { problem, recipe } = estimators![pass];
@@ -55,7 +55,7 @@ export class StudyComputer {
 
   /** `samples` is how many are to be computed. */
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: ExperimentPlan,
     private readonly context: ComputingContext,
     samples: number,
   ) {

@@ -17,7 +17,7 @@ import { planSweep, type Sweep } from './sweep.js';
 import { planTables } from './tables.js';
 
 /** A config that has been checked through, with its models solved: nothing in it can be refused later. */
-export interface Plan extends Sweep {
+export interface ExperimentPlan extends Sweep {
   readonly config: Config;
   readonly samples: number;
   readonly design: Design;
@@ -50,7 +50,7 @@ function fingerprintOf({ passes }: Sweep, kept: unknown): string {
   ]);
 }
 
-async function openStudy(config: Config, regressors?: DataTable): Promise<Plan> {
+async function openStudy(config: Config, regressors?: DataTable): Promise<ExperimentPlan> {
   // The estimation's modules are loaded only for a study.
   const { planStudy, studyIdentity } = await import('../studies/plan.js');
   const sweep = planSweep(config, regressors);
@@ -69,12 +69,12 @@ async function openStudy(config: Config, regressors?: DataTable): Promise<Plan> 
 }
 
 /** Loads the regressors that the config names, and plans it. */
-export async function openPlan(config: Config, signal?: AbortSignal): Promise<Plan> {
+export async function openPlan(config: Config, signal?: AbortSignal): Promise<ExperimentPlan> {
   const regressors = await loadRegressors(config, signal);
   return (config.settings.estimate === undefined ? planExperiment : openStudy)(config, regressors);
 }
 
-export function planExperiment(config: Config, regressors?: DataTable): Plan {
+export function planExperiment(config: Config, regressors?: DataTable): ExperimentPlan {
   const sweep = planSweep(config, regressors);
   const warnings = new Set(sweep.warnings);
 

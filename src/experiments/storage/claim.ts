@@ -6,7 +6,7 @@ import { checkOutputs } from '../../runtime/files/ownership.js';
 import { sum } from '../../numerics/linear-algebra.js';
 import { ENGINE_NAMES, type EngineInfo, type EngineName } from '../../kernels/engine.js';
 import type { Precision } from '../../kernels/precision.js';
-import type { Plan } from '../planning/plan.js';
+import type { ExperimentPlan } from '../planning/plan.js';
 import { BatchStore } from './batches.js';
 import {
   checkResultsFolder,
@@ -36,7 +36,11 @@ export function holdsResults(folder: string): boolean {
 }
 
 /** Refuses a folder in which a run, or a shard of one, would replace what is not ours. */
-export function checkRunFolder(folder: string, { design }: Plan, { isShard }: { isShard: boolean }): void {
+export function checkRunFolder(
+  folder: string,
+  { design }: ExperimentPlan,
+  { isShard }: { isShard: boolean },
+): void {
   if (!isShard) checkResultsFolder(folder, design);
   checkOutputs(folder, { names: ['batches/', SHARD_FILE] });
 }
@@ -70,7 +74,7 @@ const storesOf = (stores: readonly BatchStore[], fingerprint: string, precision:
 /** The engine that has saved the most samples of this experiment in the folder, if any has. */
 export async function savedEngine(
   folder: string,
-  { fingerprint }: Plan,
+  { fingerprint }: ExperimentPlan,
   precision: Precision,
 ): Promise<EngineName | undefined> {
   const counts = storesOf(await BatchStore.allIn(folder), fingerprint, precision).map(async (store) => ({
@@ -84,7 +88,7 @@ export async function savedEngine(
 /** The store for this run's batches, unless the run would destroy other work. The folder must be locked. */
 export async function claimFolder(
   folder: string,
-  { fingerprint }: Plan,
+  { fingerprint }: ExperimentPlan,
   engine: EngineInfo,
   { overwrite, fresh, scratch, anyEngine }: FolderPolicy,
 ): Promise<BatchStore> {
