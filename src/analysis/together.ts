@@ -7,7 +7,7 @@ import { extendSchedule } from '../system/schedule.js';
 
 /** What tasks must share to be one batch, but for their lengths. */
 function kindOf(task: FilterTask): string {
-  const { filter, skip, estimates, states, variances, covariances, byRegime, systems } = task;
+  const { filter, skip, estimates, states, variances, covariances, components, systems } = task;
   return [
     filter.family,
     filter.order,
@@ -17,7 +17,7 @@ function kindOf(task: FilterTask): string {
     states,
     variances,
     covariances,
-    byRegime,
+    components,
     systems[0].states.length,
   ].join(';');
 }
@@ -78,9 +78,12 @@ export async function filterTogether(engine: Engine, tasks: readonly FilterTask[
   for (const batch of sortIntoBatches(tasks)) {
     const joined = joinTasks(batch.map((index) => tasks[index]));
     const output = await engine.filter(joined);
-    batch.forEach(
-      (index, sample) => (outputs[index] = partOf(output, sample, tasks[index].length, joined.length)),
-    );
+    for (const [sample, index] of batch.entries()) {
+      const { length } = tasks[index];
+      const part = partOf(output, sample, length, joined.length);
+      // With no data to hold them, a state's moments can overflow in the periods that were added.
+      outputs[index] = part.failures.length > 0 && length < joined.length ? await engine.filter(tasks[index]) : part;
+    }
   }
   return outputs;
 }
