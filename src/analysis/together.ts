@@ -82,7 +82,8 @@ export async function filterTogether(engine: Engine, tasks: readonly FilterTask[
       const { length } = tasks[index];
       const part = partOf(output, sample, length, joined.length);
       // With no data to hold them, a state's moments can overflow in the periods that were added.
-      outputs[index] = part.failures.length > 0 && length < joined.length ? await engine.filter(tasks[index]) : part;
+      outputs[index] =
+        part.failures.length > 0 && length < joined.length ? await engine.filter(tasks[index]) : part;
     }
   }
   return outputs;

@@ -127,7 +127,7 @@ export function batchedEngine(backEnd: BackEnd): Engine {
   }
 
   function checkMoments(task: FilterTask): void {
-    if ((task.covariances || task.byRegime) && !givesMixtures(backEnd.info)) {
+    if ((task.covariances || task.components) && !givesMixtures(backEnd.info)) {
       throw new InputError(`The ${backEnd.info.name} engine gives no covariances. Choose another.`);
     }
   }

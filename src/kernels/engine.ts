@@ -69,8 +69,11 @@ export interface FilterTask {
   readonly variances?: boolean;
   /** With `variances`: the whole covariance of the states. */
   readonly covariances?: boolean;
-  /** With `variances`: also the moments within each regime. */
-  readonly byRegime?: boolean;
+  /**
+   * With `variances`: also the moments of each of so many components of the mixture, a power of the regimes. Histories
+   * that share their newest regimes are one component, so with as many as regimes each component is a regime.
+   */
+  readonly components?: number;
   /** With `packed` and no estimates: whether to differentiate each log-likelihood. Ask `givesGradient` first. */
   readonly gradient?: boolean;
   readonly signal?: AbortSignal;
@@ -94,8 +97,8 @@ export interface EstimateArrays {
   readonly variances?: Float64Array;
   /** [sample][period][entry of the lower triangle]. `moments.ts` reads this and the next. */
   readonly covariances?: Float64Array;
-  /** [sample][period][regime][sum] */
-  readonly regimeSums?: Float64Array;
+  /** [sample][period][component][sum] */
+  readonly componentSums?: Float64Array;
   /** [sample][period][regime] */
   readonly probabilities: Float64Array;
 }

@@ -1,13 +1,15 @@
 // Reading the second moments that an engine returns packed.
 import { tabulate, type Matrix, type Vector } from '../numerics/linear-algebra.js';
 import { triangleSize } from './codegen/matrices.js';
-import type { EstimateArrays } from './engine.js';
+import type { EstimateArrays, FilterTask } from './engine.js';
+import { countHistories } from './filters/filters.js';
 
 /** Too unlikely for its moments to have kept their digits, in float32 as well. */
 const NEGLIGIBLE_PROBABILITY = 1e-25;
 
-/** An estimate within one regime. */
+/** An estimate given the newest regimes of a history. */
 export interface Component {
+  /** The newest of those regimes. */
   readonly regime: number;
   readonly probability: number;
   readonly means: Vector;
@@ -25,16 +27,26 @@ export function unpackSymmetric(packed: ArrayLike<number>, start: number, size: 
   );
 }
 
-/** The regimes' components of a mixture, in one of the `rows` [sample][period] of a task with `byRegime`. */
+/** The components that tell all of a task's histories apart, or as many as `most` allows. The regimes are the fewest. */
+export function countComponents({ filter, systems }: FilterTask, most: number): number {
+  const regimes = systems[0].regimes.length;
+  const histories = countHistories(filter, regimes);
+  let count = regimes;
+  while (regimes > 1 && count < histories && count * regimes <= most) count *= regimes;
+  return count;
+}
+
+/** The components of a mixture that have any weight, in one of the `rows` [sample][period] of a task that asked for them. */
 export function componentsAt(arrays: EstimateArrays, row: number, rows: number): Component[] {
-  const { means, probabilities, covariances, regimeSums: sums } = arrays;
-  if (!sums) throw new Error('The engine returned no moments by regime.');
-  const [size, regimes] = [means.length / rows, probabilities.length / rows];
+  const { means, probabilities, covariances, componentSums } = arrays;
+  if (!componentSums) throw new Error('The engine returned no components.');
+  const [size, regimes, width] = [means, probabilities, componentSums].map(({ length }) => length / rows);
+  const sums = componentSums.subarray(row * width, (row + 1) * width);
+  const stride = 1 + size + (covariances ? triangleSize(size) : size);
   const components: Component[] = [];
-  for (let regime = 0; regime < regimes; regime++) {
-    const probability = probabilities[row * regimes + regime];
+  for (let index = 0; index < width / stride; index++) {
+    const [probability, start] = [sums[index * stride], index * stride + 1];
     if (!(probability > NEGLIGIBLE_PROBABILITY)) continue;
-    const start = (row * regimes + regime) * (size + (covariances ? triangleSize(size) : size));
     const gaps = tabulate(size, (at) => sums[start + at] / probability);
     const covariance =
       covariances &&
@@ -42,7 +54,7 @@ export function componentsAt(arrays: EstimateArrays, row: number, rows: number):
         line.map((spread, j) => spread / probability - gaps[i] * gaps[j]),
       );
     components.push({
-      regime,
+      regime: index % regimes,
       probability,
       means: gaps.map((gap, at) => means[row * size + at] + gap),
       variances: gaps.map((gap, at) =>

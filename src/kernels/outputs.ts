@@ -25,7 +25,7 @@ const MAX_OUTPUT_NUMBERS = 2 ** 30;
 /** An output that is still being filled. */
 export type Growing<Output extends BatchOutcome> = Output & { readonly failures: SampleFailure[] };
 
-const ARRAYS = ['means', 'probabilities', 'variances', 'covariances', 'regimeSums'] as const;
+const ARRAYS = ['means', 'probabilities', 'variances', 'covariances', 'componentSums'] as const;
 
 type ForEachArray<Item> = { readonly [Name in keyof EstimateArrays]: Item };
 
@@ -39,7 +39,7 @@ export function mapArrays<Item>(
   return arrays as EstimateArrays;
 }
 
-/** Whether an engine takes tasks with `covariances` or `byRegime`: the fused ones do. */
+/** Whether an engine takes tasks with `covariances` or `components`: the fused ones do. */
 export const givesMixtures = ({ name }: EngineInfo): boolean => name !== 'tensor';
 
 /** Whether an engine can differentiate a task's log-likelihoods. */
@@ -54,7 +54,7 @@ export const givesGradient = (
 
 /** The numbers that one period has in each of an estimate's arrays. */
 function widthsOf(
-  { states, variances, covariances, byRegime }: SampleData,
+  { states, variances, covariances, components }: SampleData,
   regimes: number,
 ): ForEachArray<number> {
   const size = states.length;
@@ -65,7 +65,7 @@ function widthsOf(
     probabilities: regimes,
     variances: size,
     ...(covariances && { covariances: moments }),
-    ...(byRegime && { regimeSums: regimes * (size + moments) }),
+    ...(components && { componentSums: components * (1 + size + moments) }),
   };
 }
 

@@ -102,7 +102,7 @@ export function sliceData(data: SampleData, observables: number, from: number, t
     states,
     variances,
     covariances: data.covariances,
-    byRegime: data.byRegime,
+    components: data.components,
     draws: data.draws?.first === undefined ? data.draws : { ...data.draws, first: data.draws.first + from },
     samples: to - from,
     observations:

@@ -36,6 +36,8 @@ export interface InitialState {
   readonly diffuse?: readonly number[];
   /** The ergodic probabilities, where a filter is to condition a stationary start on all the regimes that its histories hold. */
   readonly byHistory?: Vector;
+  /** @internal With `byHistory`. [period][regime]: whether imposed regimes allow it, in the periods just before period 0. */
+  readonly allowedBefore?: readonly (readonly boolean[])[];
 }
 
 /** Where simulated samples start. */

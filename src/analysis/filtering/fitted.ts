@@ -2,7 +2,7 @@
 import { dot, tabulate, toRows, type Matrix } from '../../numerics/linear-algebra.js';
 import { oncePerObject } from '../../runtime/lazy.js';
 import type { EngineInfo, EstimateArrays, FilterTask } from '../../kernels/engine.js';
-import { componentsAt } from '../../kernels/moments.js';
+import { componentsAt, countComponents } from '../../kernels/moments.js';
 import { givesMixtures } from '../../kernels/outputs.js';
 import { areLogs, levelsOf, levelVariances } from '../../system/logs.js';
 import { equationsAt } from '../../system/schedule.js';
@@ -15,6 +15,8 @@ import { testResiduals } from './residual-tests.js';
 /** A power of two, so that what does not depend on the start's stand-in for infinity keeps its digits. */
 const WIDENING = 4;
 const LEAST_CHANGE = { float64: 1e-10, float32: 1e-2 };
+/** The most periods × observables × histories that quantile residuals tell apart, which take under a second. */
+const MOST_NORMALS = 1_000_000;
 
 /** All are [period][observable], in the units that the engine works in. */
 export interface FittedArrays extends Record<keyof Fitted, Float64Array> {
@@ -83,8 +85,9 @@ export async function fitObservables(
 ): Promise<FittedArrays> {
   const [system] = given.systems;
   const states = system.observables.map((_, at) => system.states.length + at);
-  const byRegime = system.regimes.length > 1 && givesMixtures(engine);
-  const task: FilterTask = { ...given, estimates: ['predicted'], states, covariances: false, byRegime };
+  const isMixture = system.regimes.length > 1 && givesMixtures(engine);
+  const components = isMixture ? countComponents(given, MOST_NORMALS / given.observations.length) : undefined;
+  const task: FilterTask = { ...given, estimates: ['predicted'], states, covariances: false, components };
   const predict = async (one: SwitchingSystem): Promise<EstimateArrays> =>
     (await run({ ...task, systems: [jointSystem(one)] })).estimates[0];
 
@@ -100,7 +103,7 @@ export async function fitObservables(
     observables: means,
     variances,
     residuals,
-    quantileResiduals: byRegime ? quantileResiduals(predicted, task, residuals) : residuals,
+    quantileResiduals: isMixture ? quantileResiduals(predicted, task, residuals) : residuals,
     isLog: areLogs(jointSystem(system), states),
   };
 }

@@ -8,6 +8,7 @@ import type { Engine, FilterOutput } from '../../kernels/engine.js';
 import { filterName } from '../../kernels/filters/filters.js';
 import { areLogs } from '../../system/logs.js';
 import { toForecast } from '../forecasts/forecast.js';
+import { predictAhead } from '../forecasts/origin.js';
 import { forecastQuantiles, quantilesOver, whyNoQuantiles } from '../forecasts/quantiles.js';
 import { toEstimate, type FilterResult, type Forecast, type RunTask } from '../result.js';
 import { explainData } from './drivers.js';
@@ -48,13 +49,9 @@ async function runForecast(
 ): Promise<Forecast> {
   const { data, task } = pass;
   const { states, covariances, forecast: horizon, quantiles: levels } = plan.settings;
-  const [predicted] = (await run({ ...task, covariances })).estimates;
+  const { predicted, length } = await predictAhead({ ...task, covariances }, horizon, run, engine.info);
   const future = sliceTimeline(data, plan.filtering.data.length, data.length);
-  const forecast = toForecast(
-    future,
-    toEstimate(predicted, data.length, logsIn(pass), horizon),
-    states.length,
-  );
+  const forecast = toForecast(future, toEstimate(predicted, length, logsIn(pass), horizon), states.length);
   if (levels.length === 0 || lackOfQuantiles(plan, engine)) return forecast;
   const [[joint], wish] = [task.systems, { horizon, levels }];
   const observables =

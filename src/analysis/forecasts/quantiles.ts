@@ -1,15 +1,14 @@
 // Along a path of regimes a forecast is normal. Its quantiles are those of the mixture over the paths.
 import { tabulate, type Matrix } from '../../numerics/linear-algebra.js';
 import type { EngineInfo, EstimateArrays, FilterTask } from '../../kernels/engine.js';
-import { componentsAt, type Component } from '../../kernels/moments.js';
 import { givesMixtures } from '../../kernels/outputs.js';
 import { areLogs } from '../../system/logs.js';
-import { patternsOf, scheduleFrom, transitionInto } from '../../system/schedule.js';
-import { laggedStates } from '../../system/stationary/lagged-block.js';
-import type { InitialState, SwitchingSystem } from '../../system/system.js';
+import { transitionInto } from '../../system/schedule.js';
+import type { SwitchingSystem } from '../../system/system.js';
 import { mixtureQuantile, type Normal } from '../normal-mixture.js';
 import type { RunTask } from '../result.js';
 import { futurePaths } from './future-paths.js';
+import { findOrigin, hasRoomForOrigin, laggedIn } from './origin.js';
 
 interface Wish {
   readonly horizon: number;
@@ -21,10 +20,8 @@ const PATHS = { most: 4096, fewest: 256 };
 const MOST_COMPONENTS = 400_000;
 /** Of the engine, along all paths: about a second's work, and the most that the fewest paths may take. */
 const MULTIPLICATIONS = { usual: 2e9, most: 2e10 };
-/** The engine returns each regime's covariance in every period, though only the last is used. */
-const MOST_MOMENTS = 4e7;
-
-const laggedIn = (system: SwitchingSystem): number[] => laggedStates(patternsOf(system).map(({ T }) => T));
+/** Each component of the last period takes a call of the engine. */
+const MOST_ORIGINS = 256;
 
 function multiplicationsPerPath(joint: SwitchingSystem, horizon: number): number {
   return (horizon + 1) * joint.regimes.length * (laggedIn(joint).length + joint.observables.length) ** 3;
@@ -40,8 +37,7 @@ export function whyNoQuantiles(
   const regimes = joint.regimes.length;
   if (regimes === 1) return undefined;
   if (!givesMixtures(engine)) return `the ${engine.name} engine gives none`;
-  if (length * regimes * laggedIn(joint).length ** 2 > MOST_MOMENTS)
-    return 'the data are too long for a model of this size';
+  if (!hasRoomForOrigin(joint, length)) return 'the data are too long for a model of this size';
   const paths = Math.min(PATHS.fewest, regimes ** (horizon + 1));
   return paths * multiplicationsPerPath(joint, horizon) > MULTIPLICATIONS.most
     ? 'it is too long for a model of this size'
@@ -50,9 +46,9 @@ export function whyNoQuantiles(
 
 /** [period][observable][level], from the moments of the last `horizon` periods along each path. */
 export function quantilesOver(
-  { means, variances = means }: EstimateArrays,
+  { means, variances = means }: Pick<EstimateArrays, 'means' | 'variances'>,
   probabilities: readonly number[],
-  { length, states, systems: [joint] }: FilterTask,
+  { length, states, systems: [joint] }: Pick<FilterTask, 'length' | 'states' | 'systems'>,
   { horizon, levels }: Wish,
 ): Matrix[] {
   const first = states.length - joint.observables.length;
@@ -65,24 +61,6 @@ export function quantilesOver(
       return isLog ? quantiles.map(Math.exp) : quantiles;
     }),
   );
-}
-
-/** A start about the last period filtered. Only the `lagged` states matter to those that follow. */
-function startFrom(
-  components: readonly Component[],
-  lagged: readonly number[],
-  system: SwitchingSystem,
-): InitialState {
-  const places = system.states.map((_, state) => lagged.indexOf(state));
-  const own = system.regimes.map((_, regime) => components.find((component) => component.regime === regime));
-  return {
-    period: 1,
-    probabilities: own.map((one) => one?.probability ?? 0),
-    means: own.map((one) => places.map((at) => one?.means[at] ?? 0)),
-    covariances: own.map((one) =>
-      places.map((row) => places.map((column) => one?.covariance?.[row]?.[column] ?? 0)),
-    ),
-  };
 }
 
 /** Paths that have not yet parted are neighbours, and make one component. */
@@ -112,37 +90,36 @@ export async function forecastQuantiles(
   const { horizon } = wish;
   const [joint] = forecasting.systems;
   const width = joint.observables.length;
-  const last = forecasting.length - horizon - 1;
-  const filtering = {
-    ...forecasting,
-    length: last + 1,
-    observations: forecasting.observations.subarray(0, (last + 1) * width),
-  };
-  const lagged = laggedIn(joint);
-  const [updated] = (
-    await run({ ...filtering, estimates: ['updated'], states: lagged, covariances: true, byRegime: true })
-  ).estimates;
-  const initial = startFrom(componentsAt(updated, last, filtering.length), lagged, joint);
-
   const affordable = Math.min(
     MOST_COMPONENTS / (horizon * width),
     MULTIPLICATIONS.usual / multiplicationsPerPath(joint, horizon),
   );
   const most = Math.max(PATHS.fewest, Math.min(PATHS.most, Math.floor(affordable)));
+  // The last period's histories are told apart only as far as every path from them can still be followed.
+  const mostOrigins = Math.min(MOST_ORIGINS, most / joint.regimes.length ** horizon);
+  const { components, onwardFrom } = await findOrigin(forecasting, horizon, mostOrigins, run);
+
+  const last = forecasting.length - horizon - 1;
   const transitions = tabulate(horizon, (step) => transitionInto(joint, last + 1 + step));
-  const { regimes, probabilities } = futurePaths(initial.probabilities, transitions, most);
-  const length = horizon + 1;
-  const states = forecasting.states.slice(-width);
-  const task: FilterTask = {
-    systems: [{ ...joint, initial, schedule: scheduleFrom(joint, last) }],
-    filter: { family: 'known-regimes', order: 1 },
-    samples: probabilities.length,
-    length,
-    observations: new Float64Array(length * width).fill(NaN),
-    regimePaths: regimes,
-    estimates: ['predicted'],
-    states,
-    variances: true,
-  };
-  return quantilesOver((await run(task)).estimates[0], probabilities, task, wish);
+  const fromComponents = components.map(({ regime }) => transitions[0][regime]);
+  const first = components.map(({ probability }) => probability);
+  const { regimes, probabilities } = futurePaths(first, transitions.with(0, fromComponents), most);
+
+  const [length, states] = [horizon + 1, forecasting.states.slice(-width)];
+  const [means, variances] = [0, 0].map(() => new Float64Array(regimes.length * width));
+  // A path begins with its component's index, and the paths of one component are neighbours.
+  for (let from = 0, to = 0; from < regimes.length; from = to) {
+    const component = components[regimes[from]];
+    for (const index = regimes[from]; regimes[to] === index; to += length) regimes[to] = component.regime;
+    const { estimates } = await run({
+      ...onwardFrom([{ ...component, probability: 1 }]),
+      filter: { family: 'known-regimes', order: 1 },
+      samples: (to - from) / length,
+      regimePaths: regimes.subarray(from, to),
+      states,
+    });
+    means.set(estimates[0].means, from * width);
+    variances.set(estimates[0].variances!, from * width);
+  }
+  return quantilesOver({ means, variances }, probabilities, { length, states, systems: [joint] }, wish);
 }

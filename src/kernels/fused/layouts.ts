@@ -65,14 +65,14 @@ export interface Layouts {
     variance: Moments;
   }>;
   readonly partialEstimate: RecordLayout<{ probability: Scalar; mean: Vector; logRatio: Scalar }>;
-  /** Over one regime's histories, with d their mean less the estimate's: Σ μ d, and Σ μ (P + d d′). */
-  readonly regimeSums: RecordLayout<{ gap: Vector; spread: Moments }>;
+  /** Over one component's histories, with d their mean less the estimate's: Σ μ, Σ μ d, and Σ μ (P + d d′). */
+  readonly componentSums: RecordLayout<{ probability: Scalar; gap: Vector; spread: Moments }>;
   readonly estimate: RecordLayout<{
     mean: Vector;
     variance: Vector;
     probabilities: Vector;
     covariance: Matrix;
-    regimeSums: List<Layouts['regimeSums']>;
+    componentSums: List<Layouts['componentSums']>;
   }>;
   /** One period's. `singular` is 0, or an observable's index + 1. */
   readonly result: RecordLayout<{
@@ -135,13 +135,17 @@ function layOut(shape: Shape): Layouts {
     y: vectorLayout(observables),
     diffuse: vectorLayout(ifDiffuse(outputs)),
   });
-  const regimeSums = recordLayout({ gap: vectorLayout(outputs), spread: moments(outputs) });
+  const componentSums = recordLayout({
+    probability: scalarLayout,
+    gap: vectorLayout(outputs),
+    spread: moments(outputs),
+  });
   const estimate = recordLayout({
     mean: vectorLayout(outputs),
     variance: outputIfVariances,
     probabilities: vectorLayout(regimes),
     covariance: symmetricLayout(shape.covariances ? outputs : 0),
-    regimeSums: listLayout(shape.byRegime ? regimes : 0, regimeSums),
+    componentSums: listLayout(shape.components, componentSums),
   });
 
   return {
@@ -179,7 +183,7 @@ function layOut(shape: Shape): Layouts {
       mean: vectorLayout(outputs),
       logRatio: scalarLayout,
     }),
-    regimeSums,
+    componentSums,
     estimate,
     result: recordLayout({
       logDensity: scalarLayout,

@@ -40,8 +40,8 @@ export interface Shape {
   readonly variances: boolean;
   /** Whether the outputs' second moments are whole matrices. */
   readonly covariances: boolean;
-  /** Whether each estimate also has its moments within each regime. */
-  readonly byRegime: boolean;
+  /** Each estimate also has the moments of so many components of its mixture. */
+  readonly components: number;
 }
 
 export const shapeKey = (shape: Shape): string => JSON.stringify(shape);

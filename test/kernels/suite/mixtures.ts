@@ -29,7 +29,12 @@ export function mixtureTests(engine) {
       ['gpb(3)', true],
       ['gpb(2)', false],
     ])('agree with the textbook under %s (covariances: %s)', async (filter, covariances) => {
-      const task = drawTask(system, filter, { missing: 0.2, length: 5 }, { covariances, byRegime: true });
+      const task = drawTask(
+        system,
+        filter,
+        { missing: 0.2, length: 5 },
+        { covariances, components: system.regimes.length },
+      );
       const output = await expectAgreement(engine, task);
       for (const sample of range(task.samples)) {
         const answer = textbook(sampleOf(task, sample));

@@ -174,13 +174,13 @@ function readPeriods(
   if (output.contributions.length > 0) read(output.contributions, result.offsets.logDensity);
   const finite = output.estimates.map((arrays, index) => {
     const offset = result.offsets.estimates + index * estimate.size;
-    const { mean, variance, probabilities, covariance, regimeSums } = estimate.offsets;
+    const { mean, variance, probabilities, covariance, componentSums } = estimate.offsets;
     return (
       read(arrays.means, offset + mean, centres) &&
       read(arrays.variances, offset + variance) &&
       read(arrays.probabilities, offset + probabilities) &&
       read(arrays.covariances, offset + covariance) &&
-      read(arrays.regimeSums, offset + regimeSums)
+      read(arrays.componentSums, offset + componentSums)
     );
   });
   return !finite.includes(false);

@@ -1,22 +1,10 @@
 // What each history believes before the first observation.
 import type { Arithmetic } from '../../../numerics/arithmetic.js';
-import {
-  indices,
-  pick,
-  submatrix,
-  transpose,
-  type Matrix,
-  type Vector,
-} from '../../../numerics/linear-algebra.js';
+import { indices, pick, submatrix } from '../../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../../system/system.js';
 import { familyOf, type Filter } from '../../filters/filters.js';
-import { pastHistories } from './history-starts.js';
+import { mixture, pastHistories, type Gaussian } from './history-starts.js';
 import type { Branching } from '../../filters/family.js';
-
-export interface Gaussian {
-  readonly mean: Vector;
-  readonly covariance: Matrix;
-}
 
 /** Of the lagged states in period 0, or of all states in period 1, as the system's start has it. */
 export interface Start extends Gaussian {
@@ -71,18 +59,4 @@ export function listStarts(
       probability,
     };
   });
-}
-
-function mixture(components: readonly Gaussian[], weights: Vector, arithmetic: Arithmetic): Gaussian {
-  const means = components.map((component) => component.mean);
-  const mean = transpose(means).map((values) => arithmetic.dot(weights, values));
-  const gaps = means.map((own) => own.map((value, row) => arithmetic.subtract(value, mean[row])));
-  const moment = (row: number, column: number): number[] =>
-    components.map(({ covariance }, at) =>
-      arithmetic.add(covariance[row][column], arithmetic.multiply(gaps[at][row], gaps[at][column])),
-    );
-  const covariance = mean.map((_, row) =>
-    mean.map((_, column) => arithmetic.dot(weights, moment(row, column))),
-  );
-  return { mean, covariance };
 }

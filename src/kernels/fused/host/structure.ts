@@ -101,7 +101,7 @@ export function findStructure(
     estimates: [...estimates],
     variances,
     covariances: variances && task.covariances === true,
-    byRegime: variances && task.byRegime === true,
+    components: variances ? (task.components ?? 0) : 0,
   };
   return { shape, lagged, carried, revealedStates, outputs, dynamicsOf, regressions };
 }

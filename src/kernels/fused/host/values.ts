@@ -14,7 +14,8 @@ import { logOf } from '../recursions/probabilities.js';
 import { periodBlocks } from './periods.js';
 import { regressOnCurrent, regressOnLagged, type Equation, type Regression } from './regression.js';
 import type { Settings } from '../settings.js';
-import { listStarts, type Gaussian } from './starts.js';
+import type { Gaussian } from './history-starts.js';
+import { listStarts } from './starts.js';
 import type { KernelStructure } from './structure.js';
 
 /** One sample's input memories, but for its observations. */

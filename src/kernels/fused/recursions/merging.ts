@@ -1,7 +1,7 @@
 // From the histories' estimates to the period's: the paper's sums over H_t.
 import { assign, compute, temporaryMatrix } from '../../codegen/assign.js';
 import { exp } from '../../codegen/elementary.js';
-import { plus, quotient, times, type Int } from '../../codegen/integers.js';
+import { plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
 import { add, load, subtract } from '../../codegen/reals.js';
 import { negative, scaled } from '../../codegen/terms.js';
 import { outputTerms } from './backward.js';
@@ -75,12 +75,14 @@ export function mergePeriod(space: Workspace): void {
 function mergeMoments(space: Workspace, estimate: number): void {
   const { code, shape } = space;
   const { outer, sum, variancesOf } = outputMoments(space);
-  const { mean, variance, covariance, regimeSums } = space.result().estimates(estimate);
+  const { mean, variance, covariance, componentSums } = space.result().estimates(estimate);
   const total = shape.covariances ? covariance : variance;
   assign(code, total);
-  if (shape.byRegime) {
-    code.loop(0, shape.regimes, (regime) => {
-      for (const part of Object.values(regimeSums(regime))) assign(code, part);
+  if (shape.components > 0) {
+    code.loop(0, shape.components, (component) => {
+      const { probability, gap, spread } = componentSums(component);
+      code.store(probability, 0);
+      for (const part of [gap, spread]) assign(code, part);
     });
   }
 
@@ -90,8 +92,9 @@ function mergeMoments(space: Workspace, estimate: number): void {
     const gap = compute(code, own.mean, negative(mean));
     const weighted = scaled(probability, sum(own.variance, outer(gap, gap)));
     assign(code, total, total, weighted);
-    if (!shape.byRegime) return;
-    const sums = regimeSums(space.regimeOf(history));
+    if (shape.components === 0) return;
+    const sums = componentSums(code.integer(remainder(history, shape.components)));
+    code.store(sums.probability, add(load(sums.probability), probability));
     assign(code, sums.gap, sums.gap, scaled(probability, gap));
     assign(code, sums.spread, sums.spread, weighted);
   });
