@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+import { systemReason } from '../runtime/files/files.js';
+import { writeStandardOutputWhole } from '../runtime/files/standard-output.js';
 import { followLauncher, needsRelaunch, relaunch } from './relaunch.js';
 
 const interruption = new AbortController();
@@ -6,10 +8,11 @@ const interruption = new AbortController();
 process.once('SIGINT', () => interruption.abort());
 process.once('SIGTERM', () => interruption.abort());
 
+writeStandardOutputWhole();
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader that has seen enough, such as `head`, is no failure.
   if (error.code === 'EPIPE') return;
-  process.stderr.write(`regimelab: cannot write to standard output: ${error.message}\n`);
+  process.stderr.write(`regimelab: cannot write to standard output: ${systemReason(error)}.\n`);
   process.exit(1);
 });
 

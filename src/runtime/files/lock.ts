@@ -6,12 +6,17 @@ import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { ComputationError, InputError, throwIfCancelled } from '../errors.js';
 import { systemReason } from './files.js';
+import { RECORDS_FOLDER } from './records.js';
 import { fingerprint } from '../fingerprint.js';
 
 // Each writer leaves a claim, then looks for others; of two at once, at least one sees the other.
 // Locking libraries judge by age alone, so after kill -9 they would block a run that resumes at once.
 
 const CLAIM = /^\.lock-(?<host>[0-9a-f]+)-(?<pid>\d+)-(?<started>\d*)-/;
+/** The name under which a file is written before it takes its own. */
+const DRAFT = /^\.[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}\.tmp$/;
+/** The holder of a folder writes in these too. Any other may belong to the user, or to a shard that is running. */
+const INNER_FOLDERS = [RECORDS_FOLDER, 'batches', 'checkpoints', 'equations', 'figures'];
 const HEARTBEAT_MS = 2_000;
 const EXPIRY_MS = 30_000;
 const POLL_MS = 200;
@@ -88,6 +93,15 @@ async function acquire(folder: string, claim: string, signal?: AbortSignal): Pro
   }
 }
 
+/** Removes the drafts that a killed run left, here and in the inner folders that are chosen. It follows no link. */
+async function removeDrafts(folder: string, isChosen: (name: string) => boolean): Promise<void> {
+  for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
+    const path = join(folder, entry.name);
+    if (entry.isFile() && DRAFT.test(entry.name)) await rm(path, { force: true }).catch(() => undefined);
+    else if (entry.isDirectory() && isChosen(entry.name)) await removeDrafts(path, () => true);
+  }
+}
+
 /** Does the work as the folder's only writer, making the folder if need be. */
 export async function withFolderLock<Result>(
   folder: string,
@@ -100,6 +114,7 @@ export async function withFolderLock<Result>(
   const heartbeat = setInterval(touch, HEARTBEAT_MS).unref();
   try {
     await acquire(folder, claim, signal);
+    await removeDrafts(folder, (name) => INNER_FOLDERS.includes(name));
     return await work();
   } finally {
     clearInterval(heartbeat);
