@@ -212,6 +212,7 @@ export function solveModel(
   const dynamics = structure.dynamics(scopes, chains, {
     ...specification.solver,
     ...model.solver,
+    isAutomatic: (specification.solver.expansion ?? 'auto') === 'auto',
     patient,
     logVariables,
   });

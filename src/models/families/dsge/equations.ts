@@ -57,7 +57,7 @@ export function equationsStructure(
         essential,
         isLog: chosen.isLog,
         trends: trendsOf(modFile, observables, values),
-        warnings: solution.uniquenessWarnings,
+        warnings: () => [...solution.steadyStateWarnings(), ...solution.uniquenessWarnings()],
       };
     },
   };

@@ -3,7 +3,7 @@ import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { UntraceableError, NUMBERS, type Arithmetic } from '../../../numerics/arithmetic.js';
 import { lazy } from '../../../runtime/lazy.js';
 import type { Matrix } from '../../../numerics/linear-algebra.js';
-import { counted, listNames } from '../../../runtime/names.js';
+import { counted, listNames, quote } from '../../../runtime/names.js';
 import type { SolverChoices } from '../../file/specification.js';
 import type { ModFile } from './mod-file.js';
 import { type Blocks, findBlocks, incidenceOf } from './blocks.js';
@@ -14,10 +14,13 @@ import { expandByRegime, type Expansion, type Regimes } from './perturbation/exp
 import { expandAtErgodicMean } from './perturbation/partition.js';
 import { findSparsity, recursiveInfluence } from './perturbation/sparsity.js';
 import { type FirstOrderSolution, type Shape, solveExpansion } from './solution/first-order.js';
+import { areSamePoint, givenVariables, warnOfOnePoint, warnOfSearch } from './steady-state/departures.js';
 
 export interface DsgeSolution extends FirstOrderSolution {
   readonly states: readonly string[];
   readonly shocks: readonly string[];
+  /** Says where the steady states that the file gives were replaced. */
+  readonly steadyStateWarnings: () => string[];
 }
 
 export interface DsgeOptions extends SolverChoices {
@@ -29,6 +32,8 @@ export interface DsgeOptions extends SolverChoices {
    */
   readonly patient?: boolean;
   readonly arithmetic?: Arithmetic;
+  /** Whether the user left the expansion to `auto`, even if an estimation has fixed it since. */
+  readonly isAutomatic?: boolean;
 }
 
 /** `auto` leaves the regimes' own steady states only for equation errors that are so many times smaller. */
@@ -75,8 +80,25 @@ export class DsgeSolver {
   /** The first-order solution, given each joint regime's parameters. The caller checks its mean-square stability. */
   solve(parameters: readonly ParameterMap[], transition: Matrix, options: DsgeOptions = {}): DsgeSolution {
     const names = options.regimeNames ?? parameters.map((_, regime) => String(regime + 1));
-    const solution = this.solveRegimes({ names, parameters, transition }, options);
-    return { states: this.states, shocks: this.modFile.shocks, ...solution };
+    const regimes = { names, parameters, transition };
+    const solution = this.solveRegimes(regimes, options);
+    const steadyStateWarnings = (): string[] => this.warnOfDepartures(regimes, solution, options);
+    return { states: this.states, shocks: this.modFile.shocks, ...solution, steadyStateWarnings };
+  }
+
+  private warnOfDepartures(
+    { names, parameters }: Regimes,
+    { expansion, points }: FirstOrderSolution,
+    { isAutomatic = true }: DsgeOptions,
+  ): string[] {
+    const { modFile } = this;
+    if (expansion === 'regimes') {
+      const contexts = names.map((name) => (names.length > 1 ? `in the regime ${quote(name)}` : ''));
+      return warnOfSearch(modFile, points, contexts);
+    }
+    if (!isAutomatic) return warnOfSearch(modFile, [points[0]], ["at the parameters' ergodic mean"]);
+    const given = parameters.map((values) => this.evaluatorIn(NUMBERS).givenValues(values));
+    return warnOfOnePoint(modFile, given, points[0].variable, names);
   }
 
   private evaluatorIn(arithmetic: Arithmetic): Evaluator {
@@ -116,7 +138,9 @@ export class DsgeSolver {
     if (!(ownError > NEGLIGIBLE_ERROR)) return own;
     const rival = solveRival();
     if (failed(rival) || rival.isExplosive) return own;
-    return own.isExplosive || ownError > MUCH_SMALLER * errorOf(rival) ? rival : own;
+    if (own.isExplosive) return rival;
+    const isBetter = ownError > MUCH_SMALLER * errorOf(rival);
+    return isBetter && !isOtherEconomy(evaluator, regimes, own, ergodic) ? rival : own;
   }
 }
 
@@ -131,6 +155,25 @@ function attempt<Result>(work: () => Result): Result | SolutionError {
 
 function failed(outcome: unknown): outcome is SolutionError {
   return outcome instanceof SolutionError;
+}
+
+/**
+ * Whether the ergodic point belongs to other steady states than the regimes' own, as deflation does where the interest
+ * rate has a bound. Small equation errors there are no reason to move.
+ */
+function isOtherEconomy(
+  evaluator: Evaluator,
+  { parameters }: Regimes,
+  own: Pick<Expansion, 'points'>,
+  { points: [centre] }: Expansion,
+): boolean {
+  const isGiven = givenVariables(evaluator.modFile).length > 0;
+  return own.points.some(({ variable }, regime) => {
+    const reached = evaluator.restFrom(parameters[regime], centre);
+    if (!reached || areSamePoint(reached, variable)) return false;
+    // With a unit root any two searches end apart. That counts only where the file has chosen among the points.
+    return isGiven || areSamePoint(reached, centre.variable);
+  });
 }
 
 function hasOnePoint({ points }: Expansion): boolean {

@@ -72,6 +72,18 @@ export class Evaluator {
     return { steady, regime: { ...linearisation, ...this.readNoises(values) } };
   }
 
+  /** The steady state of a regime that Newton's method reaches from another point, if any. */
+  restFrom(parameters: ParameterMap, start: SteadyValues): Float64Array | undefined {
+    this.parameters.load(parameters);
+    return this.steadyStates.reachedFrom(this.values, start.variable);
+  }
+
+  /** The values that the file gives the variables in a regime, whether or not they are a steady state. */
+  givenValues(parameters: ParameterMap): Float64Array {
+    this.parameters.load(parameters);
+    return this.steadyStates.givenValues(this.values, this.arithmetic);
+  }
+
   /** The parameters that are left out follow the file's assignments. */
   valuesAt(parameters: ParameterMap, point: SteadyValues): Values {
     this.parameters.evaluate(parameters);

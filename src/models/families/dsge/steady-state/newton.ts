@@ -49,12 +49,17 @@ export function findRoot(equations: Equations, start: Float64Array): RootSearch 
     if (error < 0.9 * record || move > 0.01) [record, recordStep] = [Math.min(error, record), step];
     point = next;
   }
-  return { point, found: largest(linearise(equations, point).residuals.values) <= TOLERANCE };
+  return { point, found: misfitOf(equations, point) <= TOLERANCE };
+}
+
+/** The most that an equation would move the point, as a share of the variables' sizes. */
+export function misfitOf(equations: Equations, point: Float64Array): number {
+  return largest(linearise(equations, point).residuals.values);
 }
 
 /** Whether the point solves the equations as closely as a search would. */
 export function isRoot(equations: Equations, point: Float64Array): boolean {
-  return largest(linearise(equations, point).residuals.values) <= 10 * ROUNDING;
+  return misfitOf(equations, point) <= 10 * ROUNDING;
 }
 
 function linearise(equations: Equations, point: Float64Array): LocalModel {

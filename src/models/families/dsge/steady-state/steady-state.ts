@@ -1,12 +1,17 @@
-import { type Node, compileEvaluation, type Evaluation } from '../../../../numerics/graph/index.js';
+import { type Node, compileEvaluation, createValues, type Evaluation } from '../../../../numerics/graph/index.js';
 import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { SolutionError } from '../../../../runtime/errors.js';
+import { lazy } from '../../../../runtime/lazy.js';
 import { listNames, quote } from '../../../../runtime/names.js';
 import type { Equation, Formula, ModFile } from '../mod-file.js';
-import { findRoot, isRoot } from './newton.js';
+import { areSamePoint } from './departures.js';
+import { findRoot, isRoot, misfitOf } from './newton.js';
 import { StaticModel, type Subsystem } from './static-model.js';
 
-export type SteadyValues = Readonly<Record<'variable' | 'shock', Float64Array>>;
+export interface SteadyValues extends Readonly<Record<'variable' | 'shock', Float64Array>> {
+  /** The file's values of the variables, which a search may have replaced. */
+  readonly guess?: Float64Array;
+}
 
 /** Where a search stopped, after so many subsystems were solved. */
 interface Impasse {
@@ -19,6 +24,9 @@ interface Impasse {
 const ABSOLUTE_TOLERANCE = 1e-5;
 const RELATIVE_TOLERANCE = 1e-10;
 
+/** A block that fits this well gives a steady state in rounded numbers, which another regime's does not replace. */
+const ROUNDED = 1e-3;
+
 /** What replaces the zeros among the starting values, in turn: zero is where logs and ratios fail. */
 const IN_PLACE_OF_ZERO = [0, 1, 0.5, 0.1];
 
@@ -29,6 +37,7 @@ export class SteadyStateFinder {
   private readonly model: StaticModel;
   private readonly formulas: readonly Formula[];
   private readonly computeFormulas: Evaluation;
+  private readonly subsystems = lazy(() => this.model.subsystems());
   private readonly search?: { whole: Subsystem; blocks: Subsystem[] };
   /** The dynamic ones too: the linearisation needs them to hold. */
   private readonly equations: readonly Equation[];
@@ -38,7 +47,7 @@ export class SteadyStateFinder {
   constructor(private readonly modFile: ModFile) {
     const { graph, steadyStateModel, initialValues, equations, staticEquations } = modFile;
     this.model = new StaticModel(modFile);
-    this.search = steadyStateModel && !steadyStateModel.isGuess ? undefined : this.model.subsystems();
+    this.search = steadyStateModel && !steadyStateModel.isGuess ? undefined : this.subsystems();
     this.formulas = [
       ...initialValues.shock,
       ...(steadyStateModel?.assignments ?? []),
@@ -76,16 +85,33 @@ export class SteadyStateFinder {
       );
     }
     const shock = valuesOf(initialValues.shock, values);
-    let variable = valuesOf(steadyStateModel?.values ?? initialValues.variable, values);
+    const guess = valuesOf(steadyStateModel?.values ?? initialValues.variable, values);
     this.calibrate(values);
 
     this.hold(values, 'shock', shock);
-    if (this.search)
-      variable =
-        found ?? this.searchFrom(variable, [...new Set(known.map((other) => other.variable))], values);
+    const variable = this.search
+      ? (found ?? this.searchFrom(guess, [...new Set(known.map((other) => other.variable))], values))
+      : guess;
     this.hold(values, 'variable', variable);
     this.check(values, arithmetic);
-    return { variable, shock };
+    return { variable, shock, guess };
+  }
+
+  /** The file's values of the variables, at the parameters that stand in the array. */
+  givenValues(values: Float64Array, arithmetic: Arithmetic): Float64Array {
+    const { steadyStateModel, initialValues } = this.modFile;
+    this.computeFormulas(values, arithmetic);
+    return valuesOf(steadyStateModel?.values ?? initialValues.variable, values);
+  }
+
+  /** The steady state that Newton's method reaches from `start`, if any, at the parameters that stand in the array. */
+  reachedFrom(values: Float64Array, start: Float64Array): Float64Array | undefined {
+    const { whole } = this.subsystems();
+    // The static model's derivatives may have joined the graph since `values` was made.
+    const [extended, point] = [createValues(this.modFile.graph), start.slice()];
+    extended.set(values);
+    this.standAt(extended, start, NUMBERS);
+    return this.solveInTurn([whole], point, extended) ? undefined : point;
   }
 
   /** Leaves this point standing in the array, steady or not, with all that the file computes from the parameters. */
@@ -143,9 +169,12 @@ export class SteadyStateFinder {
   ): Float64Array {
     const { whole, blocks } = this.search!;
     // Where many points fit, as with steady_state(x) in the equations, a steady-state block chooses among them.
-    const candidates = this.modFile.steadyStateModel?.assignments.length ? [guess, ...known] : known;
-    const fitting = candidates.find((point) => isRoot(whole.bind(values), point));
-    if (fitting) return fitting;
+    const hasBlock = Boolean(this.modFile.steadyStateModel?.assignments.length);
+    const equations = whole.bind(values);
+    if (hasBlock && isRoot(equations, guess)) return guess;
+    const fitting = known.find((point) => isRoot(equations, point));
+    const isRounded = (): boolean => hasBlock && misfitOf(equations, guess) <= ROUNDED;
+    if (fitting && (areSamePoint(fitting, guess) || !isRounded())) return fitting;
 
     const fillers = guess.includes(0) ? IN_PLACE_OF_ZERO : [0];
     const starts: Float64Array[] = fillers.map((filler) => guess.map((value) => value || filler));
@@ -156,7 +185,7 @@ export class SteadyStateFinder {
       for (const plan of plans) {
         const point = start.slice();
         const impasse = this.solveInTurn(plan, point, values);
-        if (!impasse) return point;
+        if (!impasse) return fitting && areSamePoint(fitting, point) ? fitting : point;
         if (!furthest || impasse.solved > furthest.solved) furthest = impasse;
       }
     }
