@@ -1,4 +1,4 @@
-// A RISE file as its blocks, each running from one @keyword to the next.
+// A RISE file as its blocks, each running from one keyword to the next. The older syntax has no @ before them.
 import { InputError } from '../../../runtime/errors.js';
 import { unknownName } from '../../../runtime/names.js';
 import type { Expression } from '../../expressions/expression.js';
@@ -34,7 +34,7 @@ const SYNONYMS = new Map<string, Keyword>([
 const OPTIONS: Partial<Record<Keyword, readonly string[]>> = {
   endogenous: ['log'],
   model: ['linear'],
-  steady_state_model: ['imposed', 'unique'],
+  steady_state_model: ['imposed', 'unique', 'initial_guess', 'loop'],
 };
 
 const OPTIMAL_POLICY = describeRefusal(
@@ -49,7 +49,14 @@ const REFUSED_BLOCKS = new Map([
   ['planner_objective', OPTIMAL_POLICY],
   ['optimization_problem', OPTIMAL_POLICY],
   ['transition_functions', ENDOGENOUS_PROBABILITIES],
+  ['exogenous_definition', describeRefusal('exogenous_definition', 'Give such a series as a column of the data.')],
 ]);
+const MARKED_KEYWORD = /@([\p{L}\p{N}_]*)/gu;
+/** In the older syntax a keyword is a reserved word. Dynare's short ones count only at the start of a line. */
+const ANY_KEYWORD = new RegExp(
+  String.raw`(?:@|(?<![\p{L}\p{N}_])(?=(?:${[...KEYWORDS, 'log_vars', ...REFUSED_BLOCKS.keys()].join('|')})(?![\p{L}\p{N}_]))|(?=var(?:exo|obs)?\s+[\p{L}_])(?<=^[ \t]*))([\p{L}\p{N}_]*)`,
+  'gmu',
+);
 const REFUSED_OPENINGS = new Map([
   ['!', ENDOGENOUS_PROBABILITIES],
   ['?', describeRefusal('an occasionally binding constraint', 'Give the bound a regime of its own.')],
@@ -121,10 +128,10 @@ export function readBlocks(lines: readonly SourceLine[], file: string): Block[] 
   // Descriptions stand in double quotes, and nothing reads them.
   const source = new Source(lines.map((line) => ({ ...line, text: line.text.replace(/"[^"]*"/g, blanked) })));
   const { text } = source;
-  const openings = [...text.matchAll(/@([\p{L}\p{N}_]*)/gu)];
+  const openings = [...text.matchAll(text.trimStart().startsWith('@') ? MARKED_KEYWORD : ANY_KEYWORD)];
   const stray = text.slice(0, openings.at(0)?.index).search(/\S/);
   if (stray >= 0 || openings.length === 0) {
-    const reason = 'expected a block, which opens with a keyword such as @endogenous.';
+    const reason = 'expected a block, which opens with a keyword such as @endogenous or endogenous.';
     throw new InputError(reason, stray >= 0 ? source.placeAt(stray) : { file });
   }
   return openings.map(({ 0: written, 1: word, index }, at) => {

@@ -4,6 +4,7 @@ import { quote } from '../../../runtime/names.js';
 import { indices } from '../../../numerics/linear-algebra.js';
 import { MAX_REGIMES } from '../../../system/limits.js';
 import type { DeclaredChain } from '../dsge/mod-file.js';
+import { describeRefusal } from '../dynare/syntax/keywords.js';
 import type { Word } from '../dynare/syntax/statements.js';
 import { Symbols } from '../dynare/syntax/symbols.js';
 import { type Block, ENDOGENOUS_PROBABILITIES } from './blocks.js';
@@ -24,6 +25,12 @@ export interface Declarations {
   readonly logVariables: readonly string[];
 }
 
+/** RISE rewrites the model's expectations where a parameter has such a name. */
+const FEATURES = [
+  [/^hbe_/, 'hybrid expectations'],
+  [/^mcd_/, 'cognitive discounting'],
+] as const;
+
 const wordsOf = ({ body }: Block): Word[] => body.parse('Declarations');
 
 /** RISE's name for a switching parameter's value in one state, counted from 1. */
@@ -33,7 +40,13 @@ export const nameInState = (name: string, chain: string, state: number): string 
 function declareParameters(block: Block, symbols: Symbols, chains: Map<string, ChainDeclaration>): void {
   const { options, opening, body } = block;
   const words = wordsOf(block);
-  for (const word of words) symbols.add('parameter', word, body);
+  for (const word of words) {
+    const feature = FEATURES.find(([pattern]) => pattern.test(word.name))?.[1];
+    const cure = 'Write the expectations out in the equations, and give the parameter another name.';
+    if (feature)
+      throw body.error(describeRefusal(`${quote(word.name)}, by which RISE turns on ${feature},`, cure), word.offset);
+    symbols.add('parameter', word, body);
+  }
   const [name, states] = [options.at(0) ?? 'const', Number(options.at(1))];
   if (name === 'const') return;
   const isName = /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name);

@@ -47,6 +47,7 @@ SignedOperand = signs:(@[+-] _)* operand:Operand { return signed(signs, operand)
 Operand
   = Number
   / '(' _ @Matlab _ ')'
+  / '[' _ @Matlab _ ']'
   / '$' _ '(' _ operand:Matlab _ ')' { return call('steady_state', operand, offset()); }
   / word:Word _ '{' _ 'stst' _ '}' { return call('steady_state', { kind: 'name', ...word }, offset()); }
   / name:Name _ '{' _ shift:(Dated / Shift) _ '}' { return call(name, shift, offset()); }

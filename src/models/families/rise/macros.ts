@@ -1,16 +1,18 @@
 // RISE's comments and macros, as a dialect of Dynare's macro processor.
+import { InputError } from '../../../runtime/errors.js';
 import type { Line } from '../dynare/macros/directives.js';
 import type { MacroDialect } from '../dynare/macros/expand.js';
+import { describeRefusal } from '../dynare/syntax/keywords.js';
 import { parse } from './grammar.generated.js';
 
 export const RISE_ENDINGS = ['.rs', '.rz', '.dsge'];
 
 const QUOTED = String.raw`"[^"\n]*"|'[^'\n]*'`;
-const DIRECTIVE = String.raw`"[^"]*"|@(?:#\s*)?(include|if|elseif|else|for|end(?:if|for)?)(?![\p{L}\p{N}_])`;
+const DIRECTIVE = String.raw`"[^"]*"|@(?:#\s*)?(include|import|functions|if|elseif|else|switch|case|otherwise|for|end(?:if|for|switch)?)(?![\p{L}\p{N}_])`;
 /** How much of its line a directive takes. The others take none. */
 const ARGUMENTS = new Map([
   ['include', new RegExp(String.raw`^\s*(?:${QUOTED}|.*);?`, 's')],
-  ...['if', 'elseif', 'for'].map((word) => [word, /^.*/s] as const),
+  ...['if', 'elseif', 'switch', 'case', 'for'].map((word) => [word, /^.*/s] as const),
 ]);
 
 export const blanked = (text: string): string => text.replace(/[^\n]/g, ' ');
@@ -60,14 +62,46 @@ function* splitLine(text: string, file: string, line: number): Generator<Line> {
   yield* textUpTo(text.length);
 }
 
+const REFUSED = new Map([
+  ['import', 'Use @include.'],
+  ['functions', 'Write their formulas out, or as # definitions in @model.'],
+]);
+
+/** Writes each @switch as the @if that means the same, and refuses the macros that are not read. */
+function* asConditions(lines: Iterable<Line>): Generator<Line> {
+  // [open loop or condition]: what it switches on, if it is a switch.
+  const subjects: (string | undefined)[] = [];
+  for (const line of lines) {
+    if (line.kind === 'text') {
+      yield line;
+      continue;
+    }
+    const { word, place } = line;
+    const argument = line.argument.replace(/;$/, '');
+    if (REFUSED.has(word)) throw new InputError(describeRefusal(`@${word}`, REFUSED.get(word)!), place);
+    if (['if', 'for', 'switch'].includes(word)) subjects.push(word === 'switch' ? argument : undefined);
+    if (word.startsWith('end')) subjects.pop();
+    const subject = subjects.at(-1);
+    if ((word === 'case' || word === 'otherwise') && subject === undefined)
+      throw new InputError(`@${word} has no @switch before it.`, place);
+
+    if (word === 'switch') yield { ...line, word: 'if', argument: '0' };
+    else if (word === 'case') {
+      const values = argument.startsWith('{') ? argument : `{${argument}}`;
+      yield { ...line, word: 'elseif', argument: `ismember(${subject}, ${values})` };
+    } else if (word === 'otherwise') yield { ...line, word: 'else' };
+    else yield word === 'endswitch' ? { ...line, word: 'endif' } : line;
+  }
+}
+
 export const RISE_MACROS: MacroDialect = {
   mark: '@',
   closing: 'end',
   includeEndings: ['', ...RISE_ENDINGS],
   substitutesInDirectives: true,
   parse,
-  *readLines(text, file) {
+  readLines(text, file) {
     const lines = blankComments(`${text.replace(/\r\n?/g, '\n')}\n`).split('\n');
-    for (const [index, line] of lines.entries()) yield* splitLine(line, file, index + 1);
+    return asConditions(lines.flatMap((line, index) => [...splitLine(line, file, index + 1)]));
   },
 };

@@ -17,6 +17,9 @@ const FAMILIES = new Map<string, DeclaredPrior['family']>([
   ['gamma', 'gamma'],
   ['gam', 'gamma'],
   ['inv_gamma', 'inverse-gamma-2'],
+  ['igamma', 'inverse-gamma-2'],
+  ['igamma1', 'inverse-gamma'],
+  ['igamma2', 'inverse-gamma-2'],
   ['uniform', 'uniform'],
   ['weibull', 'weibull'],
 ]);

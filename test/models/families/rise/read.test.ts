@@ -144,7 +144,7 @@ describe('a RISE file', () => {
     ['+ e;', '+ e', /m\.rs:7:1: this statement does not end with a semicolon/],
     ['+ e;', '+ mine(e);', /m\.rs:7:22: unknown function "mine"(?!.*import)/],
     ['@model', '@modle', /m\.rs:6:1: unknown block "modle". Did you mean "model"/],
-    ['@endogenous', 'endogenous', /m\.rs:1:1: expected a block/],
+    ['@endogenous', 'variables', /m\.rs:1:1: expected a block/],
     ['@model', '@if wide\n@end\n@model', /m\.rs:6: unknown macro variable "wide".*"flags"/],
     ['@model', '@if 1\n@model', /m\.rs:6: this @if is never closed by @end/],
     ['@model', '@steady_state_model(imposed) x = 7;\n@model', /no steady state/],
