@@ -1,4 +1,4 @@
-import { dirname, extname } from 'node:path';
+import { dirname, extname, normalize } from 'node:path';
 import { isBundled } from '../runtime/bundled.js';
 import { InputError, type Place } from '../runtime/errors.js';
 import { pathFrom, readFileBytes, readTextFile } from '../runtime/files/files.js';
@@ -147,7 +147,8 @@ export function buildModel(definition: ModelDefinition): Model {
 /** The same model again, without touching the disk. */
 export function modelFromRecipe({ files, changes }: ModelRecipe): Model {
   const readKept: ReadFile = (wanted, namedAt) => {
-    const kept = files.find((file) => file.path === wanted);
+    // A file that was named as ./m.mod is asked for as m.mod.
+    const kept = files.find((file) => normalize(file.path) === normalize(wanted));
     if (!kept) throw new InputError(`cannot read ${wanted}: it was not saved with the model.`, namedAt);
     return kept.text;
   };

@@ -57,7 +57,11 @@ export interface Structure {
   dynamics(
     scopes: readonly Scope[],
     switching: Switching,
-    options: SolverChoices & { readonly isAutomatic?: boolean; readonly patient: boolean; readonly logVariables: readonly string[] },
+    options: SolverChoices & {
+      readonly isAutomatic?: boolean;
+      readonly patient: boolean;
+      readonly logVariables: readonly string[];
+    },
   ): Dynamics;
   /** One matrix alone, where regressors can change it. An intercept is one row. */
   matrix?(slot: Slot, scope: Scope): Matrix;

@@ -20,9 +20,13 @@ it("the next holder of a folder removes a killed run's drafts, and nothing else"
 it('standard output that is cut short in its last write is a failure', () => {
   const folder = scratchFolder({ 'm.yaml': 'observables: [y]\nmatrices: { g: [[1]] }' });
   const words = [process.execPath, ...nodeArguments, 'simulate', join(folder, 'm.yaml'), '--length', '200'];
-  const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -f 4; exec "$@" > "$0"', join(folder, 'cut.csv'), ...words], {
-    // Under the limit, the loader of TypeScript could not keep its cache.
-    env: { ...process.env, TSX_DISABLE_CACHE: '1' },
-  });
+  const { status, stderr } = spawnSync(
+    'sh',
+    ['-c', 'ulimit -f 4; exec "$@" > "$0"', join(folder, 'cut.csv'), ...words],
+    {
+      // Under the limit, the loader of TypeScript could not keep its cache.
+      env: { ...process.env, TSX_DISABLE_CACHE: '1' },
+    },
+  );
   expect([status, String(stderr)]).toEqual([1, expect.stringContaining('cannot write to standard output')]);
 }, 60_000);

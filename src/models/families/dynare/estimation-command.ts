@@ -1,7 +1,9 @@
+// The options of Dynare's `estimation` command. Each is honoured, refused, or named in a note.
 import { dirname, extname } from 'node:path';
 import { pathFrom } from '../../../runtime/files/files.js';
 import type { DeclaredEstimation } from '../../declared-estimation.js';
 import { describeRefusal } from './syntax/keywords.js';
+import type { Notes } from './syntax/notes.js';
 import { commandOptions } from './syntax/options.js';
 import type { Statement } from './syntax/statements.js';
 
@@ -10,27 +12,65 @@ const DATA_EXTENSIONS = ['.m', '.mat', '.csv', '.xlsx', '.xls'];
 /** Dynare's Harvey_scale_factor. */
 const WIDE_VARIANCE = 10;
 
+/** Dynare's own prior_trunc, which cuts off too little to matter. */
+const NEGLIGIBLE_TAIL = 1e-10;
+
+/** The options that have Dynare's meaning here. `loglinear` is read with the model. */
+const HONOURED = new Set([
+  ...['datafile', 'xls_sheet', 'first_obs', 'nobs', 'presample', 'prefilter', 'loglinear', 'logdata'],
+  ...['order', 'lik_init', 'diffuse_filter'],
+]);
+
 /** Options that change the posterior, each with the values at which it does not. */
-const UNSUPPORTED = new Map([
+const REFUSED = new Map([
   ['order', ['1']],
   ['lik_init', ['1', '2', '3']],
-  ...['dsge_var', 'endogenous_prior', 'heteroskedastic_filter', 'partial_information', 'xls_range'].map(
-    (name): [string, string[]] => [name, []],
-  ),
+  ...[
+    ...['conditional_likelihood', 'dsge_var', 'endogenous_prior', 'heteroskedastic_filter'],
+    ...['partial_information', 'xls_range'],
+  ].map((name): [string, string[]] => [name, []]),
 ]);
+
+/** Options without which the estimates may differ from Dynare's → what happens here, where that is so at this value. */
+const CONSEQUENCES = new Map<string, (value: string) => string | false>([
+  ['mode_file', () => 'the searches do not begin at the saved mode'],
+  ['mode_compute', (value) => value === '0' && 'the mode is searched for all the same'],
+  [
+    'prior_trunc',
+    (value) =>
+      !(Number(value) <= NEGLIGIBLE_TAIL) &&
+      'the priors keep their tails. To cut one, give it bounds in estimated_params',
+  ],
+  ['noconstant', () => 'the observables keep their steady states'],
+  ['mh_replic', (value) => value !== '0' && 'the posterior is sampled only with --posterior'],
+]);
+
+const written = (name: string, value: string): string => (value === '' ? name : `${name}=${value}`);
+
+/** Refuses each option that changes the posterior and is not honoured, and names all others that are not in notes. */
+function reviewOptions(command: Statement, notes: Notes): void {
+  const others: string[] = [];
+  for (const [name, { value, offset }] of commandOptions(command)) {
+    if (REFUSED.get(name)?.includes(value) === false) {
+      const cure = name === 'xls_range' ? 'Remove it, and keep only that range in the sheet.' : 'Remove it.';
+      throw command.error(describeRefusal(`the option ${written(name, value)}`, cure), offset);
+    }
+    const consequence = CONSEQUENCES.get(name)?.(value);
+    if (consequence) notes.remarkIfEstimating(`${written(name, value)} is passed over: ${consequence}.`);
+    else if (!HONOURED.has(name)) others.push(name);
+  }
+  if (others.length > 0)
+    notes.remarkIfEstimating(`these options of estimation are passed over: ${others.join(', ')}.`);
+}
 
 /** What the options of `estimation` say about the data and the likelihood. `file` is the main .mod file. */
 export function readEstimationCommand(
   command: Statement,
   file: string,
+  notes: Notes,
 ): Pick<DeclaredEstimation, 'data' | 'skip' | 'initialVariance'> {
+  reviewOptions(command, notes);
   const options = commandOptions(command);
-  for (const [name, { value, offset }] of options) {
-    if (UNSUPPORTED.get(name)?.includes(value) !== false) continue;
-    const what = `the option ${value === '' ? name : `${name}=${value}`}`;
-    const cure = name === 'xls_range' ? 'Remove it, and keep only that range in the sheet.' : 'Remove it.';
-    throw command.error(describeRefusal(what, cure), offset);
-  }
   const wholeNumber = (name: string, least: number): number | undefined => {
     const option = options.get(name);
     if (!option) return undefined;

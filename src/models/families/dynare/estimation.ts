@@ -62,14 +62,27 @@ function withStarts(entries: readonly Estimated[], blocks: readonly Block[], rea
   });
 }
 
-/** Dynare 5.3 shifts an inverse gamma together with its mean, and fits a shifted Weibull that it then only cuts off. */
+/** Dynare fits a shifted Weibull prior, and then only cuts it off. */
 function asDynareShifts(entry: Estimated): Estimated {
   const { prior, lower = -Infinity } = entry;
-  if (!prior?.from || prior.mean === undefined) return entry;
+  if (prior?.family !== 'weibull' || !prior.from || prior.mean === undefined) return entry;
   const { family, mean, sd, from } = prior;
-  if (family.startsWith('inverse-gamma')) return { ...entry, prior: { ...prior, mean: mean + from } };
-  if (family !== 'weibull') return entry;
   return { ...entry, lower: Math.max(lower, from), prior: { family, mean: mean - from, sd } };
+}
+
+function remarkOnShiftedPriors(parameters: readonly Estimated[], notes: Notes): void {
+  for (const [family, difference] of [
+    ['inverse-gamma', 'as in Dynare 6. Earlier versions add the shift to that mean'],
+    ['inverse-gamma-2', 'where Dynare adds the shift to that mean'],
+  ]) {
+    const names = parameters
+      .filter(({ prior }) => prior?.family === family && prior.from)
+      .map(({ name }) => name);
+    if (names.length === 0) continue;
+    notes.remarkIfEstimating(
+      `the shifted inverse-gamma prior of ${listNames(names)} has the mean that the file states, ${difference}.`,
+    );
+  }
 }
 
 function computedParameters(workspace: Workspace): Map<string, readonly string[]> {
@@ -104,6 +117,7 @@ export function readEstimation(
       reading,
     );
     refuseUnheeded(outline, parameters);
+    remarkOnShiftedPriors(parameters, notes);
     const lists = blocks.filter(({ keyword }) => keyword === 'estimated_params');
     if (lists.length > 1 && !lists.at(-1)!.options.includes('overwrite'))
       notes.remark(
@@ -113,7 +127,7 @@ export function readEstimation(
     if (!command) return { place, parameters, computedOnce, data: {} };
     const needsLogs = commandOptions(command).has('loglinear') && !isLoglinear(outline);
     const logVariables = needsLogs ? workspace.symbols.names('variable') : undefined;
-    return { place, parameters, computedOnce, logVariables, ...readEstimationCommand(command, file) };
+    return { place, parameters, computedOnce, logVariables, ...readEstimationCommand(command, file, notes) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     if (parameters.length === 0 && blocks.length > 0)

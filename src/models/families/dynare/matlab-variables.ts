@@ -24,6 +24,18 @@ export class MatlabVariables {
     this.byRoot.set(root, family.set(name, value));
   }
 
+  /** Copies a variable, an array or a whole struct. Returns false if nothing is known by that name. */
+  copy(source: string, target: string): boolean {
+    const parts = [...(this.byRoot.get(rootOf(source)) ?? [])].filter(
+      ([name]) => name === source || name.startsWith(`${source}.`),
+    );
+    if (parts.length === 0) return false;
+    const family = this.byRoot.get(rootOf(target));
+    for (const name of family?.keys() ?? []) if (`${name}.`.startsWith(`${target}.`)) family!.delete(name);
+    for (const [name, value] of parts) this.set(target + name.slice(source.length), value);
+    return true;
+  }
+
   forgetAll(statement: Statement): void {
     this.byRoot.clear();
     this.unseen = statement;

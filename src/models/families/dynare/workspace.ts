@@ -252,6 +252,7 @@ export class Workspace {
   }
 
   private assignVariable(name: string, value: Expression, statement: Statement): void {
+    if (value.kind === 'name' && !this.symbols.has(value.name) && this.matlab.copy(value.name, name)) return;
     try {
       this.matlab.set(name, this.lowerMatlab(value, statement));
     } catch (error) {

@@ -49,7 +49,10 @@ const REFUSED_BLOCKS = new Map([
   ['planner_objective', OPTIMAL_POLICY],
   ['optimization_problem', OPTIMAL_POLICY],
   ['transition_functions', ENDOGENOUS_PROBABILITIES],
-  ['exogenous_definition', describeRefusal('exogenous_definition', 'Give such a series as a column of the data.')],
+  [
+    'exogenous_definition',
+    describeRefusal('exogenous_definition', 'Give such a series as a column of the data.'),
+  ],
 ]);
 const MARKED_KEYWORD = /@([\p{L}\p{N}_]*)/gu;
 /** In the older syntax a keyword is a reserved word. Dynare's short ones count only at the start of a line. */

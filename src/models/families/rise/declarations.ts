@@ -44,7 +44,10 @@ function declareParameters(block: Block, symbols: Symbols, chains: Map<string, C
     const feature = FEATURES.find(([pattern]) => pattern.test(word.name))?.[1];
     const cure = 'Write the expectations out in the equations, and give the parameter another name.';
     if (feature)
-      throw body.error(describeRefusal(`${quote(word.name)}, by which RISE turns on ${feature},`, cure), word.offset);
+      throw body.error(
+        describeRefusal(`${quote(word.name)}, by which RISE turns on ${feature},`, cure),
+        word.offset,
+      );
     symbols.add('parameter', word, body);
   }
   const [name, states] = [options.at(0) ?? 'const', Number(options.at(1))];

@@ -38,7 +38,7 @@ ${rest}
 estimation(datafile=observed, order=1, ${options} ${QUICK});`;
 const PRIORS = `estimated_params;
 r, 0.4, -0.5, 0.9, beta_pdf, 0.3, 0.2, -1, 1; s, 0.1, , , uniform_pdf, , , -1, 1; m, GAMMA_PDF, 1.1, 0.2, 0.5;
-stderr e, weibull_pdf, 0.3, 0.1, 0.04; stderr u, inv_gamma2_pdf, 0.25, 0.1, 0.05; corr e, u, 0.2, normal_pdf, 0, 0.3;
+stderr e, weibull_pdf, 0.3, 0.1, 0.04; stderr u, 0.25, inv_gamma2_pdf, 0.25, 0.1, 0.05; corr e, u, 0.2, normal_pdf, 0, 0.3;
 stderr a, 0.05, inv_gamma1_pdf, 0.1, 2, 0.01; stderr b, uniform_pdf, 0.1, 0.03; corr a, b, -0.3, beta_pdf, 0, 0.3, -1, 1;
 end;`;
 const TRENDS = `${PRIORS} observation_trends; a (g*m); end;`;
@@ -50,6 +50,10 @@ const FILES = {
   logged: model(1, `${PRIORS} stoch_simul(order=1, irf=0);`, 'loglinear, logdata,'),
   likelihood: model(1, 'estimated_params; r, 0.3; stderr u, 0.4, 0, 2; end;', ''),
 };
+
+/** Dynare 5.3 adds the shift of an inverse gamma to its mean, so it is given the mean less the shift. */
+const forDynare5 = (text) =>
+  text.replace(/(inv_gamma\d_pdf), ([\d.]+), ([\d.]+), ([\d.]+);/g, '$1, $2 - $4, $3, $4;');
 
 async function logPosteriorAt(path, valueOf) {
   const { problem } = await planEstimation(path);
@@ -72,7 +76,8 @@ describeWith(DYNARE, "Dynare's estimation", () => {
     };
     const names = Object.keys(files);
     const folder = scratchFolder({
-      ...Object.fromEntries(names.map((name) => [`${name}.mod`, files[name]])),
+      ...Object.fromEntries(names.map((name) => [`${name}.mod`, forDynare5(files[name])])),
+      ...Object.fromEntries(names.map((name) => [`our_${name}.mod`, files[name]])),
       'observed.m': DATA,
       'fsdat_simul.m': readFileSync(join(EXAMPLES, 'fsdat_simul.m')),
       'all_files.m': names.map((name) => `dynare ${name} nolog\n`).join(''),
@@ -87,7 +92,7 @@ describeWith(DYNARE, "Dynare's estimation", () => {
     expect(theirs.at(-1)).toBeCloseTo(FS2000_LOG_POSTERIOR, 3);
     for (const [at, name] of names.entries())
       expect
-        .soft(await logPosteriorAt(join(folder, `${name}.mod`), ({ start }) => start), name)
+        .soft(await logPosteriorAt(join(folder, `our_${name}.mod`), ({ start }) => start), name)
         .toBeCloseTo(theirs[at], 3);
   });
 

@@ -8,6 +8,8 @@ import { casePath, DIRECT_KINDS, IMPORTED_KINDS, expectDynaresAnswer } from './s
 const HEAD = 'var x; varexo e; parameters rho; rho = 0.5;\nmodel; x = rho*x(-1) + e; end;\n';
 /** Holds the scalars disc and pers. */
 const MAT = readFileSync(casePath('load_mat_values.mat')).toString('base64');
+/** Holds the vector best, which is 0.6 and 0.7. */
+const VECTOR = readFileSync(casePath('fitted.mat')).toString('base64');
 const { pers } = loadModel(casePath('load_mat.mod')).parameters;
 const rhoAfter = (lines, files = {}) => solveText({ 'm.mod': HEAD + lines, ...files }).matrices[0].T[0][0];
 
@@ -31,6 +33,12 @@ describe('MATLAB that is followed', () => {
     ["load('v.mat', 'pers');\nrho = pers;", { 'v.mat': MAT }, pers],
     ["s = load('sub\\v');\nset_param_value('rho', s.pers(1, 1));", { 'sub/v.mat': MAT }, pers],
     ["clc; cd('sub'); load v.mat; cd ..\nrho = pers;", { 'sub/v.mat': MAT }, pers],
+    ['load v.mat;\nvalues = best;\nrho = values(2);', { 'v.mat': VECTOR }, 0.7],
+    ["s = load('v');\np.own = s;\nv = p.own.best;\nrho = v(1);", { 'v.mat': VECTOR }, 0.6],
+    ['a.r = 0.3;\nb = a;\na.r = 0.9;\nrho = b.r;', {}, 0.3],
+    ['shown = sum([rho;rho;rho]);\nrho = 0.2;', {}, 0.2],
+    ["title = 'one; rho = 0.9;';", {}, 0.5],
+    ["title = 'one'; rho = 0.9;", {}, 0.9],
     ['values;', { 'values.m': 'rho = 0.9;' }, 0.5],
     ["values\nset_param_value('rho', rho)", { 'values.m': 'rho = 0.9; % so\r\n%{\r\nrho = 0;\r\n%}' }, 0.9],
     [

@@ -16,16 +16,23 @@ parameterization
 const NEWER = OLDER.replace(/^(?=endo|exo|param|model)/gm, '@');
 /** The response of the gap to the shock, on impact. */
 const impact = (text, flags = '{}') =>
-  loadFiles({ 'm.yaml': `equations: m.rs\nflags: ${flags}`, 'm.rs': text }).solve().system.matrices[0].R[0][0];
+  loadFiles({ 'm.yaml': `equations: m.rs\nflags: ${flags}`, 'm.rs': text }).solve().system.matrices[0]
+    .R[0][0];
 const IMPACT = 0.02 / (1 - 0.6 * 0.7);
 
 describe('the older syntax', () => {
   it.each([
     ['as it is', OLDER],
-    ['with semicolons and ends', OLDER.replace('model\n', 'model(linear);\n').replace('@#end', '@#end\nend;')],
+    [
+      'with semicolons and ends',
+      OLDER.replace('model\n', 'model(linear);\n').replace('@#end', '@#end\nend;'),
+    ],
     ['on one line', OLDER.replace('\nexogenous', ' exogenous').replace('\nparameters', ' parameters')],
     ["with Dynare's words", OLDER.replace('endogenous', 'var').replace('exogenous', '  varexo')],
-    ['with names that begin like keywords', OLDER.replaceAll('push', 'model_push').replaceAll('fwd', 'variance')],
+    [
+      'with names that begin like keywords',
+      OLDER.replaceAll('push', 'model_push').replaceAll('fwd', 'variance'),
+    ],
     ['with a first guess', `${OLDER}steady_state_model(initial_guess);\ngap = 0;`],
   ])('is read %s', (_, text) => expectClose(impact(text), IMPACT));
 

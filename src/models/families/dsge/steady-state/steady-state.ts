@@ -1,4 +1,9 @@
-import { type Node, compileEvaluation, createValues, type Evaluation } from '../../../../numerics/graph/index.js';
+import {
+  type Node,
+  compileEvaluation,
+  createValues,
+  type Evaluation,
+} from '../../../../numerics/graph/index.js';
 import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { SolutionError } from '../../../../runtime/errors.js';
 import { lazy } from '../../../../runtime/lazy.js';

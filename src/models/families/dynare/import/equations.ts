@@ -89,7 +89,7 @@ export function dynaresEquations(answer: Answer): Equations | undefined {
   const { variables, slopes, residualCode } = answer;
   if (slopes.length === 0) return undefined;
   const written = new Map<number, (string | undefined)[]>();
-  const RESIDUAL = /(?:^lhs = (.*);\s*^rhs = (.*);\s*)?^residual\((\d+)\) = (.*);/gm;
+  const RESIDUAL = /(?:^ *lhs = (.*);\s*^ *rhs = (.*);\s*)?^ *residual\((\d+)\) = (.*);/gm;
   for (const [, left, right, number, whole] of residualCode.matchAll(RESIDUAL)) {
     const sides = whole === 'lhs - rhs' ? [left, right] : [whole, '0'];
     written.set(

@@ -1,4 +1,6 @@
 // The MATLAB that runs Dynare and takes down its answer. Paths reach it through the environment, never as code.
+import { commandOptions } from '../syntax/options.js';
+import type { Statement } from '../syntax/statements.js';
 import { blocksOf, type Survey } from './survey.js';
 
 /** The seconds that may go into finding which parameters a steady-state file links. */
@@ -11,7 +13,7 @@ cd(getenv('REGIMELAB_FOLDER'));
 if exist('dynare') ~= 2, regimelab_end('absent', ''); end
 try
   dynare(getenv('REGIMELAB_FILE'), 'nolog', 'nograph', 'nointeractive', 'notmpterms');
-  regimelab_report(0, false);
+  regimelab_report(0);
 catch failure
   regimelab_end('failed', failure.message);
 end
@@ -26,7 +28,7 @@ exit(0);
 `;
 
 const REPORT = String.raw`
-function regimelab_report(command, isRamsey)
+function regimelab_report(command)
 global M_ options_ oo_ estim_params_
 try
   file = fopen(fullfile(getenv('REGIMELAB_SCRATCH'), 'answer.txt'), 'w');
@@ -39,13 +41,12 @@ try
       if any(~isnan(starts)), M_.params(row(1)) = starts(find(~isnan(starts), 1)); end
     end
   end
-  if isRamsey, options_.ramsey_policy = true; end
   options_.order = 1; options_.k_order_solver = false; options_.loglinear = false;
   options_.irf = 0; options_.periods = 0; options_.nomoments = true; options_.noprint = true;
   if ~options_.steadystate_flag
     try
       finer = options_; finer.solve_tolf = 1e-12; finer.dynatol.f = 1e-12;
-      [point, ~, info] = evaluate_steady_state(oo_.steady_state, M_, finer, oo_, true);
+      [point, ~, info] = steady_state_from(oo_.steady_state, M_, finer, oo_, true);
       if ~info(1), oo_.steady_state = point; end
     catch
     end
@@ -88,6 +89,15 @@ values = full(double(values(:)));
 if any(abs(imag(values)) > 1e-10*max(1, abs(values))), error('Its solution has complex numbers.'); end
 fprintf(file, '%s%s\n', key, sprintf(' %.17g', real(values)));
 
+function [point, params, info] = steady_state_from(start, M, options, oo, checks)
+% Dynare 6 takes the shocks' means in place of oo_, and in another position.
+if str2double(strtok(dynare_version(), '.-')) >= 6
+  means = [oo.exo_steady_state; oo.exo_det_steady_state];
+  [point, params, info] = evaluate_steady_state(start, means, M, options, checks);
+else
+  [point, params, info] = evaluate_steady_state(start, M, options, oo, checks);
+end
+
 function probe(file, M, options, oo)
 % Moves each parameter a little, to see whether the steady state's code resets it or sets others from it.
 linked = true(M.param_nbr, 1);
@@ -97,7 +107,7 @@ for j = 1:M.param_nbr
   moved = M;
   moved.params(j) = M.params(j) - 1e-4*max(abs(M.params(j)), 1e-2);
   try
-    [~, params] = evaluate_steady_state(oo.dr.ys, moved, options, oo, false);
+    [~, params] = steady_state_from(oo.dr.ys, moved, options, oo, false);
     linked(j) = any(abs(params - moved.params) > 1e-9*abs(moved.params) + 1e-14);
   catch
   end
@@ -113,14 +123,24 @@ export const SCRIPTS: ReadonlyMap<string, string> = new Map([
   ['regimelab_report.m', REPORT],
 ]);
 
+const PLANNER_OPTIONS = ['planner_discount', 'instruments'];
+
+/** `ramsey_policy` sets up the planner's problem and solves it at once. This command does the first alone. */
+function plannerOf(policy: Statement): string {
+  const options = [...commandOptions(policy)]
+    .filter(([name]) => PLANNER_OPTIONS.includes(name))
+    .map(([name, { value }]) => `${name}=${value}`);
+  return options.length > 0 ? `ramsey_model(${options.join(', ')})` : 'ramsey_model';
+}
+
 /** The text for Dynare: it reports and ends at the first solving command that it reaches, and compiles nothing. */
 export function instrumented(survey: Survey): string {
   const edits = [
-    ...survey.commands.map(({ keyword, statement: { start } }, at) => ({
-      start,
-      length: 0,
-      text: `regimelab_report(${at + 1}, ${keyword === 'ramsey_policy'});\n`,
-    })),
+    ...survey.commands.map(({ keyword, statement }, at) => {
+      const [{ start, text }, report] = [statement, `regimelab_report(${at + 1});\n`];
+      if (keyword !== 'ramsey_policy') return { start, length: 0, text: report };
+      return { start, length: text.length, text: `${plannerOf(statement)};\n${report}stoch_simul(order=1)` };
+    }),
     ...blocksOf(survey, 'model').map(({ opening: { start, text } }) => ({
       start,
       length: text.length,

@@ -5,7 +5,7 @@ import * as keywords from '../syntax/keywords.js';
 import { reachesEstimation } from '../syntax/matlab.js';
 import { MatlabFiles } from '../syntax/matlab-files.js';
 import { commandOptions } from '../syntax/options.js';
-import { type ReadFile, Source } from '../syntax/source.js';
+import { type ReadFile, Source, withoutQuoted } from '../syntax/source.js';
 import { Scanner, type Statement } from '../syntax/statements.js';
 
 /** What no plain file can hold, even with Dynare's help. */
@@ -38,6 +38,14 @@ export interface Survey {
   estimation?: Statement;
 }
 
+/** Dynare's first-order solution passes over a constraint, so a plain file would lose it. */
+function refuseConstraint(equation: Statement): void {
+  const tags = /^\[([^\]]*)\]/.exec(withoutQuoted(equation.text))?.[1] ?? '';
+  const tag = /(?:^|,)\s*(mcp|bind|relax)\s*=/i.exec(tags)?.[1];
+  const what = tag ? `the tag ${tag}` : /⟂|_\|_/.test(equation.text) && 'a complementarity condition';
+  if (what) throw equation.error(keywords.describeRefusal(what, keywords.REFUSED.get('occbin_constraints')!));
+}
+
 export function surveyFile(path: string, readFile: ReadFile): Survey {
   const lines = expandMacros(path, readFile);
   const text = lines.map((line) => `${line.text}\n`).join('');
@@ -60,6 +68,7 @@ export function surveyFile(path: string, readFile: ReadFile): Survey {
     } else if (BLOCKS.has(keyword)) {
       const opening = scanner.takeStatement();
       const body = scanner.takeBlock(opening, keyword);
+      if (keyword === 'model') body.forEach(refuseConstraint);
       if (isSolved && keyword === 'shocks') keepsEstimation = false;
       const counts = keywords.ESTIMATION_BLOCKS.has(keyword)
         ? !survey.estimation

@@ -95,6 +95,13 @@ export function splitOutsideBrackets(text: string): [number, number][] {
   });
 }
 
+/** Whether a semicolon after this text would be part of an array or of a text, and so end no statement. */
+export function endsInBracketsOrQuotes(text: string): boolean {
+  const bare = withoutQuoted(text).replaceAll("''", '');
+  const count = (pattern: RegExp): number => bare.match(pattern)?.length ?? 0;
+  return count(/[([{]/g) > count(/[)\]}]/g) || /"|(?<![\w)\]}.'])'/.test(bare);
+}
+
 export function splitStatements(line: Statement): Statement[] {
   return splitOutsideBrackets(line.text).map(([start, end]) => line.from(start, end));
 }

@@ -12,6 +12,7 @@ export class Notes {
   private readonly takenFromMatlab = new Set<string>();
   private readonly remarks = new Set<string>();
   private readonly remarksUnlessEstimating = new Set<string>();
+  private readonly remarksIfEstimating = new Set<string>();
   private solvingCommand = '';
 
   skipCommand(keyword: string, text: string = ''): void {
@@ -41,10 +42,17 @@ export class Notes {
     this.remarksUnlessEstimating.add(text);
   }
 
+  remarkIfEstimating(text: string): void {
+    this.remarksIfEstimating.add(text);
+  }
+
   /** One note for all that was skipped, then any other remarks. `estimating` is for the file's own estimation. */
   list(file: string, { estimating = false } = {}): string[] {
     const commands = [...this.commands].filter((command) => !(estimating && command.startsWith('estimat')));
-    const remarks = [...(estimating ? [] : this.remarksUnlessEstimating), ...this.remarks];
+    const remarks = [
+      ...(estimating ? this.remarksIfEstimating : this.remarksUnlessEstimating),
+      ...this.remarks,
+    ];
     const skipped = [listNames(commands), this.describeMatlab(file), this.describeChanges()];
     const parts = skipped.filter((part) => part !== '');
     const summary = parts.length > 0 ? [`skipped ${parts.join('; ')}.`] : [];

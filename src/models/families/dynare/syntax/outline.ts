@@ -12,7 +12,7 @@ import {
   STOCHASTIC_COMMANDS,
 } from './keywords.js';
 import type { Outline } from './items.js';
-import { reachesEstimation } from './matlab.js';
+import { endsInBracketsOrQuotes, reachesEstimation } from './matlab.js';
 import type { MatlabFiles } from './matlab-files.js';
 import { MatlabReader } from './matlab-reader.js';
 import { commandOptions } from './options.js';
@@ -150,7 +150,8 @@ class Outliner {
   /** After plain arithmetic such as `phi = 0.1;`, the line may go on in Dynare's language. */
   private readMatlab(): void {
     const simple = this.scanner.match(SIMPLE_ASSIGNMENT);
-    if (!simple || simple.includes('...') || this.matlab.nesting > 0 || this.solvingCommand)
+    const isWhole = simple !== '' && !simple.includes('...') && !endsInBracketsOrQuotes(simple);
+    if (!isWhole || this.matlab.nesting > 0 || this.solvingCommand)
       return this.readMatlabLine(this.scanner.takeLine());
     this.followsMatlab = true;
     this.readMatlabLine(this.scanner.take(simple.length));

@@ -6,7 +6,16 @@ import { importModFile, loadModel } from '../../../../../src/index.js';
 import { regimelab } from '../../../../support/cli.js';
 import { scratchFolder } from '../../../../support/folders.js';
 import { describeWith } from '../../../../support/requirements.js';
-import { casePath, DIRECT_KINDS, DYNARE, EXAMPLES, expectDynaresAnswer, IMPORTED_KINDS } from '../support.js';
+import { expectClose, impulseResponses } from '../../dsge/support.js';
+import {
+  casePath,
+  DIRECT_KINDS,
+  DYNARE,
+  EXAMPLES,
+  expectedOf,
+  expectDynaresAnswer,
+  IMPORTED_KINDS,
+} from '../support.js';
 
 const script = (kind) => `
   dynare ${kind} nolog nograph
@@ -27,6 +36,19 @@ yearly = mean([1 1]) / (1 + rate);
 rho = yearly; half = rho/2;
 model; x = rho*x(-1) + e; y = half*y(+1) + x; end;
 shocks; var e; stderr size; end;
+`;
+
+/** It takes the arguments of Dynare 6 from our script, and those of Dynare 5 from Dynare itself. */
+const AS_IN_SIX = `function [ys, params, info] = evaluate_steady_state(start, second, third, fourth, checks)
+global oo_
+callers = dbstack();
+if isempty(strfind(callers(2).file, 'regimelab_report'))
+  [ys, params, info] = as_in_five(start, second, third, fourth, checks);
+else
+  assert(isnumeric(second) && iscolumn(second));
+  oo = oo_; oo.exo_steady_state = second;
+  [ys, params, info] = as_in_five(start, third, fourth, oo, checks);
+end
 `;
 
 describeWith(DYNARE, 'with the real Dynare', () => {
@@ -55,6 +77,31 @@ describeWith(DYNARE, 'with the real Dynare', () => {
       expect((await importModFile(join(EXAMPLES, `${name}.mod`))).difference).toBeLessThan(1e-6);
     },
   );
+
+  it('import solves ramsey_policy, beside a script that Dynare 4 left', async () => {
+    const kind = 'ramsey_policy_command';
+    const folder = scratchFolder({ 'm.mod': readFileSync(casePath(`${kind}.mod`)), 'm.m': 'leftover = 1;' });
+    await importModFile(join(folder, 'm.mod'), { out: join(folder, 'plain.mod') });
+    const [matrices] = loadModel(join(folder, 'plain.mod')).solve().system.matrices;
+    const { gap, price } = expectedOf(kind).impulseResponses.eta;
+    expectClose(
+      impulseResponses(matrices, 2, gap.length),
+      gap.map((value, horizon) => [value, price[horizon]]),
+      1e-8,
+    );
+    expect(readFileSync(join(folder, 'm.m'), 'utf8')).toBe('leftover = 1;');
+  });
+
+  it('import calls evaluate_steady_state as Dynare 6 declares it, here in a stand-in', async () => {
+    const real = readFileSync('/usr/lib/dynare/matlab/evaluate_steady_state.m', 'utf8');
+    const folder = scratchFolder({
+      'dynare_version.m': "function v = dynare_version()\nv = '6.2';",
+      'as_in_five.m': real.replace('= evaluate_steady_state(', '= as_in_five('),
+      'evaluate_steady_state.m': AS_IN_SIX,
+    });
+    cpSync(casePath(''), folder, { recursive: true });
+    expect((await importModFile(join(folder, 'steadystate_file.mod'))).unsafe).toEqual([]);
+  });
 
   it('import keeps formulas and the estimation, and leaves the folder as it was', async () => {
     const rest = `addpath('../common'); save_something

@@ -13,12 +13,14 @@ it.each([
   ['m.mod', 'other.mod', /other_steadystate\.m would be taken for its steady state/],
   ['m.mod', 'plain.txt', /files that end in \.mod/],
   ['a-b.mod', 'plain.mod', /a-b\.mod: Dynare needs a file name of letters/],
+  ['mcp.mod', 'plain.mod', /mcp\.mod:1:25: the tag mcp is not supported/],
   ['occ.mod', 'plain.mod', /occ\.mod:2:1: occbin_setup is not supported/],
 ])('import of %s to %s is refused before any code runs', async (file, out, message) => {
   const folder = scratchFolder({
     'm.mod': MODEL,
     'a-b.mod': MODEL,
     'occ.mod': `${MODEL}\noccbin_setup;`,
+    'mcp.mod': MODEL.replace('x = e', "[name='a]', mcp='x > 0'] x = e"),
     'mine.mod': 'mine',
     'other_steadystate.m': '',
   });
