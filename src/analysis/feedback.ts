@@ -6,7 +6,7 @@ import type { Model, Solution } from '../models/model.js';
 import { InputError } from '../runtime/errors.js';
 import { counted, listNames } from '../runtime/names.js';
 import { varyingEquations } from '../system/schedule.js';
-import type { Earlier } from '../system/simulation/stepwise.js';
+import type { Earlier } from '../system/simulation/feedback.js';
 import { meanSquareRadius } from '../system/stationary/stability.js';
 import { restingPoints } from '../system/steady-state.js';
 import type { SwitchingSystem } from '../system/system.js';

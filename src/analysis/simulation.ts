@@ -6,7 +6,7 @@ import { matchingNames, sliceTable, type DataTable } from '../data/table.js';
 import { longestLag, type Lag } from '../models/expressions/lags.js';
 import type { Model, Solution, SolveOptions } from '../models/model.js';
 import { tabulate, type Matrix } from '../numerics/linear-algebra.js';
-import type { Earlier, Feedback } from '../system/simulation/stepwise.js';
+import type { Earlier, Feedback } from '../system/simulation/feedback.js';
 import { observableLags, rowCompleter } from './feedback.js';
 import { afterLags, periodDescriber, readRegressors, type DataNeeds } from './prepare.js';
 

@@ -1,18 +1,10 @@
 import { sum, tabulate, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { marginal } from '../chains.js';
-import { openStream, uniform } from '../../numerics/random.js';
+import { openStream, uniform, type Stream } from '../../numerics/random.js';
 import { chainRegimes, type Origin, type SwitchingSystem } from '../system.js';
 
-/** The joint regimes of one sample: that of the start, then those of the burn-in and of the sample itself. */
-export type RegimePaths = (
-  seed: number | string,
-  sample: number,
-  burnIn: number,
-  length: number,
-) => Uint16Array;
-
 export interface ChainSampler {
-  /** Of its stream. */
+  /** The name of the chain's random stream. */
   readonly purpose: string;
   readonly size: number;
   readonly regimeOf: readonly number[];
@@ -22,7 +14,7 @@ export interface ChainSampler {
   readonly scheduled?: readonly Float64Array[];
 }
 
-/** Running totals. From the last possible outcome on they are infinite, so rounding picks no impossible one. */
+/** Gives the running totals. From the last possible outcome on they are infinite, so rounding picks no impossible one. */
 function thresholds(weights: Vector): number[] {
   const total = sum(weights);
   const last = weights.findLastIndex((weight) => weight > 0);
@@ -67,67 +59,52 @@ export function firstThresholds(
   );
 }
 
-/** Each chain has a stream of its own, by name, and takes one draw a period whatever its probabilities. */
-export function createRegimePaths(system: SwitchingSystem, origin: Origin): RegimePaths {
-  const samplers = chainSamplers(system).map((chain) => ({
-    ...chain,
-    firsts: firstThresholds(chain, origin),
-  }));
-  return (seed, sample, burnIn, length) => {
-    const path = new Uint16Array(1 + burnIn + length);
-    for (const { purpose, size, stride, constant, scheduled, firsts } of samplers) {
-      const next = openStream(seed, sample, purpose);
-      const firstDraw = uniform(next);
-      const first = firsts[path[0] / (stride * size)].findIndex((limit) => firstDraw < limit);
+/** One sample's chains. Each has a stream of its own, by name, and takes one draw a period whatever its probabilities. */
+class RegimeSteps {
+  /** The joint regime, which begins as that of the start. */
+  regime = 0;
 
-      // A start in period 1 is the first step itself.
-      path[0] += first * stride;
-      if (origin.period === 1) path[1] += first * stride;
-      let regime = first;
-      for (let step = 1 + origin.period; step < path.length; step++) {
-        const table = scheduled && step > burnIn ? scheduled[step - burnIn - 1] : constant;
-        const draw = uniform(next);
-        const row = regime * size;
-        regime = 0;
-        while (draw >= table[row + regime]) regime++;
-        path[step] += regime * stride;
+  constructor(
+    private readonly samplers: readonly ChainSampler[],
+    private readonly streams: readonly Stream[],
+    firsts: readonly Matrix[],
+  ) {
+    samplers.forEach(({ size, stride }, chain) => {
+      const draw = uniform(streams[chain]);
+      this.regime += stride * firsts[chain][this.regime / (stride * size)].findIndex((limit) => draw < limit);
+    });
+  }
+
+  /** Moves into a period, which is negative in the burn-in. A given transition matrix replaces the system's own. */
+  move(period: number, transition?: Matrix): void {
+    for (let chain = 0; chain < this.samplers.length; chain++) {
+      const { size, stride, regimeOf, constant, scheduled } = this.samplers[chain];
+      const from = regimeOf[this.regime];
+      const draw = uniform(this.streams[chain]);
+      let to = 0;
+      if (transition) {
+        const limits = thresholds(marginal(transition[from * stride], regimeOf, size));
+        while (draw >= limits[to]) to++;
+      } else {
+        const table = scheduled && period >= 0 ? scheduled[period] : constant;
+        while (draw >= table[from * size + to]) to++;
       }
+      this.regime += (to - from) * stride;
     }
-    return path;
-  };
+  }
 }
 
-/** One sample's joint regimes, one after another. `next` takes the transition matrix where that is not the constant one. */
-export interface RegimeSteps {
-  readonly first: number;
-  next(transition?: Matrix): number;
-}
-
-/** With the draws of `createRegimePaths`, for transitions that are not known beforehand. */
+/** Prepares a system's chains for many samples. */
 export function createRegimeSteps(
   system: SwitchingSystem,
   origin: Origin,
 ): (seed: number | string, sample: number) => RegimeSteps {
-  const samplers = chainSamplers({ ...system, schedule: undefined });
+  const samplers = chainSamplers(system);
   const firsts = samplers.map((chain) => firstThresholds(chain, origin));
-  return (seed, sample) => {
-    const streams = samplers.map(({ purpose }) => openStream(seed, sample, purpose));
-    let joint = 0;
-    samplers.forEach(({ size, stride }, chain) => {
-      const draw = uniform(streams[chain]);
-      joint += stride * firsts[chain][joint / (stride * size)].findIndex((limit) => draw < limit);
-    });
-    function next(transition?: Matrix): number {
-      samplers.forEach(({ size, stride, regimeOf, constant }, chain) => {
-        const from = regimeOf[joint];
-        const limits = transition && thresholds(marginal(transition[from * stride], regimeOf, size));
-        const draw = uniform(streams[chain]);
-        let to = 0;
-        while (draw >= (limits ? limits[to] : constant[from * size + to])) to++;
-        joint += (to - from) * stride;
-      });
-      return joint;
-    }
-    return { first: joint, next };
-  };
+  return (seed, sample) =>
+    new RegimeSteps(
+      samplers,
+      samplers.map(({ purpose }) => openStream(seed, sample, purpose)),
+      firsts,
+    );
 }

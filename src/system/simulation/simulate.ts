@@ -1,27 +1,38 @@
+// The host's simulator. Each period moves the chains (`regime-paths.ts`), and then draws the states and the
+// observations (`simulation-step.ts`). The fused engines take the same steps in `kernels/fused/sampling`.
 import { InputError } from '../../runtime/errors.js';
-import { indices, pick } from '../../numerics/linear-algebra.js';
+import { indices, pick, type Matrix } from '../../numerics/linear-algebra.js';
 import { counted } from '../../runtime/names.js';
 import { MAX_SIMULATED_PERIODS, MAX_SIMULATED_VALUES } from '../limits.js';
-import { fillNormal, openStream } from '../../numerics/random.js';
-import { createRegimePaths } from './regime-paths.js';
-import { advance, flatRegimes, layoutOf, observe } from './simulation-step.js';
+import { openStream } from '../../numerics/random.js';
+import type { Earlier, Feedback } from './feedback.js';
+import { createRegimeSteps } from './regime-paths.js';
+import { layoutOf, NoisyEquation } from './simulation-step.js';
 import { createStartDraws } from './start-draws.js';
-import { createStepwiseSimulator, type Feedback, type Sample } from './stepwise.js';
-import { hasVaryingMatrices, scheduledPeriods } from '../schedule.js';
+import { hasVaryingMatrices, regimeAt, scheduledPeriods, type PeriodEquations } from '../schedule.js';
 import type { Origin, SwitchingSystem } from '../system.js';
 
 const DEFAULT_BURN_IN = 1000;
 
 export interface SampleOptions {
   readonly seed: number | string;
-  /** From 0. The draws depend on the seed and on this alone. */
+  /** The sample's number, from 0. The draws depend on the seed and on this alone. */
   readonly sample: number;
   readonly length: number;
   /** Periods dropped after a start at the steady state. A model with a given start has none. */
   readonly burnIn?: number;
 }
 
-export type { Sample };
+export interface Sample {
+  /** [period][recorded state] */
+  readonly states: Float64Array;
+  /** [period][observable] */
+  readonly observations: Float64Array;
+  /** [period]: the joint regime. */
+  readonly regimes: Uint16Array;
+  /** [period][observable], oldest first: the observations that supply the first periods' lags. */
+  readonly presample?: Matrix;
+}
 
 export type Simulator = (options: SampleOptions) => Sample;
 
@@ -71,66 +82,84 @@ export function createSimulator(
   system: SwitchingSystem,
   { states: recorded = indices(system.states.length), feedback }: SimulatorOptions = {},
 ): Simulator {
+  const { matrices, schedule } = system;
+  const { before = [], equations } = feedback ?? {};
   const origin = originOf(system);
-  const draw =
-    feedback || hasVaryingMatrices(system)
-      ? createStepwiseSimulator(system, origin, recorded, feedback)
-      : createFlatSimulator(system, origin, recorded);
+  const drawStart = createStartDraws(origin);
+  const openChains = createRegimeSteps(equations ? { ...system, schedule: undefined } : system, origin);
+
+  const hasEntries = hasVaryingMatrices(system);
+  const varies = feedback !== undefined || hasEntries;
+  const { lagged, observed, computed, shocks, errors } = layoutOf(system, recorded, varies);
+  const width = system.observables.length;
+  const equationOf = (rows: readonly number[], read: readonly number[], noises: number): NoisyEquation => {
+    const columns = computed.filter((state) => read.includes(state));
+    const positions = columns.map((state) => computed.indexOf(state));
+    return new NoisyEquation(
+      { rows, columns, positions, noises, addsInterceptLater: varies },
+      matrices.length,
+    );
+  };
+  const [dynamics, measurement] = [
+    equationOf(computed, lagged, shocks),
+    equationOf(indices(width), observed, errors),
+  ];
+  const positions = Int32Array.from(recorded, (state) => computed.indexOf(state));
+  const state = new Float64Array(computed.length);
+
+  function useEquations(period: number, regime: number, given?: PeriodEquations): void {
+    const scheduled = given || period < 0 ? undefined : schedule;
+    const own =
+      given?.regime(regime) ??
+      (scheduled && hasEntries ? regimeAt(system, period, regime) : matrices[regime]);
+    dynamics.use(regime, scheduled?.c_alpha?.[period][regime] ?? own.c_alpha, own.T, own.R);
+    measurement.use(regime, scheduled?.c_y?.[period][regime] ?? own.c_y, own.Z, own.g);
+  }
+
+  function draw(seed: number | string, sample: number, burnIn: number, length: number): Sample {
+    const chains = openChains(seed, sample);
+    const shockStream = openStream(seed, sample, 'shocks');
+    const errorStream = errors > 0 ? openStream(seed, sample, 'measurement errors') : undefined;
+    const earlyErrorStream =
+      before.length > 0 ? openStream(seed, sample, 'measurement errors of the burn-in') : undefined;
+    const states = new Float64Array(length * positions.length);
+    const observations = new Float64Array(length * width);
+    const regimes = new Uint16Array(length);
+    const past = [...before];
+    const earlier: Earlier = (observable, periods) => past[past.length - periods][observable];
+    let presample = before;
+
+    state.set(pick(drawStart(seed, sample, chains.regime), computed));
+    // 0 − burnIn is never −0, which would make the counter a slow double.
+    for (let period = 0 - burnIn, last = -1; period < length; period++) {
+      if (period === 0) presample = [...past];
+      const given = equations?.(period, earlier);
+      // A start in period 1 is the first step itself.
+      const moves = period + burnIn >= origin.period;
+      if (moves) chains.move(period, given?.transition);
+      const { regime } = chains;
+      if (regime !== last || given || (schedule && period >= 0)) useEquations(period, regime, given);
+      last = regime;
+      if (moves) dynamics.draw(state, shockStream, state, 0, period < 0 ? lagged.length : computed.length);
+      if (period < 0 && past.length === 0) continue;
+
+      // The burn-in borrows the first period's place.
+      const offset = Math.max(period, 0) * width;
+      measurement.draw(state, period < 0 ? earlyErrorStream : errorStream, observations, offset, width);
+      if (past.length > 0) {
+        past.shift();
+        past.push(Array.from(observations.subarray(offset, offset + width)));
+      }
+      if (period < 0) continue;
+      for (let k = 0; k < positions.length; k++) states[period * positions.length + k] = state[positions[k]];
+      regimes[period] = regime;
+    }
+    return { states, observations, regimes, ...(before.length > 0 && { presample }) };
+  }
+
   return (options) => {
     checkSize(system, recorded.length, options, feedback?.periods);
     const { seed, sample, length, burnIn = DEFAULT_BURN_IN } = options;
     return draw(seed, sample, origin.burnIn ? burnIn : 0, length);
-  };
-}
-
-function createFlatSimulator(
-  system: SwitchingSystem,
-  origin: Origin,
-  recorded: readonly number[],
-): ReturnType<typeof createStepwiseSimulator> {
-  const layout = layoutOf(system, recorded);
-  const regimes = flatRegimes(system, layout);
-  const drawStart = createStartDraws(origin);
-  const drawRegimes = createRegimePaths(system, origin);
-  const positions = Int32Array.from(recorded, (state) => layout.computed.indexOf(state));
-  const lagged = layout.lagged.length;
-  const computed = layout.computed.length;
-  const observables = system.observables.length;
-  const observableIntercepts = system.schedule?.c_y;
-  const stateIntercepts = system.schedule?.c_alpha?.map((row) =>
-    row.map((c) => Float64Array.from(pick(c, layout.computed))),
-  );
-  const input = new Float64Array(lagged + layout.shocks);
-  const state = new Float64Array(computed + layout.errors);
-
-  return (seed, sample, burnIn, length) => {
-    const path = drawRegimes(seed, sample, burnIn, length);
-    const shocks = openStream(seed, sample, 'shocks');
-    const errors = layout.errors > 0 ? openStream(seed, sample, 'measurement errors') : undefined;
-    const states = new Float64Array(length * positions.length);
-    const observations = new Float64Array(length * observables);
-
-    state.set(pick(drawStart(seed, sample, path[0]), layout.computed));
-    for (let step = 1; step < path.length; step++) {
-      const period = step - burnIn - 1;
-      const regime = regimes[path[step]];
-      if (step > origin.period) {
-        for (let k = 0; k < lagged; k++) input[k] = state[k];
-        fillNormal(shocks, input, lagged, input.length);
-        const c_alpha = stateIntercepts && period >= 0 ? stateIntercepts[period][path[step]] : regime.c_alpha;
-        advance(state, period < 0 ? lagged : computed, c_alpha, regime.dynamics, input);
-      }
-      if (period < 0) continue;
-      for (let k = 0; k < positions.length; k++) states[period * positions.length + k] = state[positions[k]];
-      if (errors) fillNormal(errors, state, computed, state.length);
-      observe(
-        observations,
-        period * observables,
-        observableIntercepts?.[period][path[step]] ?? regime.c_y,
-        regime,
-        state,
-      );
-    }
-    return { states, observations, regimes: path.slice(1 + burnIn) };
   };
 }

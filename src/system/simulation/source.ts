@@ -1,6 +1,6 @@
 import type { SwitchingSystem } from '../system.js';
 import { createSimulator, type Sample } from './simulate.js';
-import type { Feedback } from './stepwise.js';
+import type { Feedback } from './feedback.js';
 
 /** All that drawing a true model's samples takes. */
 export interface SampleSource {
