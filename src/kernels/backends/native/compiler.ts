@@ -2,7 +2,12 @@
 import { execFile, type ExecFileException } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { CancelledError, EngineUnavailableError } from '../../../runtime/errors.js';
+import {
+  CancelledError,
+  EngineUnavailableError,
+  InputError,
+  RegimelabError,
+} from '../../../runtime/errors.js';
 import { checksum } from '../../../runtime/fingerprint.js';
 import { EngineFailedError } from '../../failures.js';
 
@@ -10,6 +15,8 @@ const CURE =
   'Install gcc or clang (on Debian and Ubuntu: apt install gcc; on macOS: xcode-select --install), ' +
   'or name one in the variable CC.';
 const LONGEST_LOG = 600;
+/** The largest kernels take a fifth of this to compile. */
+const USUAL_LIMIT_SECONDS = 100;
 
 /** Ways to ask for this processor's instructions. Compilers for ARM and POWER may know only the later ones. */
 const PROCESSOR_FLAGS = [['-march=native'], ['-mcpu=native'], []];
@@ -34,8 +41,18 @@ export interface Compiler {
   readonly key: string;
 }
 
+/** How many seconds one call of the compiler may take. */
+function timeLimit(): number {
+  const given = process.env.REGIMELAB_COMPILER_SECONDS;
+  if (!given) return USUAL_LIMIT_SECONDS;
+  if (Number(given) > 0 && Number(given) <= 1e6) return Number(given);
+  throw new InputError(`REGIMELAB_COMPILER_SECONDS: expected a number of seconds above 0, got "${given}".`);
+}
+
 async function run([program, ...words]: readonly string[], input: string): Promise<string> {
-  const running = promisify(execFile)(program, words, { maxBuffer: Infinity });
+  const seconds = timeLimit();
+  const options = { maxBuffer: Infinity, timeout: Math.ceil(1000 * seconds), killSignal: 'SIGKILL' } as const;
+  const running = promisify(execFile)(program, words, options);
   // If it dies before reading, its exit code tells of that.
   running.child.stdin?.on('error', () => {}).end(input);
   try {
@@ -43,7 +60,11 @@ async function run([program, ...words]: readonly string[], input: string): Promi
   } catch (error) {
     // Ctrl-C reaches the compiler too.
     if ((error as ExecFileException).signal === 'SIGINT') throw new CancelledError();
-    throw error;
+    if (!(error as ExecFileException).killed) throw error;
+    throw new EngineFailedError(
+      `The C compiler ${program} had not finished after ${seconds} s. ` +
+        'The variable REGIMELAB_COMPILER_SECONDS sets this limit.',
+    );
   }
 }
 
@@ -57,7 +78,7 @@ async function namedCompiler(): Promise<string[]> {
   if (process.platform === 'win32') {
     throw new EngineUnavailableError(
       'The native engine does not run on Windows.',
-      'Use WSL, or --engine wasm.',
+      'Use --engine wasm, or --engine opencl with a GPU.',
     );
   }
   const named = process.env.CC?.trim();
@@ -112,7 +133,7 @@ export async function findCompiler(): Promise<Compiler> {
     try {
       return await describeCompiler([...named, ...flags]);
     } catch (error) {
-      if (error instanceof EngineUnavailableError || error instanceof CancelledError) throw error;
+      if (error instanceof RegimelabError) throw error;
       if ((error as ExecFileException).code === 'ENOENT') {
         throw new EngineUnavailableError(`The C compiler ${named[0]} was not found.`, CURE);
       }
@@ -125,7 +146,7 @@ export async function findCompiler(): Promise<Compiler> {
 /** Writes the source, compiled, to `library`. */
 export async function compileLibrary({ command }: Compiler, source: string, library: string): Promise<void> {
   await run([...command, '-o', library, '-x', 'c', '-'], source).catch((error: ExecFileException) => {
-    if (error instanceof CancelledError) throw error;
+    if (error instanceof RegimelabError) throw error;
     throw new EngineFailedError(`The C compiler ${command[0]} failed. ${reasonOf(error)}`);
   });
 }

@@ -42,6 +42,21 @@ describeWith(program('sh'), 'the C compiler', () => {
     await expect(compilerThat(defines('__TINYC__'))).rejects.toThrow('is neither gcc nor clang');
   });
 
+  it('is given up when it hangs, so that auto can go on', async () => {
+    const compiler = await compilerThat('case "$*" in *-shared*) exec sleep 60;; esac', defines('__GNUC__'));
+    vi.stubEnv('REGIMELAB_COMPILER_SECONDS', '0.1');
+    for (const call of [
+      () => compileLibrary(compiler, '', 'kernel.so'),
+      () => compilerThat('exec sleep 60'),
+    ]) {
+      const failure = await call().catch((error) => error);
+      expect(failure).toBeInstanceOf(EngineFailedError);
+      expect(failure.message).toContain('had not finished after 0.1 s');
+    }
+    vi.stubEnv('REGIMELAB_COMPILER_SECONDS', 'long');
+    await expect(findCompiler()).rejects.toThrow('REGIMELAB_COMPILER_SECONDS: expected a number');
+  });
+
   it('fails as an engine does, so that auto can go on', async () => {
     const compiler = await compilerThat(
       'case "$*" in *-shared*) echo no linker >&2; exit 1; esac',
