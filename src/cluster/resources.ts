@@ -91,6 +91,10 @@ export function shardOptions(resources: Resources): string[] {
   ];
 }
 
+export function asksForGpus(resources: Resources): boolean {
+  return shardOptions(resources).some((given) => /^--(gpus|gres=.*gpu)/.test(given));
+}
+
 export function mergeOptions(resources: Resources): string[] {
   return [
     ...commonOptions(resources),

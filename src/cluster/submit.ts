@@ -4,6 +4,7 @@ import { removeOutputs, writeOutputs } from '../runtime/files/outputs.js';
 import { withFolderLock } from '../runtime/files/lock.js';
 import { seal } from '../runtime/config/stored.js';
 import { planLaunch, type SubmitOptions } from './launch.js';
+import { asksForGpus } from './resources.js';
 import { type JobScript, type Launch, launchScript, mergeScript, shardsScript } from './scripts.js';
 import { type QueuedJob, sbatch, scancel, squeue } from './slurm.js';
 import { inspect } from './status.js';
@@ -70,11 +71,18 @@ async function submitMissing(launch: Launch, signal?: AbortSignal): Promise<Subm
     ]);
     return { shards, arrayJob, mergeJob };
   } catch (error) {
-    if (arrayJob === undefined) throw error;
+    const reason = `${(error as Error).message}${partitionHint(launch)}`;
+    if (arrayJob === undefined) throw error instanceof InputError ? new InputError(reason) : error;
     throw new ComputationError(
-      `the shards are queued as job ${arrayJob}, but their merge is not; submit again to add it. ${(error as Error).message}`,
+      `the shards are queued as job ${arrayJob}, but their merge is not; submit again to add it. ${reason}`,
     );
   }
+}
+
+/** A partition for GPUs may refuse the merge, which asks for none. */
+function partitionHint({ resources }: Launch): string {
+  if (resources.mergePartition !== undefined || !asksForGpus(resources)) return '';
+  return '. The merge asks for no GPU, which the partition of the shards may not allow: name another with --merge-partition.';
 }
 
 function refuseOtherRun({ folder, submission }: Launch, queue: readonly QueuedJob[]): void {

@@ -1,7 +1,5 @@
-import { totalmem } from 'node:os';
+import { lazy } from '../runtime/lazy.js';
+import { memoryLimit } from '../runtime/memory-limit.js';
 
-/** What an engine on the processor may take: half of the machine's memory, or of a container's or a job's. */
-export function memoryBudget(): number {
-  // Where there is no limit, Node gives 0, nothing, or a huge number.
-  return Math.min(process.constrainedMemory() || Infinity, totalmem()) / 2;
-}
+/** An engine on the processor may take half of the memory that the process may use. */
+export const memoryBudget = lazy((): number => memoryLimit() / 2);
