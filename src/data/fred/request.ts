@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ComputationError, InputError, throwIfCancelled, type Place } from '../../runtime/errors.js';
 import { counted, quote } from '../../runtime/names.js';
 import { readWithinLimit } from '../limits.js';
+import { connect } from './proxy.js';
 
 const FIRST_PAUSE_SECONDS = 0.25;
 const LONGEST_PAUSE_SECONDS = 30;
@@ -48,20 +49,28 @@ async function answerOf(response: Response, request: SeriesRequest): Promise<Buf
   return { cause, pause: Number(response.headers.get('retry-after')) || undefined };
 }
 
+/** The system's code for the fault, such as ECONNREFUSED, or else the innermost message. */
+function rootCause({ cause, code, message }: NodeJS.ErrnoException): string {
+  if (cause instanceof Error) return rootCause(cause);
+  return typeof code === 'string' && !code.startsWith('UND_') ? code : message;
+}
+
 async function attempt(request: SeriesRequest): Promise<Buffer | Setback> {
   const deadline = AbortSignal.timeout(Math.ceil(1000 * request.timeout));
   const signal = request.signal ? AbortSignal.any([request.signal, deadline]) : deadline;
+  const connection = await connect(request.url);
+  const route = connection.variable ? ` through the proxy of ${connection.variable}` : '';
   try {
-    return await answerOf(await fetch(request.url, { signal }), request);
+    return await answerOf(await connection.get(signal), request);
   } catch (error) {
     throwIfCancelled(request.signal);
-    if (deadline.aborted) return { cause: `no full answer came within ${request.timeout} s` };
+    if (deadline.aborted) return { cause: `no full answer came${route} within ${request.timeout} s` };
     // fetch reports every fault of the network as a TypeError.
     if (!(error instanceof TypeError)) throw error;
-    const fault = (error.cause ?? error) as NodeJS.ErrnoException;
-    return {
-      cause: `the connection failed (${fault.code ?? fault.message}), so this machine may be offline`,
-    };
+    const guess = route ? '' : ', so this machine may be offline, or may need a proxy in HTTPS_PROXY';
+    return { cause: `the connection${route} failed (${rootCause(error)})${guess}` };
+  } finally {
+    await connection.close();
   }
 }
 

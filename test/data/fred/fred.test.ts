@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { connect } from 'node:net';
 import { join } from 'node:path';
-import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CancelledError, ComputationError } from '../../../src/runtime/errors.js';
 import { loadDataSource } from '../../../src/data/sources/source.js';
 import { scratchFolder } from '../../support/folders.js';
@@ -37,7 +38,57 @@ async function serve(...answers) {
   return { address, folder, requests, load };
 }
 
+/** A proxy on loopback that opens tunnels to loopback alone, for those who give its password. */
+async function serveProxy() {
+  const tunnels = [];
+  const server = createServer().on('connect', ({ url, headers }, client) => {
+    tunnels.push(url);
+    if (headers['proxy-authorization'] !== `Basic ${btoa('me:s@cret')}`)
+      return client.end('HTTP/1.1 407 Proxy Authentication Required\r\n\r\n');
+    const far = connect(Number(url.split(':')[1]), '127.0.0.1', () =>
+      client.write('HTTP/1.1 200 OK\r\n\r\n'),
+    );
+    for (const socket of [far, client]) socket.on('error', () => {});
+    far.pipe(client).pipe(far);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return { host: `127.0.0.1:${server.address().port}`, tunnels };
+}
+
+beforeEach(() => {
+  for (const name of ['http_proxy', 'https_proxy', 'all_proxy', 'no_proxy'])
+    for (const spelling of [name, name.toUpperCase()]) vi.stubEnv(spelling, undefined);
+});
 afterEach(() => vi.unstubAllEnvs());
+
+describe('downloading through a proxy', () => {
+  it('takes the proxy for the protocol, unless the server is exempt', async () => {
+    const [proxy, first, second] = await Promise.all([
+      serveProxy(),
+      serve(send(200, CSV)),
+      serve(send(200, CSV)),
+    ]);
+    vi.stubEnv('HTTP_PROXY', `me:s%40cret@${proxy.host}`);
+    expect(await first.load()).toEqual(GDP);
+    vi.stubEnv('NO_PROXY', 'localhost, 127.0.0.1');
+    expect(await second.load()).toEqual(GDP);
+    expect(proxy.tunnels).toEqual([new URL(first.address).host]);
+  });
+
+  it('names the proxy that refuses, and never its password', async () => {
+    const [proxy, { address, load }] = await Promise.all([serveProxy(), serve(send(200, CSV))]);
+    vi.stubEnv('HTTPS_PROXY', `http://me:wrong@${proxy.host}`);
+    const secure = { address: address.replace('http', 'https'), retries: 0 };
+    const { message } = await load(secure).catch((error) => error);
+    expect(message).toMatch(/through the proxy of HTTPS_PROXY failed \(.*407/i);
+    expect(message).not.toMatch(/wrong|may be offline/);
+    expect(proxy.tunnels).toEqual([new URL(address).host]);
+
+    vi.stubEnv('HTTPS_PROXY', `socks5://${proxy.host}`);
+    await expect(load(secure)).rejects.toThrow(/HTTPS_PROXY: expected the address of an HTTP proxy/i);
+  });
+});
 
 describe('downloading from FRED', () => {
   it('asks once, and then reads the cache', async () => {
@@ -74,7 +125,7 @@ describe('downloading from FRED', () => {
       'drops the connection',
       (response) => response.destroy(),
       2,
-      /may be offline\. To work offline, save http.*GDP\.csv/,
+      /may be offline, or may need a proxy in HTTPS_PROXY\. To work offline, save http.*GDP\.csv/,
     ],
     ['forbids', send(403), 1, /status 403/],
     ['sends a page', send(200, '<!doctype html><p>Sign in'), 1, /the answer is a web page, not data/],
