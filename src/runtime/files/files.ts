@@ -13,6 +13,7 @@ const SYSTEM_REASONS = new Map([
   ['EISDIR', 'it is a folder'],
   ['EACCES', 'permission is denied'],
   ['EPERM', 'permission is denied'],
+  ['EBUSY', 'another program has it open'],
   ['EROFS', 'the disk is read-only'],
   ['ENOSPC', 'the disk is full'],
   ['EDQUOT', 'the disk quota is used up'],
@@ -23,6 +24,16 @@ const SYSTEM_REASONS = new Map([
 export function systemReason(error: unknown): string {
   const { code, message } = error as NodeJS.ErrnoException;
   return SYSTEM_REASONS.get(code ?? '') ?? message;
+}
+
+export const HELD_OPEN =
+  'another program, such as Excel, may have it open. Close it there, and run the command again. ' +
+  'Finished samples and searches are kept, and are not computed again.';
+
+/** Whether this is how Windows refuses a file that another program has open. */
+export function isHeldOpen(error: unknown): boolean {
+  const { code = '' } = error as NodeJS.ErrnoException;
+  return code === 'EBUSY' || (process.platform === 'win32' && ['EPERM', 'EACCES'].includes(code));
 }
 
 /** The path as it reads in a file that lies in `folder`. */

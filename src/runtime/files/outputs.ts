@@ -2,10 +2,11 @@
 import { randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync, statSync } from 'node:fs';
 import { mkdir, open, rename, rm, rmdir } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ComputationError, InputError, RegimelabError } from '../errors.js';
-import { systemReason } from './files.js';
+import { HELD_OPEN, isHeldOpen, systemReason } from './files.js';
 import {
   checkOutputs,
   checkPlace,
@@ -47,6 +48,31 @@ async function writeDraft(draft: string, content: Content): Promise<void> {
   }
 }
 
+/** Windows lets no file be replaced while a program has it open. A virus scanner lets go within these pauses. */
+const PAUSES_MILLISECONDS = [20, 80, 300, 600, 1000];
+
+async function whenReleased(path: string, work: () => Promise<void>): Promise<void> {
+  for (const pause of [...PAUSES_MILLISECONDS, undefined]) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isHeldOpen(error)) throw error;
+      if (pause === undefined) throw new ComputationError(`cannot replace ${path}: ${HELD_OPEN}`);
+      await sleep(pause);
+    }
+  }
+}
+
+/** Fails where another program bars writers from the file, as Excel does. */
+async function probeLock(path: string): Promise<void> {
+  await open(path, 'r+').then(
+    (handle) => handle.close(),
+    (error: NodeJS.ErrnoException) => {
+      if (error.code === 'EBUSY') throw error;
+    },
+  );
+}
+
 /** All are written out before any takes its name, so that a full disk leaves the earlier ones whole. */
 async function replace(
   files: Files,
@@ -59,8 +85,10 @@ async function replace(
   }));
   try {
     for (const { path, content, draft } of all) await writing(path, () => writeDraft(draft, content));
+    for (const { path } of all) await whenReleased(path, () => probeLock(path));
     await onDrafted?.(all.map(({ draft }) => draft));
-    for (const { path, draft } of all) await writing(path, () => rename(draft, path));
+    for (const { path, draft } of all)
+      await writing(path, () => whenReleased(path, () => rename(draft, path)));
   } catch (error) {
     await Promise.allSettled(all.map(({ draft }) => rm(draft, { force: true })));
     throw error;
