@@ -41,7 +41,10 @@ function configureNative(threads: number): void {
   process.env.NVIDIA_TF32_OVERRIDE ??= '0';
   // Otherwise merely asking whether there is a GPU takes all of its memory.
   process.env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
-  process.env.TF_CPP_MIN_LOG_LEVEL ??= '2';
+  // Warnings are shown, since one of them says that a new card's kernels will take half an hour to compile.
+  process.env.TF_CPP_MIN_LOG_LEVEL ??= '1';
+  // Those kernels do not fit in the driver's usual cache, and would be compiled again in every run.
+  process.env.CUDA_CACHE_MAXSIZE ??= String(2 ** 31);
   process.env.TF_NUM_INTRAOP_THREADS ??= String(threads);
 }
 
@@ -92,6 +95,17 @@ export async function openWebAssembly(): Promise<Backend> {
   return { name: 'wasm', device: "processor through TensorFlow.js's WebAssembly back end", gpu: false };
 }
 
+/** Version 4.22 of the package has a ready binding only for Linux on x86-64. */
+function installationCure(): string {
+  if (process.platform !== 'linux' || process.arch !== 'x64') {
+    return 'It is published ready to run only for Linux on x86-64. For a GPU here, use --engine opencl.';
+  }
+  return (
+    'Its install script downloads libtensorflow, so it needs internet access, and npm 12 runs it only with your approval: ' +
+    `"npm install-scripts approve ${NATIVE_PACKAGE}", then "npm rebuild ${NATIVE_PACKAGE}". Or use --engine opencl.`
+  );
+}
+
 /** Native TensorFlow where it loads, and the WebAssembly back end elsewhere. */
 export async function openBackend(options: BackendOptions): Promise<Backend> {
   let native: Backend;
@@ -104,13 +118,13 @@ export async function openBackend(options: BackendOptions): Promise<Backend> {
       absent
         ? `${NATIVE_PACKAGE} is not installed.`
         : `${NATIVE_PACKAGE} did not load (${firstLine(error)}).`,
-      `Run "npm install ${NATIVE_PACKAGE}" with internet access: it downloads libtensorflow.`,
+      installationCure(),
     );
   }
   if (options.requireGpu && !native.gpu) {
     throw new EngineUnavailableError(
       'TensorFlow found no GPU.',
-      'It needs an NVIDIA driver, CUDA 11.2 and cuDNN 8.1; TF_CPP_MIN_LOG_LEVEL=0 shows what is missing.',
+      "It needs an NVIDIA driver, CUDA 11.2 and cuDNN 8.1, and TensorFlow's warnings name what is missing. --engine opencl needs only the driver.",
     );
   }
   return native;
