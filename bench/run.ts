@@ -8,6 +8,7 @@ import { benchLargeModel } from './large-model.js';
 import { benchParticles } from './particles.js';
 import { benchPosterior } from './posterior.js';
 import { benchExperiments, benchScaling } from './processes.js';
+import { benchPython } from './python.js';
 import { THREADS } from './setting.js';
 import { benchSparse } from './sparse.js';
 import { benchStudies } from './studies.js';
@@ -23,6 +24,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   sparse: benchSparse,
   posterior: benchPosterior,
   autoregressions: benchAutoregressions,
+  python: benchPython,
   studies: benchStudies,
   tracks: benchTracks,
   scaling: benchScaling,

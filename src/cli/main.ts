@@ -13,6 +13,7 @@ import { mergeCommand } from './commands/merge.js';
 import { reportCommand } from './commands/report.js';
 import { runCommand } from './commands/run.js';
 import { sampleCommand } from './commands/sample.js';
+import { serveCommand } from './commands/serve.js';
 import { simulateCommand } from './commands/simulate.js';
 import { solveCommand } from './commands/solve.js';
 import { submitCommand } from './commands/submit.js';
@@ -32,6 +33,7 @@ const COMMANDS: readonly Command[] = [
   filterCommand,
   estimateCommand,
   importCommand,
+  serveCommand,
   enginesCommand,
   benchCommand,
 ];

@@ -1,7 +1,7 @@
 import { findModel } from '../runtime/bundled.js';
 import type { DataTable } from '../data/table.js';
 import { loadModel } from '../models/load.js';
-import type { Model } from '../models/model.js';
+import type { Model, ParameterValues } from '../models/model.js';
 import { InputError } from '../runtime/errors.js';
 import { openOutput, type Content } from '../runtime/files/outputs.js';
 import type { Terminal } from './terminal.js';
@@ -10,11 +10,22 @@ export function note(terminal: Terminal, message: string): void {
   terminal.stderr.write(`note: ${message}\n`);
 }
 
-/** Loads the model that a command names, and shows what was skipped in reading it. */
-export function openModel(nameOrPath: string, terminal: Terminal): Model {
+export interface ModelArguments {
+  /** A path, or the name of a bundled model. */
+  readonly model: string;
+  readonly set?: ParameterValues;
+}
+
+/** Loads the model that a command names, shows what was skipped in reading it, and changes its parameters. */
+export function openModel({ model: nameOrPath, set }: ModelArguments, terminal: Terminal): Model {
   const model = loadModel(findModel(nameOrPath));
   for (const message of model.notes) note(terminal, message);
-  return model;
+  try {
+    return set ? model.with({ parameters: set }) : model;
+  } catch (error) {
+    if (!(error instanceof InputError) || error.place) throw error;
+    throw new InputError(`--set: ${error.reason}`, { file: model.file });
+  }
 }
 
 /** What writes the file that a command on this model was asked for, if it was asked for one. */

@@ -1,4 +1,5 @@
 import { InputError } from '../runtime/errors.js';
+import { quote } from '../runtime/names.js';
 import { MAX_THREADS } from '../runtime/threads.js';
 import { ENGINE_NAMES } from '../kernels/engine.js';
 import { PRECISIONS } from '../kernels/precision.js';
@@ -72,6 +73,23 @@ export const modelPositional = {
   demandOption: true,
   describe: 'A model file, or a bundled model such as examples/lam-gnp',
 } as const;
+
+function readAssignment(text: string): [name: string, value: number] {
+  const [, name, number] =
+    /^(.*[^=\s])\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)$/i.exec(text.trim()) ?? [];
+  if (name !== undefined) return [name, Number(number)];
+  throw new InputError(`--set takes a parameter and a number, as in --set rho=0.9, not ${quote(text)}.`);
+}
+
+/** What every command that takes a model has, to change its parameters without a new file. */
+export const parameterOptions = {
+  set: {
+    ...textOption(
+      'Change a parameter: name=value, where a name may be one like "sigma(high)". May be repeated.',
+    ),
+    coerce: (given: unknown) => Object.fromEntries([given].flat().map(String).map(readAssignment)),
+  },
+};
 
 /** What every command that computes takes. */
 export const engineOptions = {

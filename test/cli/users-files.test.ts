@@ -16,6 +16,7 @@ import { compute, text } from '../experiments/study.js';
 import { commands } from '../package/interface.js';
 import { regimelab } from '../support/cli.js';
 import { projectPath, scratchFolder } from '../support/folders.js';
+import { describeWith, symbolicLinks } from '../support/requirements.js';
 
 const frozen = (...parts) => projectPath('test/fixtures/version-1', ...parts);
 const [CONFIG, MODEL, DATA] = ['study.yaml', 'model.yaml', 'sample.csv'].map((name) => frozen(name));
@@ -101,7 +102,7 @@ const WRITERS = [
     (out) => regimelab('import', projectPath('models/fgr2015.mod'), '--out', join(out, 'plain.mod')),
   ],
 ];
-const WRITE_NOTHING = ['engines', 'bench'];
+const WRITE_NOTHING = ['engines', 'bench', 'serve'];
 
 it('knows of every command whether it writes', () => {
   expect(new Set([...WRITERS.map(([command]) => command), ...WRITE_NOTHING])).toEqual(new Set(commands));
@@ -144,9 +145,14 @@ describe('a folder of ours', () => {
 
     appendFileSync(join(out, 'results.csv'), 'my row\n');
     expect(await run(out)).toMatchObject({ code: 2, stderr: expect.stringContaining('has changed') });
-    rmSync(join(out, 'results.csv'));
-    symlinkSync(join(first, 'results.csv'), join(out, 'results.csv'));
-    expect(await run(out)).toMatchObject({ code: 2, stderr: expect.stringContaining('link') });
+  });
+
+  describeWith(symbolicLinks, 'with a link in place of a result', () => {
+    it('is refused', async () => {
+      const out = scratchFolder({ 'mine.csv': 'mine' });
+      symlinkSync(join(out, 'mine.csv'), join(out, 'results.csv'));
+      expect(await run(out)).toMatchObject({ code: 2, stderr: expect.stringContaining('link') });
+    });
   });
 
   it.each(readdirSync(projectPath('results')))('is known without its checksums: %s', (name) => {
@@ -163,15 +169,20 @@ describe('a folder of ours', () => {
   });
 });
 
-it('a single output replaces our earlier one, but no input and no edited file', async () => {
-  const folder = copyOf(frozen());
-  const [out, link, config] = ['out.csv', 'link.csv', 'study.yaml'].map((name) => join(folder, name));
-  const sample = (number, path) => compute('sample', config, number, '--out', path);
-  expect(await sample(1, config)).toMatchObject({ code: 2, stderr: expect.stringContaining('is an input') });
-  await sample(1, out);
-  symlinkSync(out, link);
-  expect((await sample(2, link)).code).toBe(0);
-  expect(text(out)).toBe((await compute('sample', config, 2)).stdout);
-  appendFileSync(out, 'mine');
-  expect((await sample(1, out)).code).toBe(2);
+describeWith(symbolicLinks, 'a single output', () => {
+  it('replaces our earlier one, but no input and no edited file', async () => {
+    const folder = copyOf(frozen());
+    const [out, link, config] = ['out.csv', 'link.csv', 'study.yaml'].map((name) => join(folder, name));
+    const sample = (number, path) => compute('sample', config, number, '--out', path);
+    expect(await sample(1, config)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('is an input'),
+    });
+    await sample(1, out);
+    symlinkSync(out, link);
+    expect((await sample(2, link)).code).toBe(0);
+    expect(text(out)).toBe((await compute('sample', config, 2)).stdout);
+    appendFileSync(out, 'mine');
+    expect((await sample(1, out)).code).toBe(2);
+  });
 });

@@ -6,6 +6,7 @@ import {
   choiceOption,
   engineOptions,
   modelPositional,
+  parameterOptions,
   pathOption,
   repeatedOption,
   textOption,
@@ -13,6 +14,7 @@ import {
 } from '../options.js';
 
 const filterOptions = {
+  ...parameterOptions,
   filter: textOption(`${listFilters('data')} (default: imm(1))`),
   smoother: choiceOption('How to smooth (default: posterior)', [...SMOOTHERS, 'none'] as const),
   seed: textOption("Of a particle filter's random numbers (default: 1)"),

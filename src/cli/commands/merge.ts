@@ -1,5 +1,6 @@
 import type { Command } from '../command.js';
 import { pathOption } from '../options.js';
+import { expandWildcards } from '../wildcards.js';
 
 export const mergeCommand: Command = (parser, terminal) =>
   parser.command(
@@ -11,6 +12,7 @@ export const mergeCommand: Command = (parser, terminal) =>
           type: 'string',
           array: true,
           demandOption: true,
+          coerce: expandWildcards,
           describe: 'The folders of all the shards, in any order',
         })
         .options({

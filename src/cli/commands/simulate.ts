@@ -1,6 +1,6 @@
 import { MAX_SIMULATED_PERIODS } from '../../system/limits.js';
 import type { Command } from '../command.js';
-import { modelPositional, pathOption, textOption, wholeNumberOption } from '../options.js';
+import { modelPositional, parameterOptions, pathOption, textOption, wholeNumberOption } from '../options.js';
 
 const most = MAX_SIMULATED_PERIODS;
 
@@ -12,6 +12,7 @@ export const simulateCommand: Command = (parser, terminal) =>
       command
         .positional('model', modelPositional)
         .options({
+          ...parameterOptions,
           length: wholeNumberOption('length', 'Periods (default: 200, or as many as --regressors has)', {
             most,
           }),

@@ -1,5 +1,5 @@
 import type { Command } from '../command.js';
-import { modelPositional, pathOption, wholeNumberOption } from '../options.js';
+import { modelPositional, parameterOptions, pathOption, wholeNumberOption } from '../options.js';
 
 export const solveCommand: Command = (parser, terminal) =>
   parser.command(
@@ -9,6 +9,7 @@ export const solveCommand: Command = (parser, terminal) =>
       command
         .positional('model', modelPositional)
         .options({
+          ...parameterOptions,
           json: { type: 'boolean', describe: 'Print the steady state, the matrices and the moments as JSON' },
           moments: {
             type: 'boolean',

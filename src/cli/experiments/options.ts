@@ -1,11 +1,13 @@
 import { InputError } from '../../runtime/errors.js';
 import { MAX_SAMPLES } from '../../experiments/limits.js';
 import { repeatedOption, textOption, wholeNumberOption } from '../options.js';
+import { expandWildcards } from '../wildcards.js';
 
 export const configsPositional = {
   type: 'string',
   array: true,
   demandOption: true,
+  coerce: expandWildcards,
   describe: 'Config files, or bundled configs such as paper/filters',
 } as const;
 

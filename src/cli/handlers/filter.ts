@@ -27,7 +27,7 @@ import { DECOMPOSITION_FIGURES } from '../../reports/builders/decomposition-figu
 import { filterDocument } from '../../reports/builders/filter-report.js';
 import { panelDocument } from '../../reports/builders/panel-report.js';
 import type { Document } from '../../reports/document/document.js';
-import { note, openModel } from '../model-file.js';
+import { note, openModel, type ModelArguments } from '../model-file.js';
 import { warn, withEngine, withProgress } from '../monitor.js';
 import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';
@@ -42,8 +42,8 @@ function outputNames(settings: FilterSettings, isPanel: boolean): string[] {
   return [...reportFiles(figures.map((id) => ({ id }))), ...resultFiles(settings, isPanel)];
 }
 
-export interface FilterArguments extends Omit<FilterSettings, 'quantiles'>, FileFormat, EngineOptions {
-  readonly model: string;
+export interface FilterArguments
+  extends ModelArguments, Omit<FilterSettings, 'quantiles'>, FileFormat, EngineOptions {
   readonly data: string;
   readonly quantiles?: string;
   readonly regimes?: string;
@@ -141,7 +141,7 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
   const { out } = options;
   const monitoring = { signal: terminal.signal, onWarning: (message: string) => warn(terminal, message) };
 
-  const model = openModel(options.model, terminal);
+  const model = openModel(options, terminal);
   const settings = { ...settingsOf(options, model), ...monitoring };
   checkSettings(model, settings);
   const reading = { ...options, ...monitoring, stdin: terminal.stdin };

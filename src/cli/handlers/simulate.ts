@@ -5,12 +5,11 @@ import { readInputs } from '../../analysis/simulation.js';
 import { listNames } from '../../runtime/names.js';
 import { MAX_SIMULATED_PERIODS } from '../../system/limits.js';
 import { simulationCsv } from '../../reports/formats/simulation-csv.js';
-import { loadRegressors, note, openModel, openModelOutput } from '../model-file.js';
+import { loadRegressors, note, openModel, openModelOutput, type ModelArguments } from '../model-file.js';
 import { warn } from '../monitor.js';
 import type { Terminal } from '../terminal.js';
 
-export interface SimulateArguments {
-  readonly model: string;
+export interface SimulateArguments extends ModelArguments {
   readonly length?: number;
   readonly seed?: string;
   readonly burnIn?: number;
@@ -31,7 +30,7 @@ async function print(pieces: Iterable<string>, { stdout, signal }: Terminal): Pr
 
 export async function handleSimulate(options: SimulateArguments, terminal: Terminal): Promise<void> {
   const { seed = 1, length, burnIn, regressors: path, out } = options;
-  const model = openModel(options.model, terminal);
+  const model = openModel(options, terminal);
   const write = openModelOutput(out, model, path);
   if (path === undefined && model.regressors.length > 0) {
     const reason = `the model needs data for ${listNames(model.regressors)}: name a file with --regressors.`;

@@ -9,13 +9,12 @@ import {
   solutionDocument,
   solutionRecord,
 } from '../../reports/builders/solution-report.js';
-import { loadRegressors, note, openModel, openModelOutput } from '../model-file.js';
+import { loadRegressors, note, openModel, openModelOutput, type ModelArguments } from '../model-file.js';
 import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';
 
-export interface SolveArguments {
-  readonly model: string;
+export interface SolveArguments extends ModelArguments {
   readonly json?: boolean;
   readonly impulseResponses?: string;
   readonly generalised?: boolean;
@@ -47,7 +46,7 @@ async function firstRegressors(
 }
 
 export async function handleSolve(options: SolveArguments, terminal: Terminal): Promise<void> {
-  const model = openModel(options.model, terminal);
+  const model = openModel(options, terminal);
   const write = openModelOutput(options.impulseResponses, model, options.regressors);
   const regressors = await firstRegressors(model, options.regressors, terminal);
   const solution = solveHeld(model, regressors);

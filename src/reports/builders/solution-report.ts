@@ -26,6 +26,12 @@ export interface SolutionRecord extends Pick<Solution, 'expansion' | 'atErgodicM
   readonly c_alpha: readonly Vector[];
   readonly T: readonly Matrix[];
   readonly R: readonly Matrix[];
+  readonly observables: readonly string[];
+  readonly c_y: readonly Vector[];
+  readonly Z: readonly Matrix[];
+  readonly g: readonly Matrix[];
+  /** The probabilities of a move between joint regimes, as [from][to]. */
+  readonly transition: Matrix;
   readonly spectralRadius: number;
   readonly moments: ErgodicMoments | null;
 }
@@ -47,6 +53,11 @@ export function solutionRecord(solution: Solution, { moments }: FoundMoments): S
     c_alpha: system.matrices.map(({ c_alpha }) => c_alpha),
     T: system.matrices.map(({ T }) => T),
     R: system.matrices.map(({ R }) => R),
+    observables: system.observables,
+    c_y: system.matrices.map(({ c_y }) => c_y),
+    Z: system.matrices.map(({ Z }) => Z),
+    g: system.matrices.map(({ g }) => g),
+    transition: system.transition,
     spectralRadius,
     expansion,
     atErgodicMean,
