@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, it } from 'vitest';
@@ -27,8 +26,7 @@ describeWith(program('chromium'), 'the report in Chromium', () => {
   beforeAll(async () => {
     await writeDocument(awkwardDocument, folder);
     const { chromium } = await import('playwright-core');
-    const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
-    browser = await chromium.launch({ executablePath, args: OFFLINE });
+    browser = await chromium.launch({ executablePath: program('chromium').path, args: OFFLINE });
     page = await browser.newPage();
     page.on('request', (request) => requests.push(request.url()));
     page.on('console', (message) => complaints.push(message.text()));

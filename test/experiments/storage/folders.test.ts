@@ -115,7 +115,8 @@ describe('resuming', () => {
     const child = spawnRegimelab(['run', config, '--out', at('out'), '--engine', 'wasm', '--threads', 1]);
     const ended = once(child, 'exit');
     while (batchFiles(at('out')).length < 2 && child.exitCode === null) await pause(2);
-    child.kill('SIGSTOP');
+    // Windows cannot pause a process, but the run has most of its batches still to do.
+    if (process.platform !== 'win32') child.kill('SIGSTOP');
     const rival = await compute('run', config, '--out', at('out'));
     child.kill('SIGKILL');
     await ended;

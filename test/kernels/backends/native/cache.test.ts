@@ -1,8 +1,9 @@
 import { chmodSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { obtainLibrary } from '../../../../src/kernels/backends/native/cache.js';
 import { scratchFolder } from '../../../support/folders.js';
+import { describeWith, posix } from '../../../support/requirements.js';
 
 let cache, built, loaded;
 beforeEach(() => {
@@ -16,7 +17,7 @@ afterEach(() => vi.unstubAllEnvs());
 const obtain = (key = 'key', load = (path) => loaded.push(readFileSync(path, 'utf8'))) =>
   obtainLibrary({ key, load, build: async (path) => writeFileSync(path, `build ${++built}`) });
 
-describe.skipIf(process.platform === 'win32')('the cache of kernels', () => {
+describeWith(posix, 'the cache of kernels', () => {
   it('builds once for each key, in a folder that is private', async () => {
     for (const key of ['one', 'two', 'one']) await obtain(key);
     expect(loaded).toEqual(['build 1', 'build 2', 'build 1']);
