@@ -2,7 +2,7 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import type { Content } from '../runtime/files/outputs.js';
 import { isBinaryFile, type Model } from '../models/model.js';
-import { branchAt, documentOf, formatDocument, isBareEquations } from './model-document.js';
+import { branchAt, documentOf, formatDocument, isBareEquations } from '../models/model-document.js';
 
 export const MODEL_FILE = 'estimated-model.yaml';
 const EQUATIONS_FOLDER = 'equations';

@@ -118,6 +118,7 @@ function assemble(
     files: [...texts].map(([file, content]) => ({ path: file, text: content })),
     specification,
     structure,
+    rebuild: modelFromRecipe,
     vocabulary: checkNames(specification, structure.declared, structure.modParameters),
   });
 }

@@ -6,6 +6,7 @@ import type { Vocabulary } from './file/name-checks.js';
 import { isFormula } from './file/tables.js';
 import type { Specification } from './file/specification.js';
 import type { Model, ModelChanges, ModelRecipe, ParameterValues } from './model.js';
+import { namesRegimes, recipeWith } from './regime-values.js';
 import { Scope } from './regimes/parameters.js';
 import { planRegime } from './regimes/regime-plan.js';
 import { solveModel } from './solve.js';
@@ -18,6 +19,8 @@ export interface ReadModel {
   readonly specification: Specification;
   readonly structure: Structure;
   readonly vocabulary: Vocabulary;
+  /** Reads an edited copy of the files. */
+  rebuild(recipe: ModelRecipe): Model;
 }
 
 /** The values before any regime overrides them. Those that need a regime or data have none, and are left out. */
@@ -30,6 +33,11 @@ function baseValues(
   return new Map(
     names.map((name) => [name, scope.valueOf(name)] as const).filter(([, value]) => Number.isFinite(value)),
   );
+}
+
+function checkFinite(name: string, value: number): void {
+  if (Number.isFinite(value)) return;
+  throw new InputError(`the parameter ${quote(name)} must be a finite number, not ${String(value)}.`);
 }
 
 function checkPins({ chains }: Pick<Model, 'chains'>, pins: NonNullable<ModelChanges['pin']>): void {
@@ -82,12 +90,10 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
       if (!vocabulary.parameters.has(name)) {
         throw new InputError(unknownName('parameter', name, vocabulary.parameters));
       }
-      if (!Number.isFinite(value)) {
-        throw new InputError(`the parameter ${quote(name)} must be a finite number, not ${String(value)}.`);
-      }
+      checkFinite(name, value);
       const chain = vocabulary.replacedByChain.get(name);
       if (chain !== undefined && value !== values.get(name)) {
-        const cure = "Give each regime's value a parameter of its own, and change that.";
+        const cure = `Change a regime's own value instead: ${quote(`${name}(REGIME)`)}, or the parameter that the regime names.`;
         throw new InputError(
           `every regime of the chain ${quote(chain)} sets ${quote(name)}, so a new value would have no effect. ${cure}`,
         );
@@ -95,6 +101,18 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
       merged.set(name, value);
     }
     return merged;
+  }
+
+  /** The model with the values that are named like `sigma(high)`, and the other values. Nothing if there is no such name. */
+  function withRegimeValues(parameters: ParameterValues = {}): [Model, ParameterValues] | undefined {
+    const entries = Object.entries(parameters);
+    const own = entries.filter(([name]) => namesRegimes(name) && !vocabulary.parameters.has(name));
+    if (own.length === 0) return undefined;
+    for (const [name, value] of own) checkFinite(name, value);
+    // A chain that is pinned still has values in its regimes.
+    const { pin, ...unpinned } = changes;
+    const edited = read.rebuild(recipeWith(createVariant(read, unpinned), Object.fromEntries(own)));
+    return [edited.with({ pin }), Object.fromEntries(entries.filter((entry) => !own.includes(entry)))];
   }
 
   return {
@@ -120,6 +138,8 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
     recipe: { files, changes },
     expansion: specification.solver.expansion,
     with({ parameters, pin = {}, solver = changes.solver }) {
+      const [edited, rest] = withRegimeValues(parameters) ?? [];
+      if (edited) return edited.with({ parameters: rest, pin, solver });
       checkPins({ chains }, pin);
       const merged = withValues(parameters);
       const pins = { ...changes.pin, ...pin };
@@ -129,6 +149,10 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
         ...(solver && { solver }),
       });
     },
-    solve: (options = {}) => solveModel(prepared, withValues(options.parameters), options),
+    solve(options = {}) {
+      const [edited, parameters] = withRegimeValues(options.parameters) ?? [];
+      if (edited) return edited.solve({ ...options, parameters });
+      return solveModel(prepared, withValues(options.parameters), options);
+    },
   };
 }

@@ -2,7 +2,7 @@
 import { configOf } from '../../runtime/config/config.js';
 import type { Model } from '../../models/model.js';
 import { namesInLayout, type RegressionLayout } from '../../models/regression-layout.js';
-import { branchAt, documentOf } from '../model-document.js';
+import { branchAt, documentOf } from '../../models/model-document.js';
 import type { Config } from './read.js';
 
 /** The config with an entry for each of the model's own parameters, but those that it fixes or the model file computes. */

@@ -5,7 +5,7 @@ import type { DeclaredEstimation } from '../../models/declared-estimation.js';
 import { modelFromRecipe } from '../../models/load.js';
 import type { Model } from '../../models/model.js';
 import { reachable } from '../../numerics/reachability.js';
-import { branchAt, documentOf, formatDocument, isBareEquations } from '../model-document.js';
+import { branchAt, documentOf, formatDocument, isBareEquations } from '../../models/model-document.js';
 import { withAllParameters } from './all-parameters.js';
 import { mergeEntries, REACH } from './inherited-entries.js';
 import { tidyName } from './parameters.js';

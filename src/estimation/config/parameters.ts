@@ -1,4 +1,5 @@
 // What a config says of each estimated parameter: its prior, its bounds and its place in the orderings.
+import { tidyName } from '../../models/regime-values.js';
 import { InputError } from '../../runtime/errors.js';
 import { quote, unknownName } from '../../runtime/names.js';
 import type { EstimatedParameter, Ordering } from '../parameters.js';
@@ -11,13 +12,7 @@ import { DEFAULT_MASS, MAX_ESTIMATED, type ParameterSettings } from './schema.js
 /** A prior's sd, as a share of its mean, below which rounding would swamp its density. */
 const NARROWEST = 1e-6;
 
-/** `mu( low )` and `economy(low,high)` as they are written in reports. */
-export function tidyName(name: string): string {
-  return name
-    .trim()
-    .replaceAll(/\s+/g, ' ')
-    .replaceAll(/ ?([(),]) ?/g, (_, sign: string) => (sign === ',' ? ', ' : sign));
-}
+export { tidyName };
 
 function readPrior(settings: ParameterSettings): Prior | undefined {
   const { prior: family, mean, sd, support, shift, lower, upper } = settings;

@@ -4,25 +4,17 @@ import { InputError, unlessRefused } from '../../runtime/errors.js';
 import { listNames, quote, unknownName } from '../../runtime/names.js';
 import { modelFromRecipe } from '../../models/load.js';
 import type { Model } from '../../models/model.js';
-import { branchAt, documentOf, formatDocument, type Branch } from '../model-document.js';
-import { tidyName } from './parameters.js';
+import { branchAt, documentOf, formatDocument, type Branch } from '../../models/model-document.js';
+import {
+  labelOf,
+  listTargets,
+  overridesOf,
+  rowOf,
+  tidyName,
+  type Row,
+  type Target,
+} from '../../models/regime-values.js';
 import type { Config } from './read.js';
-
-type Target =
-  | { readonly kind: 'common'; readonly parameter: string }
-  | { readonly kind: 'regime'; readonly parameter: string; readonly chain: string; readonly regime: string }
-  | { readonly kind: 'transition'; readonly chain: string; readonly from: number; readonly to: number };
-
-type Row = (number | string)[];
-
-function overridesOf(document: Branch, chain: string, regime: string): Branch {
-  return branchAt(document, 'chains', chain, 'regimes', regime);
-}
-
-/** With its chain's name, where another chain has a regime of the same name. */
-function labelOf(chains: Model['chains'], chain: string, regime: string): string {
-  return chains.filter((other) => other.regimes.includes(regime)).length > 1 ? `${chain}.${regime}` : regime;
-}
 
 /** Where every regime of a chain replaces the parameter: those that give it a number, by their estimated names. */
 export function regimeValuesOf({ chains, recipe }: Model, name: string): Map<string, number> | undefined {
@@ -41,27 +33,6 @@ export function regimeValuesOf({ chains, recipe }: Model, name: string): Map<str
     );
   }
   return undefined;
-}
-
-function listTargets({ parameters, chains }: Model, document: Branch): Map<string, Target> {
-  const targets = new Map<string, Target>();
-  for (const parameter of Object.keys(parameters)) targets.set(parameter, { kind: 'common', parameter });
-  // A chain that the equations declare has a parameter for each of its numbers already.
-  for (const { name: chain, regimes } of chains.filter(({ name }) =>
-    branchAt(document, 'chains', name).has('transition'),
-  )) {
-    for (const [from, regime] of regimes.entries()) {
-      const label = labelOf(chains, chain, regime);
-      const own = [...overridesOf(document, chain, regime)].filter(([, value]) => !Array.isArray(value));
-      for (const parameter of [...Object.keys(parameters), ...own.map(([name]) => name)]) {
-        targets.set(tidyName(`${parameter}(${label})`), { kind: 'regime', parameter, chain, regime });
-      }
-      for (const [to, next] of regimes.entries()) {
-        targets.set(tidyName(`${chain}(${regime}, ${next})`), { kind: 'transition', chain, from, to });
-      }
-    }
-  }
-  return targets;
 }
 
 /** A .mod file may declare a parameter and leave its value to the estimation. */
@@ -89,12 +60,6 @@ function declare(document: Branch, model: Model, wish: string, value: number): s
   while (taken.includes(name)) name += '_';
   declared.set(name, value);
   return name;
-}
-
-function rowOf(document: Branch, chain: string, from: number): Row {
-  const rows = branchAt(document, 'chains', chain).get('transition') as Row[];
-  if (Array.isArray(rows[from])) return rows[from];
-  throw new InputError('a chain with one regime has no transition to estimate.');
 }
 
 function exposeRegimeValue(

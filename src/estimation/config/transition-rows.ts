@@ -1,5 +1,5 @@
 import { sum } from '../../numerics/linear-algebra.js';
-import { branchAt, documentOf } from '../model-document.js';
+import { branchAt, documentOf } from '../../models/model-document.js';
 import type { TransitionRow } from '../parameters.js';
 import type { ExposedModel } from './targets.js';
 

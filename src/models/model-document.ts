@@ -3,8 +3,8 @@ import { basename } from 'node:path';
 import { Document, isScalar, visit } from 'yaml';
 import { isMapping, orderedEntries } from '../runtime/config/validation.js';
 import { parseYamlFile } from '../runtime/config/yaml-file.js';
-import { isEquationsFile } from '../models/families/languages.js';
-import type { ModelRecipe } from '../models/model.js';
+import { isEquationsFile } from './families/languages.js';
+import type { ModelRecipe } from './model.js';
 
 export type Branch = Map<string, unknown>;
 
