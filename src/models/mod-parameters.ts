@@ -1,4 +1,5 @@
 import type { Arithmetic } from '../numerics/arithmetic.js';
+import type { Graph, Node } from '../numerics/graph/index.js';
 
 /** The parameters that a model file inherits from a .mod file. */
 export interface ModParameters {
@@ -7,6 +8,13 @@ export interface ModParameters {
   inputsOf(name: string): readonly string[];
   /** All values, once these are replaced. */
   values(overrides: ReadonlyMap<string, number>, arithmetic?: Arithmetic): ReadonlyMap<string, number>;
+  /** The same, as nodes of a graph. */
+  nodes(graph: Graph, overrides: ReadonlyMap<string, Node>): ReadonlyMap<string, Node>;
 }
 
-export const NO_MOD_PARAMETERS: ModParameters = { names: [], inputsOf: () => [], values: () => new Map() };
+export const NO_MOD_PARAMETERS: ModParameters = {
+  names: [],
+  inputsOf: () => [],
+  values: () => new Map(),
+  nodes: () => new Map(),
+};

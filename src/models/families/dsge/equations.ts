@@ -1,20 +1,31 @@
 import { indices, pick, submatrix } from '../../../numerics/linear-algebra.js';
 import { SolutionError } from '../../../runtime/errors.js';
+import type { RegimeMatrices } from '../../../system/system.js';
 import type { Trends } from '../../../system/trends.js';
 import { TREND_START } from '../../declared-estimation.js';
 import type { ParameterMap } from './perturbation/evaluator.js';
 import { quote, unknownName } from '../../../runtime/names.js';
+import { parameterNodes } from './parameters.js';
 import { DsgeSolver } from './solver.js';
 import type { ModFile } from './mod-file.js';
 import type { Site } from '../../file/site.js';
-import type { Dynamics, Structure } from '../../regimes/structure.js';
+import type { Structure } from '../../regimes/structure.js';
+
+/** A model of equations shows its solver, so that the same steps can be written for many draws at once. */
+export interface EquationsStructure extends Structure {
+  readonly essential: readonly number[];
+  solverWith(logVariables: readonly string[]): DsgeSolver;
+}
+
+export const isEquations = (structure: Structure): structure is EquationsStructure =>
+  structure.kind === 'dsge';
 
 /** A model whose equations stand in a file of their own. `observables`, named at `site`, replace those of varobs. */
 export function equationsStructure(
   modFile: ModFile,
   site: Site,
   observables: readonly string[] = modFile.observables,
-): Structure {
+): EquationsStructure {
   const variables = modFile.variables.slice(0, modFile.declaredCount);
   observables.forEach((name, index) => {
     if (!variables.includes(name)) throw site.at(index).error(unknownName('variable', name, variables));
@@ -32,11 +43,14 @@ export function equationsStructure(
 
   return {
     kind: 'dsge',
+    essential,
+    solverWith,
     declared: { states: variables, observables, shocks: modFile.shocks, hasMatrices: false },
     modParameters: {
       names: modFile.parameters,
       inputsOf: (name) => inputs.get(name) ?? [],
       values: (overrides, arithmetic) => solver.parameterValues(overrides, arithmetic),
+      nodes: (graph, overrides) => parameterNodes(modFile, graph, overrides),
     },
     notes: modFile.notes,
     place: modFile.modelPlace,
@@ -51,9 +65,11 @@ export function equationsStructure(
         regimeNames: regimes,
         arithmetic: scopes[0].arithmetic,
       });
+      const drawn = drawnShocks(modFile);
       return {
         ...solution,
-        ...withoutRegressors(modFile, solution),
+        ...withoutRegressors(modFile, solution.matrices),
+        shockFactors: solution.shockFactors.map((factor) => submatrix(factor, drawn, drawn)),
         essential,
         isLog: chosen.isLog,
         trends: trendsOf(modFile, observables, values),
@@ -63,18 +79,24 @@ export function equationsStructure(
   };
 }
 
+const drawnShocks = ({ shocks, regressors = [] }: ModFile): number[] =>
+  indices(shocks.length).filter((shock) => !regressors.includes(shocks[shock]));
+
 /** The solver takes a regressor for a shock of size 1, whose column of R then moves to the intercepts. */
-function withoutRegressors(
-  { regressors = [] }: ModFile,
-  { shocks, matrices, shockFactors }: Pick<Dynamics, 'shocks' | 'matrices' | 'shockFactors'>,
-): Partial<Dynamics> {
-  if (regressors.length === 0) return {};
-  const given = regressors.map((name) => shocks.indexOf(name));
-  const drawn = indices(shocks.length).filter((shock) => !given.includes(shock));
+export function withoutRegressors<Value>(
+  modFile: ModFile,
+  matrices: readonly RegimeMatrices<Value>[],
+): {
+  shocks: readonly string[];
+  matrices: readonly RegimeMatrices<Value>[];
+  regressorLoadings?: Value[][][];
+} {
+  const { shocks, regressors = [] } = modFile;
+  if (regressors.length === 0) return { shocks, matrices };
+  const [given, drawn] = [regressors.map((name) => shocks.indexOf(name)), drawnShocks(modFile)];
   return {
     shocks: pick(shocks, drawn),
     matrices: matrices.map((regime) => ({ ...regime, R: regime.R.map((row) => pick(row, drawn)) })),
-    shockFactors: shockFactors?.map((factor) => submatrix(factor, drawn, drawn)),
     regressorLoadings: matrices.map(({ R }) => R.map((row) => pick(row, given))),
   };
 }

@@ -15,7 +15,7 @@ export class Noise {
   readonly links: readonly PlacedMoment[];
 
   constructor(
-    private readonly names: readonly string[],
+    readonly names: readonly string[],
     moments: readonly Moment[],
   ) {
     const own = moments

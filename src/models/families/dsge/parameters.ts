@@ -1,4 +1,4 @@
-import { type Node, compileEvaluation, type Evaluation } from '../../../numerics/graph/index.js';
+import { type Node, compileEvaluation, type Evaluation, type Graph } from '../../../numerics/graph/index.js';
 import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { quote } from '../../../runtime/names.js';
@@ -16,15 +16,14 @@ export class Parameters {
     roots: readonly Node[],
     private readonly arithmetic: Arithmetic,
   ) {
-    const { graph, calibration } = modFile;
+    const { calibration } = modFile;
     const calibrated = calibratedNames(modFile);
     this.steps = calibration.map((parameter) => ({
       parameter,
       compute: parameter.definition === undefined ? undefined : compileEvaluation([parameter.definition]),
       isCalibrated: calibrated.has(parameter.name),
     }));
-    const used = new Set(graph.ancestors(roots));
-    this.needed = calibration.filter(({ name, input }) => used.has(input) && !calibrated.has(name));
+    this.needed = neededParameters(modFile, roots);
   }
 
   /** Runs the file's assignments. A parameter with no finite value is left out: `load` complains if it matters. */
@@ -78,6 +77,30 @@ export class Parameters {
       place,
     );
   }
+}
+
+/** The parameters that must be given a value before these nodes can be computed. */
+export function neededParameters(modFile: ModFile, roots: readonly Node[]): Parameter[] {
+  const [used, calibrated] = [new Set(modFile.graph.ancestors(roots)), calibratedNames(modFile)];
+  return modFile.calibration.filter(({ name, input }) => used.has(input) && !calibrated.has(name));
+}
+
+/** Writes the file's assignments into another graph, as `Parameters.evaluate` runs them on numbers. */
+export function parameterNodes(
+  modFile: ModFile,
+  graph: Graph,
+  overrides: ReadonlyMap<string, Node>,
+): Map<string, Node> {
+  const { calibration } = modFile;
+  const nodes = new Map(calibration.map(({ name, input }) => [input, overrides.get(name)]));
+  const nodeOf = (input: Node): Node => nodes.get(input) ?? graph.constant(NaN);
+  for (const { name, input, definition } of calibration) {
+    if (definition && !overrides.has(name)) nodes.set(input, graph.substitute(definition, nodeOf));
+  }
+  const calibrated = calibratedNames(modFile);
+  return new Map(
+    calibration.filter(({ name }) => !calibrated.has(name)).map(({ name, input }) => [name, nodeOf(input)]),
+  );
 }
 
 /** The parameters that steady_state_model sets without reading them first. */

@@ -50,10 +50,13 @@ export class DsgeSolver {
   /** [state] */
   readonly isLog: readonly boolean[];
 
-  private readonly shape: Shape;
+  /** Whether the derivatives are the same at every point. */
+  readonly isLinear: boolean;
+  readonly shape: Shape;
+
   private readonly evaluators = new WeakMap<Arithmetic, Evaluator>();
 
-  constructor(private readonly modFile: ModFile) {
+  constructor(readonly modFile: ModFile) {
     const form = firstOrderForm(modFile);
     const sparsity = findSparsity(form, recursiveInfluence(blocksOf(modFile, form)));
     this.states = form.variables.slice(0, form.stateCount).map(({ name }) => name);
@@ -66,7 +69,7 @@ export class DsgeSolver {
       Z: modFile.observables.map((observable) => this.states.map((state) => Number(state === observable))),
       place: modFile.modelPlace,
     };
-    this.evaluatorIn(NUMBERS);
+    this.isLinear = this.evaluatorIn(NUMBERS).isLinear;
   }
 
   /**

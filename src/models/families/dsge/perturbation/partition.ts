@@ -3,14 +3,15 @@
 import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { transpose, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import { longRunDistributions } from '../../../../system/chains.js';
+import type { ModFile } from '../mod-file.js';
 import { type Evaluator, forEachRegime, type ParameterMap, type Values, withContext } from './evaluator.js';
 import type { Expansion, Regimes } from './expansion.js';
 import { equilibrate } from './scaling.js';
 
 /** A parameter that disturbs no equation by more than this share of its size does not move the steady state. */
-const NO_EFFECT = 1e-6;
+export const NO_EFFECT = 1e-6;
 
-/** Of the perturbation parameter, which runs from 0 to 1. A central difference then has nine digits or more. */
+/** This is a step in the perturbation parameter, which runs from 0 to 1. A central difference then has nine digits or more. */
 const STEP = 2 ** -14;
 
 export interface ErgodicExpansion extends Expansion {
@@ -32,7 +33,12 @@ export function expandAtErgodicMean(
   { names, parameters, transition }: Regimes,
   given?: readonly string[],
 ): ErgodicExpansion {
-  const { free, switching } = withoutDerived(evaluator, parameters, given);
+  const { free, switching } = withoutDerived(
+    evaluator.modFile,
+    (values) => evaluator.parameters.evaluate(values),
+    parameters,
+    given,
+  );
   const { arithmetic } = evaluator;
   const shares = ergodicShares(transition, arithmetic);
   const valuesOf = (name: string): Vector =>
@@ -93,13 +99,14 @@ function restAtMean(evaluator: Evaluator, means: ParameterMap): ReturnType<Evalu
   }
 }
 
-/** A parameter that switches only because the file assigns it from others is left to follow them. */
-function withoutDerived(
-  { modFile, parameters: assignments }: Evaluator,
-  parameters: readonly ParameterMap[],
+/** A parameter that switches only because the file assigns it from others is left to follow them. `complete` runs the assignments. */
+export function withoutDerived<Value>(
+  modFile: ModFile,
+  complete: (values: ReadonlyMap<string, Value>) => ReadonlyMap<string, Value>,
+  parameters: readonly ReadonlyMap<string, Value>[],
   given: readonly string[] = [],
-): { free: ParameterMap[]; switching: string[] } {
-  const without = (values: ParameterMap, names: readonly string[]): ParameterMap =>
+): { free: Map<string, Value>[]; switching: string[] } {
+  const without = (values: ReadonlyMap<string, Value>, names: readonly string[]): Map<string, Value> =>
     new Map([...values].filter(([name]) => !names.includes(name)));
   const varying = modFile.parameters.filter((name) =>
     parameters.some((values) => values.get(name) !== parameters[0].get(name)),
@@ -107,9 +114,7 @@ function withoutDerived(
   const derived = varying.filter(
     (name) =>
       !given.includes(name) &&
-      parameters.every(
-        (values) => assignments.evaluate(without(values, [name])).get(name) === values.get(name),
-      ),
+      parameters.every((values) => complete(without(values, [name])).get(name) === values.get(name)),
   );
   return {
     free: parameters.map((values) => without(values, derived)),

@@ -1,4 +1,4 @@
-import { indices } from '../../../../numerics/linear-algebra.js';
+import { indices, pick } from '../../../../numerics/linear-algebra.js';
 import { type Blocks, findBlocks, incidenceOf } from '../blocks.js';
 import type { Entry, FirstOrderForm } from '../first-order-form.js';
 
@@ -26,6 +26,8 @@ export interface Sparsity {
   /** [equation]: its row of W. [variable]: its place in `lagged`. */
   readonly forwardIndex: readonly number[];
   readonly laggedIndex: readonly number[];
+  /** The equations that it takes to determine a variable from the past and the shocks. */
+  equationsBehind(variable: number): readonly number[];
 }
 
 /** Whether the solution for a variable may depend on the lag that an entry of `lag` brings in. */
@@ -61,6 +63,8 @@ export function findSparsity(form: FirstOrderForm, influence: Influence): Sparsi
     columnOf: placesIn(variables, size),
     forwardIndex,
     laggedIndex,
+    equationsBehind: (variable) =>
+      'groups' in blocks ? pick(blocks.equationOf, [...blocks.reach[variable]]) : equations,
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Dense } from '../../../../numerics/dense.js';
 import { sameValues } from '../../../../numerics/flat.js';
 import { pick, tabulate, zeroVector, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import { type Place, SolutionError } from '../../../../runtime/errors.js';
@@ -6,8 +7,9 @@ import type { RegimeMatrices } from '../../../../system/system.js';
 import type { Expansion } from '../perturbation/expansion.js';
 import { haveSameDynamics, type Linearisation } from '../perturbation/linearisation.js';
 import { type Lumping, lumpRegimes } from '../perturbation/lumping.js';
-import { equilibrate } from '../perturbation/scaling.js';
+import { equilibrate, type Scaling } from '../perturbation/scaling.js';
 import { type Equilibrium, onlyEquilibrium, type Search, tracedEquilibrium } from './equilibrium.js';
+import { genericStart, respondAll, zeroStart } from './iteration.js';
 import { solveShifts } from './intercepts.js';
 import { shockLoadings, stateIntercept, stateTransition } from './matrices.js';
 import type { Problem } from './response.js';
@@ -22,6 +24,16 @@ export interface Shape extends Pick<Problem, 'form' | 'sparsity'>, Pick<Search, 
   readonly Z: Matrix;
 }
 
+/** The choices that led to a solution. An estimation makes the same ones for all its draws. */
+export interface Course extends Scaling, Pick<Problem, 'sparsity'> {
+  /** Whether expectations depend on variables that the equations' own recursive order leaves out. */
+  readonly isCoupled: boolean;
+  /** The expectations that the iteration starts from in each regime. */
+  readonly start: Dense;
+  /** Whether the regimes differ in where they rest. */
+  readonly hasShifts: boolean;
+}
+
 export interface FirstOrderSolution extends Pick<Expansion, 'points' | 'atErgodicMean'> {
   readonly expansion: Expansion['kind'];
   /** [regime]. Regimes with the same solution hold the very same T. */
@@ -31,6 +43,7 @@ export interface FirstOrderSolution extends Pick<Expansion, 'points' | 'atErgodi
   /** [regime]: the square root of the shocks' covariance that R includes. */
   readonly shockFactors: readonly Matrix[];
   readonly isExplosive: boolean;
+  readonly course: () => Course;
   /** These two cost more than the solution itself. */
   readonly uniquenessWarnings: () => string[];
   readonly stableSolutions: () => number;
@@ -43,7 +56,7 @@ export function solveExpansion(
   transition: Matrix,
   { patient, mostStable, arithmetic }: Pick<Search, 'patient' | 'mostStable'> & Pick<Problem, 'arithmetic'>,
 ): FirstOrderSolution {
-  const { units } = equilibrate(form, regimes, patient, arithmetic);
+  const { units, weights } = equilibrate(form, regimes, patient, arithmetic);
   // Slopes that are listed by next regime need every regime to keep its place.
   const canLump = regimes.every(({ leadTo }) => !leadTo);
   const lumping = lumpRegimes(
@@ -95,6 +108,19 @@ export function solveExpansion(
     steadyState,
     shockFactors: regimes.map(({ shockFactor }) => shockFactor),
     isExplosive: equilibrium.isExplosive ?? false,
+    course() {
+      const isCoupled = problem.sparsity !== sparsity;
+      const suitsZero = !isCoupled && respondAll(problem, zeroStart(problem), []) !== undefined;
+      const [start] = (suitsZero ? zeroStart : genericStart)(problem);
+      return {
+        units,
+        weights,
+        sparsity: problem.sparsity,
+        isCoupled,
+        start,
+        hasShifts: shifts !== undefined,
+      };
+    },
     uniquenessWarnings: () =>
       failingRadius() === undefined ? [] : [uniquenessWarning(equilibrium, failingRadius()!)],
     stableSolutions: () => (failingRadius() === undefined ? 1 : countStableSolutions(equilibrium, search)),

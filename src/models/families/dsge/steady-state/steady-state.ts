@@ -26,7 +26,7 @@ interface Impasse {
 }
 
 /** Dynare's own tolerance, near enough, so that a block which passes there passes here. */
-const ABSOLUTE_TOLERANCE = 1e-5;
+export const ABSOLUTE_TOLERANCE = 1e-5;
 const RELATIVE_TOLERANCE = 1e-10;
 
 /** A block that fits this well gives a steady state in rounded numbers, which another regime's does not replace. */
@@ -34,6 +34,13 @@ const ROUNDED = 1e-3;
 
 /** What replaces the zeros among the starting values, in turn: zero is where logs and ratios fail. */
 const IN_PLACE_OF_ZERO = [0, 1, 0.5, 0.1];
+
+/** All that the file computes for its steady state from the parameters alone. */
+export const formulasOf = ({ steadyStateModel, initialValues }: ModFile): Formula[] => [
+  ...initialValues.shock,
+  ...(steadyStateModel?.assignments ?? []),
+  ...(steadyStateModel?.values ?? initialValues.variable),
+];
 
 /** Finds the steady state at the parameters that stand in the array of values, and leaves it standing there. */
 export class SteadyStateFinder {
@@ -50,14 +57,10 @@ export class SteadyStateFinder {
   private readonly calibrated: readonly { input: Node; node: Node }[];
 
   constructor(private readonly modFile: ModFile) {
-    const { graph, steadyStateModel, initialValues, equations, staticEquations } = modFile;
+    const { graph, steadyStateModel, equations, staticEquations } = modFile;
     this.model = new StaticModel(modFile);
     this.search = steadyStateModel && !steadyStateModel.isGuess ? undefined : this.subsystems();
-    this.formulas = [
-      ...initialValues.shock,
-      ...(steadyStateModel?.assignments ?? []),
-      ...(steadyStateModel?.values ?? initialValues.variable),
-    ];
+    this.formulas = formulasOf(modFile);
     this.equations = [...new Set([...equations, ...staticEquations])];
     const [formulaNodes, residuals] = [
       this.formulas.map(({ node }) => node),
