@@ -1,10 +1,15 @@
+import { Matrix as LibraryMatrix, QrDecomposition } from 'ml-matrix';
 import { NUMBERS, type Arithmetic } from './arithmetic.js';
 import { solveSparse } from './elimination.js';
-import { addScaled, allocate, copyOf, product, scale } from './flat.js';
 import { indices, toRows, type Matrix, type Vector } from './linear-algebra.js';
+import { product } from './product.js';
 import { RowOperations } from './row-operations.js';
+import { addScaled, allocate, copyOf, scale } from './flat.js';
 
-/** A matrix stored row by row in one array, for the solver's hot loops. Zeros that meet only zeros stay exact. */
+/**
+ * The one type in which the host multiplies, solves and decomposes matrices. It is stored row by row in one array, and
+ * zeros that meet only zeros stay exact. Systems and results hold a `Matrix` of plain rows: see `of` and `toRows`.
+ */
 export class Dense {
   constructor(
     readonly rows: number,
@@ -17,7 +22,26 @@ export class Dense {
     return new Dense(rows, columns, undefined, arithmetic);
   }
 
-  /** Of the same shape and arithmetic. Default: zeros. */
+  static identity(size: number, arithmetic?: Arithmetic): Dense {
+    const identity = new Dense(size, size, undefined, arithmetic);
+    for (let row = 0; row < size; row++) identity.set(row, row, 1);
+    return identity;
+  }
+
+  /** Copies a matrix of plain rows. */
+  static of(matrix: Matrix, arithmetic?: Arithmetic): Dense {
+    const copy = new Dense(matrix.length, matrix.at(0)?.length ?? 0, undefined, arithmetic);
+    for (let row = 0; row < copy.rows; row++) {
+      for (let column = 0; column < copy.columns; column++) copy.set(row, column, matrix[row][column]);
+    }
+    return copy;
+  }
+
+  static column(vector: Vector, arithmetic?: Arithmetic): Dense {
+    return new Dense(vector.length, 1, Float64Array.from(vector), arithmetic);
+  }
+
+  /** Makes a matrix of the same shape and arithmetic, which by default holds zeros. */
   with(values?: Float64Array): Dense {
     return new Dense(this.rows, this.columns, values, this.arithmetic);
   }
@@ -38,6 +62,13 @@ export class Dense {
   /** Adds `weight` times a matrix of the same shape. */
   addScaled({ values: other }: Dense, weight: number): this {
     addScaled(this.values, weight, other, this.arithmetic);
+    return this;
+  }
+
+  /** Replaces the entries by those of Σ weights[k] · terms[k]. */
+  combine(weights: Vector, terms: readonly Dense[]): this {
+    this.values.fill(0);
+    for (let k = 0; k < weights.length; k++) if (weights[k] !== 0) this.addScaled(terms[k], weights[k]);
     return this;
   }
 
@@ -86,7 +117,7 @@ export class Dense {
     return transposed;
   }
 
-  /** Equal bands of rows, which share this matrix's storage. */
+  /** Splits it into equal bands of rows, which share this matrix's storage. */
   split(count: number): Dense[] {
     const size = this.values.length / count;
     return indices(count).map(
@@ -100,7 +131,7 @@ export class Dense {
     );
   }
 
-  /** This matrix, with the other's columns after its own. */
+  /** Copies this matrix, with the other's columns after its own. */
   beside(other: Dense): Dense {
     const joined = Dense.zeros(this.rows, this.columns + other.columns, this.arithmetic);
     joined.addBlock(this, 0, 0);
@@ -108,7 +139,7 @@ export class Dense {
     return joined;
   }
 
-  /** The chosen rows, and `count` columns from `first`. */
+  /** Copies the chosen rows, and `count` columns from `first`. */
   pick(rows: readonly number[], first: number = 0, count: number = this.columns): Dense {
     const picked = Dense.zeros(rows.length, count, this.arithmetic);
     for (let row = 0; row < rows.length; row++) {
@@ -147,6 +178,28 @@ export function multiply(
 ): Dense {
   product(target.values, left.values, right.values, left.rows, right.columns, 'plain', left.arithmetic);
   return target;
+}
+
+/** Writes left · right′ to `target`, where that product is known to be symmetric. */
+export function multiplySymmetric(
+  left: Dense,
+  right: Dense,
+  target: Dense = Dense.zeros(left.rows, left.rows, left.arithmetic),
+): Dense {
+  product(target.values, left.values, right.values, left.rows, left.rows, 'symmetric', left.arithmetic);
+  return target;
+}
+
+/** Writes A X A′ to `target`, for a symmetric X. `scratch` has the shape of A. */
+export function sandwich(A: Dense, X: Dense, target?: Dense, scratch?: Dense): Dense {
+  return multiplySymmetric(multiply(A, X, scratch), A, target);
+}
+
+/** Finds the X that brings design · X closest to `right`, or nothing if the design's columns are dependent. */
+export function solveLeastSquares(design: Dense, right: Dense): Dense | undefined {
+  const factors = new QrDecomposition(design.toRows());
+  if (!factors.isFullRank()) return undefined;
+  return Dense.of(factors.solve(new LibraryMatrix(right.toRows() as number[][])).to2DArray());
 }
 
 /**
@@ -201,9 +254,8 @@ export function solveInPlace(square: Dense, right: Dense, leastPivot: number = 0
 
 /** square⁻¹ · right on plain arrays, or nothing if the matrix is singular. */
 export function solveLinear(square: Matrix, right: Vector): number[] | undefined {
-  const solution = new Dense(right.length, 1, Float64Array.from(right));
-  const factors = new Dense(right.length, right.length, Float64Array.from(square.flat()));
-  return solveInPlace(factors, solution) ? Array.from(solution.values) : undefined;
+  const solution = Dense.column(right);
+  return solveInPlace(Dense.of(square), solution) ? Array.from(solution.values) : undefined;
 }
 
 /** The solution for the chosen rows and columns, with zeros elsewhere. Nothing unless they are positive definite. */
@@ -238,7 +290,7 @@ export function solveIfDefinite(
 
 /** (I − matrix)⁻¹, if it exists. Destroys the matrix. */
 export function inverseOfIdentityLess(matrix: Dense): Dense | undefined {
-  const inverse = matrix.with().subtractFromIdentity();
+  const inverse = Dense.identity(matrix.rows, matrix.arithmetic);
   return solveInPlace(matrix.subtractFromIdentity(), inverse) ? inverse : undefined;
 }
 

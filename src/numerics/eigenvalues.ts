@@ -1,4 +1,6 @@
-// Eigenvalues without vectors, which is several times less work: Golub and Van Loan, sections 7.4 and 7.5.
+// Eigenvalues without vectors are several times less work: see Golub and Van Loan, sections 7.4 and 7.5.
+import { EigenvalueDecomposition } from 'ml-matrix';
+import type { Dense } from './dense.js';
 
 export type Complex = readonly [real: number, imaginary: number];
 
@@ -6,8 +8,52 @@ export type Complex = readonly [real: number, imaginary: number];
 const STEPS_TO_NEW_SHIFTS = 10;
 const MOST_STEPS = 1000;
 
-/** Of a square matrix, stored row by row, which is destroyed. Any that cannot be found are NaN. */
-export function eigenvalues(matrix: Float64Array, size: number): Complex[] {
+/** A complex pair's two vectors are the real and the imaginary part of its eigenvector. */
+export interface Eigenpair {
+  readonly real: number;
+  readonly imaginary: number;
+  readonly vector: number[];
+}
+
+export function eigenpairs(square: Dense, { assumeSymmetric = false } = {}): Eigenpair[] {
+  const found = new EigenvalueDecomposition(square.toRows() as number[][], { assumeSymmetric });
+  const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = found;
+  return realEigenvalues.map((real, at) => ({
+    real,
+    imaginary: imaginaryEigenvalues[at],
+    vector: eigenvectorMatrix.getColumn(at),
+  }));
+}
+
+/** Evens out rows and columns by a diagonal similarity, which keeps the roots and frees them from units. */
+export function balance(matrices: readonly Dense[]): void {
+  const size = matrices[0].rows;
+  for (let changed = true, round = 0; changed && round < 100; round++) {
+    changed = false;
+    for (let i = 0; i < size; i++) {
+      let row = 0;
+      let column = 0;
+      for (const { values: T } of matrices) {
+        for (let j = 0; j < size; j++) {
+          row += j === i ? 0 : Math.abs(T[i * size + j]);
+          column += j === i ? 0 : Math.abs(T[j * size + i]);
+        }
+      }
+      const factor = 2 ** Math.trunc(Math.log2(row / column) / 2);
+      if (factor === 1 || factor === 0 || !Number.isFinite(factor)) continue;
+      changed = true;
+      for (const { values: T } of matrices) {
+        for (let j = 0; j < size; j++) {
+          T[i * size + j] /= factor;
+          T[j * size + i] *= factor;
+        }
+      }
+    }
+  }
+}
+
+/** Finds the eigenvalues of a square matrix, and destroys it. Any that cannot be found are NaN. */
+export function eigenvalues({ values: matrix, rows: size }: Dense): Complex[] {
   toHessenberg(matrix, size);
   const at = (row: number, column: number): number => matrix[row * size + column];
   const whole = Math.sqrt(matrix.reduce((total, entry) => total + entry ** 2, 0));

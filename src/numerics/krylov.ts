@@ -1,5 +1,6 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
-import { dot, indices, tabulate, type Vector } from './linear-algebra.js';
+import { Dense } from './dense.js';
+import { eigenpairs } from './eigenvalues.js';
+import { dot, tabulate, type Vector } from './linear-algebra.js';
 import { addScaled, allocate, combine, copyOf, innerProduct, norm, scale } from './flat.js';
 
 /** Returns a new vector. */
@@ -153,17 +154,14 @@ export function rightmostEigenvalue(apply: LinearMap, start: Float64Array): numb
     if (!Number.isFinite(beyond)) return Infinity;
     const { basis, columns } = projection;
     const size = columns.length;
-    const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
-      tabulate(size, (row) => columns.map((column) => column.at(row) ?? 0)),
-    );
-    const order = indices(size).sort((first, second) => realEigenvalues[second] - realEigenvalues[first]);
-    const vectors = order.map((at) => eigenvectorMatrix.getColumn(at));
-    eigenvalue = realEigenvalues[order[0]];
+    const pairs = eigenpairs(Dense.of(tabulate(size, (row) => columns.map((column) => column.at(row) ?? 0))));
+    const vectors = pairs.sort((first, second) => second.real - first.real).map(({ vector }) => vector);
+    eigenvalue = pairs[0].real;
     const residual = (beyond * Math.abs(vectors[0][size - 1])) / Math.sqrt(dot(vectors[0], vectors[0]));
     if (!(residual > EIGENVALUE_TOLERANCE * Math.abs(eigenvalue))) break;
     // The two columns of a complex pair go together.
     const count = Math.ceil(size / 3);
-    const whole = imaginaryEigenvalues[order[count - 1]] > 0 ? count + 1 : count;
+    const whole = pairs[count - 1].imaginary > 0 ? count + 1 : count;
     projection =
       restrict(projection, vectors.slice(0, whole)) ??
       startingFrom(combine(allocate(start.length), vectors[0], basis));

@@ -1,5 +1,4 @@
-import { Matrix, QrDecomposition } from 'ml-matrix';
-import { Dense, distance, largest, solveInPlace } from './dense.js';
+import { Dense, distance, largest, solveInPlace, solveLeastSquares } from './dense.js';
 import { type Complex, eigenvalues } from './eigenvalues.js';
 import { indices, sum } from './linear-algebra.js';
 
@@ -28,7 +27,7 @@ export function pencilModuli({ before, after }: Pencil): number[] | undefined {
   // A root is SHIFT + 1/μ for an eigenvalue μ of (before − SHIFT · after)⁻¹ after.
   const modulus = ([real, imaginary]: Complex): number =>
     Math.hypot(1 + SHIFT * real, SHIFT * imaginary) / Math.hypot(real, imaginary);
-  return eigenvalues(inverted.values, inverted.rows)
+  return eigenvalues(inverted)
     .map((value, _, all) => modulus(Math.abs(modulus(value) - 1) < SCATTER ? gathered(value, all) : value))
     .sort((first, second) => first - second);
 }
@@ -60,17 +59,14 @@ export function innerSubspace({ before, after }: Pencil, radius: number, count: 
   // (S + I) [I; K] = 0
   const all = indices(size);
   for (const index of all) sign.add(index, index, 1);
-  const factors = new QrDecomposition(sign.pick(all, count, size - count).toRows());
-  if (!factors.isFullRank()) return undefined;
-  const solution = factors.solve(new Matrix(sign.pick(all, 0, count).toRows()));
-  return new Dense(size - count, count, Float64Array.from(solution.to1DArray())).scale(-1);
+  return solveLeastSquares(sign.pick(all, count, size - count), sign.pick(all, 0, count))?.scale(-1);
 }
 
 /** Roberts's iteration S ← (S + S⁻¹) / 2, until rounding stops its progress. */
 function matrixSign(matrix: Dense): Dense | undefined {
   let [sign, lastChange] = [matrix, Infinity];
   for (let step = 0; step < MAX_SIGN_STEPS; step++) {
-    const next = new Dense(sign.rows, sign.rows).subtractFromIdentity();
+    const next = Dense.identity(sign.rows);
     if (!solveInPlace(sign.copy(), next)) return undefined;
     next.addScaled(sign, 1).scale(0.5);
     const change = distance(next.values, sign.values) / largest(next.values);

@@ -1,8 +1,7 @@
 import { Dense, solveInPlace, solveLinear } from '../numerics/dense.js';
 import { components } from '../numerics/reachability.js';
-import type { Matrix, Vector } from '../numerics/linear-algebra.js';
-import { flatten } from '../numerics/flat.js';
-import { balance } from '../numerics/balance.js';
+import { submatrix, type Matrix, type Vector } from '../numerics/linear-algebra.js';
+import { balance } from '../numerics/eigenvalues.js';
 import type { RegimeMatrices } from './system.js';
 
 type Drift = Pick<RegimeMatrices, 'c_alpha' | 'T'>;
@@ -13,8 +12,8 @@ const LEAST_PIVOT = 1e-10;
 /** Each group of states that drive one another is balanced, so that its pivots do not depend on their units. */
 function hasUnitRoot(T: Matrix): boolean {
   return components([T]).some(({ members }) => {
-    const block = new Dense(members.length, members.length, flatten(T, members, members));
-    balance([block.values], members.length);
+    const block = Dense.of(submatrix(T, members, members));
+    balance([block]);
     return !solveInPlace(block.subtractFromIdentity(), new Dense(members.length, 0), LEAST_PIVOT);
   });
 }

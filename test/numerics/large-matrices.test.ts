@@ -3,7 +3,7 @@ import seedrandom from 'seedrandom';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Dense, distance, multiply, solveInPlace } from '../../src/numerics/dense.js';
 import { eigenvalues } from '../../src/numerics/eigenvalues.js';
-import { product } from '../../src/numerics/flat.js';
+import { product } from '../../src/numerics/product.js';
 import { rightmostEigenvalue } from '../../src/numerics/krylov.js';
 import { tabulate } from '../../src/numerics/linear-algebra.js';
 import { RowOperations } from '../../src/numerics/row-operations.js';
@@ -34,10 +34,8 @@ describe('operations on rows', () => {
     [130, 130, 31, 0.01],
   ])('multiply %i × %i by %i columns to the same digits', (rows, inner, columns, density) => {
     const [left, right] = [draw(rows, inner, density).values, draw(inner, columns).values];
-    for (const form of ['plain', 'transposed']) {
-      const dirty = () => new Float64Array(rows * columns).fill(NaN);
-      expect(distance(...bothWays(() => product(dirty(), left, right, rows, columns, form)))).toBe(0);
-    }
+    const dirty = () => new Float64Array(rows * columns).fill(NaN);
+    expect(distance(...bothWays(() => product(dirty(), left, right, rows, columns)))).toBe(0);
   });
 
   it('give a symmetric product the same digits', () => {
@@ -60,7 +58,7 @@ describe('operations on rows', () => {
 
 describe('eigenvalues', () => {
   function expectRoots({ values, rows }, expected, tolerance) {
-    const found = eigenvalues(values.slice(), rows);
+    const found = eigenvalues(new Dense(rows, rows, values.slice()));
     expect(found).toHaveLength(rows);
     for (const [x, y] of expected) {
       const gaps = found.map(([real, imaginary]) => Math.hypot(real - x, imaginary - y));
@@ -100,7 +98,12 @@ describe('eigenvalues', () => {
   );
 
   it('are NaN for a matrix that is not finite', () => {
-    expect(eigenvalues(Float64Array.of(1, Infinity, 2, 3), 2).flat()).toEqual([NaN, NaN, NaN, NaN]);
+    expect(eigenvalues(new Dense(2, 2, Float64Array.of(1, Infinity, 2, 3))).flat()).toEqual([
+      NaN,
+      NaN,
+      NaN,
+      NaN,
+    ]);
   });
 });
 

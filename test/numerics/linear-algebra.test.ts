@@ -2,7 +2,7 @@ import { Matrix } from 'ml-matrix';
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
 import { Dense, distance, solveIfDefinite, solveInPlace } from '../../src/numerics/dense.js';
-import { product } from '../../src/numerics/flat.js';
+import { product } from '../../src/numerics/product.js';
 import { reachable, strongComponents } from '../../src/numerics/reachability.js';
 import { hasOwnVariance, indices } from '../../src/numerics/linear-algebra.js';
 
@@ -27,7 +27,6 @@ describe('the matrix product', () => {
         for (const columns of [1, 2, 3, 4, 5, 10, 11]) {
           const B = draw(inner, columns);
           expect(times(B, columns, 'plain')).toEqual(flat(A.mmul(B)));
-          expect(times(B.transpose(), columns, 'transposed')).toEqual(flat(A.mmul(B)));
         }
       }
     }

@@ -19,13 +19,13 @@ export interface Conversion {
   readonly integer: Int;
 }
 
-export interface UnaryOperation {
+interface UnaryOperation {
   /** `exponent` is ⌊log₂ x⌋ of a positive x, and `twoToThe` its inverse. Both only move bits. */
   readonly kind: 'round' | 'exponent' | 'twoToThe' | 'sqrt' | 'absolute';
   readonly operand: Real;
 }
 
-export interface BinaryOperation {
+interface BinaryOperation {
   /** `maximum` keeps a NaN on its left. */
   readonly kind: 'add' | 'subtract' | 'multiply' | 'divide' | 'maximum';
   readonly left: Real;

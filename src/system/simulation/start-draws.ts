@@ -1,4 +1,5 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
+import { Dense } from '../../numerics/dense.js';
+import { eigenpairs } from '../../numerics/eigenvalues.js';
 import { covarianceFactor, dot, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { fillNormal, openStream } from '../../numerics/random.js';
 import type { Origin } from '../system.js';
@@ -6,15 +7,12 @@ import type { Origin } from '../system.js';
 /** The states with which one sample starts, given its first regime. */
 export type StartDraws = (seed: number | string, sample: number, regime: number) => Vector;
 
-/** For a computed covariance that is singular, and that rounding has left slightly indefinite. */
+/** Factors a computed covariance that is singular, and that rounding has left slightly indefinite. */
 function clippedFactor(covariance: Matrix): Matrix {
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
-    covariance.map((row) => [...row]),
-    { assumeSymmetric: true },
+  const pairs = eigenpairs(Dense.of(covariance), { assumeSymmetric: true });
+  return covariance.map((_, row) =>
+    pairs.map(({ real, vector }) => vector[row] * Math.sqrt(Math.max(real, 0))),
   );
-  return eigenvectorMatrix
-    .mulRowVector(realEigenvalues.map((value) => Math.sqrt(Math.max(value, 0))))
-    .to2DArray();
 }
 
 const factors = new WeakMap<Matrix, Matrix>();

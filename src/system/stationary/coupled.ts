@@ -5,38 +5,26 @@
 //
 // where B_ji = Pr[s_{t-1} = i | s_t = j] is a Kronecker product over the chains.
 
-import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
+import type { Arithmetic } from '../../numerics/arithmetic.js';
 import { indices, kroneckerProduct, pick, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
-import {
-  addScaled,
-  allocate,
-  combine,
-  copyOf,
-  innerProduct,
-  norm,
-  product,
-  sameValues,
-  sandwich,
-  scale,
-} from '../../numerics/flat.js';
+import { Dense, multiply, sandwich } from '../../numerics/dense.js';
+import { addScaled, allocate, copyOf, innerProduct, norm, sameValues, scale } from '../../numerics/flat.js';
 import { solveIteratively, type LinearMap } from '../../numerics/krylov.js';
 import { solveDirectly } from './direct.js';
 
 export interface CoupledEquations {
-  /** 1 for means, 2 for covariances. */
+  /** The degree is 1 for means, which are columns, and 2 for covariances. */
   readonly degree: 1 | 2;
-  readonly size: number;
   /** [regime]: T */
-  readonly dynamics: readonly Float64Array[];
+  readonly dynamics: readonly Dense[];
   /** The factors of B. */
   readonly weights: readonly Matrix[];
-  readonly arithmetic?: Arithmetic;
 }
 
 /** The residual that is good enough, given the size of the right-hand sides. */
 export type Tolerance = (sourceNorm: number) => number;
 
-type Act = (target: Float64Array, A: Float64Array, moment: Float64Array) => Float64Array;
+type Act = (A: Dense, moment: Dense, target: Dense) => Dense;
 
 /** The residual that rounding may leave: as a share of the solution, and at most as one of the right-hand sides. */
 const [ROUNDING, MOST_ROUNDING] = [1e-12, 1e-8];
@@ -44,49 +32,52 @@ const MOST_SQUARINGS = 36;
 /** The preconditioner leaves out powers whose squared norm is below this: GMRES makes up for them. */
 const NEGLIGIBLE_POWER = 0.9;
 
-function actionOf({ degree, size, arithmetic }: CoupledEquations): Act {
-  const scratch = allocate(size * size);
-  return degree === 1
-    ? (target, A, mean) => product(target, A, mean, size, 1, 'plain', arithmetic)
-    : (target, A, covariance) => sandwich(target, A, covariance, size, scratch, arithmetic);
+function actionOf({ degree, dynamics }: CoupledEquations): Act {
+  const scratch = dynamics[0].with();
+  return degree === 1 ? multiply : (A, covariance, target) => sandwich(A, covariance, target, scratch);
 }
 
-export function stack(parts: readonly Float64Array[]): Float64Array {
-  const stacked = allocate(parts.length * parts[0].length);
-  parts.forEach((part, index) => stacked.set(part, index * part.length));
+function zeroMoment({ degree, dynamics: [{ rows, arithmetic }] }: CoupledEquations): Dense {
+  return Dense.zeros(rows, degree === 1 ? 1 : rows, arithmetic);
+}
+
+export function stack(parts: readonly Dense[]): Float64Array {
+  const stacked = allocate(parts.length * parts[0].values.length);
+  parts.forEach(({ values }, index) => stacked.set(values, index * values.length));
   return stacked;
 }
 
-function unstack(stacked: Float64Array, count: number): Float64Array[] {
+/** Splits a vector into so many matrices of the shape of `like`, which share its storage. */
+function unstack(stacked: Float64Array, count: number, like: Dense): Dense[] {
   const length = stacked.length / count;
-  return tabulate(count, (index) => stacked.subarray(index * length, (index + 1) * length));
+  return tabulate(count, (index) => like.with(stacked.subarray(index * length, (index + 1) * length)));
 }
 
 /** One period of the equations without their last term, on the stacked moments of all regimes. */
 export function propagation(equations: CoupledEquations): LinearMap {
-  const { dynamics, size, degree, arithmetic } = equations;
-  const B = kroneckerProduct(equations.weights, arithmetic);
+  const { dynamics } = equations;
+  const B = kroneckerProduct(equations.weights, dynamics[0].arithmetic);
   const act = actionOf(equations);
-  const mixed = allocate(size ** degree);
+  const mixed = zeroMoment(equations);
   return (stacked) => {
     const image = allocate(stacked.length);
-    const moments = unstack(stacked, B.length);
-    unstack(image, B.length).forEach((target, j) =>
-      act(target, dynamics[j], combine(mixed, B[j], moments, arithmetic)),
+    const moments = unstack(stacked, B.length, mixed);
+    unstack(image, B.length, mixed).forEach((target, j) =>
+      act(dynamics[j], mixed.combine(B[j], moments), target),
     );
     return image;
   };
 }
 
 /** A, A², A⁴, … for as long as they matter, or nothing if they do not die out. */
-function repeatedSquares(A: Float64Array, size: number): Float64Array[] | undefined {
-  const powers: Float64Array[] = [];
+function repeatedSquares(A: Dense): Dense[] | undefined {
+  const powers: Dense[] = [];
   let power = A;
   // Written so that NaN counts as large.
-  while (!(innerProduct(power, power) < NEGLIGIBLE_POWER)) {
+  while (!(innerProduct(power.values, power.values) < NEGLIGIBLE_POWER)) {
     if (powers.length === MOST_SQUARINGS) return undefined;
     powers.push(power);
-    power = product(allocate(A.length), power, power, size, size);
+    power = multiply(power, power);
   }
   return powers;
 }
@@ -96,22 +87,20 @@ function repeatedSquares(A: Float64Array, size: number): Float64Array[] | undefi
  * doubling, (1 − L)⁻¹ = (1 + L)(1 + L²)(1 + L⁴)…. This takes the slow roots away from GMRES.
  */
 function sweep(equations: CoupledEquations): LinearMap | undefined {
-  const { dynamics, size, degree } = equations;
+  const { dynamics, degree } = equations;
   const B = kroneckerProduct(equations.weights);
-  const powers = dynamics.map((T, j) =>
-    repeatedSquares(scale(copyOf(T), Math.abs(B[j][j]) ** (1 / degree)), size),
-  );
+  const powers = dynamics.map((T, j) => repeatedSquares(T.copy().scale(Math.abs(B[j][j]) ** (1 / degree))));
   if (!powers.every((list) => list !== undefined)) return undefined;
 
   const earlier = B.map((row, j) => row.slice(0, j));
   const act = actionOf(equations);
-  const [mixed, term] = tabulate(2, () => allocate(size ** degree));
+  const [mixed, term] = tabulate(2, () => zeroMoment(equations));
   return (stacked) => {
     const result = copyOf(stacked);
-    const moments = unstack(result, B.length);
+    const moments = unstack(result, B.length, mixed);
     moments.forEach((moment, j) => {
-      if (j > 0) addScaled(moment, 1, act(term, dynamics[j], combine(mixed, earlier[j], moments)));
-      powers[j].forEach((A, k) => addScaled(moment, k === 0 ? Math.sign(B[j][j]) : 1, act(term, A, moment)));
+      if (j > 0) moment.addScaled(act(dynamics[j], mixed.combine(earlier[j], moments), term), 1);
+      powers[j].forEach((A, k) => moment.addScaled(act(A, moment, term), k === 0 ? Math.sign(B[j][j]) : 1));
     });
     return result;
   };
@@ -119,45 +108,46 @@ function sweep(equations: CoupledEquations): LinearMap | undefined {
 
 function solveTogether(
   equations: CoupledEquations,
-  sources: readonly Float64Array[],
+  sources: readonly Dense[],
   tolerance: Tolerance,
-): Float64Array[] | undefined {
+): Dense[] | undefined {
   const precondition = sweep(equations);
   if (!precondition) return undefined;
   const propagate = propagation(equations);
   const apply: LinearMap = (moments) => addScaled(scale(propagate(moments), -1), 1, moments);
   const source = stack(sources);
   const solution = solveIteratively(apply, precondition, source, tolerance(norm(source)));
-  return solution && unstack(solution, sources.length);
+  return solution && unstack(solution, sources.length, sources[0]);
 }
 
 /** A trace solves small equations by elimination, and leaves large ones to each draw's numbers. */
 function solveInTrace(
-  { degree, size, dynamics, weights }: CoupledEquations,
-  sources: readonly Float64Array[],
+  { degree, dynamics, weights }: CoupledEquations,
+  sources: readonly Dense[],
   tolerance: Tolerance,
   arithmetic: Arithmetic,
-): Float64Array[] | undefined {
+): Dense[] | undefined {
   const direct = solveDirectly(
-    { degree, size, dynamics, B: kroneckerProduct(weights, arithmetic) },
+    { degree, dynamics, B: kroneckerProduct(weights, arithmetic) },
     sources,
     arithmetic,
   );
   if (direct === 'too large') {
-    return arithmetic.call((own) => solveTogether({ degree, size, ...own }, own.sources, tolerance), {
-      dynamics,
-      weights,
-      sources,
-    });
+    const onNumbers = (stacked: Float64Array, [{ rows, columns }]: readonly Dense[]): Dense[] =>
+      unstack(stacked, sources.length, new Dense(rows, columns));
+    const found = arithmetic.call(
+      (own) => {
+        const equations = { degree, dynamics: onNumbers(own.dynamics, dynamics), weights: own.weights };
+        const solution = solveTogether(equations, onNumbers(own.sources, sources), tolerance);
+        return solution && stack(solution);
+      },
+      { dynamics: stack(dynamics), weights, sources: stack(sources) },
+    );
+    return found && unstack(found, sources.length, sources[0]);
   }
   if (!direct) return undefined;
   const [source, solution] = [stack(sources), stack(direct)];
-  const image = addScaled(
-    propagation({ degree, size, dynamics, weights, arithmetic })(solution),
-    1,
-    source,
-    arithmetic,
-  );
+  const image = addScaled(propagation({ degree, dynamics, weights })(solution), 1, source, arithmetic);
   const normOf = (values: Float64Array): number =>
     arithmetic.apply(Math.sqrt, innerProduct(values, values, arithmetic));
   const residual = normOf(addScaled(image, arithmetic.constant(-1), solution, arithmetic));
@@ -177,17 +167,16 @@ function slicesOf(weights: readonly Matrix[], chain: number): number[][] {
   );
 }
 
-function sameInEverySlice(values: readonly Float64Array[], slices: readonly number[][]): boolean {
+function sameInEverySlice(values: readonly Dense[], slices: readonly number[][]): boolean {
   return slices
     .slice(1)
-    .every((slice) => slice.every((joint, at) => sameValues(values[joint], values[slices[0][at]])));
+    .every((slice) =>
+      slice.every((joint, at) => sameValues(values[joint].values, values[slices[0][at]].values)),
+    );
 }
 
-function assemble(
-  slices: readonly number[][],
-  valueAt: (own: number, at: number) => Float64Array,
-): Float64Array[] {
-  const values: Float64Array[] = [];
+function assemble(slices: readonly number[][], valueAt: (own: number, at: number) => Dense): Dense[] {
+  const values: Dense[] = [];
   slices.forEach((slice, own) => slice.forEach((joint, at) => (values[joint] = valueAt(own, at))));
   return values;
 }
@@ -200,31 +189,30 @@ function solveApart(
   rest: CoupledEquations,
   chainWeights: Matrix,
   slices: readonly number[][],
-  sources: readonly Float64Array[],
+  sources: readonly Dense[],
   tolerance: Tolerance,
-): Float64Array[] | undefined {
-  const { arithmetic = NUMBERS } = rest;
+): Dense[] | undefined {
+  const { arithmetic } = sources[0];
   const [p, q] = [chainWeights[0][1], chainWeights[1][0]];
   const [ofFirst, ofSecond] = [q, p].map((chance) => arithmetic.divide(chance, arithmetic.add(p, q)));
-  const blend = (shares: number[]): Float64Array[] =>
-    slices[0].map((joint, at) =>
-      combine(allocate(sources[0].length), shares, [sources[joint], sources[slices[1][at]]], arithmetic),
-    );
+  const blend = (shares: number[]): Dense[] =>
+    slices[0].map((joint, at) => sources[0].with().combine(shares, [sources[joint], sources[slices[1][at]]]));
   const damped = { ...rest, weights: [[[arithmetic.subtract(chainWeights[0][0], q)]], ...rest.weights] };
   const average = solveCoupled(rest, blend([ofFirst, ofSecond]), tolerance);
   const contrast = average && solveCoupled(damped, blend([1, arithmetic.constant(-1)]), tolerance);
   if (!average || !contrast) return undefined;
   const shares = [ofSecond, arithmetic.subtract(0, ofFirst)];
-  return assemble(slices, (own, at) => addScaled(copyOf(average[at]), shares[own], contrast[at], arithmetic));
+  return assemble(slices, (own, at) => average[at].copy().addScaled(contrast[at], shares[own]));
 }
 
 /** [regime]: the solution for these last terms, or nothing if none was found. It need not be a stable one. */
 export function solveCoupled(
   equations: CoupledEquations,
-  sources: readonly Float64Array[],
+  sources: readonly Dense[],
   tolerance: Tolerance,
-): Float64Array[] | undefined {
-  const { dynamics, weights, arithmetic = NUMBERS } = equations;
+): Dense[] | undefined {
+  const { dynamics, weights } = equations;
+  const { arithmetic } = sources[0];
   for (const [chain, B] of weights.entries()) {
     if (B.length === 1) continue;
     const slices = slicesOf(weights, chain);

@@ -1,7 +1,8 @@
 // The equations of `coupled.ts` as one linear system, whose zeros let a trace solve it in small blocks.
 import type { Arithmetic } from '../../numerics/arithmetic.js';
+import type { Dense } from '../../numerics/dense.js';
 import { blocksOf, solveSparse } from '../../numerics/elimination.js';
-import { indices, sum, tabulate, toRows, type Matrix } from '../../numerics/linear-algebra.js';
+import { indices, sum, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
 
 /** Beyond these, iterating is quicker. */
 const MOST_UNKNOWNS = 700;
@@ -9,8 +10,7 @@ const MOST_MULTIPLICATIONS = 3e5;
 
 export interface JointEquations {
   readonly degree: 1 | 2;
-  readonly size: number;
-  readonly dynamics: readonly Float64Array[];
+  readonly dynamics: readonly Dense[];
   readonly B: Matrix;
 }
 
@@ -42,21 +42,22 @@ function jointMatrix(actions: readonly Matrix[], B: Matrix, arithmetic: Arithmet
 
 /** [regime]: the solution, which the caller must check, since it is found without pivoting. */
 export function solveDirectly(
-  { degree, size, dynamics, B }: JointEquations,
-  sources: readonly Float64Array[],
+  { degree, dynamics, B }: JointEquations,
+  sources: readonly Dense[],
   arithmetic: Arithmetic,
-): Float64Array[] | undefined | 'too large' {
+): Dense[] | undefined | 'too large' {
+  const size = dynamics[0].rows;
   const places = degree === 1 ? indices(size) : triangle(size).map(([row, column]) => row * size + column);
   if (places.length * B.length > MOST_UNKNOWNS) return 'too large';
   const actions = dynamics
-    .map((T) => toRows(T, size))
+    .map((T) => T.toRows())
     .map((T) => (degree === 1 ? T : actionOnTriangle(T, arithmetic)));
   const square = jointMatrix(actions, B, arithmetic);
   if (sum(blocksOf(square).map(({ length }) => length ** 3 / 3)) > MOST_MULTIPLICATIONS) return 'too large';
 
   const solution = solveSparse(
     square,
-    sources.flatMap((source) => places.map((place) => [source[place]])),
+    sources.flatMap((source) => places.map((place) => [source.values[place]])),
     arithmetic,
     'diagonal',
   );
@@ -65,11 +66,11 @@ export function solveDirectly(
   return (
     solution &&
     sources.map((source, regime) => {
-      const moment = new Float64Array(source.length);
+      const moment = new Float64Array(source.values.length);
       places.forEach(
         (place, at) => (moment[place] = moment[mirrorOf(place)] = solution[regime * places.length + at][0]),
       );
-      return moment;
+      return source.with(moment);
     })
   );
 }

@@ -1,6 +1,6 @@
 import { mapNested, NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
-import { dot, indices, type Matrix } from '../../numerics/linear-algebra.js';
-import { flatten } from '../../numerics/flat.js';
+import { dot, indices, submatrix, type Matrix } from '../../numerics/linear-algebra.js';
+import { Dense } from '../../numerics/dense.js';
 
 /** The part of a system that carries over from one period to the next, in units that make it well scaled. */
 export interface LaggedBlock {
@@ -8,7 +8,7 @@ export interface LaggedBlock {
   /** [lagged state]: a power of two near its standard deviation, so that no tolerance depends on the user's units. */
   readonly units: readonly number[];
   /** [regime]: T among the lagged states, in those units. */
-  readonly dynamics: readonly Float64Array[];
+  readonly dynamics: readonly Dense[];
 }
 
 /** Adds up the variance that reaches each state, ignoring covariances, until every state that can be reached is. */
@@ -37,10 +37,9 @@ export function laggedBlock(
   arithmetic: Arithmetic = NUMBERS,
 ): LaggedBlock {
   const states = laggedStates(T);
-  const dynamics = T.map((matrix) => flatten(matrix, states, states));
-  const numbers = arithmetic.traces
-    ? mapNested({ dynamics, R }, (node) => arithmetic.valueOf(node))
-    : { dynamics, R };
+  const dynamics = T.map((matrix) => Dense.of(submatrix(matrix, states, states), arithmetic));
+  const entries = { dynamics: dynamics.map(({ values }) => values), R };
+  const numbers = arithmetic.traces ? mapNested(entries, (node) => arithmetic.valueOf(node)) : entries;
   const noise = states.map((state) =>
     Math.max(...numbers.R.map((matrix) => dot(matrix[state], matrix[state]))),
   );
@@ -48,7 +47,7 @@ export function laggedBlock(
     variance > 0 && variance < Infinity ? 2 ** Math.round(Math.log2(variance) / 2) : 1,
   );
   const size = states.length;
-  for (const matrix of dynamics) {
+  for (const { values: matrix } of dynamics) {
     for (let i = 0; i < size; i++)
       for (let j = 0; j < size; j++)
         matrix[i * size + j] &&= arithmetic.multiply(

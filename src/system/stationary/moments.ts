@@ -1,8 +1,6 @@
 import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import {
-  indices,
   kroneckerProduct,
-  toRows,
   transpose,
   zeroVector,
   type Matrix,
@@ -10,13 +8,13 @@ import {
 } from '../../numerics/linear-algebra.js';
 import type { RegimeMatrices } from '../system.js';
 import { solveCoupled, type Tolerance } from './coupled.js';
-import { addScaled, allocate, combine, flatten, product, sandwich } from '../../numerics/flat.js';
+import { Dense, multiplySymmetric, sandwich } from '../../numerics/dense.js';
 import { laggedBlock, type LaggedBlock } from './lagged-block.js';
 import { isStationary } from './stability.js';
 
 export type StateEquation = Pick<RegimeMatrices, 'c_alpha' | 'T' | 'R'>;
 
-/** Of the states, given the regime of the same period. */
+/** The moments of the states, given the regime of the same period. */
 export interface Moments {
   /** [regime][state] */
   readonly means: readonly Vector[];
@@ -51,19 +49,19 @@ function inUnits({ block: { states, units }, arithmetic }: Problem, rows: Matrix
 /** m_j = c_j + T_j Σ_i B_ji m_i */
 function stationaryMeans(problem: Problem): Vector[] | undefined {
   const { equations, weights, B, arithmetic } = problem;
-  const { states, dynamics } = problem.block;
+  const { dynamics } = problem.block;
   const intercepts = equations.map(({ c_alpha }) => c_alpha);
   if (intercepts.every((own) => own.every((value) => value === 0)))
     return intercepts.map((own) => zeroVector(own.length));
   const solution = solveCoupled(
-    { degree: 1, size: states.length, dynamics, weights, arithmetic },
-    inUnits(problem, intercepts, -1).map((own) => Float64Array.from(own)),
+    { degree: 1, dynamics, weights },
+    inUnits(problem, intercepts, -1).map((own) => Dense.column(own, arithmetic)),
     (size) => tolerance(size) / 1000,
   );
   if (!solution) return undefined;
 
   return equations.map(({ c_alpha, T }, j) => {
-    const before = Array.from(combine(allocate(states.length), B[j], solution, arithmetic));
+    const before = Array.from(solution[0].with().combine(B[j], solution).values);
     return inUnits(problem, T, 1).map((row, state) =>
       arithmetic.add(c_alpha[state], arithmetic.dot(row, before)),
     );
@@ -71,68 +69,53 @@ function stationaryMeans(problem: Problem): Vector[] | undefined {
 }
 
 /** [regime]: the covariance of the previous period's means around their mixture, in the block's units. */
-function spreadOfMeans(problem: Problem, means: readonly Vector[]): Float64Array[] {
+function spreadOfMeans(problem: Problem, means: readonly Vector[]): Dense[] {
   const { B, arithmetic } = problem;
   const size = problem.block.states.length;
   const lagged = inUnits(problem, means, -1);
   return B.map((shares) => {
-    const spread = allocate(size * size);
+    const spread = Dense.zeros(size, size, arithmetic);
     if (means.every((mean) => mean === means[0])) return spread;
     const centre = transpose(lagged).map((own) => arithmetic.dot(shares, own));
     lagged.forEach((mean, i) => {
-      const gap = Float64Array.from(mean, (value, k) =>
-        arithmetic.apply(gapBeyondRounding, value, centre[k]),
-      );
-      addScaled(
-        spread,
-        shares[i],
-        product(allocate(size * size), gap, gap, size, size, 'symmetric', arithmetic),
-        arithmetic,
-      );
+      const gaps = mean.map((value, k) => arithmetic.apply(gapBeyondRounding, value, centre[k]));
+      const gap = Dense.column(gaps, arithmetic);
+      spread.addScaled(multiplySymmetric(gap, gap), shares[i]);
     });
     return spread;
   });
 }
 
 /** R R′ */
-function noiseCovariance(R: Matrix, arithmetic: Arithmetic): Float64Array {
-  const loadings = flatten(R, indices(R.length), indices(R.at(0)?.length ?? 0));
-  return product(allocate(R.length ** 2), loadings, loadings, R.length, R.length, 'symmetric', arithmetic);
+function noiseCovariance(R: Matrix, arithmetic: Arithmetic): Dense {
+  const loadings = Dense.of(R, arithmetic);
+  return multiplySymmetric(loadings, loadings);
 }
 
 /** P_j = T_j (Σ_i B_ji P_i + spread_j) T_j' + R_j R_j', solved for the lagged states and then extended to all. */
 function stationaryCovariances(problem: Problem, means: readonly Vector[]): Matrix[] | undefined {
   const { equations, weights, B, arithmetic } = problem;
   const { states, units, dynamics } = problem.block;
-  const all = means[0].length;
-  const size = states.length;
-  const scratch = allocate(size * size);
-  const mixed = allocate(size * size);
-
   const spreads = spreadOfMeans(problem, means);
   const sources = equations.map(({ R }, j) => {
     const loadings = states.map((state, k) =>
       R[state].map((value) => value && arithmetic.multiply(value, arithmetic.constant(1 / units[k]))),
     );
     const source = noiseCovariance(loadings, arithmetic);
-    if (spreads[j].every((value) => value === 0)) return source;
-    return addScaled(
-      source,
-      1,
-      sandwich(mixed, dynamics[j], spreads[j], size, scratch, arithmetic),
-      arithmetic,
-    );
+    if (spreads[j].values.every((value) => value === 0)) return source;
+    return source.addScaled(sandwich(dynamics[j], spreads[j]), 1);
   });
-  const solution = solveCoupled({ degree: 2, size, dynamics, weights, arithmetic }, sources, tolerance);
+  const solution = solveCoupled({ degree: 2, dynamics, weights }, sources, tolerance);
   if (!solution) return undefined;
 
-  const carried = allocate(all ** 2);
-  const tallScratch = allocate(all * size);
+  const mixed = solution[0].with();
+  const [carried, scratch] = [means[0].length, states.length].map((columns) =>
+    Dense.zeros(means[0].length, columns, arithmetic),
+  );
   return equations.map(({ T, R }, j) => {
-    const loadings = flatten(inUnits(problem, T, 1), indices(all), indices(size));
-    addScaled(combine(mixed, B[j], solution, arithmetic), 1, spreads[j], arithmetic);
-    sandwich(carried, loadings, mixed, all, tallScratch, arithmetic);
-    return toRows(addScaled(noiseCovariance(R, arithmetic), 1, carried, arithmetic), all);
+    mixed.combine(B[j], solution).addScaled(spreads[j], 1);
+    sandwich(Dense.of(inUnits(problem, T, 1), arithmetic), mixed, carried, scratch);
+    return noiseCovariance(R, arithmetic).addScaled(carried, 1).toRows();
   });
 }
 

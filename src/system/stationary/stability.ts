@@ -1,17 +1,17 @@
 import {
   hasOwnVariance,
   kroneckerProduct,
-  toRows,
+  submatrix,
   transpose,
   type Matrix,
 } from '../../numerics/linear-algebra.js';
 import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
-import { balance } from '../../numerics/balance.js';
-import { eigenvalues } from '../../numerics/eigenvalues.js';
+import { Dense } from '../../numerics/dense.js';
+import { balance, eigenvalues } from '../../numerics/eigenvalues.js';
 import { components } from '../../numerics/reachability.js';
 import type { RegimeMatrices } from '../system.js';
 import { propagation, solveCoupled, stack } from './coupled.js';
-import { flatIdentity, flatten, innerProduct, norm, sameValues } from '../../numerics/flat.js';
+import { innerProduct, norm, sameValues } from '../../numerics/flat.js';
 import { rightmostEigenvalue } from '../../numerics/krylov.js';
 import { laggedBlock, type LaggedBlock } from './lagged-block.js';
 
@@ -22,21 +22,20 @@ export const EXPLOSIVE_RADIUS = 1 + 1e-4;
 
 const CERTIFICATE_RESIDUAL = 0.9;
 
-function blockRadius(dynamics: readonly Float64Array[], size: number, weights: Matrix): number {
-  balance(dynamics, size);
-  if (dynamics.some((T) => !(norm(T) < 1e50))) return Infinity;
-  if (dynamics.every((T) => sameValues(T, dynamics[0])))
-    return Math.max(...eigenvalues(dynamics[0], size).map(([real, imaginary]) => real ** 2 + imaginary ** 2));
-  const propagate = propagation({ degree: 2, size, dynamics, weights: [weights] });
-  return rightmostEigenvalue(propagate, stack(dynamics.map(() => flatIdentity(size))));
+function blockRadius(dynamics: readonly Dense[], weights: Matrix): number {
+  balance(dynamics);
+  if (dynamics.some((T) => !(norm(T.values) < 1e50))) return Infinity;
+  if (dynamics.every((T) => sameValues(T.values, dynamics[0].values)))
+    return Math.max(...eigenvalues(dynamics[0]).map(([real, imaginary]) => real ** 2 + imaginary ** 2));
+  const propagate = propagation({ degree: 2, dynamics, weights: [weights] });
+  return rightmostEigenvalue(propagate, stack(dynamics.map(({ rows }) => Dense.identity(rows))));
 }
 
 /** T is block triangular in its groups of states, so each group is taken alone: that keeps unit roots exact. */
 function radius(T: readonly Matrix[], weights: Matrix): number {
   const radii = components(T).map(({ members }) =>
     blockRadius(
-      T.map((matrix) => flatten(matrix, members, members)),
-      members.length,
+      T.map((matrix) => Dense.of(submatrix(matrix, members, members))),
       weights,
     ),
   );
@@ -57,17 +56,16 @@ function hasCertificate(
   weights: readonly Matrix[],
   arithmetic: Arithmetic = NUMBERS,
 ): boolean {
-  const size = states.length;
-  const identity = flatIdentity(size);
+  const identity = Dense.identity(states.length, arithmetic);
   const solution = solveCoupled(
-    { degree: 2, size, dynamics, weights, arithmetic },
+    { degree: 2, dynamics, weights },
     dynamics.map(() => identity),
     () => CERTIFICATE_RESIDUAL,
   );
   const largest = (1 - CERTIFICATE_RESIDUAL) / (1 - STATIONARY_RADIUS);
-  const isProof = (X: Float64Array): boolean =>
-    arithmetic.less(innerProduct(X, X, arithmetic), arithmetic.constant(largest ** 2)) &&
-    !hasOwnVariance(toRows(X, size), 0, arithmetic).includes(false);
+  const isProof = (X: Dense): boolean =>
+    arithmetic.less(innerProduct(X.values, X.values, arithmetic), arithmetic.constant(largest ** 2)) &&
+    !hasOwnVariance(X.toRows(), 0, arithmetic).includes(false);
   return solution !== undefined && [...new Set(solution)].every(isProof);
 }
 

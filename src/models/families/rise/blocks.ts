@@ -2,7 +2,7 @@
 import { InputError } from '../../../runtime/errors.js';
 import { unknownName } from '../../../runtime/names.js';
 import type { Expression } from '../../expressions/expression.js';
-import { FUNCTIONS } from '../../expressions/functions.js';
+import { FREE_NAMES, FUNCTIONS } from '../../expressions/functions.js';
 import { describeRefusal } from '../dynare/syntax/keywords.js';
 import { Source, type SourceLine } from '../dynare/syntax/source.js';
 import { type Rules, Statement, type Word } from '../dynare/syntax/statements.js';
@@ -76,7 +76,8 @@ interface RiseRules extends Rules {
   Restriction: Expression;
 }
 
-const isFunction = (name: string): boolean => FUNCTIONS.has(name) || name === 'steady_state';
+const isFunction = (name: string): boolean =>
+  (FUNCTIONS.has(name) && !FREE_NAMES.has(name)) || name === 'steady_state';
 
 export class RiseStatement extends Statement {
   override readonly isImportable = false;
