@@ -4,7 +4,7 @@ import { solveSparse } from './elimination.js';
 import { indices, toRows, type Matrix, type Vector } from './linear-algebra.js';
 import { product } from './product.js';
 import { RowOperations } from './row-operations.js';
-import { addScaled, allocate, copyOf, scale } from './flat.js';
+import { addScaled, allocate, copyOf, scale } from './vectors.js';
 
 /**
  * The one type in which the host multiplies, solves and decomposes matrices. It is stored row by row in one array, and

@@ -1,7 +1,7 @@
 import { Dense } from './dense.js';
 import { eigenpairs } from './eigenvalues.js';
 import { dot, tabulate, type Vector } from './linear-algebra.js';
-import { addScaled, allocate, combine, copyOf, innerProduct, norm, scale } from './flat.js';
+import { addScaled, allocate, combine, copyOf, innerProduct, norm, scale } from './vectors.js';
 
 /** Returns a new vector. */
 export type LinearMap = (vector: Float64Array) => Float64Array;

@@ -8,7 +8,7 @@ import {
   symmetric,
   transpose,
   triangleSize,
-  type Matrix,
+  type LaneMatrix,
   type Pattern,
 } from './matrices.js';
 import { load } from './reals.js';
@@ -20,7 +20,7 @@ const UNROLLED_COST = 100;
 const LONGEST_UNROLLED = 16;
 const SHORTEST_LOOP = 3;
 
-type Summands = readonly (Term | Matrix)[];
+type Summands = readonly (Term | LaneMatrix)[];
 
 /** Neighbouring rows or columns, from `from` up to but not including `to`. */
 interface Run {
@@ -29,7 +29,7 @@ interface Run {
 }
 
 /** target = Σ summands. The target may be a summand itself, but not a factor of one. */
-export function assign(code: Code, target: Matrix, ...summands: Summands): void {
+export function assign(code: Code, target: LaneMatrix, ...summands: Summands): void {
   const terms = summands.map(asTerm);
   const lowerOnly = target.lowerPointer !== undefined;
   const unrolled = isSmall(target, terms);
@@ -54,7 +54,7 @@ export function assign(code: Code, target: Matrix, ...summands: Summands): void 
 }
 
 /** Σ summands, in a new temporary that knows its own zeros. */
-export function compute(code: Code, ...summands: Summands): Matrix {
+export function compute(code: Code, ...summands: Summands): LaneMatrix {
   const { rows, columns, quickerTranspose } = asTerm(summands[0]);
   if (quickerTranspose && summands.length === 1) return transpose(compute(code, quickerTranspose));
   const target = rectangular(code.temporary(rows * columns), rows, columns, patternOf(summands));
@@ -63,19 +63,19 @@ export function compute(code: Code, ...summands: Summands): Matrix {
 }
 
 /** As `compute`, for a sum that is symmetric: only one triangle is worked out. */
-export function computeSymmetric(code: Code, ...summands: Summands): Matrix {
+export function computeSymmetric(code: Code, ...summands: Summands): LaneMatrix {
   const size = summands[0].rows;
   const target = symmetric(code.temporary(triangleSize(size)), size, patternOf(summands));
   assign(code, target, ...summands);
   return target;
 }
 
-export function temporaryMatrix(code: Code, rows: number, columns: number): Matrix {
+export function temporaryMatrix(code: Code, rows: number, columns: number): LaneMatrix {
   return rectangular(code.temporary(rows * columns), rows, columns);
 }
 
 /** The matrix itself, or a copy in which its zeros are written out. */
-export function dense(code: Code, matrix: Matrix): Matrix {
+export function dense(code: Code, matrix: LaneMatrix): LaneMatrix {
   if (isDense(matrix)) return matrix;
   const copy = temporaryMatrix(code, matrix.rows, matrix.columns);
   assign(code, copy, matrix);
@@ -83,7 +83,7 @@ export function dense(code: Code, matrix: Matrix): Matrix {
 }
 
 /** A symmetric matrix with both triangles written out, whose columns a loop can then walk with no arithmetic. */
-export function square(code: Code, matrix: Matrix): Matrix {
+export function square(code: Code, matrix: LaneMatrix): LaneMatrix {
   const size = matrix.rows;
   const copy = temporaryMatrix(code, size, size);
   const { each } = recurrence(code, size, LONGEST_UNROLLED);
@@ -109,7 +109,7 @@ function patternOf(summands: Summands): Pattern {
   return (row, column) => present[row][column];
 }
 
-function isSmall(target: Matrix, terms: readonly Term[]): boolean {
+function isSmall(target: LaneMatrix, terms: readonly Term[]): boolean {
   if (Math.max(target.rows, target.columns) > LONGEST_UNROLLED) return false;
   const costs = indices(target.rows).flatMap((row) =>
     indices(target.lowerPointer ? row + 1 : target.columns).map((column) =>

@@ -1,7 +1,7 @@
 // WebAssembly has no exp or log, and OpenCL's differ by vendor, so all engines use these. They are as short as the
 // filter's arguments allow. A model's own formulas, which may be given anything, use those of `lowering/`.
 import type { Code } from './builder.js';
-import { entry, type Matrix } from './matrices.js';
+import { entry, type LaneMatrix } from './matrices.js';
 import {
   add,
   divide,
@@ -71,7 +71,7 @@ export function log(code: Code, argument: Real): Real {
 }
 
 /** Computes the logarithm of the product of a column of positive factors, which may itself be far out of range. */
-export function logOfProduct(code: Code, factors: Matrix): Real {
+export function logOfProduct(code: Code, factors: LaneMatrix): Real {
   const [doublings, product] = [code.accumulator(0), code.accumulator(1)];
   recurrence(code, factors.rows).each(0, factors.rows, (row) => {
     const factor = code.real(entry(factors, row));

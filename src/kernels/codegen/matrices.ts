@@ -3,7 +3,7 @@ import { larger, minus, plus, quotient, smaller, times, type Int } from './integ
 import { advance, load, type Pointer, type Real } from './reals.js';
 
 /** A matrix in a generated program's memory. Entries that are known to be zero are never touched. */
-export interface Matrix {
+export interface LaneMatrix {
   readonly rows: number;
   readonly columns: number;
   /** False where the entry is known to be zero. */
@@ -13,19 +13,21 @@ export interface Matrix {
   readonly lowerPointer?: (row: Int, column: Int) => Pointer;
 }
 
-export type Pattern = Matrix['has'];
+export type Matrix = LaneMatrix;
+
+export type Pattern = LaneMatrix['has'];
 
 const FULL: Pattern = () => true;
 
 /** Stored row by row. */
-export function rectangular(start: Pointer, rows: number, columns: number, has: Pattern = FULL): Matrix {
+export function rectangular(start: Pointer, rows: number, columns: number, has: Pattern = FULL): LaneMatrix {
   return { rows, columns, has, pointer: (row, column) => advance(start, plus(times(row, columns), column)) };
 }
 
 export const triangleSize = (size: number): number => (size * (size + 1)) / 2;
 
 /** Stored as its lower triangle, column by column. So it stays exactly symmetric, at half the cost. */
-export function symmetric(start: Pointer, size: number, has: Pattern = FULL): Matrix {
+export function symmetric(start: Pointer, size: number, has: Pattern = FULL): LaneMatrix {
   const columnStart = (column: Int): Int => quotient(times(column, minus(2 * size - 1, column)), 2);
   const lowerPointer = (row: Int, column: Int): Pointer => advance(start, plus(columnStart(column), row));
   return {
@@ -37,7 +39,7 @@ export function symmetric(start: Pointer, size: number, has: Pattern = FULL): Ma
   };
 }
 
-export function transpose(matrix: Matrix): Matrix {
+export function transpose(matrix: LaneMatrix): LaneMatrix {
   if (matrix.lowerPointer) return matrix;
   return {
     rows: matrix.columns,
@@ -48,7 +50,7 @@ export function transpose(matrix: Matrix): Matrix {
 }
 
 /** The rows from `from` up to but not including `to`. */
-export function rowsOf(matrix: Matrix, from: number, to: number = from + 1): Matrix {
+export function rowsOf(matrix: LaneMatrix, from: number, to: number = from + 1): LaneMatrix {
   return {
     rows: to - from,
     columns: matrix.columns,
@@ -57,15 +59,15 @@ export function rowsOf(matrix: Matrix, from: number, to: number = from + 1): Mat
   };
 }
 
-export function columnsOf(matrix: Matrix, from: number, to: number = from + 1): Matrix {
+export function columnsOf(matrix: LaneMatrix, from: number, to: number = from + 1): LaneMatrix {
   return transpose(rowsOf(transpose(matrix), from, to));
 }
 
-export function isDense({ rows, columns, has }: Matrix): boolean {
+export function isDense({ rows, columns, has }: LaneMatrix): boolean {
   return indices(rows).every((row) => indices(columns).every((column) => has(row, column)));
 }
 
 /** For a matrix with no known zeros. */
-export function entry(matrix: Matrix, row: Int, column: Int = 0): Real {
+export function entry(matrix: LaneMatrix, row: Int, column: Int = 0): Real {
   return load(matrix.pointer(row, column));
 }

@@ -1,6 +1,6 @@
 // Layouts of memory. One definition gives the kernel its views and the host its packing, so they cannot drift.
 import { times, type Int } from './integers.js';
-import { rectangular, symmetric, triangleSize, type Matrix, type Pattern } from './matrices.js';
+import { rectangular, symmetric, triangleSize, type LaneMatrix, type Pattern } from './matrices.js';
 import { advance, type Pointer } from './reals.js';
 
 type Numbers = ArrayLike<number>;
@@ -24,7 +24,7 @@ export const scalarLayout: MemoryLayout<Pointer, number> = {
   },
 };
 
-export function vectorLayout(size: number): MemoryLayout<Matrix, Numbers> {
+export function vectorLayout(size: number): MemoryLayout<LaneMatrix, Numbers> {
   return {
     size,
     at: (start) => rectangular(start, size, 1),
@@ -38,14 +38,14 @@ export function matrixLayout(
   rows: number,
   columns: number,
   has?: Pattern,
-): MemoryLayout<Matrix, readonly Numbers[]> {
+): MemoryLayout<LaneMatrix, readonly Numbers[]> {
   return {
     ...listLayout(rows, vectorLayout(columns)),
     at: (start) => rectangular(start, rows, columns, has),
   };
 }
 
-export function symmetricLayout(size: number): MemoryLayout<Matrix, readonly Numbers[]> {
+export function symmetricLayout(size: number): MemoryLayout<LaneMatrix, readonly Numbers[]> {
   return {
     size: triangleSize(size),
     at: (start) => symmetric(start, size),

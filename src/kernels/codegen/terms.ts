@@ -1,7 +1,7 @@
 import { indices } from '../../numerics/linear-algebra.js';
 import type { Code } from './builder.js';
 import { plus, times, type Int } from './integers.js';
-import { entry, isDense, rectangular, transpose, type Matrix } from './matrices.js';
+import { entry, isDense, rectangular, transpose, type LaneMatrix } from './matrices.js';
 import { add, load, multiply, subtract, type Real } from './reals.js';
 
 const MOST_HELD = 24;
@@ -30,22 +30,22 @@ export interface Term {
   column(code: Code, column: Position, lowerOnly: boolean): (row: Position) => Real[];
 }
 
-function at(matrix: Matrix, row: Position, column: Position): Real {
+function at(matrix: LaneMatrix, row: Position, column: Position): Real {
   return matrix.has(row.like, column.like) ? load(matrix.pointer(row.value, column.value)) : 0;
 }
 
 export const fixed = (index: number): Position => ({ value: index, like: index });
 
-const isShared = (matrix: Matrix): boolean => matrix.pointer(0, 0).memory.kind === 'shared';
+const isShared = (matrix: LaneMatrix): boolean => matrix.pointer(0, 0).memory.kind === 'shared';
 
-function rowPattern(matrix: Matrix, row: number): string {
+function rowPattern(matrix: LaneMatrix, row: number): string {
   return indices(matrix.columns)
     .map((column) => Number(matrix.has(row, column)))
     .join('');
 }
 
 /** factor · M */
-export function scaled(factor: Real, matrix: Matrix): Term {
+export function scaled(factor: Real, matrix: LaneMatrix): Term {
   return {
     rows: matrix.rows,
     columns: matrix.columns,
@@ -61,7 +61,7 @@ export function scaled(factor: Real, matrix: Matrix): Term {
 }
 
 /** L R. A column of R stays in registers while the rows of L stream past: one load for each multiplication. */
-export function product(left: Matrix, right: Matrix): Term {
+export function product(left: LaneMatrix, right: LaneMatrix): Term {
   const inner = indices(left.columns);
   const isLongAndDense = inner.length > MOST_HELD && isDense(left) && isDense(right);
   const isUsed = inner.map((k) => indices(left.rows).some((row) => left.has(row, k)));
@@ -86,8 +86,8 @@ export function product(left: Matrix, right: Matrix): Term {
 /** A column too long for the registers is held in memory, and each entry is a loop, which compiles quickly. */
 function columnOfLongProduct(
   code: Code,
-  left: Matrix,
-  right: Matrix,
+  left: LaneMatrix,
+  right: LaneMatrix,
   column: Int,
 ): (row: Position) => Real[] {
   const size = left.columns;
@@ -106,7 +106,7 @@ function columnOfLongProduct(
 }
 
 /** The diagonal of L R′, as a column. */
-export function diagonalOfProduct(left: Matrix, right: Matrix): Term {
+export function diagonalOfProduct(left: LaneMatrix, right: LaneMatrix): Term {
   const inner = indices(left.columns);
   return {
     rows: left.rows,
@@ -119,7 +119,7 @@ export function diagonalOfProduct(left: Matrix, right: Matrix): Term {
 }
 
 /** Any formula, applied entry by entry to matrices of one shape. */
-export function entrywise(matrices: readonly Matrix[], formula: (...entries: Real[]) => Real): Term {
+export function entrywise(matrices: readonly LaneMatrix[], formula: (...entries: Real[]) => Real): Term {
   return {
     rows: matrices[0].rows,
     columns: matrices[0].columns,
@@ -130,11 +130,11 @@ export function entrywise(matrices: readonly Matrix[], formula: (...entries: Rea
   };
 }
 
-export function negative(summand: Term | Matrix): Term {
+export function negative(summand: Term | LaneMatrix): Term {
   return { ...asTerm(summand), negative: true, quickerTranspose: undefined };
 }
 
-export function asTerm(summand: Term | Matrix): Term {
+export function asTerm(summand: Term | LaneMatrix): Term {
   return 'cost' in summand ? summand : scaled(1, summand);
 }
 

@@ -2,20 +2,20 @@
 import { indices } from '../../numerics/linear-algebra.js';
 import type { Code } from '../codegen/builder.js';
 import { plus, times, type Int } from '../codegen/integers.js';
-import { entry, rectangular, type Matrix } from '../codegen/matrices.js';
+import { entry, rectangular, type LaneMatrix } from '../codegen/matrices.js';
 import { add, advance, load, multiply, subtract, type Pointer, type Real } from '../codegen/reals.js';
 import { addSquare, forFlagged, where } from './flags.js';
 
 /** A product keeps a tile of its result in registers, of which the narrowest processors have 16. */
 const [TILE_ROWS, TILE_COLUMNS] = [2, 5];
 
-/** Matrices of one size, one above the other. As a `Matrix` it is all of them. */
-export interface Stack extends Matrix {
+/** Matrices of one size, one above the other. As a `LaneMatrix` it is all of them. */
+export interface Stack extends LaneMatrix {
   readonly count: number;
   /** The number of entries in all. */
   readonly size: number;
   at(index: Int): Pointer;
-  band(index: Int): Matrix;
+  band(index: Int): LaneMatrix;
 }
 
 export function stackAt(start: Pointer, count: number, rows: number, columns: number): Stack {
@@ -36,7 +36,7 @@ export const stackLike = (code: Code, { count, rows, columns }: Stack): Stack =>
   newStack(code, count, rows / count, columns);
 
 /** The part of a dense matrix that has its first entry at (`top`, `left`). */
-export function partOf(matrix: Matrix, top: Int, left: Int, rows: number, columns: number): Matrix {
+export function partOf(matrix: LaneMatrix, top: Int, left: Int, rows: number, columns: number): LaneMatrix {
   const [down, across] = stridesOf(matrix);
   const start = matrix.pointer(top, left);
   const pointer = (row: Int, column: Int): Pointer =>
@@ -45,7 +45,7 @@ export function partOf(matrix: Matrix, top: Int, left: Int, rows: number, column
 }
 
 /** How far apart neighbouring rows lie, and neighbouring columns. */
-function stridesOf(matrix: Matrix): [down: number, across: number] {
+function stridesOf(matrix: LaneMatrix): [down: number, across: number] {
   const offset = (row: number, column: number): number => {
     const { index } = matrix.pointer(row, column);
     if (typeof index === 'number') return index;
@@ -88,7 +88,7 @@ export function squaredNorm(code: Code, stack: Stack): Real {
   return sumsOfSquares(code, stack.size, 1, (index) => [load(stack.at(index))])[0];
 }
 
-export function addToDiagonal(code: Code, square: Matrix, value: Real): void {
+export function addToDiagonal(code: Code, square: LaneMatrix, value: Real): void {
   code.loop(0, square.rows, (at) => code.store(square.pointer(at, at), add(entry(square, at, at), value)));
 }
 
@@ -116,22 +116,22 @@ export function inRuns(
 
 interface ProductOptions {
   /** What the product is added to. It may be the target. */
-  readonly onto?: Matrix;
+  readonly onto?: LaneMatrix;
   readonly negative?: boolean;
 }
 
 /** target = onto ± left · right, for dense matrices. The target must not be a factor. */
 export function multiplyInto(
   code: Code,
-  target: Matrix,
-  left: Matrix,
-  right: Matrix,
+  target: LaneMatrix,
+  left: LaneMatrix,
+  right: LaneMatrix,
   { onto, negative }: ProductOptions = {},
 ): void {
   const combine = negative ? subtract : add;
   inRuns(code, target.columns, TILE_COLUMNS, (side, width) =>
     inRuns(code, target.rows, TILE_ROWS, (top, height) => {
-      const tileOf = (matrix: Matrix): Matrix => partOf(matrix, top, side, height, width);
+      const tileOf = (matrix: LaneMatrix): LaneMatrix => partOf(matrix, top, side, height, width);
       const rows = partOf(left, top, 0, height, left.columns);
       const columns = partOf(right, 0, side, right.rows, width);
       const sums = indices(height).map((row) =>

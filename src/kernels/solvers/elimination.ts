@@ -2,7 +2,7 @@
 import { indices } from '../../numerics/linear-algebra.js';
 import type { Code } from '../codegen/builder.js';
 import { minus, plus, type Int } from '../codegen/integers.js';
-import { entry, type Matrix } from '../codegen/matrices.js';
+import { entry, type LaneMatrix } from '../codegen/matrices.js';
 import { absolute, divide, maximum, multiply, subtract, type Real } from '../codegen/reals.js';
 import { addToDiagonal, inRuns, partOf } from './arrays.js';
 import { all, forFlagged, isLess, unless, where } from './flags.js';
@@ -16,7 +16,7 @@ const MOST_COLUMNS = 12;
  * Replaces `right` by square⁻¹ · right, and destroys `square`. Both are dense. Returns the size of the smallest pivot,
  * which is 0 or nearly so in the lanes where the matrix is singular.
  */
-export function solveInPlace(code: Code, square: Matrix, right: Matrix): Real {
+export function solveInPlace(code: Code, square: LaneMatrix, right: LaneMatrix): Real {
   const size = square.rows;
   const largestInverse = code.accumulator(0);
   code.loop(0, size, (step) => {
@@ -42,7 +42,7 @@ export function solveInPlace(code: Code, square: Matrix, right: Matrix): Real {
 }
 
 /** Writes square⁻¹, and destroys `square`. */
-export function invert(code: Code, inverse: Matrix, square: Matrix): void {
+export function invert(code: Code, inverse: LaneMatrix, square: LaneMatrix): void {
   code.loop(0, square.rows, (row) =>
     code.loop(0, square.rows, (column) => code.store(inverse.pointer(row, column), 0)),
   );
@@ -50,7 +50,7 @@ export function invert(code: Code, inverse: Matrix, square: Matrix): void {
   solveInPlace(code, square, inverse);
 }
 
-function choosePivot(code: Code, square: Matrix, right: Matrix, step: Int): void {
+function choosePivot(code: Code, square: LaneMatrix, right: LaneMatrix, step: Int): void {
   const sizeIn = (row: Int): Real => absolute(entry(square, row, step));
   const largest = code.accumulator(0);
   code.loop(plus(step, 1), square.rows, (row) => code.update(largest, maximum(largest, sizeIn(row))));
@@ -66,7 +66,7 @@ function choosePivot(code: Code, square: Matrix, right: Matrix, step: Int): void
   );
 }
 
-function exchangeRows(code: Code, flag: Real, matrix: Matrix, first: Int, second: Int): void {
+function exchangeRows(code: Code, flag: Real, matrix: LaneMatrix, first: Int, second: Int): void {
   code.loop(0, matrix.columns, (column) => {
     const [one, other] = [first, second].map((row) => code.real(entry(matrix, row, column)));
     code.store(matrix.pointer(first, column), where(flag, other, one));
@@ -75,7 +75,7 @@ function exchangeRows(code: Code, flag: Real, matrix: Matrix, first: Int, second
 }
 
 /** Solves L U X = right, where `factors` holds L below the diagonal, U above it, and the inverse pivots on it. */
-function substitute(code: Code, factors: Matrix, right: Matrix): void {
+function substitute(code: Code, factors: LaneMatrix, right: LaneMatrix): void {
   const size = factors.rows;
   function reduceRow(row: Int, from: Int, to: Int, scale: Real): void {
     const sums = indices(right.columns).map((column) => code.accumulator(entry(right, row, column)));

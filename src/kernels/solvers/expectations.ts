@@ -8,7 +8,7 @@
 import { indices } from '../../numerics/linear-algebra.js';
 import type { Code } from '../codegen/builder.js';
 import { plus, times, type Int } from '../codegen/integers.js';
-import { entry, type Matrix } from '../codegen/matrices.js';
+import { entry, type LaneMatrix } from '../codegen/matrices.js';
 import { add, advance, load, multiply, subtract, type Pointer, type Real } from '../codegen/reals.js';
 import { fill, newStack, stackAt, type Stack } from './arrays.js';
 
@@ -107,7 +107,7 @@ export class Expectations {
   }
 
   /** Adds lead · source to the target. */
-  addLookAhead(target: Matrix, leads: readonly Real[], source: Matrix): void {
+  addLookAhead(target: LaneMatrix, leads: readonly Real[], source: LaneMatrix): void {
     const { code, pattern } = this;
     code.loop(0, target.columns, (at) => {
       const sums = indices(target.rows).map((row) => entry(target, row, at));

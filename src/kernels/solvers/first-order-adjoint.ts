@@ -9,7 +9,7 @@ import type { ReversePlaces } from '../circuit/procedure.js';
 import { assign } from '../codegen/assign.js';
 import type { Code } from '../codegen/builder.js';
 import type { Int } from '../codegen/integers.js';
-import { entry, transpose, type Matrix } from '../codegen/matrices.js';
+import { entry, transpose, type LaneMatrix } from '../codegen/matrices.js';
 import {
   add,
   divide,
@@ -97,7 +97,8 @@ function solveForExpectations(
     forward: stackLike(code, feedback),
     backward: newStack(code, X.count, predictors, predictors),
   };
-  const backwardOf = (regime: Int): Matrix => transpose(partOf(P.band(regime), 0, 0, predictors, predictors));
+  const backwardOf = (regime: Int): LaneMatrix =>
+    transpose(partOf(P.band(regime), 0, 0, predictors, predictors));
   const halfway = stackLike(code, result);
   const map: FixedPointMap = {
     slope,
@@ -133,9 +134,9 @@ function solveForExpectations(
 function subtractLookBack(
   code: Code,
   { lead }: ExpectationsPattern,
-  target: Matrix,
+  target: LaneMatrix,
   leads: readonly Real[],
-  source: Matrix,
+  source: LaneMatrix,
 ): void {
   code.loop(0, source.columns, (at) =>
     lead.forEach(({ row, column }, cell) =>
@@ -151,8 +152,8 @@ function subtractLookBack(
 function storeProducts(
   code: Code,
   cells: readonly Cell[],
-  left: Matrix,
-  right: Matrix,
+  left: LaneMatrix,
+  right: LaneMatrix,
   placeOf: (cell: number) => Pointer,
 ): void {
   for (let first = 0; first < cells.length; first += MOST_SUMS) {

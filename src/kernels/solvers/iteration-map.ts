@@ -6,7 +6,7 @@
 // `models/families/dsge/solution/iteration-map.ts` derives it.
 import type { Code } from '../codegen/builder.js';
 import { times, type Int } from '../codegen/integers.js';
-import type { Matrix } from '../codegen/matrices.js';
+import type { LaneMatrix } from '../codegen/matrices.js';
 import type { FixedPointMap, Slope } from './acceleration.js';
 import { identityMatrix, multiplyInto, newStack, partOf, stackLike, type Stack } from './arrays.js';
 import { invert, solveInPlace } from './elimination.js';
@@ -25,9 +25,9 @@ export class IterationMap implements FixedPointMap {
   readonly slope: Slope;
   readonly isLinear = false;
   private readonly K: Stack;
-  private readonly identity: Matrix;
-  private readonly square: Matrix;
-  private readonly inverse: Matrix;
+  private readonly identity: LaneMatrix;
+  private readonly square: LaneMatrix;
+  private readonly inverse: LaneMatrix;
 
   constructor(
     private readonly code: Code,
@@ -58,7 +58,7 @@ export class IterationMap implements FixedPointMap {
     code.loop(0, point.count, (regime) => {
       this.formSquare(point, regime);
       invert(code, inverse, square);
-      const blocksOf = (matrix: Matrix): Matrix =>
+      const blocksOf = (matrix: LaneMatrix): LaneMatrix =>
         partOf(matrix, 0, times(regime, square.rows), matrix.rows, square.rows);
       multiplyInto(code, blocksOf(slope.forward), blocksOf(feedback), inverse);
       const surprises = newStack(code, 1, square.rows, point.columns);

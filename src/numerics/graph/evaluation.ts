@@ -4,7 +4,7 @@ import { ancestors, type Node } from './node.js';
 import { BINARY, isUnary, UNARY } from './operations.js';
 
 /** Computes some nodes in place, from the inputs that stand in `values`. A node's value stands at its `id`. */
-export type Evaluation = (values: Float64Array, arithmetic?: Arithmetic) => void;
+export type ComputeNodes = (values: Float64Array, arithmetic?: Arithmetic) => void;
 
 const INLINE: readonly string[] = ['+', '-', '*', '/', '^'];
 const [ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, CALL_UNARY, CALL_BINARY] = [0, 1, 2, 3, 4, 5, 6];
@@ -20,7 +20,7 @@ export function createValues(graph: Graph, arithmetic: Arithmetic = NUMBERS): Fl
 }
 
 /** Lists the steps to the roots as flat instructions, which are quick to run. No user's text becomes JavaScript. */
-export function compileEvaluation(roots: Iterable<Node>): Evaluation {
+export function compileEvaluation(roots: Iterable<Node>): ComputeNodes {
   const words: number[] = [];
   const functions: ((...operands: number[]) => number)[] = [];
   for (const node of ancestors(roots)) {

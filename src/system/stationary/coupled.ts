@@ -8,7 +8,15 @@
 import type { Arithmetic } from '../../numerics/arithmetic.js';
 import { indices, kroneckerProduct, pick, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
 import { Dense, multiply, sandwich } from '../../numerics/dense.js';
-import { addScaled, allocate, copyOf, innerProduct, norm, sameValues, scale } from '../../numerics/flat.js';
+import {
+  addScaled,
+  allocate,
+  copyOf,
+  innerProduct,
+  norm,
+  sameValues,
+  scale,
+} from '../../numerics/vectors.js';
 import { solveIteratively, type LinearMap } from '../../numerics/krylov.js';
 import { solveDirectly } from './direct.js';
 

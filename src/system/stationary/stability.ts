@@ -11,7 +11,7 @@ import { balance, eigenvalues } from '../../numerics/eigenvalues.js';
 import { components } from '../../numerics/reachability.js';
 import type { RegimeMatrices } from '../system.js';
 import { propagation, solveCoupled, stack } from './coupled.js';
-import { innerProduct, norm, sameValues } from '../../numerics/flat.js';
+import { innerProduct, norm, sameValues } from '../../numerics/vectors.js';
 import { rightmostEigenvalue } from '../../numerics/krylov.js';
 import { laggedBlock, type LaggedBlock } from './lagged-block.js';
 

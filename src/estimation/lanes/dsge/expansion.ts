@@ -3,7 +3,7 @@ import type { Circuit } from '../../../kernels/circuit/circuit.js';
 import { NO_EFFECT, withoutDerived } from '../../../models/families/dsge/perturbation/partition.js';
 import type { FirstOrderSolution } from '../../../models/families/dsge/solution/first-order.js';
 import type { Rows } from '../../../numerics/algebra.js';
-import { sameValues } from '../../../numerics/flat.js';
+import { sameValues } from '../../../numerics/vectors.js';
 import { forward, ONE, ZERO, type Node } from '../../../numerics/graph/index.js';
 import { indices } from '../../../numerics/linear-algebra.js';
 import { PARTS, type Equations, type ParameterNodes, type Slopes, type Standing } from './equations.js';

@@ -4,7 +4,7 @@ import { indices } from '../../../numerics/linear-algebra.js';
 import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
 import { exp } from '../../codegen/elementary.js';
 import { minus, plus, remainder, type Int } from '../../codegen/integers.js';
-import { columnsOf, entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { columnsOf, entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, divide, equal, load, multiply, select, type Real } from '../../codegen/reals.js';
 import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
 import { divideByCovariance } from '../recursions/factorisation.js';
@@ -37,7 +37,7 @@ function sumsOf(space: Workspace, regime: number, mixtures: number): RegimeSums 
   const inverse = divideByCovariance(code, factoriseRegime(space, regime), identity(code, shape.observables));
   const means = indices(mixtures).map((mixture) => space.mixture(mixture).mean);
   const predictions = means.map((mean) => compute(code, product(A.y, mean)));
-  const zeros = (columns: number): Matrix => {
+  const zeros = (columns: number): LaneMatrix => {
     const matrix = temporaryMatrix(code, shape.observables, columns);
     assign(code, matrix);
     return matrix;

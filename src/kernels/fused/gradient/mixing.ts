@@ -4,7 +4,7 @@ import { assign, compute, square, temporaryMatrix } from '../../codegen/assign.j
 import type { Code } from '../../codegen/builder.js';
 import { exp } from '../../codegen/elementary.js';
 import { equals, not, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
-import { columnsOf, entry, transpose, triangleSize, type Matrix } from '../../codegen/matrices.js';
+import { columnsOf, entry, transpose, triangleSize, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, advance, load, multiply, subtract, toReal, type Real } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { diagonalOfProduct, negative, product, scaled } from '../../codegen/terms.js';
@@ -104,9 +104,9 @@ function shareAdjoints(
 }
 
 /** tr(L R) / 2 for each R, where all are symmetric: the sum over one triangle, less half of that over the diagonal. */
-function halfTraces(code: Code, left: Matrix, rights: readonly Matrix[]): Real[] {
+function halfTraces(code: Code, left: LaneMatrix, rights: readonly LaneMatrix[]): Real[] {
   const sums = rights.map(() => code.accumulator(0));
-  const addProducts = (count: number, factor: number, at: (matrix: Matrix, index: Int) => Real): void =>
+  const addProducts = (count: number, factor: number, at: (matrix: LaneMatrix, index: Int) => Real): void =>
     recurrence(code, count, 16).each(0, count, (index) => {
       const own = code.real(multiply(factor, at(left, index)));
       sums.forEach((sum, i) => code.update(sum, add(sum, multiply(own, at(rights[i], index)))));

@@ -1,6 +1,6 @@
 import type { Code } from '../../codegen/builder.js';
 import { plus, type Int } from '../../codegen/integers.js';
-import { entry, type Matrix } from '../../codegen/matrices.js';
+import { entry, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, divide, less, multiply, select, subtract, type Real, sqrt } from '../../codegen/reals.js';
 
 /** A column whose squares sum to less than this counts as zero, short of underflow. */
@@ -10,7 +10,7 @@ const LEAST_SQUARES = { float64: 1e-280, float32: 1e-34 };
  * Householder's reflections, in place, of a matrix of any rank: its first `columns` columns become upper triangular.
  * What is left below their diagonal has no meaning.
  */
-export function triangularise(code: Code, M: Matrix, columns: number): void {
+export function triangularise(code: Code, M: LaneMatrix, columns: number): void {
   code.loop(0, columns, (k) => {
     const withPivotColumn = (column: Int): Real => {
       const total = code.accumulator(0);

@@ -1,7 +1,7 @@
 import { dense, forEachRow, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { minus, plus, type Int } from '../../codegen/integers.js';
-import { entry, type Matrix } from '../../codegen/matrices.js';
+import { entry, type LaneMatrix } from '../../codegen/matrices.js';
 import {
   add,
   divide,
@@ -21,16 +21,21 @@ import type { View } from './workspace.js';
  * determine, has 1/D = 0: it then drops out of every formula, exactly as if its row were not there.
  */
 export interface Factorisation {
-  readonly L: Matrix;
+  readonly L: LaneMatrix;
   /** D as a column, with 1 for an observable that dropped out. */
-  readonly pivots: Matrix;
+  readonly pivots: LaneMatrix;
   readonly inversePivots: Sequence;
   /** 0, or 1 + the index of the first observable that is present but has no variance left. */
   readonly singular: Real;
 }
 
 /** `present` is a column with 1 or 0 for each observable. */
-export function factorise(code: Code, F: Matrix, present: Matrix, floors: View<'floors'>): Factorisation {
+export function factorise(
+  code: Code,
+  F: LaneMatrix,
+  present: LaneMatrix,
+  floors: View<'floors'>,
+): Factorisation {
   const size = F.rows;
   const { each, fold, sequence } = recurrence(code, size);
   const L = temporaryMatrix(code, size, size);
@@ -73,8 +78,8 @@ export function factorise(code: Code, F: Matrix, present: Matrix, floors: View<'
 export function decorrelate(
   code: Code,
   F: Factorisation,
-  ...summands: Matrix[]
-): { W: Matrix; scaled: Matrix } {
+  ...summands: LaneMatrix[]
+): { W: LaneMatrix; scaled: LaneMatrix } {
   const [W, scaled] = [0, 1].map(() => temporaryMatrix(code, summands[0].rows, F.L.rows));
   substituteForward(code, F, summands, (row, solved) => {
     recurrence(code, F.L.rows).each(0, F.L.rows, (k) => {
@@ -86,7 +91,7 @@ export function decorrelate(
 }
 
 /** M F⁻¹ */
-export function divideByCovariance(code: Code, F: Factorisation, M: Matrix): Matrix {
+export function divideByCovariance(code: Code, F: Factorisation, M: LaneMatrix): LaneMatrix {
   const { L, inversePivots } = F;
   const { each, fold } = recurrence(code, L.rows);
   const result = temporaryMatrix(code, M.rows, M.columns);
@@ -107,7 +112,7 @@ export function divideByCovariance(code: Code, F: Factorisation, M: Matrix): Mat
 function substituteForward(
   code: Code,
   { L }: Factorisation,
-  summands: readonly Matrix[],
+  summands: readonly LaneMatrix[],
   use: (row: Int, solved: Sequence) => void,
 ): void {
   const { each, fold, sequence } = recurrence(code, L.rows);

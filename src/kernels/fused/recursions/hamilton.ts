@@ -4,7 +4,7 @@ import { indices } from '../../../numerics/linear-algebra.js';
 import { compute } from '../../codegen/assign.js';
 import { exp, log, logOfProduct } from '../../codegen/elementary.js';
 import { minus, plus, quotient, times, type Int } from '../../codegen/integers.js';
-import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import {
   add,
   divide,
@@ -45,7 +45,7 @@ export function factoriseRegime(space: Workspace, regime: number): Factorisation
 }
 
 /** y − c_y − B_y k */
-export function residualOf(now: Workspace, regime: number, noise: View<'noise'>, By: Matrix): Matrix {
+export function residualOf(now: Workspace, regime: number, noise: View<'noise'>, By: LaneMatrix): LaneMatrix {
   const intercepts = now.intercepts(regime, noise).map(({ y }) => negative(y));
   return compute(
     now.code,
@@ -75,7 +75,7 @@ function densitiesOf(space: Workspace, regime: number, mixtures: number): Regime
   const { A, B } = space.dynamics(dynamicsOfRegime(regime));
   const F = factoriseRegime(space, regime);
   const constant = code.real(add(logOfProduct(code, F.pivots), shape.observables * LOG_TWO_PI));
-  const decorrelated = (column: Matrix): Real[] => {
+  const decorrelated = (column: LaneMatrix): Real[] => {
     const { W } = decorrelate(code, F, transpose(column));
     return indices(shape.observables).map((k) => code.real(entry(W, 0, k)));
   };

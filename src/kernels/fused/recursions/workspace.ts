@@ -10,7 +10,7 @@ import {
   times,
   type Int,
 } from '../../codegen/integers.js';
-import type { Matrix } from '../../codegen/matrices.js';
+import type { LaneMatrix } from '../../codegen/matrices.js';
 import { load, type Memory, type Real } from '../../codegen/reals.js';
 import { scalarLayout, type AnyLayout, type ViewOf } from '../../codegen/records.js';
 import { noiseOffset, periodSize, type Layouts } from '../layouts.js';
@@ -162,7 +162,7 @@ export class Workspace {
   }
 
   /** y_t, or y_{t-1} with a lag of 1. Before the first period it is 0. */
-  observations(lag: 0 | 1 = 0): Matrix {
+  observations(lag: 0 | 1 = 0): LaneMatrix {
     return this.item('observations', this.layouts.observations, plus(this.time.period, 1 - lag));
   }
 

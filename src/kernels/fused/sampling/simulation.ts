@@ -2,7 +2,7 @@
 import { assign, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { larger, minus, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
-import { entry, rowsOf, type Matrix } from '../../codegen/matrices.js';
+import { entry, rowsOf, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, less, load, select, toReal, type Real } from '../../codegen/reals.js';
 import { vectorLayout, type ViewOf } from '../../codegen/records.js';
 import { recurrence } from '../../codegen/sequences.js';
@@ -27,7 +27,7 @@ export function seedStream(lane: Lane, index: Int): void {
 }
 
 /** The number of thresholds that a uniform draw reaches, of the `size` from `first` on. */
-function drawRegime(code: Code, draw: Real, thresholds: Matrix, first: Int, size: number): Int {
+function drawRegime(code: Code, draw: Real, thresholds: LaneMatrix, first: Int, size: number): Int {
   const start = code.integer(first);
   const reached = recurrence(code, size).fold(0, size - 1, 0, (count, regime) =>
     add(count, select(less(draw, entry(thresholds, plus(start, regime))), 0, 1)),
@@ -60,7 +60,7 @@ export function startSample(lane: Lane): void {
 }
 
 /** The next joint regime. Each chain takes one draw a period, whatever its probabilities. */
-function moveChains({ code, shape }: Lane, streams: readonly Stream[], moves: Matrix, joint: Int): Int {
+function moveChains({ code, shape }: Lane, streams: readonly Stream[], moves: LaneMatrix, joint: Int): Int {
   let first = 0;
   const parts = shape.chains.map(({ size, stride }, chain) => {
     const row = plus(times(remainder(quotient(joint, stride), size), size), first);
@@ -128,7 +128,7 @@ export function simulateSteps(lane: Lane): void {
 function record(
   { code, shape }: Lane,
   truth: ViewOf<SamplingLayouts['period']>,
-  state: Matrix,
+  state: LaneMatrix,
   regime: Int,
 ): void {
   shape.recorded.forEach((position, row) => code.store(truth.states.pointer(row, 0), entry(state, position)));

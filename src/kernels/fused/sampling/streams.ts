@@ -19,7 +19,7 @@ import {
   type Int,
   type IntVariable,
 } from '../../codegen/integers.js';
-import { entry, type Matrix } from '../../codegen/matrices.js';
+import { entry, type LaneMatrix } from '../../codegen/matrices.js';
 import {
   add,
   divide,
@@ -51,7 +51,7 @@ function xorshift(code: Code, word: Int, left: number, right: number): Int {
 }
 
 /** A character of the key, written in hexadecimal and ended by a zero. */
-function characterOf(code: Code, key: Matrix, at: Int): Int {
+function characterOf(code: Code, key: LaneMatrix, at: Int): Int {
   const word = code.truncate(entry(key, smaller(quotient(at, DIGITS_IN_A_WORD), KEY_WORDS - 1)));
   const digit = code.integer(and(shiftRight(word, minus(28, times(remainder(at, DIGITS_IN_A_WORD), 4))), 15));
   const [zero, a] = ['0', 'a'].map((character) => character.charCodeAt(0));
@@ -67,7 +67,7 @@ export class Stream {
     private readonly weyl: IntVariable,
   ) {}
 
-  static seed(code: Code, state: State, key: Matrix): Stream {
+  static seed(code: Code, state: State, key: LaneMatrix): Stream {
     const [mixed, weyl] = [code.register(0), code.register(0)];
     code.loop(0, SHUFFLES + STREAM_WORDS, (step) => {
       const character = characterOf(code, key, code.integer(remainder(step, KEY_DIGITS + 1)));
@@ -101,7 +101,7 @@ export class Stream {
     return this.code.real(multiply(add(add(multiply(high, 2 ** 20), low), 0.5), 2 ** -52));
   }
 
-  fillNormal(target: Matrix, ziggurat: Ziggurat): void {
+  fillNormal(target: LaneMatrix, ziggurat: Ziggurat): void {
     if (target.rows === 0) return;
     this.code.loop(0, target.rows, (row) => this.code.store(target.pointer(row, 0), this.normal(ziggurat)));
   }

@@ -1,4 +1,9 @@
-import { type Node, compileEvaluation, type Evaluation, type Graph } from '../../../numerics/graph/index.js';
+import {
+  type Node,
+  compileEvaluation,
+  type ComputeNodes,
+  type Graph,
+} from '../../../numerics/graph/index.js';
 import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { quote } from '../../../runtime/names.js';
@@ -6,7 +11,7 @@ import type { ModFile, Parameter } from './mod-file.js';
 
 /** Moves parameter values between the caller's maps and the array of the nodes' values. */
 export class Parameters {
-  private readonly steps: readonly { parameter: Parameter; compute?: Evaluation; isCalibrated: boolean }[];
+  private readonly steps: readonly { parameter: Parameter; compute?: ComputeNodes; isCalibrated: boolean }[];
   private readonly needed: readonly Parameter[];
 
   /** `roots` are the nodes that a solution computes: only the parameters behind them need values. */

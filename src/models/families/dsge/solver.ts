@@ -1,4 +1,4 @@
-import { sameValues } from '../../../numerics/flat.js';
+import { sameValues } from '../../../numerics/vectors.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { UntraceableError, NUMBERS, type Arithmetic } from '../../../numerics/arithmetic.js';
 import { lazy } from '../../../runtime/lazy.js';
@@ -13,7 +13,7 @@ import { Evaluator, type ParameterMap } from './perturbation/evaluator.js';
 import { expandByRegime, type Expansion, type Regimes } from './perturbation/expansion.js';
 import { expandAtErgodicMean } from './perturbation/partition.js';
 import { findSparsity, recursiveInfluence } from './perturbation/sparsity.js';
-import { type FirstOrderSolution, type Shape, solveExpansion } from './solution/first-order.js';
+import { type FirstOrderSolution, type SolutionShape, solveExpansion } from './solution/first-order.js';
 import { areSamePoint, givenVariables, warnOfOnePoint, warnOfSearch } from './steady-state/departures.js';
 
 export interface DsgeSolution extends FirstOrderSolution {
@@ -52,7 +52,7 @@ export class DsgeSolver {
 
   /** Whether the derivatives are the same at every point. */
   readonly isLinear: boolean;
-  readonly shape: Shape;
+  readonly shape: SolutionShape;
 
   private readonly evaluators = new WeakMap<Arithmetic, Evaluator>();
 

@@ -1,6 +1,6 @@
-import { compileEvaluation, createValues, type Evaluation } from '../../../../numerics/graph/index.js';
+import { compileEvaluation, createValues, type ComputeNodes } from '../../../../numerics/graph/index.js';
 import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
-import { sameValues } from '../../../../numerics/flat.js';
+import { sameValues } from '../../../../numerics/vectors.js';
 import { InputError, SolutionError } from '../../../../runtime/errors.js';
 import type { Matrix, Vector } from '../../../../numerics/linear-algebra.js';
 import { quote } from '../../../../runtime/names.js';
@@ -30,8 +30,8 @@ export class Evaluator {
   private readonly steadyStates: SteadyStateFinder;
   private readonly shockNoise: Noise;
   private readonly measurementNoise: Noise;
-  private readonly compute: Evaluation;
-  private readonly computeResiduals: Evaluation;
+  private readonly compute: ComputeNodes;
+  private readonly computeResiduals: ComputeNodes;
   private readonly values: Values;
 
   constructor(

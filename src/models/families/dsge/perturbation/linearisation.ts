@@ -1,5 +1,5 @@
 import type { Arithmetic } from '../../../../numerics/arithmetic.js';
-import { sameValues } from '../../../../numerics/flat.js';
+import { sameValues } from '../../../../numerics/vectors.js';
 import { SolutionError } from '../../../../runtime/errors.js';
 import { quote } from '../../../../runtime/names.js';
 import { LEAST_LEVEL } from '../../../log-variables.js';

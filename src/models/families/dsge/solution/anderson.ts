@@ -1,7 +1,7 @@
 // Anderson's acceleration: moves to the combination of recent points whose step would be shortest.
 import type { Dense } from '../../../../numerics/dense.js';
 import { solveDefinite } from '../../../../numerics/elimination.js';
-import { allocate, combine, innerProduct } from '../../../../numerics/flat.js';
+import { allocate, combine, innerProduct } from '../../../../numerics/vectors.js';
 import { tabulate, zeroMatrix, type Matrix } from '../../../../numerics/linear-algebra.js';
 
 /** How many past steps are combined. */

@@ -1,5 +1,5 @@
 import type { Dense } from '../../../../numerics/dense.js';
-import { sameValues } from '../../../../numerics/flat.js';
+import { sameValues } from '../../../../numerics/vectors.js';
 import { pick, tabulate, zeroVector, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import { type Place, SolutionError } from '../../../../runtime/errors.js';
 import { lazy } from '../../../../runtime/lazy.js';
@@ -20,7 +20,8 @@ import { countStableSolutions, switchingEquilibrium, uniquenessWarning } from '.
 const ROUNDING = 1e-15;
 
 /** What does not depend on parameter values. */
-export interface Shape extends Pick<Problem, 'form' | 'sparsity'>, Pick<Search, 'fullSparsity' | 'place'> {
+export interface SolutionShape
+  extends Pick<Problem, 'form' | 'sparsity'>, Pick<Search, 'fullSparsity' | 'place'> {
   readonly Z: Matrix;
 }
 
@@ -51,7 +52,7 @@ export interface FirstOrderSolution extends Pick<Expansion, 'points' | 'atErgodi
 
 /** Solves the linearised equations, which it rescales in place. */
 export function solveExpansion(
-  { form, sparsity, fullSparsity, Z, place }: Shape,
+  { form, sparsity, fullSparsity, Z, place }: SolutionShape,
   { kind, points, regimes, atErgodicMean }: Expansion,
   transition: Matrix,
   { patient, mostStable, arithmetic }: Pick<Search, 'patient' | 'mostStable'> & Pick<Problem, 'arithmetic'>,

@@ -1,4 +1,4 @@
-import { sameValues } from '../../../../numerics/flat.js';
+import { sameValues } from '../../../../numerics/vectors.js';
 import { Dense, inverseOfIdentityLess, multiply, solveInPlace } from '../../../../numerics/dense.js';
 import { groupBy } from '../perturbation/lumping.js';
 import type { Fractional } from './doubling.js';

@@ -2,7 +2,7 @@ import {
   type Node,
   compileEvaluation,
   createValues,
-  type Evaluation,
+  type ComputeNodes,
 } from '../../../../numerics/graph/index.js';
 import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { SolutionError } from '../../../../runtime/errors.js';
@@ -48,12 +48,12 @@ export class SteadyStateFinder {
   readonly roots: readonly Node[];
   private readonly model: StaticModel;
   private readonly formulas: readonly Formula[];
-  private readonly computeFormulas: Evaluation;
+  private readonly computeFormulas: ComputeNodes;
   private readonly subsystems = lazy(() => this.model.subsystems());
   private readonly search?: { whole: Subsystem; blocks: Subsystem[] };
   /** The dynamic ones too: the linearisation needs them to hold. */
   private readonly equations: readonly Equation[];
-  private readonly computeResiduals: Evaluation;
+  private readonly computeResiduals: ComputeNodes;
   private readonly calibrated: readonly { input: Node; node: Node }[];
 
   constructor(private readonly modFile: ModFile) {

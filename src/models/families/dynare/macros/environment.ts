@@ -6,7 +6,7 @@ import { arrayOf, type Guard, type Value } from './values.js';
 type Bindings = Map<string, Value>;
 type FormulaOf<Kind extends Formula['kind']> = Extract<Formula, { kind: Kind }>;
 
-/** Evaluation may go this many times deeper than loops and includes: one call of a function takes several levels. */
+/** ComputeNodes may go this many times deeper than loops and includes: one call of a function takes several levels. */
 const LEVELS_PER_NESTING = 5;
 
 /** The macro variables and functions defined so far, and the values of formulas in them. */
