@@ -30,6 +30,8 @@ export interface Evaluation {
 
 export interface EvaluateOptions {
   readonly gradient?: boolean;
+  /** @internal Evaluates the draws that break an ordering too. */
+  readonly unordered?: boolean;
 }
 
 /** An `exact` gradient costs about three likelihoods. Central `differences` cost two for each parameter. */
@@ -74,7 +76,7 @@ export function createPosterior(
   async function evaluateOn(
     draws: readonly Vector[],
     data?: readonly PreparedData[],
-    { gradient = false }: EvaluateOptions = {},
+    { gradient = false, unordered = false }: EvaluateOptions = {},
   ): Promise<Evaluation[]> {
     checkDraws(problem, draws);
     // Lets Ctrl-C be heard even while every draw is rejected.
@@ -83,7 +85,7 @@ export function createPosterior(
     const logPriors = draws.map((draw) => logPriorOf(problem, draw));
     const outcomes = draws.map((draw, index): Outcome | undefined => {
       if (logPriors[index] === -Infinity) return OUT_OF_BOUNDS;
-      return isOrdered(problem, draw) ? undefined : OUT_OF_ORDER;
+      return unordered || isOrdered(problem, draw) ? undefined : OUT_OF_ORDER;
     });
     const admitted = indices(draws.length).filter((index) => outcomes[index] === undefined);
     const drawAt = (index: number): Draw => ({ values: draws[index], data: data?.[index] ?? problem.data });
