@@ -10,17 +10,21 @@ import { DamagedFileError, FORMAT_VERSION, parseStored } from '../runtime/config
 import { isMapping } from '../runtime/config/validation.js';
 import type { EngineInfo } from '../kernels/engine.js';
 import type { Problem } from './posterior/posterior.js';
-import type { SearchSettings } from './optimisers/search.js';
-import type { SamplerSettings } from './samplers/smc.js';
 
 export const CHECKPOINT_FOLDER = 'checkpoints';
+
+const SAVE_EVERY_MS = 2000;
+/** A large state is saved less often: after this many times as long as saving took. */
+const WORK_PER_SAVE = 20;
+
+export type CheckpointKind = 'search' | 'polish' | 'sampler';
 
 /** Paths and threads are left out, since they change no digit. */
 export function checkpointPath(
   folder: string,
-  name: `${'search' | 'sampler'}-${number}`,
+  name: `${CheckpointKind}-${number}`,
   { model, parameters, orderings, data, groups = [], filter, skip }: Problem,
-  settings: SearchSettings | SamplerSettings,
+  settings: { readonly seed: number | string },
   engine: EngineInfo,
 ): string {
   const observations = checksum(new Uint8Array(data.observations.slice().buffer));
@@ -33,14 +37,41 @@ export function checkpointPath(
   return join(folder, CHECKPOINT_FOLDER, `${name}-${key}.json`);
 }
 
-export function hasCheckpoints(folder: string, kind: 'search' | 'sampler'): boolean {
+export function hasCheckpoints(folder: string, kind: CheckpointKind): boolean {
   const path = join(folder, CHECKPOINT_FOLDER);
   return existsSync(path) && readdirSync(path).some((name) => name.startsWith(`${kind}-`));
 }
 
-export async function saveCheckpoint(path: string, state: object): Promise<void> {
+async function saveCheckpoint(path: string, state: object): Promise<void> {
   const record = { formatVersion: FORMAT_VERSION, checksum: fingerprint(state), state };
   await writeOutputs(dirname(path), [[basename(path), `${JSON.stringify(record)}\n`]]);
+}
+
+/**
+ * Does some work, which calls `keep` with each new state. The latest is saved every few seconds, and when the work ends or
+ * fails. Without a path, nothing is saved.
+ */
+export async function withCheckpoints<State extends object, Result>(
+  path: string | undefined,
+  work: (keep: (state: State) => Promise<void>) => Promise<Result>,
+  toStored: (state: State) => object = (state) => state,
+): Promise<Result> {
+  let [unsaved, due]: [State | undefined, number] = [undefined, Date.now()];
+  async function save(): Promise<void> {
+    if (path === undefined || !unsaved) return;
+    const [state, began] = [unsaved, Date.now()];
+    [unsaved, due] = [undefined, Infinity];
+    await saveCheckpoint(path, toStored(state));
+    due = Date.now() + Math.max(SAVE_EVERY_MS, WORK_PER_SAVE * (Date.now() - began));
+  }
+  try {
+    return await work(async (state) => {
+      unsaved = state;
+      if (Date.now() >= due) await save();
+    });
+  } finally {
+    await save();
+  }
 }
 
 /** What a file that we wrote holds, or nothing where it is damaged. A newer format is refused. */

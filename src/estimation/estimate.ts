@@ -1,6 +1,5 @@
 import { throwIfCancelled } from '../runtime/errors.js';
 import { withFolderLock } from '../runtime/files/lock.js';
-import { sum } from '../numerics/linear-algebra.js';
 import { forOneSeries, openEngine } from '../kernels/selection/choose.js';
 import type { Engine, EngineOptions } from '../kernels/engine.js';
 import { givenEngine, usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
@@ -8,10 +7,9 @@ import type { EstimationConfig } from './config/schema.js';
 import { checkFolder, writeEstimation } from './export.js';
 import { planEstimation, type EstimationPlan, type PlanOptions, type SamplingOptions } from './plan.js';
 import { createPosterior, type Posterior } from './posterior/posterior.js';
-import { expectedEvaluations } from './samplers/runs.js';
-import { withPosterior } from './sampling.js';
-import { runSearches, type SearchOptions } from './searches.js';
-import { summarise, type Estimation } from './summary.js';
+import { sharingBatches, type JobOptions } from './running/job.js';
+import { carryOut } from './running/methods.js';
+import type { Estimation } from './summary.js';
 
 /** The engine `auto` is `wasm` here: the batches are too small for the others to gain. */
 export interface PosteriorOptions extends PlanOptions, EngineChoice {}
@@ -21,40 +19,16 @@ export interface EstimateOptions extends PosteriorOptions, SamplingOptions {
   readonly out?: string;
 }
 
-/** Of the evaluations, where the posterior is sampled after them. */
-function searchesShare({ searches, sampler, problem }: EstimationPlan): number {
-  if (!sampler) return 1;
-  const searching = sum(searches.map(({ sources, cycles }) => 2 * sources * cycles));
-  return searching / (searching + expectedEvaluations(sampler, problem.parameters.length));
-}
-
-/** Options whose progress is a stretch of the whole. */
-function during(options: SearchOptions, from: number, to: number): SearchOptions {
-  return {
-    ...options,
-    onProgress: ({ stage, done, total }) =>
-      options.onProgress?.({ stage, done: to - (to - from) * (1 - done / total), total: 1 }),
-  };
-}
-
 /** Carries out a plan on an open engine. With a folder, which must be locked, it resumes and writes there. */
 export async function runEstimation(
   plan: EstimationPlan,
   engine: Engine,
-  options: SearchOptions,
+  options: JobOptions,
 ): Promise<Estimation> {
-  const { folder, signal } = options;
   const posterior = createPosterior(plan.problem, engine, options);
   try {
-    const { sampler } = plan;
-    const share = searchesShare(plan);
-    const searching = sampler ? during(options, 0, share) : options;
-    const ended = plan.searches.length > 0 ? await runSearches(plan, posterior, searching) : [];
-    const mode = await summarise(plan, ended, { posterior, engine, signal });
-    const estimation = sampler
-      ? await withPosterior(mode, { ...plan, sampler }, { posterior, engine }, during(options, share, 1))
-      : mode;
-    if (folder !== undefined) await writeEstimation(estimation, folder);
+    const estimation = await carryOut({ ...options, plan, engine, posterior: sharingBatches(posterior) });
+    if (options.folder !== undefined) await writeEstimation(estimation, options.folder);
     return estimation;
   } finally {
     await posterior.close();

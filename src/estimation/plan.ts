@@ -16,17 +16,16 @@ import { readOrderings, readParameters, tidyName } from './config/parameters.js'
 import { readConfig, type Config } from './config/read.js';
 import { readFilter, readShown, type DatingPlan } from './config/regimes.js';
 import { checkSample, readPanelSample, readSample } from './config/sample.js';
-import { readSampler } from './config/sampler.js';
+import { readSampler, type SamplerPlan } from './config/sampler.js';
+import { readSearch, type SearchPlan } from './config/search.js';
 import type { EstimationConfig } from './config/schema.js';
 import type { ExposedModel } from './config/targets.js';
 import type { Problem } from './posterior/posterior.js';
-import type { SearchSettings } from './optimisers/search.js';
-import type { SamplerSettings } from './samplers/smc.js';
 
 export interface SamplingOptions {
   /** Samples the whole posterior too. */
   readonly posterior?: boolean;
-  /** In place of the config's `sampler.particles`. */
+  /** This replaces the config's `sampler.particles`, and so asks for sequential Monte Carlo. */
   readonly particles?: number;
 }
 
@@ -42,11 +41,11 @@ export interface EstimationPlan {
   readonly config: Config;
   readonly problem: Problem;
   readonly seed: number | string;
-  readonly searches: readonly SearchSettings[];
+  readonly search: SearchPlan;
   /** Present where the regimes are put in order once the searches have ended. */
   readonly relabelled?: RegressionLayout;
   /** Present where the posterior is to be sampled. */
-  readonly sampler?: SamplerSettings;
+  readonly sampler?: SamplerPlan;
   readonly comparisons: readonly { readonly name: string; readonly values: Vector }[];
   readonly dating: DatingPlan;
   /** The files that were read, which no output may replace. */
@@ -73,23 +72,6 @@ function readComparisons(
     if (unset !== undefined) config.refuse(['compare', name], `the model has no value for ${quote(unset)}.`);
     return { name, values };
   });
-}
-
-/** Starting values from the data need no colony, unless the config asks for one. */
-function listSearches(
-  { settings, has }: Config,
-  seed: number | string,
-  count: number,
-  starts: readonly Vector[] = [],
-): SearchSettings[] {
-  const direct = starts.length > 0 && !has('search') && { searches: starts.length, sources: 1, cycles: 0 };
-  const { searches, sources, cycles, polish, patience = sources * count } = { ...settings.search, ...direct };
-  const shared = { seed, sources, cycles, patience, polish };
-  return Array.from({ length: count > 0 ? searches : 0 }, (_, index) => ({
-    ...shared,
-    index,
-    ...(starts[index] && { start: starts[index] }),
-  }));
 }
 
 /** Reads a config, given as a path, a bundled name, an object or a .mod file, with its model and its data. */
@@ -149,7 +131,7 @@ export async function planEstimation(
       skip: settings.skip,
     },
     seed,
-    searches: listSearches(config, seed, parameters.length, automatic?.guesses),
+    search: readSearch(config, seed, parameters.length, automatic?.guesses),
     relabelled: exchangeableLayout(config, model),
     sampler,
     comparisons,

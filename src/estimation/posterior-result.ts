@@ -1,6 +1,9 @@
 // A sampled posterior, as plain data.
 import type { Tally } from './rejections.js';
 
+export const SAMPLER_METHODS = ['hmc', 'smc'] as const;
+export type SamplerMethod = (typeof SAMPLER_METHODS)[number];
+
 /** A figure from the independent runs together, and its Monte-Carlo standard error. */
 export interface RunsEstimate {
   readonly value: number;
@@ -15,28 +18,52 @@ export interface Marginal {
   readonly q95: number;
 }
 
-export interface PosteriorParameter extends Marginal {
+/** These tell how well Markov chains have mixed in one parameter. */
+export interface Mixing {
+  readonly rHat: number;
+  readonly bulkEffectiveSize: number;
+  readonly tailEffectiveSize: number;
+}
+
+/** Only `hmc` gives the figures of mixing. */
+export interface PosteriorParameter extends Marginal, Partial<Mixing> {
   readonly name: string;
-  /** Of the mean. */
+  /** This is the mean's Monte-Carlo standard error. */
   readonly mcse: number;
-  /** Of its own prior within its bounds, before orderings and rejections. */
+  /** These are the quantiles of its own prior within its bounds, before orderings and rejections. */
   readonly prior: Pick<Marginal, 'q05' | 'q50' | 'q95'>;
 }
 
 export interface PosteriorMode {
   readonly mass: RunsEstimate;
-  /** Of its highest draw. */
+  /** This is that of its highest draw. */
   readonly logPosterior: number;
-  /** Among its draws. */
+  /** These describe its own draws. */
   readonly parameters: readonly (Marginal & { readonly name: string })[];
+  /** With `hmc`, this describes the chains that sampled it. */
+  readonly chains?: ModeChains;
+}
+
+/** The figures of mixing are those of the worst parameter. */
+export interface ModeChains extends Mixing {
+  /** So many of the independent searches found the mode. */
+  readonly searches: number;
+  /** The runs together had so many chains, each of which kept `draws`. */
+  readonly count: number;
+  readonly draws: number;
+  /** These two are means over the runs. */
+  readonly leapfrogSteps: number;
+  readonly acceptance: number;
+  /** So many of the kept transitions diverged. */
+  readonly divergent: number;
 }
 
 export interface RunSummary {
   readonly logMarginalLikelihood: number;
-  /** The same by the tempering's own product of ratios. */
+  /** This is the same by the tempering's own product of ratios. `hmc` has no stages, and repeats the first. */
   readonly temperedLogMarginalLikelihood: number;
   readonly stages: number;
-  /** Of the last importance step. */
+  /** This is that of the last importance step, or with `hmc` the least bulk effective size. */
   readonly effectiveSampleSize: number;
   /** [mode] */
   readonly masses: readonly number[];
@@ -46,26 +73,30 @@ export interface RunSummary {
 
 /** What the draws alone tell. */
 export interface PosteriorFigures {
-  /** Of the likelihood times the priors as they are written, with 0 where a draw is rejected. */
+  readonly method: SamplerMethod;
+  /** With `hmc`, these are each run's draws, and the leapfrog steps in the heaviest mode. */
+  readonly particles: number;
+  readonly steps: number;
+  /** This integrates the likelihood times the priors as they are written, with 0 where a draw is rejected. */
   readonly logMarginalLikelihood: RunsEstimate;
-  /** With the prior divided by `admissiblePriorMass`, so that it integrates to 1. */
+  /** This has the prior divided by `admissiblePriorMass`, so that it integrates to 1. */
   readonly logMarginalLikelihoodRenormalised: RunsEstimate;
   readonly admissiblePriorMass: RunsEstimate;
   readonly parameters: readonly PosteriorParameter[];
   /** Heaviest first. */
   readonly modes: readonly PosteriorMode[];
-  /** Where the figures come from: the last importance step or, if its weights were too uneven, the last stage. */
-  readonly source: 'importance' | 'tempering';
+  /** With `hmc`, the modes that were found but not sampled have this share of the mass, by Laplace's approximation. */
+  readonly unsampledMass?: number;
+  /** `smc` takes its figures from the last importance step or, if its weights were too uneven, from the last stage. */
+  readonly source: 'importance' | 'tempering' | 'bridge';
   readonly runs: readonly RunSummary[];
 }
 
 /** `estimation.json`'s `posterior`. */
 export interface PosteriorSummary extends PosteriorFigures, Tally {
   readonly converged: boolean;
-  /** In what the runs disagree. Empty where they converged. */
+  /** These say why it has not converged. */
   readonly disagreements: readonly string[];
-  readonly particles: number;
-  readonly steps: number;
   /** The same for two estimations whose likelihoods count the same observations. */
   readonly dataFingerprint: string;
 }

@@ -41,3 +41,10 @@ export function causesIn(tallies: readonly Tally[]): RejectionCause[] {
   const causes = Object.keys(REJECTION_LABELS) as RejectionCause[];
   return causes.filter((cause) => tallies.some(({ rejected }) => rejected[cause] !== undefined));
 }
+
+export function addTallies(tallies: readonly Tally[]): Tally {
+  const total = (countOf: (tally: Tally) => number | undefined): number =>
+    tallies.reduce((all, tally) => all + (countOf(tally) ?? 0), 0);
+  const counts = causesIn(tallies).map((cause) => [cause, total(({ rejected }) => rejected[cause])] as const);
+  return { draws: total(({ draws }) => draws), rejected: Object.fromEntries(counts) };
+}

@@ -4,6 +4,9 @@ import type { SampledPosterior } from './posterior-result.js';
 import type { Prior, PriorFamily } from './priors/priors.js';
 import type { Tally } from './rejections.js';
 
+export const SEARCH_METHODS = ['gradient', 'bee-colony'] as const;
+export type SearchMethod = (typeof SEARCH_METHODS)[number];
+
 /**
  * Why an estimate has no standard error: it is at a bound, tied to another by an ordering, at the edge of
  * values that are rejected, or in a direction along which the posterior does not fall.
@@ -30,6 +33,10 @@ export interface Peak extends Fit {
   readonly estimates: readonly ParameterEstimate[];
   /** False where the polish ran out of steps. */
   readonly converged: boolean;
+  /** After gradient searches with priors, this is the mode's share of the mass, by Laplace's approximation. */
+  readonly mass?: number;
+  /** After gradient searches, this counts the climbs that ended there, and the searches that they belong to. */
+  readonly reached?: { readonly climbs: number; readonly searches: number };
 }
 
 export interface ParameterSummary extends ParameterEstimate {
@@ -46,12 +53,15 @@ export interface ParameterSummary extends ParameterEstimate {
 }
 
 export interface SearchSummary extends Tally {
-  /** The best log posterior before the polish. */
+  /** This is the best log posterior of the colony, or of the draws that a gradient search starts from. */
   readonly colonyLogPosterior: number;
   readonly logPosterior: number;
   readonly converged: boolean;
   /** An index into `EstimationResult.modes`. */
   readonly mode: number;
+  /** A gradient search made this many hops, and found this many modes. */
+  readonly hops?: number;
+  readonly modesFound?: number;
 }
 
 /** Other values of the estimated parameters, such as published ones. */
@@ -116,11 +126,25 @@ export interface EstimationResult extends Fit {
   };
   readonly seed: number | string;
   readonly engine: EngineInfo;
-  /** At the highest mode, as are the log posterior and its parts. */
+  /** These are at the highest mode, as are the log posterior and its parts. */
   readonly parameters: readonly ParameterSummary[];
-  /** Of a maximum of the likelihood. */
+  /** A maximum of the likelihood has these. */
   readonly informationCriteria?: InformationCriteria;
+  /** This is the estimates' covariance, from the Hessian. It is null for a parameter that has no standard error. */
+  readonly covariance: readonly (readonly (number | null)[])[];
+  /** With priors, this is Laplace's approximation of the log marginal likelihood, at the highest mode. */
+  readonly laplace?: number;
+  /** It is taken in the parameters themselves, as in Dynare, unless one of them has no standard error. */
+  readonly laplaceIn?: 'parameters' | 'logits';
   readonly orderings: readonly string[];
+  /** This tells how the modes were searched for. `climbs` and `hops` are a gradient search's settings. */
+  readonly search: {
+    readonly method: SearchMethod;
+    readonly gradient: 'exact' | 'differences';
+    readonly climbs?: number;
+    readonly hops?: number;
+  };
+  /** Both are 0 after gradient searches. */
   readonly colony: { readonly sources: number; readonly cycles: number };
   readonly searches: readonly SearchSummary[];
   /** The distinct places where searches ended, highest first. */

@@ -1,18 +1,15 @@
 // From the ended searches to the result.
 import { basename } from 'node:path';
 import { ComputationError } from '../runtime/errors.js';
-import { counted, listNames } from '../runtime/names.js';
 import { packageVersion } from '../runtime/package.js';
 import { FORMAT_VERSION } from '../runtime/config/stored.js';
-import type { Engine } from '../kernels/engine.js';
 import { filterName } from '../kernels/filters/filters.js';
 import { checkOrder } from '../analysis/filtering/order-check.js';
 import type { Model } from '../models/model.js';
-import { maximum, minimum, pick, type Vector } from '../numerics/linear-algebra.js';
-import { rankingParameters, relabelling } from './automatic/regime-order.js';
+import { maximum, minimum, type Vector } from '../numerics/linear-algebra.js';
+import { rankingParameters } from './automatic/regime-order.js';
 import { dateRegimes } from './diagnostics/dating.js';
 import { informationCriteria } from './diagnostics/information-criteria.js';
-import { findModes } from './diagnostics/modes.js';
 import type { EstimatedParameter } from './parameters.js';
 import type { EstimationPlan } from './plan.js';
 import {
@@ -23,15 +20,9 @@ import {
   type Problem,
 } from './posterior/posterior.js';
 import { REJECTION_LABELS } from './rejections.js';
-import type {
-  Comparison,
-  EstimationResult,
-  Fit,
-  ParameterEstimate,
-  ParameterSummary,
-  Peak,
-} from './result.js';
-import type { EndedSearch } from './searches.js';
+import type { Comparison, EstimationResult, Fit, ParameterEstimate, ParameterSummary } from './result.js';
+import type { Findings } from './running/findings.js';
+import type { Job } from './running/job.js';
 
 /** The result, and the model at the estimates. */
 export interface Estimation extends EstimationResult {
@@ -47,12 +38,6 @@ const fitOf = ({ logPosterior, logLikelihood, logPrior }: Fit): Fit => ({
 
 function modelAt(problem: Problem, values: Vector): Model {
   return problem.model.with({ parameters: valuesByName(problem, values) });
-}
-
-function inRegimeOrder({ relabelled, problem }: EstimationPlan, peak: Peak): Peak {
-  if (!relabelled) return peak;
-  const values = peak.estimates.map(({ value }) => value);
-  return { ...peak, estimates: pick(peak.estimates, relabelling(relabelled, problem.modelNames, values)) };
 }
 
 function summariseParameter(parameter: EstimatedParameter, estimate: ParameterEstimate): ParameterSummary {
@@ -73,35 +58,6 @@ function toComparison(given: Pick<Comparison, 'name' | 'values'>, evaluation: Ev
   return rejection
     ? { ...given, fit: null, rejected: REJECTION_LABELS[rejection.cause] }
     : { ...given, fit: fitOf(evaluation) };
-}
-
-function searchWarnings(
-  { parameters }: Problem,
-  ended: readonly EndedSearch[],
-  modes: number,
-  { precision }: Engine['info'],
-): string[] {
-  const unfinished = [...ended.keys()].filter((index) => !ended[index].peak.converged);
-  const numbers = listNames(unfinished.map((index) => String(index + 1)));
-  const rejection = ended.at(0)?.guessRejection;
-  const dependent = ended.filter(({ foundedOnGuess }) => foundedOnGuess).length;
-  const isGuessed = !rejection && parameters.some(({ start }) => start !== undefined);
-  const origin = isGuessed ? 'the "start" values' : "the model's own values";
-  return [
-    rejection !== undefined &&
-      `The "start" values were rejected (${REJECTION_LABELS[rejection.cause]}), and not used: ${rejection.reason}`,
-    dependent > 0 &&
-      `Every first draw was rejected in ${dependent} of the ${ended.length} searches, which began near ` +
-        `${origin} instead and so are not independent of them. Narrow the priors or bounds.`,
-    modes > 1 &&
-      `The searches ended at ${counted(modes, 'distinct mode')}, and the estimates are those of the highest. ` +
-        'More searches or cycles may find a higher one.',
-    unfinished.length > 0 &&
-      `The polish ran out of steps before it converged, in search ${numbers}. Raise search.polish.`,
-    ended.length > 0 &&
-      precision === 'float32' &&
-      'This engine computes in float32, so the mode and its standard errors are rough. Use float64.',
-  ].filter((warning) => warning !== false);
 }
 
 /** The model as it stands, where nothing is estimated. */
@@ -129,22 +85,12 @@ function describeSetting(
   plan: EstimationPlan,
 ): Pick<
   EstimationResult,
-  | 'title'
-  | 'description'
-  | 'method'
-  | 'model'
-  | 'filter'
-  | 'sample'
-  | 'seed'
-  | 'orderings'
-  | 'colony'
-  | 'notes'
+  'title' | 'description' | 'method' | 'model' | 'filter' | 'sample' | 'seed' | 'orderings' | 'notes'
 > {
   const { name, settings } = plan.config;
   const { model, parameters, orderings, filter } = plan.problem;
   const method = parameters.some(({ prior }) => prior) ? 'posterior-mode' : 'maximum-likelihood';
   const ranking = plan.relabelled ? rankingParameters(plan.relabelled) : [];
-  const { sources, cycles } = plan.searches.at(0) ?? settings.search;
   return {
     title: settings.title ?? name,
     description: settings.description?.trim(),
@@ -157,18 +103,16 @@ function describeSetting(
       ...orderings.map(({ above, below }) => `${parameters[above].name} > ${parameters[below].name}`),
       ...ranking.slice(1).map((above, below) => `${above} > ${ranking[below]}`),
     ],
-    colony: { sources, cycles },
     notes: settings.notes.map((note) => note.trim()),
   };
 }
 
 export async function summarise(
-  plan: EstimationPlan,
-  ended: readonly EndedSearch[],
-  { posterior, engine, signal }: { posterior: Posterior; engine: Engine; signal?: AbortSignal },
+  { plan, posterior, engine, signal }: Job,
+  findings: Findings,
 ): Promise<Estimation> {
   const { problem } = plan;
-  const { modes, modeOf } = findModes(ended.map(({ peak }) => inRegimeOrder(plan, peak)));
+  const { modes } = findings;
   const estimates = modes.at(0)?.estimates ?? [];
   const estimatedModel = modelAt(
     problem,
@@ -195,18 +139,9 @@ export async function summarise(
     ...fit,
     informationCriteria: informationCriteria(problem, fit.logLikelihood),
     parameters: problem.parameters.map((parameter, index) => summariseParameter(parameter, estimates[index])),
-    searches: ended.map(({ tally, colony, peak }, index) => ({
-      ...tally,
-      colonyLogPosterior: colony.best.objectiveValue,
-      logPosterior: peak.logPosterior,
-      converged: peak.converged,
-      mode: modeOf[index],
-    })),
-    modes,
+    ...findings,
     comparisons,
-    warnings: [...searchWarnings(problem, ended, modes.length, engine.info), ...solution.warnings].concat(
-      orderWarning ?? [],
-    ),
+    warnings: [...findings.warnings, ...solution.warnings].concat(orderWarning ?? []),
     regimes: await dateRegimes(plan.dating, { estimated: estimatedModel, compared }, { engine, signal }),
     estimatedModel,
   };

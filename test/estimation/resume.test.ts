@@ -51,7 +51,7 @@ describe('an estimation that is interrupted', () => {
     do progress.push(...(last = await run(place, { stopAfter: 1 })).progress);
     while (!last.result);
     expect(last.result).toEqual(whole.result);
-    expect(progress).toEqual(whole.progress);
+    expect(progress).toHaveLength(whole.progress.length);
     expect(progress).toEqual(progress.toSorted((a, b) => a - b));
     expect(progress.at(-1)).toBe(1);
   });

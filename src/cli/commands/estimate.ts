@@ -21,7 +21,7 @@ export const estimateCommand: Command = (parser, terminal) =>
           },
           particles: wholeNumberOption(
             'particles',
-            "Of each of the sampler's runs (default: the config's, or 250 a parameter and at least 2500)",
+            'Sample by sequential Monte Carlo, with so many particles in each run',
           ),
           data: pathOption(
             'data',

@@ -3,15 +3,15 @@ import { findConfig, findModel } from '../../runtime/bundled.js';
 import { InputError } from '../../runtime/errors.js';
 import { configOf, readConfigFile, writtenConfig } from '../../runtime/config/config.js';
 import type { CheckedConfig, WrittenConfig } from '../../runtime/config/config.js';
-import { validateValue } from '../../runtime/config/validation.js';
+import { isMapping, validateValue } from '../../runtime/config/validation.js';
 import { isData, type Data } from '../../data/arrays.js';
 import { isModel, type Model } from '../../models/model.js';
 import { isEquationsFile } from '../../models/families/languages.js';
 import { estimationSchema, type EstimationConfig, type Settings } from './schema.js';
 
 export interface Config extends CheckedConfig<Settings> {
-  /** Whether the key is written, and does not merely have its default. */
-  readonly has: (key: keyof Settings) => boolean;
+  /** Tells whether a key, or an inner key under it, is written and does not merely have its default. */
+  readonly has: (key: keyof Settings, inner?: string) => boolean;
   /** `estimate: all`. The model then fills in `settings.estimate`. */
   readonly estimatesAll: boolean;
   /** What a program gave in place of a path. */
@@ -35,8 +35,9 @@ export function readConfig(source: string | EstimationConfig): Config {
     value,
     placeOf,
   } = typeof source === 'string' ? readFile(source) : writtenConfig(source);
-  const has = (key: string): boolean => value[key] !== undefined;
-  if (has('model') && !has('data') && ['samples', 'lengths', 'filters'].some(has)) {
+  const has = (key: string, inner?: string): boolean =>
+    (inner !== undefined && isMapping(value[key]) ? value[key][inner] : value[key]) !== undefined;
+  if (has('model') && !has('data') && ['samples', 'lengths', 'filters'].some((key) => has(key))) {
     throw new InputError('this config describes an experiment. Start it with "regimelab run".', placeOf([]));
   }
   const model = isModel(value.model) ? value.model : undefined;

@@ -5,12 +5,15 @@ import { dataSourceSchema } from '../../data/source-schema.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
 import type { Data } from '../../data/arrays.js';
 import type { Model } from '../../models/model.js';
+import { SAMPLER_METHODS } from '../posterior-result.js';
+import { SEARCH_METHODS } from '../result.js';
 import { PRIOR_FAMILIES } from '../priors/priors.js';
 
 export const MAX_ESTIMATED = 200;
 export const MAX_SEARCHES = 100;
 export const STUDY_SEARCHES = 5;
 export const MAX_SOURCES = 2000;
+const MAX_CLIMBS = 500;
 export const MAX_CYCLES = 1_000_000;
 export const MAX_WINDOWS = 20;
 export const DEFAULT_MASS = 0.9;
@@ -51,7 +54,7 @@ const estimated = z.strictObject({
 
 export const estimateSchema = z.union([namedMap(estimated), z.literal('all')]);
 
-const searchSchema = z.strictObject({
+const colonySchema = z.strictObject({
   searches: z.int().min(1).max(MAX_SEARCHES).default(3).describe('Independent searches.'),
   sources: z.int().min(2).max(MAX_SOURCES).default(20).describe('Points that the colony keeps.'),
   cycles: z.int().min(0).max(MAX_CYCLES).default(100).describe('Each takes two evaluations a source.'),
@@ -63,8 +66,27 @@ const searchSchema = z.strictObject({
   polish: z.int().min(0).max(MAX_CYCLES).default(500).describe('The most quasi-Newton steps.'),
 });
 
+const searchSchema = colonySchema.extend({
+  method: z
+    .enum(SEARCH_METHODS)
+    .optional()
+    .describe("Default: gradient, unless a colony's keys are set or the model has no exact gradient."),
+  climbs: z
+    .int()
+    .min(1)
+    .max(MAX_CLIMBS)
+    .optional()
+    .describe('A gradient search climbs from so many draws. Default: 8 to 32, by the parameters.'),
+  hops: z
+    .int()
+    .min(0)
+    .max(100 * MAX_CLIMBS)
+    .optional()
+    .describe('A gradient search ends after so many hops in a row find no new mode. Default: 2 × climbs.'),
+});
+
 /** A study makes so many fits that by default its searches have no colony. */
-export const studySearchSchema = searchSchema.extend({
+export const studySearchSchema = colonySchema.extend({
   searches: z
     .int()
     .min(1)
@@ -77,19 +99,35 @@ export const studySearchSchema = searchSchema.extend({
 });
 
 const sampler = z.strictObject({
+  method: z
+    .enum(SAMPLER_METHODS)
+    .optional()
+    .describe("Default: hmc, unless smc's keys are set, the model is small, or it has no exact gradient."),
   runs: z.int().min(4).max(100).default(4).describe('Independent runs, which give the standard errors.'),
   particles: z
     .int()
     .min(MIN_PARTICLES)
     .max(MAX_PARTICLES)
     .optional()
-    .describe('Of each run, in each stage. Default: 250 for each parameter, and at least 2500.'),
+    .describe('smc keeps so many in each run. Default: 250 for each parameter, and at least 2500.'),
   steps: z
     .int()
     .min(2)
     .max(10_000)
     .optional()
-    .describe('The length of each chain. Default: half the square root of the particles.'),
+    .describe('The length of each chain of smc. Default: half the square root of the particles.'),
+  chains: z
+    .int()
+    .min(2)
+    .max(256)
+    .optional()
+    .describe('Each run of hmc has so many in the heaviest mode. Default: 8.'),
+  draws: z
+    .int()
+    .min(20)
+    .max(100_000)
+    .optional()
+    .describe('Each chain of hmc keeps so many. Default: 160, and up to 640 until the chains have mixed.'),
 });
 
 const window = z.strictObject({

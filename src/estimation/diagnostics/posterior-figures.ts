@@ -1,20 +1,34 @@
-// From the ended runs to the marginal likelihood, each parameter's marginal and each mode's mass.
+// From the runs' weighted draws to the marginal likelihood, each parameter's marginal and each mode's mass.
 import { columnOf, maximum, pick, tabulate, type Vector } from '../../numerics/linear-algebra.js';
 import { normaliseLogWeights } from '../../numerics/resampling.js';
-import type { PosteriorFigures, PosteriorMode } from '../posterior-result.js';
-import { logAdmissibleMass, type RunState } from '../samplers/smc.js';
-import type { Target } from '../samplers/target.js';
+import type { PosteriorFigures, PosteriorMode, RunSummary } from '../posterior-result.js';
+import type { RunState, SamplerSettings } from '../samplers/smc.js';
+import { logAdmissibleMass, type PriorCounts, type Target } from '../samplers/target.js';
 import { findBasins } from './basins.js';
-import { acrossRuns, marginalOf, meanAcrossRuns, weighRuns, type WeightedRun } from './weighted-draws.js';
+import { acrossRuns, marginalOf, meanAcrossRuns, weighRuns } from './weighted-draws.js';
 
-/** One run's draws of the parameters themselves. */
+/** This is what one run of either sampler has found. */
 export interface RunDraws {
   /** [draw][parameter] */
   readonly values: readonly Vector[];
+  /** These three are [draw]. The weights sum to 1, and the modes count from 0 for the heaviest. */
   readonly weights: Vector;
-  /** [draw] */
   readonly modes: readonly number[];
+  readonly logPosteriors: Vector;
+  readonly logMarginalLikelihood: number;
+  /** This is that figure's variance, as far as the run alone can tell it. */
+  readonly variance: number;
+  readonly prior: PriorCounts;
 }
+
+export interface Sampled {
+  readonly figures: PosteriorFigures;
+  readonly draws: readonly RunDraws[];
+}
+
+type SharedFigures = Omit<PosteriorFigures, 'method' | 'particles' | 'steps' | 'source' | 'runs'> & {
+  readonly runs: readonly Pick<RunSummary, 'logMarginalLikelihood' | 'masses' | 'means'>[];
+};
 
 /** The log of the mean, which has less bias than the mean of the logs. */
 function logMean(logs: Vector): number {
@@ -22,8 +36,7 @@ function logMean(logs: Vector): number {
 }
 
 function marginalLikelihoods(
-  runs: readonly WeightedRun[],
-  ended: readonly RunState[],
+  runs: readonly RunDraws[],
   target: Target,
 ): Pick<
   PosteriorFigures,
@@ -31,8 +44,8 @@ function marginalLikelihoods(
 > {
   const logs = runs.map(({ logMarginalLikelihood }) => logMarginalLikelihood);
   const variances = runs.map(({ variance }) => variance);
-  const logMasses = ended.map((run) => logAdmissibleMass(run, target));
-  const massVariances = ended.map(({ prior }) => 1 / prior.admitted - 1 / prior.drawn);
+  const logMasses = runs.map(({ prior }) => logAdmissibleMass(prior, target));
+  const massVariances = runs.map(({ prior }) => 1 / prior.admitted - 1 / prior.drawn);
   const [value, logMass] = [logMean(logs), logMean(logMasses)];
   const renormalised = acrossRuns(
     logs.map((log, run) => log - logMasses[run]),
@@ -51,44 +64,33 @@ function marginalLikelihoods(
 
 function describeMode(
   mode: number,
-  { runs, draws }: { runs: readonly WeightedRun[]; draws: readonly RunDraws[] },
-  { names, target }: { names: readonly string[]; target: Target },
+  runs: readonly RunDraws[],
+  names: readonly string[],
 ): PosteriorMode & { byRun: Vector } {
-  const indicators = draws.map(({ modes }) => modes.map((one) => Number(one === mode)));
+  const indicators = runs.map(({ modes }) => modes.map((one) => Number(one === mode)));
   const { byRun, ...mass } = meanAcrossRuns(runs, indicators);
   const members = indicators.flat().flatMap((isMember, at) => (isMember ? [at] : []));
-  const within = <Item>(all: readonly (readonly Item[])[]): Item[] => pick(all.flat(), members);
-  const [values, weights] = [within(draws.map((one) => one.values)), within(runs.map((one) => one.weights))];
-  const heights = within(runs.map(({ particles }) => particles)).map(
-    ({ position, logPrior, logLikelihood }) => logPrior - target.logJacobian(position) + logLikelihood,
-  );
+  const within = <Item>(partOf: (run: RunDraws) => readonly Item[]): Item[] =>
+    pick(runs.map(partOf).flat(), members);
+  const [values, weights] = [within((run) => run.values), within((run) => run.weights)];
   return {
     mass: members.length === indicators.flat().length ? { value: 1, standardError: 0 } : mass,
-    logPosterior: maximum(heights),
+    logPosterior: maximum(within((run) => run.logPosteriors)),
     parameters: names.map((name, axis) => ({ name, ...marginalOf(columnOf(values, axis), weights) })),
     byRun,
   };
 }
 
-export async function summariseRuns(
-  ended: readonly RunState[],
+export function describeRuns(
+  runs: readonly RunDraws[],
   target: Target,
   names: readonly string[],
-): Promise<{ figures: PosteriorFigures; draws: RunDraws[] }> {
-  const { source, runs, effectiveSizes, temperedLogMarginalLikelihoods } = weighRuns(ended, target);
-  const mixtures = ended.map(({ mixture }) => mixture);
-  const basins = await findBasins(runs, mixtures, target);
-  const draws = runs.map(({ particles, weights }, run) => ({
-    values: particles.map(({ position }) => target.valuesAt(position)),
-    weights,
-    modes: basins[run],
-  }));
-  const modes = tabulate(maximum(basins.flat()) + 1, (mode) =>
-    describeMode(mode, { runs, draws }, { names, target }),
+): SharedFigures {
+  const modes = tabulate(maximum(runs.flatMap((run) => run.modes)) + 1, (mode) =>
+    describeMode(mode, runs, names),
   );
-
   const allWeights = runs.flatMap(({ weights }) => weights);
-  const columns = names.map((_, axis) => draws.map(({ values }) => columnOf(values, axis)));
+  const columns = names.map((_, axis) => runs.map(({ values }) => columnOf(values, axis)));
   const means = columns.map((column) => meanAcrossRuns(runs, column));
   const parameters = names.map((name, axis) => {
     const prior = target.priors[axis];
@@ -96,19 +98,41 @@ export async function summariseRuns(
     const marginal = marginalOf(columns[axis].flat(), allWeights);
     return { name, ...marginal, mcse: means[axis].standardError, prior: { q05, q50, q95 } };
   });
-  const figures = {
-    ...marginalLikelihoods(runs, ended, target),
+  return {
+    ...marginalLikelihoods(runs, target),
     parameters,
     modes: modes.map(({ mass, logPosterior, parameters }) => ({ mass, logPosterior, parameters })),
-    source,
     runs: runs.map(({ logMarginalLikelihood }, run) => ({
       logMarginalLikelihood,
-      temperedLogMarginalLikelihood: temperedLogMarginalLikelihoods[run],
-      stages: ended[run].exponents.length,
-      effectiveSampleSize: effectiveSizes[run],
       masses: modes.map(({ byRun }) => byRun[run]),
       means: means.map(({ byRun }) => byRun[run]),
     })),
   };
-  return { figures, draws };
+}
+
+/** Sums up the runs of sequential Monte Carlo. */
+export async function summariseRuns(
+  ended: readonly RunState[],
+  target: Target,
+  names: readonly string[],
+  { particles, steps }: SamplerSettings,
+): Promise<Sampled> {
+  const { source, runs, effectiveSizes, temperedLogMarginalLikelihoods } = weighRuns(ended, target);
+  const mixtures = ended.map(({ mixture }) => mixture);
+  const basins = await findBasins(runs, mixtures, target);
+  const draws = runs.map(({ particles: own, ...rest }, run) => ({
+    ...rest,
+    values: own.map(({ position }) => target.valuesAt(position)),
+    logPosteriors: own.map((one) => one.logPrior - target.logJacobian(one.position) + one.logLikelihood),
+    modes: basins[run],
+    prior: ended[run].prior,
+  }));
+  const shared = describeRuns(draws, target, names);
+  const summaries = shared.runs.map((own, run) => ({
+    ...own,
+    temperedLogMarginalLikelihood: temperedLogMarginalLikelihoods[run],
+    stages: ended[run].exponents.length,
+    effectiveSampleSize: effectiveSizes[run],
+  }));
+  return { figures: { method: 'smc', ...shared, source, runs: summaries, particles, steps }, draws };
 }

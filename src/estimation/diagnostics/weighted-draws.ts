@@ -3,8 +3,8 @@ import { dot, indices, sum, type Vector } from '../../numerics/linear-algebra.js
 import { effectiveSampleSize, normaliseLogWeights } from '../../numerics/resampling.js';
 import type { Marginal, PosteriorFigures, RunsEstimate } from '../posterior-result.js';
 import { densityAt } from '../samplers/mixture.js';
-import { importanceProposal, logAdmissibleMass, type RunState } from '../samplers/smc.js';
-import type { Particle, Target } from '../samplers/target.js';
+import { importanceProposal, type RunState } from '../samplers/smc.js';
+import { logAdmissibleMass, type Particle, type Target } from '../samplers/target.js';
 
 /** An importance step that is worth fewer draws, in most runs, tells less than the last stage does. */
 const LEAST_EFFECTIVE_SIZE = 100;
@@ -14,7 +14,7 @@ export interface WeightedRun {
   /** They sum to 1. */
   readonly weights: Vector;
   readonly logMarginalLikelihood: number;
-  /** Of that figure, as far as the run alone can tell it. */
+  /** This is that figure's variance, as far as the run alone can tell it. */
   readonly variance: number;
 }
 
@@ -39,7 +39,7 @@ function byImportance(run: RunState): WeightedRun & { effectiveSize: number } {
 
 function byTempering(run: RunState, target: Target): WeightedRun {
   const { particles, logNormalisingConstant } = run;
-  const logMarginalLikelihood = logNormalisingConstant + logAdmissibleMass(run, target);
+  const logMarginalLikelihood = logNormalisingConstant + logAdmissibleMass(run.prior, target);
   return {
     particles,
     weights: particles.map(() => 1 / particles.length),
@@ -82,7 +82,7 @@ export function acrossRuns(figures: Vector, variances: Vector = []): RunsEstimat
 
 /** The posterior mean of a quantity, given as [run][draw], with each run's own. */
 export function meanAcrossRuns(
-  runs: readonly WeightedRun[],
+  runs: readonly Pick<WeightedRun, 'weights'>[],
   quantities: readonly Vector[],
 ): RunsEstimate & { byRun: Vector } {
   const byRun = runs.map(({ weights }, run) => dot(weights, quantities[run]));

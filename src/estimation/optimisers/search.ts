@@ -38,6 +38,8 @@ export interface SearchState extends FirstColony {
   readonly bfgs?: Iterate;
   /** Present once the search has ended. */
   readonly peak?: Peak;
+  /** The peak's covariance is the sum of these changes' outer products. */
+  readonly spreads?: readonly Vector[];
 }
 
 export interface SearchContext extends SearchProblem {
@@ -68,6 +70,7 @@ async function finish(ended: ActiveSet, context: SearchContext): Promise<Partial
   const estimates = estimatesAt(objective, ended, hessian, context);
   return {
     peak: { logPosterior, logLikelihood, logPrior, estimates, converged: bfgs.converged && !restarted },
+    spreads: hessian.directions.map((direction) => objective.changeAlong(bfgs.point.position, direction)),
   };
 }
 

@@ -3,77 +3,19 @@
 import { tabulate } from '../../numerics/linear-algebra.js';
 import { normaliseLogWeights } from '../../numerics/resampling.js';
 import type { Prior } from '../priors/priors.js';
+import { linkFor, type Link } from '../unconstrained/links.js';
 
 const CELLS = 8192;
-/** Beyond this, exp overflows. */
-const LOG_REACH = 700;
-/** In standard deviations: a normal density underflows here. */
-const NORMAL_REACH = 40;
-
-/** A map of the whole line onto a parameter's range. */
-interface Link {
-  toValue(position: number): number;
-  toPosition(value: number): number;
-  /** log |d value / d position| */
-  logJacobian(position: number): number;
-}
 
 export interface MarginalPrior extends Link, Pick<Prior, 'logDensity'> {
-  /** Of the prior's mass between the bounds. */
+  /** This is the log of the prior's mass between the bounds. */
   readonly logMass: number;
   /** The position that has this share of that mass below it. */
   positionAt(share: number): number;
 }
 
-const IDENTITY: Link = {
-  toValue: (position) => position,
-  toPosition: (value) => value,
-  logJacobian: () => 0,
-};
-
-/** Rises to an upper bound where `side` is −1, and from a lower one where it is 1. */
-function logarithmic(bound: number, side: number): Link {
-  return {
-    toValue: (position) => bound + side * Math.exp(Math.min(side * position, LOG_REACH)),
-    toPosition: (value) => side * Math.log(side * (value - bound)),
-    logJacobian: (position) => (side * position > LOG_REACH ? -Infinity : side * position),
-  };
-}
-
-function logit(lower: number, upper: number): Link {
-  const width = upper - lower;
-  return {
-    toValue: (position) =>
-      position < 0 ? lower + width / (1 + Math.exp(-position)) : upper - width / (1 + Math.exp(position)),
-    toPosition: (value) => Math.log((value - lower) / (upper - value)),
-    logJacobian: (position) =>
-      Math.log(width) - Math.abs(position) - 2 * Math.log1p(Math.exp(-Math.abs(position))),
-  };
-}
-
-/** A bound that a normal prior never reaches would only cost digits. */
-function linkFor({ family, centre, sd }: Prior, lower: number, upper: number): Link {
-  const reach = family === 'normal' ? NORMAL_REACH * sd : Infinity;
-  const [hasLower, hasUpper] = [lower > centre - reach, upper < centre + reach];
-  if (hasLower && hasUpper) return logit(lower, upper);
-  if (hasLower) return logarithmic(lower, 1);
-  return hasUpper ? logarithmic(upper, -1) : IDENTITY;
-}
-
-/** Where the mass roughly lies on the line. The bounds may have cut the mean off. */
-function locate(
-  { centre: typical, sd }: Prior,
-  link: Link,
-): { centre: number; spread: number; reach: number } {
-  if (link === IDENTITY) return { centre: typical, spread: sd, reach: NORMAL_REACH * sd };
-  const centre = link.toPosition(typical);
-  if (!Number.isFinite(centre)) return { centre: 0, spread: 1, reach: LOG_REACH };
-  return { centre, spread: Math.min(sd / Math.exp(link.logJacobian(centre)), 1), reach: LOG_REACH };
-}
-
 export function marginalPrior(prior: Prior, lower: number, upper: number): MarginalPrior {
-  const link = linkFor(prior, lower, upper);
-  const { centre, spread, reach } = locate(prior, link);
+  const { centre, spread, reach, ...link } = linkFor({ prior, lower, upper });
   // Cells of equal width in t, at centre + spread · sinh t: narrow in the middle, and wide in the tails.
   const width = (2 * Math.asinh(reach / spread)) / CELLS;
   const timeAt = (cell: number): number => (cell - CELLS / 2) * width;

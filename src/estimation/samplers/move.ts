@@ -22,12 +22,20 @@ export interface Tuning {
   readonly mobility: number;
 }
 
-export const FIRST_TUNING: Tuning = { stepSize: 0.7, acceptance: 0.5, mobility: 1 };
-
 export interface Move {
   readonly proposals: readonly Vector[];
   /** Takes the proposals' evaluations. */
   decide(evaluated: readonly (Particle | undefined)[]): { particles: Particle[]; tuning: Tuning };
+}
+
+/** This is what sequential Monte Carlo needs of a move. */
+export interface ParticleMove {
+  readonly firstTuning: Tuning;
+  propose(
+    particles: readonly Particle[],
+    stage: { exponent: number; mixture: Mixture; tuning: Tuning },
+    stream: Stream,
+  ): Move;
 }
 
 function retune(tuning: Tuning, independent: readonly boolean[], accepted: readonly boolean[]): Tuning {
@@ -48,7 +56,7 @@ function retune(tuning: Tuning, independent: readonly boolean[], accepted: reado
   };
 }
 
-export function proposeMove(
+function propose(
   particles: readonly Particle[],
   { exponent, mixture, tuning }: { exponent: number; mixture: Mixture; tuning: Tuning },
   stream: Stream,
@@ -73,3 +81,8 @@ export function proposeMove(
     },
   };
 }
+
+export const MIXTURE_MOVE: ParticleMove = {
+  firstTuning: { stepSize: 0.7, acceptance: 0.5, mobility: 1 },
+  propose,
+};

@@ -1,12 +1,14 @@
 // The independent runs, advanced together so that the engine's batches are wide.
 import { tabulate } from '../../numerics/linear-algebra.js';
 import { IMPORTANCE_DRAWS, init, step, type RunState, type SamplerSettings } from './smc.js';
+import type { ParticleMove } from './move.js';
 import type { Target } from './target.js';
 
 /** What the exponent is taken to grow by in a stage, until two stages have shown it. */
 const FIRST_GROWTH = 2;
 
-export const initRuns = ({ runs }: SamplerSettings): RunState[] => tabulate(runs, init);
+export const initRuns = ({ runs }: SamplerSettings, move: ParticleMove): RunState[] =>
+  tabulate(runs, (index) => init(index, move));
 
 export const haveEnded = (runs: readonly RunState[]): boolean => runs.every(({ phase }) => phase === 'ended');
 
@@ -15,8 +17,9 @@ export async function stepRuns(
   runs: readonly RunState[],
   target: Target,
   settings: SamplerSettings,
+  move: ParticleMove,
 ): Promise<RunState[]> {
-  const steps = runs.map((run) => step(run, target, settings));
+  const steps = runs.map((run) => step(run, target, settings, move));
   const evaluated = await target.evaluate(steps.flatMap(({ positions }) => positions));
   return steps.map(({ positions, finish }) => finish(evaluated.splice(0, positions.length)));
 }

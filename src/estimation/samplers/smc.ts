@@ -7,16 +7,16 @@ import { openStream, uniform, type Stream } from '../../numerics/random.js';
 import { effectiveSampleSize, resampleSystematically } from '../../numerics/resampling.js';
 import { fitMixture } from './fit-mixture.js';
 import { createComponent, drawFrom, type Mixture } from './mixture.js';
-import { FIRST_TUNING, proposeMove, type Tuning } from './move.js';
-import type { Particle, Target } from './target.js';
+import type { ParticleMove, Tuning } from './move.js';
+import { drawInOrder, type Particle, type PriorCounts, type Target } from './target.js';
 import { temper } from './tempering.js';
 
 /** The last step's draws, for each particle. */
 export const IMPORTANCE_DRAWS = 4;
-/** Of a run's draws from the prior or the last mixture, in one step. */
+/** In one step, a run makes this many draws from the prior or the last mixture. */
 const BATCH = 500;
-/** Draws from the prior for each one that is wanted: an ordering costs next to nothing to try. */
-const [MOST_DRAWS, MOST_EVALUATIONS] = [2000, 40];
+/** A run evaluates no more than this many draws from the prior for each particle. */
+const MOST_EVALUATIONS = 40;
 const MOST_STAGES = 1000;
 const [STAGE_ITERATIONS, LAST_ITERATIONS] = [3, 6];
 /** The mixture is fitted to this share of a stage, and the rest is resampled. */
@@ -37,8 +37,7 @@ export interface RunState {
   readonly index: number;
   readonly phase: 'prior' | 'tempering' | 'importance' | 'ended';
   readonly stepsTaken: number;
-  /** Draws from the prior within its bounds: all, those in order, and those that had a likelihood too. */
-  readonly prior: { readonly drawn: number; readonly ordered: number; readonly admitted: number };
+  readonly prior: PriorCounts;
   /** Of the likelihood, in each stage so far. */
   readonly exponents: Vector;
   /** Of this stage, equally weighted: the resampled ones, then all of them after each move. */
@@ -60,6 +59,7 @@ export interface Step {
 interface Context {
   readonly target: Target;
   readonly settings: SamplerSettings;
+  readonly move: ParticleMove;
   readonly stream: Stream;
 }
 
@@ -67,7 +67,7 @@ const countResampled = ({ particles, steps }: SamplerSettings): number => Math.c
 const admitted = (evaluated: readonly (Particle | undefined)[]): Particle[] =>
   evaluated.filter((particle) => particle !== undefined);
 
-export function init(index: number): RunState {
+export function init(index: number, move: ParticleMove): RunState {
   return {
     index,
     phase: 'prior',
@@ -77,7 +77,7 @@ export function init(index: number): RunState {
     particles: [],
     logNormalisingConstant: 0,
     mixture: [],
-    tuning: FIRST_TUNING,
+    tuning: move.firstTuning,
     importance: { drawn: 0, particles: [] },
   };
 }
@@ -145,12 +145,7 @@ function tooFewError({ drawn, ordered, admitted }: RunState['prior']): InputErro
 function drawFromPrior(state: RunState, context: Context): Step {
   const { target, settings, stream } = context;
   const wanted = Math.min(BATCH, settings.particles);
-  const positions: Vector[] = [];
-  let drawn = 0;
-  for (; positions.length < wanted && drawn < MOST_DRAWS * wanted; drawn++) {
-    const position = target.priors.map((prior) => prior.positionAt(uniform(stream)));
-    if (target.isOrdered(position)) positions.push(position);
-  }
+  const { positions, drawn } = drawInOrder(target, wanted, stream);
   return {
     positions,
     finish(evaluated) {
@@ -172,7 +167,7 @@ function drawFromPrior(state: RunState, context: Context): Step {
 function moveParticles(state: RunState, context: Context): Step {
   const { settings, stream } = context;
   const latest = state.particles.slice(-countResampled(settings));
-  const move = proposeMove(latest, { ...state, exponent: state.exponents.at(-1) ?? 0 }, stream);
+  const move = context.move.propose(latest, { ...state, exponent: state.exponents.at(-1) ?? 0 }, stream);
   return {
     positions: move.proposals,
     finish(evaluated) {
@@ -213,14 +208,9 @@ function drawForImportance(state: RunState, { settings, stream }: Context): Step
 
 const STEPS = { prior: drawFromPrior, tempering: moveParticles, importance: drawForImportance };
 
-export function step(state: RunState, target: Target, settings: SamplerSettings): Step {
+export function step(state: RunState, target: Target, settings: SamplerSettings, move: ParticleMove): Step {
   if (state.phase === 'ended') return { positions: [], finish: () => state };
   const stream = openStream(settings.seed, state.index, `sampler step ${state.stepsTaken}`);
-  const { positions, finish } = STEPS[state.phase](state, { target, settings, stream });
+  const { positions, finish } = STEPS[state.phase](state, { target, settings, move, stream });
   return { positions, finish: (evaluated) => ({ ...finish(evaluated), stepsTaken: state.stepsTaken + 1 }) };
-}
-
-/** The log of the prior's mass, as it is written, that lies within the bounds and is not rejected. */
-export function logAdmissibleMass({ prior }: RunState, { priors }: Target): number {
-  return sum(priors.map(({ logMass }) => logMass)) + Math.log(prior.admitted / prior.drawn);
 }

@@ -1,6 +1,7 @@
 // What a model file says, once it has been read and before any value is computed.
 
 import { MATRIX_NAMES, type MatrixName, type ModelDocument } from './schema.js';
+import { reachable } from '../../numerics/reachability.js';
 import type { Chain } from '../../system/system.js';
 import { lagName, type Lag } from '../expressions/index.js';
 import type { InitialSpecification } from './initial.js';
@@ -98,4 +99,24 @@ export function startFormulas({ initial }: Pick<Specification, 'initial'>): Form
 /** What expressions call the values that each period takes from the data: the regressors, then the lags. */
 export function dataNames({ regressors, lags }: Pick<Specification, 'regressors' | 'lags'>): string[] {
   return [...regressors, ...lags.map(lagName)];
+}
+
+/**
+ * [regime][entry]: the parameters that each regime reads, directly or not, in every value and matrix entry that any regime of
+ * the chain replaces. The entries have the same order in all regimes.
+ */
+export function regimeInputs(base: Layer, { layers }: ChainSpecification): string[][][] {
+  const behind = (names: readonly string[]): string[] => [
+    ...reachable(names, (name) => inputsOf(base.parameters.get(name))),
+  ];
+  const names = [...new Set(layers.flatMap(({ parameters }) => [...parameters.keys()]))];
+  const slots = SLOTS.filter((slot) => layers.some(({ matrices }) => matrices.has(slot)));
+  return layers.map(({ parameters, matrices }) => [
+    ...names.map((name) => behind(parameters.has(name) ? inputsOf(parameters.get(name)) : [name])),
+    ...slots.flatMap((slot) =>
+      ((matrices.get(slot) ?? base.matrices.get(slot))?.rows.flat() ?? []).map((entry) =>
+        behind(isFormula(entry) ? entry.names : []),
+      ),
+    ),
+  ]);
 }

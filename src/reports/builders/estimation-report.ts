@@ -37,7 +37,7 @@ function estimateBlocks(result: EstimationResult): Block[] {
   const { method, modes, searches, comparisons } = result;
   if (method === 'none') return [];
   const all = searches.length === 2 ? 'Both' : `All ${searches.length}`;
-  const agreed = modes.length === 1 && searches.length > 1;
+  const agreed = searches.every(({ mode }) => mode === 0) && searches.length > 1;
   return [
     ...(agreed ? [paragraph(`${all} searches ended at the same mode.`)] : []),
     estimatesTable(result),

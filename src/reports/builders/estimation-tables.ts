@@ -7,6 +7,7 @@ import type {
   Fit,
   ParameterEstimate,
   ParameterSummary,
+  Peak,
 } from '../../estimation/result.js';
 import { left, tableOf, type Table, type TableCell } from '../document/document.js';
 import { estimateCell, formatFixed, formatSignificant } from '../document/numbers.js';
@@ -29,6 +30,9 @@ const DOUBTS: Record<Doubt, { mark: string; meaning: string }> = {
 const logDensityCell = (value: number | undefined): TableCell => ({ text: formatFixed(value ?? NaN, 3) });
 const countCell = (count: number = 0): TableCell => ({ text: withCommas(count) });
 const short = (value: number): string => String(Number(value.toPrecision(6)));
+
+/** Modes without a mass stay in the order of their heights. */
+const byMass = (modes: readonly Peak[]): Peak[] => modes.toSorted((a, b) => (b.mass ?? 0) - (a.mass ?? 0));
 
 export const objectiveName = ({ method }: EstimationResult): string =>
   method === 'posterior-mode' ? 'Log posterior' : 'Log-likelihood';
@@ -93,6 +97,15 @@ export function estimatesTable({ method, parameters, comparisons, orderings }: E
   );
 }
 
+function laplaceNotes({ laplace, laplaceIn }: EstimationResult): string[] {
+  if (laplace === undefined) return [];
+  const where =
+    laplaceIn === 'logits' ? ' It is taken in logs and logits, since an estimate has no standard error.' : '';
+  return [
+    `Laplace's approximation of the log marginal likelihood, at this mode alone: ${formatFixed(laplace, 3)}.${where}`,
+  ];
+}
+
 export function fitTable(result: EstimationResult): Table {
   const priors = result.method === 'posterior-mode';
   const row = (name: string, fit: Fit | null): TableCell[] => [
@@ -106,20 +119,36 @@ export function fitTable(result: EstimationResult): Table {
     'Fit',
     [left('Values'), ...labels],
     [row('estimates', result), ...result.comparisons.map(({ name, fit }) => row(name, fit))],
-    result.comparisons.flatMap(({ name, rejected }) =>
-      rejected ? [`${name} is rejected: ${rejected}.`] : [],
-    ),
+    [
+      ...laplaceNotes(result),
+      ...result.comparisons.flatMap(({ name, rejected }) =>
+        rejected ? [`${name} is rejected: ${rejected}.`] : [],
+      ),
+    ],
   );
 }
 
+function describeSearch({ search, colony, seed }: EstimationResult): string {
+  const gradient =
+    search.gradient === 'exact' ? 'The gradient is exact.' : 'Differences stand in for the gradient.';
+  if (search.method === 'gradient') {
+    return (
+      `Seed ${seed}. Each search climbs by the gradient from ${counted(search.climbs!, 'draw')}, and hops from its best modes ` +
+      `until ${search.hops} in a row find nothing new. The best modes are then polished. ${gradient}`
+    );
+  }
+  if (colony.sources === 1)
+    return `Each search polishes its own starting values, with no colony. ${gradient}`;
+  return `Seed ${seed}. Each search flies a bee colony of ${counted(colony.sources, 'source')} for ${counted(colony.cycles, 'cycle')}, and polishes its best point. ${gradient}`;
+}
+
 export function searchesTable(result: EstimationResult): Table {
-  const { searches, colony, seed } = result;
+  const { searches, colony } = result;
+  const hasHops = result.search.method === 'gradient';
+  const ranked = byMass(result.modes);
   const causes = causesIn(searches);
   const group = objectiveName(result);
   const hasColony = colony.sources > 1;
-  const method = hasColony
-    ? `Seed ${seed}. Each search flies a bee colony of ${counted(colony.sources, 'source')} for ${counted(colony.cycles, 'cycle')}, and polishes its best point.`
-    : 'Each search starts from least squares on another rough dating of the regimes.';
   return tableOf(
     'Searches',
     [
@@ -127,6 +156,7 @@ export function searchesTable(result: EstimationResult): Table {
       { label: hasColony ? 'Colony' : 'Start', group },
       { label: 'Polished', group },
       'Mode',
+      ...(hasHops ? ['Hops', 'Modes found'] : []),
       'Draws',
       ...causes.map((cause) => ({ label: REJECTION_LABELS[cause], group: 'Rejected' })),
     ],
@@ -134,27 +164,38 @@ export function searchesTable(result: EstimationResult): Table {
       String(index + 1),
       logDensityCell(search.colonyLogPosterior),
       { ...logDensityCell(search.logPosterior), mark: search.converged ? undefined : '!' },
-      String(search.mode + 1),
+      String(ranked.indexOf(result.modes[search.mode]) + 1),
+      ...(hasHops ? [countCell(search.hops), countCell(search.modesFound)] : []),
       countCell(search.draws),
       ...causes.map((cause) => countCell(search.rejected[cause])),
     ]),
     [
-      method + (causes.length === 0 ? ' No draw was rejected.' : ''),
+      describeSearch(result) + (causes.length === 0 ? ' No draw was rejected.' : ''),
       ...(searches.every(({ converged }) => converged) ? [] : ['!: the polish did not converge.']),
     ],
   );
 }
 
 export function modesTable(result: EstimationResult): Table {
-  const modes = result.modes.slice(0, MOST_MODES);
-  const found = (mode: number): TableCell =>
-    countCell(result.searches.filter((one) => one.mode === mode).length);
+  const modes = byMass(result.modes).slice(0, MOST_MODES);
+  const [{ mass, reached }] = modes;
+  const endedAt = (mode: Peak): number =>
+    result.searches.filter((one) => result.modes[one.mode] === mode).length;
+  const counts = reached
+    ? [
+        ['Searches that found it', ...modes.map((mode) => countCell(mode.reached?.searches))],
+        ['Climbs that ended there', ...modes.map((mode) => countCell(mode.reached?.climbs))],
+      ]
+    : [['Searches that ended there', ...modes.map((mode) => countCell(endedAt(mode)))]];
   return tableOf(
     'Distinct modes',
     [left(''), ...modes.map((_, index) => `Mode ${index + 1}`)],
     [
       [objectiveName(result), ...modes.map(({ logPosterior }) => logDensityCell(logPosterior))],
-      ['Searches that ended there', ...modes.map((_, mode) => found(mode))],
+      ...(mass === undefined
+        ? []
+        : [['Mass, by Laplace', ...modes.map((mode) => formatFixed(mode.mass!, 3))]]),
+      ...counts,
       ...result.parameters.map(({ name }, index) => [
         name,
         ...modes.map(({ estimates }) => valueCell(estimates[index])),

@@ -6,7 +6,7 @@ import type { EstimationResult } from '../../estimation/result.js';
 import { paragraph, type Block, type Figure, type Panel } from '../document/document.js';
 import { spanOf } from './estimation-regimes.js';
 import { banded, figure } from './filter-figures.js';
-import { evidenceTable, marginalsTable, massesTable, runsTable } from './posterior-tables.js';
+import { chainsTable, evidenceTable, marginalsTable, massesTable, runsTable } from './posterior-tables.js';
 
 const FIGURE_IDS = { densities: 'posterior', regimes: 'posterior-regimes', states: 'posterior-states' };
 export const POSTERIOR_FIGURES = Object.values(FIGURE_IDS).map((id) => ({ id }));
@@ -113,6 +113,7 @@ export function posteriorBlocks(
     ...(modes.length > 1 ? [massesTable(posterior)] : []),
     evidenceTable(posterior),
     runsTable(result, posterior),
+    ...(posterior.method === 'hmc' ? [chainsTable(posterior)] : []),
     ...(figures ? regimeFigure(shown) : []),
     ...shown.map((one) => paragraph(datesOf(one))),
     ...(figures ? smoothed.slice(0, 1).flatMap(stateFigure) : []),

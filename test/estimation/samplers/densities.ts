@@ -2,6 +2,7 @@
 import { summariseRuns } from '../../../src/estimation/diagnostics/posterior-figures.js';
 import { isOrdered, logPriorOf } from '../../../src/estimation/parameters.js';
 import { createPrior } from '../../../src/estimation/priors/priors.js';
+import { MIXTURE_MOVE } from '../../../src/estimation/samplers/move.js';
 import { haveEnded, initRuns, stepRuns } from '../../../src/estimation/samplers/runs.js';
 import { createTarget } from '../../../src/estimation/samplers/target.js';
 
@@ -19,10 +20,10 @@ export async function sample({ parameters, orderings = [], logLikelihood }, sett
     })),
   );
   const all = { seed: 1, runs: 4, particles: 2500, steps: 25, ...settings };
-  let runs = initRuns(all);
-  while (!haveEnded(runs)) runs = await stepRuns(runs, target, all);
+  let runs = initRuns(all, MIXTURE_MOVE);
+  while (!haveEnded(runs)) runs = await stepRuns(runs, target, all, MIXTURE_MOVE);
   const names = parameters.map(({ name }) => name);
-  return (await summariseRuns(runs, target, names)).figures;
+  return (await summariseRuns(runs, target, names, all)).figures;
 }
 
 const normalDensity = (value, mean, variance) =>

@@ -1,0 +1,77 @@
+// One transition of Hamiltonian Monte Carlo (Neal, 2011) for many chains at once, each leapfrog step being one batch.
+import { dot, type Vector } from '../../../numerics/linear-algebra.js';
+import { uniform, type Stream } from '../../../numerics/random.js';
+import type { Density, Site } from '../../unconstrained/density.js';
+import { combined, moved, products, standardDraws, type Normal } from '../../unconstrained/normal.js';
+
+/** A trajectory takes about this long. On a normal density, π/2 would give an independent draw. */
+const DURATION = 2;
+const MOST_STEPS = 24;
+/** Each chain shortens the step by up to this share, so that none is stuck where the density is narrow. */
+const JITTER = 0.5;
+/** A trajectory has diverged once its energy has risen by this, as in Stan. */
+const DIVERGENCE = 1000;
+
+export interface Proposal {
+  /** This is the site at the end, or why the trajectory did not get there. */
+  readonly end: Site | 'divergent' | 'rejected';
+  /** This is the Metropolis-Hastings probability of going there, or else to the last site that was not rejected. */
+  readonly acceptance: number;
+}
+
+/** Proposes a site for each chain. The `metric` approximates the density, and a larger `stepSize` accepts less. */
+export type ChainMove = (
+  sites: readonly Site[],
+  tuning: { readonly metric: Normal; readonly stepSize: number },
+  density: Density,
+  stream: Stream,
+) => Promise<Proposal[]>;
+
+interface Trajectory {
+  readonly stepSize: number;
+  readonly energy: number;
+  end: Proposal['end'];
+  /** Both are in the metric's coordinates. */
+  momentum: Vector;
+  force: Vector;
+  acceptance: number;
+}
+
+export const leapfrogSteps = (stepSize: number): number =>
+  Math.min(Math.ceil(DURATION / stepSize), MOST_STEPS);
+
+export const hamiltonianMove: ChainMove = async (sites, { metric, stepSize }, density, stream) => {
+  const { directions } = metric;
+  const trajectories = sites.map((site): Trajectory => {
+    const momentum = standardDraws(site.position.length, stream);
+    return {
+      stepSize: stepSize * (1 - JITTER * uniform(stream)),
+      energy: dot(momentum, momentum) / 2 - site.logDensity,
+      end: site,
+      momentum,
+      force: products(directions, site.gradient),
+      acceptance: 1,
+    };
+  });
+
+  for (let step = 0; step < leapfrogSteps(stepSize); step++) {
+    const open = trajectories.filter(({ end }) => typeof end !== 'string');
+    const reached = await density.sitesAt(
+      open.map((one) => {
+        one.momentum = moved(one.momentum, one.force, one.stepSize / 2);
+        const advance = one.momentum.map((entry) => one.stepSize * entry);
+        return combined((one.end as Site).position, directions, advance);
+      }),
+    );
+    open.forEach((one, at) => {
+      const site = reached[at];
+      if (!site) return void (one.end = 'rejected');
+      one.force = products(directions, site.gradient);
+      one.momentum = moved(one.momentum, one.force, one.stepSize / 2);
+      const rise = dot(one.momentum, one.momentum) / 2 - site.logDensity - one.energy;
+      one.end = rise < DIVERGENCE ? site : 'divergent';
+      one.acceptance = rise < DIVERGENCE ? Math.min(Math.exp(-rise), 1) : 0;
+    });
+  }
+  return trajectories.map(({ end, acceptance }) => ({ end, acceptance }));
+};
