@@ -15,6 +15,8 @@ export interface BatchScores extends Range {
   readonly values: Float64Array;
   /** [pass]: the first few. */
   readonly failures: readonly (readonly Failure[])[];
+  /** [pass]: in a study, the samples whose regimes were relabelled to match the truth. */
+  readonly relabelled?: readonly (readonly number[])[];
   /** [pass]: seconds for each sample, where the passes ran one at a time. */
   readonly seconds?: readonly number[];
 }
@@ -28,6 +30,7 @@ export function clipBatch(batch: BatchScores, { from, to }: Range): BatchScores 
     to,
     values: batch.values.subarray((from - batch.from) * width, (to - batch.from) * width),
     failures: batch.failures.map((list) => list.filter(({ sample }) => sample >= from && sample < to)),
+    relabelled: batch.relabelled?.map((list) => list.filter((sample) => sample >= from && sample < to)),
   };
 }
 

@@ -161,6 +161,8 @@ export interface EstimatorCell extends EstimatorKey {
   readonly failed: number;
   /** Of those that were fitted. */
   readonly withoutStandardError: number;
+  /** The fits whose regimes were relabelled to match the truth, where there were any. */
+  readonly relabelled?: number;
 }
 
 /** One filter's cell against the first filter's, on the samples that both fitted. Cells are referred to by position. */

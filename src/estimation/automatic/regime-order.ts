@@ -9,10 +9,14 @@ export function rankingParameters({ regimes }: RegressionLayout): string[] {
   return role < 0 ? [] : lists.map((names) => names[role]);
 }
 
-/** [parameter]: the one whose estimate it takes, for the regimes to be in order. `names` are all of the layout's. */
-export function relabelling(layout: RegressionLayout, names: readonly string[], values: Vector): number[] {
+/** [regime]: the regime that has this rank in the values. `names` are all of the layout's. */
+export function risingOrder(layout: RegressionLayout, names: readonly string[], values: Vector): number[] {
   const ranks = rankingParameters(layout).map((name) => values[names.indexOf(name)]);
-  const order = indices(ranks.length).sort((first, second) => ranks[first] - ranks[second]);
+  return indices(ranks.length).sort((first, second) => ranks[first] - ranks[second]);
+}
+
+/** [parameter]: the one whose estimate it takes, when each regime takes over from the one that `order` gives it. */
+export function sourcesFor(layout: RegressionLayout, names: readonly string[], order: readonly number[]): number[] {
   const sources = new Map<string | undefined, string | undefined>();
   for (const [regime, former] of order.entries()) {
     const formerNames = namesInRegime(layout.regimes[former]);
@@ -20,4 +24,9 @@ export function relabelling(layout: RegressionLayout, names: readonly string[], 
     layout.transition[regime].forEach((name, to) => sources.set(name, layout.transition[former][order[to]]));
   }
   return names.map((name) => names.indexOf(sources.get(name) ?? name));
+}
+
+/** [parameter]: the one whose estimate it takes, for the regimes to be in rising order. */
+export function relabelling(layout: RegressionLayout, names: readonly string[], values: Vector): number[] {
+  return sourcesFor(layout, names, risingOrder(layout, names, values));
 }

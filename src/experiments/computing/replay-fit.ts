@@ -6,6 +6,7 @@ import { simulatorOf } from '../../system/simulation/source.js';
 import { alignSystems } from '../planning/alignment.js';
 import type { ExperimentPlan } from '../planning/plan.js';
 import type { Pass } from '../planning/sweep.js';
+import { matchToTruth } from '../studies/matching.js';
 import { PassFitter } from './fitting.js';
 import { replaySample, type Replay } from './replay.js';
 
@@ -29,8 +30,8 @@ export async function replayFit(
     };
   }
 
-  const { problem, sources } = plan.estimators![index];
-  const estimates = sources.map((source) => fit[source]);
+  const { problem } = plan.estimators![index];
+  const { estimates } = matchToTruth(plan.estimators![index], fit);
   const [{ data }] = fitter.prepare(samples);
   const parameters = valuesByName(
     { ...problem, data },

@@ -11,6 +11,7 @@ import { simulatorOf } from '../../system/simulation/source.js';
 import { FAILURES_DESCRIBED, type BatchScores, type Failure } from '../batch.js';
 import { KEPT_OF_AN_ESTIMATE, sampleWidth, type Range } from '../design.js';
 import type { ExperimentPlan } from '../planning/plan.js';
+import { matchToTruth } from '../studies/matching.js';
 import type { ComputingContext } from './batch-computer.js';
 import { splitRange } from './batch-size.js';
 import { PassFitter } from './fitting.js';
@@ -41,6 +42,7 @@ function secondsPerSample({ passes, estimators }: ExperimentPlan): number {
 interface Filling extends Range {
   readonly values: Float64Array;
   readonly failures: Failure[][];
+  readonly relabelled: number[][];
 }
 
 export class StudyComputer {
@@ -69,8 +71,7 @@ export class StudyComputer {
     this.fitters = plan.passes.map((_, index) => new PassFitter(plan, index, engine.info));
     this.cells = plan.passes.map(() => []);
     for (const [cell, { pass, key }] of plan.design.study!.cells.entries()) {
-      const { problem, sources } = plan.estimators![pass];
-      const source = sources[problem.parameters.findIndex(({ name }) => name === key.parameter)];
+      const source = plan.estimators![pass].problem.parameters.findIndex(({ name }) => name === key.parameter);
       this.cells[pass].push({ cell, source });
     }
     // A worker has its next task in hand when one ends.
@@ -81,7 +82,7 @@ export class StudyComputer {
   async compute(range: Range): Promise<BatchScores> {
     const { passes, design } = this.plan;
     const values = new Float64Array((range.to - range.from) * sampleWidth(design)).fill(NaN);
-    const batch = { ...range, values, failures: passes.map((): Failure[] => []) };
+    const batch: Filling = { ...range, values, failures: passes.map(() => []), relabelled: passes.map(() => []) };
     const groups = [...byName(this.fitters, ({ pass }) => pass.key.calibration).values()];
     await allFinished(
       [...splitRange(range, this.together)].flatMap((part) =>
@@ -91,7 +92,7 @@ export class StudyComputer {
     const failures = batch.failures.map((list) =>
       list.sort((a, b) => a.sample - b.sample).slice(0, FAILURES_DESCRIBED),
     );
-    return { ...batch, failures };
+    return { ...batch, failures, relabelled: batch.relabelled.map((list) => list.sort((a, b) => a - b)) };
   }
 
   close(): Promise<void> {
@@ -113,14 +114,17 @@ export class StudyComputer {
     await allFinished(group.map((fitter) => this.fitting(fitPass, fitter)));
   }
 
-  private keep(fit: SampleFit, pass: number, sample: number, { from, values, failures }: Filling): void {
+  private keep(fit: SampleFit, pass: number, sample: number, batch: Filling): void {
+    const { from, values, failures, relabelled } = batch;
     if (typeof fit === 'string') {
       failures[pass].push({ sample, reason: fit });
       return;
     }
+    const { estimates, isRelabelled } = matchToTruth(this.plan.estimators![pass], fit);
+    if (isRelabelled) relabelled[pass].push(sample);
     const start = (sample - from) * sampleWidth(this.plan.design);
     for (const { cell, source } of this.cells[pass]) {
-      const { value, standardError, doubt } = fit[source];
+      const { value, standardError, doubt } = estimates[source];
       values.set(
         [value, standardError ?? (doubt === 'not-identified' ? Infinity : NaN)],
         start + KEPT_OF_AN_ESTIMATE * cell,

@@ -1,5 +1,6 @@
 // Bias, RMSE and coverage of estimates, and their differences between filters, reduced sample by sample.
 import { quote } from '../../runtime/names.js';
+import type { BatchScores } from '../batch.js';
 import { describePass } from '../cell-key.js';
 import { KEPT_OF_AN_ESTIMATE, type StudyDesign } from '../design.js';
 import type { EstimatorCell, FilterDifference, Study } from '../results.js';
@@ -54,6 +55,8 @@ export class StudyTally {
   private samples = 0;
   private readonly cells: readonly CellTally[];
   private readonly pairs: readonly PairTally[];
+  /** By pass: the number of fits whose regimes were relabelled, where there were any. */
+  private readonly relabelled = new Map<number, number>();
 
   constructor(private readonly design: StudyDesign) {
     this.cells = design.cells.map(() => new CellTally());
@@ -63,7 +66,10 @@ export class StudyTally {
   }
 
   /** `values` is [sample][cell][what is kept of an estimate]. */
-  add(values: Float64Array): void {
+  add(values: Float64Array, relabelled: BatchScores['relabelled'] = []): void {
+    relabelled.forEach((samples, pass) => {
+      if (samples.length > 0) this.relabelled.set(pass, (this.relabelled.get(pass) ?? 0) + samples.length);
+    });
     const { length } = this.cells;
     const [errors, hits] = [new Float64Array(length), new Float64Array(length)];
     for (let at = 0; at < values.length; this.samples++) {
@@ -94,6 +100,21 @@ export class StudyTally {
   }
 
   warnings(): string[] {
+    return [...this.warnOfRelabelling(), ...this.warnOfUnidentified()];
+  }
+
+  private warnOfRelabelling(): string[] {
+    return [...this.fitted()].flatMap(([pass, fitted]) => {
+      if (!this.relabelled.has(pass)) return [];
+      const { key } = this.design.cells.find((cell) => cell.pass === pass)!;
+      return [
+        `${describePass(key)}: the regimes were swapped in ${this.relabelled.get(pass)} of ${fitted} fits, and were relabelled to match the truth. ` +
+          'On real data, add "orderings" in a parameter that tells them apart.',
+      ];
+    });
+  }
+
+  private warnOfUnidentified(): string[] {
     return this.design.cells.flatMap(({ key }, cell) => {
       const { unidentified, errors } = this.cells[cell];
       if (unidentified <= MOST_UNIDENTIFIED * errors.count) return [];
@@ -106,7 +127,7 @@ export class StudyTally {
 
   results(): { estimators: EstimatorCell[]; study: Study } {
     const { cells, ...study } = this.design;
-    const estimators = cells.map(({ key, truth }, cell): EstimatorCell => {
+    const estimators = cells.map(({ key, pass, truth }, cell): EstimatorCell => {
       const { errors, squares, hits } = this.cells[cell];
       const meanSquare = squares.statistic();
       return {
@@ -120,6 +141,7 @@ export class StudyTally {
         samples: errors.count,
         failed: this.samples - errors.count,
         withoutStandardError: errors.count - hits.count,
+        ...present({ relabelled: this.relabelled.get(pass) }),
       };
     });
     return { estimators, study: { ...study, differences: this.pairs.map(differenceOf) } };

@@ -39,7 +39,7 @@ export class Tally {
     }
   }
 
-  add({ from, to, values, failures, seconds }: BatchScores): void {
+  add({ from, to, values, failures, relabelled, seconds }: BatchScores): void {
     if (from !== this.samples) throw new Error(`Sample ${from} came where ${this.samples} was due.`);
     const width = this.moments.length;
     this.moments.forEach((moments, measure) => {
@@ -50,7 +50,7 @@ export class Tally {
         moments.add(values[at + numerator], values[at + denominator]);
       }
     }
-    this.study?.add(values);
+    this.study?.add(values, relabelled);
     this.failures.forEach((list, pass) =>
       list.push(...failures[pass].slice(0, FAILURES_DESCRIBED - list.length)),
     );

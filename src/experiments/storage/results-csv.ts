@@ -36,8 +36,9 @@ export function formatEstimatorsCsv(cells: readonly EstimatorCell[]): string {
     cell.samples,
     cell.failed,
     cell.withoutStandardError,
+    cell.relabelled ?? 0,
   ]);
-  return formatCsv([ESTIMATOR_COLUMNS, ...rows]);
+  return formatCsv([[...ESTIMATOR_COLUMNS, 'relabelled'], ...rows]);
 }
 
 /** Reads one row by its columns' names. */
@@ -95,6 +96,7 @@ function readEstimatorCell(row: Row): EstimatorCell {
     samples: number('samples'),
     failed: number('failed'),
     withoutStandardError: number('without_standard_error'),
+    ...(Number(text('relabelled')) > 0 && { relabelled: number('relabelled') }),
   };
 }
 

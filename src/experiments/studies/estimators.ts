@@ -1,5 +1,4 @@
 // What each filter model estimates, and the true values that its estimates are held against.
-import { relabelling, rankingParameters } from '../../estimation/automatic/regime-order.js';
 import { readModel, valueIn } from '../../estimation/config/model.js';
 import { readOrderings, readParameters, tidyName } from '../../estimation/config/parameters.js';
 import { studySearchSchema } from '../../estimation/config/schema.js';
@@ -12,9 +11,9 @@ import {
 } from '../../estimation/studies/estimator.js';
 import type { Filter } from '../../kernels/filters/filters.js';
 import type { Model } from '../../models/model.js';
-import { indices, type Vector } from '../../numerics/linear-algebra.js';
+import type { Vector } from '../../numerics/linear-algebra.js';
 import { unlessRefused } from '../../runtime/errors.js';
-import { firstRepeat, listNames, quote } from '../../runtime/names.js';
+import { listNames, quote } from '../../runtime/names.js';
 import type { Config } from '../config/read.js';
 
 /** A calibration's model, and a filter model. */
@@ -28,8 +27,6 @@ export interface ModelPair {
 export interface PassEstimator extends Estimator {
   /** [estimated parameter]: NaN where the true model has no such parameter. */
   readonly truths: Vector;
-  /** [estimated parameter]: its estimate's place in a fit, which has its regimes in rising order where the truth may not. */
-  readonly sources: readonly number[];
 }
 
 /** The value that a model gives an estimated name, if the model could estimate it. */
@@ -81,25 +78,11 @@ function trueValues({ problem }: Estimator, models: ModelPair): number[] {
   );
 }
 
-function trueRanks({ relabelled, problem }: Estimator, truths: Vector): number[] {
-  return relabelled
-    ? rankingParameters(relabelled).map((name) => truths[problem.modelNames.indexOf(name)])
-    : [];
-}
-
-function sourcesOf(estimator: Estimator, truths: Vector): number[] {
-  const { relabelled, problem } = estimator;
-  if (!relabelled || trueRanks(estimator, truths).some(Number.isNaN)) return indices(truths.length);
-  const inOrder = relabelling(relabelled, problem.modelNames, truths);
-  return truths.map((_, parameter) => inOrder.indexOf(parameter));
-}
-
 export function estimatorFor(config: Config, models: ModelPair, filter: Filter): PassEstimator {
   const { seed, search = studySearchSchema.parse({}) } = config.settings;
   const recipe = { ...estimatedBy(config, models), model: models.believed.recipe, filter, search, seed };
   const estimator = createEstimator(recipe, models.believed, config.placeOf);
-  const truths = trueValues(estimator, models);
-  return { ...estimator, truths, sources: sourcesOf(estimator, truths) };
+  return { ...estimator, truths: trueValues(estimator, models) };
 }
 
 /** Why the estimates may be far from the true values, however long the samples. */
@@ -114,14 +97,11 @@ export function doubtsAbout(estimator: PassEstimator): string[] {
     !relabelled &&
     orderings.length === 0 &&
     model.regression!.regimes.length > 1;
-  const isTied = firstRepeat(trueRanks(estimator, truths).filter(Number.isFinite)) >= 0;
   return [
     ...outside.map(({ name }) => `the true value of ${quote(name)} is outside its bounds.`),
     unknown.length > 0 &&
       `the true model has no ${listNames(unknown.map(({ name }) => name))}, so the tables leave that out.`,
     !isOrdered({ parameters, orderings: known }, truths) && 'the true values break an ordering.',
     isUnordered && 'nothing puts the regimes in order, so a fit may swap them. Add "orderings".',
-    isTied &&
-      `the regimes are put in order by ${listNames(rankingParameters(relabelled!))}, whose true values are equal. Add "orderings".`,
   ].filter((doubt) => doubt !== false);
 }
