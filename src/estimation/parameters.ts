@@ -14,6 +14,10 @@ export interface EstimatedParameter {
   readonly scale?: { readonly centre: number; readonly spread: number };
   /** The model's own value. A search turns to it only if all its first draws are rejected. */
   readonly modelValue?: number;
+  /** In an autoregression whose means and lags are all estimated: the observable whose mean it is. */
+  readonly meanOf?: number;
+  /** There, the lagged observable that it multiplies. One that does not switch counts to the first regime. */
+  readonly lagOf?: Readonly<Record<'regime' | 'equation' | 'series' | 'lag', number>>;
 }
 
 /** One parameter is never less than another. Both are indices of estimated parameters. */

@@ -6,6 +6,8 @@ export interface RegressionLayout {
   readonly regimes: readonly RegimeParameters[];
   /** Whether the locations are means, and not intercepts. */
   readonly hasMeans: boolean;
+  /** How many lags of each observable the coefficients end with, the first observable's first. */
+  readonly lags: number;
   /** [from][to], absent on the diagonal. */
   readonly transition: readonly (readonly (string | undefined)[])[];
 }

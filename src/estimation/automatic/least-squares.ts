@@ -34,7 +34,7 @@ export interface KnownRegimesFit {
 export const rootMeanSquare = (values: Vector): number => Math.sqrt(dot(values, values) / values.length);
 export const meanOf = (values: Vector): number => sum(values) / values.length;
 
-function regress(design: Matrix, target: Vector): number[] {
+export function regress(design: Matrix, target: Vector): number[] {
   const sizes = design[0].map((_, column) => rootMeanSquare(columnOf(design, column)) || 1);
   const ridge = sizes.map((_, row) => sizes.map((_, column) => (row === column ? RIDGE : 0)));
   const scaled = [...design.map((row) => row.map((value, column) => value / sizes[column])), ...ridge];
@@ -71,7 +71,7 @@ function fitEquation(
   return target.map((value, period) => value - dot(design[period], fitted));
 }
 
-function fitFactors(
+export function fitFactors(
   { regimes }: RegressionLayout,
   residuals: Matrix,
   labels: Vector,

@@ -7,6 +7,7 @@ import type { RegressionLayout } from '../../models/regression-layout.js';
 import type { EstimatedParameter } from '../parameters.js';
 import { classify } from './classifications.js';
 import { fitKnownRegimes, meanOf, rootMeanSquare, type Rows } from './least-squares.js';
+import { rolesOf, withBestMeans } from './switching-means.js';
 
 /** Enough to start from. */
 const MOST_ROWS = 5000;
@@ -119,12 +120,15 @@ export function startFromData(
   };
   const standardised = pooled.residuals.map((row) => row.map((value, at) => value / noise[at]));
   const ranges = rangesOf(layout, rows, pooled.values);
+  const hasLaggedMeans = layout.hasMeans && layout.lags > 0;
+  const roles = hasLaggedMeans ? rolesOf(layout, names) : undefined;
   return {
     // What has no range of its own is a transition probability.
-    parameters: names.map((name) => ({ name, ...(ranges.get(name) ?? { lower: 0, upper: 1 }) })),
+    parameters: names.map((name) => ({ name, ...(ranges.get(name) ?? { lower: 0, upper: 1 }), ...roles?.get(name) })),
     guesses: classify(rows.observations, standardised, regimes.length, differences).map((labels) => {
       const { values } = fitKnownRegimes(layout, rows, labels);
-      return names.map((name) => values.get(name)!);
+      const start = hasLaggedMeans ? withBestMeans(layout, rows, labels, values) : values;
+      return names.map((name) => start.get(name)!);
     }),
   };
 }

@@ -18,6 +18,7 @@ import { measureHessian } from './hessian.js';
 import { estimatesAt, restartBfgs } from './mode.js';
 import type { Random } from './objective.js';
 import { createObjective } from './posterior-objective.js';
+import { crossUnitRoot } from './unit-root.js';
 
 export interface SearchSettings {
   readonly seed: number | string;
@@ -94,7 +95,8 @@ export async function takeStep(state: SearchState, context: SearchContext): Prom
   }
   if (!bfgs) return { bfgs: await startBfgs(objective, colony.best, accuracy) };
   if (!bfgs.converged && bfgs.steps < settings.polish) {
-    return { bfgs: await stepBfgs(objective, bfgs, accuracy) };
+    const crossed = await crossUnitRoot(objective, bfgs, context);
+    return { bfgs: crossed ?? (await stepBfgs(objective, bfgs, accuracy)) };
   }
   const revised = bfgs.converged ? await reviseTies({ leaders, bfgs }, context) : undefined;
   return revised ?? finish({ leaders, bfgs }, context);

@@ -17,6 +17,7 @@ const SYSTEM_REASONS = new Map([
   ['EROFS', 'the disk is read-only'],
   ['ENOSPC', 'the disk is full'],
   ['EDQUOT', 'the disk quota is used up'],
+  ['EFBIG', 'the file has reached the limit on its size'],
   ['ENAMETOOLONG', 'its name is too long'],
 ]);
 

@@ -23,6 +23,7 @@ export function layoutOf({ lags, regimes, switching, observables, regressors }: 
   const location = switching.includes('mean') ? 'mean' : 'intercept';
   return {
     hasMeans: location === 'mean',
+    lags,
     regimes: labels.map((label) => {
       const ending = (part: (typeof switching)[number]): string =>
         switching.includes(part) && labels.length > 1 ? `_${label}` : '';
