@@ -16,7 +16,11 @@ export function risingOrder(layout: RegressionLayout, names: readonly string[], 
 }
 
 /** [parameter]: the one whose estimate it takes, when each regime takes over from the one that `order` gives it. */
-export function sourcesFor(layout: RegressionLayout, names: readonly string[], order: readonly number[]): number[] {
+export function sourcesFor(
+  layout: RegressionLayout,
+  names: readonly string[],
+  order: readonly number[],
+): number[] {
   const sources = new Map<string | undefined, string | undefined>();
   for (const [regime, former] of order.entries()) {
     const formerNames = namesInRegime(layout.regimes[former]);

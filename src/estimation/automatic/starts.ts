@@ -124,7 +124,11 @@ export function startFromData(
   const roles = hasLaggedMeans ? rolesOf(layout, names) : undefined;
   return {
     // What has no range of its own is a transition probability.
-    parameters: names.map((name) => ({ name, ...(ranges.get(name) ?? { lower: 0, upper: 1 }), ...roles?.get(name) })),
+    parameters: names.map((name) => ({
+      name,
+      ...(ranges.get(name) ?? { lower: 0, upper: 1 }),
+      ...roles?.get(name),
+    })),
     guesses: classify(rows.observations, standardised, regimes.length, differences).map((labels) => {
       const { values } = fitKnownRegimes(layout, rows, labels);
       const start = hasLaggedMeans ? withBestMeans(layout, rows, labels, values) : values;

@@ -8,7 +8,12 @@ import { fitFactors, regress, type Rows } from './least-squares.js';
 type Values = ReadonlyMap<string, number>;
 
 /** The names of an equation's coefficients on the lags of one series. */
-function lagsOf({ regimes, lags }: RegressionLayout, regime: number, equation: number, series: number): string[] {
+function lagsOf(
+  { regimes, lags }: RegressionLayout,
+  regime: number,
+  equation: number,
+  series: number,
+): string[] {
   const { coefficients } = regimes[regime];
   const first = coefficients[equation].length - (coefficients.length - series) * lags;
   return coefficients[equation].slice(first, first + lags);

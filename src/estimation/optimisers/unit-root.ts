@@ -20,7 +20,9 @@ function mirrorImage(parameters: readonly EstimatedParameter[], values: Vector):
     .sort((first, second) => first - second)
     .map((series) => means.filter((at) => parameters[at].meanOf === series));
   const scales = bySeries.map(([at]) => parameters[at].scale!);
-  const v = bySeries.map((own, series) => sum(own.map((at) => values[at])) / own.length - scales[series].centre);
+  const v = bySeries.map(
+    (own, series) => sum(own.map((at) => values[at])) / own.length - scales[series].centre,
+  );
   const weights = v.map((gap, series) => gap / scales[series].spread ** 2);
   const squaredDistance = dot(weights, v);
   if (!(squaredDistance > 1)) return undefined;
@@ -29,7 +31,9 @@ function mirrorImage(parameters: readonly EstimatedParameter[], values: Vector):
     if (meanOf !== undefined) return values[at] - 2 * v[meanOf];
     if (lagOf?.lag !== 1) return values[at];
     const terms = parameters.map(({ lagOf: other }, index) =>
-      other?.equation === lagOf.equation && other.regime === lagOf.regime ? values[index] * v[other.series] : 0,
+      other?.equation === lagOf.equation && other.regime === lagOf.regime
+        ? values[index] * v[other.series]
+        : 0,
     );
     const drift = v[lagOf.equation] - sum(terms);
     return values[at] + (2 * drift * weights[lagOf.series]) / squaredDistance;

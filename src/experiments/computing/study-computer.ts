@@ -71,7 +71,9 @@ export class StudyComputer {
     this.fitters = plan.passes.map((_, index) => new PassFitter(plan, index, engine.info));
     this.cells = plan.passes.map(() => []);
     for (const [cell, { pass, key }] of plan.design.study!.cells.entries()) {
-      const source = plan.estimators![pass].problem.parameters.findIndex(({ name }) => name === key.parameter);
+      const source = plan.estimators![pass].problem.parameters.findIndex(
+        ({ name }) => name === key.parameter,
+      );
       this.cells[pass].push({ cell, source });
     }
     // A worker has its next task in hand when one ends.
@@ -82,7 +84,12 @@ export class StudyComputer {
   async compute(range: Range): Promise<BatchScores> {
     const { passes, design } = this.plan;
     const values = new Float64Array((range.to - range.from) * sampleWidth(design)).fill(NaN);
-    const batch: Filling = { ...range, values, failures: passes.map(() => []), relabelled: passes.map(() => []) };
+    const batch: Filling = {
+      ...range,
+      values,
+      failures: passes.map(() => []),
+      relabelled: passes.map(() => []),
+    };
     const groups = [...byName(this.fitters, ({ pass }) => pass.key.calibration).values()];
     await allFinished(
       [...splitRange(range, this.together)].flatMap((part) =>

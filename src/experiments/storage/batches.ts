@@ -102,7 +102,9 @@ export class BatchStore {
 
     const headerEnd = body.indexOf('\n');
     const header = parseStored(body.subarray(0, headerEnd).toString(), file);
-    const { key, from, to, failures, relabelled, seconds } = header as unknown as BatchScores & { key: string };
+    const { key, from, to, failures, relabelled, seconds } = header as unknown as BatchScores & {
+      key: string;
+    };
     if (key !== this.key || from !== range.from || to !== range.to) throw new DamagedFileError(file);
     const values = new Float64Array(new Uint8Array(body.subarray(headerEnd + 1)).buffer);
     return { from, to, values, failures, relabelled, seconds };

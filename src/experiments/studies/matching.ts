@@ -14,7 +14,9 @@ export interface MatchedFit {
 
 /** The sum of the squared errors, each in its standard errors. An estimate without one, or without a truth, adds nothing. */
 function distance(estimates: readonly ParameterEstimate[], truths: Vector): number {
-  const squares = estimates.map(({ value, standardError }, at) => ((value - truths[at]) / (standardError ?? NaN)) ** 2);
+  const squares = estimates.map(
+    ({ value, standardError }, at) => ((value - truths[at]) / (standardError ?? NaN)) ** 2,
+  );
   return sum(squares.filter(Number.isFinite));
 }
 
@@ -22,7 +24,9 @@ function distance(estimates: readonly ParameterEstimate[], truths: Vector): numb
 function neighbours(order: readonly number[]): number[][] {
   return order.flatMap((one, from) =>
     order.flatMap((other, to) =>
-      from === to ? [] : [order.with(from, other).with(to, one), order.toSpliced(from, 1).toSpliced(to, 0, one)],
+      from === to
+        ? []
+        : [order.with(from, other).with(to, one), order.toSpliced(from, 1).toSpliced(to, 0, one)],
     ),
   );
 }
@@ -32,11 +36,12 @@ export function matchToTruth(
   fit: readonly ParameterEstimate[],
 ): MatchedFit {
   if (!layout) return { estimates: fit, isRelabelled: false };
-  const inOrder = (order: readonly number[]): ParameterEstimate[] => pick(fit, sourcesFor(layout, modelNames, order));
+  const inOrder = (order: readonly number[]): ParameterEstimate[] =>
+    pick(fit, sourcesFor(layout, modelNames, order));
   const trueOrder = risingOrder(layout, modelNames, truths);
   const byRank = indices(trueOrder.length).map((regime) => trueOrder.indexOf(regime));
   let best = { order: byRank, distance: distance(inOrder(byRank), truths) };
-  for (let last; last !== best; ) {
+  for (let last; last !== best;) {
     last = best;
     for (const order of neighbours(last.order)) {
       const tried = { order, distance: distance(inOrder(order), truths) };

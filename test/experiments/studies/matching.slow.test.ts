@@ -31,7 +31,8 @@ describe('a study with estimate: all, whose regimes have close means,', () => {
   });
 
   it('counts the same from shards', async () => {
-    for (const index of [1, 2]) await compute('run', config, '--shard', `${index}/2`, '--out', at(`shard${index}`));
+    for (const index of [1, 2])
+      await compute('run', config, '--shard', `${index}/2`, '--out', at(`shard${index}`));
     await regimelab('merge', at('shard2'), at('shard1'), '--out', at('merged'));
     expect(rowsIn('merged')).toEqual(rowsIn('whole'));
   });
@@ -48,18 +49,24 @@ it('a fit of four regimes is matched in whatever order it has them, with its pro
       regimes.flatMap((label, at) => [
         [`intercept_${label}`, 0],
         [`sd_${label}`, order[at]],
-        ...regimes.flatMap((to, next) => (to === label ? [] : [[`p_${label}_${to}`, order[at] / 20 + order[next] / 100]])),
+        ...regimes.flatMap((to, next) =>
+          to === label ? [] : [[`p_${label}_${to}`, order[at] / 20 + order[next] / 100]],
+        ),
       ]),
     );
   const [modelNames, truths] = [[...valuesIn(regimes).keys()], [...valuesIn(regimes).values()]];
   const orders = regimes.reduce(
-    (partial, regime) => partial.flatMap((order) => regimes.slice(0, regime).map((_, at) => order.toSpliced(at, 0, regime))),
+    (partial, regime) =>
+      partial.flatMap((order) => regimes.slice(0, regime).map((_, at) => order.toSpliced(at, 0, regime))),
     [[]],
   );
   expect(orders).toHaveLength(24);
   for (const order of orders) {
     const fit = [...valuesIn(order).values()].map((value) => ({ value, standardError: 0.1 }));
-    const { estimates, isRelabelled } = matchToTruth({ relabelled: regression, problem: { modelNames }, truths }, fit);
+    const { estimates, isRelabelled } = matchToTruth(
+      { relabelled: regression, problem: { modelNames }, truths },
+      fit,
+    );
     expect(estimates.map(({ value }) => value)).toEqual(truths);
     expect(isRelabelled).toBe(String(order) !== String(regimes));
   }
