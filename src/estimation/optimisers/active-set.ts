@@ -1,24 +1,16 @@
 // An active-set method for the orderings: two tied parameters move as one while parting them gains nothing.
 import type { Vector } from '../../numerics/linear-algebra.js';
 import type { Ordering, ParameterSpace } from '../parameters.js';
-import type { Evaluation } from '../posterior/posterior.js';
 import { clamp } from './coordinates.js';
-import { createObjective } from './posterior-objective.js';
+import { createObjective, type SearchProblem } from './posterior-objective.js';
 import { pointsAt, shifted, type Point } from './objective.js';
 import { startBfgs, type Iterate } from './bfgs.js';
-import type { Accuracy } from './derivatives.js';
 
-/** In standard errors of the tied parameters' common value. */
+/** Tied parameters try to part by these steps, in standard errors of their common value. */
 const PARTING_STEPS = [1, 0.1, 0.01];
 
 /** See `createObjective`. */
 type Leaders = readonly number[];
-
-export interface SearchProblem {
-  readonly space: ParameterSpace;
-  readonly accuracy: Accuracy;
-  evaluate(this: void, draws: readonly Vector[]): Promise<Evaluation[]>;
-}
 
 export interface ActiveSet {
   readonly leaders: Leaders;
@@ -50,8 +42,8 @@ function tieInOrder(leaders: Leaders, ordering: Ordering, values: Vector, space:
 
 /** Where BFGS has ended against an ordering, its two parameters can only go on together. */
 async function tieUp({ leaders, bfgs }: ActiveSet, problem: SearchProblem): Promise<Restart | undefined> {
-  const { space, accuracy, evaluate } = problem;
-  const objective = createObjective(space, leaders, evaluate);
+  const { space, accuracy } = problem;
+  const objective = createObjective(problem, leaders);
   const ascents = bfgs.derivatives.map(({ gradient, curvature }, axis) => {
     // BFGS can end a little more than a gradient's step short of an ordering, so this looks further.
     const reach = accuracy.hessianStep / Math.sqrt(curvature);
@@ -62,7 +54,7 @@ async function tieUp({ leaders, bfgs }: ActiveSet, problem: SearchProblem): Prom
   if (!binding) return undefined;
 
   const tied = tieInOrder(leaders, binding, objective.valuesAt(bfgs.point.position), space);
-  const point = (await pointsAt(createObjective(space, tied, evaluate), [bfgs.point.position])).at(0);
+  const point = (await pointsAt(createObjective(problem, tied), [bfgs.point.position])).at(0);
   return point && { leaders: tied, point };
 }
 
@@ -81,11 +73,11 @@ async function tryParting(
   { leaders, bfgs }: ActiveSet,
   { moved, side }: Parting,
   ties: readonly Ordering[],
-  { space, evaluate }: SearchProblem,
+  problem: SearchProblem,
 ): Promise<Restart[]> {
   const kept = ties.filter(({ above, below }) => moved.has(above) === moved.has(below));
   const loosened = kept.reduce(tie, [...leaders.keys()]);
-  const objective = createObjective(space, loosened, evaluate);
+  const objective = createObjective(problem, loosened);
   const { box } = objective;
   const values = leaders.map((leader) => box[leader].toValue(bfgs.point.position[leader]));
   const positions = PARTING_STEPS.map((step) =>
@@ -116,7 +108,7 @@ async function separate(ended: ActiveSet, problem: SearchProblem): Promise<Resta
 export async function reviseTies(ended: ActiveSet, problem: SearchProblem): Promise<ActiveSet | undefined> {
   const restart = (await tieUp(ended, problem)) ?? (await separate(ended, problem));
   if (!restart) return undefined;
-  const objective = createObjective(problem.space, restart.leaders, problem.evaluate);
+  const objective = createObjective(problem, restart.leaders);
   const bfgs = await startBfgs(objective, restart.point, problem.accuracy);
   return { leaders: restart.leaders, bfgs: { ...bfgs, steps: ended.bfgs.steps } };
 }

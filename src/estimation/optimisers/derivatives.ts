@@ -11,8 +11,6 @@ export interface Accuracy {
   readonly tolerance: number;
   /** An eigenvalue of the Hessian, scaled to a unit diagonal, that cannot be told from 0. */
   readonly flatness: number;
-  /** After a step that gains more, the mode is far enough for differences to one side. */
-  readonly oneSidedAbove?: number;
 }
 
 export const ACCURACIES: Readonly<Record<EngineInfo['precision'], Accuracy>> = {
@@ -20,7 +18,7 @@ export const ACCURACIES: Readonly<Record<EngineInfo['precision'], Accuracy>> = {
   float32: { gradientStep: 0.1, hessianStep: 0.3, tolerance: 1e-3, flatness: 1e-2 },
 };
 
-/** That of a standard error a hundred times the prior's. */
+/** This is the curvature of a standard error a hundred times the prior's. */
 export const LEAST_CURVATURE = 1e-4;
 
 /** Beyond it, a step would be lost in rounding. */
@@ -37,14 +35,14 @@ export interface Derivative {
 type Range = Objective['box'][number];
 type Pair = readonly [number, number];
 
-/** One to each side or, next to a bound, both to the other. */
+/** One neighbour lies to each side. Next to a bound, both lie to the other side. */
 function offsetsFor(at: number, { lower, upper }: Range, wanted: number): Pair {
   const step = Math.min(wanted, (upper - lower) / 4);
   if (at - step < lower) return [step, 2 * step];
   return at + step > upper ? [-step, -2 * step] : [step, -step];
 }
 
-/** From the parabola through the point and its two neighbours, or from the line to the only one. */
+/** Fits the parabola through the point and its two neighbours, or the line to the only one. */
 function fitDerivative(offsets: Pair, differences: Pair, curvature: number): Derivative {
   const first = differences[0] / offsets[0];
   const second = differences[1] / offsets[1];
@@ -66,37 +64,37 @@ function withBound(derivative: Derivative, at: number, { lower, upper }: Range):
   return at >= upper && derivative.gradient >= 0 ? { ...derivative, constraint: 'upper' } : derivative;
 }
 
-/**
- * `curvatures` are those found last, near this point. With `oneSided` they are kept, for half the evaluations, unless a
- * neighbour is rejected.
- */
+/** `curvatures` are those found last, near this point. */
 export async function differentiate(
   objective: Objective,
-  point: Point,
+  { position, objectiveValue }: Point,
   curvatures: readonly number[],
   accuracy: Accuracy,
-  oneSided: boolean = false,
 ): Promise<Derivative[]> {
-  const { position, objectiveValue } = point;
   const offsets = objective.box.map((range, axis) =>
     offsetsFor(position[axis], range, accuracy.gradientStep / Math.sqrt(curvatures[axis])),
   );
-  const neighbours: Vector[] = [];
-  offsets.forEach((pair, axis) => {
-    neighbours.push(shifted(position, axis, pair[0]));
-    if (!oneSided) neighbours.push(shifted(position, axis, pair[1]));
-  });
-  const values = await objective.evaluate(neighbours);
-  if (oneSided && values.includes(-Infinity)) return differentiate(objective, point, curvatures, accuracy);
+  const values = await objective.evaluate(
+    offsets.flatMap((pair, axis) => pair.map((offset) => shifted(position, axis, offset))),
+  );
   return objective.box.map((range, axis) => {
-    const [pair, curvature] = [offsets[axis], curvatures[axis]];
-    const derivative = oneSided
-      ? { gradient: (values[axis] - objectiveValue) / pair[0] + (curvature * pair[0]) / 2, curvature }
-      : fitDerivative(
-          pair,
-          [values[2 * axis] - objectiveValue, values[2 * axis + 1] - objectiveValue],
-          curvature,
-        );
-    return withBound(derivative, position[axis], range);
+    const differences: Pair = [values[2 * axis] - objectiveValue, values[2 * axis + 1] - objectiveValue];
+    return withBound(fitDerivative(offsets[axis], differences, curvatures[axis]), position[axis], range);
   });
+}
+
+/** An exact gradient says nothing of the curvatures, so the caller supplies them. */
+export function fromGradient(
+  { box }: Objective,
+  position: Vector,
+  gradient: Vector,
+  curvatures: readonly number[],
+): Derivative[] {
+  return box.map((range, axis) =>
+    withBound(
+      { gradient: gradient[axis], curvature: Math.max(curvatures[axis], LEAST_CURVATURE) },
+      position[axis],
+      range,
+    ),
+  );
 }

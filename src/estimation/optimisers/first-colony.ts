@@ -2,7 +2,7 @@
 import type { Vector } from '../../numerics/linear-algebra.js';
 import type { EstimatedParameter } from '../parameters.js';
 import type { Rejection } from '../rejections.js';
-import type { SearchProblem } from './active-set.js';
+import type { SearchProblem } from './posterior-objective.js';
 import { initialiseColony, type Colony } from './bee-colony.js';
 import { clamp } from './coordinates.js';
 import type { Objective, Point, Random } from './objective.js';

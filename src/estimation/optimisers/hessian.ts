@@ -5,13 +5,24 @@ import { startBfgs, type Iterate } from './bfgs.js';
 import { clamp } from './coordinates.js';
 import { LEAST_CURVATURE, type Accuracy, type Derivative } from './derivatives.js';
 import { pointsAt, shifted, type Objective, type Point } from './objective.js';
+import {
+  axisOf,
+  conjugate,
+  differences,
+  plus,
+  roomFor,
+  scaledHessian,
+  times,
+  type Difference,
+  type Site,
+} from './second-differences.js';
 
 /** A parameter with more than this share of its axis in flat directions is not pinned down. */
 const FLAT_SHARE = 1e-4;
 /** A step that the room to a bound cuts by more than this would measure only rounding. */
 const SHORTEST_SHARE = 0.05;
 const LENGTHENINGS = 5;
-/** In standard errors, given the other parameters: how far a ridge is followed from a bound. */
+/** A ridge is followed this far from a bound, in standard errors given the other parameters. */
 const RIDGE_MOVE = 0.1;
 
 /** Why an axis has no standard error. */
@@ -19,85 +30,10 @@ export type AxisDoubt = NonNullable<Derivative['constraint']> | 'flat';
 
 export interface Hessian {
   readonly doubts: readonly (AxisDoubt | undefined)[];
-  /** Conjugate, and each one standard error long: the covariance is the sum of their outer products. */
+  /** These are conjugate, and each is one standard error long. The covariance is the sum of their outer products. */
   readonly directions: readonly Vector[];
   /** Newton steps along the directions that curve too little for BFGS to see. */
   readonly newtonSteps: readonly Vector[];
-}
-
-interface Site {
-  readonly objective: Objective;
-  readonly point: Point;
-  readonly accuracy: Accuracy;
-}
-
-/** Central differences of f along a move from x. */
-interface Difference {
-  readonly move: Vector;
-  /** (f(x + move) − f(x − move)) / 2 */
-  readonly first: number;
-  /** 2 f(x) − f(x + move) − f(x − move), which is not finite where a neighbour was rejected. */
-  readonly second: number;
-}
-
-const times = (move: Vector, factor: number): Vector => move.map((entry) => factor * entry);
-const plus = (move: Vector, other: Vector, factor: number = 1): Vector =>
-  move.map((entry, axis) => entry + factor * other[axis]);
-
-/** The largest multiple of a move that stays in the box, forwards and backwards. */
-function roomFor({ objective, point }: Site, move: Vector): number {
-  const rooms = objective.box.map(({ lower, upper }, axis) => {
-    const at = point.position[axis];
-    return move[axis] === 0 ? Infinity : Math.min(at - lower, upper - at) / Math.abs(move[axis]);
-  });
-  return Math.min(...rooms);
-}
-
-/** A move that would leave the box is measured over the part of it that fits. */
-async function differences(site: Site, moves: readonly Vector[]): Promise<Difference[]> {
-  const { objective, point } = site;
-  const parts = moves.map((move) => Math.min(1, 0.999 * roomFor(site, move)));
-  const values = await objective.evaluate(
-    moves.flatMap((move, which) => [1, -1].map((sign) => plus(point.position, move, sign * parts[which]))),
-  );
-  return moves.map((move, which) => {
-    const [ahead, behind, part] = [values[2 * which], values[2 * which + 1], parts[which]];
-    return {
-      move,
-      first: (ahead - behind) / (2 * part),
-      second: (2 * point.objectiveValue - ahead - behind) / part ** 2,
-    };
-  });
-}
-
-/** Minus the Hessian, scaled to a unit diagonal. */
-async function scaledHessian(site: Site, axes: readonly Difference[]): Promise<Matrix> {
-  const hessian = axes.map(() => axes.map(() => 1));
-  for (const [row, axis] of axes.entries()) {
-    const pairs = await differences(
-      site,
-      axes.slice(0, row).map(({ move }) => plus(axis.move, move)),
-    );
-    for (const [column, { second }] of pairs.entries()) {
-      const other = axes[column].second;
-      hessian[row][column] = hessian[column][row] =
-        (second - axis.second - other) / (2 * Math.sqrt(axis.second * other));
-    }
-  }
-  return hessian;
-}
-
-/** Gram-Schmidt in the Hessian's inner product, against directions that are one standard error long. */
-async function conjugate(site: Site, move: Vector, directions: readonly Vector[]): Promise<Vector> {
-  const step = site.accuracy.hessianStep;
-  const pairs = await differences(
-    site,
-    directions.flatMap((other) => [plus(move, other, step), plus(move, other, -step)]),
-  );
-  return directions.reduce((rest, other, which) => {
-    const product = (pairs[2 * which].second - pairs[2 * which + 1].second) / (4 * step);
-    return Number.isFinite(product) ? plus(rest, other, -product) : rest;
-  }, move);
 }
 
 /**
@@ -151,10 +87,10 @@ async function measureAxes(
   const steps = derivatives.map((derivative, axis) => stepOrDoubt(site, derivative, axis));
   const doubts = steps.map((step): AxisDoubt | undefined => (typeof step === 'number' ? 'rejection' : step));
   const origin = steps.map(() => 0);
-  const axisOf = ({ move }: Difference): number => move.findIndex((entry) => entry !== 0);
   const measured = await differences(
     site,
     steps.flatMap((step, axis) => (typeof step === 'number' ? [shifted(origin, axis, step)] : [])),
+    { gradient: true },
   );
   for (const one of measured) if (one.second <= 0) doubts[axisOf(one)] = 'flat';
 
@@ -169,7 +105,7 @@ async function measureAxes(
   };
 }
 
-/** By finite differences, and again with longer steps where the Hessian is nearly singular. */
+/** Measures the Hessian with short steps, and again with longer ones where it is nearly singular. */
 async function hessianAt(site: Site, derivatives: readonly Derivative[]): Promise<Hessian> {
   const { accuracy } = site;
   const { doubts, axes, hessian } = await measureAxes(site, derivatives);

@@ -1,9 +1,9 @@
 // The end of a search: either a better point that BFGS could not see, or the mode with its standard errors.
 import type { Doubt, ParameterEstimate } from '../result.js';
-import type { ActiveSet, SearchProblem } from './active-set.js';
+import type { ActiveSet } from './active-set.js';
 import { startBfgs, searchLine, stepBfgs, type Iterate } from './bfgs.js';
 import type { AxisDoubt, Hessian } from './hessian.js';
-import type { PosteriorObjective } from './posterior-objective.js';
+import type { PosteriorObjective, SearchProblem } from './posterior-objective.js';
 import { withNothingLeft } from './transition-rows.js';
 
 const DOUBTS: Record<AxisDoubt, Doubt> = {

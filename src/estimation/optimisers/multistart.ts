@@ -4,8 +4,8 @@ import { dot } from '../../numerics/linear-algebra.js';
 import { allFinished } from '../../runtime/all-finished.js';
 import type { Rejection } from '../rejections.js';
 import type { Peak } from '../result.js';
-import type { SearchProblem } from './active-set.js';
 import type { Iterate } from './bfgs.js';
+import type { SearchProblem } from './posterior-objective.js';
 import { firstState, takeStep, type SearchContext, type SearchSettings, type SearchState } from './search.js';
 
 /** In standard errors: a search this near to a higher one is on the same peak. */
@@ -16,7 +16,7 @@ const MOST_STEPS_BEHIND = 1000;
 interface Search {
   readonly context: SearchContext;
   readonly state: SearchState;
-  /** Of the last quasi-Newton step. */
+  /** What the last quasi-Newton step gained. */
   readonly gain: number;
 }
 
@@ -57,14 +57,13 @@ export async function highestPeak(
   settings: readonly SearchSettings[],
 ): Promise<Peak | Rejection> {
   let rejection: Rejection | undefined;
-  const evaluate: SearchProblem['evaluate'] = async (draws) => {
-    const evaluations = await problem.evaluate(draws);
+  const evaluate: SearchProblem['evaluate'] = async (draws, options) => {
+    const evaluations = await problem.evaluate(draws, options);
     rejection = evaluations.at(-1)?.rejection ?? rejection;
     return evaluations;
   };
-  const accuracy = { ...problem.accuracy, oneSidedAbove: problem.accuracy.gradientStep };
   let searches = settings.map((own): Search => ({
-    context: { ...problem, accuracy, evaluate, settings: own },
+    context: { ...problem, evaluate, settings: own },
     state: firstState(problem.space),
     gain: Infinity,
   }));

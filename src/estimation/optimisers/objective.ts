@@ -1,6 +1,6 @@
 import type { Vector } from '../../numerics/linear-algebra.js';
 
-/** Uniform on [0, 1). */
+/** Draws uniformly from [0, 1). */
 export type Random = () => number;
 
 /** A function to maximise within a box. It is cheapest at many positions at once. */
@@ -8,8 +8,15 @@ export interface Objective {
   readonly box: readonly { readonly lower: number; readonly upper: number }[];
   /** −∞ where a position is rejected. */
   evaluate(positions: readonly Vector[]): Promise<number[]>;
+  /** Gives the exact gradient too, which is absent where a position is rejected. Without it, differences stand in. */
+  withGradient?(positions: readonly Vector[]): Promise<Sloped[]>;
   /** A position to try, knowing nothing yet. */
   draw(random: Random): Vector;
+}
+
+export interface Sloped {
+  readonly value: number;
+  readonly gradient?: Vector;
 }
 
 /** A position that was not rejected. */
@@ -18,7 +25,7 @@ export interface Point {
   readonly objectiveValue: number;
 }
 
-/** The first of the highest. */
+/** Of points that are equally high, the first wins. */
 export function highest(points: readonly Point[]): Point {
   const { position, objectiveValue } = points.reduce((best, point) =>
     point.objectiveValue > best.objectiveValue ? point : best,

@@ -1,15 +1,24 @@
 // The posterior as the searching algorithms see it: an objective over positions.
 import type { Vector } from '../../numerics/linear-algebra.js';
 import { isOrdered, type ParameterSpace } from '../parameters.js';
-import type { Evaluation } from '../posterior/posterior.js';
+import type { GradientMethod, Posterior } from '../posterior/posterior.js';
 import { coordinateFor, type Coordinate } from './coordinates.js';
-import type { Objective, Random } from './objective.js';
-import { breakSticks, sharesOf } from './transition-rows.js';
+import type { Accuracy } from './derivatives.js';
+import type { Objective, Random, Sloped } from './objective.js';
+import { breakSticks, gradientInShares, sharesOf } from './transition-rows.js';
 
 /** Drawing costs next to nothing, so a new source is drawn again until it is in order. */
 const ORDERING_ATTEMPTS = 2000;
 /** In standard errors. Stick-breaking is linear in each share, so its difference is as good as exact. */
 const JACOBIAN_STEP = 1e-4;
+
+export interface SearchProblem {
+  readonly space: ParameterSpace;
+  readonly accuracy: Accuracy;
+  readonly evaluate: Posterior['evaluate'];
+  /** Where the gradient is not exact, the search takes its own differences, which also give it curvatures. */
+  readonly gradientMethod?: GradientMethod;
+}
 
 export interface PosteriorObjective extends Objective {
   readonly box: readonly Coordinate[];
@@ -25,9 +34,8 @@ const boxes = new WeakMap<ParameterSpace, readonly Coordinate[]>();
 
 /** `leaders` has, for each parameter, the one whose value it takes: itself, unless an ordering ties it. */
 export function createObjective(
-  space: ParameterSpace,
+  { space, evaluate: posteriorAt, gradientMethod }: SearchProblem,
   leaders: readonly number[],
-  posteriorAt: (draws: readonly Vector[]) => Promise<Evaluation[]>,
 ): PosteriorObjective {
   const box = boxes.get(space) ?? boxes.set(space, space.parameters.map(coordinateFor)).get(space)!;
   const [lastPosition, lastShares] = [box.map(() => NaN), box.map(() => NaN)];
@@ -67,5 +75,24 @@ export function createObjective(
     return (await posteriorAt(positions.map(valuesAt))).map(({ logPosterior }) => logPosterior);
   }
 
-  return { box, sharesAt, valuesAt, positionOf, changeAlong, draw, evaluate };
+  /** A leader moves all the parameters that are tied to it. */
+  function gradientAt(position: Vector, inValues: Vector): Vector {
+    const shares = sharesAt(position);
+    const gradient = box.map(() => 0);
+    gradientInShares(space, shares, inValues).forEach((slope, axis) => {
+      gradient[leaders[axis]] += slope * box[leaders[axis]].slopeAt(shares[axis]);
+    });
+    return gradient;
+  }
+
+  async function withGradient(positions: readonly Vector[]): Promise<Sloped[]> {
+    const evaluations = await posteriorAt(positions.map(valuesAt), { gradient: true });
+    return evaluations.map(({ logPosterior, gradient }, at) => ({
+      value: logPosterior,
+      gradient: gradient && gradientAt(positions[at], gradient),
+    }));
+  }
+
+  const objective = { box, sharesAt, valuesAt, positionOf, changeAlong, draw, evaluate };
+  return gradientMethod === 'exact' ? { ...objective, withGradient } : objective;
 }

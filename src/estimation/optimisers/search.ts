@@ -5,11 +5,11 @@ import { counted } from '../../runtime/names.js';
 import { openStream, uniform } from '../../numerics/random.js';
 import type { Vector } from '../../numerics/linear-algebra.js';
 import type { ParameterSpace } from '../parameters.js';
-import type { Evaluation, Posterior } from '../posterior/posterior.js';
+import type { EvaluateOptions, Evaluation, Posterior } from '../posterior/posterior.js';
 import { addToTally, causesIn, EMPTY_TALLY, REJECTION_LABELS } from '../rejections.js';
 import type { Rejection, Tally } from '../rejections.js';
 import type { Peak } from '../result.js';
-import { reviseTies, type ActiveSet, type SearchProblem } from './active-set.js';
+import { reviseTies, type ActiveSet } from './active-set.js';
 import { stepColony } from './bee-colony.js';
 import { startBfgs, stepBfgs, type Iterate } from './bfgs.js';
 import { ACCURACIES } from './derivatives.js';
@@ -17,8 +17,8 @@ import { firstColony, type FirstColony } from './first-colony.js';
 import { measureHessian } from './hessian.js';
 import { estimatesAt, restartBfgs } from './mode.js';
 import type { Random } from './objective.js';
-import { createObjective } from './posterior-objective.js';
 import { crossUnitRoot } from './unit-root.js';
+import { createObjective, type SearchProblem } from './posterior-objective.js';
 
 export interface SearchSettings {
   readonly seed: number | string;
@@ -58,9 +58,9 @@ function randomFor({ seed, index }: SearchSettings, purpose: string): Random {
 
 /** Ends the search, unless the Hessian shows a way on. */
 async function finish(ended: ActiveSet, context: SearchContext): Promise<Partial<SearchState>> {
-  const { space, settings, accuracy, evaluate } = context;
+  const { settings, accuracy, evaluate } = context;
   const { leaders, bfgs } = ended;
-  const objective = createObjective(space, leaders, evaluate);
+  const objective = createObjective(context, leaders);
   const hessian = await measureHessian(objective, bfgs, accuracy);
   const restarted = bfgs.converged ? await restartBfgs(objective, bfgs, hessian, context) : undefined;
   if (restarted && bfgs.steps < settings.polish) return { bfgs: restarted };
@@ -77,9 +77,9 @@ async function finish(ended: ActiveSet, context: SearchContext): Promise<Partial
 
 /** What changes in the state. No `colony` after the first step means that every draw was rejected. */
 export async function takeStep(state: SearchState, context: SearchContext): Promise<Partial<SearchState>> {
-  const { space, settings, accuracy, evaluate } = context;
+  const { settings, accuracy } = context;
   const { leaders, colony, bfgs } = state;
-  const objective = createObjective(space, leaders, evaluate);
+  const objective = createObjective(context, leaders);
   if (!colony) {
     const random = randomFor(settings, 'founding');
     return firstColony(objective, context, {
@@ -116,20 +116,21 @@ function noDrawError({ tally, guessRejection }: SearchState, example: Rejection 
 export async function advance(
   state: SearchState,
   space: ParameterSpace,
-  posterior: Pick<Posterior, 'evaluate' | 'engine'>,
+  posterior: Pick<Posterior, 'evaluate' | 'engine' | 'gradientMethod'>,
   settings: SearchSettings,
 ): Promise<SearchState> {
   let { tally } = state;
   let example: Rejection | undefined;
-  async function evaluate(draws: readonly Vector[]): Promise<Evaluation[]> {
-    const evaluations = await posterior.evaluate(draws);
+  async function evaluate(draws: readonly Vector[], options?: EvaluateOptions): Promise<Evaluation[]> {
+    const evaluations = await posterior.evaluate(draws, options);
     tally = addToTally(tally, evaluations);
     example = evaluations.at(-1)?.rejection;
     return evaluations;
   }
 
   const accuracy = ACCURACIES[posterior.engine.precision];
-  const next = { ...state, ...(await takeStep(state, { space, settings, accuracy, evaluate })), tally };
+  const context = { space, settings, accuracy, evaluate, gradientMethod: await posterior.gradientMethod() };
+  const next = { ...state, ...(await takeStep(state, context)), tally };
   if (!next.colony) throw noDrawError(next, example);
   return next;
 }

@@ -9,9 +9,10 @@ import { startFromData } from '../automatic/starts.js';
 import { STUDY_SEARCHES } from '../config/schema.js';
 import { highestPeak } from '../optimisers/multistart.js';
 import { ACCURACIES } from '../optimisers/derivatives.js';
+import type { SearchProblem } from '../optimisers/posterior-objective.js';
 import type { SearchSettings } from '../optimisers/search.js';
 import type { ParameterSpace } from '../parameters.js';
-import type { Evaluation, Posterior } from '../posterior/posterior.js';
+import type { Posterior } from '../posterior/posterior.js';
 import type { ParameterEstimate } from '../result.js';
 import type { Estimator } from './estimator.js';
 import { inLockstep } from './lockstep.js';
@@ -62,8 +63,7 @@ function listSearches({ recipe }: Estimator, { space, starts }: Beginning, sampl
 async function fitSample(
   estimator: Estimator,
   { number, data }: NumberedSample,
-  { engine }: Posterior,
-  evaluate: (draws: readonly Vector[]) => Promise<Evaluation[]>,
+  searching: Omit<SearchProblem, 'space'>,
 ): Promise<SampleFit> {
   let beginning: Beginning;
   try {
@@ -72,9 +72,8 @@ async function fitSample(
     if (error instanceof InputError) return error.reason;
     throw error;
   }
-  const problem = { space: beginning.space, accuracy: ACCURACIES[engine.precision], evaluate };
   const searches = listSearches(estimator, beginning, number);
-  const peak = await highestPeak(problem, searches);
+  const peak = await highestPeak({ ...searching, space: beginning.space }, searches);
   if ('cause' in peak) return `Every draw was rejected, the last thus: ${peak.reason}`;
   if (!peak.converged)
     return `The search did not converge in ${counted(searches[0].polish, 'step')}. Raise search.polish.`;
@@ -88,13 +87,22 @@ async function fitSample(
 }
 
 /** All the samples' searches, and then their Hessians, advance together in the engine's lanes. */
-export function fitSamples(
+export async function fitSamples(
   estimator: Estimator,
   posterior: Posterior,
   samples: readonly NumberedSample[],
 ): Promise<SampleFit[]> {
   const evaluate = inLockstep(posterior);
+  const shared = {
+    accuracy: ACCURACIES[posterior.engine.precision],
+    gradientMethod: await posterior.gradientMethod(),
+  };
   return allFinished(
-    samples.map((sample) => fitSample(estimator, sample, posterior, (draws) => evaluate(draws, sample.data))),
+    samples.map((sample) =>
+      fitSample(estimator, sample, {
+        ...shared,
+        evaluate: (draws, options) => evaluate(draws, sample.data, options),
+      }),
+    ),
   );
 }

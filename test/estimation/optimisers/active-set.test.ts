@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { isOrdered } from '../../../src/estimation/parameters.js';
 import { advance, firstState } from '../../../src/estimation/optimisers/search.js';
 import { normals } from '../support.js';
+import { GRADIENT_METHODS, posteriorOf } from './functions.js';
 
 const spaceOf = (size, pairs) => ({
   parameters: Array.from({ length: size }, (_, axis) => ({ name: `x${axis}`, lower: -50 - axis, upper: 50 })),
@@ -11,10 +12,8 @@ const spaceOf = (size, pairs) => ({
 });
 
 /** The last state of a search that has no colony to speak of, and begins with these ties. */
-async function search(space, objectiveValue, { leaders, polish = 500 } = {}) {
-  const evaluate = async (draws) =>
-    draws.map((draw) => ({ logPosterior: isOrdered(space, draw) ? objectiveValue(draw) : -Infinity }));
-  const posterior = { evaluate, engine: { precision: 'float64' } };
+async function search(space, objectiveValue, { leaders, polish = 500, method = 'exact' } = {}) {
+  const posterior = posteriorOf(objectiveValue, method, (draw) => isOrdered(space, draw));
   const settings = { seed: 1, index: 0, sources: 2, cycles: 0, patience: 1, polish };
   let state = { ...firstState(space), ...(leaders && { leaders }) };
   while (!state.peak) state = await advance(state, space, posterior, settings);
@@ -61,20 +60,23 @@ function enumerate({ orderings }, root, centre, objectiveValue) {
   return Math.max(...allowed.map(objectiveValue));
 }
 
-it('the polish finds the top of any Gaussian within orderings', async () => {
-  const space = spaceOf(4, [
-    [0, 1],
-    [1, 2],
-    [1, 3],
-  ]);
-  const property = fc.asyncProperty(fc.nat(), async (seed) => {
-    const root = Matrix.from1DArray(6, 4, normals(seed, 24));
-    const centre = normals(`centre ${seed}`, 4);
-    const objectiveValue = (at) =>
-      -(root.mmul(Matrix.columnVector(at.map((x, i) => x - centre[i]))).norm() ** 2) / 2;
-    const { peak } = await search(space, objectiveValue);
-    expect(peak.logPosterior).toBeCloseTo(enumerate(space, root, centre, objectiveValue), 3);
-    expect(peak.converged).toBe(true);
-  });
-  await fc.assert(property, { seed: 1, numRuns: 60 });
-});
+it.each(GRADIENT_METHODS)(
+  'the polish finds the top of any Gaussian within orderings, by gradient: %s',
+  async (method) => {
+    const space = spaceOf(4, [
+      [0, 1],
+      [1, 2],
+      [1, 3],
+    ]);
+    const property = fc.asyncProperty(fc.nat(), async (seed) => {
+      const root = Matrix.from1DArray(6, 4, normals(seed, 24));
+      const centre = normals(`centre ${seed}`, 4);
+      const objectiveValue = (at) =>
+        -(root.mmul(Matrix.columnVector(at.map((x, i) => x - centre[i]))).norm() ** 2) / 2;
+      const { peak } = await search(space, objectiveValue, { method });
+      expect(peak.logPosterior).toBeCloseTo(enumerate(space, root, centre, objectiveValue), 3);
+      expect(peak.converged).toBe(true);
+    });
+    await fc.assert(property, { seed: 1, numRuns: 60 });
+  },
+);

@@ -7,31 +7,29 @@ import { startBfgs, stepBfgs } from '../../../src/estimation/optimisers/bfgs.js'
 import { ACCURACIES } from '../../../src/estimation/optimisers/derivatives.js';
 import { measureHessian } from '../../../src/estimation/optimisers/hessian.js';
 import { normals, sum } from '../support.js';
+import { GRADIENT_METHODS, gradientOf } from './functions.js';
 
 const accuracy = ACCURACIES.float64;
 
 /** Fails the test if anything is asked for outside the box. */
-function objectiveOf(objectiveValue, ranges) {
+function objectiveOf(objectiveValue, ranges, method = 'differences') {
   const box = ranges.map(([lower, upper]) => ({ lower, upper }));
   const inside = (position) => position.every((at, axis) => at >= box[axis].lower && at <= box[axis].upper);
+  async function evaluate(positions) {
+    if (!positions.every(inside)) throw new Error('A position lies outside the box.');
+    return positions.map(objectiveValue);
+  }
+  const withGradient = async (positions) =>
+    (await evaluate(positions)).map((value, at) => ({
+      value,
+      gradient: value > -Infinity ? gradientOf(objectiveValue, positions[at]) : undefined,
+    }));
   return {
     box,
     draw: (random) => box.map(({ lower, upper }) => lower + (upper - lower) * random()),
-    async evaluate(positions) {
-      if (!positions.every(inside)) throw new Error('A position lies outside the box.');
-      return positions.map(objectiveValue);
-    },
+    evaluate,
+    ...(method === 'exact' && { withGradient }),
   };
-}
-
-async function polish(objectiveValue, ranges, position) {
-  const objective = objectiveOf(objectiveValue, ranges);
-  let bfgs = await startBfgs(objective, { position, objectiveValue: objectiveValue(position) }, accuracy);
-  while (!bfgs.converged && bfgs.steps < 300) bfgs = await stepBfgs(objective, bfgs, accuracy);
-  expect(bfgs.converged).toBe(true);
-  const { doubts, directions } = await measureHessian(objective, bfgs, accuracy);
-  const errors = doubts.map((doubt, axis) => doubt ?? Math.hypot(...directions.map((one) => one[axis])));
-  return { position: bfgs.point.position, errors };
 }
 
 const times = (count, range) => Array.from({ length: count }, () => range);
@@ -58,7 +56,17 @@ describe('the bee colony', () => {
   });
 });
 
-describe('the polish and its standard errors', () => {
+describe.each(GRADIENT_METHODS)('the polish and its standard errors, by gradient: %s,', (method) => {
+  async function polish(objectiveValue, ranges, position) {
+    const objective = objectiveOf(objectiveValue, ranges, method);
+    let bfgs = await startBfgs(objective, { position, objectiveValue: objectiveValue(position) }, accuracy);
+    while (!bfgs.converged && bfgs.steps < 300) bfgs = await stepBfgs(objective, bfgs, accuracy);
+    expect(bfgs.converged).toBe(true);
+    const { doubts, directions } = await measureHessian(objective, bfgs, accuracy);
+    const errors = doubts.map((doubt, axis) => doubt ?? Math.hypot(...directions.map((one) => one[axis])));
+    return { position: bfgs.point.position, errors };
+  }
+
   it("follow Rosenbrock's valley to its end", async () => {
     const valley = ([x, y]) => -100 * (y - x ** 2) ** 2 - (1 - x) ** 2;
     const { position, errors } = await polish(valley, times(2, [-5, 5]), [-1.2, 1]);
