@@ -1,7 +1,7 @@
 // The adjoint of a Kalman step. docs/kernel.md derives it, in the same symbols.
 import { assign, compute, square, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import { equals, plus, table, type Int } from '../../codegen/integers.js';
+import { equals, plus, remainder, table, type Int } from '../../codegen/integers.js';
 import { transpose, type Matrix } from '../../codegen/matrices.js';
 import { load } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
@@ -10,7 +10,7 @@ import { decorrelate } from '../recursions/factorisation.js';
 import type { KeepUpdate } from '../recursions/forward.js';
 import { revealingObservables } from '../recursions/prediction.js';
 import type { Workspace } from '../recursions/workspace.js';
-import { readJob } from '../settings.js';
+import { readJob, setting } from '../settings.js';
 import {
   credit,
   creditReal,
@@ -18,6 +18,7 @@ import {
   gainOf,
   historyAdjoint,
   mixtureAdjoint,
+  prefetch,
   type GradientView,
 } from './memory.js';
 
@@ -34,12 +35,15 @@ export function identity(code: Code, size: number): Matrix {
 export const keepGain: KeepUpdate = (space, { history, F }, gain, scaledE) => {
   const { code } = space;
   const { K, e, inverse } = gainOf(space, history);
+  prefetch(space, 'gains', history);
   // L′⁻¹, and L′⁻¹ D⁻¹
   const { W, scaled: scaledW } = decorrelate(code, F, identity(code, F.L.rows));
   const upper = { ...W, has: (row: number, column: number) => row <= column };
   assign(code, transpose(K), product(upper, transpose(gain)));
+  prefetch(space, 'updated', history);
   assign(code, e, product(upper, transpose(scaledE)));
   assign(code, inverse, product(upper, transpose(scaledW)));
+  prefetch(space, 'mixtures', remainder(history, setting('mixtures')));
 };
 
 /** Takes the adjoints of one job's updated histories back to the mixture that they began from, and to the system. */
@@ -70,6 +74,7 @@ function reverseUpdate(space: Workspace, history: Int): void {
   // s = λ e − K′ u,  M̄_xy = u e′ − U K,  M̄_yy = e s′ − K′ M̄_xy − λ F⁻¹
   assign(code, s, scaled(weight, e), negative(product(transpose(K), u)));
   assign(code, xy, product(u, transpose(e)), negative(product(square(code, U), K)));
+  prefetch(space, 'updated', history);
   assign(
     code,
     yy,
@@ -78,6 +83,7 @@ function reverseUpdate(space: Workspace, history: Int): void {
     negative(scaled(weight, inverse)),
   );
 
+  prefetch(space, 'gains', history);
   const noise = space.noise(history);
   for (const { x, y } of space.intercepts(history, noise)) {
     credit(code, x, u);
@@ -103,6 +109,7 @@ function reversePrediction(space: Workspace, job: Int, adjoint: GradientView<'hi
     x: transpose(compute(code, product(Ax, square(code, adjoint.xx)), product(Ay, transpose(adjoint.xy)))),
     y: transpose(compute(code, product(Ax, adjoint.xy), product(Ay, square(code, adjoint.yy)))),
   };
+  prefetch(space, 'mixtures', readJob(job).mixture);
   // Ā = H P + m̄ a′,  B̄ = m̄ k′
   for (const block of ['x', 'y'] as const) {
     credit(code, A[block], product(H[block], P), product(adjoint[block], transpose(mean)));

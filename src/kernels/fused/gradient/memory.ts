@@ -92,6 +92,18 @@ export function gainOf(space: Workspace, history: Int): GradientView<'gain'> {
   return item(space, 'gains', gain, times(index, gain.size));
 }
 
+/** The tape is outside the cache, so each part of the next frame is fetched early. All at once would stall. */
+export function prefetch(space: Workspace, part: 'gains' | 'updated' | 'mixtures', index: Int): void {
+  const { code, shape, time } = space;
+  const { updated, gaussian } = layoutsFor(shape);
+  const { size } = { gains: partsOf(shape).gain, updated, mixtures: gaussian }[part];
+  const count = setting(part === 'mixtures' ? 'mixtures' : 'histories');
+  code.prefetch(
+    item(space, part, scalarLayout, times(plus(times(time.nextFrame, count), index), size)),
+    size,
+  );
+}
+
 export function mixtureAdjoint(space: Workspace, index: Int): GradientView<'mixture'> {
   const { mixture } = partsOf(space.shape);
   return item(space, 'adjoints', mixture, times(index, mixture.size));
