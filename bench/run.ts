@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { secondsOf } from '../dist/analysis/benchmark/timing.js';
 import { benchAutoregressions } from './autoregressions.js';
+import { benchGradient } from './gradient.js';
 import { benchHost } from './host.js';
 import { benchKernels, benchOrders } from './kernels.js';
 import { benchLargeModel } from './large-model.js';
@@ -22,6 +23,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   host: benchHost,
   'large-model': benchLargeModel,
   sparse: benchSparse,
+  gradient: benchGradient,
   posterior: benchPosterior,
   autoregressions: benchAutoregressions,
   python: benchPython,
