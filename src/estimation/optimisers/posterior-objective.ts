@@ -34,7 +34,7 @@ const boxes = new WeakMap<ParameterSpace, readonly Coordinate[]>();
 
 /** `leaders` has, for each parameter, the one whose value it takes: itself, unless an ordering ties it. */
 export function createObjective(
-  { space, evaluate: posteriorAt, gradientMethod }: SearchProblem,
+  { space, evaluate: posteriorAt, gradientMethod }: Omit<SearchProblem, 'accuracy'>,
   leaders: readonly number[],
 ): PosteriorObjective {
   const box = boxes.get(space) ?? boxes.set(space, space.parameters.map(coordinateFor)).get(space)!;

@@ -80,7 +80,7 @@ async function firstDraws(
     job.posterior,
     settings,
   );
-  const objective = createObjective(problem, leaders, job.posterior.evaluate);
+  const objective = createObjective({ space: problem, evaluate: job.posterior.evaluate }, leaders);
   const { sources, best } = colony!;
   // The first source is the guess, if there is one.
   const ranked = [
