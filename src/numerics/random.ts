@@ -1,14 +1,12 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import seedrandom from 'seedrandom';
 
-/** 32 random bits a call, as a signed integer. */
+/** Gives 32 random bits a call, as a signed integer. */
 export type Stream = () => number;
 
-/** In hexadecimal. Neighbouring seeds and samples are hashed, so that their streams have nothing in common. */
+/** Gives a stream's key in hexadecimal. Neighbouring seeds and samples are hashed, so that their streams have nothing in common. */
 export function streamKey(seed: number | string, sample: number, purpose: string): string {
-  return createHash('sha256')
-    .update(JSON.stringify([String(seed), sample, purpose]))
-    .digest('hex');
+  return hash('sha256', JSON.stringify([String(seed), sample, purpose]));
 }
 
 export function openStream(seed: number | string, sample: number, purpose: string): Stream {
@@ -16,7 +14,7 @@ export function openStream(seed: number | string, sample: number, purpose: strin
   return int32;
 }
 
-/** In (0, 1), with 52 random bits. */
+/** Draws a number in (0, 1), with 52 random bits. */
 export function uniform(next: Stream): number {
   return ((next() >>> 0) * 2 ** 20 + (next() >>> 12) + 0.5) * 2 ** -52;
 }

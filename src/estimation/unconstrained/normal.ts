@@ -1,6 +1,7 @@
 // A normal density over positions. It serves as a mode's Laplace approximation, as the metric of Hamiltonian Monte
 // Carlo, and as the proposal of bridge sampling.
-import { EigenvalueDecomposition } from 'ml-matrix';
+import { Dense } from '../../numerics/dense.js';
+import { eigenpairs } from '../../numerics/eigenvalues.js';
 import { dot, sum, tabulate, transpose, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { fillNormal, type Stream } from '../../numerics/random.js';
 
@@ -74,14 +75,11 @@ export function reshape(
   symmetric: Matrix,
   lengthen: (eigenvalue: number, direction: Vector) => number,
 ): Normal {
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(symmetric as number[][], {
-    assumeSymmetric: true,
-  });
+  const pairs = eigenpairs(Dense.of(symmetric), { assumeSymmetric: true });
   const origin = normal.centre.map(() => 0);
-  const turn = (rows: Matrix): Matrix =>
-    origin.map((_, at) => combined(origin, rows, eigenvectorMatrix.getColumn(at)));
+  const turn = (rows: Matrix): Matrix => pairs.map(({ vector }) => combined(origin, rows, vector));
   const directions = turn(normal.directions);
-  const factors = realEigenvalues.map((eigenvalue, at) => lengthen(eigenvalue, directions[at]));
+  const factors = pairs.map(({ real }, at) => lengthen(real, directions[at]));
   return {
     centre: normal.centre,
     directions: directions.map((direction, at) => moved(origin, direction, factors[at])),
