@@ -5,14 +5,22 @@ import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, wri
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** Written last, so that a build that failed or was interrupted counts as stale. */
+/** It is written last, so that a build that failed counts as stale. Cached kernels are filed under it too. */
 const STAMP = 'dist/.built-from';
 const GENERATOR = 'scripts/generate-parsers.js';
+const BUNDLER = 'scripts/bundle.js';
 
 function hashOfSource() {
   const sources = readdirSync('src', { recursive: true }).map((name) => join('src', name));
   const hash = createHash('sha256');
-  for (const path of ['package.json', 'tsconfig.json', GENERATOR, ...sources.sort()]) {
+  for (const path of [
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+    GENERATOR,
+    BUNDLER,
+    ...sources.sort(),
+  ]) {
     if (statSync(path).isFile()) hash.update(`${path}\0`).update(readFileSync(path));
   }
   return hash.digest('hex');
@@ -31,6 +39,7 @@ function build() {
   run(GENERATOR);
   const hash = hashOfSource();
   run(compiler);
+  run(BUNDLER);
   chmodSync('dist/cli/bin.js', 0o755);
   writeFileSync(STAMP, hash);
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { systemReason } from '../runtime/files/files.js';
 import { writeStandardOutputWhole } from '../runtime/files/standard-output.js';
+import { launch } from './launch.js';
 import { followLauncher, needsRelaunch, relaunch } from './relaunch.js';
 
 const interruption = new AbortController();
@@ -23,8 +24,7 @@ if (needsRelaunch()) {
   process.exitCode = await relaunch(interruption.signal);
 } else {
   followLauncher(interruption);
-  const { main } = await import('./main.js');
-  process.exitCode = await main(process.argv.slice(2), {
+  process.exitCode = await launch(process.argv.slice(2), {
     stdout: process.stdout,
     stderr: process.stderr,
     signal: interruption.signal,

@@ -1,4 +1,4 @@
-import yargs from 'yargs';
+import yargs, { type Argv } from 'yargs';
 import { CancelledError, EngineUnavailableError, InputError } from '../runtime/errors.js';
 import { packageVersion } from '../runtime/package.js';
 import type { Command } from './command.js';
@@ -46,6 +46,12 @@ function exitCode(error: unknown): number {
   return error instanceof CancelledError ? 130 : 1;
 }
 
+/** yargs lays a command's help out before every run, in case that fails. That takes as long as a small job. */
+function skipHelpInAdvance(parser: Argv): void {
+  const internals = parser as { getInternalMethods?(): { getUsageInstance(): object } };
+  Object.assign(internals.getInternalMethods?.().getUsageInstance() ?? {}, { cacheHelpMessage() {} });
+}
+
 /** Runs the command that the words name. Returns the help or the version if that was asked for instead. */
 async function dispatch(words: readonly string[], terminal: Terminal): Promise<string> {
   const parser = COMMANDS.reduce((partial, command) => command(partial, terminal), yargs())
@@ -68,6 +74,7 @@ async function dispatch(words: readonly string[], terminal: Terminal): Promise<s
       throw new Misuse(message ?? error?.message);
     });
 
+  skipHelpInAdvance(parser);
   let printed = '';
   await parser.parseAsync([...words], {}, (_error, _options, output) => {
     printed = output;

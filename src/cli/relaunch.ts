@@ -1,6 +1,6 @@
 // Node reserves 10 GB of addresses for each WebAssembly memory, unless it is told otherwise as it starts.
 // So under `ulimit -v` the command runs in a second process, for which this one stands in.
-import { spawn, type StdioOptions } from 'node:child_process';
+import type { StdioOptions } from 'node:child_process';
 import { addressLimit } from '../runtime/address-space.js';
 
 const MARK = 'REGIMELAB_RELAUNCHED';
@@ -26,7 +26,8 @@ function descriptors(words: readonly string[]): StdioOptions {
 }
 
 /** Runs the command line in a second process, and returns its exit code. */
-export function relaunch(interruption: AbortSignal): Promise<number> {
+export async function relaunch(interruption: AbortSignal): Promise<number> {
+  const { spawn } = await import('node:child_process');
   const words = process.argv.slice(1);
   const child = spawn(process.execPath, [...process.execArgv, ...nodeFlags(), ...words], {
     stdio: descriptors(words),

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { lazy } from './lazy.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -17,3 +18,9 @@ export function isInstalled(): boolean {
 export function packageVersion(): string {
   return (JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string }).version;
 }
+
+/** The checksum of the source that this build was made from. There is none when regimelab runs from its source. */
+export const buildStamp = lazy((): string | undefined => {
+  const path = fileURLToPath(new URL('../.built-from', import.meta.url));
+  return existsSync(path) ? readFileSync(path, 'utf8') : undefined;
+});

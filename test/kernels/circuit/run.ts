@@ -28,7 +28,7 @@ export async function compileCircuit(
   const lanes = toolchain.vectorBytes / 8;
   const { plan, forward, reverse } = circuitPrograms(circuit, [{ memory: 'out', start: 0, nodes: outputs }]);
   const kernels = await Promise.all(
-    [forward, ...(weights ? [reverse] : [])].map((write) => toolchain.compile(write())),
+    [forward, ...(weights ? [reverse] : [])].map((write) => toolchain.compile(write, '')),
   );
   const outBytes = 8 * lanes * outputs.length;
   const bytes: Record<string, number> = {

@@ -1,5 +1,6 @@
 import { cpus } from 'node:os';
 import pLimit from 'p-limit';
+import { builtOnce } from '../../../runtime/files/built.js';
 import { checksum } from '../../../runtime/fingerprint.js';
 import type { Program } from '../../codegen/builder.js';
 import type { Engine } from '../../engine.js';
@@ -16,11 +17,14 @@ export async function nativeToolchain(threads: number): Promise<Toolchain<Native
   const { vectorBytes } = compiler;
   const inTurn = pLimit(threads);
 
-  async function compile(program: Program): Promise<NativeKernel> {
-    const { source, scratch } = emitNative(program, vectorBytes);
-    const [entries, memories] = [program.entries, program.memories].map((list) =>
-      list.map(({ name }) => name),
-    );
+  async function compile(write: () => Program, key: string): Promise<NativeKernel> {
+    const { source, scratch, entries, memories } = await builtOnce(['native', vectorBytes, key], () => {
+      const program = write();
+      const [entries, memories] = [program.entries, program.memories].map((list) =>
+        list.map(({ name }) => name),
+      );
+      return { ...emitNative(program, vectorBytes), entries, memories };
+    });
     const library = await obtainLibrary({
       key: checksum([compiler.key, cpus()[0]?.model, source].join('\n')),
       build: (path) => inTurn(() => compileLibrary(compiler, source, path)),

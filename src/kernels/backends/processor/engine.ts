@@ -63,7 +63,8 @@ export interface Toolchain<Compiled extends Kernel> {
   readonly vectorBytes: number;
   /** Whether one parameter loads into all lanes as quickly as a vector does. */
   readonly broadcasts: boolean;
-  compile(program: Program): Compiled | Promise<Compiled>;
+  /** A later process may skip `write`, so the key must name all that the program depends on. */
+  compile(write: () => Program, key: string): Promise<Compiled>;
   /** Where kernels are kept, if they can serve the process's other engines too. */
   readonly kernels?: LRUCache<string, Promise<Compiled>>;
   newRuntime(): Runtime<Compiled>;
@@ -90,7 +91,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
 
   /** Tasks that overlap wait for one compilation. One that fails is not kept. */
   function compile(key: string, write: () => Program): Promise<Compiled> {
-    const kernel = kernels.get(key) ?? Promise.resolve(toolchain.compile(write()));
+    const kernel = kernels.get(key) ?? toolchain.compile(write, key);
     kernels.set(key, kernel);
     kernel.catch(() => kernels.delete(key));
     return kernel;

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import compile from 'watr/compile';
+import { builtOnce } from '../../../runtime/files/built.js';
 import type { Program } from '../../codegen/builder.js';
 import { FORMATS, realsIn } from '../../precision.js';
 import type { Kernel } from '../processor/runtime.js';
@@ -14,13 +15,32 @@ export interface WasmKernel extends Kernel {
   readonly constants: Uint8Array;
 }
 
-export function compileKernel(program: Program): WasmKernel {
+/** A kernel as plain data, which can be kept on the disk. */
+type Assembled = Omit<WasmKernel, 'id' | 'module'> & { readonly binary: Uint8Array<ArrayBuffer> };
+
+function assemble(program: Program): Assembled {
   const { tree, constants, freeFrom } = emitWasm(program);
-  const module = new WebAssembly.Module(compile(tree) as Uint8Array<ArrayBuffer>);
+  const binary = compile(tree) as Assembled['binary'];
 
   const lanes = VECTOR_BYTES / FORMATS[program.precision].bytes;
   const bytes = new Uint8Array(constants.length * VECTOR_BYTES);
   const vectors = realsIn(bytes.buffer, 0, constants.length * lanes, program.precision);
   constants.forEach((value, index) => vectors.fill(value, index * lanes, (index + 1) * lanes));
-  return { id: randomUUID(), module, constants: bytes, ownBytes: freeFrom };
+  return { binary, constants: bytes, ownBytes: freeFrom };
+}
+
+function load({ binary, constants, ownBytes }: Assembled): WasmKernel {
+  // A copy is taken, since a view would bring all the bytes that it was read with to each worker.
+  return {
+    id: randomUUID(),
+    module: new WebAssembly.Module(binary),
+    constants: new Uint8Array(constants),
+    ownBytes,
+  };
+}
+
+export const compileKernel = (program: Program): WasmKernel => load(assemble(program));
+
+export async function compileOnce(write: () => Program, key: string): Promise<WasmKernel> {
+  return load(await builtOnce(['wasm', key], () => assemble(write())));
 }

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Engine } from '../../engine.js';
 import { openProcessorEngine, type ProcessorOptions, type Toolchain } from '../processor/engine.js';
 import { KEPT_KERNELS } from '../processor/runtime.js';
-import { compileKernel, type WasmKernel } from './compile.js';
+import { compileOnce, type WasmKernel } from './compile.js';
 import { VECTOR_BYTES } from './emit.js';
 import { WasmRuntime } from './runtime.js';
 
@@ -13,7 +13,7 @@ export const WASM_TOOLCHAIN: Toolchain<WasmKernel> = {
   name: 'wasm',
   vectorBytes: VECTOR_BYTES,
   broadcasts: false,
-  compile: compileKernel,
+  compile: compileOnce,
   kernels,
   newRuntime: () => new WasmRuntime(),
   worker: new URL('./worker.js', import.meta.url),
