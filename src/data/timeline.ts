@@ -15,6 +15,18 @@ export interface Timeline {
   readonly times: readonly number[];
 }
 
+/** Values together with their periods, so that whatever shows them needs no other list to label them from. */
+export interface Dated<Value> extends Timeline {
+  /** [period] */
+  readonly values: readonly Value[];
+}
+
+/** Joins values to the periods that they were computed on. */
+export function dated<Value>({ frequency, periods, times }: Timeline, values: readonly Value[]): Dated<Value> {
+  if (values.length !== periods.length) throw new Error(`${values.length} values are not those of ${periods.length} periods.`);
+  return { frequency, periods, times, values };
+}
+
 /** Counts time in a frequency's own units, in which evenly spaced periods are equally far apart. */
 export interface Scale {
   position(time: number): number;

@@ -12,7 +12,8 @@ import type { RegimeDating } from '../result.js';
 import type { Config } from './read.js';
 
 export interface WindowPlan {
-  readonly table: DataTable;
+  /** The first rows may only supply lags, so results take their periods from what was filtered. */
+  readonly rows: DataTable;
   readonly filters: readonly Filter[];
   /** The estimation's own, where the window begins with it; else none. */
   readonly skip: number;
@@ -72,7 +73,7 @@ export function planDating(config: Config, model: Model, table: DataTable, sampl
     );
     const beginsAlike = part.periods[0] === sample.periods[0] && length > skip;
     const distinct = new Map(filters.map((one) => [filterName(one), one]));
-    return { table: part, filters: [...distinct.values()], skip: beginsAlike ? skip : 0 };
+    return { rows: part, filters: [...distinct.values()], skip: beginsAlike ? skip : 0 };
   });
   const shading = shade && (shade.label ?? shade.series);
   const shown = readShown(config, model);

@@ -1,5 +1,5 @@
 // Smoothed regime probabilities at the estimates, and at the values that they are compared with.
-import { timeAxis, usualStep } from '../../data/timeline.js';
+import { dated, timeAxis, usualStep, type Dated } from '../../data/timeline.js';
 import { filterData } from '../../analysis/filtering/filter.js';
 import { afterLags } from '../../analysis/prepare.js';
 import { chainProbabilities } from '../../analysis/result.js';
@@ -7,6 +7,7 @@ import { findSpells } from '../../analysis/filtering/spells.js';
 import type { Engine } from '../../kernels/engine.js';
 import { filterName, type Filter } from '../../kernels/filters/filters.js';
 import type { Model } from '../../models/model.js';
+import { transpose, type Vector } from '../../numerics/linear-algebra.js';
 import type { DatingPlan, WindowPlan } from '../config/regimes.js';
 import type { RegimeDating, RegimeLine, RegimeWindow } from '../result.js';
 
@@ -20,14 +21,17 @@ interface Means {
   readonly signal?: AbortSignal;
 }
 
+/** A line whose values are [period][regime that is shown]. */
+interface Line extends Dated<Vector>, Omit<RegimeLine, 'probabilities'> {}
+
 async function traceLine(
   { shown, smoother }: DatingPlan,
-  { table, skip }: WindowPlan,
+  { rows, skip }: WindowPlan,
   model: Model,
   filter: Filter,
   means: Means,
-): Promise<RegimeLine> {
-  const result = await filterData(model, table, {
+): Promise<Line> {
+  const result = await filterData(model, rows, {
     ...means,
     filter,
     smoother,
@@ -41,7 +45,7 @@ async function traceLine(
     const column = chains[index].regimes.indexOf(regime);
     return chainProbabilities(chains, smoothed ?? updated, index).map((row) => row[column]);
   });
-  return { filter: filterName(filter), logLikelihood, probabilities };
+  return { ...dated(result, transpose(probabilities)), filter: filterName(filter), logLikelihood };
 }
 
 /** Each period is shaded half a step to either side of its point. */
@@ -82,15 +86,24 @@ export async function dateRegimes(
   const windows: RegimeWindow[] = [];
   for (const window of shown.length > 0 ? plan.windows : []) {
     const { filters } = window;
-    const table = afterLags(models.estimated, window.table);
-    const lines: RegimeLine[] = [];
+    const lines: Line[] = [];
     for (const filter of filters) lines.push(await traceLine(plan, window, models.estimated, filter, means));
     for (const [comparison, model] of models.compared) {
       lines.push({ ...(await traceLine(plan, window, model, filters[0], means)), comparison });
     }
-    const axis = timeAxis(table);
-    const shaded = shadedSeries === undefined ? [] : shadedSpans(table.column(shadedSeries), axis.x);
-    windows.push({ periods: table.periods, axis, shaded, lines });
+    const axis = timeAxis(lines[0]);
+    const shade = shadedSeries && dated(lines[0], afterLags(models.estimated, window.rows).column(shadedSeries));
+    windows.push({
+      periods: lines[0].periods,
+      axis,
+      shaded: shade ? shadedSpans(shade.values, axis.x) : [],
+      lines: lines.map(({ filter, comparison, logLikelihood, values }) => ({
+        filter,
+        logLikelihood,
+        probabilities: transpose(values),
+        ...(comparison !== undefined && { comparison }),
+      })),
+    });
   }
   const dating = { shown, smoother, shading, windows };
   return plan.withoutUsual && windows.length > 0 ? leaveOutUsual(dating) : dating;

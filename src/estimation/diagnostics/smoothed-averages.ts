@@ -1,7 +1,7 @@
 // Smoothed regime probabilities and states with the parameters' uncertainty in them: averages over draws.
 import { SolutionError, throwIfCancelled } from '../../runtime/errors.js';
 import { sum, tabulate, zeroVector, type Vector } from '../../numerics/linear-algebra.js';
-import { timeAxis } from '../../data/timeline.js';
+import { dated, timeAxis, type Dated } from '../../data/timeline.js';
 import { prepareData, type PreparedData } from '../../analysis/prepare.js';
 import { chainProbabilities, toEstimate, type Estimate } from '../../analysis/result.js';
 import type { Engine, Smoother } from '../../kernels/engine.js';
@@ -23,13 +23,16 @@ interface Means {
   readonly onSmoothed: (draws: number) => void;
 }
 
-/** Running moments over one run's draws, each [column][period]. The states come first, then each chain's regimes. */
-interface Moments {
-  count: number;
-  readonly means: number[][];
-  readonly squares: number[][];
+/** One period's running moments over a run's draws. The states come first, then each chain's regimes. */
+interface Sums {
+  readonly means: number[];
+  readonly squares: number[];
   /** The sums of the states' smoothed variances. */
-  readonly variances: number[][];
+  readonly variances: number[];
+}
+
+interface Moments extends Dated<Sums> {
+  count: number;
 }
 
 function solveWhole(problem: Problem, values: Vector, { regressors }: PreparedData): SwitchingSystem[] {
@@ -74,32 +77,32 @@ async function smoothBatch(
 
 /** Welford's update. */
 function addDraw(moments: Moments, { model }: Problem, estimate: Estimate): void {
-  const { means, squares, variances } = moments;
   const byChain = model.chains.map((_, chain) => chainProbabilities(model.chains, estimate, chain));
   moments.count++;
   for (const [period, states] of estimate.states.entries()) {
+    const { means, squares, variances } = moments.values[period];
     const row = states.concat(...byChain.map((probabilities) => probabilities[period]));
     for (let column = 0; column < row.length; column++) {
-      const gap = row[column] - means[column][period];
-      means[column][period] += gap / moments.count;
-      squares[column][period] += gap * (row[column] - means[column][period]);
-      if (column < states.length) variances[column][period] += estimate.variances[period][column];
+      const gap = row[column] - means[column];
+      means[column] += gap / moments.count;
+      squares[column] += gap * (row[column] - means[column]);
+      if (column < states.length) variances[column] += estimate.variances[period][column];
     }
   }
 }
 
 function averagePath(runs: readonly Moments[], column: number): AveragedPath & { sd: Vector } {
-  const periods = runs[0].means[column].map((_, period) => {
-    const means = runs.map((run) => run.means[column][period]);
-    const spreads = runs.map(({ squares, count }) => squares[column][period] / count);
+  const periods = runs[0].values.map((_, period) => {
+    const means = runs.map((run) => run.values[period].means[column]);
+    const spreads = runs.map(({ values, count }) => values[period].squares[column] / count);
     const { value, standardError } = acrossRuns(
       means,
       spreads.map((spread, run) => spread / runs[run].count),
     );
     // The law of total variance: within a draw, between draws, and between runs.
     const totals = runs.map(
-      ({ variances, count }, run) =>
-        variances[column][period] / count + spreads[run] + (means[run] - value) ** 2,
+      ({ values, count }, run) =>
+        values[period].variances[column] / count + spreads[run] + (means[run] - value) ** 2,
     );
     return { value, standardError, sd: Math.sqrt(Math.max(sum(totals), 0) / runs.length) };
   });
@@ -118,9 +121,10 @@ export async function averageSmoothed(
   means: Means,
 ): Promise<SmoothedAverages> {
   const { states, chains } = problem.model;
-  const data = prepareData(problem.model, window.table);
+  const data = prepareData(problem.model, window.rows);
   const regimes = chains.flatMap(({ name, regimes }) => regimes.map((regime) => ({ chain: name, regime })));
-  const zeros = (): number[][] => tabulate(states.length + regimes.length, () => zeroVector(data.length));
+  const zeros = (): number[] => zeroVector(states.length + regimes.length);
+  const noSums = (): Sums => ({ means: zeros(), squares: zeros(), variances: zeros() });
   const size = Math.min(
     MOST_DRAWS,
     Math.ceil(MOST_VALUES / (data.length * (2 * states.length + countRegimes(chains)))),
@@ -128,7 +132,7 @@ export async function averageSmoothed(
 
   const all: Moments[] = [];
   for (const run of draws) {
-    const moments = { count: 0, means: zeros(), squares: zeros(), variances: zeros() };
+    const moments = { ...dated(data, tabulate(data.length, noSums)), count: 0 };
     for (let first = 0; first < run.length; first += size) {
       throwIfCancelled(means.signal);
       const batch = run.slice(first, first + size);
@@ -139,7 +143,7 @@ export async function averageSmoothed(
     all.push(moments);
   }
   const runs = all.filter(({ count }) => count > 0);
-  const stretch = { periods: window.table.periods, axis: timeAxis(window.table) };
+  const stretch = { periods: all[0].periods, axis: timeAxis(all[0]) };
   if (runs.length < 2) return { ...stretch, draws: 0, regimes: [], states: [] };
   return {
     ...stretch,
