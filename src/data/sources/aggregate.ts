@@ -1,7 +1,8 @@
 import { maximum, minimum, sum } from '../../numerics/linear-algebra.js';
 import type { AGGREGATES } from '../source-schema.js';
-import { DAY, isYearly, positionsOf, SCALES, usualStep } from '../timeline.js';
+import { DAY, isYearly, PERIODS_A_YEAR, positionsOf, SCALES, usualStep } from '../timeline.js';
 import type { Timeline, YearlyFrequency } from '../timeline.js';
+import { findSpacing } from './spacing.js';
 
 export type Aggregate = (typeof AGGREGATES)[number];
 
@@ -20,17 +21,21 @@ const REDUCERS: Readonly<Record<Aggregate, (values: readonly number[]) => number
 /** Whether the values that were found cover the period at this position. */
 function completeness(
   from: Timeline,
-  known: readonly number[],
+  values: readonly number[],
   target: YearlyFrequency,
 ): (position: number, found: number) => boolean {
   const [source, scale] = [SCALES[from.frequency], SCALES[target]];
   const step = usualStep(positionsOf(from));
+  // A column that has one value a quarter lacks nothing in the other months.
+  const own = findSpacing(from, values)?.perYear;
+  if (own === PERIODS_A_YEAR[target]) return () => true;
   if (isYearly(from.frequency)) {
     const parts = source.position(scale.time(1)) - source.position(scale.time(0));
-    return (_, found) => found * step >= parts;
+    return (_, found) => found * step >= parts || (own === PERIODS_A_YEAR.quarterly && found === own);
   }
   // Days may lack holidays anywhere, so only a period that the series starts or ends in can be unfinished.
   const slack = Math.max(from.frequency === 'daily' ? step : 1, 5) * DAY;
+  const known = from.times.filter((_, index) => !Number.isNaN(values[index]));
   const [first, last] = [known[0], known[known.length - 1]];
   return (position) => first < scale.time(position) + slack && last >= scale.time(position + 1) - slack;
 }
@@ -50,11 +55,7 @@ export function aggregate(
     group.push(values[index]);
     groups.set(position, group);
   }
-  const isComplete = completeness(
-    from,
-    observed.map((index) => from.times[index]),
-    target,
-  );
+  const isComplete = completeness(from, values, target);
   const complete = [...groups].filter(([position, group]) => isComplete(position, group.length));
   return new Map(complete.map(([position, group]) => [position, REDUCERS[how](group)]));
 }

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { InputError, throwIfCancelled, type Place } from '../../runtime/errors.js';
 import { pathFrom } from '../../runtime/files/files.js';
-import { quote } from '../../runtime/names.js';
+import { counted, quote } from '../../runtime/names.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import { orderedEntries, type KeyPath } from '../../runtime/config/validation.js';
 import { readYamlFile } from '../../runtime/config/yaml-file.js';
@@ -15,6 +15,7 @@ import type { DataSource, SeriesDefinition, SourceDefinition } from '../source-s
 import { joinGroups, mapGroups } from '../panel.js';
 import { tableOfColumns, type DataTable } from '../table.js';
 import { sliceTimeline } from '../timeline.js';
+import { findSpacing } from './spacing.js';
 import { transformation } from './transform.js';
 import { findRange, sliceRange } from './window.js';
 
@@ -91,7 +92,8 @@ function makeSeries(
   { placeOf }: LoadOptions,
 ): DataTable {
   const { timeline, levels } = align(found, source.frequency);
-  const steps = named.map((series) => transformation(series, timeline.frequency, series.place));
+  const spacings = levels.map((values) => findSpacing(timeline, values));
+  const steps = named.map((series, at) => transformation(series, timeline.frequency, spacings[at], series.place));
 
   const range = findRange(timeline, source, (end) => placeOf?.([end]));
   // A first period in which every series is a change has nothing to show.
@@ -113,7 +115,12 @@ function makeSeries(
     });
     return [name, values];
   });
-  const notes = [...new Set(found.flatMap(({ table }) => table.notes))];
+  const spaced = spacings.flatMap((spacing, at) =>
+    spacing && steps[at].change
+      ? `${quote(named[at].source)} has a value every ${counted(spacing.step, spacing.unit)}, so its ${named[at].transform} is over that time.`
+      : [],
+  );
+  const notes = [...new Set([...found.flatMap(({ table }) => table.notes), ...spaced])];
   return tableOfColumns(sliceTimeline(timeline, start, range.end), new Map(columns), {
     file: placeOf?.([]).file,
     notes,
@@ -155,7 +162,8 @@ async function loadDefinition(
       const own = named.map((series) => ({ ...series, table, values: table.column(series.source) }));
       return { name, table: makeSeries(named, own, { ...source, from: undefined, to: undefined }, options) };
     });
-    return sliceRange(joinGroups(shared.panel.column, groups, shared.notes), source, (key) =>
+    const notes = new Set([...shared.notes, ...groups.flatMap(({ table }) => table.notes)]);
+    return sliceRange(joinGroups(shared.panel.column, groups, [...notes]), source, (key) =>
       placeOf?.([key]),
     );
   }

@@ -1,6 +1,7 @@
 import { InputError, type Place } from '../../runtime/errors.js';
 import type { SeriesDefinition, TRANSFORMS } from '../source-schema.js';
 import { isYearly, PERIODS_A_YEAR, type Frequency } from '../timeline.js';
+import type { Spacing } from './spacing.js';
 
 interface Formula {
   /** Whether it compares a period with the one before. */
@@ -29,9 +30,11 @@ export interface Transformation extends Pick<Formula, 'change'> {
   apply(inputs: readonly number[]): number;
 }
 
+/** With a `spacing`, a change is from the series' own period before, and a rate is for that period's length. */
 export function transformation(
   definition: SeriesDefinition,
   frequency: Frequency,
+  spacing: Spacing | undefined,
   place?: Place,
 ): Transformation {
   const { transform = 'level', annualise = false, scale = 1 } = definition;
@@ -46,10 +49,11 @@ export function transformation(
   if (perYear && !isYearly(frequency)) {
     throw new InputError('a rate per year needs periods that are months, quarters or years.', place);
   }
-  const year = perYear && isYearly(frequency) ? PERIODS_A_YEAR[frequency] : 1;
+  const year = perYear && isYearly(frequency) ? ((formula.change && spacing?.perYear) || PERIODS_A_YEAR[frequency]) : 1;
+  const before = (index: number): number => (spacing ? (spacing.previous.get(index) ?? -1) : index - 1);
   return {
     change: formula.change,
-    inputs: (levels, index) => (formula.change ? [levels[index], levels[index - 1] ?? NaN] : [levels[index]]),
+    inputs: (levels, index) => (formula.change ? [levels[index], levels[before(index)] ?? NaN] : [levels[index]]),
     apply: ([value, previous]) => scale * formula.apply(value, previous, year),
   };
 }
