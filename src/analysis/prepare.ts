@@ -1,15 +1,17 @@
 import { describePlace, InputError } from '../runtime/errors.js';
-import { counted, quote, suggestName } from '../runtime/names.js';
+import { lazy } from '../runtime/lazy.js';
+import { counted, listNames, quote, suggestName } from '../runtime/names.js';
 import { toTable, type Data } from '../data/arrays.js';
-import { findColumn, matchingNames, placeOfTable, sliceTable, type DataTable } from '../data/table.js';
+import { findColumn, matchingNames, placeOfTable, sliceTable, type DataTable, type Group } from '../data/table.js';
 import type { Timeline } from '../data/timeline.js';
 import { findRange, type PeriodRange } from '../data/sources/window.js';
-import { lagName, longestLag } from '../models/expressions/lags.js';
+import { lagName, longestLag, type Lag } from '../models/expressions/lags.js';
 import type { Model } from '../models/model.js';
 import type { Matrix } from '../numerics/linear-algebra.js';
+import { entriesLeftUnknown, withStandIns, type Unpredictable } from './blank-regressors.js';
 
 export type DataNeeds = Pick<Model, 'observables' | 'regressors'> &
-  Partial<Pick<Model, 'lags' | 'logVariables'>>;
+  Partial<Pick<Model, 'lags' | 'logVariables' | 'dependence'>>;
 
 /** The data that a model needs, in the form that the kernels take. */
 export interface PreparedData extends Timeline {
@@ -18,6 +20,8 @@ export interface PreparedData extends Timeline {
   readonly observations: Float64Array;
   /** [period][regressor, then lag]; absent for a model with neither. */
   readonly regressors?: Matrix;
+  /** Present where a blank regressor has been filled in. */
+  readonly unpredictable?: readonly Unpredictable[];
 }
 
 /** The columns that a model reads: its observables, then its regressors. */
@@ -87,15 +91,43 @@ export function afterLags(
   );
 }
 
-/** [period][regressor, then lag] for the periods of `afterLags`. `advice` says what to do about a missing value. */
-export function readRegressors(model: DataNeeds, table: DataTable, advice: string): Matrix {
+/** A group with no period after its lags and `skip` adds nothing to a likelihood. If all are so short, all are kept. */
+export function withoutShortGroups<Member extends Group>(
+  { lags }: DataNeeds,
+  { column, groups }: { readonly column: string; readonly groups: readonly Member[] },
+  rowsOf: (group: Member) => number,
+  skip: number,
+): { groups: readonly Member[]; warning?: string } {
+  const taken = longestLag(lags) + skip;
+  const short = new Set(groups.filter((group) => rowsOf(group) <= taken));
+  if (short.size === 0 || short.size === groups.length) return { groups };
+  const names = listNames([...short].map(({ name }) => quote(name)));
+  const takers = skip === 0 ? 'the lags take' : skip === taken ? 'skip takes' : 'the lags and skip take';
+  return {
+    groups: groups.filter((group) => !short.has(group)),
+    warning: `Left out: ${column} ${names}, with no period after the ${counted(taken, 'row')} that ${takers}.`,
+  };
+}
+
+/**
+ * [period][regressor, then lag] for the periods of `afterLags`. `advice` says what to do about a missing value,
+ * unless `mayBeBlank` lets a nearby value stand in for it.
+ */
+export function readRegressors(
+  model: DataNeeds,
+  table: DataTable,
+  advice: string,
+  mayBeBlank?: (input: Lag, period: number) => boolean,
+): Matrix {
   const first = longestLag(model.lags);
   const inputs = [...model.regressors.map((series) => ({ series, periods: 0 })), ...(model.lags ?? [])];
   const columns = inputs.map(({ series }) => table.column(series));
+  const standIns = columns.map((values) => lazy(() => withStandIns(values)));
   return afterLags(model, table).periods.map((period, index) =>
     inputs.map((input, at) => {
       const row = first + index - input.periods;
       if (!Number.isNaN(columns[at][row])) return columns[at][row];
+      if (mayBeBlank?.(input, index)) return standIns[at]()[row];
       const missing = `${quote(input.series)} is missing in period ${table.periods[row]}`;
       const reason =
         input.periods === 0
@@ -132,8 +164,14 @@ export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {
     { length: periods.length * columns.length },
     (_, index) => columns[index % columns.length][Math.floor(index / columns.length)],
   );
-  const cure = 'it in, or leave the period out with --from or --to.';
-  const advice = model.lags?.length ? `Fill ${cure}` : `Only observables may be missing: fill ${cure}`;
-  const regressors = usesRegressors(model) ? readRegressors(model, rows, advice) : undefined;
-  return { frequency, periods, times, length: periods.length, observations, regressors };
+  const unpredictable: Unpredictable[] = [];
+  function mayBeBlank(input: Lag, period: number): boolean {
+    const unknown = entriesLeftUnknown(model, input, (observable) => Number.isNaN(columns[observable][period]));
+    for (const { observables, inMean } of unknown ?? [])
+      if (observables.length === 1) unpredictable.push({ period, observable: observables[0], inMean });
+    return unknown !== undefined;
+  }
+  const advice = 'Fill it in, or leave the period out with --from or --to.';
+  const regressors = usesRegressors(model) ? readRegressors(model, rows, advice, mayBeBlank) : undefined;
+  return { frequency, periods, times, length: periods.length, observations, regressors, ...(unpredictable.length > 0 && { unpredictable }) };
 }

@@ -1,20 +1,26 @@
 // Columns of names, such as regimes. Each name is given a number, so that the readers of series can find their periods.
 import { InputError } from '../runtime/errors.js';
+import { lazy } from '../runtime/lazy.js';
 import { listNames, quote } from '../runtime/names.js';
 import { filledCells, isEmpty, type Grid, type Row } from './cells/grid.js';
 import { HEADER_SEARCH_ROWS, isValue, namesIn } from './cells/header.js';
+import { COUNTER_NAME, isPeriodName } from './cells/period-names.js';
 import type { FileFormat } from './options.js';
 import { readGridsOfFile, tableOfGrids } from './read.js';
-import { foldName, type DataTable } from './table.js';
+import { foldName, matchingNames, type DataTable } from './table.js';
 
 /** Names by period. The periods need not be consecutive. */
-export interface LabelTable extends Omit<DataTable, 'column'> {
+export interface LabelTable extends Omit<DataTable, 'column' | 'panel'> {
   /** Without a column of periods, the rows are numbered from 1. */
   readonly namesPeriods: boolean;
   /** One name for each period, empty where the cell is blank. */
   column(name: string): readonly string[];
   /** Where each row is a spell of periods: the same rows, under their last periods. */
   readonly ends?: LabelTable;
+  /** The same rows under a column such as `t`, which skips too many periods to be known by its values. */
+  readonly byCounter?: () => LabelTable;
+  /** Where the file has the column that names a panel's groups: the rows of each. */
+  readonly groups?: ReadonlyMap<string, LabelTable>;
 }
 
 const SPELL_COLUMNS = [
@@ -23,6 +29,9 @@ const SPELL_COLUMNS = [
   ['begin', 'end'],
   ['first', 'last'],
 ];
+
+/** The headings that programs give to an index of the rows. */
+const UNNAMED = /^(unnamed:_0)?$/;
 
 /** The columns of the first and last periods, if the header has such a pair. */
 function spellColumns(header: Row, wanted: ReadonlySet<string>): string[] | undefined {
@@ -69,7 +78,27 @@ function numbered(grid: Grid, wanted: ReadonlySet<string>, codes: Map<string, nu
   return { ...grid, rows: [headed, ...coded] };
 }
 
-/** Reads a data file that has names, and not numbers, in at least one of these columns. */
+/** A column such as `t` or `row`, unless another one's name says that it has the periods. */
+function counterColumn({ rows: [header, ...below] }: Grid, wanted: ReadonlySet<string>): string | undefined {
+  const names = namesIn(header);
+  if (names.some(isPeriodName)) return undefined;
+  const hasValues = (column: number): boolean => below.some((row) => isValue(row.cells[column] ?? ''));
+  const counters = names.filter((name, column) => {
+    const folded = foldName(name);
+    return COUNTER_NAME.test(folded) && !UNNAMED.test(folded) && !wanted.has(folded) && hasValues(column);
+  });
+  return counters.find((name) => foldName(name) === 't') ?? counters.at(0);
+}
+
+/** The table, and each of its groups, with more that is known of the same rows. */
+function adding(table: LabelTable, more: (group?: string) => Partial<LabelTable>): LabelTable {
+  const groups = table.groups && new Map([...table.groups].map(([name, own]) => [name, { ...own, ...more(name) }]));
+  return { ...table, ...more(), groups };
+}
+
+const partOf = (table: LabelTable, group?: string): LabelTable => (group === undefined ? table : table.groups!.get(group)!);
+
+/** Reads a data file that has names, and not numbers, in at least one of these columns. The format's `group` may be absent from it. */
 export async function readLabels(
   path: string,
   columns: readonly string[],
@@ -84,7 +113,9 @@ export async function readLabels(
     throw new InputError(reason, { file: path });
   }
   const isOneColumn = coded.every((grid) => !grid || grid.rows[0].cells.length === 1);
-  const options = { ...format, columns, gaps: 'ignore', missing: [] } as const;
+  const first = coded.find(Boolean)!;
+  const hasGroups = format.group !== undefined && matchingNames(namesIn(first.rows[0]), format.group).length > 0;
+  const options = { ...format, group: hasGroups ? format.group : undefined, columns, gaps: 'ignore', missing: [] } as const;
   const labels = [...codes.keys()];
   function readBy(periodColumn: string | undefined): LabelTable {
     const table = tableOfGrids(
@@ -96,8 +127,23 @@ export async function readLabels(
         periodColumn,
       },
     );
-    return { ...table, column: (name) => table.column(name).map((code) => labels[code] ?? '') };
+    const labelled = (own: DataTable): LabelTable => ({
+      ...own,
+      namesPeriods: table.namesPeriods,
+      column: (name) => own.column(name).map((code) => labels[code] ?? ''),
+    });
+    const groups = table.panel?.groups.map(({ name, table: own }) => [name, labelled(own)] as const);
+    return { ...labelled(table), groups: groups && new Map(groups) };
   }
-  const spell = spellColumns(coded.find(Boolean)!.rows[0], wanted);
-  return spell ? { ...readBy(spell[0]), ends: readBy(spell[1]) } : readBy(format.periodColumn);
+  const spell = spellColumns(first.rows[0], wanted);
+  if (spell) {
+    const ends = readBy(spell[1]);
+    return adding(readBy(spell[0]), (group) => ({ ends: partOf(ends, group) }));
+  }
+  const table = readBy(format.periodColumn);
+  const isInDoubt = format.periodColumn === undefined && table.frequency === 'numbered';
+  const counter = isInDoubt ? counterColumn(first, wanted) : undefined;
+  if (counter === undefined) return table;
+  const counted = lazy(() => readBy(counter));
+  return adding(table, (group) => ({ byCounter: () => partOf(counted(), group) }));
 }

@@ -41,6 +41,22 @@ export function joinGroups(column: string, groups: readonly Group[], notes: read
 /** Such as `country "Chile"`. */
 export const groupName = (column: string, name: string): string => `${column} ${quote(name)}`;
 
+/** A group's name without what cannot be seen in it: the kind of a space, how an accent is coded, and invisible marks. */
+export function asPrinted(name: string): string {
+  return name
+    .normalize('NFC')
+    .replaceAll(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]/g, '')
+    .replaceAll(/\s+/g, ' ')
+    .trim();
+}
+
+/** The rows of each group, under its first spelling. Names that print alike are one group. */
+export function rowsByGroup(names: readonly string[]): Map<string, number[]> {
+  const spellings = byName(names.keys(), (row) => names[row]);
+  const groups = [...byName(spellings.keys(), asPrinted).values()];
+  return new Map(groups.map((alike) => [alike[0], alike.flatMap((name) => spellings.get(name)!).sort((a, b) => a - b)]));
+}
+
 /** The same error, which now says in which group it arose. */
 export function inGroup(error: unknown, column: string, name: string): unknown {
   if (!(error instanceof RegimelabError) || error instanceof CancelledError) return error;
@@ -62,7 +78,8 @@ export function mapGroups<Result>(
   });
 }
 
-function groupNames(data: PanelData, column: string): string[] {
+/** The group of each row of series by name. */
+export function groupNames(data: PanelData, column: string): string[] {
   const isRecord = typeof data === 'object' && data !== null && !isList(data);
   const keys = isRecord ? Object.keys(data) : [];
   if (!isRecord) throw new InputError('a panel must be a table, or series by name.');
@@ -93,7 +110,7 @@ export function toPanel(data: PanelData, series: readonly string[], column: stri
     );
   }
   const columns = series.map((name) => whole.column(name));
-  const groups = [...byName(names.keys(), (row) => names[row])].map(([name, rows]) => {
+  const groups = [...rowsByGroup(names)].map(([name, rows]) => {
     const own = new Map(series.map((one, at) => [one, pick(columns[at], rows)]));
     return { name, table: tableOfColumns(numberedTimeline(rows.length), own, { file: whole.file }) };
   });

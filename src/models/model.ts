@@ -28,6 +28,14 @@ export interface DataDependence {
   readonly matrices: boolean;
   /** Of lagged observables. `linear`: only into the intercepts, each times a coefficient. */
   readonly feedback: 'none' | 'linear' | 'nonlinear';
+  /** Where a regressor or a lag enters the measurement equation. Nothing if the states or the chains use it too. */
+  measurementUses(name: string): readonly MeasurementUse[] | undefined;
+}
+
+/** An entry of c_y, Z or g, which matters only in the periods that have its observables. A covariance has two. */
+export interface MeasurementUse {
+  readonly observables: readonly number[];
+  readonly inMean: boolean;
 }
 
 export interface ModelChanges {

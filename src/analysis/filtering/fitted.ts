@@ -10,6 +10,7 @@ import type { SwitchingSystem } from '../../system/system.js';
 import { withObservablesAsStates } from '../joint-system.js';
 import { normalScore } from '../normal-mixture.js';
 import type { Fitted, ResidualTests, RunTask } from '../result.js';
+import type { DataPass } from './plan.js';
 import { testResiduals } from './residual-tests.js';
 
 /** A power of two, so that what does not depend on the start's stand-in for infinity keeps its digits. */
@@ -77,9 +78,9 @@ function quantileResiduals(
   return scores;
 }
 
-/** For a task on one sample. */
+/** Predicts the observables of a pass over one series. */
 export async function fitObservables(
-  given: FilterTask,
+  { data, task: given }: DataPass,
   run: RunTask,
   engine: EngineInfo,
 ): Promise<FittedArrays> {
@@ -99,6 +100,10 @@ export async function fitObservables(
     const isDiffuse = wider && wider[cell] > variances[cell] * (1 + LEAST_CHANGE[engine.precision]);
     return isDiffuse ? NaN : (value - means[cell]) / Math.sqrt(variances[cell]);
   });
+  for (const { period, observable, inMean } of data.unpredictable ?? []) {
+    variances[period * states.length + observable] = NaN;
+    if (inMean) means[period * states.length + observable] = NaN;
+  }
   return {
     observables: means,
     variances,

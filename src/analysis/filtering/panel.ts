@@ -10,12 +10,13 @@ import { findGroupRanges } from '../../data/sources/window.js';
 import { placeOfTable, type Group, type Panel } from '../../data/table.js';
 import type { Engine } from '../../kernels/engine.js';
 import type { Model } from '../../models/model.js';
-import { usesRegressors } from '../prepare.js';
+import { usesRegressors, withoutShortGroups } from '../prepare.js';
+import { pathsByGroup } from '../regime-paths/by-group.js';
 import type { LoadedPath } from '../regime-paths/path.js';
 import type { FilterResult, GroupResult, PanelResult } from '../result.js';
 import { gathering } from '../together.js';
 import { testFit } from './fitted.js';
-import { planFiltering, type FilterPlan } from './plan.js';
+import { endOfFiltering, planFiltering, type FilterPlan } from './plan.js';
 import { filterSeries, raiseDoubts, toResult, type Filtered } from './run.js';
 import { checkSettings, valuesPerPeriod, type FilterSettings } from './settings.js';
 
@@ -88,24 +89,28 @@ export async function filterPanel(
   const { column } = panel;
   const model = solvingOnce(given);
   const settings = checkSettings(model, options);
-  const members = findGroupRanges(panel, options, () => placeOfTable(panel.groups[0].table));
+  const inRange = findGroupRanges(panel, options, () => placeOfTable(panel.groups[0].table));
+  const rowsOf = (member: Member): number => endOfFiltering(model, member.table, member, options) - member.start;
+  const { groups: members, warning: tooShort } = withoutShortGroups(model, { column, groups: inRange }, rowsOf, settings.skip);
   const perPeriod = valuesPerPeriod(model, settings);
   checkSize(members, perPeriod, settings.forecast);
-  const absent = panel.groups.length - members.length;
+  const absent = panel.groups.length - inRange.length;
   if (absent > 0) onWarning?.(`Left out: ${counted(absent, 'group')} with no period in the range.`);
+  if (tooShort) onWarning?.(tooShort);
+  const pathOf = path && pathsByGroup(path, panel, onWarning);
   const quantiles = options.quantiles ?? (members.length > MOST_WITH_QUANTILES ? [] : undefined);
   // A model without a solution is no fault of a group.
   if (!usesRegressors(model)) model.solve();
 
   function planFor(
-    { table: { periods }, table, start, end }: Member,
+    { name, table: { periods }, table, start, end }: Member,
     warn?: (message: string) => void,
   ): FilterPlan {
     const range = {
       from: options.from === undefined ? undefined : periods[start],
       to: options.to === undefined ? undefined : periods[end - 1],
     };
-    return planFiltering(model, table, { ...options, ...range, quantiles, onWarning: warn }, path);
+    return planFiltering(model, table, { ...options, ...range, quantiles, onWarning: warn }, pathOf?.(name));
   }
   const longest = members.reduce((most, one) => (one.end - one.start > most.end - most.start ? one : most));
   const atOnce = Math.max(

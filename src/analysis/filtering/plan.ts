@@ -11,7 +11,7 @@ import type { Model, Solution } from '../../models/model.js';
 import { type SwitchingSystem } from '../../system/system.js';
 import { checkHorizon, extendData, forecastSystem, observedLength } from '../forecasts/forecast.js';
 import { afterLags, columnsOf, periodDescriber, prepareData, type PreparedData } from '../prepare.js';
-import { alongPath, conditionOnPath, type Conditioned } from '../regime-paths/conditioning.js';
+import { alongPath, conditionOnPath, lagRowsWithRegimes, type Conditioned } from '../regime-paths/conditioning.js';
 import { resolvePath, type LoadedPath } from '../regime-paths/path.js';
 import { frameOf, type PathFrame } from '../regime-paths/periods.js';
 import type { Imposed } from '../result.js';
@@ -114,12 +114,28 @@ function impose(
   { onWarning }: Monitoring,
 ): { conditioned: Conditioned; imposed: Imposed } {
   const { chains } = system;
-  const resolved = resolvePath(path, chains, frame, onWarning);
-  const conditioned = conditionOnPath(system, resolved, frame.timeline.periods.slice(frame.start, frame.end));
+  const resolved = resolvePath(path, chains, frame, { onWarning, lagsHaveRegimes: system.initial.byHistory !== undefined });
+  const periodName = (period: number): string => frame.timeline.periods[frame.start + period];
+  const unused = resolved.earlier.slice(0, frame.lagRows - lagRowsWithRegimes(system, frame.lagRows));
+  const last = unused.findLastIndex((held) => held.some((regime) => regime !== undefined));
+  if (last >= 0)
+    onWarning?.(`The regimes up to period ${periodName(last - frame.lagRows)} are not used: the model's "initial" starts its chains after it.`);
+  const conditioned = conditionOnPath(system, resolved, periodName);
   const regimes = resolved.regimes.map((row) =>
     row.map((regime, chain) => (regime === undefined ? null : chains[chain].regimes[regime])),
   );
   return { conditioned, imposed: { regimes, logProbability: conditioned.logProbability } };
+}
+
+/** The index after the last row that is filtered. Rows at the end that hold regressors alone are the ones to forecast. */
+export function endOfFiltering(
+  model: Model,
+  table: DataTable,
+  { start, end }: { readonly start: number; readonly end: number },
+  { forecast = 0, to }: FilterSettings,
+): number {
+  const hasFutureRows = forecast > 0 && model.regressors.length > 0 && to === undefined;
+  return hasFutureRows ? Math.max(start + 1, observedLength(model, table)) : end;
 }
 
 /** Checks the settings against the model and the data, and solves the model. */
@@ -133,9 +149,7 @@ export function planFiltering(
   const { filter, smoother, skip, forecast } = settings;
   const whole = toTable(given, columnsOf(model));
   const range = findRange(whole, options, () => placeOfTable(whole));
-  // Rows at the end that hold regressors alone are the ones to forecast.
-  const hasFutureRows = forecast > 0 && model.regressors.length > 0 && options.to === undefined;
-  const end = hasFutureRows ? Math.max(range.start + 1, observedLength(model, whole)) : range.end;
+  const end = endOfFiltering(model, whole, range, options);
   const rows = sliceTable(whole, range.start, end);
   const table = afterLags(model, rows);
   checkLength(model, settings, table);
@@ -148,12 +162,14 @@ export function planFiltering(
   const { system, warnings } = solution;
   if (settings.shocks) checkDecompositionSize(model, system, settings, table);
   const doubts = unobserved(model, table).map((name) => `${quote(name)} is missing in every period.`);
+  if (settings.shocks && data.unpredictable?.some(({ inMean }) => inMean))
+    doubts.push('Where an observable and a regressor of its mean are both missing, its decomposition takes the nearest value of that regressor.');
   for (const warning of [...warnings, ...doubts]) options.onWarning?.(warning);
 
   const longest = extended?.regressors
     ? model.solve({ regressors: extended.regressors, describePeriod }).system
     : system;
-  const frame = frameOf(whole, end - data.length, end, forecast);
+  const frame = frameOf(whole, { start: end - data.length, end, forecast, lagRows: rows.periods.length - data.length });
   const { conditioned, imposed } = path === undefined ? {} : impose(path, longest, frame, options);
   const asKnown = (free: SwitchingSystem): SwitchingSystem =>
     conditioned ? alongPath(free, conditioned) : free;

@@ -71,7 +71,7 @@ export async function filterSeries(
     runPass(plan, { data: (forecasting ?? filtering).data, task }, engine, signal);
   const total = 1 + Number(settings.shocks) + Number(forecasting !== undefined);
   const output = await run({ ...filtering.task, covariances: settings.covariances });
-  const fitted = settings.fitted ? await fitObservables(filtering.task, run, engine.info) : undefined;
+  const fitted = settings.fitted ? await fitObservables(filtering, run, engine.info) : undefined;
   onProgress?.({ stage: 'Filtering', done: 1, total });
   const explained = settings.shocks ? await explainData(plan, engine, { signal }) : undefined;
   if (explained) onProgress?.({ stage: 'Smoothing the shocks', done: 2, total });

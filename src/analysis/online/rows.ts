@@ -5,6 +5,7 @@ import { counted, listNames, quote, unknownName } from '../../runtime/names.js';
 import { isList } from '../../data/arrays.js';
 import { lagName } from '../../models/expressions/lags.js';
 import type { Model } from '../../models/model.js';
+import { ANY_VALUE, entriesLeftUnknown } from '../blank-regressors.js';
 
 type Value = number | null | undefined;
 
@@ -26,21 +27,26 @@ function listValues(given: Observation, columns: readonly string[]): readonly un
   );
 }
 
-/** Why a series must have a value, if it must. */
-function needFor({ regressors, lags }: Model, name: string): string | undefined {
-  if (regressors.includes(name)) return 'only observables may be';
-  const lag = lags.find(({ series }) => series === name);
-  return lag && `a later period needs it for ${lagName(lag)}`;
+const isBlank = (value: unknown): boolean => value === null || value === undefined || Number.isNaN(value);
+
+/** Why a series must have a value in a period with these values, if it must. */
+function needFor(model: Model, name: string, values: readonly unknown[]): string | undefined {
+  const lag = model.lags.find(({ series }) => series === name);
+  if (lag) return `a later period needs it for ${lagName(lag)}`;
+  if (!model.regressors.includes(name)) return undefined;
+  const unknown = entriesLeftUnknown(model, { series: name, periods: 0 }, (observable) => isBlank(values[observable]));
+  return unknown ? undefined : 'a regressor may be so only where nothing but missing observables use it';
 }
 
-/** The values of `columns`, with NaN for a missing one. */
-export function readRow(model: Model, columns: readonly string[], given: Observation): Vector {
-  return listValues(given, columns).map((value, at) => {
+/** The values of `columns`, with NaN for a missing observable. A blank regressor that may be so takes its `last` value. */
+export function readRow(model: Model, columns: readonly string[], given: Observation, last?: Vector): Vector {
+  const values = listValues(given, columns);
+  return values.map((value, at) => {
     const name = columns[at];
-    if (value === null || value === undefined || Number.isNaN(value)) {
-      const need = needFor(model, name);
+    if (isBlank(value)) {
+      const need = needFor(model, name, values);
       if (need) throw new InputError(`${quote(name)} is missing, but ${need}.`);
-      return NaN;
+      return at < model.observables.length ? NaN : (last?.[at - model.observables.length] ?? ANY_VALUE);
     }
     if (typeof value !== 'number' || !Number.isFinite(value)) {
       const shown = typeof value === 'number' ? value : `of type ${typeof value}`;

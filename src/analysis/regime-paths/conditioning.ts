@@ -2,19 +2,23 @@
 // h-transform). So every filter and smoother runs on it unchanged.
 import { InputError } from '../../runtime/errors.js';
 import { withCommas } from '../../runtime/sizes.js';
-import { indices, maximum, sum, transpose, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { dot, indices, maximum, sum, transpose, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { listNames, quote } from '../../runtime/names.js';
 import { transitionInto } from '../../system/schedule.js';
 import { chainRegimes, type Chain, type SwitchingSystem } from '../../system/system.js';
-import type { ImposedPath } from './path.js';
+import type { Held, ImposedPath } from './path.js';
 
-/** Periods × regimes² */
+/** The most periods × regimes² that a path may have. */
 const MAX_TRANSITIONS = 20_000_000;
+/** Probabilities that one move changes by less than this are the ergodic ones. */
+const ERGODIC_TOLERANCE = 1e-10;
 
 /** The chains, given the whole of an imposed path. */
 export interface Conditioned {
   /** Of the period that the start is about. */
   readonly probabilities: Vector;
+  /** [period][regime], for the periods before that one, where the start depends on their regimes. */
+  readonly allowedBefore?: readonly (readonly boolean[])[];
   /** [period][from][to] */
   readonly transitions: readonly Matrix[];
   /** Of keeping to the path, before any data are seen. */
@@ -22,7 +26,7 @@ export interface Conditioned {
 }
 
 /** [period][regime]: the regime that is the same but for the chains that the path holds elsewhere. */
-export function replacements(chains: readonly Chain[], { regimes }: ImposedPath): number[][] {
+export function replacements(chains: readonly Chain[], { regimes }: Pick<ImposedPath, 'regimes'>): number[][] {
   const regimeOf = transpose(chains.map((_, chain) => chainRegimes(chains, chain)));
   return regimes.map((imposed) =>
     regimeOf.map((own) =>
@@ -32,6 +36,47 @@ export function replacements(chains: readonly Chain[], { regimes }: ImposedPath)
       ),
     ),
   );
+}
+
+/** [period][regime]: whether the regime agrees with those that are held. */
+const allowedBy = (chains: readonly Chain[], regimes: readonly Held[]): boolean[][] =>
+  replacements(chains, { regimes }).map((others) => others.map((other, regime) => other === regime));
+
+const movedOn = (probabilities: Vector, Q: Matrix): number[] => transpose(Q).map((into) => dot(probabilities, into));
+
+/**
+ * How many of the rows that supply lags have a regime in the model. The last is period 0, and a chain that starts from
+ * its ergodic distribution has been running in all of them.
+ */
+export function lagRowsWithRegimes(system: SwitchingSystem, lagRows: number): number {
+  const { period, probabilities } = system.initial;
+  if (period === 1) return 0;
+  const next = movedOn(probabilities, transitionInto(system, 0));
+  return next.every((own, regime) => Math.abs(own - probabilities[regime]) < ERGODIC_TOLERANCE) ? lagRows : Math.min(1, lagRows);
+}
+
+/** The system, with its start given the regimes that are held in the rows up to period 0. */
+function givenEarlier(
+  system: SwitchingSystem,
+  path: ImposedPath,
+  periodName: (period: number) => string,
+): { system: SwitchingSystem; logProbability: number } {
+  const { initial, chains } = system;
+  const rows = path.earlier.slice(path.earlier.length - lagRowsWithRegimes(system, path.earlier.length));
+  const first = rows.findIndex((held) => held.some((regime) => regime !== undefined));
+  if (first < 0) return { system, logProbability: 0 };
+
+  const allowed = allowedBy(chains, rows.slice(first));
+  let [probabilities, logProbability] = [initial.probabilities, 0];
+  allowed.forEach((mask, at) => {
+    const prior = at === 0 ? probabilities : movedOn(probabilities, transitionInto(system, 0));
+    const given = tilted(prior, mask.map((may) => (may ? 0 : -Infinity)));
+    const period = at - allowed.length;
+    if (given.logTotal === -Infinity) refusePath(system, path, period, periodName(period));
+    [probabilities, logProbability] = [given.probabilities, logProbability + given.logTotal];
+  });
+  const before = initial.byHistory && { allowedBefore: allowed.slice(0, -1) };
+  return { system: { ...system, initial: { ...initial, probabilities, ...before } }, logProbability };
 }
 
 /** The first period in which no regime that the path allows can be reached, or −1. */
@@ -49,10 +94,11 @@ function firstImpossible(system: SwitchingSystem, allowed: readonly (readonly bo
 
 function refusePath({ chains }: SwitchingSystem, path: ImposedPath, period: number, name: string): never {
   const wanted = chains.flatMap((chain, index) => {
-    const regime = path.regimes[period][index];
+    const regime = (period < 0 ? path.earlier : path.regimes).at(period)![index];
     return regime === undefined ? [] : [`${quote(chain.name)} in ${quote(chain.regimes[regime])}`];
   });
-  const after = period === 0 ? "the model's start" : "the model's start and the regimes imposed before";
+  const isFirst = [...path.earlier, ...path.regimes].findIndex((held) => held.some((own) => own !== undefined)) === path.earlier.length + period;
+  const after = isFirst ? "the model's start" : "the model's start and the regimes imposed before";
   throw new InputError(
     `the path is impossible in period ${name}: the model gives ${listNames(wanted)} no probability, given ${after}.`,
     path.placeOf(period),
@@ -61,24 +107,25 @@ function refusePath({ chains }: SwitchingSystem, path: ImposedPath, period: numb
 
 /** Q̃_t(i, j) ∝ Q_t(i, j) h_t(j), where h_t(j) = Pr[the path from t on | s_t = j]. Refuses an impossible path. */
 export function conditionOnPath(
-  system: SwitchingSystem,
+  free: SwitchingSystem,
   path: ImposedPath,
-  periods: readonly string[],
+  periodName: (period: number) => string,
 ): Conditioned {
+  const { system, logProbability } = givenEarlier(free, path, periodName);
   const { initial, chains, regimes } = system;
-  const size = periods.length * regimes.length ** 2;
+  const size = path.regimes.length * regimes.length ** 2;
   if (size > MAX_TRANSITIONS) {
     throw new InputError(
       `with imposed regimes, periods × regimes² is ${withCommas(size)}, and the limit is ${withCommas(MAX_TRANSITIONS)}.`,
     );
   }
-  const allowed = replacements(chains, path).map((others) => others.map((other, regime) => other === regime));
+  const allowed = allowedBy(chains, path.regimes);
   const impossible = firstImpossible(system, allowed);
-  if (impossible >= 0) refusePath(system, path, impossible, periods[impossible]);
+  if (impossible >= 0) refusePath(system, path, impossible, periodName(impossible));
 
   // In logs, since one regime's chance of a long path may be too small for a number beside another's.
   let logChances: Vector = regimes.map(() => 0);
-  const transitions = indices(periods.length)
+  const transitions = indices(allowed.length)
     .reverse()
     .map((period) => {
       const Q = transitionInto(system, period);
@@ -90,7 +137,7 @@ export function conditionOnPath(
     })
     .reverse();
   const { probabilities, logTotal } = tilted(initial.probabilities, logChances);
-  return { probabilities, transitions, logProbability: logTotal };
+  return { probabilities, allowedBefore: initial.allowedBefore, transitions, logProbability: logProbability + logTotal };
 }
 
 /** Probabilities times chances, as shares of their total. If that is 0 the regime is never reached, and any will do. */
@@ -107,11 +154,11 @@ function tilted(prior: Vector, logChances: Vector): { probabilities: Vector; log
 /** The system with its chains conditioned. */
 export function alongPath(
   system: SwitchingSystem,
-  { probabilities, transitions }: Conditioned,
+  { probabilities, allowedBefore, transitions }: Conditioned,
 ): SwitchingSystem {
   return {
     ...system,
-    initial: { ...system.initial, probabilities },
+    initial: { ...system.initial, probabilities, ...(allowedBefore && { allowedBefore }) },
     schedule: { ...system.schedule, transition: transitions },
   };
 }

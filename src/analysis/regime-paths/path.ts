@@ -2,6 +2,7 @@
 import { isList } from '../../data/arrays.js';
 import { InputError, type Place } from '../../runtime/errors.js';
 import { closestName, counted, quote, unknownName } from '../../runtime/names.js';
+import type { Monitoring } from '../../runtime/progress.js';
 import { tabulate } from '../../numerics/linear-algebra.js';
 import { isMissing } from '../../data/cells/numbers.js';
 import type { LabelTable } from '../../data/labels.js';
@@ -10,7 +11,7 @@ import { foldName, matchingNames, placeOfTable } from '../../data/table.js';
 import { numberedTimeline } from '../../data/timeline.js';
 import { jointRegimeNames } from '../../system/chains.js';
 import { chainRegimes, type Chain } from '../../system/system.js';
-import { matchRows, type PathFrame } from './periods.js';
+import { matchRows, withPeriods, type PathFrame } from './periods.js';
 
 /** A regime's name, or its index from 0. Null, undefined and '' leave the period free. */
 type Regimes = ArrayLike<string | number | null | undefined>;
@@ -18,9 +19,15 @@ type Regimes = ArrayLike<string | number | null | undefined>;
 /** A file, each period's joint regime, or by chain either each period's regime or one for all periods. */
 export type RegimePath = string | Regimes | Readonly<Record<string, Regimes | string>>;
 
+/** [chain]: the chain's regime, or undefined where it is free. */
+export type Held = readonly (number | undefined)[];
+
 export interface ImposedPath {
-  /** [period][chain]: the chain's regime, or undefined where it is free. */
-  readonly regimes: readonly (readonly (number | undefined)[])[];
+  /** [period] */
+  readonly regimes: readonly Held[];
+  /** [row that supplies lags] */
+  readonly earlier: readonly Held[];
+  /** The rows that supply lags are the periods before 0. */
   placeOf(period: number): Place | undefined;
 }
 
@@ -85,7 +92,7 @@ function tableOfLists(path: unknown, columns: readonly PathColumn[]): LabelTable
 /** A path whose file, if it is one, has been read. */
 export type LoadedPath = Exclude<RegimePath, string> | LabelTable;
 
-const isTable = (path: LoadedPath): path is LabelTable =>
+export const isTable = (path: LoadedPath): path is LabelTable =>
   typeof (path as Partial<LabelTable>)?.column === 'function';
 
 export async function loadPath(
@@ -129,27 +136,30 @@ function doubtsOf(table: LabelTable, columns: readonly PathColumn[], used: reado
   });
 }
 
-/** Matches a path's names with the model's, and its rows with the periods used. */
+/**
+ * Matches a path's names with the model's, and its rows with the periods used. Where `lagsHaveRegimes`, as with a
+ * switching mean, a regime that is given for all periods holds in the rows that supply lags too.
+ */
 export function resolvePath(
   path: LoadedPath,
   chains: readonly Chain[],
   frame: PathFrame,
-  onWarning?: (message: string) => void,
+  { onWarning, lagsHaveRegimes = false }: Monitoring & { readonly lagsHaveRegimes?: boolean } = {},
 ): ImposedPath {
-  const { timeline, start, end, forecast } = frame;
+  const { timeline, start, end, forecast, lagRows } = frame;
   const columns = pathColumns(chains);
-  const table = isTable(path) ? path : tableOfLists(path, columns);
+  const table = isTable(path) ? withPeriods(path, frame) : tableOfLists(path, columns);
   const warn = (message: string): void => onWarning?.(`${table.file ?? 'regimes'}: ${message}`);
   const used = columns.filter(({ name }) => matchingNames(table.names, name).length > 0);
   for (const note of table.notes) onWarning?.(note);
   doubtsOf(table, columns, used).forEach(warn);
 
-  const regimes = tabulate(end - start, () => chains.map((): number | undefined => undefined));
+  const regimes = tabulate(lagRows + end - start, () => chains.map((): number | undefined => undefined));
   const places = new Map<number, Place | undefined>();
   function impose(column: PathColumn, regime: number, period: number, place?: Place): void {
     places.set(period, place);
     chains.forEach(({ name, regimes: names }, chain) => {
-      const [earlier, own] = [regimes[period][chain], column.regimeOf(regime, chain)];
+      const [earlier, own] = [regimes[lagRows + period][chain], column.regimeOf(regime, chain)];
       if (earlier !== undefined && own !== undefined && earlier !== own) {
         const both = `both ${quote(names[earlier])} and ${quote(names[own])}`;
         throw new InputError(
@@ -157,7 +167,7 @@ export function resolvePath(
           place,
         );
       }
-      regimes[period][chain] = own ?? earlier;
+      regimes[lagRows + period][chain] = own ?? earlier;
     });
   }
 
@@ -168,13 +178,14 @@ export function resolvePath(
     const always = isTable(path) || isList(path) ? undefined : path[column.name];
     const constant =
       typeof always === 'string' ? findRegime(column, always, timeline.periods[start]) : undefined;
-    if (constant !== undefined) regimes.forEach((_, period) => impose(column, constant, period));
+    for (let period = lagsHaveRegimes ? -lagRows : 0; constant !== undefined && period < end - start; period++)
+      impose(column, constant, period);
     table.column(column.name).forEach((label, row) => {
       const [{ first, last }, place] = [spells[row], table.placeOf(row)];
       const regime = findRegime(column, label, timeline.periods[first] ?? table.periods[row], place);
       if (regime === undefined) return;
       if (last < 0 || first >= timeline.periods.length) outside.add(row);
-      for (let index = Math.max(first, start); index <= last && index < end; index++) {
+      for (let index = Math.max(first, start - lagRows); index <= last && index < end; index++) {
         impose(column, regime, index - start, place);
       }
     });
@@ -193,5 +204,5 @@ export function resolvePath(
   else if (!table.namesPeriods && rows > 0 && rows < end - start - forecast) {
     warn(`the regimes end after ${counted(rows, 'period')}, so the later ones are free.`);
   }
-  return { regimes, placeOf: (period) => places.get(period) ?? placeOfTable(table) };
+  return { regimes: regimes.slice(lagRows), earlier: regimes.slice(0, lagRows), placeOf: (period) => places.get(period) ?? placeOfTable(table) };
 }

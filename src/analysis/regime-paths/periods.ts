@@ -14,12 +14,14 @@ export interface PathFrame {
   readonly end: number;
   /** How many of the periods used are forecast. */
   readonly forecast: number;
-  /** Of the data. */
+  /** The number of periods that the data have. */
   readonly rows: number;
+  /** How many rows before `start` supply lags. */
+  readonly lagRows: number;
 }
 
 /** The data's periods from `start` up to `end`, and so many after them, which may go beyond the data. */
-export function frameOf(data: Timeline, start: number, end: number, forecast: number): PathFrame {
+export function frameOf(data: Timeline, { start, end, forecast, lagRows }: Omit<PathFrame, 'timeline' | 'rows'>): PathFrame {
   const { frequency, periods, times } = data;
   const rows = periods.length;
   const beyond = end + forecast - rows;
@@ -29,7 +31,7 @@ export function frameOf(data: Timeline, start: number, end: number, forecast: nu
     periods: [...periods, ...future.periods],
     times: [...times, ...future.times],
   };
-  return { timeline, start, end: end + forecast, forecast, rows };
+  return { timeline, start, end: end + forecast, forecast, rows, lagRows };
 }
 
 /** −1 for a period before the frame's, and their number for one after. */
@@ -62,6 +64,11 @@ function indicesByRow(table: LabelTable, frame: PathFrame): number[] {
     throw new InputError(reason, placeOfTable(table));
   }
   return tabulate(rows, (row) => row + (start > 0 && fitsUsed ? start : 0));
+}
+
+/** A column such as `t` names the periods, unless there is a row for each of the data's: it may then be a series. */
+export function withPeriods(table: LabelTable, { rows }: PathFrame): LabelTable {
+  return table.byCounter && table.periods.length < rows ? table.byCounter() : table;
 }
 
 /** [row]: the indices of its first and last period in the frame's timeline, which they may lie outside. */

@@ -58,12 +58,12 @@ function splitStates(lists: readonly string[], known: readonly string[]): string
   );
 }
 
-/** The options for an ambiguous file are the data's, so another file takes only the order of dates from them. */
-async function openPath(options: FilterArguments, model: Model): Promise<LoadedPath | undefined> {
+/** The options for an ambiguous file are the data's, so another file takes only the order of dates and the group from them. */
+async function openPath(options: FilterArguments, model: Model, group?: string): Promise<LoadedPath | undefined> {
   const { regimes, data, dates } = options;
   return regimes === undefined
     ? undefined
-    : loadPath(regimes, model.chains, regimes === data ? options : { dates });
+    : loadPath(regimes, model.chains, regimes === data ? options : { dates, group });
 }
 
 function parseLevels(text: string): number[] {
@@ -148,12 +148,7 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
   const table = await loadData(options.data, { ...reading, columns: columnsOf(model) });
   for (const message of table.notes) note(terminal, message);
   const { panel } = table;
-  if (panel && options.regimes === options.data) {
-    throw new InputError(
-      'all groups of a panel take one path of regimes, so --regimes needs a file of its own.',
-    );
-  }
-  const work = { model, settings, path: await openPath(reading, model), engine: forOneSeries(options) };
+  const work = { model, settings, path: await openPath(reading, model, panel?.column), engine: forOneSeries(options) };
   if (out !== undefined)
     checkOutputs(out, {
       names: outputNames(settings, panel !== undefined),

@@ -1,11 +1,11 @@
 // The rows and periods of each group of a panel, which are those that it would have in a file of its own.
 import { pick } from '../../numerics/linear-algebra.js';
-import { byName, quote } from '../../runtime/names.js';
+import { quote } from '../../runtime/names.js';
 import type { Body } from '../cells/body.js';
 import { cellAt, isEmpty, refuse } from '../cells/grid.js';
 import { parseStamp } from '../cells/stamps.js';
 import type { FileFormat } from '../options.js';
-import { groupName, inGroup } from '../panel.js';
+import { groupName, inGroup, rowsByGroup } from '../panel.js';
 import { numberedTimeline, positionsOf, usualStep } from '../timeline.js';
 import type { Positions } from './calendar.js';
 import { findPeriodColumn, type PeriodColumn } from './period-column.js';
@@ -77,13 +77,15 @@ export function findGroups(whole: Body, column: number, options: Options): Group
       String(cellAt(row, column)) ||
       refuse(body.grid, row, `this row names no group in column ${quote(heading)}.`),
   );
-  const members = byName(names.keys(), (row) => names[row]);
+  const members = rowsByGroup(names);
   const longest = [...members.values()].reduce((most, rows) => (rows.length > most.length ? rows : most));
   const periods = findPeriodColumn(partOf(body, longest), options.columns, options.periodColumn);
   const arrange = periods ? byPeriods(body, periods, longest, options) : byRows(body, options);
 
   const notes = new Set(body.notes);
   const groups = [...members].map(([name, rows]) => {
+    if (rows.some((row) => names[row] !== name))
+      notes.add(`${groupName(heading, name)} is spelt in ways that print alike, which are taken for one group.`);
     try {
       const { timeline, rowOf, notes: own } = arrange(rows);
       for (const note of own) notes.add(note);

@@ -4,7 +4,7 @@ import type { Monitoring } from '../../runtime/progress.js';
 import { groupName, mapGroups } from '../../data/panel.js';
 import { sliceRange } from '../../data/sources/window.js';
 import type { DataTable } from '../../data/table.js';
-import { prepareData, type PreparedData } from '../../analysis/prepare.js';
+import { prepareData, withoutShortGroups, type PreparedData } from '../../analysis/prepare.js';
 import type { DeclaredEstimation } from '../../models/declared-estimation.js';
 import type { Model } from '../../models/model.js';
 import type { LikelihoodProblem } from '../posterior/solve-draws.js';
@@ -15,6 +15,8 @@ import { cutTable, planDating, type DatingPlan } from './regimes.js';
 export interface Sample extends Pick<LikelihoodProblem, 'model' | 'data' | 'groups'> {
   readonly dating: DatingPlan;
   readonly notes: readonly string[];
+  /** Names the groups that were left out. */
+  readonly warning?: string;
 }
 
 function checkSkip(config: Config, { length }: PreparedData): void {
@@ -68,7 +70,8 @@ export function readPanelSample(
   }
   const { regimes } = config.settings;
   const panel = sliceRange(table, config.settings, (key) => config.placeOf([key])).panel!;
-  const groups = mapGroups(panel, ({ name, table: own }) => {
+  const { groups: kept, warning } = withoutShortGroups(model, panel, (group) => group.table.periods.length, config.settings.skip);
+  const groups = mapGroups({ ...panel, groups: kept }, ({ name, table: own }) => {
     const data = prepareData(model, own);
     checkSkip(config, data);
     return { name: groupName(panel.column, name), data };
@@ -80,6 +83,7 @@ export function readPanelSample(
     groups,
     dating: { shown: [], withoutUsual: false, smoother: regimes.smoother, windows: [] },
     notes: model.chains.length > 0 ? [note] : [],
+    warning,
   };
 }
 
@@ -87,9 +91,10 @@ export function readPanelSample(
 export function checkSample(
   config: Config,
   { observables }: Model,
-  { data, groups }: Sample,
+  { data, groups, warning }: Sample,
   { onWarning }: Monitoring,
 ): void {
+  if (warning) onWarning?.(warning);
   const width = observables.length;
   const used = (groups ?? [{ data }]).map((group) =>
     group.data.observations.subarray(config.settings.skip * width),

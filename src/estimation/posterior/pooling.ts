@@ -2,6 +2,7 @@
 import { usesRegressors, type PreparedData } from '../../analysis/prepare.js';
 import { describeFailure } from '../../kernels/failures.js';
 import { tabulate } from '../../numerics/linear-algebra.js';
+import { lazy } from '../../runtime/lazy.js';
 import { likelihoodTask, observationsOf, type Filtering, type Outcome } from './filter-systems.js';
 import type { Likelihood } from './likelihood.js';
 import { isRejection, solveDraws, type Draw, type GroupData } from './solve-draws.js';
@@ -11,6 +12,8 @@ const FEWEST_SHARING = 32;
 /** Pairs of a draw and a group, times their periods. */
 const PERIODS_AT_ONCE = 1_000_000;
 const DRAWS_AT_ONCE = 16;
+/** A group is padded to less than this many times its length. */
+const MOST_STRETCH = 1.5;
 
 /** Periods without observations add nothing to a likelihood. */
 function padded(data: PreparedData, length: number): PreparedData {
@@ -22,12 +25,12 @@ function padded(data: PreparedData, length: number): PreparedData {
   return { ...data, length, observations, regressors: rows };
 }
 
-/** Batches of groups that have been made equally long, none by as much as half. */
-function inBatches(groups: readonly GroupData[]): GroupData[][] {
+/** Batches of groups that have been made equally long, none by the factor `stretch` or more. */
+function inBatches(groups: readonly GroupData[], stretch: number): GroupData[][] {
   const batches: GroupData[][] = [];
   for (const { name, data } of groups.toSorted((a, b) => b.data.length - a.data.length)) {
     const length = batches.at(-1)?.[0].data.length ?? Infinity;
-    if (1.5 * data.length > length) batches.at(-1)!.push({ name, data: padded(data, length) });
+    if (data.length === length || stretch * data.length > length) batches.at(-1)!.push({ name, data: padded(data, length) });
     else batches.push([{ name, data }]);
   }
   return batches;
@@ -91,9 +94,19 @@ function bySystems(
 /** `single` gives the likelihood of one group. */
 export function pooled(single: Likelihood, filtering: Filtering, groups: readonly GroupData[]): Likelihood {
   const { model, data } = filtering.problem;
-  const batches = inBatches(groups);
   const shares = groups.length >= FEWEST_SHARING && !usesRegressors(model);
-  const evaluate = shares ? bySystems(filtering, batches) : byPairs(single, batches.flat());
+  const evaluator = (stretch: number): Likelihood['at'] => {
+    const batches = inBatches(groups, stretch);
+    return shares ? bySystems(filtering, batches) : byPairs(single, batches.flat());
+  };
+  const [withPadding, withoutPadding] = [evaluator(MOST_STRETCH), lazy(() => evaluator(1))];
+  /** With no data to hold them, a state's moments can overflow in the padding alone. */
+  async function evaluate(draws: readonly Draw[]): Promise<Outcome[]> {
+    const outcomes = await withPadding(draws);
+    for (const [at, outcome] of outcomes.entries())
+      if (typeof outcome !== 'number' && outcome.cause === 'overflow') [outcomes[at]] = await withoutPadding()([draws[at]]);
+    return outcomes;
+  }
   const atOnce = shares ? DRAWS_AT_ONCE : Math.ceil(PERIODS_AT_ONCE / data.length);
   return {
     async at(draws) {

@@ -1,7 +1,7 @@
 // How a model's equations depend on the data, from its formulas alone.
 import { lagName, type Expression } from '../expressions/index.js';
-import type { DataDependence } from '../model.js';
-import { allLayers, isIntercept, type Declarations, type Specification } from './specification.js';
+import type { DataDependence, MeasurementUse } from '../model.js';
+import { allLayers, dataNames, isIntercept, type Declarations, type Specification } from './specification.js';
 import { isFormula, usesAny, type Formula } from './tables.js';
 
 const NONLINEAR = 2;
@@ -47,18 +47,41 @@ function parameterDegrees(specification: Specification, variables: readonly stri
   return degrees;
 }
 
-/** `varying` are the regressors and lags, and the parameters that depend on them. */
+/** `names` are a regressor or a lag, and the parameters that depend on it. */
+function findMeasurementUses(specification: Specification, names: ReadonlySet<string>): MeasurementUse[] | undefined {
+  if (specification.chains.some(({ transition }) => usesAny(transition.formulas, names))) return undefined;
+  const uses: MeasurementUse[] = [];
+  for (const [slot, { rows, formulas, isCovariance }] of allLayers(specification).flatMap(({ matrices }) => [...matrices])) {
+    if (!usesAny(formulas, names)) continue;
+    if (!['c_y', 'Z', 'g'].includes(slot)) return undefined;
+    rows.forEach((entries, row) =>
+      entries.forEach((entry, column) => {
+        const observables = isCovariance ? [...new Set([row, column])] : [isIntercept(slot) ? column : row];
+        if (isFormula(entry) && usesAny([entry], names)) uses.push({ observables, inMean: slot !== 'g' });
+      }),
+    );
+  }
+  return uses;
+}
+
+/** `dependentsOf` gives some regressors or lags together with the parameters that depend on them. */
 export function findDependence(
   specification: Specification,
-  { observables }: Declarations,
-  varying: ReadonlySet<string>,
+  { observables, hasMatrices }: Declarations,
+  dependentsOf: (names: readonly string[]) => ReadonlySet<string>,
 ): DataDependence {
+  const varying = dependentsOf(dataNames(specification));
+  const known = new Map<string, MeasurementUse[] | undefined>();
+  function measurementUses(name: string): MeasurementUse[] | undefined {
+    if (hasMatrices && !known.has(name)) known.set(name, findMeasurementUses(specification, dependentsOf([name])));
+    return known.get(name);
+  }
   const tables = allLayers(specification).flatMap(({ matrices }) => [...matrices]);
   const formulasOf = (intercepts: boolean): Formula[] =>
     tables.flatMap(([slot, { formulas }]) => (isIntercept(slot) === intercepts ? formulas : []));
   const matrices = usesAny(formulasOf(false), varying);
   const fedBack = specification.lags.filter(({ series }) => observables.includes(series));
-  if (fedBack.length === 0) return { matrices, feedback: 'none' };
+  if (fedBack.length === 0) return { matrices, feedback: 'none', measurementUses };
 
   const degrees = parameterDegrees(specification, fedBack.map(lagName));
   const areWithin = (most: number, formulas: readonly Formula[]): boolean =>
@@ -70,5 +93,6 @@ export function findDependence(
   return {
     matrices,
     feedback: areWithin(1, formulasOf(true)) && areWithin(0, others) ? 'linear' : 'nonlinear',
+    measurementUses,
   };
 }

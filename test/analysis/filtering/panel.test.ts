@@ -63,7 +63,7 @@ it('cuts each group to the range, and says which have nothing in it or in a seri
 it('names the group that fails', async () => {
   const run = (definition, tracks, options = {}) =>
     filterData(buildModel(definition), interleave(tracks), { engine, group: 'id', ...options });
-  await expect(run(TRACKER, TRACKS, { skip: 3 })).rejects.toThrow('id "track 2": skip is 3');
+  await expect(run(TRACKER, TRACKS, { skip: 12 })).rejects.toThrow('id "track 0": skip is 12');
   await expect(run(TRACKER, TRACKS.with(3, { ...TRACKS[3], z: TRACKS[3].z.with(4, 1e300) }))).rejects.toThrow(
     'id "track 3": The filter overflowed',
   );
