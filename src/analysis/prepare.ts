@@ -2,7 +2,14 @@ import { describePlace, InputError } from '../runtime/errors.js';
 import { lazy } from '../runtime/lazy.js';
 import { counted, listNames, quote, suggestName } from '../runtime/names.js';
 import { toTable, type Data } from '../data/arrays.js';
-import { findColumn, matchingNames, placeOfTable, sliceTable, type DataTable, type Group } from '../data/table.js';
+import {
+  findColumn,
+  matchingNames,
+  placeOfTable,
+  sliceTable,
+  type DataTable,
+  type Group,
+} from '../data/table.js';
 import type { Timeline } from '../data/timeline.js';
 import { findRange, type PeriodRange } from '../data/sources/window.js';
 import { lagName, longestLag, type Lag } from '../models/expressions/lags.js';
@@ -166,12 +173,22 @@ export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {
   );
   const unpredictable: Unpredictable[] = [];
   function mayBeBlank(input: Lag, period: number): boolean {
-    const unknown = entriesLeftUnknown(model, input, (observable) => Number.isNaN(columns[observable][period]));
+    const unknown = entriesLeftUnknown(model, input, (observable) =>
+      Number.isNaN(columns[observable][period]),
+    );
     for (const { observables, inMean } of unknown ?? [])
       if (observables.length === 1) unpredictable.push({ period, observable: observables[0], inMean });
     return unknown !== undefined;
   }
   const advice = 'Fill it in, or leave the period out with --from or --to.';
   const regressors = usesRegressors(model) ? readRegressors(model, rows, advice, mayBeBlank) : undefined;
-  return { frequency, periods, times, length: periods.length, observations, regressors, ...(unpredictable.length > 0 && { unpredictable }) };
+  return {
+    frequency,
+    periods,
+    times,
+    length: periods.length,
+    observations,
+    regressors,
+    ...(unpredictable.length > 0 && { unpredictable }),
+  };
 }

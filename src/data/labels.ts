@@ -92,11 +92,13 @@ function counterColumn({ rows: [header, ...below] }: Grid, wanted: ReadonlySet<s
 
 /** The table, and each of its groups, with more that is known of the same rows. */
 function adding(table: LabelTable, more: (group?: string) => Partial<LabelTable>): LabelTable {
-  const groups = table.groups && new Map([...table.groups].map(([name, own]) => [name, { ...own, ...more(name) }]));
+  const groups =
+    table.groups && new Map([...table.groups].map(([name, own]) => [name, { ...own, ...more(name) }]));
   return { ...table, ...more(), groups };
 }
 
-const partOf = (table: LabelTable, group?: string): LabelTable => (group === undefined ? table : table.groups!.get(group)!);
+const partOf = (table: LabelTable, group?: string): LabelTable =>
+  group === undefined ? table : table.groups!.get(group)!;
 
 /** Reads a data file that has names, and not numbers, in at least one of these columns. The format's `group` may be absent from it. */
 export async function readLabels(
@@ -114,8 +116,15 @@ export async function readLabels(
   }
   const isOneColumn = coded.every((grid) => !grid || grid.rows[0].cells.length === 1);
   const first = coded.find(Boolean)!;
-  const hasGroups = format.group !== undefined && matchingNames(namesIn(first.rows[0]), format.group).length > 0;
-  const options = { ...format, group: hasGroups ? format.group : undefined, columns, gaps: 'ignore', missing: [] } as const;
+  const hasGroups =
+    format.group !== undefined && matchingNames(namesIn(first.rows[0]), format.group).length > 0;
+  const options = {
+    ...format,
+    group: hasGroups ? format.group : undefined,
+    columns,
+    gaps: 'ignore',
+    missing: [],
+  } as const;
   const labels = [...codes.keys()];
   function readBy(periodColumn: string | undefined): LabelTable {
     const table = tableOfGrids(

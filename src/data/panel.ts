@@ -54,7 +54,9 @@ export function asPrinted(name: string): string {
 export function rowsByGroup(names: readonly string[]): Map<string, number[]> {
   const spellings = byName(names.keys(), (row) => names[row]);
   const groups = [...byName(spellings.keys(), asPrinted).values()];
-  return new Map(groups.map((alike) => [alike[0], alike.flatMap((name) => spellings.get(name)!).sort((a, b) => a - b)]));
+  return new Map(
+    groups.map((alike) => [alike[0], alike.flatMap((name) => spellings.get(name)!).sort((a, b) => a - b)]),
+  );
 }
 
 /** The same error, which now says in which group it arose. */

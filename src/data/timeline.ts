@@ -22,8 +22,12 @@ export interface Dated<Value> extends Timeline {
 }
 
 /** Joins values to the periods that they were computed on. */
-export function dated<Value>({ frequency, periods, times }: Timeline, values: readonly Value[]): Dated<Value> {
-  if (values.length !== periods.length) throw new Error(`${values.length} values are not those of ${periods.length} periods.`);
+export function dated<Value>(
+  { frequency, periods, times }: Timeline,
+  values: readonly Value[],
+): Dated<Value> {
+  if (values.length !== periods.length)
+    throw new Error(`${values.length} values are not those of ${periods.length} periods.`);
   return { frequency, periods, times, values };
 }
 

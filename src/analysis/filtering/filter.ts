@@ -34,7 +34,8 @@ export async function filterData(
 ): Promise<FilterResult | PanelResult> {
   const options = { ...rest, fitted };
   throwIfCancelled(options.signal);
-  const path = options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains, { group });
+  const path =
+    options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains, { group });
   const use = { oneSeries: true };
   if (group === undefined) {
     const plan = planFiltering(model, data as Data, options, path);

@@ -90,8 +90,14 @@ export async function filterPanel(
   const model = solvingOnce(given);
   const settings = checkSettings(model, options);
   const inRange = findGroupRanges(panel, options, () => placeOfTable(panel.groups[0].table));
-  const rowsOf = (member: Member): number => endOfFiltering(model, member.table, member, options) - member.start;
-  const { groups: members, warning: tooShort } = withoutShortGroups(model, { column, groups: inRange }, rowsOf, settings.skip);
+  const rowsOf = (member: Member): number =>
+    endOfFiltering(model, member.table, member, options) - member.start;
+  const { groups: members, warning: tooShort } = withoutShortGroups(
+    model,
+    { column, groups: inRange },
+    rowsOf,
+    settings.skip,
+  );
   const perPeriod = valuesPerPeriod(model, settings);
   checkSize(members, perPeriod, settings.forecast);
   const absent = panel.groups.length - inRange.length;

@@ -11,7 +11,12 @@ import type { Model, Solution } from '../../models/model.js';
 import { type SwitchingSystem } from '../../system/system.js';
 import { checkHorizon, extendData, forecastSystem, observedLength } from '../forecasts/forecast.js';
 import { afterLags, columnsOf, periodDescriber, prepareData, type PreparedData } from '../prepare.js';
-import { alongPath, conditionOnPath, lagRowsWithRegimes, type Conditioned } from '../regime-paths/conditioning.js';
+import {
+  alongPath,
+  conditionOnPath,
+  lagRowsWithRegimes,
+  type Conditioned,
+} from '../regime-paths/conditioning.js';
 import { resolvePath, type LoadedPath } from '../regime-paths/path.js';
 import { frameOf, type PathFrame } from '../regime-paths/periods.js';
 import type { Imposed } from '../result.js';
@@ -114,12 +119,17 @@ function impose(
   { onWarning }: Monitoring,
 ): { conditioned: Conditioned; imposed: Imposed } {
   const { chains } = system;
-  const resolved = resolvePath(path, chains, frame, { onWarning, lagsHaveRegimes: system.initial.byHistory !== undefined });
+  const resolved = resolvePath(path, chains, frame, {
+    onWarning,
+    lagsHaveRegimes: system.initial.byHistory !== undefined,
+  });
   const periodName = (period: number): string => frame.timeline.periods[frame.start + period];
   const unused = resolved.earlier.slice(0, frame.lagRows - lagRowsWithRegimes(system, frame.lagRows));
   const last = unused.findLastIndex((held) => held.some((regime) => regime !== undefined));
   if (last >= 0)
-    onWarning?.(`The regimes up to period ${periodName(last - frame.lagRows)} are not used: the model's "initial" starts its chains after it.`);
+    onWarning?.(
+      `The regimes up to period ${periodName(last - frame.lagRows)} are not used: the model's "initial" starts its chains after it.`,
+    );
   const conditioned = conditionOnPath(system, resolved, periodName);
   const regimes = resolved.regimes.map((row) =>
     row.map((regime, chain) => (regime === undefined ? null : chains[chain].regimes[regime])),
@@ -163,13 +173,20 @@ export function planFiltering(
   if (settings.shocks) checkDecompositionSize(model, system, settings, table);
   const doubts = unobserved(model, table).map((name) => `${quote(name)} is missing in every period.`);
   if (settings.shocks && data.unpredictable?.some(({ inMean }) => inMean))
-    doubts.push('Where an observable and a regressor of its mean are both missing, its decomposition takes the nearest value of that regressor.');
+    doubts.push(
+      'Where an observable and a regressor of its mean are both missing, its decomposition takes the nearest value of that regressor.',
+    );
   for (const warning of [...warnings, ...doubts]) options.onWarning?.(warning);
 
   const longest = extended?.regressors
     ? model.solve({ regressors: extended.regressors, describePeriod }).system
     : system;
-  const frame = frameOf(whole, { start: end - data.length, end, forecast, lagRows: rows.periods.length - data.length });
+  const frame = frameOf(whole, {
+    start: end - data.length,
+    end,
+    forecast,
+    lagRows: rows.periods.length - data.length,
+  });
   const { conditioned, imposed } = path === undefined ? {} : impose(path, longest, frame, options);
   const asKnown = (free: SwitchingSystem): SwitchingSystem =>
     conditioned ? alongPath(free, conditioned) : free;

@@ -34,7 +34,9 @@ function needFor(model: Model, name: string, values: readonly unknown[]): string
   const lag = model.lags.find(({ series }) => series === name);
   if (lag) return `a later period needs it for ${lagName(lag)}`;
   if (!model.regressors.includes(name)) return undefined;
-  const unknown = entriesLeftUnknown(model, { series: name, periods: 0 }, (observable) => isBlank(values[observable]));
+  const unknown = entriesLeftUnknown(model, { series: name, periods: 0 }, (observable) =>
+    isBlank(values[observable]),
+  );
   return unknown ? undefined : 'a regressor may be so only where nothing but missing observables use it';
 }
 

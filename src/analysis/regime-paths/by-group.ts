@@ -15,13 +15,16 @@ function splitLists(path: LoadedPath, column: string): ReadonlyMap<string, Loade
   if (at < 0) return undefined;
   const names = groupNames(path as PanelData, column);
   const lists = entries.toSpliced(at, 1).map(([chain, given]) => {
-    if (!isList(given) || given.length === names.length) return [chain, isList(given) ? Array.from(given) : given] as const;
+    if (!isList(given) || given.length === names.length)
+      return [chain, isList(given) ? Array.from(given) : given] as const;
     throw new InputError(
       `regimes: ${quote(chain)} has ${counted(given.length, 'row')}, but ${quote(column)} has ${names.length}.`,
     );
   });
   const partOf = (rows: readonly number[]): LoadedPath =>
-    Object.fromEntries(lists.map(([chain, list]) => [chain, Array.isArray(list) ? pick(list, rows) : list])) as LoadedPath;
+    Object.fromEntries(
+      lists.map(([chain, list]) => [chain, Array.isArray(list) ? pick(list, rows) : list]),
+    ) as LoadedPath;
   return new Map([...rowsByGroup(names)].map(([name, rows]) => [name, partOf(rows)]));
 }
 

@@ -2,7 +2,15 @@
 // h-transform). So every filter and smoother runs on it unchanged.
 import { InputError } from '../../runtime/errors.js';
 import { withCommas } from '../../runtime/sizes.js';
-import { dot, indices, maximum, sum, transpose, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import {
+  dot,
+  indices,
+  maximum,
+  sum,
+  transpose,
+  type Matrix,
+  type Vector,
+} from '../../numerics/linear-algebra.js';
 import { listNames, quote } from '../../runtime/names.js';
 import { transitionInto } from '../../system/schedule.js';
 import { chainRegimes, type Chain, type SwitchingSystem } from '../../system/system.js';
@@ -26,7 +34,10 @@ export interface Conditioned {
 }
 
 /** [period][regime]: the regime that is the same but for the chains that the path holds elsewhere. */
-export function replacements(chains: readonly Chain[], { regimes }: Pick<ImposedPath, 'regimes'>): number[][] {
+export function replacements(
+  chains: readonly Chain[],
+  { regimes }: Pick<ImposedPath, 'regimes'>,
+): number[][] {
   const regimeOf = transpose(chains.map((_, chain) => chainRegimes(chains, chain)));
   return regimes.map((imposed) =>
     regimeOf.map((own) =>
@@ -42,7 +53,8 @@ export function replacements(chains: readonly Chain[], { regimes }: Pick<Imposed
 const allowedBy = (chains: readonly Chain[], regimes: readonly Held[]): boolean[][] =>
   replacements(chains, { regimes }).map((others) => others.map((other, regime) => other === regime));
 
-const movedOn = (probabilities: Vector, Q: Matrix): number[] => transpose(Q).map((into) => dot(probabilities, into));
+const movedOn = (probabilities: Vector, Q: Matrix): number[] =>
+  transpose(Q).map((into) => dot(probabilities, into));
 
 /**
  * How many of the rows that supply lags have a regime in the model. The last is period 0, and a chain that starts from
@@ -52,7 +64,9 @@ export function lagRowsWithRegimes(system: SwitchingSystem, lagRows: number): nu
   const { period, probabilities } = system.initial;
   if (period === 1) return 0;
   const next = movedOn(probabilities, transitionInto(system, 0));
-  return next.every((own, regime) => Math.abs(own - probabilities[regime]) < ERGODIC_TOLERANCE) ? lagRows : Math.min(1, lagRows);
+  return next.every((own, regime) => Math.abs(own - probabilities[regime]) < ERGODIC_TOLERANCE)
+    ? lagRows
+    : Math.min(1, lagRows);
 }
 
 /** The system, with its start given the regimes that are held in the rows up to period 0. */
@@ -70,7 +84,10 @@ function givenEarlier(
   let [probabilities, logProbability] = [initial.probabilities, 0];
   allowed.forEach((mask, at) => {
     const prior = at === 0 ? probabilities : movedOn(probabilities, transitionInto(system, 0));
-    const given = tilted(prior, mask.map((may) => (may ? 0 : -Infinity)));
+    const given = tilted(
+      prior,
+      mask.map((may) => (may ? 0 : -Infinity)),
+    );
     const period = at - allowed.length;
     if (given.logTotal === -Infinity) refusePath(system, path, period, periodName(period));
     [probabilities, logProbability] = [given.probabilities, logProbability + given.logTotal];
@@ -97,7 +114,9 @@ function refusePath({ chains }: SwitchingSystem, path: ImposedPath, period: numb
     const regime = (period < 0 ? path.earlier : path.regimes).at(period)![index];
     return regime === undefined ? [] : [`${quote(chain.name)} in ${quote(chain.regimes[regime])}`];
   });
-  const isFirst = [...path.earlier, ...path.regimes].findIndex((held) => held.some((own) => own !== undefined)) === path.earlier.length + period;
+  const isFirst =
+    [...path.earlier, ...path.regimes].findIndex((held) => held.some((own) => own !== undefined)) ===
+    path.earlier.length + period;
   const after = isFirst ? "the model's start" : "the model's start and the regimes imposed before";
   throw new InputError(
     `the path is impossible in period ${name}: the model gives ${listNames(wanted)} no probability, given ${after}.`,
@@ -137,7 +156,12 @@ export function conditionOnPath(
     })
     .reverse();
   const { probabilities, logTotal } = tilted(initial.probabilities, logChances);
-  return { probabilities, allowedBefore: initial.allowedBefore, transitions, logProbability: logProbability + logTotal };
+  return {
+    probabilities,
+    allowedBefore: initial.allowedBefore,
+    transitions,
+    logProbability: logProbability + logTotal,
+  };
 }
 
 /** Probabilities times chances, as shares of their total. If that is 0 the regime is never reached, and any will do. */

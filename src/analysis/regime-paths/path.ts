@@ -178,7 +178,11 @@ export function resolvePath(
     const always = isTable(path) || isList(path) ? undefined : path[column.name];
     const constant =
       typeof always === 'string' ? findRegime(column, always, timeline.periods[start]) : undefined;
-    for (let period = lagsHaveRegimes ? -lagRows : 0; constant !== undefined && period < end - start; period++)
+    for (
+      let period = lagsHaveRegimes ? -lagRows : 0;
+      constant !== undefined && period < end - start;
+      period++
+    )
       impose(column, constant, period);
     table.column(column.name).forEach((label, row) => {
       const [{ first, last }, place] = [spells[row], table.placeOf(row)];
@@ -204,5 +208,9 @@ export function resolvePath(
   else if (!table.namesPeriods && rows > 0 && rows < end - start - forecast) {
     warn(`the regimes end after ${counted(rows, 'period')}, so the later ones are free.`);
   }
-  return { regimes: regimes.slice(lagRows), earlier: regimes.slice(0, lagRows), placeOf: (period) => places.get(period) ?? placeOfTable(table) };
+  return {
+    regimes: regimes.slice(lagRows),
+    earlier: regimes.slice(0, lagRows),
+    placeOf: (period) => places.get(period) ?? placeOfTable(table),
+  };
 }

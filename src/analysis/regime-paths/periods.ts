@@ -21,7 +21,10 @@ export interface PathFrame {
 }
 
 /** The data's periods from `start` up to `end`, and so many after them, which may go beyond the data. */
-export function frameOf(data: Timeline, { start, end, forecast, lagRows }: Omit<PathFrame, 'timeline' | 'rows'>): PathFrame {
+export function frameOf(
+  data: Timeline,
+  { start, end, forecast, lagRows }: Omit<PathFrame, 'timeline' | 'rows'>,
+): PathFrame {
   const { frequency, periods, times } = data;
   const rows = periods.length;
   const beyond = end + forecast - rows;

@@ -59,7 +59,11 @@ function splitStates(lists: readonly string[], known: readonly string[]): string
 }
 
 /** The options for an ambiguous file are the data's, so another file takes only the order of dates and the group from them. */
-async function openPath(options: FilterArguments, model: Model, group?: string): Promise<LoadedPath | undefined> {
+async function openPath(
+  options: FilterArguments,
+  model: Model,
+  group?: string,
+): Promise<LoadedPath | undefined> {
   const { regimes, data, dates } = options;
   return regimes === undefined
     ? undefined
@@ -148,7 +152,12 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
   const table = await loadData(options.data, { ...reading, columns: columnsOf(model) });
   for (const message of table.notes) note(terminal, message);
   const { panel } = table;
-  const work = { model, settings, path: await openPath(reading, model, panel?.column), engine: forOneSeries(options) };
+  const work = {
+    model,
+    settings,
+    path: await openPath(reading, model, panel?.column),
+    engine: forOneSeries(options),
+  };
   if (out !== undefined)
     checkOutputs(out, {
       names: outputNames(settings, panel !== undefined),

@@ -85,7 +85,9 @@ export function findGroups(whole: Body, column: number, options: Options): Group
   const notes = new Set(body.notes);
   const groups = [...members].map(([name, rows]) => {
     if (rows.some((row) => names[row] !== name))
-      notes.add(`${groupName(heading, name)} is spelt in ways that print alike, which are taken for one group.`);
+      notes.add(
+        `${groupName(heading, name)} is spelt in ways that print alike, which are taken for one group.`,
+      );
     try {
       const { timeline, rowOf, notes: own } = arrange(rows);
       for (const note of own) notes.add(note);

@@ -93,7 +93,9 @@ function makeSeries(
 ): DataTable {
   const { timeline, levels } = align(found, source.frequency);
   const spacings = levels.map((values) => findSpacing(timeline, values));
-  const steps = named.map((series, at) => transformation(series, timeline.frequency, spacings[at], series.place));
+  const steps = named.map((series, at) =>
+    transformation(series, timeline.frequency, spacings[at], series.place),
+  );
 
   const range = findRange(timeline, source, (end) => placeOf?.([end]));
   // A first period in which every series is a change has nothing to show.
@@ -163,9 +165,7 @@ async function loadDefinition(
       return { name, table: makeSeries(named, own, { ...source, from: undefined, to: undefined }, options) };
     });
     const notes = new Set([...shared.notes, ...groups.flatMap(({ table }) => table.notes)]);
-    return sliceRange(joinGroups(shared.panel.column, groups, [...notes]), source, (key) =>
-      placeOf?.([key]),
-    );
+    return sliceRange(joinGroups(shared.panel.column, groups, [...notes]), source, (key) => placeOf?.([key]));
   }
   if (formatOf(source, options).group !== undefined) {
     throw new InputError('a panel must be one "file".', placeOf?.([]));

@@ -26,5 +26,7 @@ export function findSpacing(timeline: Timeline, values: readonly number[]): Spac
   const rowAt = new Map(positions.map((position, at) => [position, rows[at]]));
   const previous = new Map(rows.map((row, at) => [row, rowAt.get(positions[at] - step)]));
   if ([...previous.values()].every((row) => row === undefined)) return undefined;
-  return inMonths ? { step, unit: 'month', perYear: PERIODS_A_YEAR.monthly / step, previous } : { step, unit: 'period', previous };
+  return inMonths
+    ? { step, unit: 'month', perYear: PERIODS_A_YEAR.monthly / step, previous }
+    : { step, unit: 'period', previous };
 }

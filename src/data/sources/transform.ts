@@ -49,11 +49,13 @@ export function transformation(
   if (perYear && !isYearly(frequency)) {
     throw new InputError('a rate per year needs periods that are months, quarters or years.', place);
   }
-  const year = perYear && isYearly(frequency) ? ((formula.change && spacing?.perYear) || PERIODS_A_YEAR[frequency]) : 1;
+  const year =
+    perYear && isYearly(frequency) ? (formula.change && spacing?.perYear) || PERIODS_A_YEAR[frequency] : 1;
   const before = (index: number): number => (spacing ? (spacing.previous.get(index) ?? -1) : index - 1);
   return {
     change: formula.change,
-    inputs: (levels, index) => (formula.change ? [levels[index], levels[before(index)] ?? NaN] : [levels[index]]),
+    inputs: (levels, index) =>
+      formula.change ? [levels[index], levels[before(index)] ?? NaN] : [levels[index]],
     apply: ([value, previous]) => scale * formula.apply(value, previous, year),
   };
 }

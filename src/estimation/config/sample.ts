@@ -70,7 +70,12 @@ export function readPanelSample(
   }
   const { regimes } = config.settings;
   const panel = sliceRange(table, config.settings, (key) => config.placeOf([key])).panel!;
-  const { groups: kept, warning } = withoutShortGroups(model, panel, (group) => group.table.periods.length, config.settings.skip);
+  const { groups: kept, warning } = withoutShortGroups(
+    model,
+    panel,
+    (group) => group.table.periods.length,
+    config.settings.skip,
+  );
   const groups = mapGroups({ ...panel, groups: kept }, ({ name, table: own }) => {
     const data = prepareData(model, own);
     checkSkip(config, data);

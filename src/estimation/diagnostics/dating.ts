@@ -92,7 +92,8 @@ export async function dateRegimes(
       lines.push({ ...(await traceLine(plan, window, model, filters[0], means)), comparison });
     }
     const axis = timeAxis(lines[0]);
-    const shade = shadedSeries && dated(lines[0], afterLags(models.estimated, window.rows).column(shadedSeries));
+    const shade =
+      shadedSeries && dated(lines[0], afterLags(models.estimated, window.rows).column(shadedSeries));
     windows.push({
       periods: lines[0].periods,
       axis,

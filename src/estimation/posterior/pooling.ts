@@ -30,7 +30,8 @@ function inBatches(groups: readonly GroupData[], stretch: number): GroupData[][]
   const batches: GroupData[][] = [];
   for (const { name, data } of groups.toSorted((a, b) => b.data.length - a.data.length)) {
     const length = batches.at(-1)?.[0].data.length ?? Infinity;
-    if (data.length === length || stretch * data.length > length) batches.at(-1)!.push({ name, data: padded(data, length) });
+    if (data.length === length || stretch * data.length > length)
+      batches.at(-1)!.push({ name, data: padded(data, length) });
     else batches.push([{ name, data }]);
   }
   return batches;
@@ -104,7 +105,8 @@ export function pooled(single: Likelihood, filtering: Filtering, groups: readonl
   async function evaluate(draws: readonly Draw[]): Promise<Outcome[]> {
     const outcomes = await withPadding(draws);
     for (const [at, outcome] of outcomes.entries())
-      if (typeof outcome !== 'number' && outcome.cause === 'overflow') [outcomes[at]] = await withoutPadding()([draws[at]]);
+      if (typeof outcome !== 'number' && outcome.cause === 'overflow')
+        [outcomes[at]] = await withoutPadding()([draws[at]]);
     return outcomes;
   }
   const atOnce = shares ? DRAWS_AT_ONCE : Math.ceil(PERIODS_AT_ONCE / data.length);

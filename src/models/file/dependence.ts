@@ -48,10 +48,15 @@ function parameterDegrees(specification: Specification, variables: readonly stri
 }
 
 /** `names` are a regressor or a lag, and the parameters that depend on it. */
-function findMeasurementUses(specification: Specification, names: ReadonlySet<string>): MeasurementUse[] | undefined {
+function findMeasurementUses(
+  specification: Specification,
+  names: ReadonlySet<string>,
+): MeasurementUse[] | undefined {
   if (specification.chains.some(({ transition }) => usesAny(transition.formulas, names))) return undefined;
   const uses: MeasurementUse[] = [];
-  for (const [slot, { rows, formulas, isCovariance }] of allLayers(specification).flatMap(({ matrices }) => [...matrices])) {
+  for (const [slot, { rows, formulas, isCovariance }] of allLayers(specification).flatMap(({ matrices }) => [
+    ...matrices,
+  ])) {
     if (!usesAny(formulas, names)) continue;
     if (!['c_y', 'Z', 'g'].includes(slot)) return undefined;
     rows.forEach((entries, row) =>
@@ -73,7 +78,8 @@ export function findDependence(
   const varying = dependentsOf(dataNames(specification));
   const known = new Map<string, MeasurementUse[] | undefined>();
   function measurementUses(name: string): MeasurementUse[] | undefined {
-    if (hasMatrices && !known.has(name)) known.set(name, findMeasurementUses(specification, dependentsOf([name])));
+    if (hasMatrices && !known.has(name))
+      known.set(name, findMeasurementUses(specification, dependentsOf([name])));
     return known.get(name);
   }
   const tables = allLayers(specification).flatMap(({ matrices }) => [...matrices]);

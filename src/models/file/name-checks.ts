@@ -156,6 +156,8 @@ export function checkNames(
     (name) => switching.has(name),
     (name) => `${quote(name)} differs by regime, so the regimes' probabilities cannot use it.`,
   );
-  const dependence = findDependence(specification, declared, (names) => dependentsOf(names, specification, modParameters));
+  const dependence = findDependence(specification, declared, (names) =>
+    dependentsOf(names, specification, modParameters),
+  );
   return { parameters, varying, dependence, replacedByChain: replacedParameters(specification) };
 }

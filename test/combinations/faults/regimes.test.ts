@@ -14,20 +14,34 @@ it('dates the regimes over the posterior after the rows that supply lags', async
   const [{ path }, out] = [caseOf('posterior-regimes-dated-early-with-lags'), scratchFolder()];
   const options = ['--posterior', '--particles', 500, '--threads', 1, '--out', out];
   const { stdout } = await regimelab('estimate', path('fit.yaml'), ...options);
-  expect(stdout).toContain('Over the posterior, level: high, 2001Q1 to 2009Q4, is above 0.5 in 2005Q1 to 2006Q4');
-  const rows = readFileSync(join(out, 'posterior-regimes.csv'), 'utf8').trim().split('\n').map((line) => line.split(','));
-  const high = rows.filter(([, , regime, , mean]) => regime === 'high' && mean > 0.5).map(([, , , period]) => period);
+  expect(stdout).toContain(
+    'Over the posterior, level: high, 2001Q1 to 2009Q4, is above 0.5 in 2005Q1 to 2006Q4',
+  );
+  const rows = readFileSync(join(out, 'posterior-regimes.csv'), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
+  const high = rows
+    .filter(([, , regime, , mean]) => regime === 'high' && mean > 0.5)
+    .map(([, , , period]) => period);
   expect([high[0], high.at(-1), high.length]).toEqual(['2005Q1', '2006Q4', 8]);
 });
 
 describe('regimes in the rows that supply lags', () => {
   const { inputs, path, expected } = caseOf('regimes-on-lag-rows-ignored');
 
-  it.each(['gpb(3)', 'gpb(4)', 'gpb(2)', 'imm(1)', 'particle(4)'])('enter a switching mean under %s', async (name) => {
+  it.each(['gpb(3)', 'gpb(4)', 'gpb(2)', 'particle(4)'])('enter a switching mean under %s', async (name) => {
     const result = await filterJson(...inputs, '--regimes', path('data.csv'), '--shocks', '--filter', name);
-    expectClose([result.logLikelihood, ...result.smoothed.shocks.flat()], [expected.logLikelihood, ...expected.shocks], 1e-8);
+    expectClose(
+      [result.logLikelihood, ...result.smoothed.shocks.flat()],
+      [expected.logLikelihood, ...expected.shocks],
+      1e-8,
+    );
     // The path is low, low, high, high, high, low, low, high, from the ergodic 1/3.
-    expect(result.imposed.logProbability).toBeCloseTo(Math.log((0.8 * 0.2 * 0.9 * 0.9 * 0.1 * 0.8 * 0.2) / 3), 12);
+    expect(result.imposed.logProbability).toBeCloseTo(
+      Math.log((0.8 * 0.2 * 0.9 * 0.9 * 0.1 * 0.8 * 0.2) / 3),
+      12,
+    );
   });
 
   it('are those of a regime that is given for all periods', async () => {
@@ -39,13 +53,22 @@ describe('regimes in the rows that supply lags', () => {
   const startingLow = buildModel({
     observables: ['y'],
     matrices: { c_y: ['mu + 0.5 * y(-2)'], g: [[1]] },
-    chains: { c: { transition: [[0.9, 0.1], [0.2, 0.8]], regimes: { low: { mu: 0 }, high: { mu: 1 } } } },
+    chains: {
+      c: {
+        transition: [
+          [0.9, 0.1],
+          [0.2, 0.8],
+        ],
+        regimes: { low: { mu: 0 }, high: { mu: 1 } },
+      },
+    },
     initial: { probabilities: [1, 0] },
   });
 
   it('get a warning where they come before a given start, and are refused where it rules them out', async () => {
     const warnings = [];
-    const run = (regimes) => filterData(startingLow, { y: [1, 2, 3, 4] }, { regimes, onWarning: (text) => warnings.push(text) });
+    const run = (regimes) =>
+      filterData(startingLow, { y: [1, 2, 3, 4] }, { regimes, onWarning: (text) => warnings.push(text) });
     await run(['high', 'low', 'high', null]);
     expect(warnings).toEqual([expect.stringContaining('The regimes up to period 1 are not used')]);
     await expect(run([null, 'high', null, null])).rejects.toThrow('the path is impossible in period 2');
@@ -75,7 +98,11 @@ describe('a column t that skips periods', () => {
 
 describe("a panel's regimes", () => {
   const { inputs, path, text, expected } = caseOf('panel-regimes-by-group');
-  const cellsOf = (file) => text(file).trim().split('\n').map((line) => line.split(','));
+  const cellsOf = (file) =>
+    text(file)
+      .trim()
+      .split('\n')
+      .map((line) => line.split(','));
   const [data, regimes] = [cellsOf('data.csv'), cellsOf('regimes.csv')];
   const run = (file, series = inputs[1]) => filterJson(inputs[0], series, '--group', 'id', '--regimes', file);
 

@@ -1,0 +1,91 @@
+// Writes a case as the files that a user would have, so that the readers are tested with the rest.
+import { join } from 'node:path';
+import { loadData, loadModel } from '../../src/index.js';
+import { scratchFolder } from '../support/folders.js';
+
+/** Only a model of equations can be solved in logs. These equations are linear in them, so the solution is exact. */
+function equationsInLogs({ states, observables, shocks, parameters, chains, matrices }) {
+  const { c_y, Z, g, c_alpha, T, R } = matrices;
+  const errors = observables.map((name) => `m_${name}`);
+  const terms = (row, series) => row.map((entry, at) => ` + ${entry} * ${series[at]}`).join('');
+  const [now, before] = ['', '(-1)'].map((date) => states.map((name) => `log(${name}${date})`));
+  const switching = Object.values(chains).flatMap(({ regimes }) => Object.entries(Object.values(regimes)[0]));
+  const values = [...Object.entries(parameters), ...switching.map(([name, own]) => [name, parameters[own]])];
+  return `var ${[...states, ...observables].join(' ')};
+    varexo ${[...shocks, ...errors].join(' ')};
+    parameters ${values.map(([name]) => name).join(' ')};
+    ${values.map(([name, value]) => `${name} = ${value};`).join(' ')}
+    model;
+    ${states.map((name, at) => `log(${name}) = ${c_alpha[at]}${terms(T[at], before)}${terms(R[at], shocks)};`).join('\n')}
+    ${observables.map((name, at) => `log(${name}) = ${c_y[at]}${terms(Z[at], now)}${terms(g[at], errors)};`).join('\n')}
+    end;
+    initval; ${[...states, ...observables].map((name) => `${name} = 1;`).join(' ')} end;
+    shocks; ${[...shocks, ...errors].map((name) => `var ${name}; stderr 1;`).join(' ')} end;
+    varobs ${observables.join(' ')};`;
+}
+
+function modelFile(draft) {
+  const { states, observables, shocks, regressors, parameters, matrices, initial, autoregression } = draft;
+  const chains = Object.keys(draft.chains).length > 0 ? draft.chains : undefined;
+  if (autoregression) return { observables, parameters, autoregression };
+  if (draft.inLogs) return { equations: 'model.mod', log_variables: 'all', expansion: 'regimes', chains };
+  const { c_y, g } = matrices;
+  const equations = states.length > 0 ? { states, shocks, matrices } : { matrices: { c_y, g } };
+  return { observables, regressors, parameters, ...equations, chains, initial };
+}
+
+/** A row's values as the user has them: in levels, and null where missing. */
+export function asData({ observables, regressors, inLogs }, { values, blank = [] }) {
+  const level = (name) => (inLogs && observables.includes(name) ? Math.exp(values[name]) : values[name]);
+  return Object.fromEntries(
+    [...observables, ...regressors].map((name) => [
+      name,
+      name in values && !blank.includes(name) ? level(name) : null,
+    ]),
+  );
+}
+
+function csv(draft, rowsOf, cellsOf) {
+  const records = draft.groups.flatMap((group) =>
+    rowsOf(group).map((row, index) => ({
+      // A name that was pasted from a web page has a no-break space.
+      ...(group.name && { country: index === 1 ? group.name.replace(' ', '\u00a0') : group.name }),
+      [draft.periodColumn]: row.label,
+      ...cellsOf(row),
+    })),
+  );
+  return [Object.keys(records[0] ?? {}), ...records.map(Object.values)]
+    .map((cells) => `${cells.join(',')}\n`)
+    .join('');
+}
+
+export async function writeInputs(draft) {
+  const { groups, chains, regressors, lagRows } = draft;
+  const rowsOfData = ({ earlier = [], rows, length }) => [
+    ...earlier,
+    ...(regressors.length > 0 ? rows : rows.slice(0, lagRows + length)),
+  ];
+  const rowsImposed = ({ rows }) => rows.filter(({ imposed }) => Object.keys(imposed).length > 0);
+  const regimesOf = ({ imposed }) =>
+    Object.fromEntries(Object.keys(chains).map((name) => [name, imposed[name]]));
+  const folder = scratchFolder({
+    'model.json': JSON.stringify(modelFile(draft)),
+    'model.mod': draft.inLogs ? equationsInLogs(draft) : '',
+    'data.csv': csv(draft, rowsOfData, (row) => asData(draft, row)),
+    'regimes.csv': csv(draft, rowsImposed, regimesOf),
+  });
+  const [file, group] = [join(folder, 'data.csv'), groups[0].name && 'country'];
+  const model = loadModel(join(folder, 'model.json'));
+  const imposes = groups.some((one) => rowsImposed(one).length > 0);
+  return {
+    model,
+    source: { file, ...(group && { group }) },
+    data: await loadData(file, { group, columns: [...model.observables, ...model.regressors] }),
+    options: {
+      ...draft.options,
+      states: draft.states,
+      group,
+      regimes: imposes ? join(folder, 'regimes.csv') : undefined,
+    },
+  };
+}
