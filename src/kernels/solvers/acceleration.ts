@@ -1,5 +1,5 @@
-// The accelerated search for a fixed point of a map whose slope is Δ ↦ forward · (Δ_j · backward_j)_j. It takes the
-// steps of `models/families/dsge/solution/acceleration.ts`, so that both reach the same fixed point.
+// The accelerated search for a fixed point of a map whose slope is Δ ↦ forward · (Δ_j · backward_j)_j. Its steps
+// approximate Newton's, and Anderson's acceleration corrects them.
 import type { Code } from '../codegen/builder.js';
 import { equals, not, plus, times } from '../codegen/integers.js';
 import { add, load, maximum, multiply, subtract, toReal, type Real } from '../codegen/reals.js';
@@ -17,8 +17,8 @@ import {
 import { invert } from './elimination.js';
 import { all, either, forFlagged, isBounded, isLess, unless } from './flags.js';
 
-/** The roots that slow the iterations lie near 1. One step with this shift moves them as far as a dozen iterations would. */
-const SHIFT = 0.85;
+/** These are p and w of the `Preconditioner`. They suit roots near 1, which are those that slow the iterations. */
+const [SHIFT, WEIGHT] = [0.93, 0.1];
 /** The slope is taken anew when the point has moved by this share of its size. */
 const STALE = 0.1;
 /** A search that needs more slopes has strayed from where the iterations were heading. */
@@ -96,9 +96,10 @@ export function seekFixedPoint(code: Code, map: FixedPointMap, search: Search): 
 }
 
 /**
- * Newton's step would solve Δ − forward · Δ · backward = change. This is Peaceman and Rachford's approximation to it,
+ * Newton's step would solve Δ − forward · Δ · backward = change. With F for forward and B for backward, this takes
+ * one plain iteration, and approximates all the later ones in the manner of Peaceman and Rachford:
  *
- *     Δ = (1 − p²) (I − p forward)⁻¹ · change · (I − p backward)⁻¹
+ *     Δ = change + w F (I − p F)⁻¹ · change · B (I − p B)⁻¹
  */
 class Preconditioner {
   private readonly left: Stack;
@@ -123,9 +124,11 @@ class Preconditioner {
       code.loop(0, matrices.count, (band) => {
         addToDiagonal(code, matrices.band(band), 1);
         invert(code, inverses.band(band), matrices.band(band));
+        // p M (I − p M)⁻¹ = (I − p M)⁻¹ − I
+        addToDiagonal(code, inverses.band(band), -1);
       });
     }
-    fill(code, left, (index) => multiply(1 - SHIFT ** 2, load(left.at(index))));
+    fill(code, left, (index) => multiply(WEIGHT / SHIFT ** 2, load(left.at(index))));
   }
 
   /** Replaces the change by the step. */
@@ -133,7 +136,9 @@ class Preconditioner {
     const { code, left, right } = this;
     multiplyInto(code, scratch, left, change);
     code.loop(0, this.like.count, (band) =>
-      multiplyInto(code, change.band(band), scratch.band(band), right.band(band)),
+      multiplyInto(code, change.band(band), scratch.band(band), right.band(band), {
+        onto: change.band(band),
+      }),
     );
   }
 }

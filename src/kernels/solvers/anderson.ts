@@ -8,7 +8,7 @@ import { fill, newStack, stackAt, type Stack } from './arrays.js';
 import { where } from './flags.js';
 
 /** How many past steps are combined. */
-const MEMORY = 8;
+const MEMORY = 4;
 /** This keeps the normal equations solvable when past steps are nearly dependent. */
 const RIDGE = 1e-13;
 /** With this on the diagonal, a step that is not yet known gets the weight 0. */

@@ -3,11 +3,10 @@ import { indices } from '../../numerics/linear-algebra.js';
 import type { Code } from '../codegen/builder.js';
 import { plus, times, type Int } from '../codegen/integers.js';
 import { entry, rectangular, type LaneMatrix } from '../codegen/matrices.js';
-import { add, advance, load, multiply, subtract, type Pointer, type Real } from '../codegen/reals.js';
+import { add, advance, load, type Pointer, type Real } from '../codegen/reals.js';
+import { assign } from '../codegen/assign.js';
+import { negative, product } from '../codegen/terms.js';
 import { addSquare, forFlagged, where } from './flags.js';
-
-/** A product keeps a tile of its result in registers, of which the narrowest processors have 16. */
-const [TILE_ROWS, TILE_COLUMNS] = [2, 5];
 
 /** Matrices of one size, one above the other. As a `LaneMatrix` it is all of them. */
 export interface Stack extends LaneMatrix {
@@ -117,38 +116,17 @@ export function inRuns(
 interface ProductOptions {
   /** What the product is added to. It may be the target. */
   readonly onto?: LaneMatrix;
-  readonly negative?: boolean;
+  readonly subtracts?: boolean;
 }
 
-/** target = onto ± left · right, for dense matrices. The target must not be a factor. */
+/** target = onto ± left · right. The target must not be a factor. */
 export function multiplyInto(
   code: Code,
   target: LaneMatrix,
   left: LaneMatrix,
   right: LaneMatrix,
-  { onto, negative }: ProductOptions = {},
+  { onto, subtracts }: ProductOptions = {},
 ): void {
-  const combine = negative ? subtract : add;
-  inRuns(code, target.columns, TILE_COLUMNS, (side, width) =>
-    inRuns(code, target.rows, TILE_ROWS, (top, height) => {
-      const tileOf = (matrix: LaneMatrix): LaneMatrix => partOf(matrix, top, side, height, width);
-      const rows = partOf(left, top, 0, height, left.columns);
-      const columns = partOf(right, 0, side, right.rows, width);
-      const sums = indices(height).map((row) =>
-        indices(width).map((column) => code.accumulator(onto ? entry(tileOf(onto), row, column) : 0)),
-      );
-      code.loop(0, left.columns, (inner) => {
-        const factors = sums.map((_, row) => code.real(entry(rows, row, inner)));
-        for (const column of indices(width)) {
-          const other = code.real(entry(columns, inner, column));
-          sums.forEach((own, row) =>
-            code.update(own[column], combine(own[column], multiply(factors[row], other))),
-          );
-        }
-      });
-      sums.forEach((own, row) =>
-        own.forEach((sum, column) => code.store(tileOf(target).pointer(row, column), sum)),
-      );
-    }),
-  );
+  const term = product(left, right);
+  assign(code, target, ...(onto ? [onto] : []), subtracts ? negative(term) : term);
 }

@@ -54,7 +54,7 @@ export function doubledLimit(
   const both = newStack(code, 1, rows, columns + rows);
   const [K, S] = [partOf(both, 0, 0, rows, columns), partOf(both, 0, columns, rows, rows)];
   return sumUntilSettled(code, H, limit, wanted, (change) => {
-    multiplyInto(code, square, H, G, { onto: identity, negative: true });
+    multiplyInto(code, square, H, G, { onto: identity, subtracts: true });
     multiplyInto(code, K, H, E);
     assign(code, S, F);
     solveInPlace(code, square, both);

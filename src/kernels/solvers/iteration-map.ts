@@ -72,7 +72,7 @@ export class IterationMap implements FixedPointMap {
 
   /** Leaves I − V b in `square`. */
   private formSquare(point: Stack, regime: Int): void {
-    const options = { onto: this.identity, negative: true };
+    const options = { onto: this.identity, subtracts: true };
     multiplyInto(this.code, this.square, point.band(regime), this.coefficients.b.band(regime), options);
   }
 }
