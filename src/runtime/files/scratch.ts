@@ -54,6 +54,11 @@ export class Scratch {
     await writeFile(path, text);
   }
 
+  /** Removes what lies at this path within the folder, if anything does. */
+  async discard(name: string): Promise<void> {
+    await rm(join(this.folder, name), { force: true, recursive: true });
+  }
+
   /** Links to files are copied as files and links to folders are left out, so that nothing is written through them. */
   async copy(paths: readonly string[], signal?: AbortSignal): Promise<void> {
     const pending = new Set(paths.map((path) => resolve(path)));

@@ -1,4 +1,4 @@
-import { readFile, rm } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import {
   CancelledError,
@@ -99,7 +99,7 @@ export async function runDynare(file: string, survey: Survey, options: DynareOpt
     await scratch.copy(surroundings(file, survey.text), options.signal);
     await scratch.write(copy, instrumented(survey));
     // Dynare 4 left a script NAME.m, which Octave would take for the package +NAME that Dynare writes.
-    await rm(join(scratch.folder, dirname(copy), `${name}.m`), { force: true, recursive: true });
+    await scratch.discard(join(dirname(copy), `${name}.m`));
     for (const [script, text] of SCRIPTS) await scratch.write(script, text.trimStart());
 
     const run = await runFirst(file, scratch, options);
