@@ -2,7 +2,8 @@
 // A part is a sub-folder, or `a|b` for files that may import one another. Files that are not named are the lowest row.
 const HOUSE = {
   src: [
-    ['cli', 'index|api'],
+    ['cli'],
+    ['index|api'],
     ['reports', 'cluster'],
     ['experiments'],
     ['estimation'],
@@ -13,7 +14,7 @@ const HOUSE = {
     ['numerics'],
     ['runtime'],
   ],
-  'src/cli': [['bin|main'], ['commands'], ['handlers'], ['experiments']],
+  'src/cli': [['bin|main'], ['commands'], ['handlers'], ['experiments', 'serve']],
   'src/reports': [['write'], ['builders', 'formats'], ['figures'], ['document']],
   'src/reports/builders': [['experiments']],
   'src/experiments': [
@@ -25,10 +26,13 @@ const HOUSE = {
     ['config'],
   ],
   'src/estimation': [
-    ['estimate|compare|export|checkpoints|plan|sampling|searches|summary'],
+    ['estimate|compare|export|checkpoints|plan|running|summary'],
     ['diagnostics', 'studies'],
     ['config', 'automatic'],
-    ['optimisers', 'samplers'],
+    ['samplers'],
+    ['modes'],
+    ['unconstrained'],
+    ['optimisers'],
     ['posterior'],
     ['lanes'],
     ['parameters|result'],
@@ -48,7 +52,8 @@ const HOUSE = {
     ['batched-engine'],
     ['sweeps'],
     ['engine|failures|moments|nees|outputs|scoring|tasks'],
-    ['filters', 'circuit', 'solvers'],
+    ['filters', 'solvers'],
+    ['circuit'],
     ['codegen'],
   ],
   'src/kernels/codegen': [['lowering']],
@@ -56,7 +61,7 @@ const HOUSE = {
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
   'src/kernels/fused': [['sampling'], ['host'], ['program'], ['particles', 'gradient'], ['recursions']],
   'src/models': [
-    ['load|variants|solve'],
+    ['load|variants|solve|model-document|regime-values'],
     ['families'],
     ['regimes', 'log-variables'],
     ['file'],

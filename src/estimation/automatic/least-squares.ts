@@ -1,5 +1,5 @@
 // A switching regression fitted as if each period's regime were known.
-import { QrDecomposition, Matrix as Dense } from 'ml-matrix';
+import { Dense, solveLeastSquares } from '../../numerics/dense.js';
 import {
   columnOf,
   covarianceFactor,
@@ -38,10 +38,9 @@ export function regress(design: Matrix, target: Vector): number[] {
   const sizes = design[0].map((_, column) => rootMeanSquare(columnOf(design, column)) || 1);
   const ridge = sizes.map((_, row) => sizes.map((_, column) => (row === column ? RIDGE : 0)));
   const scaled = [...design.map((row) => row.map((value, column) => value / sizes[column])), ...ridge];
-  const solution = new QrDecomposition(new Dense(scaled)).solve(
-    Dense.columnVector([...target, ...sizes.map(() => 0)]),
-  );
-  return sizes.map((size, column) => solution.get(column, 0) / size);
+  // The ridge makes the columns independent.
+  const solution = solveLeastSquares(Dense.of(scaled), Dense.column([...target, ...sizes.map(() => 0)]))!;
+  return sizes.map((size, column) => solution.at(column, 0) / size);
 }
 
 /** Sets one observable's location and coefficients, and gives its residuals. */

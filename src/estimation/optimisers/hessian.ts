@@ -1,5 +1,6 @@
 // The Hessian at a mode, as conjugate directions. Parameters against a constraint are held where they are.
-import { EigenvalueDecomposition } from 'ml-matrix';
+import { Dense } from '../../numerics/dense.js';
+import { eigenpairs } from '../../numerics/eigenvalues.js';
 import { dot, sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { startBfgs, type Iterate } from './bfgs.js';
 import { clamp } from './coordinates.js';
@@ -110,15 +111,11 @@ async function hessianAt(site: Site, derivatives: readonly Derivative[]): Promis
   const { accuracy } = site;
   const { doubts, axes, hessian } = await measureAxes(site, derivatives);
   if (axes.length === 0) return { doubts, directions: [], newtonSteps: [] };
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(hessian as number[][], {
-    assumeSymmetric: true,
-  });
+  const pairs = eigenpairs(Dense.of(hessian), { assumeSymmetric: true });
   const [directions, newtonSteps]: Vector[][] = [[], []];
   const weak: { vector: Vector; eigenvalue: number }[] = [];
-  for (const [which, eigenvalue] of realEigenvalues.entries()) {
-    const move = doubts.map((_, axis) =>
-      sum(axes.map((one, row) => one[axis] * eigenvectorMatrix.get(row, which))),
-    );
+  for (const { real: eigenvalue, vector } of pairs) {
+    const move = doubts.map((_, axis) => sum(axes.map((one, row) => one[axis] * vector[row])));
     // Rounding can lift a tiny eigenvalue above the flatness, so small ones are measured again too.
     if (eigenvalue > Math.sqrt(accuracy.flatness)) directions.push(times(move, 1 / Math.sqrt(eigenvalue)));
     else weak.unshift({ vector: move, eigenvalue });

@@ -2,7 +2,7 @@
 import { assign, compute, square, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { equals, plus, remainder, table, type Int } from '../../codegen/integers.js';
-import { transpose, type Matrix } from '../../codegen/matrices.js';
+import { transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { load } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { negative, product, scaled } from '../../codegen/terms.js';
@@ -24,7 +24,7 @@ import {
 
 const MOMENTS = ['x', 'y', 'xx', 'xy', 'yy'] as const;
 
-export function identity(code: Code, size: number): Matrix {
+export function identity(code: Code, size: number): LaneMatrix {
   const matrix = temporaryMatrix(code, size, size);
   assign(code, matrix);
   recurrence(code, size).each(0, size, (k) => code.store(matrix.pointer(k, k), 1));

@@ -4,7 +4,7 @@
 import { assign } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { plus, times, type Int } from '../../codegen/integers.js';
-import { entry, type Matrix } from '../../codegen/matrices.js';
+import { entry, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, advance, load, multiply, type Load, type Pointer, type Real } from '../../codegen/reals.js';
 import {
   matrixLayout,
@@ -148,9 +148,9 @@ export function creditReal(code: Code, input: Real, amount: Real): void {
 }
 
 /** Adds to the gradient with respect to `input`, a matrix in an input memory. Its known zeros get nothing. */
-export function credit(code: Code, input: Matrix, ...summands: (Term | Matrix)[]): void {
+export function credit(code: Code, input: LaneMatrix, ...summands: (Term | LaneMatrix)[]): void {
   const { pointer, lowerPointer } = input;
-  const target: Matrix = {
+  const target: LaneMatrix = {
     ...input,
     pointer: (row, column) => inGradient(pointer(row, column)),
     lowerPointer: lowerPointer && ((row, column) => inGradient(lowerPointer(row, column))),
@@ -159,7 +159,7 @@ export function credit(code: Code, input: Matrix, ...summands: (Term | Matrix)[]
 }
 
 /** As `credit`, for a symmetric input and its doubled adjoint. The diagonal has no mirror image, and gets half. */
-export function creditSymmetric(code: Code, input: Matrix, adjoint: Matrix): void {
+export function creditSymmetric(code: Code, input: LaneMatrix, adjoint: LaneMatrix): void {
   credit(code, input, adjoint);
   recurrence(code, input.rows, 16).each(0, input.rows, (k) =>
     creditReal(code, entry(input, k, k), multiply(-0.5, entry(adjoint, k, k))),
