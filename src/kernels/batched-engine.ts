@@ -2,6 +2,8 @@
 import pLimit from 'p-limit';
 import { CancelledError, InputError, throwIfCancelled } from '../runtime/errors.js';
 import type {
+  DrawOutput,
+  DrawTask,
   Engine,
   EngineInfo,
   FilterOutput,
@@ -41,6 +43,11 @@ export interface PreparedSweep {
   run(from: number, to: number, take: (pass: number, output: PassOutput) => void): Promise<void>;
 }
 
+export interface PreparedDraws {
+  readonly batches: PreparedTask['batches'];
+  run(from: number, to: number): Promise<DrawOutput>;
+}
+
 type Cancellable = Pick<FilterTask, 'samples' | 'signal'>;
 
 export interface BackEnd {
@@ -50,6 +57,7 @@ export interface BackEnd {
   prepare(task: FilterTask): Promise<PreparedTask>;
   /** Where this is absent or gives nothing, the host draws the samples. */
   prepareSweep?(task: SweepTask): Promise<PreparedSweep | undefined>;
+  prepareDraws?(task: DrawTask): Promise<PreparedDraws>;
   /** Called once, when no batch is running. */
   close(): Promise<void>;
 }
@@ -126,6 +134,23 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     return outputs.map((output, pass) => diagnosed(output, [task.passes[pass].system]));
   }
 
+  async function evaluateDraws(task: DrawTask): Promise<DrawOutput> {
+    const { samples, gradient, parameters } = task;
+    const prepared = await backEnd.prepareDraws!(task);
+    const output = {
+      logLikelihoods: new Float64Array(samples),
+      gradients: new Float64Array(gradient ? parameters.length : 0),
+      faults: new Int32Array(samples),
+    };
+    await eachBatch(task, prepared.batches, async (from, to) => {
+      const { logLikelihoods, gradients, faults } = await prepared.run(from, to);
+      output.logLikelihoods.set(logLikelihoods, from);
+      output.gradients.set(gradients, (from * output.gradients.length) / samples);
+      output.faults.set(faults, from);
+    });
+    return output;
+  }
+
   function checkMoments(task: FilterTask): void {
     if ((task.covariances || task.components) && !givesMixtures(backEnd.info)) {
       throw new InputError(`The ${backEnd.info.name} engine gives no covariances. Choose another.`);
@@ -160,6 +185,7 @@ export function batchedEngine(backEnd: BackEnd): Engine {
       );
     },
     sweep: (task) => whileOpen(task, () => sweep(task)),
+    ...(backEnd.prepareDraws && { evaluateDraws: (task) => whileOpen(task, () => evaluateDraws(task)) }),
     close: () => (closing ??= Promise.allSettled(running).then(() => backEnd.close())),
   };
   return engine;

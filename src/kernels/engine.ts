@@ -1,6 +1,7 @@
 import type { PrecisionLoss } from '../system/simulation/precision.js';
 import type { SampleSource } from '../system/simulation/source.js';
 import type { SwitchingSystem } from '../system/system.js';
+import type { CircuitPrograms } from './circuit/program.js';
 import type { Filter } from './filters/filters.js';
 import type { Precision } from './precision.js';
 
@@ -122,6 +123,24 @@ export interface FilterOutput extends BatchOutcome {
   readonly gradients?: Float64Array;
 }
 
+/** The likelihoods of draws whose systems a circuit computes. `systems` holds one of their shape. */
+export interface DrawTask extends Omit<FilterTask, 'packed'>, Pick<PackedSystems, 'outline'> {
+  readonly circuit: CircuitPrograms;
+  /** [draw][parameter] */
+  readonly parameters: Float64Array;
+  /** [data set][period][regressor] */
+  readonly regressors: Float64Array;
+}
+
+export interface DrawOutput {
+  /** [draw]; NaN for one that has a fault, or for which the filter fails. */
+  readonly logLikelihoods: Float64Array;
+  /** [draw][parameter], if they were asked for. */
+  readonly gradients: Float64Array;
+  /** [draw]: the index of its fault among the circuit's, or −1. */
+  readonly faults: Int32Array;
+}
+
 export interface ChainTruth {
   readonly size: number;
   /** For each joint regime of the filter's system, the regime that this chain is in. */
@@ -205,5 +224,7 @@ export interface Engine {
   score(task: FilterTask, truth: Truth): Promise<ScoreOutput>;
   /** Like `score` for each pass, on samples that the engine draws. Call it through `sweep` in `sweeps/host.ts`. */
   sweep?(task: SweepTask): Promise<PassOutput[]>;
+  /** Only `wasm` and `native` have this, and only in float64. */
+  evaluateDraws?(task: DrawTask): Promise<DrawOutput>;
   close(): Promise<void>;
 }

@@ -1,11 +1,11 @@
 import { InputError, SolutionError } from '../runtime/errors.js';
 import { lazy } from '../runtime/lazy.js';
-import { areAlike, indices, pick, zeroVector, type Vector } from '../numerics/linear-algebra.js';
-import { UntraceableError, NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
+import { ON_NUMBERS, type Rows } from '../numerics/algebra.js';
+import { areAlike, dot, indices, pick, zeroVector, type Vector } from '../numerics/linear-algebra.js';
 import { unknownName } from '../runtime/names.js';
 import type { Specification } from './file/specification.js';
 import type { FixedSolver, Solution, SolveOptions } from './model.js';
-import { Scope } from './regimes/parameters.js';
+import { Scope, type TableReader } from './regimes/parameters.js';
 import {
   checkRegressors,
   evaluateOverPeriods,
@@ -26,6 +26,7 @@ import {
   meanSquareRadius,
   STATIONARY_RADIUS,
 } from '../system/stationary/stability.js';
+import { stationaryMoments } from '../system/stationary/moments.js';
 import { restingPoints } from '../system/steady-state.js';
 import type { Dynamics, Structure } from './regimes/structure.js';
 import { solveChains } from './regimes/switching.js';
@@ -46,7 +47,10 @@ const START_CURE =
   'Give the start under "initial" in the model file: "initial: diffuse", "initial: { diffuse: [STATE, …] }" for some states only, or a mean and a covariance.';
 const UNIT_ROOT = 'the system has a unit root, or a root too near 1, so it has no stationary distribution';
 
-function keptStates({ states, essential }: Dynamics, keep: readonly string[] | undefined): number[] {
+export function keptStates(
+  { states, essential }: Pick<Dynamics, 'states' | 'essential'>,
+  keep: readonly string[] | undefined,
+): number[] {
   if (!keep) return indices(states.length);
   const wanted = keep.map((name) => {
     if (!states.includes(name)) throw new InputError(unknownName('state', name, states));
@@ -56,7 +60,10 @@ function keptStates({ states, essential }: Dynamics, keep: readonly string[] | u
   return kept.length > 0 ? kept : [0];
 }
 
-function restrict<Value>(matrices: RegimeMatrices<Value>, kept: readonly number[]): RegimeMatrices<Value> {
+export function restrict<Value>(
+  matrices: RegimeMatrices<Value>,
+  kept: readonly number[],
+): RegimeMatrices<Value> {
   const { c_y, Z, g, c_alpha, T, R } = matrices;
   if (kept.length === T.length) return matrices;
   return {
@@ -70,12 +77,12 @@ function restrict<Value>(matrices: RegimeMatrices<Value>, kept: readonly number[
 }
 
 /** The file speaks of the declared states only: auxiliary ones start at rest. */
-function givenStart(
+export function givenStart<Value>(
   { specification: { initial }, layout }: PreparedModel,
-  scopes: readonly Scope[],
+  scopes: readonly TableReader<Value>[],
   kept: readonly number[],
-  atRest: () => readonly Vector[],
-): GivenStart | undefined {
+  atRest: () => Rows<Value>,
+): GivenStart<Value> | undefined {
   if (!initial) return undefined;
   const { period, means, covariances, diffuse, diffuseVariance } = initial;
   return {
@@ -90,7 +97,7 @@ function givenStart(
       covariances &&
       scopes.map((scope, regime) => {
         const { covariance } = scope.covariance(covariances[layout.inFile[regime]]);
-        return kept.map((row) => kept.map((column) => covariance.at(row)?.at(column) ?? 0));
+        return kept.map((row) => kept.map((column) => covariance.at(row)?.at(column) ?? scope.algebra.zero));
       }),
     diffuse: indices(kept.length).filter((at) => diffuse === 'all' || diffuse.includes(kept[at])),
     diffuseVariance,
@@ -98,27 +105,22 @@ function givenStart(
 }
 
 /** Regimes with one steady state can still differ in their intercepts, and then their means lie elsewhere. */
-function isFixedPoint(point: Vector, { c_alpha, T }: RegimeMatrices, arithmetic: Arithmetic): boolean {
-  const sizes = (values: Vector): Vector => values.map((value) => arithmetic.largest([value]));
-  const [levels, rounding] = [sizes(point), arithmetic.constant(1e-13)];
-  return arithmetic.areWithin(
-    T.map((row, state) =>
-      arithmetic.add(arithmetic.subtract(c_alpha[state], point[state]), arithmetic.dot(row, point)),
-    ),
-    T.map((row, state) =>
-      arithmetic.multiply(rounding, arithmetic.add(levels[state], arithmetic.dot(sizes(row), levels))),
-    ),
+function isFixedPoint(point: Vector, { c_alpha, T }: RegimeMatrices): boolean {
+  const levels = point.map(Math.abs);
+  return T.every(
+    (row, state) =>
+      Math.abs(c_alpha[state] - point[state] + dot(row, point)) <=
+      1e-13 * (levels[state] + dot(row.map(Math.abs), levels)),
   );
 }
 
 function commonSteadyState(
   steadyState: readonly Vector[] | undefined,
   matrices: readonly RegimeMatrices[],
-  arithmetic: Arithmetic,
 ): Vector | undefined {
   if (!steadyState || !areAlike(steadyState)) return undefined;
   const [shared] = steadyState;
-  return matrices.every((regime) => isFixedPoint(shared, regime, arithmetic)) ? shared : undefined;
+  return matrices.every((regime) => isFixedPoint(shared, regime)) ? shared : undefined;
 }
 
 function explosive({ kind, place }: Structure, radius: number): SolutionError {
@@ -161,24 +163,25 @@ function openScopes(
   { layout, varying }: PreparedModel,
   changed: ReadonlyMap<string, number>,
   regressors: Regressors | undefined,
-  { describePeriod: describe = (period) => `period ${period + 1}`, traced }: SolveOptions,
+  { describePeriod: describe = (period) => `period ${period + 1}` }: SolveOptions,
 ): Scope[] {
-  const arithmetic = traced?.arithmetic ?? NUMBERS;
-  const values = new Map<string, number>();
-  changed.forEach((value, name) => values.set(name, arithmetic.constant(value)));
-  traced?.parameters.forEach((node, name) => values.set(name, node));
+  const values = new Map(changed);
   regressors?.names.forEach((name, at) => values.set(name, regressors.rows[0][at]));
-  return layout.plans.map((plan) => new Scope(plan, values, regressors && { varying, describe }, arithmetic));
+  return layout.plans.map((plan) => new Scope(plan, values, regressors && { varying, describe }));
 }
 
 /** [regime][state]: where the states would rest, or zeros if they would not in some regime. */
-function pointsAtRest(matrices: readonly RegimeMatrices[], arithmetic: Arithmetic): readonly Vector[] {
+function pointsAtRest(matrices: readonly RegimeMatrices[]): readonly Vector[] {
   const zeros = matrices.map(({ T }) => zeroVector(T.length));
   if (matrices.every(({ c_alpha }) => c_alpha.every((value) => value === 0))) return zeros;
-  return arithmetic.call(
-    (own) => restingPoints(own) ?? zeros,
-    matrices.map(({ c_alpha, T }) => ({ c_alpha, T })),
-  )!;
+  return restingPoints(matrices) ?? zeros;
+}
+
+function logOfMean({ specification }: PreparedModel, value: number): number {
+  if (value > 0) return Math.log(value);
+  throw specification
+    .initial!.site.at('mean')
+    .failure(`a variable that is solved in logs needs a mean above 0, not ${value}.`);
 }
 
 function evaluateSchedule(
@@ -203,7 +206,6 @@ export function solveModel(
   const { specification, structure, layout } = model;
   const regressors = checkRegressors(specification, options.regressors);
   const scopes = openScopes(model, changed, regressors, options);
-  const [{ arithmetic }] = scopes;
   scopes.forEach((scope) => scope.checkParameters());
 
   const chains = solveChains(specification, layout, scopes[0]);
@@ -228,32 +230,30 @@ export function solveModel(
     ),
   );
 
-  const atRest = lazy(() => known ?? pointsAtRest(matrices, arithmetic));
+  const atRest = lazy(() => known ?? pointsAtRest(matrices));
   const isLog = kept.map((state) => dynamics.isLog?.[state] ?? false);
   const hasLogs = isLog.includes(true);
   const declared = kept.filter((state) => state < structure.declared.states.length).length;
   const given = givenStart(model, scopes, kept, atRest);
+  const shared = commonSteadyState(known, matrices);
   const problem: StartProblem = {
+    algebra: ON_NUMBERS,
     matrices,
-    weights: chains.weights,
     probabilities: chains.probabilities,
     given:
       given && hasLogs
-        ? startInLogs(given, { isLog, declared }, atRest(), specification.initial!.site, arithmetic)
+        ? startInLogs(ON_NUMBERS, given, { isLog, declared }, atRest(), {
+            log: (value) => logOfMean(model, value),
+            exp: Math.exp,
+          })
         : given,
-    sharedSteadyState: commonSteadyState(known, matrices, arithmetic),
     restingPoints: atRest,
-    arithmetic,
+    moments: (equations) => stationaryMoments(equations, chains.weights, shared),
   };
   const start = completeStart(problem);
-  if (!start && arithmetic.traces) throw new UntraceableError();
   // Matrices may explode from a given start, but an equilibrium may not. A wholly stationary start rules it out.
   const needsVerdict = structure.kind === 'dsge' && !(start && !problem.given && chains.recurrent);
-  if (needsVerdict) {
-    const dynamics = { equations: matrices.map(({ T, R }) => ({ T, R })), Q: chains.transition };
-    if (!arithmetic.call((own) => (isExplosive(own.equations, own.Q) ? undefined : []), dynamics))
-      throw explosive(structure, radius());
-  }
+  if (needsVerdict && isExplosive(matrices, chains.transition)) throw explosive(structure, radius());
 
   const schedule = regressors && evaluateSchedule(model, scopes, dynamics, regressors, kept);
   const warnings = lazy(() => [
@@ -284,7 +284,7 @@ export function solveModel(
   const showsLevels = hasLogs && !(structure.reportsLogs && !specification.logVariables);
   const points = lazy(() => steadyState()?.map((point) => (trends ? [...point, 0] : point)));
   return {
-    system: trends ? withTrends(system, trends, arithmetic) : system,
+    system: trends ? withTrends(system, trends) : system,
     get steadyState() {
       return showsLevels ? levelsOf(points()!, isLog) : points();
     },

@@ -9,7 +9,7 @@ import type { Model, ModelChanges, ModelRecipe, ParameterValues } from './model.
 import { namesRegimes, recipeWith } from './regime-values.js';
 import { Scope } from './regimes/parameters.js';
 import { planRegime } from './regimes/regime-plan.js';
-import { solveModel } from './solve.js';
+import { solveModel, type PreparedModel } from './solve.js';
 import type { Structure } from './regimes/structure.js';
 import { layRegimesOut } from './regimes/switching.js';
 
@@ -63,8 +63,15 @@ function logVariablesOf(read: ReadModel, changes: ModelChanges): readonly string
   return unlessRefused(() => positiveWith({})) ?? positiveWith(changes);
 }
 
+interface Variant extends Model {
+  readonly prepared: () => PreparedModel;
+}
+
+/** Gives all of a model that does not depend on the parameters' values. */
+export const preparedOf = (model: Model): PreparedModel => (model as Variant).prepared();
+
 /** The model with these changes, which have been checked. */
-export function createVariant(read: ReadModel, changes: ModelChanges = {}): Model {
+export function createVariant(read: ReadModel, changes: ModelChanges = {}): Variant {
   const { files, specification, structure, vocabulary } = read;
   const changed = new Map(Object.entries(changes.parameters ?? {}));
   const layout = layRegimesOut(
@@ -149,6 +156,7 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Mode
         ...(solver && { solver }),
       });
     },
+    prepared: () => prepared,
     solve(options = {}) {
       const [edited, parameters] = withRegimeValues(options.parameters) ?? [];
       if (edited) return edited.solve({ ...options, parameters });

@@ -1,4 +1,4 @@
-import { dot, sum } from './linear-algebra.js';
+import { dot, sum, type Rows } from './linear-algebra.js';
 
 /**
  * What a formula without branches needs. Code that is written over it serves for numbers and for the nodes of a graph,
@@ -16,8 +16,7 @@ export interface Algebra<Value> {
   dot(left: readonly Value[], right: readonly Value[]): Value;
 }
 
-/** A matrix of any values, as [row][column]. */
-export type Rows<Value> = readonly (readonly Value[])[];
+export type { Rows };
 
 export const ON_NUMBERS: Algebra<number> = {
   zero: 0,
@@ -30,3 +29,25 @@ export const ON_NUMBERS: Algebra<number> = {
   sum,
   dot,
 };
+
+export function zerosIn<Value>({ zero }: Algebra<Value>, length: number): Value[] {
+  return new Array<Value>(length).fill(zero);
+}
+
+/** Lists every product of one entry from each vector, the first vector varying slowest. */
+export function outerProductIn<Value>(algebra: Algebra<Value>, vectors: Rows<Value>): Value[] {
+  return vectors.reduce<Value[]>(
+    (left, right) => left.flatMap((one) => right.map((other) => algebra.multiply(one, other))),
+    [algebra.one],
+  );
+}
+
+export function kroneckerProductIn<Value>(
+  algebra: Algebra<Value>,
+  matrices: readonly Rows<Value>[],
+): Value[][] {
+  return matrices.reduce<Value[][]>(
+    (left, right) => left.flatMap((one) => right.map((other) => outerProductIn(algebra, [one, other]))),
+    [[algebra.one]],
+  );
+}

@@ -23,6 +23,8 @@ export interface Step<State, Result> {
 }
 
 export interface Arithmetic {
+  readonly zero: Real;
+  readonly one: Real;
   /** Whether its reals are nodes. */
   readonly traces: boolean;
   constant(value: number): Real;
@@ -57,6 +59,8 @@ export interface Arithmetic {
 }
 
 export const NUMBERS: Arithmetic = {
+  zero: 0,
+  one: 1,
   traces: false,
   constant: (value) => value,
   add: (left, right) => left + right,

@@ -3,6 +3,8 @@ import { NUMBERS, type Arithmetic } from './arithmetic.js';
 
 export type Vector = readonly number[];
 export type Matrix = readonly Vector[];
+/** A matrix of any values. */
+export type Rows<Value> = readonly (readonly Value[])[];
 
 /** On the scale of correlations: a smaller pivot is rounding error, and so is a smaller remainder. */
 const NEGLIGIBLE_PIVOT = 1e-14;
@@ -40,7 +42,7 @@ export function maximum(vector: Vector): number {
 
 export const dot = (left: Vector, right: Vector): number => NUMBERS.dot(left, right);
 
-export function areAlike(vectors: readonly Vector[]): boolean {
+export function areAlike<Value>(vectors: Rows<Value>): boolean {
   return vectors.every((vector) => vector.every((value, index) => value === vectors[0][index]));
 }
 
@@ -48,11 +50,15 @@ export function pick<Value>(values: readonly Value[], positions: readonly number
   return positions.map((position) => values[position]);
 }
 
-export function submatrix(matrix: Matrix, rows: readonly number[], columns: readonly number[]): number[][] {
+export function submatrix<Value>(
+  matrix: Rows<Value>,
+  rows: readonly number[],
+  columns: readonly number[],
+): Value[][] {
   return rows.map((row) => pick(matrix[row], columns));
 }
 
-export function columnOf(matrix: Matrix, column: number): number[] {
+export function columnOf<Value>(matrix: Rows<Value>, column: number): Value[] {
   return matrix.map((row) => row[column]);
 }
 
@@ -68,7 +74,7 @@ export function toRows(values: Float64Array, rows: number): number[][] {
   return matrix;
 }
 
-export function transpose(matrix: Matrix): number[][] {
+export function transpose<Value>(matrix: Rows<Value>): Value[][] {
   return tabulate(matrix.at(0)?.length ?? 0, (column) => columnOf(matrix, column));
 }
 

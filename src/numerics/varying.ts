@@ -1,5 +1,4 @@
 // Arithmetic on values that may vary by period, for all periods at once.
-import { NUMBERS, type Arithmetic } from './arithmetic.js';
 import { zeroVector, type Vector } from './linear-algebra.js';
 
 /** A constant, or one value for each period. */
@@ -25,21 +24,7 @@ export function periodwise(apply: (...values: number[]) => number, ...operands: 
 }
 
 /** `start` + Σ left × right. A product with the constant 0 is that constant, so zeros by structure stay so. */
-export function varyingDot(
-  left: readonly Varying[],
-  right: readonly Varying[],
-  start: Varying = 0,
-  arithmetic: Arithmetic = NUMBERS,
-): Varying {
-  if (arithmetic.traces) {
-    const addProduct = (total: number, one: number, other: number): number =>
-      arithmetic.add(total, arithmetic.dot([one], [other]));
-    return left.reduce(
-      (total, one, at) =>
-        one === 0 || right[at] === 0 ? total : periodwise(addProduct, total, one, right[at]),
-      start,
-    );
-  }
+export function varyingDot(left: readonly Varying[], right: readonly Varying[], start: Varying = 0): Varying {
   let constant = isConstant(start) ? start : 0;
   let totals = isConstant(start) ? undefined : start.slice();
   for (let index = 0; index < left.length; index++) {

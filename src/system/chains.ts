@@ -2,13 +2,12 @@ import {
   columnOf,
   indices,
   submatrix,
-  tabulate,
+  sum,
   transpose,
-  zeroVector,
   type Matrix,
   type Vector,
 } from '../numerics/linear-algebra.js';
-import { NUMBERS, type Arithmetic, type Real } from '../numerics/arithmetic.js';
+import { ON_NUMBERS, zerosIn, type Algebra, type Rows } from '../numerics/algebra.js';
 import { components } from '../numerics/reachability.js';
 import { chainRegimes, type Chain } from './system.js';
 
@@ -17,7 +16,9 @@ const ONLY_REGIME = 'single';
 
 /** Probabilities that were printed to three decimals are each off by at most this. */
 const PRINTED_ROUNDING = 0.0005;
-const ARITHMETIC_ROUNDING = 1e-12;
+export const ARITHMETIC_ROUNDING = 1e-12;
+/** Rows whose sums are this near 1 are not those of a transposed matrix. */
+export const PLAINLY_ONE = 1e-5;
 
 export function jointRegimeNames(chains: readonly Chain[]): string[] {
   if (chains.length === 0) return [ONLY_REGIME];
@@ -27,106 +28,115 @@ export function jointRegimeNames(chains: readonly Chain[]): string[] {
   );
 }
 
-/** Why these are no probabilities of a complete set of outcomes, if they are not. */
-export function faultOfProbabilities(
-  probabilities: Vector,
-  arithmetic: Arithmetic = NUMBERS,
-): string | undefined {
-  const allowance = PRINTED_ROUNDING * probabilities.length + ARITHMETIC_ROUNDING;
-  const [least, most] = [-ARITHMETIC_ROUNDING, 1 + allowance].map((bound) => arithmetic.constant(bound));
-  const shown = (value: Real): number => Number(arithmetic.valueOf(value).toPrecision(6));
-  const stray = probabilities.find((value) => arithmetic.less(value, least) || arithmetic.less(most, value));
+/** The sum of so many probabilities may miss 1 by this much. */
+export const allowanceFor = (count: number): number => PRINTED_ROUNDING * count + ARITHMETIC_ROUNDING;
+
+/** Says why these are no probabilities of a complete set of outcomes, if they are not. */
+export function faultOfProbabilities(probabilities: Vector): string | undefined {
+  const allowance = allowanceFor(probabilities.length);
+  const shown = (value: number): number => Number(value.toPrecision(6));
+  const stray = probabilities.find((value) => value < -ARITHMETIC_ROUNDING || value > 1 + allowance);
   if (stray !== undefined) return `a probability must lie between 0 and 1, but one is ${shown(stray)}`;
-  return sumsToOne(probabilities, allowance, arithmetic)
+  return sumsToOne(probabilities, allowance)
     ? undefined
-    : `the probabilities must sum to 1, not ${shown(arithmetic.sum(probabilities))}`;
+    : `the probabilities must sum to 1, not ${shown(sum(probabilities))}`;
 }
 
-function sumsToOne(probabilities: Vector, allowance: number, arithmetic: Arithmetic): boolean {
-  const error = arithmetic.apply(Math.abs, arithmetic.subtract(arithmetic.sum(probabilities), 1));
-  return !arithmetic.less(arithmetic.constant(allowance), error);
+function sumsToOne(probabilities: Vector, allowance: number): boolean {
+  return !(Math.abs(sum(probabilities) - 1) > allowance);
+}
+
+function sharesOf<Value>(algebra: Algebra<Value>, weights: readonly Value[]): Value[] {
+  const total = algebra.sum(weights);
+  return weights.map((value) => (value === algebra.zero ? value : algebra.divide(value, total)));
 }
 
 /** Takes rounding out of probabilities that have no fault. */
-export function rescaled(probabilities: Vector, arithmetic: Arithmetic = NUMBERS): Vector {
-  const clipped = probabilities.map((value) => (arithmetic.less(value, 0) ? 0 : value));
-  const total = arithmetic.sum(clipped);
-  return clipped.map((value) => value && arithmetic.divide(value, total));
+export function rescaled(probabilities: Vector): Vector {
+  return sharesOf(
+    ON_NUMBERS,
+    probabilities.map((value) => (value < 0 ? 0 : value)),
+  );
 }
 
-/** Whether it is the columns, and not the rows, that sum to 1. */
-export function looksTransposed(Q: Matrix, arithmetic: Arithmetic = NUMBERS): boolean {
-  if (Q.every((row) => sumsToOne(row, 1e-5, arithmetic))) return false;
-  const hasFault = (rows: Matrix): boolean => rows.some((row) => faultOfProbabilities(row, arithmetic));
+/** Tells whether it is the columns, and not the rows, that sum to 1. */
+export function looksTransposed(Q: Matrix): boolean {
+  if (Q.every((row) => sumsToOne(row, PLAINLY_ONE))) return false;
+  const hasFault = (rows: Matrix): boolean => rows.some((row) => faultOfProbabilities(row));
   const columns = transpose(Q);
   if (hasFault(columns)) return false;
-  return hasFault(Q) || columns.every((column) => sumsToOne(column, ARITHMETIC_ROUNDING, arithmetic));
+  return hasFault(Q) || columns.every((column) => sumsToOne(column, ARITHMETIC_ROUNDING));
 }
 
-/** The method of Grassmann, Taksar and Heyman, which never subtracts and so suits very persistent regimes. */
-function irreducibleDistribution(Q: number[][], arithmetic: Arithmetic): Vector {
+/** The method of Grassmann, Taksar and Heyman never subtracts, and so suits very persistent regimes. */
+function irreducibleDistribution<Value>(algebra: Algebra<Value>, Q: Value[][]): Value[] {
   for (let last = Q.length - 1; last > 0; last--) {
-    const leaving = arithmetic.sum(Q[last].slice(0, last));
+    const leaving = algebra.sum(Q[last].slice(0, last));
     for (let from = 0; from < last; from++) {
-      Q[from][last] = arithmetic.divide(Q[from][last], leaving);
+      Q[from][last] = algebra.divide(Q[from][last], leaving);
       for (let to = 0; to < last; to++) {
-        Q[from][to] = arithmetic.add(Q[from][to], arithmetic.multiply(Q[from][last], Q[last][to]));
+        Q[from][to] = algebra.add(Q[from][to], algebra.multiply(Q[from][last], Q[last][to]));
       }
     }
   }
-  const weights = [1];
-  for (let to = 1; to < Q.length; to++) weights.push(arithmetic.dot(weights, columnOf(Q, to)));
-  return rescaled(weights, arithmetic);
+  const weights = [algebra.one];
+  for (let to = 1; to < Q.length; to++) weights.push(algebra.dot(weights, columnOf(Q, to)));
+  return sharesOf(algebra, weights);
 }
 
-/** One distribution for each group of regimes that the chain never leaves. */
-export function longRunDistributions(Q: Matrix, arithmetic: Arithmetic = NUMBERS): Vector[] {
-  const moves = Q.map((row) => row.map((value) => Number(arithmetic.less(0, value))));
+/** Gives one distribution for each group of regimes that the chain never leaves. */
+export function longRunDistributionsIn<Value>(algebra: Algebra<Value>, Q: Rows<Value>): Value[][] {
+  const moves = Q.map((row) => row.map((value) => Number(value !== algebra.zero)));
   const closed = moves.every((row) => !row.includes(0))
     ? [indices(Q.length)]
     : components([moves])
         .filter((group) => group.closed)
         .map((group) => group.members);
   return closed.map((members) => {
-    const shares = irreducibleDistribution(submatrix(Q, members, members), arithmetic);
-    const distribution = zeroVector(Q.length);
+    const shares = irreducibleDistribution(algebra, submatrix(Q, members, members));
+    const distribution = zerosIn(algebra, Q.length);
     for (const [at, member] of members.entries()) distribution[member] = shares[at];
     return distribution;
   });
 }
 
+export const longRunDistributions = (Q: Matrix): Vector[] => longRunDistributionsIn(ON_NUMBERS, Q);
+
 /**
- * Pr[s_{t-1} = column | s_t = row] in the long run. A regime that dies out has no such past: if the chain can
+ * Gives Pr[s_{t-1} = column | s_t = row] in the long run. A regime that dies out has no such past: if the chain can
  * start in it, it is taken to have always held. Otherwise it carries no weight, and any finite past will do.
  */
-export function backwardWeights(
-  Q: Matrix,
-  canStartIn: (regime: number) => boolean = () => false,
-  arithmetic: Arithmetic = NUMBERS,
-): Matrix {
-  const distributions = longRunDistributions(Q, arithmetic);
-  const longRun = rescaled(
-    transpose(distributions).map((shares) => arithmetic.sum(shares)),
-    arithmetic,
+export function backwardWeightsIn<Value>(
+  algebra: Algebra<Value>,
+  Q: Rows<Value>,
+  canStartIn: (regime: number) => boolean,
+): Rows<Value> {
+  const longRun = sharesOf(
+    algebra,
+    transpose(longRunDistributionsIn(algebra, Q)).map((shares) => algebra.sum(shares)),
   );
   return longRun.map((share, now) => {
-    if (arithmetic.less(0, share)) {
+    if (share !== algebra.zero)
       return longRun.map((earlier, before) =>
-        arithmetic.divide(arithmetic.multiply(earlier, Q[before][now]), share),
+        algebra.divide(algebra.multiply(earlier, Q[before][now]), share),
       );
-    }
-    return canStartIn(now) ? tabulate(Q.length, (before) => Number(before === now)) : longRun;
+    return canStartIn(now) ? zerosIn(algebra, Q.length).with(now, algebra.one) : longRun;
   });
 }
 
+export const backwardWeights = (Q: Matrix): Matrix => backwardWeightsIn(ON_NUMBERS, Q, () => false);
+
 /** Adds up values of the joint regimes by the regime that one chain is in. */
-export function marginal(
-  joint: Vector,
+export function marginalIn<Value>(
+  algebra: Algebra<Value>,
+  joint: readonly Value[],
   regimeOf: readonly number[],
   size: number,
-  arithmetic: Arithmetic = NUMBERS,
-): number[] {
-  const totals = zeroVector(size);
-  joint.forEach((value, index) => (totals[regimeOf[index]] = arithmetic.add(totals[regimeOf[index]], value)));
+): Value[] {
+  const totals = zerosIn(algebra, size);
+  joint.forEach((value, index) => (totals[regimeOf[index]] = algebra.add(totals[regimeOf[index]], value)));
   return totals;
 }
+
+export const marginal = (joint: Vector, regimeOf: readonly number[], size: number): number[] =>
+  marginalIn(ON_NUMBERS, joint, regimeOf, size);

@@ -1,4 +1,4 @@
-import type { Matrix, Vector } from '../numerics/linear-algebra.js';
+import type { Matrix, Rows, Vector } from '../numerics/linear-algebra.js';
 
 /** An independent Markov chain. Joint regimes run through all chains, the first varying slowest. */
 export interface Chain {
@@ -25,25 +25,25 @@ export interface RegimeMatrices<Value = number> {
 }
 
 /** What is believed before the first observation: about period 0, or about period 1 itself. */
-export interface InitialState {
+export interface InitialState<Value = number> {
   readonly period: 0 | 1;
   /** [regime][state] */
-  readonly means: readonly Vector[];
+  readonly means: Rows<Value>;
   /** [regime][state][state] */
-  readonly covariances: readonly Matrix[];
-  readonly probabilities: Vector;
+  readonly covariances: readonly Rows<Value>[];
+  readonly probabilities: readonly Value[];
   /** States whose variance is infinite. The one in `covariances` stands in for it, and sets the likelihood's constant. */
   readonly diffuse?: readonly number[];
   /** The ergodic probabilities, where a filter is to condition a stationary start on all the regimes that its histories hold. */
-  readonly byHistory?: Vector;
+  readonly byHistory?: readonly Value[];
   /** @internal With `byHistory`. [period][regime]: whether imposed regimes allow it, in the periods just before period 0. */
   readonly allowedBefore?: readonly (readonly boolean[])[];
 }
 
 /** Where simulated samples start. */
-export interface Origin extends Omit<InitialState, 'covariances' | 'diffuse'> {
+export interface Origin<Value = number> extends Omit<InitialState<Value>, 'covariances' | 'diffuse'> {
   /** Absent where the start is a known point. */
-  readonly covariances?: readonly Matrix[];
+  readonly covariances?: readonly Rows<Value>[];
   /** Whether a burn-in is to carry the sample from here into the stationary distribution. */
   readonly burnIn: boolean;
 }
@@ -70,6 +70,14 @@ export interface Schedule {
   readonly entries?: readonly ScheduledEntry[];
   /** @internal Set where further periods will follow, whose values are not yet known. */
   readonly continues?: boolean;
+}
+
+/** What a system's start is worked out from. Its values are numbers, or the nodes of a graph. */
+export interface SystemCore<Value> {
+  readonly matrices: readonly RegimeMatrices<Value>[];
+  readonly transition: Rows<Value>;
+  readonly initial: InitialState<Value>;
+  readonly schedule?: { readonly transition?: readonly Rows<Value>[] };
 }
 
 /** A model at one set of parameter values. Plain data, so that it can cross to a worker thread. */

@@ -7,7 +7,6 @@ import { parse } from 'yaml';
 import { parseOwnCsv } from '../../src/runtime/files/csv.js';
 import { estimate } from '../../src/estimation/estimate.js';
 import { shapeKey } from '../../src/kernels/fused/shape.js';
-import { outlineTask } from '../../src/kernels/fused/host/plan.js';
 import { regimelab, spawnRegimelab } from '../support/cli.js';
 import { projectPath, scratchFolder } from '../support/folders.js';
 import { describeWith, reference, referencePath } from '../support/requirements.js';
@@ -90,13 +89,12 @@ describeWith(reference, 'on US data', () => {
     const search = { searches: 2, sources: 6, cycles: 3, polish: 8 };
     const config = { ...rest, search, estimate: Object.fromEntries(some.map((name) => [name, all[name]])) };
     const shapes = new Set();
-    function filter(task) {
-      const { shape } = task.packed?.outline ?? outlineTask(task, true, 'float64').outline;
-      shapes.add(shapeKey(shape));
-      return shared.engine.filter(task);
+    function evaluateDraws(task) {
+      shapes.add(shapeKey(task.outline.shape));
+      return shared.engine.evaluateDraws(task);
     }
 
-    const alone = await estimate(config, { engine: { ...shared.engine, filter }, data: downloads() });
+    const alone = await estimate(config, { engine: { ...shared.engine, evaluateDraws }, data: downloads() });
     const together = await estimate(config, { engine: 'wasm', threads: 2, data: downloads() });
     expect([together.modes, together.searches]).toEqual([alone.modes, alone.searches]);
     expect(shapes.size).toBe(1);

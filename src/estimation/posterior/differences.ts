@@ -35,7 +35,7 @@ export async function differenceGradients(
     values.map((value, at) => {
       const [below, above] = [0, 1].map((side) => {
         const index = 2 * (draw * values.length + at) + side;
-        const outcome = outcomes[index];
+        const { outcome } = outcomes[index];
         return typeof outcome === 'number'
           ? { value: neighbours[index].values[at], logLikelihood: outcome }
           : { value, logLikelihood };

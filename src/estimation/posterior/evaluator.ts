@@ -1,28 +1,29 @@
-// The likelihood on one thread. Most draws go through a trace. Those that it declines are solved one by one, which
-// also finds why any has no likelihood.
+// Most draws are evaluated in lanes. Those that the lanes cannot judge are solved one by one, by the plain method.
 import type { PreparedData } from '../../analysis/prepare.js';
+import { givesGradient } from '../../kernels/outputs.js';
+import type { Solution } from '../../models/model.js';
 import { indices, pick, type Vector } from '../../numerics/linear-algebra.js';
 import { lazy } from '../../runtime/lazy.js';
-import type { SwitchingSystem } from '../../system/system.js';
-import { byKey, filterSystems, type Filtering, type Outcome } from './filter-systems.js';
-import { isRejection, solveDraws, type Draw, type Solved } from './solve-draws.js';
-import type { Trace } from './trace.js';
+import { byKey, filterSystems, type Evaluated, type Filtering, type Outcome } from './filter-systems.js';
+import type { Lanes } from './in-lanes.js';
+import { isRejection, solveDraw, solveDraws, type Draw, type Solved } from './solve-draws.js';
 
 /** It brings a compiler, which importing the library should not load. */
-const loadTracing = lazy(() => import('./trace.js'));
+const loadLanes = lazy(() => import('./in-lanes.js'));
 
-/** As a share of the log-likelihood: a trace that misses its own draw by more is not used. */
-const AGREEMENT = 1e-8;
+/** Lanes that miss their own reference draw by more than this share of the log-likelihood are not used. */
+const AGREEMENT = 1e-7;
 
-/** What serves all data sets of one kind. */
-interface Preparation {
-  readonly reference?: SwitchingSystem;
-  readonly trace?: Trace;
+/** A draw that has a likelihood. It serves all data sets of one kind. */
+interface Reference {
+  readonly draw: Draw;
+  readonly solution: Solution;
+  readonly logLikelihood: number;
 }
 
 const kinds = new WeakMap<PreparedData, string>();
 
-/** The length, and the series that have gaps. */
+/** Data are of one kind if they are as long, and have gaps in the same series. */
 function kindOf(data: PreparedData): string {
   const known = kinds.get(data);
   if (known !== undefined) return known;
@@ -36,69 +37,91 @@ function kindOf(data: PreparedData): string {
 }
 
 export class Evaluator {
-  private readonly preparations = new Map<string, Promise<Preparation>>();
+  private readonly kinds = new Map<
+    string,
+    { reference: Promise<Reference | undefined>; lanes: () => Promise<Lanes | undefined> }
+  >();
 
-  /** The first of the `references` that has a likelihood is traced. */
+  /** The first of the `candidates` that has a likelihood is the reference. */
   constructor(
     private readonly filtering: Filtering,
-    private readonly references: readonly Vector[],
+    private readonly candidates: readonly Vector[],
   ) {}
 
-  /** Nothing where every draw must be solved on its own. */
-  async traceFor(data: PreparedData): Promise<Trace | undefined> {
-    return (await this.preparationFor(data)).trace;
+  /** Gives nothing where every draw must be solved on its own. */
+  lanesFor(data: PreparedData): Promise<Lanes | undefined> {
+    return this.preparationFor(data).lanes();
   }
 
-  /** `solve` may do the solving elsewhere. */
+  async hasGradient(data: PreparedData): Promise<boolean> {
+    const lanes = await this.lanesFor(data);
+    const { engine, problem } = this.filtering;
+    return (
+      lanes !== undefined && givesGradient(engine.info, { filter: problem.filter, systems: [lanes.system] })
+    );
+  }
+
+  /** Only a draw that the lanes evaluate has a gradient. `plainly` may evaluate the others elsewhere. */
   at(
     draws: readonly Draw[],
-    solve: (draws: readonly Draw[]) => Solved[] | Promise<Solved[]> = (own) =>
-      solveDraws(this.filtering.problem, own),
-  ): Promise<Outcome[]> {
+    gradient: boolean,
+    plainly = (own: readonly Draw[]): Promise<Outcome[]> => this.plainly(own),
+  ): Promise<Evaluated[]> {
     return byKey(
       draws,
       ({ data }) => kindOf(data),
       async (alike) => {
-        const { reference, trace } = await this.preparationFor(alike[0].data);
-        const { replayDraws } = await loadTracing();
-        const outcomes: Outcome[] = trace
-          ? await replayDraws(this.filtering, trace, alike)
-          : alike.map(() => NaN);
-        const open = indices(alike.length).filter((index) => Number.isNaN(outcomes[index]));
-        if (open.length === 0) return outcomes;
-        const declined = pick(alike, open);
-        const found = await filterSystems(this.filtering, declined, await solve(declined), reference);
-        open.forEach((index, at) => (outcomes[index] = found[at]));
-        return outcomes;
+        const [{ data }] = alike;
+        const lanes = await this.lanesFor(data);
+        const isExact = gradient && (await this.hasGradient(data));
+        const found = lanes
+          ? await (await loadLanes()).evaluateInLanes(this.filtering, lanes, alike, isExact)
+          : [];
+        const open = indices(alike.length).filter((index) => !found[index]);
+        if (open.length > 0)
+          (await plainly(pick(alike, open))).forEach((outcome, at) => (found[open[at]] = { outcome }));
+        return found as Evaluated[];
       },
     );
   }
 
-  private preparationFor(data: PreparedData): Promise<Preparation> {
-    const kind = kindOf(data);
-    const own = this.filtering.problem.data;
-    if (!this.preparations.has(kind))
-      this.preparations.set(kind, this.prepare(kindOf(own) === kind ? own : data));
-    return this.preparations.get(kind)!;
+  /** Evaluates draws on data of one kind by the plain method. They may have been `solved` elsewhere. */
+  async plainly(
+    draws: readonly Draw[],
+    solved: readonly Solved[] = solveDraws(this.filtering.problem, draws),
+  ): Promise<Outcome[]> {
+    const reference = await this.preparationFor(draws[0].data).reference;
+    return filterSystems(this.filtering, draws, solved, reference?.solution.system);
   }
 
-  private async prepare(data: PreparedData): Promise<Preparation> {
-    const { filtering } = this;
-    const { replayDraws, takesTraces, traceDraw } = await loadTracing();
-    for (const values of this.references) {
-      const draw = { values, data };
-      const [reference] = solveDraws(filtering.problem, [draw]);
-      if (isRejection(reference)) continue;
-      const [expected] = await filterSystems(filtering, [draw], [reference], reference);
-      if (typeof expected !== 'number') continue;
-      const trace = takesTraces(filtering.engine.info)
-        ? traceDraw(filtering.problem, draw, reference)
-        : undefined;
-      const [found] = trace ? await replayDraws(filtering, trace, [draw]) : [NaN];
-      return Math.abs(found - expected) <= AGREEMENT * (1 + Math.abs(expected))
-        ? { reference, trace }
-        : { reference };
+  private preparationFor(data: PreparedData): NonNullable<ReturnType<typeof this.kinds.get>> {
+    const kind = kindOf(data);
+    if (!this.kinds.has(kind)) {
+      const own = this.filtering.problem.data;
+      const reference = this.findReference(kindOf(own) === kind ? own : data);
+      this.kinds.set(kind, { reference, lanes: lazy(async () => this.openLanes(await reference)) });
     }
-    return {};
+    return this.kinds.get(kind)!;
+  }
+
+  private async findReference(data: PreparedData): Promise<Reference | undefined> {
+    for (const values of this.candidates) {
+      const draw = { values, data };
+      const solution = solveDraw(this.filtering.problem, draw);
+      if (isRejection(solution)) continue;
+      const [logLikelihood] = await filterSystems(this.filtering, [draw], [solution.system], solution.system);
+      if (typeof logLikelihood === 'number') return { draw, solution, logLikelihood };
+    }
+    return undefined;
+  }
+
+  private async openLanes(reference: Reference | undefined): Promise<Lanes | undefined> {
+    if (!reference || !this.filtering.engine.evaluateDraws) return undefined;
+    const { draw, solution, logLikelihood } = reference;
+    const { evaluateInLanes, writeLanes } = await loadLanes();
+    const lanes = writeLanes(this.filtering.problem, draw, solution);
+    const [found] = lanes ? await evaluateInLanes(this.filtering, lanes, [draw], false) : [];
+    const gap = typeof found?.outcome === 'number' ? Math.abs(found.outcome - logLikelihood) : NaN;
+    return gap <= AGREEMENT * (1 + Math.abs(logLikelihood)) ? lanes : undefined;
   }
 }

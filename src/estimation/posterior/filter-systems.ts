@@ -1,13 +1,19 @@
 import type { PreparedData } from '../../analysis/prepare.js';
 import type { Engine, FilterTask } from '../../kernels/engine.js';
 import { describeFailure } from '../../kernels/failures.js';
-import { areAlike, pick } from '../../numerics/linear-algebra.js';
+import { areAlike, pick, type Vector } from '../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import type { Rejection } from '../rejections.js';
 import { isRejection, type Draw, type LikelihoodProblem, type Solved } from './solve-draws.js';
 
 /** A draw's log-likelihood, or why it has none. */
 export type Outcome = number | Rejection;
+
+export interface Evaluated {
+  readonly outcome: Outcome;
+  /** These are the log-likelihood's exact derivatives, where they were asked for and can be had. */
+  readonly gradient?: Vector;
+}
 
 export interface Filtering {
   readonly problem: LikelihoodProblem;

@@ -1,9 +1,15 @@
 // The likelihood of a panel: the sum of its groups', each of which starts afresh.
 import { usesRegressors, type PreparedData } from '../../analysis/prepare.js';
 import { describeFailure } from '../../kernels/failures.js';
-import { tabulate } from '../../numerics/linear-algebra.js';
+import { sum, tabulate, transpose } from '../../numerics/linear-algebra.js';
 import { lazy } from '../../runtime/lazy.js';
-import { likelihoodTask, observationsOf, type Filtering, type Outcome } from './filter-systems.js';
+import {
+  likelihoodTask,
+  observationsOf,
+  type Evaluated,
+  type Filtering,
+  type Outcome,
+} from './filter-systems.js';
 import type { Likelihood } from './likelihood.js';
 import { isRejection, solveDraws, type Draw, type GroupData } from './solve-draws.js';
 
@@ -37,23 +43,35 @@ function inBatches(groups: readonly GroupData[], stretch: number): GroupData[][]
   return batches;
 }
 
-function pool(groups: readonly GroupData[], outcomeOf: (group: number) => Outcome): Outcome {
+/** The sum has a gradient if all its terms have. */
+function pool(groups: readonly GroupData[], terms: readonly Evaluated[]): Evaluated {
   let total = 0;
-  for (const [at, { name }] of groups.entries()) {
-    const outcome = outcomeOf(at);
-    if (typeof outcome !== 'number') return { ...outcome, reason: `${name}: ${outcome.reason}` };
-    total += outcome;
+  for (const [at, { outcome }] of terms.entries()) {
+    if (typeof outcome === 'number') total += outcome;
+    else
+      return {
+        outcome: {
+          cause: outcome.cause,
+          get reason() {
+            return `${groups[at].name}: ${outcome.reason}`;
+          },
+        },
+      };
   }
-  return total;
+  if (!terms.every(({ gradient }) => gradient)) return { outcome: total };
+  return { outcome: total, gradient: transpose(terms.map(({ gradient }) => gradient!)).map(sum) };
 }
 
 /** Each pair of a draw and a group is a sample with a system of its own. */
 function byPairs(single: Likelihood, groups: readonly GroupData[]): Likelihood['at'] {
-  return async (draws) => {
-    const outcomes = await single.at(
+  return async (draws, gradient) => {
+    const terms = await single.at(
       draws.flatMap(({ values }) => groups.map(({ data }) => ({ values, data }))),
+      gradient,
     );
-    return draws.map((_, draw) => pool(groups, (group) => outcomes[draw * groups.length + group]));
+    return draws.map((_, draw) =>
+      pool(groups, terms.slice(draw * groups.length, (draw + 1) * groups.length)),
+    );
   };
 }
 
@@ -64,9 +82,9 @@ function bySystems(
 ): Likelihood['at'] {
   const groups = batches.flat();
   const observations = batches.map((batch) => observationsOf(batch.map(({ data }) => data)));
-  async function evaluate(draw: Draw): Promise<Outcome> {
+  async function evaluate(draw: Draw): Promise<Evaluated> {
     const [system] = solveDraws(problem, [draw]);
-    if (isRejection(system)) return system;
+    if (isRejection(system)) return { outcome: system };
     const outcomes: Outcome[] = [];
     for (const [at, batch] of batches.entries()) {
       const task = likelihoodTask({ ...problem, data: batch[0].data }, [system]);
@@ -87,7 +105,10 @@ function bySystems(
         outcomes[first + failure.sample] = { cause: failure.cause, reason };
       }
     }
-    return pool(groups, (group) => outcomes[group]);
+    return pool(
+      groups,
+      outcomes.map((outcome) => ({ outcome })),
+    );
   }
   return (draws) => Promise.all(draws.map(evaluate));
 }
@@ -95,28 +116,38 @@ function bySystems(
 /** `single` gives the likelihood of one group. */
 export function pooled(single: Likelihood, filtering: Filtering, groups: readonly GroupData[]): Likelihood {
   const { model, data } = filtering.problem;
-  const shares = groups.length >= FEWEST_SHARING && !usesRegressors(model);
-  const evaluator = (stretch: number): Likelihood['at'] => {
-    const batches = inBatches(groups, stretch);
-    return shares ? bySystems(filtering, batches) : byPairs(single, batches.flat());
-  };
-  const [withPadding, withoutPadding] = [evaluator(MOST_STRETCH), lazy(() => evaluator(1))];
-  /** With no data to hold them, a state's moments can overflow in the padding alone. */
-  async function evaluate(draws: readonly Draw[]): Promise<Outcome[]> {
-    const outcomes = await withPadding(draws);
-    for (const [at, outcome] of outcomes.entries())
+  const mayShare = groups.length >= FEWEST_SHARING && !usesRegressors(model);
+  const [withPadding, withoutPadding] = [MOST_STRETCH, 1].map((stretch) =>
+    lazy(() => {
+      const batches = inBatches(groups, stretch);
+      return {
+        batches,
+        sharing: lazy(() => bySystems(filtering, batches)),
+        pairs: byPairs(single, batches.flat()),
+      };
+    }),
+  );
+  const hasGradient = async (): Promise<boolean> =>
+    !(await Promise.all(withPadding().batches.map(([first]) => single.hasGradient(first.data)))).includes(
+      false,
+    );
+
+  async function at(draws: readonly Draw[], gradient: boolean = false): Promise<Evaluated[]> {
+    const shares = mayShare && !(gradient && (await hasGradient()));
+    const evaluate = (
+      { sharing, pairs }: ReturnType<typeof withPadding>,
+      own: readonly Draw[],
+    ): Promise<Evaluated[]> => (shares ? sharing() : pairs)(own, gradient);
+    const atOnce = shares ? DRAWS_AT_ONCE : Math.ceil(PERIODS_AT_ONCE / data.length);
+    const parts: Evaluated[][] = [];
+    for (let from = 0; from < draws.length; from += atOnce)
+      parts.push(await evaluate(withPadding(), draws.slice(from, from + atOnce)));
+    const found = parts.flat();
+    // With no data to hold them, a state's moments can overflow in the padding alone.
+    for (const [index, { outcome }] of found.entries())
       if (typeof outcome !== 'number' && outcome.cause === 'overflow')
-        [outcomes[at]] = await withoutPadding()([draws[at]]);
-    return outcomes;
+        [found[index]] = await evaluate(withoutPadding(), [draws[index]]);
+    return found;
   }
-  const atOnce = shares ? DRAWS_AT_ONCE : Math.ceil(PERIODS_AT_ONCE / data.length);
-  return {
-    async at(draws) {
-      const outcomes: Outcome[][] = [];
-      for (let from = 0; from < draws.length; from += atOnce)
-        outcomes.push(await evaluate(draws.slice(from, from + atOnce)));
-      return outcomes.flat();
-    },
-    close: () => single.close(),
-  };
+  return { at, hasGradient, close: () => single.close() };
 }

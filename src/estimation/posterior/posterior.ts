@@ -89,22 +89,25 @@ export function createPosterior(
     });
     const admitted = indices(draws.length).filter((index) => outcomes[index] === undefined);
     const drawAt = (index: number): Draw => ({ values: draws[index], data: data?.[index] ?? problem.data });
-    const found = await likelihood.at(admitted.map(drawAt));
-    admitted.forEach((index, at) => (outcomes[index] = found[at]));
-    const open = gradient ? admitted.filter((index) => typeof outcomes[index] === 'number') : [];
-    const slopes = await differenceGradients(
-      likelihood,
-      problem,
-      open.map((index) => ({ ...drawAt(index), logLikelihood: outcomes[index] as number })),
+    const found = await likelihood.at(admitted.map(drawAt), gradient);
+    const slopes = new Map<number, Vector>();
+    admitted.forEach((index, at) => {
+      outcomes[index] = found[at].outcome;
+      if (found[at].gradient) slopes.set(index, found[at].gradient);
+    });
+    const open = admitted.filter(
+      (index) => gradient && typeof outcomes[index] === 'number' && !slopes.has(index),
     );
-    const gradients = new Map(
-      open.map((index, at) => [
-        index,
-        slopes[at].map(
-          (slope, own) => slope + (problem.parameters[own].prior?.slope(draws[index][own]) ?? 0),
-        ),
-      ]),
-    );
+    if (open.length > 0) {
+      const centres = open.map((index) => ({ ...drawAt(index), logLikelihood: outcomes[index] as number }));
+      (await differenceGradients(likelihood, problem, centres)).forEach((own, at) =>
+        slopes.set(open[at], own),
+      );
+    }
+    const gradientOf = (index: number): Vector =>
+      slopes
+        .get(index)!
+        .map((slope, at) => slope + (problem.parameters[at].prior?.slope(draws[index][at]) ?? 0));
 
     return outcomes.map((outcome, index) => {
       const logPrior = logPriors[index];
@@ -113,7 +116,7 @@ export function createPosterior(
             logPosterior: outcome + logPrior,
             logLikelihood: outcome,
             logPrior,
-            ...(gradient && { gradient: gradients.get(index) }),
+            ...(gradient && { gradient: gradientOf(index) }),
           }
         : { logPosterior: -Infinity, logLikelihood: -Infinity, logPrior, rejection: outcome };
     });
@@ -125,7 +128,7 @@ export function createPosterior(
     engine: engine.info,
     evaluate: (draws, options) => evaluateOn(draws, undefined, options),
     evaluateOn,
-    gradientMethod: async () => 'differences',
+    gradientMethod: async () => ((await likelihood.hasGradient()) ? 'exact' : 'differences'),
     close: () => likelihood.close(),
   };
 }

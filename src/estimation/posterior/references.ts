@@ -1,4 +1,4 @@
-// Where a likelihood is traced. The draws are the problem's own, so that no value depends on what is asked first.
+// A reference draw shows the structure that a model's systems share. The candidates are the problem's own, so that no value depends on what is asked first.
 import type { Vector } from '../../numerics/linear-algebra.js';
 import type { EstimatedParameter } from '../parameters.js';
 

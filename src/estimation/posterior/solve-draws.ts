@@ -1,6 +1,6 @@
 import type { PreparedData } from '../../analysis/prepare.js';
 import type { Filter } from '../../kernels/filters/filters.js';
-import type { Model, ParameterValues } from '../../models/model.js';
+import type { Model, ParameterValues, Solution } from '../../models/model.js';
 import type { Vector } from '../../numerics/linear-algebra.js';
 import { SolutionError } from '../../runtime/errors.js';
 import type { SwitchingSystem } from '../../system/system.js';
@@ -34,29 +34,35 @@ export interface Draw {
 /** Plain data, so that it can cross from a worker thread. */
 export type Solved = SwitchingSystem | Rejection;
 
-export const isRejection = (solved: Solved): solved is Rejection => 'cause' in solved;
-
-/** What is asked of the model: the least system that gives the likelihood. */
-export const FOR_LIKELIHOOD = { keep: [], impatient: true } as const;
+export const isRejection = (solved: Solved | Solution): solved is Rejection => 'cause' in solved;
 
 export function valuesByName({ modelNames }: LikelihoodProblem, values: Vector): ParameterValues {
   return Object.fromEntries(modelNames.map((name, index) => [name, values[index]]));
 }
 
-/** For each draw, its system or why it has none. */
+/** Gives the draw's solution, or says why it has none. */
+export function solveDraw(
+  problem: LikelihoodProblem,
+  { values, data: { regressors, periods } }: Draw,
+): Solution | Rejection {
+  const describePeriod = (period: number): string => `period ${periods[period]}`;
+  try {
+    // The least system that gives the likelihood will do.
+    return problem.model.solve({
+      keep: [],
+      impatient: true,
+      parameters: valuesByName(problem, values),
+      regressors,
+      describePeriod,
+    });
+  } catch (error) {
+    if (error instanceof SolutionError) return { cause: error.failure, reason: error.reason };
+    throw error;
+  }
+}
+
 export function solveDraws(problem: LikelihoodProblem, draws: readonly Draw[]): Solved[] {
-  return draws.map(({ values, data: { regressors, periods } }) => {
-    const describePeriod = (period: number): string => `period ${periods[period]}`;
-    try {
-      return problem.model.solve({
-        ...FOR_LIKELIHOOD,
-        parameters: valuesByName(problem, values),
-        regressors,
-        describePeriod,
-      }).system;
-    } catch (error) {
-      if (error instanceof SolutionError) return { cause: error.failure, reason: error.reason };
-      throw error;
-    }
-  });
+  return draws
+    .map((draw) => solveDraw(problem, draw))
+    .map((solved) => (isRejection(solved) ? solved : solved.system));
 }

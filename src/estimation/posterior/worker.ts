@@ -30,5 +30,5 @@ export default function solve(draws: readonly SentDraw[]): Solved[] {
 
 export async function solveAndFilter(draws: readonly SentDraw[]): Promise<Outcome[]> {
   evaluator ??= openEngine(choice).then((engine) => new Evaluator({ problem, engine }, references));
-  return (await evaluator).at(received(draws));
+  return (await evaluator).plainly(received(draws));
 }

@@ -5,7 +5,7 @@ import { createPosterior, type Posterior } from '../posterior/posterior.js';
 import { createEstimator, type Estimator, type EstimatorRecipe } from './estimator.js';
 import { fitSamples, type NumberedSample, type SampleFit } from './fit.js';
 
-/** Each holds a model and its trace. */
+/** Each holds a model and its circuit. */
 const MOST_KEPT = 256;
 
 /** Plain data, so that it can cross to a worker thread. */
@@ -13,7 +13,7 @@ export interface FitTask {
   /** Equal only for tasks with the same recipe and reference. */
   readonly key: string;
   readonly recipe: EstimatorRecipe;
-  /** The data on which the likelihood is traced. They are the same in every batch, so that no digit depends on it. */
+  /** The data of the reference draw. They are the same in every batch, so that no digit depends on it. */
   readonly reference: PreparedData;
   readonly samples: readonly NumberedSample[];
 }

@@ -1,4 +1,4 @@
-import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
+import { ON_NUMBERS, type Algebra, type Rows } from '../../numerics/algebra.js';
 import { covarianceFactor, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import type { Varying } from '../../numerics/varying.js';
 import { quote } from '../../runtime/names.js';
@@ -14,10 +14,21 @@ export interface Periods {
   readonly describe: (period: number) => string;
 }
 
-const asymmetryAllowed = (variance: number, other: number): number => 1e-9 * Math.sqrt(variance * other);
+/** A correlation may differ from its mirror image by this much. */
+export const ASYMMETRY = 1e-9;
+
+/** What gives a joint regime's tables their values, which are numbers or the nodes of a graph. */
+export interface TableReader<Value> {
+  readonly plan: RegimePlan;
+  readonly algebra: Algebra<Value>;
+  matrix(table: Table): Rows<Value>;
+  /** Gives a covariance matrix with a square root of it. */
+  covariance(table: Table): Record<'covariance' | 'factor', Rows<Value>>;
+}
 
 /** The parameters' values in one joint regime. They may be NaN: what matters is checked where it is used. */
-export class Scope {
+export class Scope implements TableReader<number> {
+  readonly algebra = ON_NUMBERS;
   private readonly own = new Map<string, number>();
   private readonly overrides = new Map<string, number>();
   /** Right for every inherited parameter that is not overridden. */
@@ -30,7 +41,6 @@ export class Scope {
     readonly plan: RegimePlan,
     private readonly given: ReadonlyMap<string, number>,
     private readonly periods?: Periods,
-    readonly arithmetic: Arithmetic = NUMBERS,
   ) {
     this.varyingSteps = periods ? plan.steps.filter(({ name }) => periods.varying.has(name)) : [];
     for (const [name, value] of given) this.set(name, value);
@@ -42,7 +52,7 @@ export class Scope {
 
   /** The values of the .mod file's parameters. */
   inheritedValues(): ReadonlyMap<string, number> {
-    this.calibrated = this.plan.modParameters.values(this.overrides, this.arithmetic);
+    this.calibrated = this.plan.modParameters.values(this.overrides);
     return this.calibrated;
   }
 
@@ -58,8 +68,8 @@ export class Scope {
     const known = new Map<string, Varying>(columns);
     const valueOf = (entry: Entry): Varying =>
       isFormula(entry)
-        ? evaluateVarying(entry.expression, (name) => known.get(name) ?? this.valueOf(name), this.arithmetic)
-        : this.arithmetic.constant(entry);
+        ? evaluateVarying(entry.expression, (name) => known.get(name) ?? this.valueOf(name))
+        : entry;
     for (const { name, base, override } of this.varyingSteps) {
       if (base) known.set(name, this.given.get(name) ?? valueOf(base.entry));
       if (override) known.set(name, valueOf(override.entry));
@@ -77,28 +87,26 @@ export class Scope {
   }
 
   matrix({ rows, formulas }: Table): Matrix {
-    return formulas.length === 0 && !this.arithmetic.traces
+    return formulas.length === 0
       ? (rows as Matrix)
       : rows.map((row) => row.map((entry) => this.finite(entry)));
   }
 
-  /** A covariance matrix with a square root of it. */
   covariance(table: Table): { covariance: Matrix; factor: Matrix } {
-    const { arithmetic } = this;
     const given = this.matrix(table);
     const covariance = given.map((row, i) =>
       row.map((value, j) => {
         const mirrored = given[j][i];
         if (value === mirrored) return value;
-        const allowed = arithmetic.apply(asymmetryAllowed, given[i][i], given[j][j]);
-        if (arithmetic.areWithin([arithmetic.subtract(value, mirrored)], [allowed])) {
-          return arithmetic.divide(arithmetic.add(value, mirrored), arithmetic.constant(2));
+        const allowed = ASYMMETRY * Math.sqrt(given[i][i] * given[j][j]);
+        if (Math.abs(value - mirrored) <= allowed) {
+          return (value + mirrored) / 2;
         }
         const reason = `a covariance must be symmetric, but this entry is ${value} and its mirror image is ${mirrored}`;
         throw table.site.at(i, j).failure(`${reason}${this.circumstances(table.formulas)}.`);
       }),
     );
-    const factor = covarianceFactor(covariance, arithmetic);
+    const factor = covarianceFactor(covariance);
     if (factor) return { covariance, factor };
     const cause = covariance.some((row, i) => row[i] < 0)
       ? 'a variance is negative'
@@ -111,13 +119,13 @@ export class Scope {
   /** Throws if a parameter of the model file has no finite value. */
   checkParameters(): void {
     for (const { name, base, override } of this.plan.steps) {
-      if (!this.arithmetic.isFinite(this.valueOf(name))) this.finite((override ?? base!).entry, true);
+      if (!Number.isFinite(this.valueOf(name))) this.finite((override ?? base!).entry, true);
     }
   }
 
   private finite(entry: Entry, isParameter = false): number {
     const value = this.evaluated(entry);
-    if (!isFormula(entry) || this.arithmetic.isFinite(value)) return value;
+    if (!isFormula(entry) || Number.isFinite(value)) return value;
     // The parameter that has no value is a better culprit than the entry that uses it.
     if (this.periods && !isParameter) this.checkParameters();
     const unset = entry.names.find(
@@ -134,10 +142,7 @@ export class Scope {
   }
 
   private evaluated(entry: Entry): number {
-    const { arithmetic } = this;
-    return isFormula(entry)
-      ? evaluate(entry.expression, this.valueOf, arithmetic)
-      : arithmetic.constant(entry);
+    return isFormula(entry) ? evaluate(entry.expression, this.valueOf) : entry;
   }
 
   private run({ name, base, override }: Step): void {

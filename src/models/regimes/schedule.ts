@@ -66,10 +66,7 @@ const transitionVaries = ({ layout, varying }: Dependence): boolean =>
 
 /** Of the joint regimes, in the period that the scope is in. */
 const jointTransition = ({ chains }: JointRegimes, scope: Scope): Matrix =>
-  kroneckerProduct(
-    chains.map((chain) => chainTransition(chain, scope)),
-    scope.arithmetic,
-  );
+  kroneckerProduct(chains.map((chain) => chainTransition(chain, scope)));
 
 function regimeOverPeriods(
   { structure, varying }: Dependence,
@@ -96,9 +93,7 @@ function regimeOverPeriods(
       line.map((constant, column) => {
         const entry = table.rows[row][column];
         const values = isFormula(entry) ? valueOf(entry) : constant;
-        const fault = isConstant(values)
-          ? -1
-          : values.findIndex((value) => !scope.arithmetic.isFinite(value));
+        const fault = isConstant(values) ? -1 : values.findIndex((value) => !Number.isFinite(value));
         // This says why, and throws.
         if (fault >= 0) matrixIn(fault, slot);
         return values;
@@ -125,11 +120,7 @@ export function evaluateOverPeriods(
   const equations = scopes.map((scope, regime) => {
     if (!regressorLoadings) return regimeOverPeriods(model, scope, first[regime], regressors, columns);
     const c_alpha = regressorLoadings[regime].map((loadings, state) =>
-      simplified(
-        rows.map((row) =>
-          scope.arithmetic.add(first[regime].c_alpha[state], scope.arithmetic.dot(loadings, row)),
-        ),
-      ),
+      simplified(rows.map((row) => first[regime].c_alpha[state] + dot(loadings, row))),
     );
     return { ...first[regime], c_alpha };
   });

@@ -1,18 +1,19 @@
 import {
-  indices,
-  kroneckerProduct,
-  outerProduct,
-  type Matrix,
-  type Vector,
-} from '../../numerics/linear-algebra.js';
+  kroneckerProductIn,
+  ON_NUMBERS,
+  outerProductIn,
+  type Algebra,
+  type Rows,
+} from '../../numerics/algebra.js';
+import { indices, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { quote } from '../../runtime/names.js';
 import {
-  backwardWeights,
+  backwardWeightsIn,
   faultOfProbabilities,
   jointRegimeNames,
-  longRunDistributions,
+  longRunDistributionsIn,
   looksTransposed,
-  marginal,
+  marginalIn,
   rescaled,
 } from '../../system/chains.js';
 import type { ChainSpecification, Specification } from '../file/specification.js';
@@ -35,9 +36,9 @@ export interface JointRegimes {
 }
 
 /** The chains at one set of parameter values. */
-export interface SolvedChains extends Switching {
+export interface SolvedChains<Value = number> extends Switching<Value> {
   /** [chain]: Pr[s_{t-1} = column | s_t = row] in the long run. */
-  readonly weights: readonly Matrix[];
+  readonly weights: readonly Rows<Value>[];
   /** Whether every regime recurs, so that the long run says all about stability. */
   readonly recurrent: boolean;
 }
@@ -74,61 +75,68 @@ export function layRegimesOut(
 
 /** Transitions use no parameter that switches, so any regime's scope will do. */
 export function chainTransition({ transition, regimes }: ChainSpecification, scope: Scope): Matrix {
-  const { arithmetic } = scope;
   const Q = scope.matrix(transition);
   const when = (): string => scope.circumstances(transition.formulas, { regime: false });
-  if (looksTransposed(Q, arithmetic)) {
+  if (looksTransposed(Q)) {
     throw transition.site.failure(
       `the columns sum to 1 but the rows do not${when()}, so the matrix looks transposed. Each row must hold the probabilities of moving from one regime.`,
     );
   }
   return Q.map((row, from) => {
-    const fault = faultOfProbabilities(row, arithmetic);
+    const fault = faultOfProbabilities(row);
     if (fault) {
       throw transition.site.at(from).failure(`from regime ${quote(regimes[from])}${when()}, ${fault}.`);
     }
-    return rescaled(row, arithmetic);
+    return rescaled(row);
   });
 }
 
-function ergodicProbabilities({ transition }: ChainSpecification, Q: Matrix, { arithmetic }: Scope): Vector {
-  const distributions = longRunDistributions(Q, arithmetic);
+function ergodicProbabilities<Value>(
+  algebra: Algebra<Value>,
+  { transition }: ChainSpecification,
+  Q: Rows<Value>,
+): Value[] {
+  const distributions = longRunDistributionsIn(algebra, Q);
   if (distributions.length === 1) return distributions[0];
   throw transition.site.failure(
     'the chain has no unique ergodic distribution, since some regimes can never reach one another. Say where it starts with initial.probabilities.',
   );
 }
 
-function givenProbabilities(
-  { initial }: Specification,
-  layout: JointRegimes,
-  scope: Scope,
-): Vector | undefined {
+function statedProbabilities({ initial }: Specification, scope: Scope): Vector | undefined {
   if (!initial?.probabilities) return undefined;
   const [given] = scope.matrix(initial.probabilities);
-  const fault = faultOfProbabilities(given, scope.arithmetic);
+  const fault = faultOfProbabilities(given);
   if (fault) throw initial.probabilities.site.failure(`${fault}.`);
-  return marginal(rescaled(given, scope.arithmetic), layout.fromFile, layout.names.length, scope.arithmetic);
+  return rescaled(given);
 }
 
-export function solveChains(specification: Specification, layout: JointRegimes, scope: Scope): SolvedChains {
+/** Joins each chain's checked transitions. The file may have `stated` where its own joint regimes start. */
+export function joinChains<Value>(
+  algebra: Algebra<Value>,
+  layout: JointRegimes,
+  transitions: readonly Rows<Value>[],
+  stated?: readonly Value[],
+): SolvedChains<Value> {
   const { chains } = layout;
-  const { arithmetic } = scope;
-  const transitions = chains.map((chain) => chainTransition(chain, scope));
-  const given = givenProbabilities(specification, layout, scope);
+  const given = stated && marginalIn(algebra, stated, layout.fromFile, layout.names.length);
   const starts = chains.map((chain, index) =>
     given
-      ? marginal(given, chainRegimes(chains, index), chain.regimes.length, arithmetic)
-      : ergodicProbabilities(chain, transitions[index], scope),
+      ? marginalIn(algebra, given, chainRegimes(chains, index), chain.regimes.length)
+      : ergodicProbabilities(algebra, chain, transitions[index]),
   );
   return {
     regimes: layout.names,
-    transition: kroneckerProduct(transitions, arithmetic),
-    probabilities: given ?? outerProduct(starts, arithmetic),
+    transition: kroneckerProductIn(algebra, transitions),
+    probabilities: given ?? outerProductIn(algebra, starts),
     weights: transitions.map((Q, chain) =>
-      backwardWeights(Q, (regime) => arithmetic.less(0, starts[chain][regime]), arithmetic),
+      backwardWeightsIn(algebra, Q, (regime) => starts[chain][regime] !== algebra.zero),
     ),
-    recurrent:
-      !given && starts.every((start) => start.every((probability) => arithmetic.less(0, probability))),
+    recurrent: !given && starts.every((start) => !start.includes(algebra.zero)),
   };
+}
+
+export function solveChains(specification: Specification, layout: JointRegimes, scope: Scope): SolvedChains {
+  const transitions = layout.chains.map((chain) => chainTransition(chain, scope));
+  return joinChains(ON_NUMBERS, layout, transitions, statedProbabilities(specification, scope));
 }

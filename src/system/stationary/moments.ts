@@ -4,6 +4,7 @@ import {
   transpose,
   zeroVector,
   type Matrix,
+  type Rows,
   type Vector,
 } from '../../numerics/linear-algebra.js';
 import type { RegimeMatrices } from '../system.js';
@@ -12,14 +13,14 @@ import { Dense, multiplySymmetric, sandwich } from '../../numerics/dense.js';
 import { laggedBlock, type LaggedBlock } from './lagged-block.js';
 import { isStationary } from './stability.js';
 
-export type StateEquation = Pick<RegimeMatrices, 'c_alpha' | 'T' | 'R'>;
+export type StateEquation<Value = number> = Pick<RegimeMatrices<Value>, 'c_alpha' | 'T' | 'R'>;
 
 /** The moments of the states, given the regime of the same period. */
-export interface Moments {
+export interface Moments<Value = number> {
   /** [regime][state] */
-  readonly means: readonly Vector[];
+  readonly means: Rows<Value>;
   /** [regime][state][state] */
-  readonly covariances: readonly Matrix[];
+  readonly covariances: readonly Rows<Value>[];
 }
 
 interface Problem {

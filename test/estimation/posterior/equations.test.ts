@@ -40,7 +40,7 @@ const CASES: [string, string, object][] = [
   ],
 ];
 
-describe('the traced likelihood of a DSGE model is that of solve and the filter', () => {
+describe('the likelihood in lanes of a DSGE model is that of solve and the filter', () => {
   it.each(CASES)('%s', async (_, steadyState, keys) => {
     const [p, r] = [1, 2].map((seed) => normals(seed, 10).map(Math.exp));
     const { config } = study({
@@ -55,8 +55,12 @@ describe('the traced likelihood of a DSGE model is that of solve and the filter'
       },
     });
     const { problem } = await planEstimation(config);
-    const { traced, rejected } = await checkEvaluator(problem, shared.engine, randomDraws(problem, DRAWS));
+    const { inLanes, differentiated, rejected } = await checkEvaluator(
+      problem,
+      shared.engine,
+      randomDraws(problem, DRAWS),
+    );
     expect(rejected).toBeGreaterThan(0);
-    expect(traced).toBe(DRAWS - rejected);
+    expect([inLanes, differentiated]).toEqual([DRAWS - rejected, DRAWS - rejected]);
   });
 });

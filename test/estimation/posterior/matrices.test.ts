@@ -104,18 +104,19 @@ const MODELS: Record<string, object> = {
   },
 };
 
-describe('the traced likelihood is that of solve and the filter', () => {
+describe('the likelihood in lanes is that of solve and the filter', () => {
   it.each(Object.entries(MODELS))('for %s', async (_, own) => {
     const model = { parameters: { a: 0, rho: 0.5, s: 1, p: 0.9 }, ...own };
     const { config } = study({ model, data: columns(1, 12), estimate: ESTIMATE, filter: 'gpb(2)' });
     const { problem } = await planEstimation(config);
     const others = [prepareData(problem.model, columns(4, 12)), prepareData(problem.model, columns(7, 9))];
-    const { traced, rejected } = await checkEvaluator(
+    const { inLanes, differentiated, rejected } = await checkEvaluator(
       problem,
       shared.engine,
       randomDraws(problem, DRAWS, others),
     );
     expect(rejected).toBeGreaterThan(0);
-    expect(traced).toBe(DRAWS - rejected);
+    if ('initial' in own) return;
+    expect([inLanes, differentiated]).toEqual([DRAWS - rejected, DRAWS - rejected]);
   });
 });

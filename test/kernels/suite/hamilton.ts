@@ -1,11 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import type { Engine, FilterOutput, FilterTask } from '../../../src/kernels/engine.js';
 import { findHamilton } from '../../../src/kernels/fused/host/hamilton.js';
-import { outlineTask, SYSTEM_MEMORIES } from '../../../src/kernels/fused/host/plan.js';
+import { outlineTask, patternsIn, SYSTEM_MEMORIES } from '../../../src/kernels/fused/host/plan.js';
 import { findStructure } from '../../../src/kernels/fused/host/structure.js';
 import type { Shape } from '../../../src/kernels/fused/shape.js';
 import { givesGradient } from '../../../src/kernels/outputs.js';
-import { NUMBERS } from '../../../src/numerics/arithmetic.js';
 import { sum } from '../../../src/numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../../src/system/system.js';
 import { randomSystem, withMatrices, withSchedule } from '../oracle/random-systems.js';
@@ -35,7 +34,7 @@ const likelihoodTask = (
   drawTask(system, filter, { samples: 5, length, missing }, { estimates: [], states: [], variances: false });
 
 const hamiltonFor = (task: FilterTask): Shape['hamilton'] =>
-  findHamilton(task, findStructure(task, true, 'float64', NUMBERS), NUMBERS);
+  findHamilton(task, findStructure(task, true, 'float64', patternsIn(task)), 0);
 
 function byShortcut(engine: Engine, task: FilterTask): Promise<FilterOutput> {
   const { outline, pack } = outlineTask(task, true, 'float64');

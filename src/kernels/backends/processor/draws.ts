@@ -5,11 +5,11 @@ import { REGRESSORS } from '../../circuit/formulas.js';
 import { FIRST_PARAMETER, PASSED, STATUS_SLOT } from '../../circuit/layout.js';
 import { ADJOINTS, VALUES } from '../../circuit/listed.js';
 import type { CircuitPlan } from '../../circuit/program.js';
-import type { SampleFailure } from '../../engine.js';
+import type { DrawOutput, DrawTask } from '../../engine.js';
 import { readResults } from '../../fused/host/lanes.js';
 import { writeUniforms } from '../../fused/host/particles.js';
 import type { Plan } from '../../fused/host/plan.js';
-import type { SampleData } from '../../tasks.js';
+import { sliceData, type SampleData } from '../../tasks.js';
 import { copyInto, extend, filterBytes } from './arrangement.js';
 import { filterLaunches, launchAll, type Kernel, type Runtime, type Stoppable } from './runtime.js';
 
@@ -26,15 +26,17 @@ export interface DrawBatch<Compiled extends Kernel = Kernel> extends Stoppable {
   readonly regressors: Float64Array;
 }
 
-export interface DrawOutput {
-  /** [draw]; NaN for one that has a fault or a failure. */
-  readonly logLikelihoods: Float64Array;
-  /** [draw][parameter], if they were asked for. */
-  readonly gradients: Float64Array;
-  /** [draw]: the index of its fault among the circuit's, or −1. */
-  readonly faults: Int32Array;
-  /** The filter's failures among the draws that have no fault. */
-  readonly failures: readonly SampleFailure[];
+export function sliceDraws(
+  task: DrawTask,
+  from: number,
+  to: number,
+): Pick<DrawBatch, 'data' | 'parameters' | 'regressors'> {
+  const width = task.circuit.plan.parameters;
+  return {
+    data: sliceData(task, task.systems[0].observables.length, from, to),
+    parameters: task.parameters.slice(from * width, to * width),
+    regressors: task.regressors,
+  };
 }
 
 /** Gives the bytes of a circuit's own memories. */
@@ -128,7 +130,6 @@ export function runDraws<Compiled extends Kernel>(
   const width = circuit.parameters;
   const logLikelihoods = new Float64Array(samples).fill(NaN);
   const gradients = new Float64Array(reverse ? samples * width : 0);
-  const failures: SampleFailure[] = [];
   const ofPack = {
     logLikelihoods: new Float64Array(lanes),
     contributions: new Float64Array(),
@@ -155,10 +156,7 @@ export function runDraws<Compiled extends Kernel>(
     launchAll(filter, launches, batch);
     reverse?.reverse(effort, length);
 
-    for (const failure of readResults(ofPack, results, plan, wholePack, { first: 0, count: 1, lanes })) {
-      if (failure.sample < draws.length && status[failure.sample] === PASSED)
-        failures.push({ ...failure, sample: draws[failure.sample] });
-    }
+    readResults(ofPack, results, plan, wholePack, { first: 0, count: 1, lanes });
     draws.forEach((draw, lane) => {
       if (status[lane] !== PASSED) return;
       logLikelihoods[draw] = ofPack.logLikelihoods[lane];
@@ -167,5 +165,5 @@ export function runDraws<Compiled extends Kernel>(
     });
     return status;
   });
-  return { logLikelihoods, gradients, faults, failures };
+  return { logLikelihoods, gradients, faults };
 }

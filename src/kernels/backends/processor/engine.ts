@@ -2,13 +2,21 @@
 import { cpus } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
-import { indices, pick } from '../../../numerics/linear-algebra.js';
+import { indices, pick, sum } from '../../../numerics/linear-algebra.js';
 import { spareAddresses } from '../../../runtime/address-space.js';
+import { checksum } from '../../../runtime/fingerprint.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
 import { fittingThreads } from '../../../runtime/threads.js';
-import { batchedEngine, type PreparedSweep, type PreparedTask } from '../../batched-engine.js';
+import {
+  batchedEngine,
+  type PreparedDraws,
+  type PreparedSweep,
+  type PreparedTask,
+} from '../../batched-engine.js';
 import type { Program } from '../../codegen/builder.js';
 import type {
+  DrawOutput,
+  DrawTask,
   Engine,
   EngineName,
   FilterOutput,
@@ -20,6 +28,7 @@ import type {
 import {
   bytesPerPack,
   multiplicationsPerPeriod,
+  planPacked,
   planTask,
   slicePlan,
   type Plan,
@@ -31,6 +40,7 @@ import { shapeKey } from '../../fused/shape.js';
 import { memoryBudget } from '../../memory.js';
 import { FORMATS, type Precision } from '../../precision.js';
 import { inBatches, sliceData } from '../../tasks.js';
+import { circuitBytes, sliceDraws } from './draws.js';
 import { Machine, type Job, type JobOutput, type ProcessorBatch } from './machine.js';
 import { BATCHES_PER_WORKER, Pool } from './pool.js';
 import { KEPT_KERNELS, LAUNCH_MULTIPLICATIONS, type Kernel, type Runtime } from './runtime.js';
@@ -86,6 +96,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
   const kernels = toolchain.kernels ?? new LRUCache<string, Promise<Compiled>>({ max: KEPT_KERNELS });
   const pool = new Pool(toolchain.worker, threads);
   const planner = new SweepPlanner();
+  const circuits = new WeakMap<() => Program, Promise<Compiled>>();
   let spentOnLikelihoods = 0;
   let machine: Machine<Compiled> | undefined;
 
@@ -99,6 +110,12 @@ export function openProcessorEngine<Compiled extends Kernel>(
 
   const compileFilter = ({ shape }: Plan): Promise<Compiled> =>
     compile(shapeKey(shape), () => fusedProgram(shape));
+
+  /** Each estimation writes its circuit anew, so a circuit's program is known again by its text. */
+  function compileCircuit(write: () => Program): Promise<Compiled> {
+    if (!circuits.has(write)) circuits.set(write, compile(checksum(JSON.stringify(write())), write));
+    return circuits.get(write)!;
+  }
 
   /** Whether workers run a task with so many multiplications a sample and bytes a pack, and how many batches at once. */
   function share(
@@ -155,6 +172,42 @@ export function openProcessorEngine<Compiled extends Kernel>(
     };
   }
 
+  async function prepareDraws(task: DrawTask): Promise<PreparedDraws> {
+    const { circuit, outline, gradient, samples, length } = task;
+    const plan = planPacked(task, outline, device);
+    const multiplications =
+      multiplicationsPerPeriod(plan) * length + circuit.plan.multiplications * (gradient ? 2 : 1);
+    const bytes = bytesPerPack(plan, lanes) + sum(Object.values(circuitBytes(circuit.plan, length, lanes)));
+    const { onWorkers, atOnce } = share(
+      samples,
+      multiplications,
+      bytes,
+      leastSharedOf(task, multiplications),
+    );
+    if (onWorkers) await pool.startEarly();
+    const [filter, forward, reverse] = await Promise.all([
+      compileFilter(plan),
+      compileCircuit(circuit.forward),
+      gradient ? compileCircuit(circuit.reverse) : undefined,
+    ]);
+    return {
+      batches: {
+        size: batchSize(multiplications, circuit.plan.parameters, samples / (onWorkers ? threads : 1), lanes),
+        atOnce,
+      },
+      run(from, to) {
+        const batch = {
+          lanes,
+          plan,
+          circuit: circuit.plan,
+          kernels: { filter, forward, reverse },
+          ...sliceDraws(task, from, to),
+        };
+        return onWorkers ? pool.evaluateDraws(batch, task.signal) : (runHere(batch) as Promise<DrawOutput>);
+      },
+    };
+  }
+
   async function prepareSweep(task: SweepTask): Promise<PreparedSweep | undefined> {
     const plan = planner.plan(task, device);
     if (!plan) return undefined;
@@ -199,6 +252,8 @@ export function openProcessorEngine<Compiled extends Kernel>(
     batchesAtOnce: BATCHES_PER_WORKER * threads,
     prepare,
     prepareSweep,
+    // In float32 each draw's data are centred first, which a circuit does not do.
+    prepareDraws: precision === 'float64' ? prepareDraws : undefined,
     close: () => pool.close(),
   });
 }

@@ -1,4 +1,11 @@
-import type { FilterOutput, PassOutput, SampleFailure, ScoreOutput, Truth } from '../../engine.js';
+import type {
+  DrawOutput,
+  FilterOutput,
+  PassOutput,
+  SampleFailure,
+  ScoreOutput,
+  Truth,
+} from '../../engine.js';
 import { readGradients } from '../../fused/host/gradient.js';
 import { readResults, writeInputs } from '../../fused/host/lanes.js';
 import type { Plan } from '../../fused/host/plan.js';
@@ -6,6 +13,7 @@ import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import type { SampleData } from '../../tasks.js';
 import { arrangeFilter } from './arrangement.js';
+import { runDraws, type DrawBatch } from './draws.js';
 import { filterLaunches, launchAll, type Kernel, type Runtime, type Stoppable } from './runtime.js';
 import { runSweep, type SweepBatch } from './sweep.js';
 
@@ -18,8 +26,9 @@ export interface ProcessorBatch<Compiled extends Kernel = Kernel> extends Stoppa
   readonly goal: { readonly truth: Truth } | { readonly target: FilterOutput };
 }
 
-export type Job<Compiled extends Kernel = Kernel> = ProcessorBatch<Compiled> | SweepBatch<Compiled>;
-export type JobOutput = FilterOutput | ScoreOutput | PassOutput[];
+export type Job<Compiled extends Kernel = Kernel> =
+  ProcessorBatch<Compiled> | SweepBatch<Compiled> | DrawBatch<Compiled>;
+export type JobOutput = FilterOutput | ScoreOutput | PassOutput[] | DrawOutput;
 
 /** Runs batches on the calling thread, one pack at a time. */
 export class Machine<Compiled extends Kernel> {
@@ -29,6 +38,7 @@ export class Machine<Compiled extends Kernel> {
 
   async run(batch: Job<Compiled>): Promise<JobOutput> {
     if ('sampler' in batch) return runSweep(this.runtime, batch);
+    if ('circuit' in batch) return runDraws(this.runtime, batch);
     const { goal, data, plan } = batch;
     if ('target' in goal) return this.filter(batch, goal.target);
     const scoring = { data, regimes: plan.shape.regimes, truth: goal.truth };

@@ -1,10 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import { WorkerPool } from '../../../runtime/worker-pool.js';
 import { ComputationError } from '../../../runtime/errors.js';
-import type { FilterOutput, PassOutput, ScoreOutput } from '../../engine.js';
+import type { DrawOutput, FilterOutput, PassOutput, ScoreOutput } from '../../engine.js';
 import { arraysOf, emptyFilterOutput } from '../../outputs.js';
 import { Staging } from '../../staging.js';
 import { copyData, copyTruth } from '../../tasks.js';
+import type { DrawBatch } from './draws.js';
 import type { Job, JobOutput, ProcessorBatch } from './machine.js';
 import type { SweepBatch } from './sweep.js';
 
@@ -48,6 +49,10 @@ export class Pool {
   }
 
   sweep(batch: SweepBatch, signal?: AbortSignal): Promise<PassOutput[]> {
+    return this.send(batch, signal);
+  }
+
+  evaluateDraws(batch: DrawBatch, signal?: AbortSignal): Promise<DrawOutput> {
     return this.send(batch, signal);
   }
 

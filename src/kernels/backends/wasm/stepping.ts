@@ -3,11 +3,10 @@
 // A program of three periods serves any number: the first, then the one before, then the newest. The one before is
 // filtered again, since its histories merge by the transitions into the newest, which may vary with its regressors.
 import { LRUCache } from 'lru-cache';
-import { NUMBERS } from '../../../numerics/arithmetic.js';
 import { indices, tabulate, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
 import type { FilterOutput, FilterTask } from '../../engine.js';
 import { readResults, writeInputs } from '../../fused/host/lanes.js';
-import { planTask, type Device, type Plan } from '../../fused/host/plan.js';
+import { patternsIn, planTask, type Device, type Plan } from '../../fused/host/plan.js';
 import { findStructure } from '../../fused/host/structure.js';
 import { layoutsFor, type Layouts } from '../../fused/layouts.js';
 import { fusedProgram } from '../../fused/program.js';
@@ -86,7 +85,7 @@ export class Stepper {
     };
     this.plan = planTask(this.task, DEVICE);
     const { shape } = this.plan;
-    const { lagged, carried } = findStructure(this.task, true, shape.precision, NUMBERS);
+    const { lagged, carried } = findStructure(this.task, true, shape.precision, patternsIn(this.task));
     this.carried = carried.map((position) => lagged[position]);
     this.layouts = layoutsFor(shape);
     this.lastPeriod = { ...this.task, length: 1 };

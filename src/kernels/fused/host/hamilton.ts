@@ -1,5 +1,4 @@
 // Whether a likelihood can be left to `recursions/hamilton.ts`.
-import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { indices } from '../../../numerics/linear-algebra.js';
 import type { FilterTask } from '../../engine.js';
 import { familyOf } from '../../filters/filters.js';
@@ -12,9 +11,12 @@ import type { KernelStructure } from './structure.js';
 const [MOST_EACH, MOST_TERMS] = [8, 64];
 
 /** How many of the latest regimes fix the carried states, if any do: the states have no noise, and A is nilpotent. */
-function memoryOf({ shape, regressions, lagged, carried }: KernelStructure): number | undefined {
+function memoryOf<Value>(
+  { shape, regressions, lagged, carried }: KernelStructure<Value>,
+  zero: Value,
+): number | undefined {
   const equations = regressions.flat().flatMap((own) => carried.map((at) => own.state(lagged[at])));
-  if (equations.some(({ noise }) => noise.some((loading) => loading !== 0))) return undefined;
+  if (equations.some(({ noise }) => noise.some((loading) => loading !== zero))) return undefined;
   // A revealed state is never fixed by the regimes, and so stays among these.
   let open = indices(shape.carried + shape.revealing.length);
   for (let periods = 0; periods <= shape.carried; periods++) {
@@ -27,11 +29,11 @@ function memoryOf({ shape, regressions, lagged, carried }: KernelStructure): num
   return undefined;
 }
 
-/** For a task of one system, in float64. */
-export function findHamilton(
+/** The task has one system, in float64, and the structure may be that of other values like its own. */
+export function findHamilton<Value>(
   task: FilterTask,
-  structure: KernelStructure,
-  arithmetic: Arithmetic,
+  structure: KernelStructure<Value>,
+  zero: Value,
 ): Shape['hamilton'] {
   const { carried, estimates, diffuse, resamples, varyingMatrices, regimes, observables } = structure.shape;
   const [{ schedule, transition }] = task.systems;
@@ -40,9 +42,9 @@ export function findHamilton(
   if (observables > 1 && task.observations.some(Number.isNaN)) return undefined;
   // Where a move is impossible, most samples would fail.
   const chances = (schedule?.transition ?? [transition]).flat(2);
-  if (!chances.every((chance) => arithmetic.valueOf(chance) > LEAST_PRIOR)) return undefined;
+  if (!chances.every((chance) => chance > LEAST_PRIOR)) return undefined;
 
-  const memory = memoryOf(structure);
+  const memory = memoryOf(structure, zero);
   const counts = branchingOf(task);
   const histories = carried > 0 ? counts.histories : regimes;
   if (memory === undefined || histories < regimes ** (memory + 1)) return undefined;

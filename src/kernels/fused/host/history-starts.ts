@@ -1,81 +1,91 @@
 // A stationary start, given the regimes before period 1 that a history holds.
-import type { Arithmetic } from '../../../numerics/arithmetic.js';
-import { tabulate, transpose, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
-import type { SwitchingSystem } from '../../../system/system.js';
+import type { Algebra, Rows } from '../../../numerics/algebra.js';
+import { tabulate, transpose } from '../../../numerics/linear-algebra.js';
+import type { SystemCore } from '../../../system/system.js';
 
-export interface Gaussian {
-  readonly mean: Vector;
-  readonly covariance: Matrix;
+export interface Gaussian<Value = number> {
+  readonly mean: readonly Value[];
+  readonly covariance: Rows<Value>;
 }
 
 /** The moments of all states in the period of a history's newest regime. */
-export interface PastHistory extends Gaussian {
-  readonly probability: number;
+export interface PastHistory<Value> extends Gaussian<Value> {
+  readonly probability: Value;
 }
 
-export function mixture(components: readonly Gaussian[], weights: Vector, arithmetic: Arithmetic): Gaussian {
+export function mixture<Value>(
+  components: readonly Gaussian<Value>[],
+  weights: readonly Value[],
+  algebra: Algebra<Value>,
+): Gaussian<Value> {
   const means = components.map((component) => component.mean);
-  const mean = transpose(means).map((values) => arithmetic.dot(weights, values));
-  const gaps = means.map((own) => own.map((value, row) => arithmetic.subtract(value, mean[row])));
-  const moment = (row: number, column: number): number[] =>
+  const mean = transpose(means).map((values) => algebra.dot(weights, values));
+  const gaps = means.map((own) => own.map((value, row) => algebra.subtract(value, mean[row])));
+  const moment = (row: number, column: number): Value[] =>
     components.map(({ covariance }, at) =>
-      arithmetic.add(covariance[row][column], arithmetic.multiply(gaps[at][row], gaps[at][column])),
+      algebra.add(covariance[row][column], algebra.multiply(gaps[at][row], gaps[at][column])),
     );
-  const covariance = mean.map((_, row) =>
-    mean.map((_, column) => arithmetic.dot(weights, moment(row, column))),
-  );
+  const covariance = mean.map((_, row) => mean.map((_, column) => algebra.dot(weights, moment(row, column))));
   return { mean, covariance };
 }
 
 /** Each history branches into every regime of the next period. */
-function branch(
-  histories: readonly PastHistory[],
-  { matrices, transition }: SwitchingSystem,
-  arithmetic: Arithmetic,
-): PastHistory[] {
+function branch<Value>(
+  histories: readonly PastHistory<Value>[],
+  { matrices, transition }: SystemCore<Value>,
+  algebra: Algebra<Value>,
+): PastHistory<Value>[] {
   return histories.flatMap(({ mean, covariance, probability }, history) =>
     matrices.map(({ c_alpha, T, R }, to) => {
       // a = c + T a,  P = T P T′ + R R′
-      const TP = T.map((row) => transpose(covariance).map((column) => arithmetic.dot(row, column)));
+      const TP = T.map((row) => transpose(covariance).map((column) => algebra.dot(row, column)));
       return {
-        mean: T.map((row, state) => arithmetic.add(c_alpha[state], arithmetic.dot(row, mean))),
+        mean: T.map((row, state) => algebra.add(c_alpha[state], algebra.dot(row, mean))),
         covariance: TP.map((left, i) =>
-          T.map((right, j) => arithmetic.dot([...left, ...R[i]], [...right, ...R[j]])),
+          T.map((right, j) => algebra.dot([...left, ...R[i]], [...right, ...R[j]])),
         ),
-        probability: arithmetic.multiply(probability, transition[history % matrices.length][to]),
+        probability: algebra.multiply(probability, transition[history % matrices.length][to]),
       };
     }),
   );
 }
 
 /** Histories that differ only in regimes older than `count` histories can hold become one. */
-function shorten(histories: PastHistory[], count: number, arithmetic: Arithmetic): PastHistory[] {
+function shorten<Value>(
+  histories: PastHistory<Value>[],
+  count: number,
+  algebra: Algebra<Value>,
+): PastHistory<Value>[] {
   if (histories.length <= count) return histories;
   return tabulate(count, (kept) => {
     const members = tabulate(histories.length / count, (oldest) => histories[oldest * count + kept]);
-    const probability = arithmetic.sum(members.map((member) => member.probability));
-    if (!arithmetic.less(0, probability)) return members[0];
-    const weights = members.map((member) => arithmetic.divide(member.probability, probability));
-    return { ...mixture(members, weights, arithmetic), probability };
+    const probability = algebra.sum(members.map((member) => member.probability));
+    if (probability === algebra.zero) return members[0];
+    const weights = members.map((member) => algebra.divide(member.probability, probability));
+    return { ...mixture(members, weights, algebra), probability };
   });
 }
 
 /** The `count` histories that end in period 0, with the newest regime as the last digit. */
-export function pastHistories(system: SwitchingSystem, count: number, arithmetic: Arithmetic): PastHistory[] {
+export function pastHistories<Value>(
+  system: SystemCore<Value>,
+  count: number,
+  algebra: Algebra<Value>,
+): PastHistory<Value>[] {
   const { initial } = system;
   const { allowedBefore = [] } = initial;
   const regimes = system.matrices.length;
   const ergodic = count > regimes || allowedBefore.length > 0 ? initial.byHistory : undefined;
-  let histories: PastHistory[] = (ergodic ?? initial.probabilities).map((probability, regime) => {
+  let histories: PastHistory<Value>[] = (ergodic ?? initial.probabilities).map((probability, regime) => {
     return { mean: initial.means[regime], covariance: initial.covariances[regime], probability };
   });
   while (histories.length * regimes ** allowedBefore.length < count)
-    histories = branch(histories, system, arithmetic);
+    histories = branch(histories, system, algebra);
   for (const allowed of allowedBefore) {
     const possible = histories.map((history, at) =>
-      allowed[at % regimes] ? history : { ...history, probability: 0 },
+      allowed[at % regimes] ? history : { ...history, probability: algebra.zero },
     );
-    histories = shorten(branch(possible, system, arithmetic), count, arithmetic);
+    histories = shorten(branch(possible, system, algebra), count, algebra);
   }
   if (
     !ergodic ||
@@ -84,11 +94,11 @@ export function pastHistories(system: SwitchingSystem, count: number, arithmetic
     return histories;
 
   // Imposed regimes tilt the probabilities of period 0, and leave what went before as it is, given that period's regime.
-  const totals = shorten(histories, regimes, arithmetic).map(({ probability }) => probability);
+  const totals = shorten(histories, regimes, algebra).map(({ probability }) => probability);
   return histories.map((history, at) => {
     const regime = at % regimes;
-    if (!arithmetic.less(0, totals[regime])) return history;
-    const tilt = arithmetic.divide(initial.probabilities[regime], totals[regime]);
-    return { ...history, probability: arithmetic.multiply(history.probability, tilt) };
+    if (totals[regime] === algebra.zero) return history;
+    const tilt = algebra.divide(initial.probabilities[regime], totals[regime]);
+    return { ...history, probability: algebra.multiply(history.probability, tilt) };
   });
 }

@@ -1,5 +1,4 @@
 // Where matrices vary, each period has dynamics and noise blocks of its own. They are worked out for all periods at once.
-import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { indices, pick, tabulate, type Matrix } from '../../../numerics/linear-algebra.js';
 import { isConstant, valueIn, varyingDot, type Varying } from '../../../numerics/varying.js';
 import { varyingEquations, type VaryingMatrices } from '../../../system/schedule.js';
@@ -28,7 +27,6 @@ function regress(
   { c_y, Z, g, c_alpha, T, R }: VaryingMatrices,
   carried: readonly number[],
   outputs: readonly number[],
-  arithmetic: Arithmetic,
 ): Blocks<VaryingEquation> {
   const columnsOf = (matrix: VaryingMatrices['T'], columns: readonly number[]): Varying[][] =>
     columns.map((column) => matrix.map((row) => row[column]));
@@ -39,22 +37,18 @@ function regress(
     noise: [...R[index], ...g[0].map(() => 0)],
   });
   const y = Z.map((loadings, row) => ({
-    intercept: varyingDot(loadings, c_alpha, c_y[row], arithmetic),
-    coefficients: lags.map((column) => varyingDot(loadings, column, 0, arithmetic)),
-    noise: [...shocks.map((column) => varyingDot(loadings, column, 0, arithmetic)), ...g[row]],
+    intercept: varyingDot(loadings, c_alpha, c_y[row]),
+    coefficients: lags.map((column) => varyingDot(loadings, column, 0)),
+    noise: [...shocks.map((column) => varyingDot(loadings, column, 0)), ...g[row]],
   }));
   return { x: carried.map(state), y, o: outputs.map(state) };
 }
 
-const covarianceOf = (left: VaryingEquation, right: VaryingEquation, arithmetic: Arithmetic): Varying =>
-  varyingDot(left.noise, right.noise, 0, arithmetic);
+const covarianceOf = (left: VaryingEquation, right: VaryingEquation): Varying =>
+  varyingDot(left.noise, right.noise, 0);
 
-function observableCovariances(
-  { y }: Blocks<VaryingEquation>,
-  length: number,
-  arithmetic: Arithmetic,
-): Matrix[] {
-  const yy = y.map((row) => y.map((column) => covarianceOf(row, column, arithmetic)));
+function observableCovariances({ y }: Blocks<VaryingEquation>, length: number): Matrix[] {
+  const yy = y.map((row) => y.map((column) => covarianceOf(row, column)));
   const periods = yy.every((row) => row.every(isConstant)) ? 1 : length - 1;
   return tabulate(periods, (index) => yy.map((row) => row.map((value) => valueIn(value, index + 1))));
 }
@@ -65,7 +59,6 @@ function noiseBlock(
   intercepts: Blocks<Varying>,
   covariances: boolean,
   numberOf: (value: Varying) => number,
-  arithmetic: Arithmetic,
 ): ValueOf<Layouts['noise']> {
   const blocksWith = (
     entry: (left: VaryingEquation, right: VaryingEquation) => number,
@@ -87,7 +80,7 @@ function noiseBlock(
   };
   const zero = numberOf(0);
   return {
-    ...blocksWith((left, right) => numberOf(covarianceOf(left, right, arithmetic))),
+    ...blocksWith((left, right) => numberOf(covarianceOf(left, right))),
     intercept: mapBlocks(intercepts, numberOf),
     diffuse: blocksWith(() => zero),
     logScale: zero,
@@ -110,11 +103,8 @@ export function periodBlocks(
   { shape, lagged, carried, outputs, dynamicsOf }: KernelStructure,
   layouts: Layouts,
   length: number,
-  arithmetic: Arithmetic,
 ): PeriodBlocks {
-  const regimes = varyingEquations(system, length).map((own) =>
-    regress(own, pick(lagged, carried), outputs, arithmetic),
-  );
+  const regimes = varyingEquations(system, length).map((own) => regress(own, pick(lagged, carried), outputs));
 
   function write(target: Float64Array, start: number, centres?: Blocks<number>): void {
     // One period is laid out with a number for each value, which tells where that value goes in all of them.
@@ -130,7 +120,7 @@ export function periodBlocks(
       };
     });
     const noises = regimes.map((equations) =>
-      noiseBlock(equations, interceptsOf(equations, centres), shape.covariances, numberOf, arithmetic),
+      noiseBlock(equations, interceptsOf(equations, centres), shape.covariances, numberOf),
     );
     listLayout(shape.dynamics, layouts.dynamics).write(numbers, 0, dynamics);
     listLayout(shape.regimes, layouts.noise).write(numbers, shape.dynamics * layouts.dynamics.size, noises);
@@ -144,9 +134,7 @@ export function periodBlocks(
   }
 
   return {
-    observableCovariances: regimes.flatMap((equations) =>
-      observableCovariances(equations, length, arithmetic),
-    ),
+    observableCovariances: regimes.flatMap((equations) => observableCovariances(equations, length)),
     write,
   };
 }

@@ -1,7 +1,8 @@
+import { ON_NUMBERS } from '../../../numerics/algebra.js';
 import { sum, tabulate } from '../../../numerics/linear-algebra.js';
-import { NUMBERS, type Arithmetic } from '../../../numerics/arithmetic.js';
 import { InputError } from '../../../runtime/errors.js';
 import { inMegabytes } from '../../../runtime/sizes.js';
+import { hasVaryingMatrices, patternsOf } from '../../../system/schedule.js';
 import type { FilterTask } from '../../engine.js';
 import { familyOf, filterName } from '../../filters/filters.js';
 import { FORMATS, type Precision } from '../../precision.js';
@@ -11,9 +12,9 @@ import type { Direction } from '../program.js';
 import { listJobs, writeTable, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
 import { particleSizes } from '../particles/memory.js';
-import { findHamilton } from './hamilton.js';
 import { branchingOf } from './particles.js';
-import { findStructure, type KernelStructure } from './structure.js';
+import { findRevealedStates } from './revealed.js';
+import { findStructure, type KernelStructure, type Patterns } from './structure.js';
 import { packSystem, type Packing, type SystemValues } from './values.js';
 import { memorySizes, type MemoryName } from '../recursions/workspace.js';
 
@@ -67,15 +68,17 @@ export const rowLength = ({ sizes }: Pick<Plan, 'sizes'>): number =>
 /** An estimation filters thousands of small batches with one outline. */
 const packedPlans = new WeakMap<object, { readonly device: Device; readonly plans: Map<string, Plan> }>();
 
+/** Gives the plan, still without values, for systems that have this outline. */
+export function planPacked(task: FilterTask, outline: object, device: Device): Plan {
+  if (packedPlans.get(outline)?.device !== device) packedPlans.set(outline, { device, plans: new Map() });
+  const { plans } = packedPlans.get(outline)!;
+  const key = `${task.length} ${task.skip} ${task.gradient}`;
+  if (!plans.has(key)) plans.set(key, planOutline(task, outline as Outline, device));
+  return plans.get(key)!;
+}
+
 export function planTask(task: FilterTask, device: Device): Plan {
-  if (task.packed) {
-    const { outline, rows } = task.packed;
-    if (packedPlans.get(outline)?.device !== device) packedPlans.set(outline, { device, plans: new Map() });
-    const { plans } = packedPlans.get(outline)!;
-    const key = `${task.length} ${task.skip} ${task.gradient}`;
-    if (!plans.has(key)) plans.set(key, planOutline(task, outline as Outline, device));
-    return { ...plans.get(key)!, rows };
-  }
+  if (task.packed) return { ...planPacked(task, task.packed.outline, device), rows: task.packed.rows };
   const { outline, pack } = outlineTask(
     task,
     task.systems.length > 1 || !device.broadcasts,
@@ -84,29 +87,38 @@ export function planTask(task: FilterTask, device: Device): Plan {
   return { ...planOutline(task, outline, device), values: pack() };
 }
 
+/** Tells `findStructure` about systems of numbers. */
+export function patternsIn(task: FilterTask): Patterns<number> {
+  const { systems } = task;
+  const varyingMatrices = systems.some(hasVaryingMatrices);
+  return {
+    algebra: ON_NUMBERS,
+    matrices: systems.map(patternsOf),
+    varyingMatrices,
+    varyingIntercepts: !varyingMatrices && systems.some(({ schedule }) => schedule?.c_y ?? schedule?.c_alpha),
+    reveal: (lagged, regressions) => findRevealedStates(task, lagged, regressions),
+  };
+}
+
 /**
- * What the task's systems share, and how to find each one's values. Neither depends on the device's memory. A
- * `shortcut` takes the same values and is quicker, but samples that fail with it need not fail with the outline.
+ * What the task's systems share, and how to find each one's values. Neither depends on the device's memory.
  */
 export function outlineTask(
   task: FilterTask,
   parametersPerLane: boolean,
   precision: Precision,
-  arithmetic: Arithmetic = NUMBERS,
-): { outline: Outline; shortcut?: Outline; pack: () => SystemValues[] } {
+): { outline: Outline; pack: () => SystemValues[] } {
   const { filter, length, systems } = task;
-  const structure = findStructure(task, parametersPerLane, precision, arithmetic);
+  const structure = findStructure(task, parametersPerLane, precision, patternsIn(task));
   const { shape, dynamicsOf } = structure;
   const varyingTransition =
     familyOf(filter).knowsRegimes || systems.some(({ schedule }) => schedule?.transition);
   const counts = branchingOf(task);
   const settings = { ...counts, length, varyingTransition: Number(varyingTransition) };
-  const packing: Packing = { structure, layouts: layoutsFor(shape), settings, filter, arithmetic };
+  const packing: Packing = { structure, layouts: layoutsFor(shape), settings, filter };
   const outline = { shape, dynamicsOf, varyingTransition, counts };
-  const hamilton = arithmetic.traces ? findHamilton(task, structure, arithmetic) : undefined;
   return {
     outline,
-    shortcut: hamilton && { ...outline, shape: { ...shape, hamilton } },
     pack: () => systems.map((system, index) => packSystem(system, index, packing)),
   };
 }

@@ -1,28 +1,28 @@
 // A regime's equations, rewritten so that states and observables alike depend on last period's states alone.
-import type { Arithmetic } from '../../../numerics/arithmetic.js';
-import { tabulate, zeroVector, type Vector } from '../../../numerics/linear-algebra.js';
+import { zerosIn, type Algebra } from '../../../numerics/algebra.js';
+import { tabulate } from '../../../numerics/linear-algebra.js';
 import type { RegimeMatrices } from '../../../system/system.js';
 
 /** value = intercept + coefficients · regressors + noise · (η, ε) */
-export interface Equation {
-  readonly intercept: number;
-  readonly coefficients: Vector;
-  readonly noise: Vector;
+export interface Equation<Value = number> {
+  readonly intercept: Value;
+  readonly coefficients: readonly Value[];
+  readonly noise: readonly Value[];
 }
 
-export interface Regression {
-  state(index: number): Equation;
-  readonly observables: readonly Equation[];
+export interface Regression<Value = number> {
+  state(index: number): Equation<Value>;
+  readonly observables: readonly Equation<Value>[];
 }
 
-/** On the given lagged states of α_{t-1}. */
-export function regressOnLagged(
-  matrices: RegimeMatrices,
+/** Regresses on the given lagged states of α_{t-1}. */
+export function regressOnLagged<Value>(
+  matrices: RegimeMatrices<Value>,
   lagged: readonly number[],
-  arithmetic: Arithmetic,
-): Regression {
+  algebra: Algebra<Value>,
+): Regression<Value> {
   const { c_alpha, T, R, g } = matrices;
-  const noMeasurementNoise = zeroVector(g[0].length);
+  const noMeasurementNoise = zerosIn(algebra, g[0].length);
   const states = T.map((row, index) => ({
     intercept: c_alpha[index],
     coefficients: lagged.map((column) => row[column]),
@@ -30,35 +30,38 @@ export function regressOnLagged(
   }));
   return {
     state: (index) => states[index],
-    observables: observe(matrices, states, lagged.length, arithmetic),
+    observables: observe(matrices, states, lagged.length, algebra),
   };
 }
 
-/** On α_t itself, for a start that describes period 1. */
-export function regressOnCurrent({ c_y, Z, g }: RegimeMatrices): Regression {
+/** Regresses on α_t itself, for a start that describes period 1. */
+export function regressOnCurrent<Value>(
+  { c_y, Z, g }: RegimeMatrices<Value>,
+  algebra: Algebra<Value>,
+): Regression<Value> {
   return {
     state: (index) => ({
-      intercept: 0,
-      coefficients: Z[0].map((_, column) => Number(column === index)),
-      noise: zeroVector(g[0].length),
+      intercept: algebra.zero,
+      coefficients: Z[0].map((_, column) => (column === index ? algebra.one : algebra.zero)),
+      noise: zerosIn(algebra, g[0].length),
     }),
     observables: Z.map((coefficients, row) => ({ intercept: c_y[row], coefficients, noise: g[row] })),
   };
 }
 
 /** y = c_y + Z α + g ε, with the equations of α put in. */
-function observe(
-  { c_y, Z, g, R }: RegimeMatrices,
-  states: readonly Equation[],
+function observe<Value>(
+  { c_y, Z, g, R }: RegimeMatrices<Value>,
+  states: readonly Equation<Value>[],
   width: number,
-  arithmetic: Arithmetic,
-): Equation[] {
+  algebra: Algebra<Value>,
+): Equation<Value>[] {
   return Z.map((line, row) => {
-    const read = states.filter((_, state) => line[state] !== 0);
-    const loadings = line.filter((loading) => loading !== 0);
-    const loaded = (part: (state: Equation) => number): number => arithmetic.dot(loadings, read.map(part));
+    const read = states.filter((_, state) => line[state] !== algebra.zero);
+    const loadings = line.filter((loading) => loading !== algebra.zero);
+    const loaded = (part: (state: Equation<Value>) => Value): Value => algebra.dot(loadings, read.map(part));
     return {
-      intercept: arithmetic.add(
+      intercept: algebra.add(
         c_y[row],
         loaded(({ intercept }) => intercept),
       ),

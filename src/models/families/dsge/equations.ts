@@ -63,7 +63,6 @@ export function equationsStructure(
       const solution = chosen.solve(values, transition, {
         ...options,
         regimeNames: regimes,
-        arithmetic: scopes[0].arithmetic,
       });
       const drawn = drawnShocks(modFile);
       return {

@@ -1,17 +1,16 @@
-import { indices, pick, zeroMatrix, zeroVector, type Matrix } from '../../../numerics/linear-algebra.js';
+import { zerosIn, type Rows } from '../../../numerics/algebra.js';
+import { indices, pick, tabulate } from '../../../numerics/linear-algebra.js';
 import { counted } from '../../../runtime/names.js';
 import {
   allLayers,
-  SLOTS,
   type Declarations,
   type MatrixTable,
   type Slot,
   type Specification,
 } from '../../file/specification.js';
 import { NO_MOD_PARAMETERS } from '../../mod-parameters.js';
-import type { Scope } from '../../regimes/parameters.js';
-import type { Structure } from '../../regimes/structure.js';
-import type { RegimeMatrices } from '../../../system/system.js';
+import type { TableReader } from '../../regimes/parameters.js';
+import { regimeMatrices, type Structure } from '../../regimes/structure.js';
 
 /** The engines need a state, so a model without any gets this one, which is always 0. */
 const PLACEHOLDER_STATE = 'zero';
@@ -33,16 +32,19 @@ function noiseColumns(tables: readonly MatrixTable[], size: number): NoiseColumn
   return { rows: size, width: Math.max(noisy.length, ...widths), noisy };
 }
 
-function noiseLoadings(
+const zeros = <Value>({ algebra }: TableReader<Value>, rows: number, columns: number): Rows<Value> =>
+  tabulate(rows, () => zerosIn(algebra, columns));
+
+function noiseLoadings<Value>(
   table: MatrixTable | undefined,
-  scope: Scope,
+  scope: TableReader<Value>,
   { rows, width, noisy }: NoiseColumns,
-): Matrix {
-  if (!table || table.rows.length === 0) return zeroMatrix(rows, width);
+): Rows<Value> {
+  if (!table || table.rows.length === 0) return zeros(scope, rows, width);
   const loadings = table.isCovariance
     ? scope.covariance(table).factor.map((row) => pick(row, noisy))
     : scope.matrix(table);
-  const padding = zeroVector(width - loadings[0].length);
+  const padding = zerosIn(scope.algebra, width - loadings[0].length);
   return padding.length === 0 ? loadings : loadings.map((row) => [...row, ...padding]);
 }
 
@@ -86,28 +88,24 @@ export function stateSpaceStructure(specification: Specification, declared: Decl
     readers.some(({ rows }) => rows.some((row) => row[state] !== 0)),
   );
 
-  function matrix(slot: Slot, scope: Scope): Matrix {
+  function matrix<Value>(slot: Slot, scope: TableReader<Value>): Rows<Value> {
     const table = scope.plan.matrices.get(slot);
     if (slot === 'g' || slot === 'R')
       return noiseLoadings(table, scope, slot === 'g' ? measurementNoise : stateNoise);
-    return table && (slot === 'c_y' || !stateless) ? scope.matrix(table) : zeroMatrix(...sizes[slot]);
-  }
-
-  function regimeMatrices(scope: Scope): RegimeMatrices {
-    const [[c_y], Z, g, [c_alpha], T, R] = SLOTS.map((slot) => matrix(slot, scope));
-    return { c_y, Z, g, c_alpha, T, R };
+    return table && (slot === 'c_y' || !stateless) ? scope.matrix(table) : zeros(scope, ...sizes[slot]);
   }
 
   return {
     kind: 'state-space',
     declared,
+    essential,
     modParameters: NO_MOD_PARAMETERS,
     notes: [],
     place: (tablesOf('T').at(0) ?? specification).site.place,
     dynamics: (scopes) => ({
       states,
       shocks,
-      matrices: scopes.map(regimeMatrices),
+      matrices: scopes.map((scope) => regimeMatrices({ matrix }, scope)),
       essential,
       warnings: () => [],
     }),

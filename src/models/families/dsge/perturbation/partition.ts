@@ -21,7 +21,7 @@ export interface ErgodicExpansion extends Expansion {
 
 /** Where several long runs are possible, they count alike. */
 export function ergodicShares(transition: Matrix, arithmetic: Arithmetic = NUMBERS): Vector {
-  const distributions = longRunDistributions(transition, arithmetic);
+  const distributions = longRunDistributions(transition);
   return transpose(distributions).map((shares) =>
     arithmetic.divide(arithmetic.sum(shares), arithmetic.constant(distributions.length)),
   );
