@@ -14,7 +14,7 @@ const HOUSE = {
     ['numerics'],
     ['runtime'],
   ],
-  'src/cli': [['bin|main'], ['commands'], ['handlers'], ['experiments', 'serve']],
+  'src/cli': [['bin|launch|main'], ['commands'], ['handlers'], ['experiments', 'serve']],
   'src/reports': [['write'], ['builders', 'formats'], ['figures'], ['document']],
   'src/reports/builders': [['experiments']],
   'src/experiments': [
@@ -38,6 +38,7 @@ const HOUSE = {
     ['parameters|result'],
     ['priors'],
   ],
+  'src/estimation/samplers': [['chains']],
   'src/estimation/lanes': [['likelihood|system'], ['dsge']],
   'src/analysis': [
     ['online'],
