@@ -18,6 +18,7 @@ function kindOf(task: FilterTask): string {
     variances,
     covariances,
     components,
+    task.diffuseness,
     systems[0].states.length,
   ].join(';');
 }
@@ -58,7 +59,7 @@ function joinTasks(tasks: readonly FilterTask[]): FilterTask {
 
 /** One sample's output, without the periods that were added to it. */
 function partOf(output: FilterOutput, sample: number, length: number, padded: number): FilterOutput {
-  const { logLikelihoods, contributions, estimates } = sliceOutput(output, sample, sample + 1);
+  const { logLikelihoods, contributions, estimates, diffuseSteps } = sliceOutput(output, sample, sample + 1);
   const cut = (array: Float64Array): Float64Array =>
     length === padded ? array : array.subarray(0, (array.length / padded) * length);
   const failures = Number.isNaN(logLikelihoods[0])
@@ -69,6 +70,7 @@ function partOf(output: FilterOutput, sample: number, length: number, padded: nu
     failures: failures.map((failure) => ({ ...failure, sample: 0 })),
     contributions: cut(contributions),
     estimates: estimates.map((arrays) => mapArrays(arrays, cut)),
+    ...(diffuseSteps && { diffuseSteps: cut(diffuseSteps) }),
   };
 }
 

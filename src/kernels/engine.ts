@@ -75,6 +75,8 @@ export interface FilterTask {
    * that share their newest regimes are one component, so with as many as regimes each component is a regime.
    */
   readonly components?: number;
+  /** With `variances`, on a fused engine and after a diffuse start: also `unknown` and `diffuseSteps`. */
+  readonly diffuseness?: boolean;
   /** With `packed` and no estimates: whether to differentiate each log-likelihood. Ask `givesGradient` first. */
   readonly gradient?: boolean;
   readonly signal?: AbortSignal;
@@ -100,6 +102,8 @@ export interface EstimateArrays {
   readonly covariances?: Float64Array;
   /** [sample][period][component][sum] */
   readonly componentSums?: Float64Array;
+  /** [sample][period][requested state]: 1 while it is still diffuse, and else 0. */
+  readonly unknown?: Float64Array;
   /** [sample][period][regime] */
   readonly probabilities: Float64Array;
 }
@@ -116,6 +120,8 @@ export interface FilterOutput extends BatchOutcome {
   readonly contributions: Float64Array;
   /** In the order of `FilterTask.estimates`. */
   readonly estimates: readonly EstimateArrays[];
+  /** [sample][period][one of `DIFFUSE_STEP`], which `diffuse-doubts.ts` reads. */
+  readonly diffuseSteps?: Float64Array;
   /**
    * [sample][value]: the log-likelihood's derivative with respect to each value of the sample's packed row, or NaN for
    * a sample that failed. An entry of a symmetric block stands for its mirror image too. Probabilities are in logs.

@@ -3,6 +3,7 @@ import { sum } from '../numerics/linear-algebra.js';
 import { InputError } from '../runtime/errors.js';
 import type { PrecisionLoss } from '../system/simulation/precision.js';
 import { triangleSize } from './codegen/matrices.js';
+import { DIFFUSE_STEP } from './diffuse-doubts.js';
 import type {
   BatchOutcome,
   EngineInfo,
@@ -25,7 +26,7 @@ const MAX_OUTPUT_NUMBERS = 2 ** 30;
 /** An output that is still being filled. */
 export type Growing<Output extends BatchOutcome> = Output & { readonly failures: SampleFailure[] };
 
-const ARRAYS = ['means', 'probabilities', 'variances', 'covariances', 'componentSums'] as const;
+const ARRAYS = ['means', 'probabilities', 'variances', 'covariances', 'componentSums', 'unknown'] as const;
 
 type ForEachArray<Item> = { readonly [Name in keyof EstimateArrays]: Item };
 
@@ -54,7 +55,7 @@ export const givesGradient = (
 
 /** The numbers that one period has in each of an estimate's arrays. */
 function widthsOf(
-  { states, variances, covariances, components }: SampleData,
+  { states, variances, covariances, components, diffuseness }: SampleData,
   regimes: number,
 ): ForEachArray<number> {
   const size = states.length;
@@ -65,6 +66,7 @@ function widthsOf(
     probabilities: regimes,
     variances: size,
     ...(covariances && { covariances: moments }),
+    ...(diffuseness && { unknown: size }),
     ...(components && { componentSums: components * (1 + size + moments) }),
   };
 }
@@ -89,6 +91,7 @@ export function emptyFilterOutput(
     failures: [],
     contributions: allocate(periods),
     estimates: estimates.map(() => mapArrays(widths, (width) => allocate(periods * width))),
+    ...(data.diffuseness && { diffuseSteps: allocate(periods * DIFFUSE_STEP.length) }),
   };
 }
 
@@ -147,6 +150,7 @@ export function arraysOf(output: FilterOutput | ScoreOutput): Float64Array[] {
     output.logLikelihoods,
     output.contributions,
     ...estimates,
+    ...(output.diffuseSteps ? [output.diffuseSteps] : []),
     ...(output.gradients ? [output.gradients] : []),
   ];
 }
@@ -161,6 +165,7 @@ export function sliceOutput(whole: FilterOutput, from: number, to: number): Filt
     failures: [],
     contributions: part(whole.contributions),
     estimates: whole.estimates.map((arrays) => mapArrays(arrays, part)),
+    ...(whole.diffuseSteps && { diffuseSteps: part(whole.diffuseSteps) }),
     ...(whole.gradients && { gradients: part(whole.gradients) }),
   };
 }

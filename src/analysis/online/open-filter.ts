@@ -4,6 +4,7 @@ import { FORMAT_VERSION } from '../../runtime/config/stored.js';
 import { ComputationError, InputError } from '../../runtime/errors.js';
 import { oncePerObject } from '../../runtime/lazy.js';
 import type { Monitoring } from '../../runtime/progress.js';
+import { factorInfinite, unknownPart } from '../../kernels/backends/wasm/beliefs.js';
 import { Stepper, type Belief, type Past } from '../../kernels/backends/wasm/stepping.js';
 import { describeFailure } from '../../kernels/failures.js';
 import { familyOf, filterName } from '../../kernels/filters/filters.js';
@@ -151,6 +152,10 @@ class SteppedFilter implements OpenFilter {
       belief: belief && this.restoreBelief(belief, solved),
     };
     this.state = { ...this.state, past };
+    // Version 0.2 moved part of a diffuse start's constant into the first period, which is filtered again here.
+    if (belief || !solved.system.initial.diffuse) return;
+    const [contribution] = solved.stepper.step(undefined, past.observations).output.contributions;
+    this.state = { ...this.state, logLikelihood: contribution };
   }
 
   /** The period's regressors, and then its lags. */
@@ -179,7 +184,8 @@ class SteppedFilter implements OpenFilter {
   private describeBelief(belief: Belief): object {
     const { system, stepper } = this.solved!;
     const states = belief.states.map((state) => system.states[state]);
-    return { states, mixtures: stepper.unpack(belief), logPriors: belief.logPriors };
+    const mixtures = stepper.unpack(belief).map((mixture) => ({ ...mixture, diffuse: [] }));
+    return { states, mixtures, logPriors: belief.logPriors };
   }
 
   private restoreBelief(saved: NonNullable<SavedContent['belief']>, { system, stepper }: Solved): Belief {
@@ -187,19 +193,30 @@ class SteppedFilter implements OpenFilter {
     const { filter } = this.settings;
     const counts = familyOf(filter).branching(filter.order, system.regimes.length);
     const states = saved.states.map((name) => system.states.indexOf(name));
-    const isSquare = (matrix: Matrix, size: number): boolean =>
-      matrix.length === size && matrix.every((row) => row.length === size);
+    const size = stepper.diffuseSize;
+    const hasShape = (matrix: Matrix, rows: number, columns: number = rows): boolean =>
+      matrix.length === rows && matrix.every((row) => row.length === columns);
     const fits =
       !states.includes(-1) &&
       mixtures.length === counts.mixtures &&
       logPriors.length === counts.histories &&
       mixtures.every(
-        ({ mean, covariance, diffuse }) =>
+        ({ mean, covariance, diffuse, start }) =>
           mean.length === states.length &&
-          isSquare(covariance, states.length) &&
-          isSquare(diffuse, system.initial.diffuse ? states.length : 0),
+          hasShape(covariance, states.length) &&
+          (diffuse.length === 0 || (size > 0 && hasShape(diffuse, states.length))) &&
+          !start === !mixtures[0].start &&
+          (!start ||
+            (hasShape(start.X, states.length, size) &&
+              hasShape(start.rows, size, size + 1) &&
+              hasShape([start.variances, start.unknown, start.cancellation], 3, size))),
       );
-    return fits ? { ...stepper.pack(states, mixtures), logPriors } : refuseDamaged();
+    if (!fits) refuseDamaged();
+    const isInfinite = mixtures.some(({ diffuse }) => diffuse.flat().some((value) => value !== 0));
+    const gaussians = mixtures.map(({ diffuse, ...own }) =>
+      isInfinite ? { ...own, start: unknownPart(factorInfinite(diffuse, size), size) } : own,
+    );
+    return { ...stepper.pack(states, gaussians), logPriors };
   }
 }
 

@@ -12,6 +12,22 @@ const numbers = z.array(z.number());
 const withGaps = z.array(z.number().nullable());
 const matrix = z.array(numbers);
 
+/** A diffuse part is in `start`. Version 0.2 saved it as `diffuse`, the infinite part of the covariance. */
+const mixture = z.object({
+  mean: numbers,
+  covariance: matrix,
+  diffuse: matrix,
+  start: z
+    .object({
+      X: matrix,
+      rows: matrix,
+      variances: numbers,
+      unknown: numbers,
+      cancellation: numbers,
+    })
+    .optional(),
+});
+
 const schema = z.object({
   formatVersion: z.literal(FORMAT_VERSION),
   model: z.string(),
@@ -29,7 +45,7 @@ const schema = z.object({
   belief: z
     .object({
       states: z.array(z.string()),
-      mixtures: z.array(z.object({ mean: numbers, covariance: matrix, diffuse: matrix })),
+      mixtures: z.array(mixture),
       logPriors: numbers,
     })
     .optional(),

@@ -11,6 +11,7 @@ import {
   type ValueOf,
   type ViewOf,
 } from '../codegen/records.js';
+import { diffuseLayouts, type DiffuseLayouts } from './diffuse-layouts.js';
 import type { Shape } from './shape.js';
 
 type Scalar = typeof scalarLayout;
@@ -27,7 +28,7 @@ type Moments = MemoryLayout<ViewOf<Matrix>, ValueOf<Vector> | ValueOf<Matrix>>;
 
 type Covariances = Record<'xx' | 'xy' | 'yy' | 'ox' | 'oy', Matrix> & { oo: Moments };
 
-/** Fields named `diffuse`, and the terms in 1/κ (`r1`, `N1`, `N2`), are empty without a diffuse start. */
+/** The fields that concern a diffuse start, which `diffuse/phases.ts` introduces, are empty without one. */
 export interface Layouts {
   /** An innovation's variance is rounding error below `absolute`, or below `share` of its unconditional one. */
   readonly floors: RecordLayout<{ absolute: Vector; share: Vector }>;
@@ -35,25 +36,27 @@ export interface Layouts {
   readonly intercept: ByBlock<Vector>;
   /**
    * The intercept and the noise's covariance, block by block. There is one for each regime, and one for each
-   * start: period 1 is predicted by the host, and enters as if it were all noise.
+   * start: period 1 is predicted by the host, and enters as if it were all noise. A start's block also has the
+   * loadings on the diffuse values δ, each of which has the variance κ.
    */
   readonly noise: RecordLayout<
-    Covariances & { intercept: ByBlock<Vector>; diffuse: RecordLayout<Covariances>; logScale: Scalar }
+    Covariances & { intercept: ByBlock<Vector>; diffuse: ByBlock<Matrix> }
   >;
   readonly observations: Vector;
   /** In logs, [from][to]. */
   readonly transition: Matrix;
-  readonly gaussian: RecordLayout<{ mean: Vector; covariance: Matrix; diffuse: Matrix }>;
+  readonly gaussian: RecordLayout<{ mean: Vector; covariance: Matrix; diffuse: DiffuseLayouts['part'] }>;
   /** A history's log probability before and after the period's observation. */
   readonly weights: RecordLayout<{ prior: Scalar; posterior: Scalar }>;
-  readonly updated: RecordLayout<{ state: Layouts['gaussian']; singular: Scalar }>;
+  readonly updated: RecordLayout<{ state: Layouts['gaussian']; singular: Scalar; folding: DiffuseLayouts['folding'] }>;
   /** What later periods say about the carried states: the paper's T′r and T′NT, and a ratio of probabilities. */
   readonly message: RecordLayout<{
     r: Vector;
     N: Matrix;
-    r1: Vector;
-    N1: Matrix;
-    N2: Matrix;
+    delta: Vector;
+    deltaCovariance: Matrix;
+    deltaUnknown: Matrix;
+    cross: Matrix;
     logRatio: Scalar;
   }>;
   /** An estimate, as the mean of x_{t-1} and the loadings on the noise in x_t and y_t. */
@@ -63,6 +66,7 @@ export interface Layouts {
     loadings: Layouts['loadings'];
     mean: Vector;
     variance: Moments;
+    unknown: Vector;
   }>;
   readonly partialEstimate: RecordLayout<{ probability: Scalar; mean: Vector; logRatio: Scalar }>;
   /** Over one component's histories, with d their mean less the estimate's: Σ μ, Σ μ d, and Σ μ (P + d d′). */
@@ -72,12 +76,15 @@ export interface Layouts {
     variance: Vector;
     probabilities: Vector;
     covariance: Matrix;
+    /** 1 for an output that is still diffuse. */
+    unknown: Vector;
     componentSums: List<Layouts['componentSums']>;
   }>;
   /** One period's. `singular` is 0, or an observable's index + 1. */
   readonly result: RecordLayout<{
     logDensity: Scalar;
     singular: Scalar;
+    diffuse: DiffuseLayouts['result'];
     estimates: List<Layouts['estimate']>;
   }>;
 }
@@ -109,25 +116,19 @@ function layOut(shape: Shape): Layouts {
       ),
     );
 
-  const ifDiffuse = (size: number): number => (shape.diffuse ? size : 0);
+  const ifDiffuse = (size: number): number => (shape.diffuse > 0 ? size : 0);
+  const diffuse = diffuseLayouts(shape);
   const moments = (o: number): Moments =>
     shape.covariances ? symmetricLayout(o) : vectorLayout(shape.variances ? o : 0);
-  const covariances = (x: number, y: number, o: number): Covariances => ({
-    xx: symmetricLayout(x),
-    xy: matrixLayout(x, y),
-    yy: symmetricLayout(y),
-    ox: matrixLayout(o, x),
-    oy: matrixLayout(o, y),
-    oo: moments(o),
-  });
-  const diffuseN = symmetricLayout(shape.variances ? ifDiffuse(carried) : 0);
+  const deltaIfVariances = shape.variances ? shape.diffuse : 0;
+  const unknown = vectorLayout(shape.variances ? ifDiffuse(outputs) : 0);
   const state = vectorLayout(carried);
   const outputIfVariances = vectorLayout(shape.variances ? outputs : 0);
   const intercept = byBlock(vectorLayout);
   const gaussian = recordLayout({
     mean: state,
     covariance: symmetricLayout(carried),
-    diffuse: symmetricLayout(ifDiffuse(carried)),
+    diffuse: diffuse.part,
   });
   const loadings = recordLayout({
     previous: state,
@@ -145,6 +146,7 @@ function layOut(shape: Shape): Layouts {
     variance: outputIfVariances,
     probabilities: vectorLayout(regimes),
     covariance: symmetricLayout(shape.covariances ? outputs : 0),
+    unknown,
     componentSums: listLayout(shape.components, componentSums),
   });
 
@@ -154,21 +156,26 @@ function layOut(shape: Shape): Layouts {
     intercept,
     noise: recordLayout({
       intercept,
-      ...covariances(carried, observables, outputs),
-      diffuse: recordLayout(covariances(ifDiffuse(carried), ifDiffuse(observables), ifDiffuse(outputs))),
-      logScale: scalarLayout,
+      xx: symmetricLayout(carried),
+      xy: matrixLayout(carried, observables),
+      yy: symmetricLayout(observables),
+      ox: matrixLayout(outputs, carried),
+      oy: matrixLayout(outputs, observables),
+      oo: moments(outputs),
+      diffuse: byBlock((rows) => matrixLayout(ifDiffuse(rows), shape.diffuse)),
     }),
     observations: vectorLayout(observables),
     transition: matrixLayout(regimes, regimes),
     gaussian,
     weights: recordLayout({ prior: scalarLayout, posterior: scalarLayout }),
-    updated: recordLayout({ state: gaussian, singular: scalarLayout }),
+    updated: recordLayout({ state: gaussian, singular: scalarLayout, folding: diffuse.folding }),
     message: recordLayout({
       r: state,
       N: symmetricLayout(shape.variances ? carried : 0),
-      r1: vectorLayout(ifDiffuse(carried)),
-      N1: diffuseN,
-      N2: diffuseN,
+      delta: vectorLayout(shape.diffuse),
+      deltaCovariance: symmetricLayout(deltaIfVariances),
+      deltaUnknown: symmetricLayout(deltaIfVariances),
+      cross: matrixLayout(deltaIfVariances > 0 ? carried : 0, deltaIfVariances),
       logRatio: scalarLayout,
     }),
     loadings,
@@ -177,6 +184,7 @@ function layOut(shape: Shape): Layouts {
       loadings,
       mean: outputIfVariances,
       variance: moments(outputs),
+      unknown,
     }),
     partialEstimate: recordLayout({
       probability: scalarLayout,
@@ -188,6 +196,7 @@ function layOut(shape: Shape): Layouts {
     result: recordLayout({
       logDensity: scalarLayout,
       singular: scalarLayout,
+      diffuse: diffuse.result,
       estimates: listLayout(shape.estimates.length, estimate),
     }),
   };

@@ -2,6 +2,7 @@ import { Code, type Program, type Routine } from '../codegen/builder.js';
 import { equals, larger, minus, not, plus, smaller, times, type Int } from '../codegen/integers.js';
 import { clearAverage, estimateHistories } from './recursions/backward.js';
 import { clearMixture, predictAndUpdate, weigh } from './recursions/forward.js';
+import { diffusePhases } from './diffuse/phases.js';
 import { hamiltonFilter } from './recursions/hamilton.js';
 import { reverseHamilton } from './gradient/hamilton.js';
 import { keepGain } from './gradient/kalman.js';
@@ -26,15 +27,20 @@ export type Direction = 'forward' | 'backward';
 /** The fused filter and smoother for one shape. */
 export function fusedProgram(shape: Shape): Program {
   const succession = shape.resamples ? RESAMPLING : MERGING;
+  const diffuse = diffusePhases(shape);
   const forward = timeLoop(shape, 'forward', ({ time }, forEach) => {
     const isFirst = equals(time.period, 0);
     forEach(times(isFirst, setting('mixtures')), 'clearMixture', clearMixture);
+    diffuse?.start(forEach, isFirst);
     succession.start(forEach, isFirst);
     forEach(setting('jobs'), 'predictAndUpdate', (space, job) =>
       predictAndUpdate(space, job, shape.gradient ? keepGain : undefined),
     );
+    diffuse?.update(forEach);
     forEach(1, 'weigh', weigh);
+    diffuse?.weigh(forEach);
     succession.forward(forEach);
+    diffuse?.merge(forEach);
   });
   const unused = [shape.resamples ? [] : PARTICLE_MEMORIES, shape.gradient ? [] : GRADIENT_MEMORIES].flat();
   const memories = MEMORIES.filter((name) => !unused.includes(name)).map((name) => memoryOf(shape, name));
@@ -51,6 +57,7 @@ export function fusedProgram(shape: Shape): Program {
     forEach(times(isLast, setting('groups')), 'clearAverage', clearAverage);
     succession.backward(forEach, isLast, space);
     forEach(setting('jobs'), 'estimateHistories', estimateHistories);
+    diffuse?.estimate(forEach);
     forEach(space.noiseBlocks(), 'mergeBlock', mergeBlock);
     forEach(1, 'mergePeriod', mergePeriod);
   });

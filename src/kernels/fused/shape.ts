@@ -27,8 +27,8 @@ export interface Shape {
   readonly varyingIntercepts: boolean;
   /** Whether each period has its own A and noise blocks. These then hold the intercepts too. */
   readonly varyingMatrices: boolean;
-  /** Whether covariances have an infinite part, from a diffuse start. */
-  readonly diffuse: boolean;
+  /** The number of diffuse values δ that there is room for, which is 0 without a diffuse start. */
+  readonly diffuse: number;
   /** A particle filter has a program of its own. The other families share one. */
   readonly resamples: boolean;
   /** The periods `from` this one on are left to `recursions/hamilton.ts`, which is compiled for so many histories. */
@@ -45,5 +45,9 @@ export interface Shape {
 }
 
 export const shapeKey = (shape: Shape): string => JSON.stringify(shape);
+
+/** Whether histories may merge while they have a diffuse part. They then need room for one δ for each carried state. */
+export const mergesDiffuse = ({ regimes, resamples }: Pick<Shape, 'regimes' | 'resamples'>): boolean =>
+  regimes > 1 && !resamples;
 
 export const isSmoothed = (estimate: EstimateName): boolean => estimate.startsWith('smoothed');

@@ -147,15 +147,15 @@ export function unitTests(engine) {
         for (const start of [0, 1]) {
           const samples = [drawSample(randomSystem(1), start, 8, 0.2)];
           const system = diffuseSystem(1, start, 1e9);
-          const numbers = async (own) => {
-            const task = taskFor(own, filter, samples, { variances: false });
-            return numbersOf(await engine.filter(task), task, 0);
-          };
-          expectClose(
-            await numbers(system),
-            await numbers(withInitial(system, { diffuse: undefined })),
-            1e-4,
+          const [exact, wide] = await Promise.all(
+            [system, withInitial(system, { diffuse: undefined })].map(async (own) => {
+              const task = taskFor(own, filter, samples, { variances: false });
+              // Where histories merge, the smoothers are an approximation, which is made given the diffuse states.
+              const estimates = filter === 'known-regimes' ? task.estimates : ['predicted', 'updated'];
+              return numbersOf(await engine.filter({ ...task, estimates }), task, 0);
+            }),
           );
+          expectClose(exact, wide, 1e-4);
         }
       });
 

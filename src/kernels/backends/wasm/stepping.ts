@@ -3,7 +3,7 @@
 // A program of three periods serves any number: the first, then the one before, then the newest. The one before is
 // filtered again, since its histories merge by the transitions into the newest, which may vary with its regressors.
 import { LRUCache } from 'lru-cache';
-import { indices, tabulate, type Matrix, type Vector } from '../../../numerics/linear-algebra.js';
+import { tabulate, type Vector } from '../../../numerics/linear-algebra.js';
 import type { FilterOutput, FilterTask } from '../../engine.js';
 import { readResults, writeInputs } from '../../fused/host/lanes.js';
 import { patternsIn, planTask, type Device, type Plan } from '../../fused/host/plan.js';
@@ -11,10 +11,10 @@ import { findStructure } from '../../fused/host/structure.js';
 import { layoutsFor, type Layouts } from '../../fused/layouts.js';
 import { fusedProgram } from '../../fused/program.js';
 import { shapeKey } from '../../fused/shape.js';
-import { unpackSymmetric } from '../../moments.js';
 import { emptyFilterOutput } from '../../outputs.js';
 import { arrangeFilter, type ArrangedFilter } from '../processor/arrangement.js';
 import { KEPT_KERNELS } from '../processor/runtime.js';
+import { packGaussians, unpackGaussians, type Gaussian } from './beliefs.js';
 import { compileKernel, type WasmKernel } from './compile.js';
 import { VECTOR_BYTES } from './emit.js';
 import { WasmRuntime } from './runtime.js';
@@ -31,13 +31,6 @@ const DEVICE: Device = {
   tapeBytes: Infinity,
   packBytes: 2 ** 30,
 };
-
-export interface Gaussian {
-  readonly mean: Vector;
-  readonly covariance: Matrix;
-  /** The infinite part of the covariance. Empty without a diffuse start. */
-  readonly diffuse: Matrix;
-}
 
 /** What the filter knows as a period begins. */
 export interface Belief {
@@ -116,36 +109,23 @@ export class Stepper {
   pack(states: readonly number[], gaussians: readonly Gaussian[]): Pick<Belief, 'states' | 'mixtures'> {
     // A state that was not carried has had no effect on the period that the belief begins.
     const places = this.carried.map((state) => states.indexOf(state));
-    const among = (matrix: Matrix): Matrix =>
-      places.map((row) => places.map((column) => matrix[row]?.[column] ?? 0));
-    const { gaussian } = this.layouts;
-    const packed = new Float64Array(gaussians.length * gaussian.size);
-    gaussians.forEach(({ mean, covariance, diffuse }, at) =>
-      gaussian.write(packed, at * gaussian.size, {
-        mean: places.map((place) => mean[place] ?? 0),
-        covariance: among(covariance),
-        diffuse: among(diffuse),
-      }),
-    );
-    return { states: this.carried, mixtures: Array.from(packed) };
+    return { states: this.carried, mixtures: packGaussians(this.plan.shape, places, gaussians) };
   }
 
   unpack({ states, mixtures }: Belief): Gaussian[] {
     const { shape, settings } = this.plan;
-    const { size, offsets } = layoutsFor({ ...shape, carried: states.length }).gaussian;
-    return indices(settings.mixtures).map((at) => ({
-      mean: mixtures.slice(at * size + offsets.mean, at * size + offsets.mean + states.length),
-      covariance: unpackSymmetric(mixtures, at * size + offsets.covariance, states.length),
-      diffuse: unpackSymmetric(mixtures, at * size + offsets.diffuse, shape.diffuse ? states.length : 0),
-    }));
+    return unpackGaussians({ ...shape, carried: states.length }, settings.mixtures, mixtures);
+  }
+
+  /** The number of diffuse values that a mixture has room for. */
+  get diffuseSize(): number {
+    return this.plan.shape.diffuse;
   }
 
   private load(): ArrangedFilter {
     if (loaded?.owner === this) return loaded;
     loaded = undefined;
     const arranged = arrangeFilter(runtime, this.kernel, this.plan, LANES);
-    // After a diffuse start the estimates take none of the smoother's averages, but only if those are finite.
-    arranged.memories.averages.fill(0);
     writeInputs(arranged.memories, this.plan, this.task, PACK);
     loaded = { ...arranged, owner: this };
     return loaded;

@@ -172,13 +172,15 @@ function readPeriods(
   const read = (target: Float64Array | undefined, offset: number, added?: readonly number[]): boolean =>
     !target || gather(target, sample, target.length / samples / length, length, lane, offset, added);
   if (output.contributions.length > 0) read(output.contributions, result.offsets.logDensity);
+  read(output.diffuseSteps, result.offsets.diffuse);
   const finite = output.estimates.map((arrays, index) => {
     const offset = result.offsets.estimates + index * estimate.size;
-    const { mean, variance, probabilities, covariance, componentSums } = estimate.offsets;
+    const { mean, variance, probabilities, covariance, componentSums, unknown } = estimate.offsets;
     return (
       read(arrays.means, offset + mean, centres) &&
       read(arrays.variances, offset + variance) &&
       read(arrays.probabilities, offset + probabilities) &&
+      read(arrays.unknown, offset + unknown) &&
       read(arrays.covariances, offset + covariance) &&
       read(arrays.componentSums, offset + componentSums)
     );

@@ -57,33 +57,26 @@ function observableCovariances({ y }: Blocks<VaryingEquation>, length: number): 
 function noiseBlock(
   equations: Blocks<VaryingEquation>,
   intercepts: Blocks<Varying>,
-  covariances: boolean,
+  { covariances, diffuse }: KernelStructure['shape'],
   numberOf: (value: Varying) => number,
 ): ValueOf<Layouts['noise']> {
-  const blocksWith = (
-    entry: (left: VaryingEquation, right: VaryingEquation) => number,
-  ): ValueOf<Layouts['noise']>['diffuse'] => {
-    const { x, y, o } = equations;
-    const between = (rows: VaryingEquation[], columns: VaryingEquation[]): Matrix =>
-      rows.map((row, at) =>
-        (rows === columns ? columns.slice(0, at + 1) : columns).map((column) => entry(row, column)),
-      );
-    const oo = covariances ? between(o, o) : o.map((row) => entry(row, row));
-    return {
-      xx: between(x, x),
-      xy: between(x, y),
-      yy: between(y, y),
-      ox: between(o, x),
-      oy: between(o, y),
-      oo,
-    };
-  };
-  const zero = numberOf(0);
+  const { x, y, o } = equations;
+  const entry = (left: VaryingEquation, right: VaryingEquation): number =>
+    numberOf(covarianceOf(left, right));
+  const between = (rows: VaryingEquation[], columns: VaryingEquation[]): Matrix =>
+    rows.map((row, at) =>
+      (rows === columns ? columns.slice(0, at + 1) : columns).map((column) => entry(row, column)),
+    );
+  const noLoadings = Array<number>(diffuse).fill(numberOf(0));
   return {
-    ...blocksWith((left, right) => numberOf(covarianceOf(left, right))),
+    xx: between(x, x),
+    xy: between(x, y),
+    yy: between(y, y),
+    ox: between(o, x),
+    oy: between(o, y),
+    oo: covariances ? between(o, o) : o.map((row) => entry(row, row)),
     intercept: mapBlocks(intercepts, numberOf),
-    diffuse: blocksWith(() => zero),
-    logScale: zero,
+    diffuse: mapBlocks(equations, () => noLoadings),
   };
 }
 
@@ -120,7 +113,7 @@ export function periodBlocks(
       };
     });
     const noises = regimes.map((equations) =>
-      noiseBlock(equations, interceptsOf(equations, centres), shape.covariances, numberOf),
+      noiseBlock(equations, interceptsOf(equations, centres), shape, numberOf),
     );
     listLayout(shape.dynamics, layouts.dynamics).write(numbers, 0, dynamics);
     listLayout(shape.regimes, layouts.noise).write(numbers, shape.dynamics * layouts.dynamics.size, noises);

@@ -19,6 +19,7 @@ import {
   type Real,
 } from '../../codegen/reals.js';
 import { scaled } from '../../codegen/terms.js';
+import { addSpread } from '../diffuse/messages.js';
 import { MOMENTS } from '../recursions/backward.js';
 import { ifPossible, logProduct, logSum, LOG_ZERO } from '../recursions/probabilities.js';
 import type { Workspace } from '../recursions/workspace.js';
@@ -45,8 +46,8 @@ export function startFutures(space: Workspace): void {
   const { code, shape } = space;
   const particles = new Particles(space);
   const branch = particles.list('branches');
-  for (const record of [particles.future(1, 0), particles.reference(1)])
-    for (const part of Object.values(record)) assign(code, part);
+  const { mean, covariance } = particles.reference(1);
+  for (const part of [...Object.values(particles.future(1, 0)), mean, covariance]) assign(code, part);
   code.loop(0, times(setting('futures'), shape.regimes), (candidate) =>
     code.store(branch(candidate), LOG_ZERO),
   );
@@ -134,13 +135,14 @@ export function weighPairs(space: Workspace, _item: Int, future: Int): void {
 }
 
 export function addPairs(space: Workspace, share: Int, future: Int): void {
-  const { code } = space;
+  const { code, shape } = space;
   const particles = new Particles(space);
   ifSelected(space, future, () => {
     const [pairOf, sumOf] = [particles.list('pairs'), particles.list('sums')];
     forEachInShare(code, share, (mixture) => {
       const [own, sum] = [pairOf(mixture), sumOf(mixture)];
       const weight = code.real(load(own.weight));
+      if (shape.diffuse > 0 && shape.variances) addSpread(code, sum.message, load(sum.weight), own.message, weight);
       code.store(sum.weight, add(load(sum.weight), weight));
       for (const part of MOMENTS)
         assign(code, sum.message[part], sum.message[part], scaled(weight, own.message[part]));

@@ -8,9 +8,10 @@ import type { Code } from '../../codegen/builder.js';
 import { exp } from '../../codegen/elementary.js';
 import type { Int } from '../../codegen/integers.js';
 import { columnsOf, entry, rowsOf, transpose, type Matrix } from '../../codegen/matrices.js';
-import { add, load, multiply, sqrt } from '../../codegen/reals.js';
+import { add, less, load, maximum, multiply, select, sqrt } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { negative, product, scaled } from '../../codegen/terms.js';
+import { isActive } from '../diffuse/lanes.js';
 import { layoutsFor } from '../layouts.js';
 import {
   decorrelate,
@@ -26,9 +27,6 @@ import { selectSurvivors } from './selection.js';
 import { triangularise } from './triangularise.js';
 
 type Gaussian = Pick<View<'gaussian'>, 'mean' | 'covariance'>;
-
-/** P∞ starts at 10⁶, so this stands about a unit variance in for an infinite one. */
-const DIFFUSE_SHARE = 1e-6;
 
 /** Under N(a, P): v = z − R (a − ā), and its variance S = I + R (P − P̄) R′. The last two are for factorising S. */
 export interface FutureInnovation extends Record<'R' | 'v' | 'S' | 'present', Matrix> {
@@ -86,13 +84,20 @@ export function averageParticles(space: Workspace): void {
   const { code, shape, time } = space;
   const particles = new Particles(space);
   const [reference, survivor] = [particles.reference(0), particles.survivors(time.frame)];
-  for (const part of Object.values(reference)) assign(code, part);
+  for (const part of [reference.mean, reference.covariance]) assign(code, part);
   code.loop(0, setting('mixtures'), (mixture) => {
     const weight = exp(code, load(survivor(mixture).logWeight));
     const own = space.mixture(mixture);
     assign(code, reference.mean, reference.mean, scaled(weight, own.mean));
-    const diffuse = shape.diffuse ? [scaled(multiply(weight, DIFFUSE_SHARE), own.diffuse)] : [];
-    assign(code, reference.covariance, reference.covariance, scaled(weight, own.covariance), ...diffuse);
+    assign(code, reference.covariance, reference.covariance, scaled(weight, own.covariance));
+  });
+  if (shape.diffuse === 0) return;
+
+  // Given δ a state may have no variance, which an observable without noise needs. It takes that of the period after.
+  const [active, later] = [isActive(space), particles.reference(1).covariance];
+  code.loop(0, shape.carried, (k) => {
+    const widened = maximum(entry(reference.covariance, k, k), entry(later, k, k));
+    code.store(reference.covariance.pointer(k, k), select(less(0, active), widened, entry(reference.covariance, k, k)));
   });
 }
 

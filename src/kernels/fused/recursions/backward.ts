@@ -9,7 +9,6 @@ import { plus, remainder, times, type Int } from '../../codegen/integers.js';
 import { transpose } from '../../codegen/matrices.js';
 import { load, subtract, type Real } from '../../codegen/reals.js';
 import { negative, product, scaled, type Term } from '../../codegen/terms.js';
-import { estimateDiffuse } from './diffuse-steps.js';
 import { divideByCovariance } from './factorisation.js';
 import { forEachHistory, predictObservables, type Innovation, type Prediction } from './prediction.js';
 import { ifPossible, logProduct, normalise } from './probabilities.js';
@@ -18,7 +17,8 @@ import { isSmoothed } from '../shape.js';
 import { estimateVariances } from './variances.js';
 import type { View, Workspace } from './workspace.js';
 
-export const MOMENTS = ['r', 'N', 'r1', 'N1', 'N2'] as const;
+export const DIFFUSE_MOMENTS = ['delta', 'deltaCovariance', 'deltaUnknown', 'cross'] as const;
+export const MOMENTS = ['r', 'N', ...DIFFUSE_MOMENTS] as const;
 
 /** Nothing comes after the last period. */
 export function clearAverage(space: Workspace, group: Int): void {
@@ -64,16 +64,15 @@ export function estimateHistories(space: Workspace, job: Int): void {
   const { code, shape } = space;
   const prediction = predictObservables(space, job);
   forEachHistory(space, job, prediction, (innovation) => {
-    const { history, split } = innovation;
-    if (split) estimateDiffuse(space, prediction, innovation, split);
+    const { history } = innovation;
     shape.estimates.forEach((name, estimate) => {
       weighHistory(space, history, name, estimate);
-      if (!split || name === 'predicted') STEPS[name](space, prediction, innovation, estimate);
+      STEPS[name](space, prediction, innovation, estimate);
       if (!shape.variances) return;
       const { mean, loadings } = space.historyEstimate(history, estimate);
       assign(code, mean, ...outputTerms(code, prediction, innovation, loadings, 1));
     });
-    if (shape.variances && !split) estimateVariances(space, prediction, innovation);
+    if (shape.variances) estimateVariances(space, prediction, innovation);
   });
 }
 
@@ -85,7 +84,7 @@ export function outputTerms(
   code: Code,
   { A, B, revealed }: Pick<Prediction, 'A' | 'B' | 'revealed'>,
   { noise, intercepts }: Pick<Innovation, 'noise' | 'intercepts'>,
-  loadings: View<'loadings'>,
+  loadings: Omit<View<'loadings'>, 'diffuse'>,
   share: Real,
 ): Term[] {
   return [
@@ -94,7 +93,6 @@ export function outputTerms(
     product(B.o, compute(code, scaled(share, revealed))),
     product(noise.ox, loadings.x),
     product(noise.oy, loadings.y),
-    ...(loadings.diffuse.rows > 0 ? [scaled(1, loadings.diffuse)] : []),
   ];
 }
 
@@ -118,7 +116,7 @@ const predict: Step = (space, { mean }, { history }, estimate) => {
   const { code } = space;
   const { loadings } = space.historyEstimate(history, estimate);
   assign(code, loadings.previous, mean);
-  for (const part of [loadings.x, loadings.y, loadings.diffuse]) assign(code, part);
+  for (const part of [loadings.x, loadings.y]) assign(code, part);
 };
 
 const update: Step = (space, { mean, AyP }, { history, v, F }, estimate) => {

@@ -8,7 +8,6 @@ import { columnsOf, entry, transpose, type Matrix } from '../../codegen/matrices
 import { add, load, maximum, multiply, subtract, type Real } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
-import { updateDiffuse } from './diffuse-steps.js';
 import { decorrelate } from './factorisation.js';
 import { forEachHistory, predictObservables, type Innovation } from './prediction.js';
 import { ifPossible, logProduct, logSum, normalise } from './probabilities.js';
@@ -19,7 +18,8 @@ export const LOG_TWO_PI = Math.log(2 * Math.PI);
 
 /** The host's prediction of period 1 is in the noise blocks, so the mixtures add nothing to it. */
 export function clearMixture(space: Workspace, mixture: Int): void {
-  for (const part of Object.values(space.mixture(mixture))) assign(space.code, part);
+  const { mean, covariance } = space.mixture(mixture);
+  for (const part of [mean, covariance]) assign(space.code, part);
 }
 
 export function startHistory(space: Workspace, history: Int): void {
@@ -41,24 +41,17 @@ export function predictAndUpdate(space: Workspace, job: Int, keep?: KeepUpdate):
   const xy = compute(code, product(A.x, transpose(AyP)));
 
   forEachHistory(space, job, prediction, (innovation) => {
-    const { history, noise, intercepts, v, F, split } = innovation;
+    const { history, noise, intercepts, v, F } = innovation;
     const { state, singular } = space.updated(history);
-    const { W: e, scaled: scaledE } = decorrelate(
-      code,
-      F,
-      transpose(split ? compute(code, product(split.J, v)) : v),
-    );
-    if (split) updateDiffuse(space, prediction, innovation, split, { mean: predictedMean, xx });
-    else {
-      // With W = P Z′ L′⁻¹ and e = L⁻¹ v:  a += W D⁻¹ e,  P −= W D⁻¹ W′
-      const { W, scaled: gain } = decorrelate(code, F, xy, noise.xy);
-      assign(code, state.mean, predictedMean, ...intercepts.map(({ x }) => x), product(gain, transpose(e)));
-      assign(code, state.covariance, xx, noise.xx, negative(product(W, transpose(gain))));
-      keep?.(space, innovation, gain, scaledE);
-    }
+    const { W: e, scaled: scaledE } = decorrelate(code, F, transpose(v));
+    // With W = P Z′ L′⁻¹ and e = L⁻¹ v:  a += W D⁻¹ e,  P −= W D⁻¹ W′
+    const { W, scaled: gain } = decorrelate(code, F, xy, noise.xy);
+    assign(code, state.mean, predictedMean, ...intercepts.map(({ x }) => x), product(gain, transpose(e)));
+    assign(code, state.covariance, xx, noise.xx, negative(product(W, transpose(gain))));
+    keep?.(space, innovation, gain, scaledE);
 
     // −2 log Λ = log |F| + v′ F⁻¹ v + p log 2π
-    const logDeterminant = add(logOfProduct(code, F.pivots), split?.logDeterminant ?? 0);
+    const logDeterminant = logOfProduct(code, F.pivots);
     const deviance = recurrence(code, v.rows).fold(0, v.rows, logDeterminant, (sum, k) =>
       add(sum, add(multiply(entry(e, 0, k), entry(scaledE, 0, k)), multiply(LOG_TWO_PI, entry(present, k)))),
     );
@@ -161,5 +154,4 @@ function mix(
   });
   const within = components.map(({ covariance }, i) => scaled(shares[i], covariance));
   assign(code, target.covariance, ...within, product(weightedGaps, transpose(gapsToFirst)));
-  assign(code, target.diffuse, ...components.map(({ diffuse }, i) => scaled(shares[i], diffuse)));
 }

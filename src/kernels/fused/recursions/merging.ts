@@ -31,7 +31,7 @@ export function mergeBlock(space: Workspace, block: Int): void {
       previous: temporaryMatrix(code, shape.carried, 1),
       x: temporaryMatrix(code, shape.carried, 1),
       y: temporaryMatrix(code, shape.observables, 1),
-      diffuse: temporaryMatrix(code, shape.diffuse ? shape.outputs : 0, 1),
+      diffuse: temporaryMatrix(code, shape.diffuse > 0 ? shape.outputs : 0, 1),
     };
     const total = code.accumulator(0);
     for (const part of LOADINGS) assign(code, sums[part]);
@@ -44,7 +44,8 @@ export function mergeBlock(space: Workspace, block: Int): void {
 
     const partial = space.partialEstimate(block, estimate);
     code.store(partial.probability, total);
-    assign(code, partial.mean, ...outputTerms(code, dynamics, { noise, intercepts }, sums, total));
+    const terms = outputTerms(code, dynamics, { noise, intercepts }, sums, total);
+    assign(code, partial.mean, ...terms, ...(shape.diffuse > 0 ? [sums.diffuse] : []));
 
     // Pr[s_t | Y_n] / Pr[s_t | Y_{t-1}], for the period before. After the first period a block is a regime.
     if (name !== 'smoothed-paper') return;

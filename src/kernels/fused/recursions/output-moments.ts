@@ -1,11 +1,18 @@
 // The outputs' second moments are a column of variances, or else the whole covariance. One formula serves both.
 import { indices } from '../../../numerics/linear-algebra.js';
-import { assign, compute, computeSymmetric } from '../../codegen/assign.js';
+import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
+import type { Code } from '../../codegen/builder.js';
 import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
 import { maximum } from '../../codegen/reals.js';
 import { diagonalOfProduct, entrywise, product, type Term } from '../../codegen/terms.js';
-import { diagonal } from './diffuse-innovation.js';
 import type { Workspace } from './workspace.js';
+
+export function diagonal(code: Code, matrix: Matrix): Matrix {
+  const column = temporaryMatrix(code, matrix.rows, 1);
+  for (const k of indices(matrix.rows))
+    code.store(column.pointer(k, 0), matrix.has(k, k) ? entry(matrix, k, k) : 0);
+  return column;
+}
 
 export interface OutputMoments {
   /** L R′, or its diagonal. */

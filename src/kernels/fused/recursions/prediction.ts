@@ -4,7 +4,6 @@ import { table, type Int } from '../../codegen/integers.js';
 import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
 import { equal, select } from '../../codegen/reals.js';
 import { entrywise, negative, product } from '../../codegen/terms.js';
-import { splitInnovation, type DiffuseInnovation } from './diffuse-innovation.js';
 import { factorise, type Factorisation } from './factorisation.js';
 import { readJob } from '../settings.js';
 import type { View, Workspace } from './workspace.js';
@@ -30,8 +29,6 @@ export interface Innovation {
   readonly intercepts: readonly View<'intercept'>[];
   readonly v: Matrix;
   readonly F: Factorisation;
-  /** After a diffuse start. F is then that of the observables that have no diffuse variance. */
-  readonly split?: DiffuseInnovation;
 }
 
 export function revealingObservables(space: Workspace): Matrix {
@@ -80,12 +77,8 @@ export function forEachHistory(
     const intercepts = space.intercepts(history, noise);
     // v = y − Z a − c_y,  F = Z P Z′ + H
     const v = compute(code, prediction.residual, ...intercepts.map(({ y }) => negative(y)));
-    const { A, diffuse, present, yy } = prediction;
-    const covariance = computeSymmetric(code, yy, noise.yy);
-    const split = space.shape.diffuse
-      ? splitInnovation(space, covariance, { Ay: A.y, P: diffuse, present }, noise)
-      : undefined;
-    const F = split?.F ?? factorise(code, covariance, present, space.floors());
-    step({ history, noise, intercepts, v, F, split });
+    const covariance = computeSymmetric(code, prediction.yy, noise.yy);
+    const F = factorise(code, covariance, prediction.present, space.floors());
+    step({ history, noise, intercepts, v, F });
   });
 }
