@@ -2,6 +2,7 @@ import { withCommas } from '../../runtime/sizes.js';
 import type { Config } from '../config/read.js';
 import type { CellDesign, Measure } from '../design.js';
 import { MAX_MEASURES } from '../limits.js';
+import type { DiffusePeriods } from './diffuse.js';
 import type { Sweep } from './sweep.js';
 
 const PROBABILITY = { level: 1, spread: 1 };
@@ -11,11 +12,15 @@ export class MeasureList {
   readonly measures: Measure[] = [];
   private readonly positions = new Map<string, number>();
 
-  constructor(private readonly config: Config) {}
+  constructor(
+ private readonly config: Config,
+ readonly diffuse: DiffusePeriods,
+) {}
 
-  /** The measure's position in the list. */
+  /** The measure's position in the list. Its periods begin once its variable is no longer diffuse. */
   add({ pass, from, to, estimate, variable, statistic }: Measure): number {
-    const measure = { pass, from, to, estimate, variable, statistic };
+    const first = this.diffuse.firstKnown({ pass, estimate, variable });
+    const measure = { pass, from: first < to ? Math.max(from, first) : from, to, estimate, variable, statistic };
     const key = JSON.stringify(measure);
     if (!this.positions.has(key)) {
       this.positions.set(key, this.measures.length);

@@ -57,8 +57,10 @@ export function neesPanels(
   const { joint, apart } = jointCells(cells);
   return joint.map((cell) => {
     const { length } = cell.key;
-    const count = Math.min(points, length);
-    const periods = indices(count).map((at) => Math.round((at * (length - 1)) / Math.max(1, count - 1)));
+    const known = measures.diffuse.firstKnown({ pass: cell.pass, estimate: cell.key.estimate, variable: '' });
+    const first = known < length ? known : 0;
+    const count = Math.min(points, length - first);
+    const periods = indices(count).map((at) => first + Math.round((at * (length - first - 1)) / Math.max(1, count - 1)));
     const seriesOf = (
       name: string,
       statistic: Measure['statistic'],

@@ -92,7 +92,9 @@ function pointsOf(figure: CurvesSettings, series: Chosen[], measures: MeasureLis
       .sort((a, b) => a.x - b.x);
   }
   const [{ key, pass }] = series;
-  return stretches(key.length, figure.points).map((stretch) => ({
+  const first = measures.diffuse.firstKnown({ pass, ...key });
+  const known = stretches(key.length, figure.points).filter(({ to }) => to > first || first === key.length);
+  return known.map((stretch) => ({
     x: (stretch.from + stretch.to + 1) / 2,
     measure: measures.add({ ...key, ...stretch, pass, statistic: 'squared-error' }),
   }));

@@ -8,6 +8,7 @@ import type { Design } from '../design.js';
 import type { PassEstimator } from '../studies/estimators.js';
 import { MeasureList, planCells } from './cells.js';
 import { planConsistency } from './consistency.js';
+import { DiffusePeriods } from './diffuse.js';
 import { planFigures } from './figures.js';
 import { Grid, type Mismatch } from './grid.js';
 import { readPublication } from './published.js';
@@ -85,7 +86,9 @@ export function planExperiment(config: Config, regressors?: DataTable): Experime
     warnings.add(`${describeKeyPath(keyPath)}: left out, as the sweep has changed: ${reason}`);
   }
 
-  const list = new MeasureList(config);
+  const diffuse = new DiffusePeriods(sweep);
+  for (const warning of diffuse.warnings(config.settings.scored)) warnings.add(warning);
+  const list = new MeasureList(config, diffuse);
   const cells = planCells(config, sweep, list);
   const grid = new Grid(config, cells, sweep, onMismatch);
   const tables = [...planTables(grid, readPublication(config)), ...sweepTables(grid, sweep.passes)];

@@ -1,5 +1,6 @@
 // Seeded models whose first rows barely tell their diffuse states apart, each with its answer by least squares.
 import { Matrix } from 'ml-matrix';
+import { expect } from 'vitest';
 import { buildModel, filterData } from '../../../src/index.js';
 import { fillNormal, openStream, uniform } from '../../../src/numerics/random.js';
 import { range } from '../oracle/gaussian.js';
@@ -17,23 +18,23 @@ function drawsOf(seed) {
   return { normal, pick: (items) => items[Math.floor(uniform(stream) * items.length)] };
 }
 
-/** The second regime has three times the measurement error, and holds in the periods that `isLoud` gives. */
-function problemOf({ T, R, Z, y, unit, rows, regressors = {}, isLoud = (t) => t % 7 > 3 }) {
+/** In `switching(loud)` a second regime has so many times the measurement error. In `alternating` it holds every other period. */
+function problemOf({ T, R, Z, y, unit, rows, regressors = {} }) {
   const states = T.map((_, at) => `s${at}`);
   const matrices = { T, R: diagonal(R), Z: [Z], g: [[unit]] };
   const document = { states, observables: ['y'], regressors: Object.keys(regressors), matrices, initial: 'diffuse' };
-  const transition = [
-    [0.9, 0.1],
-    [0.2, 0.8],
-  ];
-  const switching = (loud) =>
-    buildModel({ ...document, chains: { noise: { transition, regimes: { calm: {}, loud: { g: [[loud * unit]] } } } } });
+  const withChain = (loud, transition, probabilities) =>
+    buildModel({
+      ...document,
+      chains: { noise: { transition, regimes: { calm: {}, loud: { g: [[loud * unit]] } } } },
+      initial: { diffuse: states, probabilities },
+    });
   return {
     model: buildModel(document),
-    switching,
+    switching: (loud) => withChain(loud, [[0.9, 0.1], [0.2, 0.8]], [0.5, 0.5]),
+    alternating: withChain(3, [[0, 1], [1, 0]], [0, 1]),
     data: { y, ...regressors },
-    path: y.map((_, t) => (isLoud(t) ? 'loud' : 'calm')),
-    answer: (loud = 1) => leastSquares({ T, R, Z: rows, y, g: y.map((_, t) => unit * (isLoud(t) ? loud : 1)) }),
+    answer: (loud = 1) => leastSquares({ T, R, Z: rows, y, g: y.map((_, t) => unit * (t % 2 ? loud : 1)) }),
   };
 }
 
@@ -93,11 +94,11 @@ export function harmonics(seed, period, count, length = Math.ceil(Math.max(1.1 *
 }
 
 /** The log-likelihood's error, and the largest errors of the smoothed means and variances, each in its own scale. */
-export async function errorsOf(model, data, answer, options = {}, constant = 0) {
+export async function errorsOf(model, data, answer, options = {}) {
   const warnings = [];
   const onWarning = (warning) => warnings.push(warning);
   const { logLikelihood, smoothed } = await filterData(model, data, { filter: 'imm(1)', fitted: false, onWarning, ...options });
-  const errors = { likelihood: Math.abs(logLikelihood - answer.logLikelihood - constant), means: 0, variances: 0 };
+  const errors = { likelihood: Math.abs(logLikelihood - answer.logLikelihood), means: 0, variances: 0 };
   answer.periods.forEach(({ mean, covariance }, t) =>
     covariance.diag().forEach((variance, state) => {
       errors.means = Math.max(errors.means, Math.abs(smoothed.states[t][state] - mean[state]) / Math.sqrt(variance));
@@ -106,3 +107,20 @@ export async function errorsOf(model, data, answer, options = {}, constant = 0) 
   );
   return { ...errors, warnings };
 }
+
+export function expectLeastSquares({ likelihood, means, variances, warnings }) {
+  expect(warnings).toEqual([]);
+  expect(likelihood).toBeLessThan(1e-4);
+  expect(means).toBeLessThan(1e-3);
+  expect(variances).toBeLessThan(1e-3);
+}
+
+/** The ways of filtering a problem that must each give its answer. */
+export const WAYS = {
+  'one regime': ({ model, data, answer }, options) => errorsOf(model, data, answer(), options),
+  particles: ({ model, data, answer }, options) => errorsOf(model, data, answer(), { ...options, filter: 'particle(4)' }),
+  // They differ by more than rounding, and by too little to move the answer.
+  'regimes that merge': ({ switching, data, answer }, options) => errorsOf(switching(1 + 1e-8), data, answer(), options),
+  'regimes that are known': ({ alternating, data, answer }, options) =>
+    errorsOf(alternating, data, answer(3), { ...options, filter: 'gpb(2)' }),
+};

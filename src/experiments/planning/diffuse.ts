@@ -1,0 +1,82 @@
+// While a state is still diffuse its estimate is an arbitrary number, so those periods are not scored.
+import { indices } from '../../numerics/linear-algebra.js';
+import { listNames, quote } from '../../runtime/names.js';
+import { filterInline } from '../../kernels/backends/wasm/inline.js';
+import type { EstimateName } from '../../kernels/engine.js';
+import { familyOf, parseFilter } from '../../kernels/filters/filters.js';
+import { simulatorOf } from '../../system/simulation/source.js';
+import type { SwitchingSystem } from '../../system/system.js';
+import type { Measure } from '../design.js';
+import type { Pass, Sweep } from './sweep.js';
+
+/** So many periods are filtered at first, and this many times more for as long as a state is diffuse at their end. */
+const FIRST_TRY = 16;
+
+/** [estimate][scored state]: the number of periods up to the last in which it is diffuse. */
+type Spans = readonly (readonly number[])[];
+
+function systemOf({ system, systemFor, calibration, key }: Pass): SwitchingSystem {
+  const own = systemFor?.(simulatorOf(calibration.source)(0), key.length);
+  return typeof own === 'object' ? own : system;
+}
+
+/** Which states are diffuse depends on the matrices alone, so any observations serve. */
+function findSpans(pass: Pass, estimates: readonly EstimateName[]): Spans {
+  const states = pass.alignment.states.map(({ believed }) => believed);
+  const { resamples, knowsRegimes } = familyOf(pass.filter);
+  const filter = resamples || knowsRegimes ? parseFilter('imm(1)') : pass.filter;
+  const system = systemOf(pass);
+  for (let tried = FIRST_TRY; ; tried *= FIRST_TRY) {
+    const length = Math.min(tried, pass.key.length);
+    const observations = new Float64Array(length * system.observables.length);
+    const task = { systems: [system], filter, samples: 1, length, observations, estimates, states };
+    const spans = filterInline({ ...task, variances: true, diffuseness: true }).estimates.map(({ unknown }) =>
+      states.map((_, at) => indices(length).findLastIndex((t) => unknown![t * states.length + at] > 0) + 1),
+    );
+    if (length === pass.key.length || !spans.flat().includes(length)) return spans;
+  }
+}
+
+/** The periods in which the states of a sweep's passes are still diffuse. */
+export class DiffusePeriods {
+  private readonly spans: readonly (Spans | undefined)[];
+
+  constructor(private readonly sweep: Pick<Sweep, 'passes' | 'estimates'>) {
+    this.spans = sweep.passes.map((pass) =>
+      pass.system.initial.diffuse && pass.alignment.states.length > 0
+        ? findSpans(pass, sweep.estimates)
+        : undefined,
+    );
+  }
+
+  /** The first period, from 0, after those in which the variable is diffuse. The variable '' is all states together. */
+  firstKnown({ pass, estimate, variable }: Pick<Measure, 'pass' | 'estimate' | 'variable'>): number {
+    const { passes, estimates } = this.sweep;
+    const spans = this.spans[pass]?.[estimates.indexOf(estimate)] ?? [];
+    const names = passes[pass].alignment.states.map(({ name }) => name);
+    return Math.max(0, ...spans.filter((_, at) => variable === '' || names[at] === variable));
+  }
+
+  /** Says which periods were left out. `scored` are the config's shorter windows. */
+  warnings(scored: readonly number[]): string[] {
+    const { passes, estimates } = this.sweep;
+    const byMessage = new Map<string, Set<string>>();
+    passes.forEach(({ key, alignment }, pass) => {
+      const note = (text: string, name: string): void => {
+        const message = `filter model ${key.filterModel}: ${text}`;
+        byMessage.set(message, (byMessage.get(message) ?? new Set<string>()).add(quote(name)));
+      };
+      for (const { name } of alignment.states) {
+        for (const estimate of estimates) {
+          const first = this.firstKnown({ pass, estimate, variable: name });
+          const kind = estimate === 'updated' ? estimate : 'smoothed';
+          if (first > 0 && first < key.length)
+            note(`a state is not scored while it is diffuse, so ${kind} estimates count from period ${first + 1} for`, name);
+          for (const periods of [key.length, ...scored].filter((own) => own <= first))
+            note(`the ${kind} scores of periods 1 to ${periods} mean nothing for a state that is diffuse in all of them:`, name);
+        }
+      }
+    });
+    return [...byMessage].map(([message, names]) => `${message} ${listNames([...names])}.`);
+  }
+}
