@@ -2,6 +2,7 @@
 import { dot, tabulate, toRows, type Matrix } from '../../numerics/linear-algebra.js';
 import { oncePerObject } from '../../runtime/lazy.js';
 import type { EngineInfo, EstimateArrays, FilterTask } from '../../kernels/engine.js';
+import { tellsDiffuseness } from '../../kernels/diffuse-doubts.js';
 import { componentsAt, countComponents } from '../../kernels/moments.js';
 import { givesMixtures } from '../../kernels/outputs.js';
 import { areLogs, levelsOf, levelVariances } from '../../system/logs.js';
@@ -13,9 +14,9 @@ import type { Fitted, ResidualTests, RunTask } from '../result.js';
 import type { DataPass } from './plan.js';
 import { testResiduals } from './residual-tests.js';
 
-/** A power of two, so that what does not depend on the start's stand-in for infinity keeps its digits. */
+/** On an engine whose start is only wide, a prediction is diffuse if a wider start widens it by this share. */
 const WIDENING = 4;
-const LEAST_CHANGE = { float64: 1e-10, float32: 1e-2 };
+const LEAST_CHANGE = 1e-2;
 /** The most periods × observables × histories that quantile residuals tell apart, which take under a second. */
 const MOST_NORMALS = 1_000_000;
 
@@ -47,6 +48,15 @@ const jointSystem = oncePerObject((system: SwitchingSystem): SwitchingSystem => 
   const [means, covariances] = [starts.map(({ mean }) => mean), starts.map(({ covariance }) => covariance)];
   return { ...joint, initial: { ...initial, means, covariances } };
 });
+
+/** [observable]: 1 where a start about period 1 leaves it diffuse, which the joint system's start cannot say. */
+function diffuseAtStart(system: SwitchingSystem): number[] {
+  const { diffuse = [], probabilities } = system.initial;
+  const possible = equationsAt(system, 0).filter((_, regime) => probabilities[regime] > 0);
+  return system.observables.map((_, at) =>
+    Number(possible.some(({ Z }) => diffuse.some((state) => Z[at][state] !== 0))),
+  );
+}
 
 const withWiderStart = oncePerObject((system: SwitchingSystem): SwitchingSystem => {
   const { covariances, diffuse = [] } = system.initial;
@@ -88,16 +98,18 @@ export async function fitObservables(
   const states = system.observables.map((_, at) => system.states.length + at);
   const isMixture = system.regimes.length > 1 && givesMixtures(engine);
   const components = isMixture ? countComponents(given, MOST_NORMALS / given.observations.length) : undefined;
-  const task: FilterTask = { ...given, estimates: ['predicted'], states, covariances: false, components };
+  const diffuseness = tellsDiffuseness(engine, given);
+  const task: FilterTask = { ...given, estimates: ['predicted'], states, covariances: false, components, diffuseness };
   const predict = async (one: SwitchingSystem): Promise<EstimateArrays> =>
     (await run({ ...task, systems: [jointSystem(one)] })).estimates[0];
 
   const predicted = await predict(system);
-  const { means, variances = means } = predicted;
-  // A prediction whose variance grows with the stand-in for infinity is diffuse, and leaves no residual.
-  const wider = system.initial.diffuse && (await predict(withWiderStart(system))).variances;
+  const { means, variances = means, unknown } = predicted;
+  // A prediction that is still diffuse leaves no residual.
+  if (unknown && system.initial.period === 1) unknown.set(diffuseAtStart(system));
+  const wider = system.initial.diffuse && !unknown && (await predict(withWiderStart(system))).variances;
   const residuals = given.observations.map((value, cell) => {
-    const isDiffuse = wider && wider[cell] > variances[cell] * (1 + LEAST_CHANGE[engine.precision]);
+    const isDiffuse = wider ? wider[cell] > variances[cell] * (1 + LEAST_CHANGE) : unknown?.[cell];
     return isDiffuse ? NaN : (value - means[cell]) / Math.sqrt(variances[cell]);
   });
   for (const { period, observable, inMean } of data.unpredictable ?? []) {

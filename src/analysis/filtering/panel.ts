@@ -131,8 +131,9 @@ export async function filterPanel(
       column,
       members.slice(groups.length, groups.length + atOnce),
       async (member) => {
-        const plan = planFor(member, (message) => warnings.add(message, member.name));
-        return { ...(await filterSeries(plan, together, { signal })), name: member.name };
+        const warn = (message: string): void => warnings.add(message, member.name);
+ const plan = planFor(member, warn);
+        return { ...(await filterSeries(plan, together, { signal, onWarning: warn })), name: member.name };
       },
     );
     for (const group of some) groups.push(group);

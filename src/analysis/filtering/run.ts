@@ -4,6 +4,7 @@ import { transpose, type Matrix } from '../../numerics/linear-algebra.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import type { DataTable } from '../../data/table.js';
 import { sliceTimeline } from '../../data/timeline.js';
+import { diffuseDoubts, tellsDiffuseness } from '../../kernels/diffuse-doubts.js';
 import type { Engine, FilterOutput } from '../../kernels/engine.js';
 import { filterName } from '../../kernels/filters/filters.js';
 import { areLogs } from '../../system/logs.js';
@@ -64,13 +65,15 @@ async function runForecast(
 export async function filterSeries(
   plan: FilterPlan,
   engine: Engine,
-  { signal, onProgress }: Monitoring,
+  { signal, onProgress, onWarning }: Monitoring,
 ): Promise<Filtered> {
   const { model, settings, table, filtering, forecasting } = plan;
   const run: RunTask = (task) =>
     runPass(plan, { data: (forecasting ?? filtering).data, task }, engine, signal);
   const total = 1 + Number(settings.shocks) + Number(forecasting !== undefined);
-  const output = await run({ ...filtering.task, covariances: settings.covariances });
+  const diffuseness = tellsDiffuseness(engine.info, filtering.task);
+  const output = await run({ ...filtering.task, covariances: settings.covariances, diffuseness });
+  for (const doubt of diffuseDoubts(output, filtering.task, engine.info.precision)) onWarning?.(doubt);
   const fitted = settings.fitted ? await fitObservables(filtering, run, engine.info) : undefined;
   onProgress?.({ stage: 'Filtering', done: 1, total });
   const explained = settings.shocks ? await explainData(plan, engine, { signal }) : undefined;

@@ -10,7 +10,7 @@ import { patternsIn, planTask, type Device, type Plan } from '../../fused/host/p
 import { findStructure } from '../../fused/host/structure.js';
 import { layoutsFor, type Layouts } from '../../fused/layouts.js';
 import { fusedProgram } from '../../fused/program.js';
-import { shapeKey } from '../../fused/shape.js';
+import { shapeKey, type Shape } from '../../fused/shape.js';
 import { emptyFilterOutput } from '../../outputs.js';
 import { arrangeFilter, type ArrangedFilter } from '../processor/arrangement.js';
 import { KEPT_KERNELS } from '../processor/runtime.js';
@@ -21,9 +21,9 @@ import { WasmRuntime } from './runtime.js';
 
 const PERIODS = 3;
 const LANES = VECTOR_BYTES / Float64Array.BYTES_PER_ELEMENT;
-const PACK = { first: 0, count: 1, lanes: LANES };
+export const PACK = { first: 0, count: 1, lanes: LANES };
 /** With the whole tape kept, the frame of each period but the first is its number. */
-const DEVICE: Device = {
+export const DEVICE: Device = {
   precision: 'float64',
   lanes: LANES,
   sharing: true,
@@ -55,6 +55,13 @@ const kernels = new LRUCache<string, WasmKernel>({ max: KEPT_KERNELS });
 const runtime = new WasmRuntime();
 let loaded: (ArrangedFilter & { readonly owner: Stepper }) | undefined;
 
+export function kernelFor(shape: Shape): WasmKernel {
+  const key = shapeKey(shape);
+  const kernel = kernels.get(key) ?? compileKernel(fusedProgram(shape));
+  kernels.set(key, kernel);
+  return kernel;
+}
+
 export class Stepper {
   private readonly task: FilterTask;
   private readonly plan: Plan;
@@ -83,9 +90,7 @@ export class Stepper {
     this.layouts = layoutsFor(shape);
     this.lastPeriod = { ...this.task, length: 1 };
     this.output = emptyFilterOutput(this.lastPeriod, shape.regimes);
-    const key = shapeKey(shape);
-    this.kernel = kernels.get(key) ?? compileKernel(fusedProgram(shape));
-    kernels.set(key, this.kernel);
+    this.kernel = kernelFor(shape);
   }
 
   /** Filters one period more. The output is of that period alone, and serves until the next call. */
