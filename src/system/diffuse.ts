@@ -1,13 +1,21 @@
 // The part of a start that is infinite.
-import { NUMBERS, type Arithmetic } from '../numerics/arithmetic.js';
-import { dot, maximum, pick, transpose, zeroVector, type Matrix, type Vector } from '../numerics/linear-algebra.js';
-import type { SwitchingSystem } from './system.js';
+import { zerosIn, type Algebra } from '../numerics/algebra.js';
+import { dot, maximum, pick, transpose, type Matrix } from '../numerics/linear-algebra.js';
+import type { SwitchingSystem, SystemCore } from './system.js';
 
-export interface DiffuseStart {
-  /** The system with only the finite part of its start. */
-  readonly finite: SwitchingSystem;
-  /** [diffuse state]: the root of the variance that stands in for infinity. */
-  readonly deviations: Vector;
+/** The root of the variance that stands in for infinity, or 0 without a diffuse start. */
+export function diffuseDeviation({ initial: { covariances, diffuse } }: SwitchingSystem): number {
+  return diffuse ? Math.sqrt(covariances[0][diffuse[0]][diffuse[0]]) : 0;
+}
+
+/** Takes the diffuse variances out of a start. */
+export function withFiniteStart<Value>(system: SystemCore<Value>, algebra: Algebra<Value>): SystemCore<Value> {
+  const { covariances, diffuse } = system.initial;
+  if (!diffuse) return system;
+  const finiteParts = covariances.map((P) =>
+    P.map((row, state) => (diffuse.includes(state) ? zerosIn(algebra, row.length) : row)),
+  );
+  return { ...system, initial: { ...system.initial, covariances: finiteParts } };
 }
 
 interface Response {
@@ -33,26 +41,13 @@ function responses({ matrices, initial }: SwitchingSystem, diffuse: readonly num
 }
 
 /** For each observable that diffuse states move, the standard deviations that their stated variance and shocks give it. */
-export function diffuseDeviations(
+export function observedDeviations(
   system: SwitchingSystem,
 ): Record<'observable' | 'start' | 'noise', number>[] {
-  const { covariances, diffuse } = system.initial;
+  const { diffuse } = system.initial;
   if (!diffuse) return [];
-  const deviation = Math.sqrt(covariances[0][diffuse[0]][diffuse[0]]);
+  const deviation = diffuseDeviation(system);
   return responses(system, diffuse)
     .map(({ effects, ...rest }) => ({ ...rest, start: deviation * maximum(effects.flat().map(Math.abs)) }))
     .filter(({ start }) => start > 0);
-}
-
-/** Takes the diffuse variances out of a start. */
-export function separateDiffuse(system: SwitchingSystem, arithmetic: Arithmetic = NUMBERS): DiffuseStart {
-  const { covariances, diffuse } = system.initial;
-  if (!diffuse) return { finite: system, deviations: [] };
-  const finiteParts = covariances.map((P) =>
-    P.map((row, state) => (diffuse.includes(state) ? zeroVector(row.length) : row)),
-  );
-  return {
-    finite: { ...system, initial: { ...system.initial, covariances: finiteParts } },
-    deviations: diffuse.map((state) => arithmetic.apply(Math.sqrt, covariances[0][state][state])),
-  };
 }

@@ -16,6 +16,7 @@ import { LOG_ZERO } from '../../kernels/fused/recursions/probabilities.js';
 import { ON_NUMBERS, zerosIn } from '../../numerics/algebra.js';
 import { ZERO, type Node } from '../../numerics/graph/index.js';
 import { areAlike, dot, type Rows } from '../../numerics/linear-algebra.js';
+import { diffuseDeviation } from '../../system/diffuse.js';
 import type { RegimeMatrices } from '../../system/system.js';
 import { revealedLines } from './revealed.js';
 import type { NodeSystem } from './system.js';
@@ -84,11 +85,10 @@ export function packCircuit(circuit: Circuit, system: NodeSystem, task: FilterTa
 
   const regressions = system.first.map((own) => regressOnLagged(own, lagged, circuit));
   const [early, late] = [regressions, structure.regressions[0]].map((own) => laterBlocks(context, own));
-  const infinite = { variances: zerosIn(circuit, system.first[0].T.length), logScale: ZERO };
   const starts = startBlocks(
     context,
     system,
-    infinite,
+    diffuseDeviation(task.systems[0]),
     { matrices: system.first, regressions },
     { filter: task.filter, counts },
   );

@@ -66,7 +66,7 @@ export function systemOnNodes(
       ? dsgeDynamics(circuit, model, scopes, chains.transition, reference)
       : { matrices: matricesIn(scopes) };
   const solved = reference.solution.system;
-  if (typeof dynamics === 'string' || solved.initial.diffuse) return undefined;
+  if (typeof dynamics === 'string') return undefined;
 
   const kept = keptStates({ states: [], essential: structure.essential }, []);
   const matrices = dynamics.matrices.map((regime) => restrict(regime, kept));

@@ -97,3 +97,12 @@ it('resumes what version 0.2 saved before and after the data told of every state
     for (const part of ['states', 'variances', 'probabilities']) expectClose(update[part], last[part], 1e-7, part);
   }
 });
+
+it('estimates one likelihood where a loading at its bound decides which states are diffuse', async () => {
+  const out = join(scratchFolder(), 'out');
+  const { code, stderr } = await regimelab('estimate', fileOf('traced-at-zero', 'estimate.yaml'), '--out', out, '--threads', 1);
+  expect(code, stderr).toBe(0);
+  const refiltered = await regimelab('filter', join(out, 'estimated-model.yaml'), fileOf('traced-at-zero', 'data.csv'), '--json');
+  for (const text of [readFileSync(join(out, 'estimation.json'), 'utf8'), refiltered.stdout])
+    expect(JSON.parse(text).logLikelihood).toBeCloseTo(readJson('traced-at-zero').logLikelihood, 5);
+});

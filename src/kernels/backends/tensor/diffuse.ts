@@ -1,7 +1,7 @@
 // This engine has no exact diffuse start. It takes the stated variance as it is, where that is as good.
 import { indices } from '../../../numerics/linear-algebra.js';
 import { InputError } from '../../../runtime/errors.js';
-import { diffuseDeviations } from '../../../system/diffuse.js';
+import { observedDeviations } from '../../../system/diffuse.js';
 import type { FilterTask } from '../../engine.js';
 
 /** Standard deviations: the start's must be this many times the noise and the first observation. */
@@ -12,7 +12,7 @@ const MOST_RATIO = 1e5;
 /** Refuses a diffuse start whose stated variance does not suit the units of the data. */
 export function checkDiffuseStart({ systems, samples, length, observations }: FilterTask): void {
   const width = systems[0].observables.length;
-  const deviations = systems.map(diffuseDeviations);
+  const deviations = systems.map(observedDeviations);
   for (const sample of indices(samples)) {
     const rows = observations
       .subarray((sample * length * width) % observations.length)

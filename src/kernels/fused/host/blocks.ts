@@ -1,6 +1,7 @@
 // A system's equations and starts as the blocks of `layouts.ts`, on numbers or on the nodes of a circuit.
 import { zerosIn, type Algebra, type Rows } from '../../../numerics/algebra.js';
 import { indices } from '../../../numerics/linear-algebra.js';
+import { withFiniteStart } from '../../../system/diffuse.js';
 import type { RegimeMatrices, SystemCore } from '../../../system/system.js';
 import type { Branching } from '../../filters/family.js';
 import type { Filter } from '../../filters/filters.js';
@@ -26,14 +27,8 @@ interface Covariances<Value> extends Record<'xx' | 'xy' | 'yy' | 'ox' | 'oy', Ro
 
 export interface NoiseBlock<Value> extends Covariances<Value> {
   readonly intercept: Blocks<Value>;
-  readonly diffuse: Covariances<Value>;
-  readonly logScale: Value;
-}
-
-/** The infinite part of a start: see `separateDiffuse`. */
-export interface InfinitePart<Value> {
-  readonly variances: readonly Value[];
-  readonly logScale: Value;
+  /** [diffuse value] for each equation. */
+  readonly diffuse: Blocks<Value[]>;
 }
 
 function equationsOf<Value>(
@@ -52,7 +47,7 @@ function momentsOf<Value>(
   { algebra, structure }: BlockContext<Value>,
   equations: Blocks<Equation<Value>>,
   given: Pick<Gaussian<Value>, 'mean'> & Partial<Gaussian<Value>>,
-): Omit<NoiseBlock<Value>, 'diffuse' | 'logScale'> {
+): Omit<NoiseBlock<Value>, 'diffuse'> {
   type Row = Equation<Value> & { readonly spread: readonly Value[] };
   const { x, y, o } = mapBlocks(equations, (equation): Row => ({
     ...equation,
@@ -79,23 +74,6 @@ function momentsOf<Value>(
   };
 }
 
-function noiseBlock<Value>(
-  context: BlockContext<Value>,
-  equations: Blocks<Equation<Value>>,
-  given: Parameters<typeof momentsOf<Value>>[2],
-  infinite?: { readonly covariance: Rows<Value>; readonly logScale: Value },
-): NoiseBlock<Value> {
-  const noise = momentsOf(context, equations, given);
-  const logScale = infinite?.logScale ?? context.algebra.zero;
-  if (!context.structure.shape.diffuse) return { ...noise, diffuse: noise, logScale };
-  const noiseless = mapBlocks(equations, (equation) => ({ ...equation, noise: [] }));
-  return {
-    ...noise,
-    diffuse: momentsOf(context, noiseless, { mean: given.mean, covariance: infinite?.covariance }),
-    logScale,
-  };
-}
-
 /** Gives the blocks of a period after the first, from each regime's regression. */
 export function laterBlocks<Value>(
   context: BlockContext<Value>,
@@ -108,6 +86,7 @@ export function laterBlocks<Value>(
   );
   // All that the kernel does not carry is known: the offsets of the revealed states.
   const mean = structure.lagged.map((_, position) => lines.get(position)?.offset ?? algebra.zero);
+  const noLoadings = zerosIn(algebra, structure.shape.diffuse);
   return {
     dynamics: indices(structure.shape.dynamics).map((which) => {
       const equations = regimes[structure.dynamicsOf.indexOf(which)];
@@ -120,15 +99,20 @@ export function laterBlocks<Value>(
         ),
       };
     }),
-    noises: regimes.map((equations) => noiseBlock(context, equations, { mean })),
+    noises: regimes.map((equations) => ({
+...momentsOf(context, equations, { mean }),
+ diffuse: mapBlocks(equations, () => noLoadings) })),
   };
 }
 
-/** Gives the block and the probability of each start. `first` holds the first period's equations in both forms. */
+/**
+ * Gives the block and the probability of each start. `first` holds the first period's equations in both forms, and
+ * `deviation` is the system's `diffuseDeviation`.
+ */
 export function startBlocks<Value>(
   context: BlockContext<Value>,
-  finite: SystemCore<Value>,
-  { variances, logScale }: InfinitePart<Value>,
+  system: SystemCore<Value>,
+  deviation: number,
   first: {
     readonly matrices: readonly RegimeMatrices<Value>[];
     readonly regressions: readonly Regression<Value>[];
@@ -136,18 +120,22 @@ export function startBlocks<Value>(
   { filter, counts }: { readonly filter: Filter; readonly counts: Branching },
 ): { noises: NoiseBlock<Value>[]; probabilities: Value[] } {
   const { algebra, structure } = context;
-  const isLagged = finite.initial.period === 0;
-  const starts = listStarts(finite, structure.lagged, filter, counts, algebra);
+  const isLagged = system.initial.period === 0;
+  const starts = listStarts(withFiniteStart(system, algebra), structure.lagged, filter, counts, algebra);
   const regressions = isLagged
     ? first.regressions
     : first.matrices.map((own) => regressOnCurrent(own, algebra));
   const regimes = regressions.map((regression) => equationsOf(structure, regression));
-  const started = isLagged ? structure.lagged : indices(variances.length);
-  const covariance = started.map((state, at) => zerosIn(algebra, started.length).with(at, variances[state]));
+  const positions = (system.initial.diffuse ?? []).map((state) => (isLagged ? structure.lagged.indexOf(state) : state));
+  const onDiffuse = ({ coefficients }: Equation<Value>): Value[] =>
+    indices(structure.shape.diffuse).map((at) =>
+      positions[at] >= 0 ? algebra.multiply(algebra.constant(deviation), coefficients[positions[at]]) : algebra.zero,
+    );
   return {
-    noises: starts.map((start, at) =>
-      noiseBlock(context, regimes[at % regimes.length], start, { covariance, logScale }),
-    ),
+    noises: starts.map((start, at) => {
+      const equations = regimes[at % regimes.length];
+      return { ...momentsOf(context, equations, start), diffuse: mapBlocks(equations, onDiffuse) };
+    }),
     probabilities: starts.map(({ probability }) => probability),
   };
 }

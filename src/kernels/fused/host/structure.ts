@@ -7,7 +7,7 @@ import type { RegimeMatrices } from '../../../system/system.js';
 import type { FilterTask } from '../../engine.js';
 import type { Precision } from '../../precision.js';
 import { regressOnLagged, type Equation, type Regression } from './regression.js';
-import type { Shape } from '../shape.js';
+import { mergesDiffuse, type Shape } from '../shape.js';
 
 /** A lagged state that an observable gives away: state = offset + slope · observable. */
 export interface RevealedState<Value = number> {
@@ -96,7 +96,7 @@ export function findStructure<Value>(
     pattern: rows.map((row) => patternOf(row, [...carried, ...revealed])),
     varyingIntercepts,
     varyingMatrices,
-    diffuse: systems.some(({ initial }) => initial.diffuse),
+    diffuse: roomForDiffuse(task, carried.length),
     resamples: familyOf(task.filter).resamples === true,
     parametersPerLane,
     estimates: [...estimates],
@@ -105,6 +105,15 @@ export function findStructure<Value>(
     components: variances ? (task.components ?? 0) : 0,
   };
   return { shape, lagged, carried, revealedStates, outputs, dynamicsOf, regressions };
+}
+
+function roomForDiffuse({ systems, filter }: FilterTask, carried: number): number {
+  const most = systems.reduce((count, { initial }) => Math.max(count, initial.diffuse?.length ?? 0), 0);
+  const [{ matrices, states, schedule }] = systems;
+  if (most === 0 || !mergesDiffuse({ regimes: matrices.length, resamples: familyOf(filter).resamples === true }))
+    return most;
+  // Later periods may carry other states.
+  return schedule?.continues ? states.length : Math.max(most, carried);
 }
 
 function findLagged<Value>(

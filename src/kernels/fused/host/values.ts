@@ -1,7 +1,7 @@
 // A system's numbers, laid out as the fused program reads them.
 import { ON_NUMBERS } from '../../../numerics/algebra.js';
 import { indices, pick, type Matrix } from '../../../numerics/linear-algebra.js';
-import { separateDiffuse } from '../../../system/diffuse.js';
+import { diffuseDeviation } from '../../../system/diffuse.js';
 import { equationsAt } from '../../../system/schedule.js';
 import type { SwitchingSystem } from '../../../system/system.js';
 import { familyOf, type Filter } from '../../filters/filters.js';
@@ -45,11 +45,10 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
     ? matrices.map((own) => regressOnLagged(own, structure.lagged, ON_NUMBERS))
     : structure.regressions[index];
   const { dynamics, noises: later } = laterBlocks(context, regressions);
-  const { finite, ...infinite } = separateDiffuse(system);
   const { noises: first, probabilities } = startBlocks(
     context,
-    finite,
-    infinite,
+    system,
+    diffuseDeviation(system),
     { matrices, regressions },
     { filter, counts: settings },
   );
