@@ -77,8 +77,6 @@ export interface FilterTask {
   readonly components?: number;
   /** With `variances`, on a fused engine and after a diffuse start: also `unknown` and `diffuseSteps`. */
   readonly diffuseness?: boolean;
-  /** With `variances`, on a fused engine and after a diffuse start: also `unknown` and `diffuseSteps`. */
-  readonly diffuseness?: boolean;
   /** With `packed` and no estimates: whether to differentiate each log-likelihood. Ask `givesGradient` first. */
   readonly gradient?: boolean;
   readonly signal?: AbortSignal;
@@ -106,8 +104,6 @@ export interface EstimateArrays {
   readonly componentSums?: Float64Array;
   /** [sample][period][requested state]: 1 while it is still diffuse, and else 0. */
   readonly unknown?: Float64Array;
-  /** [sample][period][requested state]: 1 while it is still diffuse, and else 0. */
-  readonly unknown?: Float64Array;
   /** [sample][period][regime] */
   readonly probabilities: Float64Array;
 }
@@ -124,8 +120,6 @@ export interface FilterOutput extends BatchOutcome {
   readonly contributions: Float64Array;
   /** In the order of `FilterTask.estimates`. */
   readonly estimates: readonly EstimateArrays[];
-  /** [sample][period][one of `DIFFUSE_STEP`], which `diffuse-doubts.ts` reads. */
-  readonly diffuseSteps?: Float64Array;
   /** [sample][period][one of `DIFFUSE_STEP`], which `diffuse-doubts.ts` reads. */
   readonly diffuseSteps?: Float64Array;
   /**

@@ -13,7 +13,7 @@ import { regressOnLagged } from '../../kernels/fused/host/regression.js';
 import { findStructure } from '../../kernels/fused/host/structure.js';
 import { layoutsFor } from '../../kernels/fused/layouts.js';
 import { LOG_ZERO } from '../../kernels/fused/recursions/probabilities.js';
-import { ON_NUMBERS, zerosIn } from '../../numerics/algebra.js';
+import { ON_NUMBERS } from '../../numerics/algebra.js';
 import { ZERO, type Node } from '../../numerics/graph/index.js';
 import { areAlike, dot, type Rows } from '../../numerics/linear-algebra.js';
 import { diffuseDeviation } from '../../system/diffuse.js';
