@@ -9,7 +9,10 @@ export function diffuseDeviation({ initial: { covariances, diffuse } }: Switchin
 }
 
 /** Takes the diffuse variances out of a start. */
-export function withFiniteStart<Value>(system: SystemCore<Value>, algebra: Algebra<Value>): SystemCore<Value> {
+export function withFiniteStart<Value>(
+  system: SystemCore<Value>,
+  algebra: Algebra<Value>,
+): SystemCore<Value> {
   const { covariances, diffuse } = system.initial;
   if (!diffuse) return system;
   const finiteParts = covariances.map((P) =>

@@ -99,7 +99,14 @@ export async function fitObservables(
   const isMixture = system.regimes.length > 1 && givesMixtures(engine);
   const components = isMixture ? countComponents(given, MOST_NORMALS / given.observations.length) : undefined;
   const diffuseness = tellsDiffuseness(engine, given);
-  const task: FilterTask = { ...given, estimates: ['predicted'], states, covariances: false, components, diffuseness };
+  const task: FilterTask = {
+    ...given,
+    estimates: ['predicted'],
+    states,
+    covariances: false,
+    components,
+    diffuseness,
+  };
   const predict = async (one: SwitchingSystem): Promise<EstimateArrays> =>
     (await run({ ...task, systems: [jointSystem(one)] })).estimates[0];
 

@@ -132,7 +132,7 @@ export async function filterPanel(
       members.slice(groups.length, groups.length + atOnce),
       async (member) => {
         const warn = (message: string): void => warnings.add(message, member.name);
- const plan = planFor(member, warn);
+        const plan = planFor(member, warn);
         return { ...(await filterSeries(plan, together, { signal, onWarning: warn })), name: member.name };
       },
     );

@@ -13,14 +13,21 @@ export class MeasureList {
   private readonly positions = new Map<string, number>();
 
   constructor(
- private readonly config: Config,
- readonly diffuse: DiffusePeriods,
-) {}
+    private readonly config: Config,
+    readonly diffuse: DiffusePeriods,
+  ) {}
 
   /** The measure's position in the list. Its periods begin once its variable is no longer diffuse. */
   add({ pass, from, to, estimate, variable, statistic }: Measure): number {
     const first = this.diffuse.firstKnown({ pass, estimate, variable });
-    const measure = { pass, from: first < to ? Math.max(from, first) : from, to, estimate, variable, statistic };
+    const measure = {
+      pass,
+      from: first < to ? Math.max(from, first) : from,
+      to,
+      estimate,
+      variable,
+      statistic,
+    };
     const key = JSON.stringify(measure);
     if (!this.positions.has(key)) {
       this.positions.set(key, this.measures.length);

@@ -60,7 +60,9 @@ export function neesPanels(
     const known = measures.diffuse.firstKnown({ pass: cell.pass, estimate: cell.key.estimate, variable: '' });
     const first = known < length ? known : 0;
     const count = Math.min(points, length - first);
-    const periods = indices(count).map((at) => first + Math.round((at * (length - first - 1)) / Math.max(1, count - 1)));
+    const periods = indices(count).map(
+      (at) => first + Math.round((at * (length - first - 1)) / Math.max(1, count - 1)),
+    );
     const seriesOf = (
       name: string,
       statistic: Measure['statistic'],

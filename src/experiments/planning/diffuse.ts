@@ -71,9 +71,15 @@ export class DiffusePeriods {
           const first = this.firstKnown({ pass, estimate, variable: name });
           const kind = estimate === 'updated' ? estimate : 'smoothed';
           if (first > 0 && first < key.length)
-            note(`a state is not scored while it is diffuse, so ${kind} estimates count from period ${first + 1} for`, name);
+            note(
+              `a state is not scored while it is diffuse, so ${kind} estimates count from period ${first + 1} for`,
+              name,
+            );
           for (const periods of [key.length, ...scored].filter((own) => own <= first))
-            note(`the ${kind} scores of periods 1 to ${periods} mean nothing for a state that is diffuse in all of them:`, name);
+            note(
+              `the ${kind} scores of periods 1 to ${periods} mean nothing for a state that is diffuse in all of them:`,
+              name,
+            );
         }
       }
     });

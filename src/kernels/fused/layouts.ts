@@ -39,16 +39,18 @@ export interface Layouts {
    * start: period 1 is predicted by the host, and enters as if it were all noise. A start's block also has the
    * loadings on the diffuse values δ, each of which has the variance κ.
    */
-  readonly noise: RecordLayout<
-    Covariances & { intercept: ByBlock<Vector>; diffuse: ByBlock<Matrix> }
-  >;
+  readonly noise: RecordLayout<Covariances & { intercept: ByBlock<Vector>; diffuse: ByBlock<Matrix> }>;
   readonly observations: Vector;
   /** In logs, [from][to]. */
   readonly transition: Matrix;
   readonly gaussian: RecordLayout<{ mean: Vector; covariance: Matrix; diffuse: DiffuseLayouts['part'] }>;
   /** A history's log probability before and after the period's observation. */
   readonly weights: RecordLayout<{ prior: Scalar; posterior: Scalar }>;
-  readonly updated: RecordLayout<{ state: Layouts['gaussian']; singular: Scalar; folding: DiffuseLayouts['folding'] }>;
+  readonly updated: RecordLayout<{
+    state: Layouts['gaussian'];
+    singular: Scalar;
+    folding: DiffuseLayouts['folding'];
+  }>;
   /** What later periods say about the carried states: the paper's T′r and T′NT, and a ratio of probabilities. */
   readonly message: RecordLayout<{
     r: Vector;

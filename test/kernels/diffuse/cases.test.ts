@@ -12,7 +12,13 @@ const readJson = (name, file = 'expected.json') => JSON.parse(readFileSync(fileO
 const column = (rows, at) => rows.map((row) => row[at]);
 
 async function filter(name, { model = 'model.yaml', data = 'data.csv' } = {}, ...options) {
-  const { code, stdout, stderr } = await regimelab('filter', fileOf(name, model), fileOf(name, data), '--json', ...options);
+  const { code, stdout, stderr } = await regimelab(
+    'filter',
+    fileOf(name, model),
+    fileOf(name, data),
+    '--json',
+    ...options,
+  );
   expect(code, stderr).toBe(0);
   return { ...JSON.parse(stdout), stderr };
 }
@@ -43,13 +49,16 @@ it('smooths a trend and three harmonics', async () => {
   expect(fitted.residuals.findIndex(([residual]) => residual !== null)).toBe(8);
 });
 
-it.each(['float64', 'float32'])('leaves no residual of a diffuse prediction in large units, in %s', async (precision) => {
-  const expected = readJson('residual-large-units');
-  const { fitted, residualTests } = await filter('residual-large-units', {}, '--precision', precision);
-  expect(fitted.residuals[0]).toEqual([null]);
-  expect(residualTests[0].count).toBe(expected.count);
-  expect(residualTests[0].variance).toBeCloseTo(expected.variance, 3);
-});
+it.each(['float64', 'float32'])(
+  'leaves no residual of a diffuse prediction in large units, in %s',
+  async (precision) => {
+    const expected = readJson('residual-large-units');
+    const { fitted, residualTests } = await filter('residual-large-units', {}, '--precision', precision);
+    expect(fitted.residuals[0]).toEqual([null]);
+    expect(residualTests[0].count).toBe(expected.count);
+    expect(residualTests[0].variance).toBeCloseTo(expected.variance, 3);
+  },
+);
 
 it.each([{}, { model: 'scaled.yaml', data: 'scaled.csv' }])(
   'warns where regimes reveal different numbers of diffuse states: %o',
@@ -62,9 +71,15 @@ it.each([{}, { model: 'scaled.yaml', data: 'scaled.csv' }])(
 
 it('smooths by particles as enumeration does, from a diffuse start in period 1', async () => {
   const expected = readJson('particle-smoother-by-engine');
-  const { logLikelihood, smoothed } = await filter('particle-smoother-by-engine', {}, '--filter', 'particle(256)');
+  const { logLikelihood, smoothed } = await filter(
+    'particle-smoother-by-engine',
+    {},
+    '--filter',
+    'particle(256)',
+  );
   expect(logLikelihood).toBeCloseTo(expected.logLikelihood, 7);
-  for (const part of ['states', 'variances']) expectClose(smoothed[part].flat(), expected.smoothed[part].flat(), 1e-6, part);
+  for (const part of ['states', 'variances'])
+    expectClose(smoothed[part].flat(), expected.smoothed[part].flat(), 1e-6, part);
 });
 
 it('smooths by particles a state that the data tell of late', async () => {
@@ -77,13 +92,25 @@ it('smooths by particles a state that the data tell of late', async () => {
 
 it('does not score a state while it is diffuse, and says so', async () => {
   const [expected, out] = [readJson('first-period-scored'), join(scratchFolder(), 'out')];
-  const { code, stderr } = await regimelab('run', fileOf('first-period-scored', 'config.yaml'), '--out', out, '--threads', 1);
+  const { code, stderr } = await regimelab(
+    'run',
+    fileOf('first-period-scored', 'config.yaml'),
+    '--out',
+    out,
+    '--threads',
+    1,
+  );
   expect(code, stderr).toBe(0);
   expect(stderr).toContain('updated estimates count from period 2 for "v".');
-  const [names, ...rows] = readFileSync(join(out, 'results.csv'), 'utf8').trim().split('\n').map((line) => line.split(','));
+  const [names, ...rows] = readFileSync(join(out, 'results.csv'), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
   const cells = rows.map((row) => Object.fromEntries(names.map((name, at) => [name, row[at]])));
   const { rmse, nees } = cells.find(({ estimate, variable }) => estimate === 'updated' && variable === 'v');
-  expect(Math.abs(rmse / expected.updatedVelocityRmseFromPeriod2 - 1)).toBeLessThan(expected.relativeTolerance);
+  expect(Math.abs(rmse / expected.updatedVelocityRmseFromPeriod2 - 1)).toBeLessThan(
+    expected.relativeTolerance,
+  );
   expect(Math.abs(nees / expected.nees - 1)).toBeLessThan(expected.relativeTolerance);
 });
 
@@ -92,17 +119,33 @@ it('resumes what version 0.2 saved before and after the data told of every state
   const model = await loadModel(fileOf('saved-by-0.2', 'model.yaml'));
   for (const resume of saved) {
     const open = await openFilter(model, { resume });
-    const update = z.slice(resume.rows).map((value) => open.update({ z: value })).at(-1);
+    const update = z
+      .slice(resume.rows)
+      .map((value) => open.update({ z: value }))
+      .at(-1);
     expect(update.logLikelihood).toBeCloseTo(last.logLikelihood, 7);
-    for (const part of ['states', 'variances', 'probabilities']) expectClose(update[part], last[part], 1e-7, part);
+    for (const part of ['states', 'variances', 'probabilities'])
+      expectClose(update[part], last[part], 1e-7, part);
   }
 });
 
 it('estimates one likelihood where a loading at its bound decides which states are diffuse', async () => {
   const out = join(scratchFolder(), 'out');
-  const { code, stderr } = await regimelab('estimate', fileOf('traced-at-zero', 'estimate.yaml'), '--out', out, '--threads', 1);
+  const { code, stderr } = await regimelab(
+    'estimate',
+    fileOf('traced-at-zero', 'estimate.yaml'),
+    '--out',
+    out,
+    '--threads',
+    1,
+  );
   expect(code, stderr).toBe(0);
-  const refiltered = await regimelab('filter', join(out, 'estimated-model.yaml'), fileOf('traced-at-zero', 'data.csv'), '--json');
+  const refiltered = await regimelab(
+    'filter',
+    join(out, 'estimated-model.yaml'),
+    fileOf('traced-at-zero', 'data.csv'),
+    '--json',
+  );
   for (const text of [readFileSync(join(out, 'estimation.json'), 'utf8'), refiltered.stdout])
     expect(JSON.parse(text).logLikelihood).toBeCloseTo(readJson('traced-at-zero').logLikelihood, 5);
 });

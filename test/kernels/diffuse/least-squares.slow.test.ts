@@ -30,10 +30,16 @@ it('warns where histories merge while rounding decides their weights', async () 
 it.each([
   ['a regression', regression(1, 0)],
   ['harmonics', harmonics(2, 52, 2)],
-])('smooths the first periods of %s under imm(1) about as the particles do', async (_, { switching, data }) => {
-  const { logLikelihood, smoothed } = await filterData(switching(2), data, { filter: 'particle(256)' });
-  const periods = smoothed.states.map((mean, t) => ({ mean, covariance: { diag: () => smoothed.variances[t] } }));
-  const { means, variances } = await errorsOf(switching(2), data, { logLikelihood, periods });
-  expect(means).toBeLessThan(0.5);
-  expect(variances).toBeLessThan(0.5);
-});
+])(
+  'smooths the first periods of %s under imm(1) about as the particles do',
+  async (_, { switching, data }) => {
+    const { logLikelihood, smoothed } = await filterData(switching(2), data, { filter: 'particle(256)' });
+    const periods = smoothed.states.map((mean, t) => ({
+      mean,
+      covariance: { diag: () => smoothed.variances[t] },
+    }));
+    const { means, variances } = await errorsOf(switching(2), data, { logLikelihood, periods });
+    expect(means).toBeLessThan(0.5);
+    expect(variances).toBeLessThan(0.5);
+  },
+);

@@ -22,7 +22,13 @@ function drawsOf(seed) {
 function problemOf({ T, R, Z, y, unit, rows, regressors = {} }) {
   const states = T.map((_, at) => `s${at}`);
   const matrices = { T, R: diagonal(R), Z: [Z], g: [[unit]] };
-  const document = { states, observables: ['y'], regressors: Object.keys(regressors), matrices, initial: 'diffuse' };
+  const document = {
+    states,
+    observables: ['y'],
+    regressors: Object.keys(regressors),
+    matrices,
+    initial: 'diffuse',
+  };
   const withChain = (loud, transition, probabilities) =>
     buildModel({
       ...document,
@@ -31,8 +37,23 @@ function problemOf({ T, R, Z, y, unit, rows, regressors = {} }) {
     });
   return {
     model: buildModel(document),
-    switching: (loud) => withChain(loud, [[0.9, 0.1], [0.2, 0.8]], [0.5, 0.5]),
-    alternating: withChain(3, [[0, 1], [1, 0]], [0, 1]),
+    switching: (loud) =>
+      withChain(
+        loud,
+        [
+          [0.9, 0.1],
+          [0.2, 0.8],
+        ],
+        [0.5, 0.5],
+      ),
+    alternating: withChain(
+      3,
+      [
+        [0, 1],
+        [1, 0],
+      ],
+      [0, 1],
+    ),
     data: { y, ...regressors },
     answer: (loud = 1) => leastSquares({ T, R, Z: rows, y, g: y.map((_, t) => unit * (t % 2 ? loud : 1)) }),
   };
@@ -45,9 +66,13 @@ export function regression(seed, offset, length = 60) {
   const spreads = range(count).map(() => pick([1e-4, 1, 1e3]));
   const centres = spreads.map((spread, at) => spread * offset * (at === 0 ? 1 : pick([0, -0.3, 1])));
   const shapeOf = (t, at) => (at === 0 ? (3.46 * t) / length - 1.73 : normal());
-  const columns = spreads.map((spread, at) => range(length).map((t) => centres[at] + spread * shapeOf(t, at)));
+  const columns = spreads.map((spread, at) =>
+    range(length).map((t) => centres[at] + spread * shapeOf(t, at)),
+  );
   const centred = range(length).map((t) => [1, ...columns.map((x, at) => x[t] - centres[at])]);
-  const y = centred.map(([, ...x]) => unit * x.reduce((sum, own, at) => sum + own / spreads[at], 5 + normal()));
+  const y = centred.map(
+    ([, ...x]) => unit * x.reduce((sum, own, at) => sum + own / spreads[at], 5 + normal()),
+  );
   const names = columns.map((_, at) => `x${at}`);
   const problem = problemOf({
     T: diagonal([1, ...names.map(() => 1)]),
@@ -97,11 +122,19 @@ export function harmonics(seed, period, count, length = Math.ceil(Math.max(1.1 *
 export async function errorsOf(model, data, answer, options = {}) {
   const warnings = [];
   const onWarning = (warning) => warnings.push(warning);
-  const { logLikelihood, smoothed } = await filterData(model, data, { filter: 'imm(1)', fitted: false, onWarning, ...options });
+  const { logLikelihood, smoothed } = await filterData(model, data, {
+    filter: 'imm(1)',
+    fitted: false,
+    onWarning,
+    ...options,
+  });
   const errors = { likelihood: Math.abs(logLikelihood - answer.logLikelihood), means: 0, variances: 0 };
   answer.periods.forEach(({ mean, covariance }, t) =>
     covariance.diag().forEach((variance, state) => {
-      errors.means = Math.max(errors.means, Math.abs(smoothed.states[t][state] - mean[state]) / Math.sqrt(variance));
+      errors.means = Math.max(
+        errors.means,
+        Math.abs(smoothed.states[t][state] - mean[state]) / Math.sqrt(variance),
+      );
       errors.variances = Math.max(errors.variances, Math.abs(smoothed.variances[t][state] / variance - 1));
     }),
   );
@@ -118,9 +151,11 @@ export function expectLeastSquares({ likelihood, means, variances, warnings }) {
 /** The ways of filtering a problem that must each give its answer. */
 export const WAYS = {
   'one regime': ({ model, data, answer }, options) => errorsOf(model, data, answer(), options),
-  particles: ({ model, data, answer }, options) => errorsOf(model, data, answer(), { ...options, filter: 'particle(4)' }),
+  particles: ({ model, data, answer }, options) =>
+    errorsOf(model, data, answer(), { ...options, filter: 'particle(4)' }),
   // They differ by more than rounding, and by too little to move the answer.
-  'regimes that merge': ({ switching, data, answer }, options) => errorsOf(switching(1 + 1e-8), data, answer(), options),
+  'regimes that merge': ({ switching, data, answer }, options) =>
+    errorsOf(switching(1 + 1e-8), data, answer(), options),
   'regimes that are known': ({ alternating, data, answer }, options) =>
     errorsOf(alternating, data, answer(3), { ...options, filter: 'gpb(2)' }),
 };

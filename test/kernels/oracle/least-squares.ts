@@ -28,7 +28,9 @@ export function leastSquares({ T, R, Z, g, y }) {
     }
   }
   const covariance = range(n).map((t) =>
-    range(n).map((s) => dot(Z[Math.max(s, t)], cross[Math.max(s, t)][Math.min(s, t)]) + (s === t ? g[t] ** 2 : 0)),
+    range(n).map(
+      (s) => dot(Z[Math.max(s, t)], cross[Math.max(s, t)][Math.min(s, t)]) + (s === t ? g[t] ** 2 : 0),
+    ),
   );
   const L = new CholeskyDecomposition(covariance).lowerTriangularMatrix.data;
   function whiten(column) {
@@ -48,7 +50,9 @@ export function leastSquares({ T, R, Z, g, y }) {
   const start = qr.solve(data);
   const residuals = Matrix.sub(data, X.mmul(start));
   const root = qr.solve(qr.orthogonalMatrix);
-  const logs = [...range(n).map((t) => L[t][t]), ...qr.upperTriangularMatrix.diag()].map((own) => Math.log(own ** 2));
+  const logs = [...range(n).map((t) => L[t][t]), ...qr.upperTriangularMatrix.diag()].map((own) =>
+    Math.log(own ** 2),
+  );
   const deviance = n * Math.log(2 * Math.PI) + m * Math.log(1e6) + residuals.dot(residuals);
 
   const periods = range(n).map((t) => {

@@ -4,7 +4,7 @@ import { flatPrior } from '../oracle/flat-prior.js';
 import { range } from '../oracle/gaussian.js';
 import { drawSample, randomSystem, systemOf, withInitial, withMatrices } from '../oracle/random-systems.js';
 import { expectClose, TOLERANCES } from './expectations.js';
-import { drawTask, FILTERS, numbersOf, taskFor } from './tasks.js';
+import { drawTask, FILTERS, taskFor } from './tasks.js';
 
 /** The regimes share their dynamics, as a tracker's do. */
 function diffuseSystem(seed, start, variance = 1e6) {
@@ -147,15 +147,22 @@ export function unitTests(engine) {
         for (const start of [0, 1]) {
           const samples = [drawSample(randomSystem(1), start, 8, 0.2)];
           const system = diffuseSystem(1, start, 1e9);
-          const [exact, wide] = await Promise.all(
-            [system, withInitial(system, { diffuse: undefined })].map(async (own) => {
-              const task = taskFor(own, filter, samples, { variances: false });
-              // Where histories merge, the smoothers are an approximation, which is made given the diffuse states.
-              const estimates = filter === 'known-regimes' ? task.estimates : ['predicted', 'updated'];
-              return numbersOf(await engine.filter({ ...task, estimates }), task, 0);
-            }),
+          const task = taskFor(system, filter, samples, { diffuseness: true });
+          const exact = await engine.filter(task);
+          const wide = await engine.filter(
+            taskFor(withInitial(system, { diffuse: undefined }), filter, samples),
           );
-          expectClose(exact, wide, 1e-4);
+          expectClose(exact.contributions, [...wide.contributions], 1e-4);
+          // Where histories merge, a smoother's approximation is made given the diffuse states, and so is another one.
+          const merges = filter !== 'known-regimes';
+          exact.estimates.forEach(({ means, probabilities, unknown }, at) => {
+            const expected = wide.estimates[at];
+            expectClose(probabilities, [...expected.probabilities], 1e-4);
+            if (merges && task.estimates[at].startsWith('smoothed')) return;
+            const known = (values) => [...values].filter((_, cell) => !merges || !unknown[cell]);
+            expect(known(means).length).toBeGreaterThan(11);
+            expectClose(known(means), known(expected.means), 1e-4);
+          });
         }
       });
 

@@ -18,7 +18,9 @@ import { unpackSymmetric } from '../../moments.js';
 const ROUNDING_SHARE = 1e-10;
 
 /** The fields are those of `fused/diffuse-layouts.ts`. */
-export type DiffusePart = Readonly<Record<'X' | 'rows', Matrix> & Record<'variances' | 'unknown' | 'cancellation', Vector>>;
+export type DiffusePart = Readonly<
+  Record<'X' | 'rows', Matrix> & Record<'variances' | 'unknown' | 'cancellation', Vector>
+>;
 
 export interface Gaussian {
   readonly mean: Vector;
@@ -50,7 +52,11 @@ export function factorInfinite(infinite: Matrix, size: number): Matrix {
 }
 
 /** `places` gives each carried state's place among those of the Gaussians, or −1. */
-export function packGaussians(shape: Shape, places: readonly number[], gaussians: readonly Gaussian[]): Vector {
+export function packGaussians(
+  shape: Shape,
+  places: readonly number[],
+  gaussians: readonly Gaussian[],
+): Vector {
   const { gaussian } = layoutsFor(shape);
   const packed = new Float64Array(gaussians.length * gaussian.size);
   gaussians.forEach(({ mean, covariance, start }, at) => {
@@ -74,7 +80,8 @@ export function unpackGaussians(shape: Shape, count: number, packed: Vector): Ga
   const { size, offsets } = layoutsFor(shape).gaussian;
   const { part, information } = diffuseLayouts(shape);
   return indices(count).map((at) => {
-    const read = (offset: number, length: number): Vector => packed.slice(at * size + offset).slice(0, length);
+    const read = (offset: number, length: number): Vector =>
+      packed.slice(at * size + offset).slice(0, length);
     const finite = {
       mean: read(offsets.mean, carried),
       covariance: unpackSymmetric(packed, at * size + offsets.covariance, carried),

@@ -32,7 +32,8 @@ export function estimateDiffuse(space: Workspace, job: Int): void {
     shape.estimates.forEach((name, estimate) => {
       const { loadings, unknown } = space.historyEstimate(history, estimate);
       for (const part of [loadings.diffuse, unknown]) assign(code, part);
-      if (isSmoothed(name)) for (const part of DIFFUSE_MOMENTS) assign(code, space.message(history, estimate)[part]);
+      if (isSmoothed(name))
+        for (const part of DIFFUSE_MOMENTS) assign(code, space.message(history, estimate)[part]);
     });
   });
   whenAny(code, isActive(space), () => addToEstimates(space, job));
@@ -74,7 +75,14 @@ function addToEstimates(space: Workspace, job: Int): void {
       const H = compute(code, product(divideByCovariance(code, F, transpose(A.y)), V));
       const L = (): Matrix => compute(code, A.x, negative(product(K, A.y)));
       const carried = shape.variances ? compute(code, product(transpose(L()), later.cross)) : undefined;
-      passBack(code, message, later, H, carried, code.real(ifPossible(load(space.weights(history).prior), 1)));
+      passBack(
+        code,
+        message,
+        later,
+        H,
+        carried,
+        code.real(ifPossible(load(space.weights(history).prior), 1)),
+      );
       if (mergesDiffuse(shape)) rebase(space, message, diffuse);
 
       function moments(): ReturnType<Addition['moments']> {

@@ -3,16 +3,7 @@ import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codege
 import type { Code } from '../../codegen/builder.js';
 import type { Int } from '../../codegen/integers.js';
 import { transpose, type Matrix } from '../../codegen/matrices.js';
-import {
-  equal,
-  less,
-  load,
-  maximum,
-  multiply,
-  select,
-  subtract,
-  type Real,
-} from '../../codegen/reals.js';
+import { equal, less, load, maximum, multiply, select, subtract, type Real } from '../../codegen/reals.js';
 import { diagonalOfProduct, entrywise, product } from '../../codegen/terms.js';
 import { divideByCovariance } from '../recursions/factorisation.js';
 import { diagonal } from '../recursions/output-moments.js';
@@ -81,7 +72,10 @@ export function updateDiffuse(space: Workspace, job: Int): void {
       assign(code, state.diffuse.X, step.X.value);
       const { prior, posterior } = space.weights(innovation.history);
       const ifActive = (value: Real, otherwise: Real): Real => select(less(0, active), value, otherwise);
-      code.store(posterior, ifActive(logProduct(load(prior), multiply(-0.5, step.deviance)), load(posterior)));
+      code.store(
+        posterior,
+        ifActive(logProduct(load(prior), multiply(-0.5, step.deviance)), load(posterior)),
+      );
       code.store(singular, ifActive(ifPossible(load(prior), step.singular), load(singular)));
       code.store(folding.revealed, step.revealed);
 
@@ -94,7 +88,10 @@ export function updateDiffuse(space: Workspace, job: Int): void {
         code,
         entrywise([reach, information.unknown], (own, unknown) => select(less(0, own), unknown, 0)),
       );
-      code.store(folding.unknown, largestOf(code, [matters], (own) => own));
+      code.store(
+        folding.unknown,
+        largestOf(code, [matters], (own) => own),
+      );
       const { cancellation, unknown } = information;
       code.store(folding.tangled, largestOf(code, [cancellation, matters], multiply));
       code.store(
@@ -119,7 +116,8 @@ export function updateDiffuse(space: Workspace, job: Int): void {
 export function chooseFold(space: Workspace): void {
   const { code, shape } = space;
   const result = space.result().diffuse;
-  for (const part of [result.revealed, result.uneven, result.cancellation, result.tangled]) code.store(part, 0);
+  for (const part of [result.revealed, result.uneven, result.cancellation, result.tangled])
+    code.store(part, 0);
   code.store(result.continues, 0);
   code.store(result.active, isActive(space));
   const active = isActive(space);
@@ -140,7 +138,10 @@ export function chooseFold(space: Workspace): void {
     if (mergesDiffuse(shape) && shape.dynamics > 1) {
       const isForced = code.real(differInUnknown(space));
       code.update(folds, maximum(folds, isForced));
-      code.store(result.uneven, select(less(MOST_FOLDED_CANCELLATION[code.precision], cancellation), isForced, 0));
+      code.store(
+        result.uneven,
+        select(less(MOST_FOLDED_CANCELLATION[code.precision], cancellation), isForced, 0),
+      );
     }
     code.store(result.folds, folds);
     code.store(result.continues, multiply(active, maximum(subtract(1, folds), unknown)));

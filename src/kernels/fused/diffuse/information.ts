@@ -202,7 +202,10 @@ export function observe(
   const variances = temporaryMatrix(code, count, 1);
   recurrence(code, count).each(0, count, (k) => {
     const hasDropped = equal(F.inversePivots.get(k), 0);
-    code.store(variances.pointer(k, 0), select(hasDropped, subtract(1, entry(present, k)), entry(F.pivots, k)));
+    code.store(
+      variances.pointer(k, 0),
+      select(hasDropped, subtract(1, entry(present, k)), entry(F.pivots, k)),
+    );
   });
 
   code.loop(0, count, (k) => {

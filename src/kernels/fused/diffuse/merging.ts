@@ -64,7 +64,11 @@ function listParents(space: Workspace, mixture: Int): Parents {
   });
   const { updated } = layoutsFor(shape);
   const copy = code.temporary(updated.size);
-  code.gather(copy, { first: space.updated(0).state.mean.pointer(0, 0), stride: updated.size, item }, updated.size);
+  code.gather(
+    copy,
+    { first: space.updated(0).state.mean.pointer(0, 0), stride: updated.size, item },
+    updated.size,
+  );
   const stride = code.integer(minus(parents[1], parents[0]));
   return {
     likeliest: updated.at(copy),
@@ -238,8 +242,10 @@ function isFrail(code: Code, information: Information): Real {
   const cancels = largestOf(code, [information.cancellation, finite], (own, variance) =>
     exceeds(own, MOST_CANCELLATION[code.precision], variance),
   );
-  const inflates = largestOf(code, [spread(U, spread(inverseOf(code, U), finite)), finite], (terms, variance) =>
-    exceeds(terms, multiply(MOST_INFLATION[code.precision], variance), variance),
+  const inflates = largestOf(
+    code,
+    [spread(U, spread(inverseOf(code, U), finite)), finite],
+    (terms, variance) => exceeds(terms, multiply(MOST_INFLATION[code.precision], variance), variance),
   );
   return multiply(cancels, inflates);
 }

@@ -115,7 +115,12 @@ export function unfold({ code, shape }: Workspace, later: Message, updated: Upda
         assign(code, cross, cross, more);
         assign(code, own.deltaCovariance, own.deltaCovariance, spread, ...both);
         const left = unknownApartFrom(code, W, WD, infinite, code.real(subtract(1, isLast)));
-        assign(code, own.deltaUnknown, sandwich(code, T, left), sandwich(code, Ginf, onX(later.deltaUnknown)));
+        assign(
+          code,
+          own.deltaUnknown,
+          sandwich(code, T, left),
+          sandwich(code, Ginf, onX(later.deltaUnknown)),
+        );
       }
     }
     const unfolded = { ...own, cross };
@@ -150,14 +155,22 @@ export function passBack(
 }
 
 /** A mixture with a new δ has P∞ = X D X′, and passes back J δ̂ = P∞⁻¹ X δ̂, which any of its parents can use. */
-export function rebase({ code, shape }: Workspace, message: Message, mixture: View<'gaussian'>['diffuse']): void {
+export function rebase(
+  { code, shape }: Workspace,
+  message: Message,
+  mixture: View<'gaussian'>['diffuse'],
+): void {
   const { X, information } = mixture;
   const rebased = code.real(load(mixture.rebased));
   whenAny(code, rebased, () => {
     const J = temporaryMatrix(code, X.columns, X.columns);
     const inverse = inverseOf(code, transpose(columnsOf(X, 0, X.rows)));
     assign(code, J);
-    assign(code, columnsOf(rowsOf(J, 0, X.rows), 0, X.rows), weighted(code, inverse, inverses(code, information.variances)));
+    assign(
+      code,
+      columnsOf(rowsOf(J, 0, X.rows), 0, X.rows),
+      weighted(code, inverse, inverses(code, information.variances)),
+    );
     blend(code, rebased, message.delta, compute(code, product(J, message.delta)));
     if (!shape.variances) return;
     blend(code, rebased, message.cross, compute(code, product(message.cross, transpose(J))));

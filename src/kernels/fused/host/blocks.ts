@@ -100,8 +100,9 @@ export function laterBlocks<Value>(
       };
     }),
     noises: regimes.map((equations) => ({
-...momentsOf(context, equations, { mean }),
- diffuse: mapBlocks(equations, () => noLoadings) })),
+      ...momentsOf(context, equations, { mean }),
+      diffuse: mapBlocks(equations, () => noLoadings),
+    })),
   };
 }
 
@@ -126,10 +127,14 @@ export function startBlocks<Value>(
     ? first.regressions
     : first.matrices.map((own) => regressOnCurrent(own, algebra));
   const regimes = regressions.map((regression) => equationsOf(structure, regression));
-  const positions = (system.initial.diffuse ?? []).map((state) => (isLagged ? structure.lagged.indexOf(state) : state));
+  const positions = (system.initial.diffuse ?? []).map((state) =>
+    isLagged ? structure.lagged.indexOf(state) : state,
+  );
   const onDiffuse = ({ coefficients }: Equation<Value>): Value[] =>
     indices(structure.shape.diffuse).map((at) =>
-      positions[at] >= 0 ? algebra.multiply(algebra.constant(deviation), coefficients[positions[at]]) : algebra.zero,
+      positions[at] >= 0
+        ? algebra.multiply(algebra.constant(deviation), coefficients[positions[at]])
+        : algebra.zero,
     );
   return {
     noises: starts.map((start, at) => {

@@ -110,7 +110,10 @@ export function findStructure<Value>(
 function roomForDiffuse({ systems, filter }: FilterTask, carried: number): number {
   const most = systems.reduce((count, { initial }) => Math.max(count, initial.diffuse?.length ?? 0), 0);
   const [{ matrices, states, schedule }] = systems;
-  if (most === 0 || !mergesDiffuse({ regimes: matrices.length, resamples: familyOf(filter).resamples === true }))
+  if (
+    most === 0 ||
+    !mergesDiffuse({ regimes: matrices.length, resamples: familyOf(filter).resamples === true })
+  )
     return most;
   // Later periods may carry other states.
   return schedule?.continues ? states.length : Math.max(most, carried);

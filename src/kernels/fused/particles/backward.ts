@@ -142,7 +142,8 @@ export function addPairs(space: Workspace, share: Int, future: Int): void {
     forEachInShare(code, share, (mixture) => {
       const [own, sum] = [pairOf(mixture), sumOf(mixture)];
       const weight = code.real(load(own.weight));
-      if (shape.diffuse > 0 && shape.variances) addSpread(code, sum.message, load(sum.weight), own.message, weight);
+      if (shape.diffuse > 0 && shape.variances)
+        addSpread(code, sum.message, load(sum.weight), own.message, weight);
       code.store(sum.weight, add(load(sum.weight), weight));
       for (const part of MOMENTS)
         assign(code, sum.message[part], sum.message[part], scaled(weight, own.message[part]));

@@ -97,7 +97,10 @@ export function averageParticles(space: Workspace): void {
   const [active, later] = [isActive(space), particles.reference(1).covariance];
   code.loop(0, shape.carried, (k) => {
     const widened = maximum(entry(reference.covariance, k, k), entry(later, k, k));
-    code.store(reference.covariance.pointer(k, k), select(less(0, active), widened, entry(reference.covariance, k, k)));
+    code.store(
+      reference.covariance.pointer(k, k),
+      select(less(0, active), widened, entry(reference.covariance, k, k)),
+    );
   });
 }
 
