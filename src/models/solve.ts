@@ -30,6 +30,7 @@ import { stationaryMoments } from '../system/stationary/moments.js';
 import { restingPoints } from '../system/steady-state.js';
 import type { Dynamics, Structure } from './regimes/structure.js';
 import { solveChains } from './regimes/switching.js';
+import { unreachableRegimes } from './regimes/unreachable.js';
 import { scheduleOf } from '../system/schedule.js';
 import { levelsOf } from '../system/logs.js';
 import type { RegimeMatrices, Schedule, SwitchingSystem } from '../system/system.js';
@@ -259,6 +260,7 @@ export function solveModel(
   const warnings = lazy(() => [
     ...dynamics.warnings(),
     ...(start ? [] : [`${UNIT_ROOT} for a filter to start from. ${START_CURE}`]),
+    ...(chains.recurrent || specification.initial?.probabilities ? [] : unreachableRegimes(system)),
   ]);
   const { observables } = structure.declared;
   const system: SwitchingSystem = {

@@ -30,19 +30,22 @@ it('dates the regimes over the posterior after the rows that supply lags', async
 describe('regimes in the rows that supply lags', () => {
   const { inputs, path, expected } = caseOf('regimes-on-lag-rows-ignored');
 
-  it.each(['gpb(3)', 'gpb(4)', 'gpb(2)', 'particle(4)'])('enter a switching mean under %s', async (name) => {
-    const result = await filterJson(...inputs, '--regimes', path('data.csv'), '--shocks', '--filter', name);
-    expectClose(
-      [result.logLikelihood, ...result.smoothed.shocks.flat()],
-      [expected.logLikelihood, ...expected.shocks],
-      1e-8,
-    );
-    // The path is low, low, high, high, high, low, low, high, from the ergodic 1/3.
-    expect(result.imposed.logProbability).toBeCloseTo(
-      Math.log((0.8 * 0.2 * 0.9 * 0.9 * 0.1 * 0.8 * 0.2) / 3),
-      12,
-    );
-  });
+  it.each(['gpb(3)', 'gpb(4)', 'gpb(2)', 'imm(1)', 'particle(4)'])(
+    'enter a switching mean under %s',
+    async (name) => {
+      const result = await filterJson(...inputs, '--regimes', path('data.csv'), '--shocks', '--filter', name);
+      expectClose(
+        [result.logLikelihood, ...result.smoothed.shocks.flat()],
+        [expected.logLikelihood, ...expected.shocks],
+        1e-8,
+      );
+      // The path is low, low, high, high, high, low, low, high, from the ergodic 1/3.
+      expect(result.imposed.logProbability).toBeCloseTo(
+        Math.log((0.8 * 0.2 * 0.9 * 0.9 * 0.1 * 0.8 * 0.2) / 3),
+        12,
+      );
+    },
+  );
 
   it('are those of a regime that is given for all periods', async () => {
     const [model, data] = [loadModel(inputs[0]), await loadData(inputs[1], { columns: ['y'] })];
@@ -142,4 +145,37 @@ it('forecasts a switching VAR exactly under gpb(1)', async () => {
   const { inputs, expected } = caseOf('gpb1-forecast-with-lags');
   const { forecast } = await filterJson(...inputs, '--filter', 'gpb(1)', '--forecast', 2);
   expectClose(forecast.observables.flat(), expected.forecast.observables.flat(), 1e-8);
+});
+
+describe('a chain with an absorbing regime', () => {
+  const { inputs, text, expected } = caseOf('absorbing-start-silent');
+
+  it('gets a warning from the default start, and none from a given one', async () => {
+    expect((await filter(...inputs)).stderr).toMatch(
+      /"well", "mild" of the chain "stage" can never occur.*initial\.probabilities/,
+    );
+    const folder = scratchFolder({
+      'model.yaml': `${text('model.yaml')}\ninitial: { probabilities: [1, 0, 0] }`,
+    });
+    const { stdout, stderr } = await filter(join(folder, 'model.yaml'), inputs[1], '--json');
+    expect(JSON.parse(stdout).logLikelihood).toBeCloseTo(expected.logLikelihoodIfStartedWell, 9);
+    expect(stderr).not.toContain('never');
+  });
+
+  it('gets none where a later period lets it leave', () => {
+    const model = buildModel({
+      ...{ observables: ['y'], regressors: ['x'], matrices: { g: [['sd']] } },
+      chains: {
+        c: {
+          transition: [
+            [0.9, 0.1],
+            ['x', '1 - x'],
+          ],
+          regimes: { low: { sd: 1 }, high: { sd: 2 } },
+        },
+      },
+    });
+    expect(model.solve({ regressors: [[0], [0]] }).warnings).toHaveLength(1);
+    expect(model.solve({ regressors: [[0], [0.1]] }).warnings).toEqual([]);
+  });
 });

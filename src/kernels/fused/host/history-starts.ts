@@ -85,7 +85,7 @@ export function pastHistories<Value>(
     const possible = histories.map((history, at) =>
       allowed[at % regimes] ? history : { ...history, probability: algebra.zero },
     );
-    histories = shorten(branch(possible, system, algebra), count, algebra);
+    histories = shorten(branch(possible, system, algebra), Math.max(count, regimes), algebra);
   }
   if (
     !ergodic ||
