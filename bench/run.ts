@@ -10,6 +10,7 @@ import { benchParticles } from './particles.js';
 import { benchPosterior } from './posterior.js';
 import { benchExperiments, benchScaling } from './processes.js';
 import { benchPython } from './python.js';
+import { benchSmetsWouters, benchUsPosterior, benchVarPosterior } from './real-size.js';
 import { THREADS } from './setting.js';
 import { benchSparse } from './sparse.js';
 import { benchStudies } from './studies.js';
@@ -25,6 +26,9 @@ const PARTS: Record<string, () => Promise<void>> = {
   sparse: benchSparse,
   gradient: benchGradient,
   posterior: benchPosterior,
+  'posterior-us': benchUsPosterior,
+  'posterior-smets-wouters': benchSmetsWouters,
+  'posterior-var': benchVarPosterior,
   autoregressions: benchAutoregressions,
   python: benchPython,
   studies: benchStudies,

@@ -56,8 +56,6 @@ orderings:
   - gamma_hawkish > gamma_dovish
   - sigma_mu_high > sigma_mu_low
 
-search: { searches: 9, sources: 20, cycles: 150 }
-
 compare:
   paper: {} # the model file's own values
 

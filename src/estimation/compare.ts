@@ -9,8 +9,7 @@ import {
   type ComparedEstimation,
   type SampledEstimation,
 } from './diagnostics/comparison.js';
-import { RESULT_FILE } from './export.js';
-import type { EstimationResult } from './result.js';
+import { RESULT_FILE, type EstimationResult } from './result.js';
 
 const CURE = 'Estimate with --posterior.';
 

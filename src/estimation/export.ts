@@ -8,10 +8,9 @@ import { CHECKPOINT_FOLDER, readOwnJson } from './checkpoints.js';
 import { MODEL_FILE, modelFiles } from './model-file.js';
 import type { EstimationPlan } from './plan.js';
 import type { SampledPosterior } from './posterior-result.js';
-import type { EstimationResult } from './result.js';
+import { RESULT_FILE, type EstimationResult } from './result.js';
 import type { Estimation } from './summary.js';
 
-export const RESULT_FILE = 'estimation.json';
 const ESTIMATES_FILE = 'estimates.csv';
 const REGIMES_FILE = 'regimes.csv';
 export const DRAWS_FILE = 'draws.csv';

@@ -9,6 +9,7 @@ import type { RegressionLayout } from '../models/regression-layout.js';
 import { startFromData } from './automatic/starts.js';
 import { exchangeableLayout } from './config/all-parameters.js';
 import { loadConfigData } from './config/data.js';
+import { readStart } from './config/given/start.js';
 import { inherit } from './config/inherit.js';
 import { checkDemeaned } from './config/inherited-data.js';
 import { checkCanEstimate, completeSpace, readModel, valueIn, withFixedSolver } from './config/model.js';
@@ -119,24 +120,29 @@ export async function planEstimation(
         ),
       )
     : undefined;
+  const ranged = automatic?.parameters ?? parameters;
+  const saved = readStart(config, model, ranged, { declared, samples: sampler !== undefined });
+  const started = ranged.map((one, at) =>
+    saved.values[at] === undefined ? one : { ...one, start: saved.values[at] },
+  );
   return {
     config,
     problem: {
       ...exposed,
       model: sample.model,
-      ...completeSpace({ parameters: automatic?.parameters ?? parameters, orderings }, exposed),
+      ...completeSpace({ parameters: started, orderings }, exposed),
       data,
       groups,
       filter,
       skip: settings.skip,
     },
     seed,
-    search: readSearch(config, seed, parameters.length, automatic?.guesses),
+    search: readSearch(config, seed, saved, automatic?.guesses),
     relabelled: exchangeableLayout(config, model),
     sampler,
     comparisons,
     dating: sample.dating,
     inputs: [config.file ?? [], loaded.file ?? [], model.recipe.files.map(({ path }) => path)].flat(),
-    notes: [...notes, ...loaded.notes, ...sample.notes],
+    notes: [...notes, ...saved.notes, ...loaded.notes, ...sample.notes],
   };
 }

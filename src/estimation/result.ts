@@ -4,6 +4,7 @@ import type { SampledPosterior } from './posterior-result.js';
 import type { Prior, PriorFamily } from './priors/priors.js';
 import type { Tally } from './rejections.js';
 
+export const RESULT_FILE = 'estimation.json';
 export const SEARCH_METHODS = ['gradient', 'bee-colony'] as const;
 export type SearchMethod = (typeof SEARCH_METHODS)[number];
 

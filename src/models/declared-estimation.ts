@@ -51,6 +51,10 @@ export interface DeclaredEstimation {
   readonly data: DeclaredData;
   /** The file's language cannot name data, so a config that names some inherits all the same. */
   readonly isInheritedWithData?: boolean;
+  /** This is the path of a file with a mode that was found earlier. */
+  readonly modeFile?: string;
+  /** This is set where the file asks for no search. */
+  readonly skipsSearch?: boolean;
   /** Periods at the start that the likelihood leaves out. */
   readonly skip?: number;
   /** The variance of every state in period 1, in place of the stationary start. */

@@ -173,6 +173,11 @@ export const estimationSchema = z
       ),
     orderings: z.array(text).default([]).describe('Each like "gamma_hawkish > gamma_dovish".'),
     seed: z.union([z.int(), text]).default(1),
+    start_from: text
+      .optional()
+      .describe(
+        "An earlier estimation's folder, or a Dynare mode file, whose estimates become the start values.",
+      ),
     search: searchSchema.prefault({}),
     sampler: sampler.prefault({}).describe('How --posterior samples.'),
     compare: namedMap(namedMap(z.number()).nullable())

@@ -5,6 +5,7 @@ import type { ClimbSettings } from '../modes/search.js';
 import { clamp } from '../optimisers/coordinates.js';
 import type { SearchSettings } from '../optimisers/search.js';
 import type { SearchMethod } from '../result.js';
+import type { SavedStart } from './given/start.js';
 import type { Config } from './read.js';
 
 const OWN_KEYS = { 'bee-colony': ['sources', 'cycles', 'patience'], gradient: ['climbs', 'hops'] };
@@ -17,6 +18,8 @@ export interface SearchPlan {
   /** Each search has one of these. There are none where nothing is estimated. */
   readonly colonies: readonly SearchSettings[];
   readonly gradient: Omit<ClimbSettings, 'index'>;
+  /** This is set where the one search is only to measure the Hessian at its start. */
+  readonly stays?: true;
 }
 
 /** Finds the method that a section names, or whose own keys it sets. Refuses the keys of another method. */
@@ -40,10 +43,15 @@ export function askedMethod<Method extends string>(
 export function readSearch(
   config: Config,
   seed: number | string,
-  parameters: number,
-  starts: readonly Vector[] = [],
+  saved: SavedStart,
+  fromData: readonly Vector[] = [],
 ): SearchPlan {
   const { search } = config.settings;
+  const parameters = saved.values.length;
+  const hasSaved = fromData.length > 0 && saved.values.some((value) => value !== undefined);
+  const starts = hasSaved
+    ? [fromData[0].map((value, at) => saved.values[at] ?? value), ...fromData]
+    : fromData;
   const direct = starts.length > 0 &&
     !config.has('search') && { searches: starts.length, sources: 1, cycles: 0 };
   const { searches, sources, cycles, polish, patience = sources * parameters } = { ...search, ...direct };
@@ -51,12 +59,17 @@ export function readSearch(
     climbs = clamp(Math.round(CLIMBS_PER_PARAMETER * parameters), FEWEST_CLIMBS, MOST_CLIMBS),
     hops = HOPS_PER_CLIMB * climbs,
   } = search;
+  const gradient = { seed, climbs, hops };
+  if (saved.stays) {
+    const colonies = [{ seed, sources: 1, cycles: 0, patience, polish: 0, index: 0 }];
+    return { method: 'bee-colony', colonies, gradient, stays: true };
+  }
   return {
     method: askedMethod(config, 'search', OWN_KEYS) ?? (starts.length > 0 ? 'bee-colony' : undefined),
     colonies: tabulate(parameters > 0 ? searches : 0, (index) => ({
       ...{ seed, sources, cycles, patience, polish, index },
       ...(starts[index] && { start: starts[index] }),
     })),
-    gradient: { seed, climbs, hops },
+    gradient,
   };
 }

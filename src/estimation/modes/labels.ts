@@ -1,6 +1,8 @@
 // What a model tells of its estimated parameters: which belong to a chain or a regime, and how they change places
 // when two regimes exchange their names. The searches only take starting points from this, so it need not be exact.
+import { regimeInputs } from '../../models/file/specification.js';
 import type { Model } from '../../models/model.js';
+import { preparedOf } from '../../models/variants.js';
 import { indices, sum, type Vector } from '../../numerics/linear-algebra.js';
 import { isOrdered, type ParameterSpace } from '../parameters.js';
 
@@ -69,16 +71,14 @@ function swapTransitions(
 }
 
 /** `names` are what the model calls the estimated parameters. */
-export function findLabels(
-  model: Pick<Model, 'transitions'> & { regimeInputs?: string[][][][] },
-  names: readonly string[],
-): Labels {
+export function findLabels(model: Model, names: readonly string[]): Labels {
   const estimated = (some: readonly string[]): number[] =>
     some.map((name) => names.indexOf(name)).filter((index) => index >= 0);
   const blocks: number[][] = [];
   const swaps: Swap[] = [];
   for (const [chain, rows] of model.transitions.entries()) {
-    const inputs = (model.regimeInputs?.[chain] ?? rows.map(() => [])).map((entries) =>
+    const { specification, layout } = preparedOf(model);
+    const inputs = regimeInputs(specification.base, layout.chains[chain]).map((entries) =>
       entries.map(estimated),
     );
     const byRegime = inputs.map((entries, regime) => [
@@ -92,7 +92,7 @@ export function findLabels(
       for (const first of indices(second)) {
         const rename = (regime: number): number =>
           regime === first ? second : regime === second ? first : regime;
-        const parts = inputs[first].map((entry, at) => exchange(entry, inputs[second].at(at) ?? []));
+        const parts = inputs[first].map((entry, at) => exchange(entry, inputs[second][at]));
         swaps.push([...parts, swapTransitions(rows, rename, names)].filter((part) => part.length > 0));
       }
     }

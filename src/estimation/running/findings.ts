@@ -97,8 +97,10 @@ function polishWarning(searches: Findings['searches']): string | false {
 }
 
 export async function colonyFindings(job: Job): Promise<Findings> {
-  const { colonies } = job.plan.search;
+  const { colonies, stays } = job.plan.search;
   const ran = colonies.length > 0 ? await runColonies(job, 'search', colonies) : [];
+  const rejection = stays && ran[0].guessRejection;
+  if (rejection) job.plan.config.refuse([], `the values in the mode file are rejected: ${rejection.reason}`);
   const ended = ran.map((one) => inRegimeOrder(job.plan, one));
   const { modes, modeOf } = findModes(ended.map(({ peak }) => peak));
   const searches = ended.map(({ tally, colony, peak }, index) => ({
@@ -123,7 +125,9 @@ export async function colonyFindings(job: Job): Promise<Findings> {
       modes.length > 1 &&
         `The searches ended at ${counted(modes.length, 'distinct mode')}, and the estimates are those of the highest. ` +
           'More searches or cycles may find a higher one.',
-      polishWarning(searches),
+      stays
+        ? 'As mode_compute=0 asks, the estimates are the values in the mode file. No search has checked that they are a mode.'
+        : polishWarning(searches),
     ].filter((warning) => warning !== false),
   };
 }

@@ -19,12 +19,13 @@ const MAX_UNPACKED_BYTES = 128 * MEGABYTE;
 const MAX_VARIABLES = 100_000;
 const MAX_NAME_LENGTH = 1000;
 const [MATRIX, COMPRESSED] = [14, 15];
+const [CELL, CHARACTERS] = [1, 4];
 const [STRUCT, FIRST_NUMERIC, LAST_NUMERIC, OPAQUE] = [2, 6, 15, 17];
 const COMPLEX_FLAG = 0x800;
 const OTHER_CLASSES = new Map([
-  [1, 'a cell array'],
+  [CELL, 'a cell array'],
   [STRUCT, 'an array of structs'],
-  [4, 'text'],
+  [CHARACTERS, 'text'],
   [5, 'a sparse matrix'],
 ]);
 
@@ -72,6 +73,18 @@ function numbersOf({ type, data, little }: Element): Pick<NumericArray, 'at'> & 
   const [size, get] = reader;
   const view = new DataView(data.buffer, data.byteOffset, data.length);
   return { length: data.length / size, at: (index) => get(view, index * size, little) };
+}
+
+/** Gives the name and the entries of a cell array that holds only names. Their letters are ASCII, of any width. */
+function listOfNames(matrix: Element): [name: string, entries: string[]] | undefined {
+  const partsOf = ({ data, little }: Element, kind: number): Element[] | undefined => {
+    const parts = [...elementsOf(data, little)];
+    return parts.length > 2 && (numbersOf(parts[0]).at(0) & 0xff) === kind ? parts.slice(2) : undefined;
+  };
+  const [name, ...cells] = partsOf(matrix, CELL) ?? [];
+  const texts = cells.flatMap((cell) => partsOf(cell, CHARACTERS)?.at(1) ?? []);
+  if (cells.length === 0 || texts.length < cells.length) return undefined;
+  return [textOf(name.data), texts.map(({ data }) => data.toString('latin1').replaceAll('\0', '').trim())];
 }
 
 function addVariable(found: Map<string, NumericArray | string>, matrix: Element, field?: string): void {
@@ -133,12 +146,17 @@ function checkVersion(start: string, file: string): void {
   }
 }
 
-/** The variables of a MAT-file of versions 5 to 7. */
-export function decodeMatFile(bytes: Uint8Array, file: string): NamedArrays {
+/** Gives the variables of a MAT-file of versions 5 to 7. `lists` takes the cell arrays that hold names. */
+export function decodeMatFile(bytes: Uint8Array, file: string, lists?: Map<string, string[]>): NamedArrays {
   const start = startOf(bytes);
   checkVersion(start, file);
   const little = start.endsWith('IM');
   const found = new Map<string, NumericArray | string>();
+  function add(element: Element): void {
+    addVariable(found, element);
+    const list = lists && listOfNames(element);
+    if (list) lists.set(...list);
+  }
   let room = MAX_UNPACKED_BYTES;
   try {
     for (const element of elementsOf(bufferOf(bytes).subarray(HEADER_BYTES), little)) {
@@ -147,8 +165,8 @@ export function decodeMatFile(bytes: Uint8Array, file: string): NamedArrays {
         // A short result holds on to a whole block of zlib's, so it is copied.
         const kept = unpacked.length < MEGABYTE ? Buffer.from(unpacked) : unpacked;
         room -= kept.length;
-        for (const inner of elementsOf(kept, little)) addVariable(found, inner);
-      } else addVariable(found, element);
+        for (const inner of elementsOf(kept, little)) add(inner);
+      } else add(element);
     }
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;

@@ -18,7 +18,7 @@ const NEGLIGIBLE_TAIL = 1e-10;
 /** The options that have Dynare's meaning here. `loglinear` is read with the model. */
 const HONOURED = new Set([
   ...['datafile', 'xls_sheet', 'first_obs', 'nobs', 'presample', 'prefilter', 'loglinear', 'logdata'],
-  ...['order', 'lik_init', 'diffuse_filter'],
+  ...['order', 'lik_init', 'diffuse_filter', 'mode_file'],
 ]);
 
 /** Options that change the posterior, each with the values at which it does not. */
@@ -33,8 +33,6 @@ const REFUSED = new Map([
 
 /** Options without which the estimates may differ from Dynare's → what happens here, where that is so at this value. */
 const CONSEQUENCES = new Map<string, (value: string) => string | false>([
-  ['mode_file', () => 'the searches do not begin at the saved mode'],
-  ['mode_compute', (value) => value === '0' && 'the mode is searched for all the same'],
   [
     'prior_trunc',
     (value) =>
@@ -57,7 +55,7 @@ function reviewOptions(command: Statement, notes: Notes): void {
     }
     const consequence = CONSEQUENCES.get(name)?.(value);
     if (consequence) notes.remarkIfEstimating(`${written(name, value)} is passed over: ${consequence}.`);
-    else if (!HONOURED.has(name)) others.push(name);
+    else if (!HONOURED.has(name) && written(name, value) !== 'mode_compute=0') others.push(name);
   }
   if (others.length > 0)
     notes.remarkIfEstimating(`these options of estimation are passed over: ${others.join(', ')}.`);
@@ -68,7 +66,7 @@ export function readEstimationCommand(
   command: Statement,
   file: string,
   notes: Notes,
-): Pick<DeclaredEstimation, 'data' | 'skip' | 'initialVariance'> {
+): Pick<DeclaredEstimation, 'data' | 'skip' | 'initialVariance' | 'modeFile' | 'skipsSearch'> {
   reviewOptions(command, notes);
   const options = commandOptions(command);
   const wholeNumber = (name: string, least: number): number | undefined => {
@@ -82,7 +80,13 @@ export function readEstimationCommand(
   const name = options.get('datafile')?.value.replaceAll('\\', '/');
   const hasExtension = name !== undefined && /^\.(?:m|mat|csv|xlsx?|txt|tsv)$/i.test(extname(name));
   const endings = hasExtension ? [''] : DATA_EXTENSIONS;
+  const saved = options
+    .get('mode_file')
+    ?.value.replaceAll('\\', '/')
+    .replace(/\.mat$/i, '');
   return {
+    modeFile: saved ? pathFrom(dirname(file), `${saved}.mat`) : undefined,
+    skipsSearch: options.get('mode_compute')?.value === '0',
     data: {
       paths: name ? endings.map((ending) => pathFrom(dirname(file), name + ending)) : undefined,
       sheet: options.get('xls_sheet')?.value,

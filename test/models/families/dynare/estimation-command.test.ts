@@ -30,7 +30,7 @@ const OPTIONS =
   rescale_prediction_error_covariance analytical_girf irf_in_percent emas_girf emas_drop emas_tolf emas_max_iter
   stderr_multiples diagonal_only no_init_estimation_check_first_obs heteroskedastic_filter`.split(/\s+/);
 const HONOURED =
-  'datafile nobs first_obs prefilter presample lik_init loglinear logdata xls_sheet diffuse_filter order'.split(
+  'datafile nobs first_obs prefilter presample lik_init loglinear logdata xls_sheet diffuse_filter order mode_file'.split(
     ' ',
   );
 const REFUSED =
