@@ -13,8 +13,6 @@ export interface LaneMatrix {
   readonly lowerPointer?: (row: Int, column: Int) => Pointer;
 }
 
-export type Matrix = LaneMatrix;
-
 export type Pattern = LaneMatrix['has'];
 
 const FULL: Pattern = () => true;

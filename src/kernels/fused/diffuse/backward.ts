@@ -1,7 +1,7 @@
 // The diffuse part of the estimates. The ordinary steps give them for δ = 0, and they are linear in δ.
 import { assign, compute, computeSymmetric } from '../../codegen/assign.js';
 import { equals, plus, remainder, table, type Int } from '../../codegen/integers.js';
-import { transpose, type Matrix } from '../../codegen/matrices.js';
+import { transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { less, load, maximum, multiply, select, toReal, type Real } from '../../codegen/reals.js';
 import { entrywise, negative, product } from '../../codegen/terms.js';
 import { DIFFUSE_MOMENTS } from '../recursions/backward.js';
@@ -20,8 +20,8 @@ import { afterUpdate, loadingsOf, type Rounded } from './rounding.js';
 
 /** What δ adds to an estimate of the outputs: a mean, and second moments κ · infinite + finite. */
 interface Addition {
-  readonly mean: Matrix;
-  moments(): Record<'finite' | 'infinite', Matrix>;
+  readonly mean: LaneMatrix;
+  moments(): Record<'finite' | 'infinite', LaneMatrix>;
 }
 
 /** Follows the ordinary estimates of one job's histories. */
@@ -49,7 +49,7 @@ function addToEstimates(space: Workspace, job: Int): void {
   function filtered(loadings: Rounded, information: Information): Addition {
     const W = whiten(code, loadings, information.rows);
     const { finite, infinite } = splitVariances(code, information);
-    const spread = (variances: Matrix): Matrix => sum(outer(weighted(code, W, variances), W));
+    const spread = (variances: LaneMatrix): LaneMatrix => sum(outer(weighted(code, W, variances), W));
     return {
       mean: compute(code, product(W, meansOf(information))),
       moments: () => ({ finite: spread(finite), infinite: spread(infinite) }),
@@ -73,7 +73,7 @@ function addToEstimates(space: Workspace, job: Int): void {
 
       const message = space.message(history, estimate);
       const H = compute(code, product(divideByCovariance(code, F, transpose(A.y)), V));
-      const L = (): Matrix => compute(code, A.x, negative(product(K, A.y)));
+      const L = (): LaneMatrix => compute(code, A.x, negative(product(K, A.y)));
       const carried = shape.variances ? compute(code, product(transpose(L()), later.cross)) : undefined;
       passBack(
         code,

@@ -2,7 +2,7 @@
 import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import type { Int } from '../../codegen/integers.js';
-import { transpose, type Matrix } from '../../codegen/matrices.js';
+import { transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { equal, less, load, maximum, multiply, select, subtract, type Real } from '../../codegen/reals.js';
 import { diagonalOfProduct, entrywise, product } from '../../codegen/terms.js';
 import { divideByCovariance } from '../recursions/factorisation.js';
@@ -51,7 +51,7 @@ export function stepDiffuse(
   { A, AyP, diffuse, present }: Prediction,
   { noise, v, F }: Innovation,
   information: Information,
-): ReturnType<typeof observe> & { V: Matrix; K: Matrix; X: Rounded } {
+): ReturnType<typeof observe> & { V: LaneMatrix; K: LaneMatrix; X: Rounded } {
   const V = loadingsOf(code, A.y, diffuse.X, noise.diffuse.y);
   const K = divideByCovariance(code, F, compute(code, noise.xy, product(A.x, transpose(AyP))));
   const X = afterUpdate(code, loadingsOf(code, A.x, diffuse.X, noise.diffuse.x), K, V.value);

@@ -5,7 +5,7 @@ import { assign, compute, dense, temporaryMatrix } from '../../codegen/assign.js
 import type { Code } from '../../codegen/builder.js';
 import { logOfProduct } from '../../codegen/elementary.js';
 import { plus, type Int } from '../../codegen/integers.js';
-import { columnsOf, entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { columnsOf, entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import {
   absolute,
   add,
@@ -37,7 +37,7 @@ export function filled(
   rows: number,
   columns: number,
   valueAt: (row: Int, column: Int) => Real,
-): Matrix {
+): LaneMatrix {
   const matrix = temporaryMatrix(code, rows, columns);
   loops(code, rows).each(0, rows, (row) =>
     loops(code, columns).each(0, columns, (column) =>
@@ -47,18 +47,18 @@ export function filled(
   return matrix;
 }
 
-export const identity = (code: Code, rows: number, columns: number = rows): Matrix =>
+export const identity = (code: Code, rows: number, columns: number = rows): LaneMatrix =>
   filled(code, rows, columns, (row, column) => select(equal(toReal(row), toReal(column)), 1, 0));
 
 /** M with each column multiplied by its weight. */
-export function weighted(code: Code, M: Matrix, weights: Matrix): Matrix {
+export function weighted(code: Code, M: LaneMatrix, weights: LaneMatrix): LaneMatrix {
   const full = dense(code, M);
   return filled(code, M.rows, M.columns, (row, k) => multiply(entry(full, row, k), entry(weights, k)));
 }
 
 /** Nothing is known of any of `size` values. Each row has `beside` more columns, of which z is one. */
 export function noInformation(code: Code, size: number, beside: number): Information {
-  const column = (value: number): Matrix => filled(code, size, 1, () => value);
+  const column = (value: number): LaneMatrix => filled(code, size, 1, () => value);
   return {
     rows: identity(code, size, size + beside),
     variances: column(1),
@@ -73,19 +73,19 @@ export function copyInformation(code: Code, target: Information, source: Informa
   return target;
 }
 
-export const meansOf = ({ rows }: Information): Matrix => columnsOf(rows, rows.rows);
+export const meansOf = ({ rows }: Information): LaneMatrix => columnsOf(rows, rows.rows);
 
 /** The variances of the η that are known, and of those that are not. Each has 0 for the others. */
 export function splitVariances(
   code: Code,
   { variances, unknown }: Information,
-): Record<'finite' | 'infinite', Matrix> {
+): Record<'finite' | 'infinite', LaneMatrix> {
   const infinite = compute(code, entrywise([variances, unknown], multiply));
   return { infinite, finite: compute(code, variances, negative(infinite)) };
 }
 
 /** M U⁻¹, which turns loadings on δ into loadings on z + η. Only the part of U above its diagonal is read. */
-export function whiten(code: Code, M: Rounded, U: Matrix): Matrix {
+export function whiten(code: Code, M: Rounded, U: LaneMatrix): LaneMatrix {
   const { rows, columns } = M.value;
   const [value, sizes] = [dense(code, M.value), dense(code, M.size)];
   const W = temporaryMatrix(code, rows, columns);
@@ -105,7 +105,7 @@ export function whiten(code: Code, M: Rounded, U: Matrix): Matrix {
 }
 
 /** U⁻¹ */
-export const inverseOf = (code: Code, U: Matrix): Matrix =>
+export const inverseOf = (code: Code, U: LaneMatrix): LaneMatrix =>
   whiten(code, rounded(code, identity(code, U.rows)), U);
 
 /**
@@ -176,7 +176,7 @@ export function absorb(
 }
 
 /** Given δ, the innovations are v − V δ and have the covariance F. */
-export interface Observed extends Record<'v' | 'present', Matrix> {
+export interface Observed extends Record<'v' | 'present', LaneMatrix> {
   readonly V: Rounded;
   readonly F: Factorisation;
 }

@@ -1,7 +1,7 @@
 // Samples fold in different periods. The diffuse part is computed while any lane needs it, and changes no other lane.
 import { assign, dense } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import { entry, type Matrix } from '../../codegen/matrices.js';
+import { entry, type LaneMatrix } from '../../codegen/matrices.js';
 import { less, load, maximum, select, type Real } from '../../codegen/reals.js';
 import { entrywise } from '../../codegen/terms.js';
 import type { Workspace } from '../recursions/workspace.js';
@@ -14,7 +14,7 @@ export const whenAny = (code: Code, flag: Real, write: () => void): void =>
   code.when(code.anyLane(flag), write);
 
 /** Replaces the target in the lanes where the flag is positive. */
-export function blend(code: Code, flag: Real, target: Matrix, source: Matrix): void {
+export function blend(code: Code, flag: Real, target: LaneMatrix, source: LaneMatrix): void {
   assign(
     code,
     target,
@@ -23,7 +23,7 @@ export function blend(code: Code, flag: Real, target: Matrix, source: Matrix): v
 }
 
 /** The largest value of a formula over the rows of some columns, and at least 0. */
-export function largestOf(code: Code, columns: Matrix[], formula: (...entries: Real[]) => Real): Real {
+export function largestOf(code: Code, columns: LaneMatrix[], formula: (...entries: Real[]) => Real): Real {
   const [{ rows }, full] = [columns[0], columns.map((column) => dense(code, column))];
   return loops(code, rows).fold(0, rows, 0, (largest, row) =>
     maximum(largest, formula(...full.map((column) => entry(column, row)))),

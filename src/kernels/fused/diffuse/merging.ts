@@ -2,7 +2,7 @@
 import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { minus, plus, times, type Int } from '../../codegen/integers.js';
-import { columnsOf, entry, rowsOf, transpose, type Matrix } from '../../codegen/matrices.js';
+import { columnsOf, entry, rowsOf, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import {
   add,
   divide,
@@ -79,7 +79,7 @@ function listParents(space: Workspace, mixture: Int): Parents {
   };
 }
 
-function partsOf({ mean, covariance, diffuse: { X, information } }: View<'gaussian'>): Matrix[] {
+function partsOf({ mean, covariance, diffuse: { X, information } }: View<'gaussian'>): LaneMatrix[] {
   return [mean, covariance, X, information.rows, information.variances];
 }
 
@@ -87,9 +87,9 @@ function partsOf({ mean, covariance, diffuse: { X, information } }: View<'gaussi
 export function differInUnknown(space: Workspace): Real {
   const { code } = space;
   const differ = code.accumulator(0);
-  const squares = (M: Matrix): Real =>
+  const squares = (M: LaneMatrix): Real =>
     largestOf(code, [compute(code, diagonalOfProduct(M, M))], (own) => own);
-  const unknownOf = ({ folding, state }: View<'updated'>): Matrix =>
+  const unknownOf = ({ folding, state }: View<'updated'>): LaneMatrix =>
     weighted(code, folding.W, state.diffuse.information.unknown);
   code.loop(0, setting('mixtures'), (mixture) => {
     const { likeliest, forEach } = listParents(space, mixture);
@@ -113,7 +113,7 @@ function addColumn(
   columnAt: (row: Int) => Real,
   weight: Real,
   share?: number,
-): { left: Matrix; weight: Real } {
+): { left: LaneMatrix; weight: Real } {
   const counts = less(LEAST_LOADINGS[code.precision], weight);
   const left = filled(code, sum.rows.columns, 1, (row) => select(counts, columnAt(row), 0));
   const row = { value: left, size: magnitudes(code, left) };
@@ -121,14 +121,14 @@ function addColumn(
   return { left, weight: code.real(select(equal(infinite, 0), divide(1, variance), 0)) };
 }
 
-export const weightsOf = (code: Code, { variances, unknown }: Information): Matrix =>
+export const weightsOf = (code: Code, { variances, unknown }: Information): LaneMatrix =>
   compute(
     code,
     entrywise([variances, unknown], (variance, empty) => select(equal(empty, 0), divide(1, variance), 0)),
   );
 
 /** Adds W D W′ to a sum of unknown directions. */
-export function addUnknown(code: Code, sum: Information, W: Matrix, D: Matrix): void {
+export function addUnknown(code: Code, sum: Information, W: LaneMatrix, D: LaneMatrix): void {
   code.loop(0, W.columns, (k) => {
     addColumn(code, sum, (row) => entry(W, row, k), code.real(entry(D, k)), SAME_DIRECTION[code.precision]);
   });
@@ -150,7 +150,7 @@ function mergeUnknown(code: Code, { X, information }: View<'gaussian'>['diffuse'
 }
 
 /** The rows in the opposite order. */
-const flipped = (M: Matrix): Matrix => ({
+const flipped = (M: LaneMatrix): LaneMatrix => ({
   ...M,
   has: () => true,
   pointer: (row, column) => M.pointer(minus(M.rows - 1, row), column),
@@ -166,7 +166,7 @@ function mergeJointly(code: Code, target: View<'gaussian'>, joins: Real, parents
   const [size, carried] = [X.columns, X.rows];
   const U = rounded(code, columnsOf(information.rows, 0, size));
   const { finite } = splitVariances(code, information);
-  const each = (formula: (...entries: Real[]) => Real, ...columns: Matrix[]): Matrix =>
+  const each = (formula: (...entries: Real[]) => Real, ...columns: LaneMatrix[]): LaneMatrix =>
     compute(code, entrywise(columns, formula));
   // An η that is unknown stays so. One that has no variance passes its spread on to ξ.
   const varies = each((variance) => select(less(0, variance), 1, 0), finite);
@@ -235,7 +235,7 @@ function mergeJointly(code: Code, target: View<'gaussian'>, joins: Real, parents
 function isFrail(code: Code, information: Information): Real {
   const { finite } = splitVariances(code, information);
   const U = columnsOf(information.rows, 0, finite.rows);
-  const spread = (M: Matrix, variances: Matrix): Matrix =>
+  const spread = (M: LaneMatrix, variances: LaneMatrix): LaneMatrix =>
     compute(code, diagonalOfProduct(weighted(code, M, variances), M));
   const exceeds = (value: Real, limit: Real, variance: Real): Real =>
     select(less(0, variance), select(less(limit, value), 1, 0), 0);

@@ -2,7 +2,7 @@
 // covariance Σ + κ Σ∞ given all the data, and C = R Σ, while N has R Σ R′ taken from it. All of these can be averaged.
 import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import { columnsOf, rowsOf, transpose, type Matrix } from '../../codegen/matrices.js';
+import { columnsOf, rowsOf, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, divide, less, load, multiply, select, subtract, type Real } from '../../codegen/reals.js';
 import { entrywise, negative, product, scaled, type Term } from '../../codegen/terms.js';
 import { DIFFUSE_MOMENTS } from '../recursions/backward.js';
@@ -34,26 +34,27 @@ type Moments = Pick<Message, (typeof DIFFUSE_MOMENTS)[number]>;
 const LEAST_SHARES = { float64: 1e-10, float32: 1e-4 };
 
 /** L M R′ */
-export const sandwich = (code: Code, L: Matrix, M: Matrix, R: Matrix = L): Term =>
+export const sandwich = (code: Code, L: LaneMatrix, M: LaneMatrix, R: LaneMatrix = L): Term =>
   product(compute(code, product(L, M)), transpose(R));
 
 /** 1 where a variance is more than the rounding error of its terms, and 0 elsewhere. */
-export function aboveRounding(code: Code, variances: Matrix, terms: Matrix): Matrix {
+export function aboveRounding(code: Code, variances: LaneMatrix, terms: LaneMatrix): LaneMatrix {
   const counts = (own: Real, size: Real): Real =>
     select(less(multiply(LEAST_SHARES[code.precision], size), own), 1, 0);
   return compute(code, entrywise([variances, terms], counts));
 }
 
-const inverses = (code: Code, weights: Matrix): Matrix =>
+const inverses = (code: Code, weights: LaneMatrix): LaneMatrix =>
   compute(
     code,
     entrywise([weights], (weight) => select(less(0, weight), divide(1, weight), 0)),
   );
 
 /** What the information alone says of δ. T is U⁻¹. */
-function momentsOf(code: Code, information: Information, T: Matrix): Omit<Moments, 'cross'> {
+function momentsOf(code: Code, information: Information, T: LaneMatrix): Omit<Moments, 'cross'> {
   const { finite, infinite } = splitVariances(code, information);
-  const spread = (D: Matrix): Matrix => computeSymmetric(code, product(weighted(code, T, D), transpose(T)));
+  const spread = (D: LaneMatrix): LaneMatrix =>
+    computeSymmetric(code, product(weighted(code, T, D), transpose(T)));
   return {
     delta: compute(code, product(T, meansOf(information))),
     deltaCovariance: spread(finite),
@@ -62,7 +63,13 @@ function momentsOf(code: Code, information: Information, T: Matrix): Omit<Moment
 }
 
 /** The covariance, over κ, that is left of the unknown η once W η is known. WD is W D∞. */
-function unknownApartFrom(code: Code, W: Matrix, WD: Matrix, infinite: Matrix, share: Real): Matrix {
+function unknownApartFrom(
+  code: Code,
+  W: LaneMatrix,
+  WD: LaneMatrix,
+  infinite: LaneMatrix,
+  share: Real,
+): LaneMatrix {
   const sum = noInformation(code, W.rows, 0);
   addUnknown(code, sum, W, infinite);
   const Y = whiten(code, rounded(code, transpose(WD)), sum.rows);
@@ -106,7 +113,8 @@ export function unfold({ code, shape }: Workspace, later: Message, updated: Upda
     if (mergesDiffuse(shape)) {
       const WD = weighted(code, W, infinite);
       const Ginf = compute(code, product(T, transpose(WD)));
-      const onX = (M: Matrix): Matrix => columnsOf(rowsOf(M, 0, W.rows), 0, Math.min(W.rows, M.columns));
+      const onX = (M: LaneMatrix): LaneMatrix =>
+        columnsOf(rowsOf(M, 0, W.rows), 0, Math.min(W.rows, M.columns));
       assign(code, own.delta, own.delta, product(Ginf, onX(later.delta)));
       if (shape.variances) {
         const more = compute(code, product(onX(later.cross), transpose(Ginf)));
@@ -138,8 +146,8 @@ export function passBack(
   code: Code,
   message: Message,
   later: Omit<Moments, 'cross'>,
-  H: Matrix,
-  carried: Matrix | undefined,
+  H: LaneMatrix,
+  carried: LaneMatrix | undefined,
   weight: Real,
 ): void {
   assign(code, message.delta, scaled(weight, later.delta));
@@ -184,7 +192,7 @@ export function pairDiffuse(
   { code, shape }: Workspace,
   message: Message,
   particle: View<'gaussian'>['diffuse'],
-  { R, ...observed }: Omit<Observed, 'V'> & { readonly R: Matrix },
+  { R, ...observed }: Omit<Observed, 'V'> & { readonly R: LaneMatrix },
 ): Real {
   const V = loadingsOf(code, R, particle.X);
   const information = copyInformation(code, noInformation(code, V.value.columns, 1), particle.information);
@@ -198,7 +206,7 @@ export function pairDiffuse(
 /** Adds to a weighted sum of messages the spread that one more brings. The sums' total weight so far is `total`. */
 export function addSpread(code: Code, sum: Message, total: Real, own: Message, weight: Real): void {
   const hasBoth = less(0, multiply(total, weight));
-  const gapOf = (part: 'r' | 'delta'): Matrix =>
+  const gapOf = (part: 'r' | 'delta'): LaneMatrix =>
     compute(
       code,
       entrywise([own[part], sum[part]], (one, all) => select(hasBoth, subtract(one, divide(all, total)), 0)),

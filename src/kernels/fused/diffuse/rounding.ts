@@ -2,7 +2,7 @@
 // beside each sum, the size of its terms, and takes a sum that is only their rounding error for zero.
 import { compute } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import type { Matrix } from '../../codegen/matrices.js';
+import type { LaneMatrix } from '../../codegen/matrices.js';
 import { absolute, add, less, multiply, select, type Real } from '../../codegen/reals.js';
 import { entrywise, negative, product } from '../../codegen/terms.js';
 
@@ -13,9 +13,9 @@ export const ROUNDING_SHARES = { float64: 1e-12, float32: 4e-6 };
 export const LEAST_LOADINGS = { float64: 1e-100, float32: 1e-18 };
 
 /** A matrix, and for each entry the size of the terms that it was summed from. */
-export type Rounded = Readonly<Record<'value' | 'size', Matrix>>;
+export type Rounded = Readonly<Record<'value' | 'size', LaneMatrix>>;
 
-export const magnitudes = (code: Code, matrix: Matrix): Matrix =>
+export const magnitudes = (code: Code, matrix: LaneMatrix): LaneMatrix =>
   compute(code, entrywise([matrix], absolute));
 
 /** The value, or 0 if it is the rounding error of terms of this size. */
@@ -24,13 +24,13 @@ export function net(code: Code, value: Real, size: Real, share = ROUNDING_SHARES
   return select(less(absolute(value), floor), 0, value);
 }
 
-export function rounded(code: Code, value: Matrix, size: Matrix = magnitudes(code, value)): Rounded {
+export function rounded(code: Code, value: LaneMatrix, size: LaneMatrix = magnitudes(code, value)): Rounded {
   const cleaned = entrywise([value, size], (own, terms) => net(code, own, terms));
   return { value: compute(code, cleaned), size };
 }
 
 /** A X + D */
-export function loadingsOf(code: Code, A: Matrix, X: Matrix, ...D: Matrix[]): Rounded {
+export function loadingsOf(code: Code, A: LaneMatrix, X: LaneMatrix, ...D: LaneMatrix[]): Rounded {
   const size = product(magnitudes(code, A), magnitudes(code, X));
   return rounded(
     code,
@@ -40,6 +40,6 @@ export function loadingsOf(code: Code, A: Matrix, X: Matrix, ...D: Matrix[]): Ro
 }
 
 /** X − K V: what an update leaves of the loadings X. */
-export function afterUpdate(code: Code, X: Rounded, K: Matrix, V: Matrix): Rounded {
+export function afterUpdate(code: Code, X: Rounded, K: LaneMatrix, V: LaneMatrix): Rounded {
   return rounded(code, compute(code, X.value, negative(product(K, V))), X.size);
 }

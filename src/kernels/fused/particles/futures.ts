@@ -7,7 +7,7 @@ import { assign, compute, computeSymmetric, square, temporaryMatrix } from '../.
 import type { Code } from '../../codegen/builder.js';
 import { exp } from '../../codegen/elementary.js';
 import type { Int } from '../../codegen/integers.js';
-import { columnsOf, entry, rowsOf, transpose, type Matrix } from '../../codegen/matrices.js';
+import { columnsOf, entry, rowsOf, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, less, load, maximum, multiply, select, sqrt } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { negative, product, scaled } from '../../codegen/terms.js';
@@ -29,7 +29,7 @@ import { triangularise } from './triangularise.js';
 type Gaussian = Pick<View<'gaussian'>, 'mean' | 'covariance'>;
 
 /** Under N(a, P): v = z − R (a − ā), and its variance S = I + R (P − P̄) R′. The last two are for factorising S. */
-export interface FutureInnovation extends Record<'R' | 'v' | 'S' | 'present', Matrix> {
+export interface FutureInnovation extends Record<'R' | 'v' | 'S' | 'present', LaneMatrix> {
   readonly floors: View<'floors'>;
 }
 
@@ -51,7 +51,7 @@ export function innovationOf(
 }
 
 /** target = D^(−1/2) L⁻¹ M, whose rows have variance I if those of M have L D L′. */
-function whiten(code: Code, target: Matrix, F: Factorisation, M: Matrix): void {
+function whiten(code: Code, target: LaneMatrix, F: Factorisation, M: LaneMatrix): void {
   const { scaled: divided } = decorrelate(code, F, transpose(M));
   code.loop(0, M.rows, (row) => {
     const deviation = code.real(sqrt(entry(F.pivots, row)));

@@ -2,7 +2,7 @@
 import { assign, compute } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { logOfProduct } from '../../codegen/elementary.js';
-import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, less, load, select, type Real } from '../../codegen/reals.js';
 import { negative, product } from '../../codegen/terms.js';
 import { whenAny } from '../diffuse/lanes.js';
@@ -14,7 +14,7 @@ import type { FutureInnovation } from './futures.js';
 
 type Message = View<'message'>;
 
-const dot = (code: Code, row: Matrix, column: Matrix): Real =>
+const dot = (code: Code, row: LaneMatrix, column: LaneMatrix): Real =>
   column.rows > 0 ? entry(compute(code, product(row, column)), 0) : 0;
 
 /**

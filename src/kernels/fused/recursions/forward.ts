@@ -4,7 +4,7 @@ import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codege
 import type { Code } from '../../codegen/builder.js';
 import { logOfProduct } from '../../codegen/elementary.js';
 import { choose, not, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
-import { columnsOf, entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { columnsOf, entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, load, maximum, multiply, subtract, type Real } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
@@ -27,7 +27,12 @@ export function startHistory(space: Workspace, history: Int): void {
 }
 
 /** Is shown each update's W D⁻¹ and e′ D⁻¹. */
-export type KeepUpdate = (space: Workspace, innovation: Innovation, gain: Matrix, scaledE: Matrix) => void;
+export type KeepUpdate = (
+  space: Workspace,
+  innovation: Innovation,
+  gain: LaneMatrix,
+  scaledE: LaneMatrix,
+) => void;
 
 /** The Kalman steps of one job's histories, and their weights before normalising. */
 export function predictAndUpdate(space: Workspace, job: Int, keep?: KeepUpdate): void {

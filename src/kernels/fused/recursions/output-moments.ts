@@ -2,12 +2,12 @@
 import { indices } from '../../../numerics/linear-algebra.js';
 import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { maximum } from '../../codegen/reals.js';
 import { diagonalOfProduct, entrywise, product, type Term } from '../../codegen/terms.js';
 import type { Workspace } from './workspace.js';
 
-export function diagonal(code: Code, matrix: Matrix): Matrix {
+export function diagonal(code: Code, matrix: LaneMatrix): LaneMatrix {
   const column = temporaryMatrix(code, matrix.rows, 1);
   for (const k of indices(matrix.rows))
     code.store(column.pointer(k, 0), matrix.has(k, k) ? entry(matrix, k, k) : 0);
@@ -16,11 +16,11 @@ export function diagonal(code: Code, matrix: Matrix): Matrix {
 
 export interface OutputMoments {
   /** L R′, or its diagonal. */
-  readonly outer: (left: Matrix, right: Matrix) => Term;
-  readonly sum: (...summands: (Term | Matrix)[]) => Matrix;
-  readonly variancesOf: (moments: Matrix) => Matrix;
+  readonly outer: (left: LaneMatrix, right: LaneMatrix) => Term;
+  readonly sum: (...summands: (Term | LaneMatrix)[]) => LaneMatrix;
+  readonly variancesOf: (moments: LaneMatrix) => LaneMatrix;
   /** Rounding, or the smoother's averaging over histories, can take a variance below zero. This stores 0 for it. */
-  readonly store: (target: Matrix, moments: Matrix) => void;
+  readonly store: (target: LaneMatrix, moments: LaneMatrix) => void;
 }
 
 export function outputMoments({ code, shape }: Workspace): OutputMoments {

@@ -1,7 +1,7 @@
 // The part of a Kalman step that the forward and the backward pass have in common.
 import { compute, computeSymmetric, square, temporaryMatrix } from '../../codegen/assign.js';
 import { table, type Int } from '../../codegen/integers.js';
-import { entry, transpose, type Matrix } from '../../codegen/matrices.js';
+import { entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { equal, select } from '../../codegen/reals.js';
 import { entrywise, negative, product } from '../../codegen/terms.js';
 import { factorise, type Factorisation } from './factorisation.js';
@@ -11,15 +11,15 @@ import type { View, Workspace } from './workspace.js';
 /** What a mixture predicts of the observables under one set of dynamics, before intercepts and noise. */
 export interface Prediction extends View<'dynamics'>, View<'gaussian'> {
   /** k_{t-1} */
-  readonly revealed: Matrix;
+  readonly revealed: LaneMatrix;
   /** 1 for an observable that is present, 0 for a missing one. */
-  readonly present: Matrix;
+  readonly present: LaneMatrix;
   /** y − A_y a − B_y k */
-  readonly residual: Matrix;
+  readonly residual: LaneMatrix;
   /** A_y P */
-  readonly AyP: Matrix;
+  readonly AyP: LaneMatrix;
   /** A_y P A_y′ */
-  readonly yy: Matrix;
+  readonly yy: LaneMatrix;
 }
 
 /** One history's innovation v, and its covariance F. */
@@ -27,11 +27,11 @@ export interface Innovation {
   readonly history: Int;
   readonly noise: View<'noise'>;
   readonly intercepts: readonly View<'intercept'>[];
-  readonly v: Matrix;
+  readonly v: LaneMatrix;
   readonly F: Factorisation;
 }
 
-export function revealingObservables(space: Workspace): Matrix {
+export function revealingObservables(space: Workspace): LaneMatrix {
   const { code, shape } = space;
   const previous = space.observations(1);
   const revealed = temporaryMatrix(code, shape.revealing.length, 1);

@@ -1,6 +1,6 @@
 import { assign, compute, computeSymmetric } from '../../codegen/assign.js';
 import { remainder } from '../../codegen/integers.js';
-import { transpose, type Matrix } from '../../codegen/matrices.js';
+import { transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { load } from '../../codegen/reals.js';
 import { negative, product, scaled } from '../../codegen/terms.js';
 import { divideByCovariance } from './factorisation.js';
@@ -18,7 +18,7 @@ export function estimateVariances(space: Workspace, prediction: Prediction, inno
   const { history, noise, F } = innovation;
 
   const { outer, sum, store } = outputMoments(space);
-  const report = (estimate: number, moments: Matrix): void =>
+  const report = (estimate: number, moments: LaneMatrix): void =>
     store(space.historyEstimate(history, estimate).variance, moments);
 
   // P_{t|t-1} = T P T′ + R R′,  P_{t|t} = P_{t|t-1} − P Z′ F⁻¹ Z P
