@@ -124,7 +124,7 @@ export interface FilterOutput extends BatchOutcome {
   readonly diffuseSteps?: Float64Array;
   /**
    * [sample][value]: the log-likelihood's derivative with respect to each value of the sample's packed row, or NaN for
-   * a sample that failed. An entry of a symmetric block stands for its mirror image too. Probabilities are in logs.
+   * a sample that failed or whose diffuse start is too ill-conditioned. An entry of a symmetric block stands for its mirror image too. Probabilities are in logs.
    */
   readonly gradients?: Float64Array;
 }

@@ -46,12 +46,9 @@ export const givesMixtures = ({ name }: EngineInfo): boolean => name !== 'tensor
 /** Whether an engine can differentiate a task's log-likelihoods. */
 export const givesGradient = (
   { name, precision }: EngineInfo,
-  { filter, systems }: Pick<FilterTask, 'filter' | 'systems'>,
+  { filter }: Pick<FilterTask, 'filter'>,
 ): boolean =>
-  (name === 'wasm' || name === 'native') &&
-  precision === 'float64' &&
-  !familyOf(filter).resamples &&
-  !systems[0].initial.diffuse;
+  (name === 'wasm' || name === 'native') && precision === 'float64' && !familyOf(filter).resamples;
 
 /** The numbers that one period has in each of an estimate's arrays. */
 function widthsOf(

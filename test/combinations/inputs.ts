@@ -3,12 +3,16 @@ import { join } from 'node:path';
 import { loadData, loadModel } from '../../src/index.js';
 import { scratchFolder } from '../support/folders.js';
 
-/** Only a model of equations can be solved in logs. These equations are linear in them, so the solution is exact. */
-function equationsInLogs({ states, observables, shocks, parameters, chains, matrices }) {
+/**
+ * Only a model of equations can be solved in logs. These equations are linear in them, so the solution is exact.
+ * With `looksAhead` the first state also depends on an expectation, and the matrices are then not the solution.
+ */
+function equationsInLogs({ states, observables, shocks, parameters, chains, matrices, looksAhead }) {
   const { c_y, Z, g, c_alpha, T, R } = matrices;
   const errors = observables.map((name) => `m_${name}`);
   const terms = (row, series) => row.map((entry, at) => ` + ${entry} * ${series[at]}`).join('');
   const [now, before] = ['', '(-1)'].map((date) => states.map((name) => `log(${name}${date})`));
+  const ahead = (at) => (looksAhead && at === 0 ? ` + ${T[0][0]} / 5 * log(${states.at(-1)}(+1))` : '');
   const switching = Object.values(chains).flatMap(({ regimes }) => Object.entries(Object.values(regimes)[0]));
   const values = [...Object.entries(parameters), ...switching.map(([name, own]) => [name, parameters[own]])];
   return `var ${[...states, ...observables].join(' ')};
@@ -16,7 +20,7 @@ function equationsInLogs({ states, observables, shocks, parameters, chains, matr
     parameters ${values.map(([name]) => name).join(' ')};
     ${values.map(([name, value]) => `${name} = ${value};`).join(' ')}
     model;
-    ${states.map((name, at) => `log(${name}) = ${c_alpha[at]}${terms(T[at], before)}${terms(R[at], shocks)};`).join('\n')}
+    ${states.map((name, at) => `log(${name}) = ${c_alpha[at]}${ahead(at)}${terms(T[at], before)}${terms(R[at], shocks)};`).join('\n')}
     ${observables.map((name, at) => `log(${name}) = ${c_y[at]}${terms(Z[at], now)}${terms(g[at], errors)};`).join('\n')}
     end;
     initval; ${[...states, ...observables].map((name) => `${name} = 1;`).join(' ')} end;

@@ -3,11 +3,14 @@
 import { averageSmoothed } from '../../src/estimation/diagnostics/smoothed-averages.js';
 import { planEstimation } from '../../src/estimation/plan.js';
 import { filterData, openFilter, openPosterior } from '../../src/index.js';
-import { sum } from '../kernels/oracle/gaussian.js';
+import { range, sum } from '../kernels/oracle/gaussian.js';
+import { createRandom } from '../kernels/oracle/random-systems.js';
 import { countRegimes } from './draft.js';
 import { jointRegimes } from './enumeration.js';
 import { exact, LEVELS, withDataAlone } from './exact.js';
 import { asData, writeInputs } from './inputs.js';
+
+const STEP = 1e-5;
 
 /** The order that covers the longest group, and the regimes before its first period. */
 const coveringOrder = ({ groups, regimeLags = 1 }) =>
@@ -71,6 +74,39 @@ const hasObservations = ({ groups, observables, lagRows, options }) =>
     rows.slice(lagRows + options.skip).some(({ values }) => observables.some((name) => name in values)),
   );
 
+/** Draws a short step ahead of one and behind it, in each of the directions. */
+const around = (draw, directions) =>
+  directions.flatMap((direction) =>
+    [STEP, -STEP].map((by) => draw.map((value, at) => value + by * direction[at])),
+  );
+const slopesOf = (values) =>
+  range(values.length / 2).map((at) => (values[2 * at] - values[2 * at + 1]) / (2 * STEP));
+
+/** Also counts the batches that the gradient asked for without one, as it would if it fell back on differences. */
+async function differentiate(config, draw, engine, others = []) {
+  let plainBatches = 0;
+  const counting = (run) => (task) => ((plainBatches += Number(!task.gradient)), run(task));
+  const watched = {
+    ...engine,
+    filter: counting(engine.filter),
+    evaluateDraws: counting(engine.evaluateDraws),
+  };
+  const posterior = await openPosterior(config, { engine: watched });
+  try {
+    const method = await posterior.gradientMethod();
+    const values = (await posterior.evaluate([draw, ...others]))
+      .slice(1)
+      .map(({ logPosterior }) => logPosterior);
+    plainBatches = 0;
+    const [{ gradient }] = await posterior.evaluate([draw], { gradient: true });
+    return { gradient, values, how: { method, plainBatches } };
+  } finally {
+    await posterior.close();
+  }
+}
+
+const EXACTLY = { method: 'exact', plainBatches: 0 };
+
 export const PATHS = {
   'an order that covers the sample': {
     run: (draft, inputs, engine) => filterWith(covering(draft), draft, inputs, engine),
@@ -111,6 +147,39 @@ export const PATHS = {
       const posterior = await openPosterior(config, { engine });
       const actual = await posterior.evaluate(draws).finally(() => posterior.close());
       return { actual, expected: draws.map((draw) => ({ logLikelihood: exact(at(draw)).logLikelihood })) };
+    },
+  },
+  "the posterior's gradient, along a random direction": {
+    engines: ['wasm', 'native'],
+    // Each gradient compiles its own kernels, so the cases take turns.
+    serves: (draft) => hasObservations(draft) && draft.seed % 4 === 0,
+    async run(draft, _inputs, engine) {
+      const { config, draws, at } = await estimationOf(draft);
+      const direction = createRandom(`${draft.seed} direction`).vector(draws[0].length);
+      const centres = Object.values(draft.parameters);
+      const logPosterior = (draw) =>
+        exact(at(draw)).logLikelihood - sum(draw.map((value, index) => (value - centres[index]) ** 2)) / 2;
+      const { gradient, how } = await differentiate(config, draws[0], engine);
+      return {
+        actual: { slope: sum(gradient.map((own, index) => own * direction[index])), how },
+        expected: { slope: slopesOf(around(draws[0], [direction]).map(logPosterior))[0], how: EXACTLY },
+      };
+    },
+  },
+  "the posterior's gradient under a filter that merges, with expectations in any equations": {
+    engines: ['wasm', 'native'],
+    serves: (draft) => hasObservations(draft) && (draft.inLogs || draft.seed % 4 === 1),
+    async run(draft, _inputs, engine) {
+      const { config, draws } = await estimationOf({ ...draft, looksAhead: true });
+      const filter = ['imm(1)', 'gpb(1)', 'gpb(2)'][draft.seed % 3];
+      const axes = draws[0].map((_, axis) => draws[0].map((_, at) => Number(at === axis)));
+      const { gradient, values, how } = await differentiate(
+        { ...config, filter },
+        draws[0],
+        engine,
+        around(draws[0], axes),
+      );
+      return { actual: { gradient, how }, expected: { gradient: slopesOf(values), how: EXACTLY } };
     },
   },
   "the regimes over the posterior's draws": {

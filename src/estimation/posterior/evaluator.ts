@@ -56,9 +56,7 @@ export class Evaluator {
   async hasGradient(data: PreparedData): Promise<boolean> {
     const lanes = await this.lanesFor(data);
     const { engine, problem } = this.filtering;
-    return (
-      lanes !== undefined && givesGradient(engine.info, { filter: problem.filter, systems: [lanes.system] })
-    );
+    return lanes !== undefined && givesGradient(engine.info, problem);
   }
 
   /** Only a draw that the lanes evaluate has a gradient. `plainly` may evaluate the others elsewhere. */

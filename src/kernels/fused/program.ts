@@ -1,16 +1,18 @@
 import { Code, type Program, type Routine } from '../codegen/builder.js';
 import { equals, larger, minus, not, plus, smaller, times, type Int } from '../codegen/integers.js';
 import { clearAverage, estimateHistories } from './recursions/backward.js';
-import { clearMixture, predictAndUpdate, weigh } from './recursions/forward.js';
-import { diffusePhases } from './diffuse/phases.js';
+import { clearMixture, predictAndUpdate, weigh, type KeepUpdate } from './recursions/forward.js';
+import { diffusePhases, type DiffusePhases } from './diffuse/phases.js';
 import { hamiltonFilter } from './recursions/hamilton.js';
+import { checkPeriod } from './gradient/check.js';
 import { reverseHamilton } from './gradient/hamilton.js';
 import { keepGain } from './gradient/kalman.js';
+import { LIMIT_PHASES } from './gradient/limit.js';
 import { reversePeriod } from './gradient/reverse.js';
 import { layoutsFor } from './layouts.js';
 import { mergeBlock, mergePeriod } from './recursions/merging.js';
 import { RESAMPLING } from './particles/resampling.js';
-import { MERGING, type ForEach } from './recursions/succession.js';
+import { MERGING, type ForEach, type Succession } from './recursions/succession.js';
 import { setting } from './settings.js';
 import type { Shape } from './shape.js';
 import {
@@ -22,34 +24,53 @@ import {
   Workspace,
 } from './recursions/workspace.js';
 
-export type Direction = 'forward' | 'backward';
+/** The gradient after a diffuse start ends with a `check`, which runs forward and keeps no tape. */
+export type Direction = 'forward' | 'backward' | 'check';
 
-/** The fused filter and smoother for one shape. */
-export function fusedProgram(shape: Shape): Program {
-  const succession = shape.resamples ? RESAMPLING : MERGING;
+/** Writes one period of the filter. After a diffuse start, `diffuse` has the phases that follow the ordinary ones. */
+function filterPeriod(
+  { shape, time }: Workspace,
+  forEach: ForEach,
+  diffuse?: Partial<DiffusePhases>,
+  keep?: KeepUpdate,
+): void {
+  const succession = successionOf(shape);
+  const isFirst = equals(time.period, 0);
+  forEach(times(isFirst, setting('mixtures')), 'clearMixture', clearMixture);
+  diffuse?.start?.(forEach, isFirst);
+  succession.start(forEach, isFirst);
+  forEach(setting('jobs'), 'predictAndUpdate', (space, job) => predictAndUpdate(space, job, keep));
+  diffuse?.update?.(forEach);
+  forEach(1, 'weigh', weigh);
+  diffuse?.weigh?.(forEach);
+  succession.forward(forEach);
+  diffuse?.merge?.(forEach);
+}
+
+const successionOf = ({ resamples }: Shape): Succession => (resamples ? RESAMPLING : MERGING);
+
+function gradientEntries(shape: Shape): Routine[] {
   const diffuse = diffusePhases(shape);
-  const forward = timeLoop(shape, 'forward', ({ time }, forEach) => {
-    const isFirst = equals(time.period, 0);
-    forEach(times(isFirst, setting('mixtures')), 'clearMixture', clearMixture);
-    diffuse?.start(forEach, isFirst);
-    succession.start(forEach, isFirst);
-    forEach(setting('jobs'), 'predictAndUpdate', (space, job) =>
-      predictAndUpdate(space, job, shape.gradient ? keepGain : undefined),
-    );
-    diffuse?.update(forEach);
-    forEach(1, 'weigh', weigh);
-    diffuse?.weigh(forEach);
-    succession.forward(forEach);
-    diffuse?.merge(forEach);
-  });
+  const entries = [
+    timeLoop(shape, 'forward', (space, forEach) =>
+      filterPeriod(space, forEach, diffuse && LIMIT_PHASES, keepGain),
+    ),
+    timeLoop(shape, 'backward', reversePeriod),
+  ];
+  if (!diffuse) return entries;
+  const check = timeLoop(shape, 'check', (space, forEach) =>
+    checkPeriod(space, forEach, () => filterPeriod(space, forEach, diffuse)),
+  );
+  return [...entries, check];
+}
+
+/** The fused filter for one shape, with its smoother or its gradient. */
+export function fusedProgram(shape: Shape): Program {
   const unused = [shape.resamples ? [] : PARTICLE_MEMORIES, shape.gradient ? [] : GRADIENT_MEMORIES].flat();
   const memories = MEMORIES.filter((name) => !unused.includes(name)).map((name) => memoryOf(shape, name));
-  if (shape.gradient)
-    return {
-      precision: shape.precision,
-      memories,
-      entries: [forward, timeLoop(shape, 'backward', reversePeriod)],
-    };
+  if (shape.gradient) return { precision: shape.precision, memories, entries: gradientEntries(shape) };
+  const [succession, diffuse] = [successionOf(shape), diffusePhases(shape)];
+  const forward = timeLoop(shape, 'forward', (space, forEach) => filterPeriod(space, forEach, diffuse));
   if (shape.estimates.length === 0) return { precision: shape.precision, memories, entries: [forward] };
 
   const backward = timeLoop(shape, 'backward', (space, forEach) => {
@@ -93,12 +114,17 @@ function timeLoop(
     if (direction === 'backward') callHamilton(code, from, to);
     const end = code.integer(shape.hamilton ? smaller(to, shape.hamilton.from) : to);
     code.loop(from, end, (step) => {
-      const period = code.integer(direction === 'forward' ? step : minus(plus(from, end), plus(step, 1)));
+      const period = code.integer(direction !== 'backward' ? step : minus(plus(from, end), plus(step, 1)));
       const next = direction === 'forward' ? plus(period, 1) : larger(minus(period, 1), 0);
-      const time = [period, frameOf(period), frameOf(next)].map((value) => code.integer(value));
+      const frames = direction === 'check' ? [0, 0] : [frameOf(period), frameOf(next)];
+      const time = [period, ...frames].map((value) => code.integer(value));
       writePeriod(workspace(code, time), (count, name, phase, ...own) => {
-        const routine = Code.routine(shape.precision, name, time.length + own.length + 1, (inner, inputs) =>
-          phase(workspace(inner, inputs), inputs[inputs.length - 1], ...inputs.slice(time.length, -1)),
+        const routine = Code.routine(
+          shape.precision,
+          direction === 'check' ? `${name}Again` : name,
+          time.length + own.length + 1,
+          (inner, inputs) =>
+            phase(workspace(inner, inputs), inputs[inputs.length - 1], ...inputs.slice(time.length, -1)),
         );
         code.parallel(count, routine, [...time, ...own]);
       });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { outlineTask, SYSTEM_MEMORIES } from '../../../src/kernels/fused/host/plan.js';
 import { givesGradient } from '../../../src/kernels/outputs.js';
-import { range } from '../oracle/gaussian.js';
+import { range, sum } from '../oracle/gaussian.js';
 import {
   randomSystem,
   withInitial,
@@ -32,17 +32,39 @@ const filterRows = (engine, task, outline, rows, gradient = false) =>
     gradient,
   });
 
+/** A diffuse likelihood jumps where the regimes' loadings part. So each entry of a matrix moves in all regimes at once. */
+function movesOfSystem(task) {
+  const [system] = task.systems;
+  const rowWith = (name, entry, by) => {
+    const move = (value, ...at) => (String(at) === String(entry) ? value * (1 + by) : value);
+    const changed = withMatrices(system, (own) => ({
+      [name]: own[name].map((line, i) =>
+        Array.isArray(line) ? line.map((value, j) => move(value, i, j)) : move(line, i),
+      ),
+    }));
+    return packed({ ...task, systems: [changed] }).row;
+  };
+  return Object.entries(system.matrices[0]).flatMap(([name, lines]) =>
+    lines
+      .flatMap((line, i) => (Array.isArray(line) ? line.map((_, j) => [i, j]) : [[i]]))
+      .map((entry) => [STEP, -STEP].map((by) => rowWith(name, entry, by))),
+  );
+}
+
 /** Holds the gradient against central differences in every value of the row. */
 export async function expectDifferences(engine, task, hamilton = undefined) {
   const { outline, row } = packed(task, hamilton);
-  const moved = range(row.length).flatMap((at) => [STEP, -STEP].map((by) => row.with(at, row[at] + by)));
-  const { logLikelihoods: around } = await filterRows(engine, task, outline, [...moved, row]);
+  const moves = outline.shape.diffuse
+    ? movesOfSystem(task)
+    : row.map((value, at) => [STEP, -STEP].map((by) => row.with(at, value + by)));
+  const { logLikelihoods: around } = await filterRows(engine, task, outline, [...moves.flat(), row]);
   const { logLikelihoods, gradients } = await filterRows(engine, task, outline, [row], true);
   expect(logLikelihoods[0]).toBeCloseTo(around.at(-1), 11);
   expect(gradients.some((value) => Math.abs(value) > 0.01)).toBe(true);
-  row.forEach((_, at) => {
+  moves.forEach(([ahead, behind], at) => {
+    const found = sum(ahead.map((value, place) => gradients[place] * (value - behind[place]))) / (2 * STEP);
     const expected = (around[2 * at] - around[2 * at + 1]) / (2 * STEP);
-    expect(Math.abs(gradients[at] - expected), `value ${at}`).toBeLessThan(2e-7 * (1 + Math.abs(expected)));
+    expect(Math.abs(found - expected), `move ${at}`).toBeLessThan(2e-7 * (1 + Math.abs(expected)));
   });
 }
 
@@ -74,7 +96,30 @@ const imposed = {
   schedule: { transition: range(LENGTH).map((t) => range(2).map(() => (t % 3 ? [0, 1] : [1, 0]))) },
 };
 
+function diffuse(system, states = range(system.states.length)) {
+  const entry = (own, i, j) => (states.includes(i) || states.includes(j) ? 1e6 * Number(i === j) : own);
+  const covariances = system.initial.covariances.map((P) =>
+    P.map((row, i) => row.map((own, j) => entry(own, i, j))),
+  );
+  return withInitial(system, { diffuse: states, covariances });
+}
+const trend = randomSystem(7, { observables: 1, patterns: { T: ['110', '010', '00x'], Z: ['x0x'] } });
+
 const CASES = {
+  ...Object.fromEntries(
+    ['imm(1)', 'gpb(1)', 'gpb(2)'].flatMap((filter) => [
+      [`${filter}, from a diffuse start`, () => likelihoodTask(diffuse(sharing), filter)],
+      [
+        `${filter}, with a diffuse trend and missing cells`,
+        () => likelihoodTask(diffuse(trend, [0, 1]), filter, {}, { missing: 0.4 }),
+      ],
+    ]),
+  ),
+  'a diffuse start under dynamics that switch': () => likelihoodTask(diffuse(plain), 'imm(1)'),
+  'fewer diffuse states than observables': () =>
+    likelihoodTask(withInitial(diffuse(plain, [1]), { period: 1 }), 'imm(1)'),
+  'a diffuse start with impossible regimes': () => likelihoodTask(diffuse(absorbing), 'gpb(2)', { skip: 1 }),
+  'a diffuse start with one regime': () => likelihoodTask(diffuse(randomSystem(3, { regimes: 1 })), 'imm(1)'),
   ...Object.fromEntries(
     ['imm(1)', 'gpb(1)', 'gpb(2)', 'imm(3)'].flatMap((filter) => [
       [`${filter}, with missing cells`, () => likelihoodTask(plain, filter, {}, { missing: 0.3 })],
@@ -109,10 +154,33 @@ export function gradientTests(engine, open) {
       expectDifferences(engine, make()),
     );
 
-    it('has the same digits from checkpoints as from the whole tape', async () => {
+    it.each([
+      ['a finite', plain],
+      ['a diffuse', diffuse(trend, [0, 1])],
+    ])('has the same digits from checkpoints as from the whole tape, after %s start', async (_, system) => {
+      const task = likelihoodTask(system, 'imm(1)', { skip: 3 }, { length: 23, missing: 0.6 });
+      const { outline, row } = packed(task);
       const short = await open({ threads: 1, tapeBytes: 1 });
       const found = await filterRows(short, task, outline, [row], true).finally(() => short.close());
+      expect(found.gradients.every(Number.isFinite)).toBe(true);
       expect(found).toEqual(await filterRows(engine, task, outline, [row], true));
+    });
+
+    it('is NaN after a diffuse start that loses too many digits, though the likelihood stands', async () => {
+      const faint = (slope) =>
+        diffuse(
+          withMatrices(trend, ({ T }) => ({ T: [[1, slope, 0], T[1], T[2]], Z: [[1, 1, 1]] })),
+          [0, 1],
+        );
+      const tasks = [1, 1e-7].map((slope) => likelihoodTask(faint(slope), 'imm(1)'));
+      const [{ outline, row: clear }, { row: unclear }] = tasks.map((own) => packed(own));
+      const both = await filterRows(engine, tasks[0], outline, [clear, unclear], true);
+      const alone = await filterRows(engine, tasks[0], outline, [clear], true);
+      expect(both.logLikelihoods).toEqual(
+        (await filterRows(engine, tasks[0], outline, [clear, unclear])).logLikelihoods,
+      );
+      expect(both.logLikelihoods.every(Number.isFinite) && alone.gradients.every(Number.isFinite)).toBe(true);
+      expect([...both.gradients]).toEqual([...alone.gradients, ...unclear.map(() => NaN)]);
     });
 
     it('is NaN for a sample that fails, and the same in every lane beside it', async () => {

@@ -1,4 +1,10 @@
-import { listLaunches, multiplicationsPerPeriod, type Launch, type Plan } from '../../fused/host/plan.js';
+import {
+  listLaunches,
+  multiplicationsPerPeriod,
+  splitLaunches,
+  type Launch,
+  type Plan,
+} from '../../fused/host/plan.js';
 
 /** Also the widest vector, which must begin at a multiple of its size. */
 export const CACHE_LINE_BYTES = 64;
@@ -29,7 +35,10 @@ export interface Stoppable {
 }
 
 export function filterLaunches(plan: Plan): Launch[] {
-  return listLaunches(plan.settings, Math.ceil(LAUNCH_MULTIPLICATIONS / multiplicationsPerPeriod(plan)));
+  const { shape, settings } = plan;
+  const longest = Math.ceil(LAUNCH_MULTIPLICATIONS / multiplicationsPerPeriod(plan));
+  const checked = shape.gradient && shape.diffuse > 0 ? settings.length : 0;
+  return [...listLaunches(settings, longest), ...splitLaunches('check' as const, 0, checked, longest)];
 }
 
 export function launchAll(entries: Entries, launches: readonly Launch<string>[], { stop }: Stoppable): void {

@@ -7,12 +7,12 @@ import { minus, plus, remainder, type Int } from '../../codegen/integers.js';
 import { columnsOf, entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, divide, equal, load, multiply, select, type Real } from '../../codegen/reals.js';
 import { entrywise, negative, product, scaled } from '../../codegen/terms.js';
+import { identity } from '../diffuse/information.js';
 import { divideByCovariance } from '../recursions/factorisation.js';
 import { factoriseRegime, holdTransition, residualOf } from '../recursions/hamilton.js';
 import { revealingObservables } from '../recursions/prediction.js';
 import type { Workspace } from '../recursions/workspace.js';
 import { dynamicsOfRegime, setting } from '../settings.js';
-import { identity } from './kalman.js';
 import {
   clearAdjoints,
   credit,

@@ -1,11 +1,12 @@
 // The adjoint of a Kalman step. docs/kernel.md derives it, in the same symbols.
-import { assign, compute, square, temporaryMatrix } from '../../codegen/assign.js';
+import { assign, compute, computeSymmetric, square } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { equals, plus, remainder, table, type Int } from '../../codegen/integers.js';
 import { transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { load } from '../../codegen/reals.js';
-import { recurrence } from '../../codegen/sequences.js';
-import { negative, product, scaled } from '../../codegen/terms.js';
+import { negative, product, scaled, type Term } from '../../codegen/terms.js';
+import { identity } from '../diffuse/information.js';
+import { whenAny } from '../diffuse/lanes.js';
 import { decorrelate } from '../recursions/factorisation.js';
 import type { KeepUpdate } from '../recursions/forward.js';
 import { revealingObservables } from '../recursions/prediction.js';
@@ -17,19 +18,15 @@ import {
   creditSymmetric,
   gainOf,
   historyAdjoint,
+  limitOf,
   mixtureAdjoint,
   prefetch,
   type GradientView,
 } from './memory.js';
 
+const BLOCKS = ['x', 'y'] as const;
+type Block = (typeof BLOCKS)[number];
 const MOMENTS = ['x', 'y', 'xx', 'xy', 'yy'] as const;
-
-export function identity(code: Code, size: number): LaneMatrix {
-  const matrix = temporaryMatrix(code, size, size);
-  assign(code, matrix);
-  recurrence(code, size).each(0, size, (k) => code.store(matrix.pointer(k, k), 1));
-  return matrix;
-}
 
 /** Puts K, F⁻¹ v and F⁻¹ on the tape. The filter has them only in terms of uncorrelated innovations. */
 export const keepGain: KeepUpdate = (space, { history, F }, gain, scaledE) => {
@@ -50,7 +47,11 @@ export const keepGain: KeepUpdate = (space, { history, F }, gain, scaledE) => {
 export function reverseJob(space: Workspace, job: Int): void {
   const { code } = space;
   const { from, to } = readJob(job);
-  code.loop(from, to, (position) => reverseUpdate(space, code.integer(table(position))));
+  code.loop(from, to, (position) => {
+    const history = code.integer(table(position));
+    reverseUpdate(space, history);
+    if (space.shape.diffuse) reverseLimit(space, job, history);
+  });
 
   // The histories share one prediction, so the first collects the adjoints of them all.
   const total = historyAdjoint(space, table(from));
@@ -95,28 +96,73 @@ function reverseUpdate(space: Workspace, history: Int): void {
   code.when(equals(space.time.period, 0), () => creditReal(code, space.logPrior(history), weight));
 }
 
+/** The terms in 1 / κ of the same formulas give the adjoint of M∞ = A P∞ A′ + D D′, where D loads on the diffuse values. */
+function reverseLimit(space: Workspace, job: Int, history: Int): void {
+  const { code } = space;
+  const limit = limitOf(space);
+  whenAny(code, load(limit.active), () => {
+    const [{ K: K0, e: e0 }, { K: K1, e: e1, inverse: G1 }] = [
+      gainOf(space, history),
+      limit.history(history).gain,
+    ];
+    const { x: u, y: s, xx: U0, xy: xy0, infinite: U1, posterior } = historyAdjoint(space, history);
+    const weight = code.real(load(posterior));
+    const less = (left: LaneMatrix, right: LaneMatrix): Term => negative(product(left, right));
+    const s1 = compute(code, scaled(weight, e1), less(transpose(K1), u));
+    const xy = compute(code, product(u, transpose(e1)), less(U1, K0), less(U0, K1));
+    const outer = [product(e0, transpose(s1)), product(e1, transpose(s))];
+    const yy = computeSymmetric(
+      code,
+      ...outer,
+      less(transpose(K0), xy),
+      less(transpose(K1), xy0),
+      negative(scaled(weight, G1)),
+    );
+
+    const { mixture, dynamics } = readJob(job);
+    const before = mixtureAdjoint(space, mixture).infinite;
+    reverseCovariance(code, space.dynamics(dynamics).A, limit.mixture(mixture), { xx: U1, xy, yy }, before);
+    const D = space.noise(history).diffuse;
+    credit(code, D.x, product(U1, D.x), product(xy, D.y));
+    credit(code, D.y, product(transpose(xy), D.x), product(yy, D.y));
+  });
+}
+
 /** Reverses m = c + A a + B k and M = A P A′ + W. */
 function reversePrediction(space: Workspace, job: Int, adjoint: GradientView<'history'>): void {
   const { code } = space;
   const { A, B } = space.dynamics(readJob(job).dynamics);
   const { mean, covariance } = space.mixture(readJob(job).mixture);
-  const [Ax, Ay] = [transpose(A.x), transpose(A.y)];
-  const P = square(code, covariance);
-  const revealed = revealingObservables(space);
-
-  // H = M̄ A, by blocks of rows
-  const H = {
-    x: transpose(compute(code, product(Ax, square(code, adjoint.xx)), product(Ay, transpose(adjoint.xy)))),
-    y: transpose(compute(code, product(Ax, adjoint.xy), product(Ay, square(code, adjoint.yy)))),
-  };
-  prefetch(space, 'mixtures', readJob(job).mixture);
-  // Ā = H P + m̄ a′,  B̄ = m̄ k′
-  for (const block of ['x', 'y'] as const) {
-    credit(code, A[block], product(H[block], P), product(adjoint[block], transpose(mean)));
-    credit(code, B[block], product(adjoint[block], transpose(revealed)));
-  }
-  // ā = A′ m̄,  P̄ = A′ H
   const before = mixtureAdjoint(space, readJob(job).mixture);
-  assign(code, before.mean, before.mean, product(Ax, adjoint.x), product(Ay, adjoint.y));
-  assign(code, before.covariance, before.covariance, product(Ax, H.x), product(Ay, H.y));
+  const revealed = revealingObservables(space);
+  prefetch(space, 'mixtures', readJob(job).mixture);
+
+  // Ā = m̄ a′,  B̄ = m̄ k′,  ā = A′ m̄
+  const ofMean = (block: Block): Term[] => [product(adjoint[block], transpose(mean))];
+  for (const block of BLOCKS) credit(code, B[block], product(adjoint[block], transpose(revealed)));
+  assign(
+    code,
+    before.mean,
+    before.mean,
+    ...BLOCKS.map((block) => product(transpose(A[block]), adjoint[block])),
+  );
+  reverseCovariance(code, A, covariance, adjoint, before.covariance, ofMean);
+}
+
+/** With H = M̄ A, adds H P to Ā and A′ H to P̄. Any `further` terms of Ā are added in the same pass. */
+function reverseCovariance(
+  code: Code,
+  A: Record<Block, LaneMatrix>,
+  covariance: LaneMatrix,
+  { xx, xy, yy }: Record<'xx' | 'xy' | 'yy', LaneMatrix>,
+  ofCovariance: LaneMatrix,
+  further: (block: Block) => Term[] = () => [],
+): void {
+  const [Ax, Ay, P] = [transpose(A.x), transpose(A.y), square(code, covariance)];
+  const H = {
+    x: transpose(compute(code, product(Ax, square(code, xx)), product(Ay, transpose(xy)))),
+    y: transpose(compute(code, product(Ax, xy), product(Ay, square(code, yy)))),
+  };
+  for (const block of BLOCKS) credit(code, A[block], product(H[block], P), ...further(block));
+  assign(code, ofCovariance, ofCovariance, product(Ax, H.x), product(Ay, H.y));
 }

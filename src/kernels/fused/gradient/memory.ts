@@ -5,7 +5,7 @@ import { assign } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { plus, times, type Int } from '../../codegen/integers.js';
 import { entry, type LaneMatrix } from '../../codegen/matrices.js';
-import { add, advance, load, multiply, type Load, type Pointer, type Real } from '../../codegen/reals.js';
+import { add, load, multiply, type Load, type Pointer, type Real } from '../../codegen/reals.js';
 import {
   matrixLayout,
   recordLayout,
@@ -37,48 +37,71 @@ export const GRADIENT_OF = {
 } as const;
 
 type Differentiated = keyof typeof GRADIENT_OF;
-type GradientMemory = (typeof GRADIENT_OF)[Differentiated] | 'gains' | 'adjoints';
+type GradientMemory = (typeof GRADIENT_OF)[Differentiated] | 'gains' | 'limits' | 'adjoints';
 
 const DIFFERENTIATED = Object.keys(GRADIENT_OF) as Differentiated[];
 
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- The type would repeat the body.
-function partsOf({ carried, observables, regimes }: Shape) {
+function partsOf({ carried, observables, regimes, diffuse }: Shape) {
   const [x, y] = [vectorLayout(carried), vectorLayout(observables)];
   const [xx, xy, yy] = [
     symmetricLayout(carried),
     matrixLayout(carried, observables),
     symmetricLayout(observables),
   ];
+  const gain = recordLayout({ K: xy, e: y, inverse: yy });
+  const infinite = symmetricLayout(diffuse ? carried : 0);
   return {
     /** [frame][history] The tape keeps the gain K, F⁻¹ v and F⁻¹ of each Kalman step. */
-    gain: recordLayout({ K: xy, e: y, inverse: yy }),
+    gain,
+    /** [frame][history] After a diffuse start it also keeps their terms in 1 / κ, and the updated P∞. */
+    limit: recordLayout({ gain, updated: infinite }),
+    /** [frame][mixture] This is its P∞. */
+    infinite,
+    check: recordLayout({ logDensity: scalarLayout, differs: scalarLayout }),
     /** [mixture] These are the adjoints of its moments, and for each parent its share w and the column P̄ d. */
     mixture: recordLayout({
       mean: x,
       covariance: xx,
+      infinite,
       shares: vectorLayout(regimes),
       pulls: matrixLayout(carried, regimes),
     }),
     /** [history] These are the adjoints of its log probabilities, and of its predicted moments m and M. */
-    history: recordLayout({ prior: scalarLayout, posterior: scalarLayout, x, y, xx, xy, yy }),
+    history: recordLayout({ prior: scalarLayout, posterior: scalarLayout, x, y, xx, xy, yy, infinite }),
   };
 }
 
 type Parts = ReturnType<typeof partsOf>;
 export type GradientView<Name extends keyof Parts> = ViewOf<Parts[Name]>;
 
+type Counts<Size> = Record<'mixtures' | 'histories', Size>;
+
+const COUNTS: Counts<Int> = { mixtures: setting('mixtures'), histories: setting('histories') };
+
+function adjointsSize(shape: Shape, { mixtures, histories }: Counts<Int>): Int {
+  const { check, mixture, history } = partsOf(shape);
+  return plus(check.size, times(mixtures, mixture.size), times(histories, history.size));
+}
+
+function limitFrameSize(shape: Shape, { mixtures, histories }: Counts<Int>): Int {
+  const { infinite, limit } = partsOf(shape);
+  return shape.diffuse ? plus(1, times(mixtures, infinite.size), times(histories, limit.size)) : 0;
+}
+
 /** The reals that one sample needs in each of the gradient's memories. */
 export function gradientSizes(shape: Shape, settings: Settings): Record<GradientMemory, number> {
-  const { gain, mixture, history } = partsOf(shape);
+  const { gain } = partsOf(shape);
   const inputs = systemSizes(shape, layoutsFor(shape), settings);
-  const wanted = (size: number): number => (shape.gradient ? size : 0);
+  const wanted = (size: Int): number => (shape.gradient ? (size as number) : 0);
   return {
     parametersGradient: wanted(inputs.parameters),
     priorsGradient: wanted(inputs.priors),
     transitionsGradient: wanted(inputs.transitions),
     interceptsGradient: wanted(inputs.intercepts),
     gains: wanted(tapeFrames(settings) * settings.histories * gain.size),
-    adjoints: wanted(settings.mixtures * mixture.size + settings.histories * history.size),
+    limits: wanted(times(tapeFrames(settings), limitFrameSize(shape, settings))),
+    adjoints: wanted(adjointsSize(shape, settings)),
   };
 }
 
@@ -104,33 +127,56 @@ export function prefetch(space: Workspace, part: 'gains' | 'updated' | 'mixtures
   );
 }
 
+/** One frame of what the tape keeps after a diffuse start. All but `active` are stale where no lane is active. */
+interface LimitFrame {
+  /** This is positive while any mixture has a P∞. */
+  readonly active: Pointer;
+  readonly mixture: (index: Int) => LaneMatrix;
+  readonly history: (index: Int) => GradientView<'limit'>;
+}
+
+export function limitOf(space: Workspace, frame: Int = space.time.frame): LimitFrame {
+  const { infinite, limit } = partsOf(space.shape);
+  const start = space.code.integer(times(frame, limitFrameSize(space.shape, COUNTS)));
+  const histories = plus(start, 1, times(COUNTS.mixtures, infinite.size));
+  return {
+    active: item(space, 'limits', scalarLayout, start),
+    mixture: (index) => item(space, 'limits', infinite, plus(start, 1, times(index, infinite.size))),
+    history: (index) => item(space, 'limits', limit, plus(histories, times(index, limit.size))),
+  };
+}
+
+export const checkOf = (space: Workspace): GradientView<'check'> =>
+  item(space, 'adjoints', partsOf(space.shape).check, 0);
+
 export function mixtureAdjoint(space: Workspace, index: Int): GradientView<'mixture'> {
-  const { mixture } = partsOf(space.shape);
-  return item(space, 'adjoints', mixture, times(index, mixture.size));
+  const start = adjointsSize(space.shape, { mixtures: index, histories: 0 });
+  return item(space, 'adjoints', partsOf(space.shape).mixture, start);
 }
 
 export function historyAdjoint(space: Workspace, index: Int): GradientView<'history'> {
-  const { mixture, history } = partsOf(space.shape);
-  const start = plus(times(setting('mixtures'), mixture.size), times(index, history.size));
-  return item(space, 'adjoints', history, start);
+  const start = adjointsSize(space.shape, { ...COUNTS, histories: index });
+  return item(space, 'adjoints', partsOf(space.shape).history, start);
 }
 
-/** Nothing depends on what follows the last period, so all adjoints begin at 0. */
-export function clearAdjoints(space: Workspace): void {
-  const { code, shape } = space;
-  const { mixture, history } = partsOf(shape);
-  const clear = (name: MemoryName, size: Int): void =>
-    code.loop(0, size, (index) => code.store(advance({ memory: memoryOf(shape, name), index: 0 }, index), 0));
-  const sizes = systemSizes(shape, layoutsFor(shape), {
+function forEachReal(space: Workspace, name: MemoryName, size: Int, write: (real: Pointer) => void): void {
+  space.code.loop(0, size, (index) => write(item(space, name, scalarLayout, index)));
+}
+
+export function forEachDerivative(space: Workspace, write: (derivative: Pointer) => void): void {
+  const sizes = systemSizes(space.shape, layoutsFor(space.shape), {
     length: setting('length'),
     starts: setting('starts'),
     varyingTransition: setting('varyingTransition'),
   });
-  for (const name of DIFFERENTIATED) clear(GRADIENT_OF[name], sizes[name]);
-  clear(
-    'adjoints',
-    plus(times(setting('mixtures'), mixture.size), times(setting('histories'), history.size)),
-  );
+  for (const name of DIFFERENTIATED) forEachReal(space, GRADIENT_OF[name], sizes[name], write);
+}
+
+/** Nothing depends on what follows the last period, so all adjoints begin at 0. */
+export function clearAdjoints(space: Workspace): void {
+  const clear = (real: Pointer): void => space.code.store(real, 0);
+  forEachDerivative(space, clear);
+  forEachReal(space, 'adjoints', adjointsSize(space.shape, COUNTS), clear);
 }
 
 const inGradient = (input: Pointer): Pointer => ({

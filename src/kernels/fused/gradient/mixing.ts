@@ -8,11 +8,19 @@ import { columnsOf, entry, transpose, triangleSize, type LaneMatrix } from '../.
 import { add, advance, load, multiply, subtract, toReal, type Real } from '../../codegen/reals.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { diagonalOfProduct, negative, product, scaled } from '../../codegen/terms.js';
+import { whenAny } from '../diffuse/lanes.js';
 import { parentsOf } from '../recursions/forward.js';
 import { logProduct, normalise } from '../recursions/probabilities.js';
 import type { View, Workspace } from '../recursions/workspace.js';
 import { setting } from '../settings.js';
-import { creditReal, historyAdjoint, increase, mixtureAdjoint, type GradientView } from './memory.js';
+import {
+  creditReal,
+  historyAdjoint,
+  increase,
+  limitOf,
+  mixtureAdjoint,
+  type GradientView,
+} from './memory.js';
 
 /**
  * Begins the adjoints of the histories' log posteriors. Between two periods that both count, the normalising constant
@@ -65,10 +73,21 @@ export function reverseCollapse(space: Workspace, mixture: Int): void {
 
   const adjoint = mixtureAdjoint(space, mixture);
   const states = parents.map((parent) => space.updated(parent).state);
-  const ofShares = shareAdjoints(code, adjoint, states, shares);
+  const ofShares = shareAdjoints(code, adjoint, states, shares).map((own) => code.accumulator(own));
+  if (shape.diffuse) {
+    const limit = limitOf(space);
+    whenAny(code, load(limit.active), () => {
+      const traces = halfTraces(
+        code,
+        adjoint.infinite,
+        parents.map((parent) => limit.history(parent).updated),
+      );
+      ofShares.forEach((own, i) => code.update(own, add(own, traces[i])));
+    });
+  }
   // The shares sum to 1, so a log weight has the adjoint w_i (ω_i − Σ w ω), and its share of the total's.
   const common = code.real(
-    ofShares.reduce((rest, own, i) => subtract(rest, multiply(shares[i], own)), ofTotal),
+    ofShares.reduce<Real>((rest, own, i) => subtract(rest, multiply(shares[i], own)), ofTotal),
   );
   const amounts = shares.map((share, i) => code.real(multiply(share, add(ofShares[i], common))));
   amounts.forEach((amount, i) => {
@@ -119,7 +138,7 @@ function halfTraces(code: Code, left: LaneMatrix, rights: readonly LaneMatrix[])
 /** A history's updated moments have the adjoints u = Σ w (ā + P̄ d) and U = Σ w P̄, over the mixtures that it joined. */
 export function reverseMixing(space: Workspace, history: Int): void {
   const { code, shape } = space;
-  const { x: u, xx: U } = historyAdjoint(space, history);
+  const { x: u, xx: U, infinite } = historyAdjoint(space, history);
   const stride = code.integer(quotient(setting('histories'), shape.regimes));
   const oldest = code.integer(quotient(history, stride));
   const collect = (mixtures: readonly Int[]): void => {
@@ -131,6 +150,7 @@ export function reverseMixing(space: Workspace, history: Int): void {
     });
     assign(code, u, ...means);
     assign(code, U, ...joined.map(({ covariance }, at) => scaled(shares[at], covariance)));
+    assign(code, infinite, ...joined.map((own, at) => scaled(shares[at], own.infinite)));
   };
   code.when(setting('interacting'), () => collect(indices(shape.regimes)));
   code.when(not(setting('interacting')), () => collect([remainder(history, stride)]));
@@ -138,6 +158,6 @@ export function reverseMixing(space: Workspace, history: Int): void {
 
 /** Makes room for the adjoints of this period's mixture, in the place of the next period's. */
 export function clearMixtureAdjoint(space: Workspace, mixture: Int): void {
-  const { mean, covariance } = mixtureAdjoint(space, mixture);
-  for (const part of [mean, covariance]) assign(space.code, part);
+  const { mean, covariance, infinite } = mixtureAdjoint(space, mixture);
+  for (const part of [mean, covariance, infinite]) assign(space.code, part);
 }

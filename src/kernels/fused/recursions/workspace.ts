@@ -34,6 +34,7 @@ export const GRADIENT_MEMORIES = [
   'transitionsGradient',
   'interceptsGradient',
   'gains',
+  'limits',
   'adjoints',
 ] as const;
 
