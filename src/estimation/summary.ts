@@ -4,6 +4,7 @@ import { ComputationError } from '../runtime/errors.js';
 import { packageVersion } from '../runtime/package.js';
 import { FORMAT_VERSION } from '../runtime/config/stored.js';
 import { filterName } from '../kernels/filters/filters.js';
+import { findDiffuseDoubts } from '../kernels/diffuse-doubts.js';
 import { checkOrder } from '../analysis/filtering/order-check.js';
 import type { Model } from '../models/model.js';
 import { maximum, minimum, type Vector } from '../numerics/linear-algebra.js';
@@ -141,7 +142,7 @@ export async function summarise(
     parameters: problem.parameters.map((parameter, index) => summariseParameter(parameter, estimates[index])),
     ...findings,
     comparisons,
-    warnings: [...findings.warnings, ...solution.warnings].concat(orderWarning ?? []),
+    warnings: [...findings.warnings, ...solution.warnings, ...(await findDiffuseDoubts(task, engine))].concat(orderWarning ?? []),
     regimes: await dateRegimes(plan.dating, { estimated: estimatedModel, compared }, { engine, signal }),
     estimatedModel,
   };

@@ -73,7 +73,7 @@ export async function filterSeries(
   const total = 1 + Number(settings.shocks) + Number(forecasting !== undefined);
   const diffuseness = tellsDiffuseness(engine.info, filtering.task);
   const output = await run({ ...filtering.task, covariances: settings.covariances, diffuseness });
-  for (const doubt of diffuseDoubts(output, filtering.task, engine.info.precision)) onWarning?.(doubt);
+  for (const doubt of diffuseDoubts(output, filtering.task, engine.info)) onWarning?.(doubt);
   const fitted = settings.fitted ? await fitObservables(filtering, run, engine.info) : undefined;
   onProgress?.({ stage: 'Filtering', done: 1, total });
   const explained = settings.shocks ? await explainData(plan, engine, { signal }) : undefined;

@@ -1,5 +1,6 @@
 import { throwIfCancelled } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
+import { ONLY_WIDE } from '../../kernels/diffuse-doubts.js';
 import type { Engine } from '../../kernels/engine.js';
 import { clipBatch, type BatchScores } from '../batch.js';
 import { needsTiming, type Range } from '../design.js';
@@ -29,6 +30,8 @@ async function planSteps(
   range: Range,
   options: ComputeOptions,
 ): Promise<Step[]> {
+  if (engine.info.name === 'tensor' && plan.passes.some(({ system }) => system.initial.diffuse))
+    options.onWarning?.(ONLY_WIDE);
   const saved = (await options.store?.survey(range, options.onWarning)) ?? [];
   const size = batchSize(plan, engine.info, range.to - range.from);
   const pieces = coverRange(range, saved);

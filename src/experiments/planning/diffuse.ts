@@ -2,6 +2,7 @@
 import { indices } from '../../numerics/linear-algebra.js';
 import { listNames, quote } from '../../runtime/names.js';
 import { filterInline } from '../../kernels/backends/wasm/inline.js';
+import { areUneven, UNEVEN_REGIMES } from '../../kernels/diffuse-doubts.js';
 import type { EstimateName } from '../../kernels/engine.js';
 import { familyOf, parseFilter } from '../../kernels/filters/filters.js';
 import { simulatorOf } from '../../system/simulation/source.js';
@@ -12,8 +13,11 @@ import type { Pass, Sweep } from './sweep.js';
 /** So many periods are filtered at first, and this many times more for as long as a state is diffuse at their end. */
 const FIRST_TRY = 16;
 
-/** [estimate][scored state]: the number of periods up to the last in which it is diffuse. */
-type Spans = readonly (readonly number[])[];
+interface Findings {
+  /** [estimate][scored state]: the number of periods up to the last in which it is diffuse. */
+  readonly spans: readonly (readonly number[])[];
+  readonly isUneven: boolean;
+}
 
 function systemOf({ system, systemFor, calibration, key }: Pass): SwitchingSystem {
   const own = systemFor?.(simulatorOf(calibration.source)(0), key.length);
@@ -21,7 +25,7 @@ function systemOf({ system, systemFor, calibration, key }: Pass): SwitchingSyste
 }
 
 /** Which states are diffuse depends on the matrices alone, so any observations serve. */
-function findSpans(pass: Pass, estimates: readonly EstimateName[]): Spans {
+function examine(pass: Pass, estimates: readonly EstimateName[]): Findings {
   const states = pass.alignment.states.map(({ believed }) => believed);
   const { resamples, knowsRegimes } = familyOf(pass.filter);
   const filter = resamples || knowsRegimes ? parseFilter('imm(1)') : pass.filter;
@@ -30,21 +34,22 @@ function findSpans(pass: Pass, estimates: readonly EstimateName[]): Spans {
     const length = Math.min(tried, pass.key.length);
     const observations = new Float64Array(length * system.observables.length);
     const task = { systems: [system], filter, samples: 1, length, observations, estimates, states };
-    const spans = filterInline({ ...task, variances: true, diffuseness: true }).estimates.map(({ unknown }) =>
+    const output = filterInline({ ...task, variances: true, diffuseness: true });
+    const spans = output.estimates.map(({ unknown }) =>
       states.map((_, at) => indices(length).findLastIndex((t) => unknown![t * states.length + at] > 0) + 1),
     );
-    if (length === pass.key.length || !spans.flat().includes(length)) return spans;
+    if (length === pass.key.length || !spans.flat().includes(length)) return { spans, isUneven: filter === pass.filter && areUneven(output.diffuseSteps!, task) };
   }
 }
 
 /** The periods in which the states of a sweep's passes are still diffuse. */
 export class DiffusePeriods {
-  private readonly spans: readonly (Spans | undefined)[];
+  private readonly findings: readonly (Findings | undefined)[];
 
   constructor(private readonly sweep: Pick<Sweep, 'passes' | 'estimates'>) {
-    this.spans = sweep.passes.map((pass) =>
+    this.findings = sweep.passes.map((pass) =>
       pass.system.initial.diffuse && pass.alignment.states.length > 0
-        ? findSpans(pass, sweep.estimates)
+        ? examine(pass, sweep.estimates)
         : undefined,
     );
   }
@@ -52,7 +57,7 @@ export class DiffusePeriods {
   /** The first period, from 0, after those in which the variable is diffuse. The variable '' is all states together. */
   firstKnown({ pass, estimate, variable }: Pick<Measure, 'pass' | 'estimate' | 'variable'>): number {
     const { passes, estimates } = this.sweep;
-    const spans = this.spans[pass]?.[estimates.indexOf(estimate)] ?? [];
+    const spans = this.findings[pass]?.spans[estimates.indexOf(estimate)] ?? [];
     const names = passes[pass].alignment.states.map(({ name }) => name);
     return Math.max(0, ...spans.filter((_, at) => variable === '' || names[at] === variable));
   }
@@ -83,6 +88,10 @@ export class DiffusePeriods {
         }
       }
     });
-    return [...byMessage].map(([message, names]) => `${message} ${listNames([...names])}.`);
+    const uneven = passes
+.filter((_, pass) => this.findings[pass]?.isUneven)
+.map(({ key }) => `filter model ${key.filterModel}: ${UNEVEN_REGIMES}`);
+    const leftOut = [...byMessage].map(([message, names]) => `${message} ${listNames([...names])}.`);
+    return [...leftOut, ...uneven];
   }
 }

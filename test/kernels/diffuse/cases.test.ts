@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { loadModel, openFilter } from '../../../src/index.js';
+import { estimate, loadModel, openFilter } from '../../../src/index.js';
 import { regimelab } from '../../support/cli.js';
 import { projectPath, scratchFolder } from '../../support/folders.js';
 import { expectClose } from '../suite/expectations.js';
@@ -148,4 +148,20 @@ it('estimates one likelihood where a loading at its bound decides which states a
   );
   for (const text of [readFileSync(join(out, 'estimation.json'), 'utf8'), refiltered.stdout])
     expect(JSON.parse(text).logLikelihood).toBeCloseTo(readJson('traced-at-zero').logLikelihood, 5);
+});
+
+it('warns in an estimation too, where two diffuse states are one', async () => {
+  const folder = scratchFolder({
+    'model.yaml': JSON.stringify({
+      states: ['level', 'constant'],
+      observables: ['y'],
+      parameters: { q: 1 },
+      matrices: { T: [[1, 0], [0, 1]], R: [['q'], [0]], Z: [[1, 1]], g: [[1]] },
+      initial: 'diffuse',
+    }),
+    'data.csv': 'y\n1\n3\n2\n6\n5\n9\n',
+    'estimate.yaml': 'model: model.yaml\ndata: data.csv\nestimate: { q: { lower: 0.1, upper: 9 } }\n',
+  });
+  const { warnings } = await estimate(join(folder, 'estimate.yaml'), { threads: 1 });
+  expect(warnings).toContainEqual(expect.stringContaining('do not tell the diffuse states apart'));
 });
