@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { secondsOf } from '../dist/analysis/benchmark/timing.js';
 import { benchAutoregressions } from './autoregressions.js';
+import { benchDiffuse } from './diffuse.js';
 import { benchGradient } from './gradient.js';
 import { benchHost } from './host.js';
 import { benchKernels, benchOrders } from './kernels.js';
@@ -25,6 +26,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   'large-model': benchLargeModel,
   sparse: benchSparse,
   gradient: benchGradient,
+  diffuse: benchDiffuse,
   posterior: benchPosterior,
   'posterior-us': benchUsPosterior,
   'posterior-smets-wouters': benchSmetsWouters,

@@ -142,7 +142,9 @@ export async function summarise(
     parameters: problem.parameters.map((parameter, index) => summariseParameter(parameter, estimates[index])),
     ...findings,
     comparisons,
-    warnings: [...findings.warnings, ...solution.warnings, ...(await findDiffuseDoubts(task, engine))].concat(orderWarning ?? []),
+    warnings: [...findings.warnings, ...solution.warnings, ...(await findDiffuseDoubts(task, engine))].concat(
+      orderWarning ?? [],
+    ),
     regimes: await dateRegimes(plan.dating, { estimated: estimatedModel, compared }, { engine, signal }),
     estimatedModel,
   };

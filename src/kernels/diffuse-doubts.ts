@@ -40,7 +40,12 @@ export function areUneven(steps: Float64Array, { systems, length }: Filtered, sa
   return maximum(uneven) > 0 || sum(revealed) > (systems[0].initial.diffuse?.length ?? 0);
 }
 
-function lostDigits(steps: Float64Array, task: Filtered, sample: number, { precision }: EngineInfo): string[] {
+function lostDigits(
+  steps: Float64Array,
+  task: Filtered,
+  sample: number,
+  { precision }: EngineInfo,
+): string[] {
   const { systems, length, filter } = task;
   const [, , cancellation, tangled] = seriesOf(steps, length, sample);
   if (tangled[length - 1] > 0 || !(cancellation[length - 1] < MOST_CANCELLATION[precision])) {

@@ -38,7 +38,8 @@ function examine(pass: Pass, estimates: readonly EstimateName[]): Findings {
     const spans = output.estimates.map(({ unknown }) =>
       states.map((_, at) => indices(length).findLastIndex((t) => unknown![t * states.length + at] > 0) + 1),
     );
-    if (length === pass.key.length || !spans.flat().includes(length)) return { spans, isUneven: filter === pass.filter && areUneven(output.diffuseSteps!, task) };
+    if (length === pass.key.length || !spans.flat().includes(length))
+      return { spans, isUneven: filter === pass.filter && areUneven(output.diffuseSteps!, task) };
   }
 }
 
@@ -89,8 +90,8 @@ export class DiffusePeriods {
       }
     });
     const uneven = passes
-.filter((_, pass) => this.findings[pass]?.isUneven)
-.map(({ key }) => `filter model ${key.filterModel}: ${UNEVEN_REGIMES}`);
+      .filter((_, pass) => this.findings[pass]?.isUneven)
+      .map(({ key }) => `filter model ${key.filterModel}: ${UNEVEN_REGIMES}`);
     const leftOut = [...byMessage].map(([message, names]) => `${message} ${listNames([...names])}.`);
     return [...leftOut, ...uneven];
   }

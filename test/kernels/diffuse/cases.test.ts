@@ -156,7 +156,15 @@ it('warns in an estimation too, where two diffuse states are one', async () => {
       states: ['level', 'constant'],
       observables: ['y'],
       parameters: { q: 1 },
-      matrices: { T: [[1, 0], [0, 1]], R: [['q'], [0]], Z: [[1, 1]], g: [[1]] },
+      matrices: {
+        T: [
+          [1, 0],
+          [0, 1],
+        ],
+        R: [['q'], [0]],
+        Z: [[1, 1]],
+        g: [[1]],
+      },
       initial: 'diffuse',
     }),
     'data.csv': 'y\n1\n3\n2\n6\n5\n9\n',

@@ -16,6 +16,10 @@ it('says on the tensor engine that the start is not exact', async () => {
   const matrices = { T: [[1]], R: [[1]], Z: [[1]], g: [[1]] };
   const model = buildModel({ states: ['level'], observables: ['y'], matrices, initial: 'diffuse' });
   const warnings = [];
-  await filterData(model, { y: [1, 2, 4, 3, 5, 4] }, { engine: 'tensor', onWarning: (text) => warnings.push(text) });
+  await filterData(
+    model,
+    { y: [1, 2, 4, 3, 5, 4] },
+    { engine: 'tensor', onWarning: (text) => warnings.push(text) },
+  );
   expect(warnings).toEqual([expect.stringContaining('Use --engine wasm')]);
 });
