@@ -22,10 +22,11 @@ import {
   givesMixtures,
   placeBatch,
   placePass,
+  requestOf,
   sliceOutput,
   type Growing,
 } from './outputs.js';
-import { needsHost, sweepOnHost } from './sweeps/host.js';
+import { needsHost, sweepOnHost, sweptAtOnce } from './sweeps/host.js';
 import { checkSweep, checkTask, checkTruth, inBatches, sliceTruth } from './tasks.js';
 
 /** A task that a back end is ready to run. Samples go from `from` up to `to`. */
@@ -125,11 +126,14 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     const prepared = needsHost(task) ? undefined : await backEnd.prepareSweep?.(task);
     if (!prepared) return sweepOnHost(engine, task);
     const outputs = emptySweepOutput(task);
-    await eachBatch(task, prepared.batches, (from, to) =>
-      prepared.run(from, to, (pass, output) => {
-        placePass(outputs[pass], output, from);
-        task.onScored?.(pass, to - from);
-      }),
+    await eachBatch(
+      task,
+      { ...prepared.batches, size: sweptAtOnce(task, prepared.batches.size) },
+      (from, to) =>
+        prepared.run(from, to, (pass, output) => {
+          placePass(outputs[pass], output, from);
+          task.onScored?.(pass, to - from);
+        }),
     );
     return outputs.map((output, pass) => diagnosed(output, [task.passes[pass].system]));
   }
@@ -155,6 +159,8 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     if ((task.covariances || task.components) && !givesMixtures(backEnd.info)) {
       throw new InputError(`The ${backEnd.info.name} engine gives no covariances. Choose another.`);
     }
+    if (task.nis && !givesMixtures(backEnd.info))
+      throw new InputError(`The ${backEnd.info.name} engine gives no NIS. Choose wasm, native or opencl.`);
   }
 
   function emptyGradients(task: FilterTask): Float64Array {
@@ -180,8 +186,10 @@ export function batchedEngine(backEnd: BackEnd): Engine {
       checkTask(task);
       checkMoments(task);
       checkTruth(task, truth);
-      return run<ScoreOutput>(task, emptyScoreOutput(task, truth), (prepared, from, to) =>
-        prepared.score(from, to, sliceTruth(task, truth, from, to)),
+      return run<ScoreOutput>(
+        task,
+        emptyScoreOutput(task.samples, requestOf(task, truth)),
+        (prepared, from, to) => prepared.score(from, to, sliceTruth(task, truth, from, to)),
       );
     },
     sweep: (task) => whileOpen(task, () => sweep(task)),

@@ -1,3 +1,4 @@
+import type { PartialSum } from '../numerics/pairwise.js';
 import type { PrecisionLoss } from '../system/simulation/precision.js';
 import type { SampleSource } from '../system/simulation/source.js';
 import type { SwitchingSystem } from '../system/system.js';
@@ -77,6 +78,8 @@ export interface FilterTask {
   readonly components?: number;
   /** With `variances`, on a fused engine and after a diffuse start: also `unknown` and `diffuseSteps`. */
   readonly diffuseness?: boolean;
+  /** With estimates, on a fused engine: also each period's normalised innovation squared. */
+  readonly nis?: boolean;
   /** With `packed` and no estimates: whether to differentiate each log-likelihood. Ask `givesGradient` first. */
   readonly gradient?: boolean;
   readonly signal?: AbortSignal;
@@ -118,6 +121,8 @@ export interface BatchOutcome {
 export interface FilterOutput extends BatchOutcome {
   /** [sample][period]: log f(y_t | Y_{t-1}), skipped periods included. Empty for the likelihood alone. */
   readonly contributions: Float64Array;
+  /** [sample][period]: v′ F⁻¹ v of each history, weighed by its updated probability. */
+  readonly nis?: Float64Array;
   /** In the order of `FilterTask.estimates`. */
   readonly estimates: readonly EstimateArrays[];
   /** [sample][period][one of `DIFFUSE_STEP`], which `diffuse-doubts.ts` reads. */
@@ -164,6 +169,8 @@ export interface Truth {
   /** For `joint`: the share of a state's scale below which a variance may be rounding. */
   readonly negligibleVariance?: number;
   readonly chains: readonly ChainTruth[];
+  /** Whether the chains' switches are scored. */
+  readonly delays?: boolean;
   /** Periods `from` up to but not including `to`, counted from 0. */
   readonly windows: readonly { readonly from: number; readonly to: number }[];
 }
@@ -181,12 +188,26 @@ export interface ScoreOutput extends BatchOutcome {
   readonly hits: Float64Array;
   /** With `covariances`: [sample][window][estimate][one of `JOINT_SCORES`], of all the states together. */
   readonly joint?: Float64Array;
+  /** With `nis`: [sample][window]. */
+  readonly nis?: Float64Array;
+  /** With `delays`: [sample][window][estimate][chain][one of `SWITCH_SCORES`]. These are sums, and not means. */
+  readonly switches?: Float64Array;
+}
+
+/** A chain's true switches, those after which the new regime became the likeliest, and the periods that this took. */
+export const SWITCH_SCORES = ['switches', 'detected', 'delay'] as const;
+
+/** What a pass sums over its samples: see `pooling.ts`. */
+export interface Pooling {
+  readonly stretches: Truth['windows'];
+  /** [vector][part]: a position among the pass's states, and the factor on its squared error. */
+  readonly vectors: readonly (readonly { readonly state: number; readonly weight: number }[])[];
 }
 
 /** One filter over the first periods of a sweep's samples, and how its system lines up with the true one. */
 export interface SweepPass extends Pick<
   FilterTask,
-  'filter' | 'length' | 'estimates' | 'variances' | 'covariances'
+  'filter' | 'length' | 'estimates' | 'variances' | 'covariances' | 'nis'
 > {
   /** What the filter believes. */
   readonly system: SwitchingSystem;
@@ -199,6 +220,8 @@ export interface SweepPass extends Pick<
   /** For each true joint regime, the believed one. A filter that knows the regimes needs it. */
   readonly regimeOf?: readonly number[];
   readonly windows: Truth['windows'];
+  readonly delays?: boolean;
+  readonly pooling?: Pooling;
 }
 
 /** Several passes over the same samples, which are drawn from their numbers. */
@@ -218,6 +241,8 @@ export interface SweepTask {
 export interface PassOutput extends ScoreOutput {
   /** By sample, in what the pass sees of it. */
   readonly losses: ReadonlyMap<number, PrecisionLoss>;
+  /** With `pooling`. Samples count from the output's first. */
+  readonly pooled: readonly PartialSum[];
   /** Of the whole engine. */
   readonly seconds: number;
 }

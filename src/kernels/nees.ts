@@ -13,7 +13,7 @@ export type JointScore = (typeof JOINT_SCORES)[number];
  */
 export const NEGLIGIBLE_VARIANCE: Readonly<Record<Precision, number>> = { float64: 1e-9, float32: 1e-4 };
 /** The square of the standard deviations beyond which an error cannot come from a negligible variance. */
-const FAR = 100;
+export const FAR = 100;
 
 /** One estimate's error and covariance, each state in units of its scale. */
 class Normaliser {

@@ -1,5 +1,6 @@
 // Making a task's output, and filling it batch by batch.
 import { sum } from '../numerics/linear-algebra.js';
+import { addPartialSum, type PartialSum } from '../numerics/pairwise.js';
 import { InputError } from '../runtime/errors.js';
 import type { PrecisionLoss } from '../system/simulation/precision.js';
 import { triangleSize } from './codegen/matrices.js';
@@ -16,6 +17,7 @@ import type {
   SweepTask,
   Truth,
 } from './engine.js';
+import { SWITCH_SCORES } from './engine.js';
 import { familyOf } from './filters/filters.js';
 import { JOINT_SCORES } from './nees.js';
 import type { SampleData } from './tasks.js';
@@ -87,65 +89,73 @@ export function emptyFilterOutput(
     logLikelihoods: new Float64Array(samples),
     failures: [],
     contributions: allocate(periods),
+    ...(data.nis && { nis: allocate(periods) }),
     estimates: estimates.map(() => mapArrays(widths, (width) => allocate(periods * width))),
     ...(data.diffuseness && { diffuseSteps: allocate(periods * DIFFUSE_STEP.length) }),
   };
 }
 
-export function emptyScoreOutput(
-  {
-    samples,
-    estimates,
-    states,
-    covariances,
-  }: Pick<SampleData, 'samples' | 'estimates' | 'covariances'> & { readonly states: readonly unknown[] },
-  { windows, chains }: Pick<Truth, 'windows'> & { readonly chains: readonly unknown[] },
-): Growing<ScoreOutput> {
-  const rows = windows.length * estimates.length;
-  return {
-    ...emptyScores(samples, rows * (states.length + chains.length)),
-    ...(covariances && { joint: new Float64Array(samples * rows * JOINT_SCORES.length) }),
-  };
+/** All that decides the sizes of a sample's scores. */
+export interface ScoreRequest
+  extends Pick<SampleData, 'estimates' | 'covariances' | 'nis'>, Pick<Truth, 'windows' | 'delays'> {
+  readonly states: readonly unknown[];
+  readonly chains: readonly unknown[];
 }
 
-function emptyScores(samples: number, scoresEach: number): Growing<ScoreOutput> {
-  const size = samples * scoresEach;
+export function emptyScoreOutput(samples: number, request: ScoreRequest): Growing<ScoreOutput> {
+  const { windows, estimates, states, chains, covariances, nis, delays } = request;
+  const rows = samples * windows.length * estimates.length;
+  const size = rows * (states.length + chains.length);
   return {
     logLikelihoods: new Float64Array(samples),
     failures: [],
     squaredErrors: new Float64Array(size),
     errors: new Float64Array(size),
     hits: new Float64Array(size),
+    ...(covariances && { joint: new Float64Array(rows * JOINT_SCORES.length) }),
+    ...(nis && { nis: new Float64Array(samples * windows.length) }),
+    ...(delays && { switches: new Float64Array(rows * chains.length * SWITCH_SCORES.length) }),
   };
 }
 
+/** What is scored of a task against this truth. */
+export const requestOf = (task: SampleData, { windows, chains, delays }: Truth): ScoreRequest => ({
+  ...task,
+  windows,
+  chains,
+  delays,
+});
+
 export type GrowingPassOutput = Growing<ScoreOutput> & {
   readonly losses: Map<number, PrecisionLoss>;
+  readonly pooled: PartialSum[];
   seconds: number;
 };
 
-export function emptyPassOutput(samples: number, scoresEach: number): GrowingPassOutput {
-  return { ...emptyScores(samples, scoresEach), losses: new Map(), seconds: 0 };
+export function emptyPassOutput(samples: number, request: ScoreRequest): GrowingPassOutput {
+  return { ...emptyScoreOutput(samples, request), losses: new Map(), pooled: [], seconds: 0 };
 }
 
-export function emptySweepOutput({ samples, passes }: SweepTask): GrowingPassOutput[] {
-  return passes.map((pass) => ({
-    ...emptyScoreOutput({ ...pass, samples }, pass),
-    losses: new Map(),
-    seconds: 0,
-  }));
-}
+export const emptySweepOutput = ({ samples, passes }: SweepTask): GrowingPassOutput[] =>
+  passes.map((pass) => emptyPassOutput(samples, pass));
 
 /** Every array of an output. Each has the sample as its first index. */
 export function arraysOf(output: FilterOutput | ScoreOutput): Float64Array[] {
   if ('hits' in output) {
-    const { logLikelihoods, squaredErrors, errors, hits, joint } = output;
-    return [logLikelihoods, squaredErrors, errors, hits, ...(joint ? [joint] : [])];
+    const { logLikelihoods, squaredErrors, errors, hits, joint, nis, switches } = output;
+    return [
+      logLikelihoods,
+      squaredErrors,
+      errors,
+      hits,
+      ...[joint, nis, switches].filter((array) => array !== undefined),
+    ];
   }
   const estimates = output.estimates.flatMap((arrays) => ARRAYS.flatMap((name) => arrays[name] ?? []));
   return [
     output.logLikelihoods,
     output.contributions,
+    ...(output.nis ? [output.nis] : []),
     ...estimates,
     ...(output.diffuseSteps ? [output.diffuseSteps] : []),
     ...(output.gradients ? [output.gradients] : []),
@@ -161,6 +171,7 @@ export function sliceOutput(whole: FilterOutput, from: number, to: number): Filt
     logLikelihoods: part(whole.logLikelihoods),
     failures: [],
     contributions: part(whole.contributions),
+    ...(whole.nis && { nis: part(whole.nis) }),
     estimates: whole.estimates.map((arrays) => mapArrays(arrays, part)),
     ...(whole.diffuseSteps && { diffuseSteps: part(whole.diffuseSteps) }),
     ...(whole.gradients && { gradients: part(whole.gradients) }),
@@ -187,5 +198,6 @@ export function placeBatch<Output extends FilterOutput | ScoreOutput>(
 export function placePass(whole: GrowingPassOutput, batch: PassOutput, from: number): void {
   placeBatch<ScoreOutput>(whole, batch, from);
   for (const [sample, loss] of batch.losses) whole.losses.set(from + sample, loss);
+  for (const part of batch.pooled) addPartialSum(whole.pooled, { ...part, from: from + part.from });
   whole.seconds += batch.seconds;
 }

@@ -1,6 +1,13 @@
-import type { ChainTruth, EstimateArrays, FilterOutput, ScoreOutput, Truth } from './engine.js';
+import {
+  SWITCH_SCORES,
+  type ChainTruth,
+  type EstimateArrays,
+  type FilterOutput,
+  type ScoreOutput,
+  type Truth,
+} from './engine.js';
 import { scoreJointly } from './nees.js';
-import { emptyFilterOutput, emptyScoreOutput } from './outputs.js';
+import { arraysOf, emptyFilterOutput, emptyScoreOutput, requestOf } from './outputs.js';
 import type { Staging } from './staging.js';
 import type { SampleData } from './tasks.js';
 
@@ -27,23 +34,33 @@ export function filterAndScore(
 
 /** Reduces estimates to mean errors for each sample and window. */
 export function scoreEstimates(task: SampleData, output: FilterOutput, truth: Truth): ScoreOutput {
-  const scores = emptyScoreOutput(task, truth);
+  const scores = emptyScoreOutput(task.samples, requestOf(task, truth));
   const states = task.states.length;
-  let target = 0;
+  let [target, nisAt, switchesAt] = [0, 0, 0];
 
   for (let sample = 0; sample < task.samples; sample++) {
-    const start = target;
     for (const window of truth.windows) {
       const [from, to] = [sample * task.length + window.from, sample * task.length + window.to];
+      if (scores.nis)
+        scores.nis[nisAt++] = output.nis!.subarray(from, to).reduce((sum, own) => sum + own) / (to - from);
       for (const estimate of output.estimates) {
         for (let state = 0; state < states; state++) {
           scoreState(scores, estimate, truth, state, states, { from, to, target: target++ });
         }
-        for (const chain of truth.chains) scoreChain(scores, estimate, chain, { from, to, target: target++ });
+        for (const chain of truth.chains) {
+          const switches = scoreChain(
+            scores,
+            estimate,
+            chain,
+            { from, to, target: target++ },
+            sample * task.length,
+          );
+          scores.switches?.set(switches, SWITCH_SCORES.length * switchesAt++);
+        }
       }
     }
-    if (!Number.isNaN(output.logLikelihoods[sample])) continue;
-    for (const array of [scores.squaredErrors, scores.errors, scores.hits]) array.fill(NaN, start, target);
+    for (const array of Number.isNaN(output.logLikelihoods[sample]) ? arraysOf(scores) : [])
+      array.fill(NaN, (sample * array.length) / task.samples, ((sample + 1) * array.length) / task.samples);
   }
   if (scores.joint) scoreJointly(task, output, truth, scores.joint);
   return { ...scores, logLikelihoods: output.logLikelihoods, failures: output.failures };
@@ -73,18 +90,21 @@ function scoreState(
   record(scores, stretch, squares, errors, hits);
 }
 
+/** Returns the `SWITCH_SCORES`. `firstRow` is that of the sample's first period, in which nothing switches. */
 function scoreChain(
   scores: ScoreOutput,
   { probabilities }: EstimateArrays,
   chain: ChainTruth,
   stretch: Stretch,
-): void {
+  firstRow: number,
+): number[] {
   const { size, regimeOf, paths } = chain;
   const joint = regimeOf.length;
   const marginal = new Float64Array(size);
   let squares = 0;
   let errors = 0;
   let hits = 0;
+  let [switches, detected, delay, switchedIn] = [0, 0, 0, -1];
   for (let row = stretch.from; row < stretch.to; row++) {
     for (let regime = 0; regime < joint; regime++)
       marginal[regimeOf[regime]] += probabilities[row * joint + regime];
@@ -101,9 +121,13 @@ function scoreChain(
       }
       marginal[regime] = 0;
     }
-    hits += Number(likeliest === paths[row]);
+    if (row > firstRow && paths[row] !== paths[row - 1]) [switches, switchedIn] = [switches + 1, row];
+    if (likeliest !== paths[row]) continue;
+    hits++;
+    if (switchedIn >= 0) [detected, delay, switchedIn] = [detected + 1, delay + row - switchedIn, -1];
   }
   record(scores, stretch, squares / size, errors, hits);
+  return [switches, detected, delay];
 }
 
 function record(scores: ScoreOutput, stretch: Stretch, squares: number, errors: number, hits: number): void {

@@ -26,7 +26,7 @@ function checkWindows(windows: Truth['windows'], length: number): void {
 
 export function checkSweep({ source, first, passes }: SweepTask): void {
   checkSize(source.system, source.states.length, { ...source, sample: first });
-  for (const { system, filter, length, windows, regimeOf } of passes) {
+  for (const { system, filter, length, windows, regimeOf, pooling } of passes) {
     demand(
       length <= source.length,
       `length: expected at most the ${source.length} periods drawn, got ${length}.`,
@@ -36,7 +36,7 @@ export function checkSweep({ source, first, passes }: SweepTask): void {
       `${filter.family} needs the true regimes.`,
     );
     checkSystem(system, length);
-    checkWindows(windows, length);
+    checkWindows([...windows, ...(pooling?.stretches ?? [])], length);
     countHistories(filter, system.matrices.length);
   }
 }
@@ -102,6 +102,7 @@ export function sliceData(data: SampleData, observables: number, from: number, t
     states,
     variances,
     covariances: data.covariances,
+    nis: data.nis,
     components: data.components,
     draws: data.draws?.first === undefined ? data.draws : { ...data.draws, first: data.draws.first + from },
     samples: to - from,

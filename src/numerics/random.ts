@@ -42,6 +42,10 @@ function layerWidths(): Float64Array {
 export const WIDTHS = layerWidths();
 export const HEIGHTS = WIDTHS.map(density);
 
+/** Most gamma variates are accepted by this bound, without a logarithm. */
+export const GAMMA_SQUEEZE = 0.0331;
+const ONE_NORMAL = new Float64Array(1);
+
 function tail(next: Stream): number {
   for (;;) {
     const excess = -Math.log(uniform(next)) / TAIL_START;
@@ -61,5 +65,24 @@ export function fillNormal(next: Stream, target: Float64Array, from: number, to:
     else if (HEIGHTS[layer] + uniform(next) * (HEIGHTS[layer + 1] - HEIGHTS[layer]) < density(x)) {
       target[at++] = x;
     }
+  }
+}
+
+/**
+ * Draws the factor that turns a standard normal into a Student t of variance 1: √((ν − 2) / χ²_ν), for ν above 2.
+ * Half of χ²_ν is a gamma variate, which Marsaglia and Tsang's (2000) method gives.
+ */
+export function studentScale(next: Stream, degrees: number): number {
+  const d = degrees / 2 - 1 / 3;
+  const c = 1 / Math.sqrt(9 * d);
+  for (;;) {
+    fillNormal(next, ONE_NORMAL, 0, 1);
+    const x = ONE_NORMAL[0];
+    const root = 1 + c * x;
+    const [v, u] = [root * root * root, uniform(next)];
+    if (v <= 0) continue;
+    const isSqueezed = u < 1 - GAMMA_SQUEEZE * (x * x) * (x * x);
+    if (isSqueezed || Math.log(u) < 0.5 * x * x + d * (1 - v + Math.log(v)))
+      return Math.sqrt((degrees - 2) / (2 * d * v));
   }
 }

@@ -49,6 +49,8 @@ export interface Layouts {
   readonly updated: RecordLayout<{
     state: Layouts['gaussian'];
     singular: Scalar;
+    /** v′ F⁻¹ v, where the shape has `nis`. */
+    nis: Vector;
     folding: DiffuseLayouts['folding'];
   }>;
   /** What later periods say about the carried states: the paper's T′r and T′NT, and a ratio of probabilities. */
@@ -86,6 +88,7 @@ export interface Layouts {
   readonly result: RecordLayout<{
     logDensity: Scalar;
     singular: Scalar;
+    nis: Vector;
     diffuse: DiffuseLayouts['result'];
     estimates: List<Layouts['estimate']>;
   }>;
@@ -124,6 +127,7 @@ function layOut(shape: Shape): Layouts {
     shape.covariances ? symmetricLayout(o) : vectorLayout(shape.variances ? o : 0);
   const deltaIfVariances = shape.variances ? shape.diffuse : 0;
   const unknown = vectorLayout(shape.variances ? ifDiffuse(outputs) : 0);
+  const nis = vectorLayout(shape.nis ? 1 : 0);
   const state = vectorLayout(carried);
   const outputIfVariances = vectorLayout(shape.variances ? outputs : 0);
   const intercept = byBlock(vectorLayout);
@@ -170,7 +174,7 @@ function layOut(shape: Shape): Layouts {
     transition: matrixLayout(regimes, regimes),
     gaussian,
     weights: recordLayout({ prior: scalarLayout, posterior: scalarLayout }),
-    updated: recordLayout({ state: gaussian, singular: scalarLayout, folding: diffuse.folding }),
+    updated: recordLayout({ state: gaussian, singular: scalarLayout, nis, folding: diffuse.folding }),
     message: recordLayout({
       r: state,
       N: symmetricLayout(shape.variances ? carried : 0),
@@ -198,6 +202,7 @@ function layOut(shape: Shape): Layouts {
     result: recordLayout({
       logDensity: scalarLayout,
       singular: scalarLayout,
+      nis,
       diffuse: diffuse.result,
       estimates: listLayout(shape.estimates.length, estimate),
     }),

@@ -40,6 +40,8 @@ export interface Shape {
   readonly variances: boolean;
   /** Whether the outputs' second moments are whole matrices. */
   readonly covariances: boolean;
+  /** Whether each period's result has the normalised innovation squared. */
+  readonly nis?: boolean;
   /** Each estimate also has the moments of so many components of its mixture. */
   readonly components: number;
 }

@@ -49,7 +49,7 @@ export class Inputs {
   private readonly latest = new Map<string, { readonly shape: string; readonly array: unknown }>();
 
   constructor(
-    private readonly source: SampleSource,
+    readonly source: SampleSource,
     private readonly samples: readonly Sample[],
     /** The number of the first of them, from 0. */
     private readonly first: number = 0,
@@ -79,6 +79,7 @@ export class Inputs {
       states: states.map((state) => state.believed),
       variances,
       covariances: pass.covariances,
+      nis: pass.nis,
     };
   }
 
@@ -103,6 +104,7 @@ export class Inputs {
         ),
       })),
       windows,
+      delays: pass.delays,
     };
   }
 

@@ -3,7 +3,12 @@ import { marginal } from '../chains.js';
 import { openStream, uniform, type Stream } from '../../numerics/random.js';
 import { chainRegimes, type Origin, type SwitchingSystem } from '../system.js';
 
+/** [period][chain]: the regime that the chain is held in, or nothing where it is drawn. */
+export type HeldRegimes = readonly (readonly (number | undefined)[])[];
+
 export interface ChainSampler {
+  /** The chain's position among the system's. */
+  readonly index: number;
   /** The name of the chain's random stream. */
   readonly purpose: string;
   readonly size: number;
@@ -37,6 +42,7 @@ export function chainSamplers({ chains, regimes, transition, schedule }: Switchi
       );
     return [
       {
+        index: chain,
         purpose: `chain ${name}`,
         size,
         regimeOf,
@@ -90,6 +96,14 @@ class RegimeSteps {
         while (draw >= table[from * size + to]) to++;
       }
       this.regime += (to - from) * stride;
+    }
+  }
+
+  /** Puts the chains that are held in their regimes, in place of those that were drawn. */
+  hold(held: HeldRegimes[number]): void {
+    for (const { index, stride, regimeOf } of this.samplers) {
+      const regime = held[index];
+      if (regime !== undefined) this.regime += (regime - regimeOf[this.regime]) * stride;
     }
   }
 }

@@ -4,9 +4,9 @@ import { InputError } from '../../runtime/errors.js';
 import { indices, pick, type Matrix } from '../../numerics/linear-algebra.js';
 import { counted } from '../../runtime/names.js';
 import { MAX_SIMULATED_PERIODS, MAX_SIMULATED_VALUES } from '../limits.js';
-import { openStream } from '../../numerics/random.js';
 import type { Earlier, Feedback } from './feedback.js';
-import { createRegimeSteps } from './regime-paths.js';
+import { openNoise, type HeavyTails, type Noise } from './noise.js';
+import { createRegimeSteps, type HeldRegimes } from './regime-paths.js';
 import { layoutOf, NoisyEquation } from './simulation-step.js';
 import { createStartDraws } from './start-draws.js';
 import { hasVaryingMatrices, regimeAt, scheduledPeriods, type PeriodEquations } from '../schedule.js';
@@ -75,12 +75,19 @@ export interface SimulatorOptions {
   /** The indices of the states to record. Default: all. */
   readonly states?: readonly number[];
   readonly feedback?: Feedback;
+  readonly held?: HeldRegimes;
+  readonly tails?: HeavyTails;
 }
 
 /** Prepares a system for many samples. */
 export function createSimulator(
   system: SwitchingSystem,
-  { states: recorded = indices(system.states.length), feedback }: SimulatorOptions = {},
+  {
+    states: recorded = indices(system.states.length),
+    feedback,
+    held = [],
+    tails = {},
+  }: SimulatorOptions = {},
 ): Simulator {
   const { matrices, schedule } = system;
   const { before = [], equations } = feedback ?? {};
@@ -118,10 +125,10 @@ export function createSimulator(
 
   function draw(seed: number | string, sample: number, burnIn: number, length: number): Sample {
     const chains = openChains(seed, sample);
-    const shockStream = openStream(seed, sample, 'shocks');
-    const errorStream = errors > 0 ? openStream(seed, sample, 'measurement errors') : undefined;
-    const earlyErrorStream =
-      before.length > 0 ? openStream(seed, sample, 'measurement errors of the burn-in') : undefined;
+    const shockNoise = openNoise(seed, sample, 'shocks', tails.shocks);
+    const errorsFor = (purpose: string): Noise => openNoise(seed, sample, purpose, tails.measurement);
+    const errorNoise = errors > 0 ? errorsFor('measurement errors') : undefined;
+    const earlyErrorNoise = before.length > 0 ? errorsFor('measurement errors of the burn-in') : undefined;
     const states = new Float64Array(length * positions.length);
     const observations = new Float64Array(length * width);
     const regimes = new Uint16Array(length);
@@ -129,6 +136,7 @@ export function createSimulator(
     const earlier: Earlier = (observable, periods) => past[past.length - periods][observable];
     let presample = before;
 
+    if (burnIn < origin.period && held.length > 0) chains.hold(held[0]);
     state.set(pick(drawStart(seed, sample, chains.regime), computed));
     // 0 − burnIn is never −0, which would make the counter a slow double.
     for (let period = 0 - burnIn, last = -1; period < length; period++) {
@@ -137,15 +145,16 @@ export function createSimulator(
       // A start in period 1 is the first step itself.
       const moves = period + burnIn >= origin.period;
       if (moves) chains.move(period, given?.transition);
+      if (period >= 0 && period < held.length) chains.hold(held[period]);
       const { regime } = chains;
       if (regime !== last || given || (schedule && period >= 0)) useEquations(period, regime, given);
       last = regime;
-      if (moves) dynamics.draw(state, shockStream, state, 0, period < 0 ? lagged.length : computed.length);
+      if (moves) dynamics.draw(state, shockNoise, state, 0, period < 0 ? lagged.length : computed.length);
       if (period < 0 && past.length === 0) continue;
 
       // The burn-in borrows the first period's place.
       const offset = Math.max(period, 0) * width;
-      measurement.draw(state, period < 0 ? earlyErrorStream : errorStream, observations, offset, width);
+      measurement.draw(state, period < 0 ? earlyErrorNoise : errorNoise, observations, offset, width);
       if (past.length > 0) {
         past.shift();
         past.push(Array.from(observations.subarray(offset, offset + width)));

@@ -1,8 +1,8 @@
 // One period of a simulation, on flat arrays.
 import { indices, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
-import { fillNormal, type Stream } from '../../numerics/random.js';
 import { laggedStates } from '../stationary/lagged-block.js';
 import type { SwitchingSystem } from '../system.js';
+import type { Noise } from './noise.js';
 
 /** Only states that are lagged, observed or recorded are computed, the lagged ones first. */
 interface StepLayout {
@@ -52,7 +52,7 @@ interface Packed {
   L: Matrix;
 }
 
-/** Draws c + M x + L e with fresh standard normals e. It serves for the states and for the measurements. */
+/** Draws c + M x + L e with fresh noise e. It serves for the states and for the measurements. */
 export class NoisyEquation {
   /** Holds the 1 that multiplies c, the entries of x, and e. */
   private readonly input: Float64Array;
@@ -93,17 +93,11 @@ export class NoisyEquation {
   }
 
   /** Writes the first `rows` results to `target` from `offset` on. The target may be x itself. */
-  draw(
-    x: Float64Array,
-    stream: Stream | undefined,
-    target: Float64Array,
-    offset: number,
-    rows: number,
-  ): void {
+  draw(x: Float64Array, noise: Noise | undefined, target: Float64Array, offset: number, rows: number): void {
     const { input, positions, firstStateAt, current: matrix } = this;
     const width = input.length;
     for (let k = 0; k < positions.length; k++) input[firstStateAt + k] = x[positions[k]];
-    if (stream) fillNormal(stream, input, 1 + positions.length, width);
+    noise?.(input, 1 + positions.length, width);
     // Four rows are summed at a time, so that no addition waits for the one before.
     let row = 0;
     for (; row + 4 <= rows; row += 4) {

@@ -1,6 +1,8 @@
 import type { SwitchingSystem } from '../system.js';
 import { createSimulator, type Sample } from './simulate.js';
 import type { Feedback } from './feedback.js';
+import type { HeavyTails } from './noise.js';
+import type { HeldRegimes } from './regime-paths.js';
 
 /** All that drawing a true model's samples takes. */
 export interface SampleSource {
@@ -12,6 +14,8 @@ export interface SampleSource {
   readonly length: number;
   /** Where the true model or a filter's has lagged observables. It is no plain data, so the host draws. */
   readonly feedback?: Feedback;
+  readonly held?: HeldRegimes;
+  readonly tails?: HeavyTails;
 }
 
 const simulators = new WeakMap<SampleSource, (sample: number) => Sample>();
@@ -19,8 +23,8 @@ const simulators = new WeakMap<SampleSource, (sample: number) => Sample>();
 /** Draws the source's samples by their number, from 0. */
 export function simulatorOf(source: SampleSource): (sample: number) => Sample {
   if (!simulators.has(source)) {
-    const { system, states, seed, length, burnIn, feedback } = source;
-    const simulate = createSimulator(system, { states, feedback });
+    const { system, seed, length, burnIn } = source;
+    const simulate = createSimulator(system, source);
     simulators.set(source, (sample) => simulate({ seed, sample, length, burnIn }));
   }
   return simulators.get(source)!;

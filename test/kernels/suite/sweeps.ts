@@ -1,5 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { sweepOnHost } from '../../../src/kernels/sweeps/host.js';
+import { totalOf } from '../../../src/numerics/pairwise.js';
 import { TAIL_START } from '../../../src/numerics/random.js';
 import { CancelledError } from '../../../src/runtime/errors.js';
 import { createSimulator } from '../../../src/system/simulation/simulate.js';
@@ -15,12 +16,28 @@ import { expectClose } from './expectations.js';
 import { FILTERS, passOf, sweepOf } from './tasks.js';
 
 const MEASURES = ['logLikelihoods', 'errors', 'squaredErrors', 'hits'];
+const EXTRAS = ['joint', 'nis', 'switches'];
 const CHAINS = [
   { name: 'mood', regimes: ['calm', 'wild'] },
   { name: 'pace', regimes: ['slow', 'even', 'fast'] },
 ];
 
 const twoChains = (seed, shape = {}) => ({ ...randomSystem(seed, { regimes: 6, ...shape }), chains: CHAINS });
+
+const everyScore = (length) => ({
+  covariances: true,
+  nis: true,
+  delays: true,
+  pooling: {
+    stretches: [{ from: 2, to: length }, ...range(length).map((from) => ({ from, to: from + 1 }))],
+    vectors: [
+      [
+        { state: 0, weight: 1 },
+        { state: 2, weight: 0.25 },
+      ],
+    ],
+  },
+});
 
 /** For an engine that draws samples itself. `shapes` adds tests that each compile programs of their own. */
 export function sweepTests(engine, open, { shapes = true } = {}) {
@@ -43,7 +60,14 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
       );
       for (const [sample, { value }] of expected.losses)
         expectClose([losses.get(sample).value], [value], 1e-9);
-      for (const measure of MEASURES) {
+      if (task.passes[pass].pooling)
+        expectClose(
+          totalOf(outputs[pass].pooled),
+          totalOf(expected.pooled),
+          1000 * tolerance,
+          `pass ${pass}, pooled`,
+        );
+      for (const measure of [...MEASURES, ...EXTRAS.filter((name) => expected[name])]) {
         const width = expected[measure].length / task.samples;
         const comparable = (values) =>
           [...values].map((value, at) =>
@@ -52,7 +76,7 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
         expectClose(
           comparable(outputs[pass][measure]),
           comparable(expected[measure]),
-          tolerance,
+          measure === 'joint' ? 1000 * tolerance : tolerance,
           `pass ${pass}, ${measure}`,
           width,
         );
@@ -182,6 +206,40 @@ export function sweepTests(engine, open, { shapes = true } = {}) {
     });
 
     if (!shapes) return;
+
+    it('holds regimes, draws heavy tails, and takes every further score as the host does', async () => {
+      for (const start of [0, 1]) {
+        const system = twoChains(1, { start });
+        const passes = FILTERS.map((filter) => passOf(system, filter, 140, everyScore(140)));
+        const task = sweepOf(system, [...passes, passOf(system, 'imm(1)', 9)], {
+          samples: 37,
+          burnIn: start === 0 ? 7 : 0,
+        });
+        const held = range(100).map((period) => [
+          period < 60 ? 1 - (period % 7 > 3) : undefined,
+          period % 3 ? undefined : 2,
+        ]);
+        const source = { ...task.source, held, tails: { shocks: 2.5, measurement: 7 } };
+        const [{ switches, pooled }] = await expectAsOnHost({ ...task, source });
+        expect(Math.min(...switches.subarray(0, 3))).toBeGreaterThan(0);
+        expect(totalOf(pooled)[0]).toBe(37);
+      }
+    });
+
+    it('takes the NEES of a singular covariance, and pools only the samples that count', async () => {
+      const system = twoChains(5, { states: 4, shocks: 1, noises: 1, observables: 2 });
+      const [{ joint }] = await expectAsOnHost(
+        sweepOf(system, [passOf(system, 'known-regimes', 20, everyScore(20))]),
+      );
+      expect(joint[4]).toBeLessThan(4);
+
+      const explosive = withMatrices(twoChains(1), ({ T }) => ({
+        T: T.map((row, i) => row.map((x, j) => (i === j ? 3 : x / 100))),
+      }));
+      const pass = passOf(explosive, 'imm(1)', 40, everyScore(40));
+      const [{ pooled }] = await engine.sweep(sweepOf(explosive, [pass], { burnIn: 0 }));
+      expect(new Set(totalOf(pooled))).toEqual(new Set([0]));
+    });
 
     it('follows regressors in the intercepts and the transition matrix', async () => {
       const system = withSchedule(twoChains(2), 2, 140);

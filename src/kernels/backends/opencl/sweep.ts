@@ -1,6 +1,7 @@
 // A sweep on the device: keys go up, the samples stay there through all passes, and sums come down.
 import type { LimitFunction } from 'p-limit';
 import { sum, tabulate } from '../../../numerics/linear-algebra.js';
+import { subtreeSize, type PartialSum } from '../../../numerics/pairwise.js';
 import type { PreparedSweep } from '../../batched-engine.js';
 import type { PassOutput, SweepTask } from '../../engine.js';
 import { multiplicationsPerPeriod, splitLaunches } from '../../fused/host/plan.js';
@@ -8,7 +9,7 @@ import { MEMORIES } from '../../fused/recursions/workspace.js';
 import type { DrawPlan } from '../../fused/sampling/draw-plan.js';
 import { writeKeys } from '../../fused/sampling/keys.js';
 import { FILTER_MEMORIES, SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
-import { parametersOf, readSums, uniformsOf, type PassPlan } from '../../fused/sampling/pass-plan.js';
+import { parametersOf, uniformsOf, type PassPlan } from '../../fused/sampling/pass-plan.js';
 import {
   multiplicationsPerStep,
   scoringPerPeriod,
@@ -16,6 +17,7 @@ import {
   type SweepPlanner,
 } from '../../fused/sampling/plan.js';
 import type { SamplingEntry } from '../../fused/sampling/program.js';
+import { readSums } from '../../fused/sampling/sums.js';
 import { inBatches } from '../../tasks.js';
 import { filterBytes, type Launchable, type Launcher, type Run } from './launcher.js';
 import type { Handle } from './library.js';
@@ -81,7 +83,7 @@ function needsOf(
 ): PackNeeds {
   const { lanes } = draws.shape;
   const most = (valueOf: (pass: PassPlan) => number): number => Math.max(...passes.map(valueOf));
-  const sums = most((pass) => pass.sums * lanes * REAL_BYTES);
+  const sums = most((pass) => pass.sizes.sums * lanes * REAL_BYTES);
   const ofQueue = [
     ...MEMORIES.map((name) => most(({ filter }) => filterBytes(filter, name, lanes))),
     Math.max(
@@ -89,6 +91,9 @@ function needsOf(
       most(({ filter }) => launcher.filterProgram(filter).scratchBytes),
     ),
     sums,
+    ...(['normalised', 'pooled'] as const).map((name) =>
+      most(({ sizes }) => sizes[name] * lanes * REAL_BYTES),
+    ),
   ];
   return {
     buffers: [
@@ -126,7 +131,7 @@ class DeviceSweep {
     const queue = context.queue();
     return queue.transferring(context.staging, async ({ borrow, upload }) => {
       const keys = borrow(draws.sizes.keys * packs * lanes);
-      writeKeys(keys, draws, { first, count: packs, lanes });
+      writeKeys(keys, draws, { first, count: packs, lanes }, this.samples);
       queue.write(this.drawn.keys[0], keys);
       const inputs = { table: upload('samplingTable', draws.table), values: upload('values', draws.values) };
       await this.sample(queue, 'draw', draws.steps, multiplicationsPerStep(draws), inputs, {});
@@ -139,7 +144,10 @@ class DeviceSweep {
     const { filter } = pass;
     const start = performance.now();
     return queue.transferring(launcher.context.staging, async ({ borrow, upload }) => {
-      const memories: Memories = { sums: this.memory(queue, 'sums', pass.sums) };
+      const memories: Memories = {
+        sums: this.memory(queue, 'sums', pass.sizes.sums),
+        normalised: this.memory(queue, 'normalised', pass.sizes.normalised),
+      };
       for (const name of FILTER_MEMORIES) {
         memories[name] = [
           queue.buffer(name, filterBytes(filter, name, packs * lanes)),
@@ -156,10 +164,46 @@ class DeviceSweep {
       await sample('feed');
       await launcher.filter(queue, filter, { packs, table: upload('table', filter.table), signal });
       await sample('score');
-      const sums = borrow(pass.sums * packs * lanes);
+      const pooled = await this.pool(queue, pass, inputs, memories);
+      const sums = borrow(pass.sizes.sums * packs * lanes);
       await queue.read(memories.sums[0], sums);
-      return { ...readSums(sums, pass, this.samples, lanes), seconds: (performance.now() - start) / 1000 };
+      return {
+        ...readSums(sums, pass, this.samples, lanes),
+        pooled,
+        seconds: (performance.now() - start) / 1000,
+      };
     });
+  }
+
+  /** Each pack sums its own samples, and the packs' sums are folded into one, which alone comes down. */
+  private async pool(
+    queue: Queue,
+    pass: PassPlan,
+    inputs: Record<'table' | 'values', Handle>,
+    memories: Memories,
+  ): Promise<PartialSum[]> {
+    if (!pass.pooled) return [];
+    const { launcher, packs, signal } = this;
+    const { stretches, size } = pass.pooled;
+    const share = Math.ceil(size / packs);
+    const buffer = queue.buffer('pooled', packs * packs * share * REAL_BYTES);
+    const multiplications = (scoringPerPeriod(pass) * pass.filter.settings.length) / stretches;
+    await this.sample(queue, 'pool', stretches, multiplications, inputs, {
+      ...memories,
+      pooled: [buffer, packs * share],
+    });
+    await launcher.launch(queue, {
+      program: this.sampler,
+      packs,
+      table: inputs.table,
+      memory: (name) => [buffer, name === 'pooled' ? share : 0],
+      launches: [{ entry: 'fold', from: packs, to: share }],
+      periodsPerLaunch: 1,
+      signal,
+    });
+    const values = new Float64Array(size);
+    await queue.read(buffer, values);
+    return [{ from: 0, size: subtreeSize(packs) * this.lanes, values }];
   }
 
   /** The sampling program has one lane, which holds a whole pack. */

@@ -222,7 +222,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
     // Where there are fewer packs than threads, several threads draw each pack and share out its passes.
     const spare = Math.floor(Math.min(threads, atOnce) / Math.ceil(task.samples / lanes));
     const parts = Math.max(1, Math.min(spare, passes.length));
-    const sums = passes.reduce((total, pass) => total + pass.sums, 0);
+    const sums = passes.reduce((total, pass) => total + pass.sizes.sums, 0);
 
     return {
       batches: { size: batchSize(multiplications, sums, task.samples / threads, lanes), atOnce },

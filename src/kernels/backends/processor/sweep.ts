@@ -4,10 +4,11 @@ import type { Packs } from '../../fused/host/lanes.js';
 import { splitLaunches } from '../../fused/host/plan.js';
 import type { DrawPlan } from '../../fused/sampling/draw-plan.js';
 import { writeKeys } from '../../fused/sampling/keys.js';
-import { SAMPLE_MEMORIES } from '../../fused/sampling/lane.js';
-import { parametersOf, readSums, uniformsOf, type PassPlan } from '../../fused/sampling/pass-plan.js';
+import { SAMPLE_MEMORIES, SCORE_MEMORIES } from '../../fused/sampling/lane.js';
+import { parametersOf, uniformsOf, type PassPlan } from '../../fused/sampling/pass-plan.js';
 import type { SweepPlan } from '../../fused/sampling/plan.js';
 import type { SamplingEntry } from '../../fused/sampling/program.js';
+import { readSums } from '../../fused/sampling/sums.js';
 import { emptyPassOutput, placePass } from '../../outputs.js';
 import { copyInto, extend, filterBytes, type Arrangement } from './arrangement.js';
 import { filterLaunches, launchAll, type Kernel, type Runtime, type Stoppable } from './runtime.js';
@@ -35,7 +36,7 @@ function arrange({ sampler, filters, draws, passes }: SweepBatch): Arrangement[]
     extend(samples, {
       samplingTable: table.byteLength,
       values: values.byteLength,
-      sums: pass.sums * lanes * REAL_BYTES,
+      ...Object.fromEntries(SCORE_MEMORIES.map((name) => [name, pass.sizes[name] * lanes * REAL_BYTES])),
       ...filterBytes(pass.filter, lanes),
     });
   // Drawing touches no pass's memory, but the program is given a place for all.
@@ -73,14 +74,23 @@ export function runSweep<Compiled extends Kernel>(
     sample(arrangement, 'feed', settings.length);
     launchAll(runtime.bind(filters[index], starts), filterLaunches(pass.filter), batch);
     sample(arrangement, 'score', settings.length);
-    const output = readSums(reals(starts.sums, pass.sums), pass, count, lanes);
+    const output = readSums(reals(starts.sums, pass.sizes.sums), pass, count, lanes);
+    if (pass.pooled) {
+      sample(arrangement, 'pool', pass.pooled.stretches);
+      // This is a view, which is added to the batch's sums before the next pass overwrites it.
+      output.pooled.push({
+        from: 0,
+        size: lanes,
+        values: reals(starts.pooled, pass.sizes.pooled).subarray(0, pass.pooled.size),
+      });
+    }
     return { ...output, seconds: (performance.now() - start) / 1000 };
   }
 
-  const outputs = passes.map(({ counts }) => emptyPassOutput(samples, counts.periods.length));
+  const outputs = passes.map(({ request }) => emptyPassOutput(samples, request));
   for (let from = 0; from < samples; from += lanes) {
     const pack = { first: first + from, count: 1, lanes };
-    writeKeys(reals(drawing.starts.keys, draws.sizes.keys), draws, pack);
+    writeKeys(reals(drawing.starts.keys, draws.sizes.keys), draws, pack, samples - from);
     load(drawing, draws);
     sample(drawing, 'draw', draws.steps);
     outputs.forEach((output, index) =>

@@ -66,7 +66,7 @@ export function updateDiffuse(space: Workspace, job: Int): void {
   whenAny(code, active, () => {
     const prediction = predictObservables(space, job);
     forEachHistory(space, job, prediction, (innovation) => {
-      const { state, singular, folding } = space.updated(innovation.history);
+      const { state, singular, folding, nis } = space.updated(innovation.history);
       const { information } = state.diffuse;
       const step = stepDiffuse(code, prediction, innovation, information);
       assign(code, state.diffuse.X, step.X.value);
@@ -77,6 +77,7 @@ export function updateDiffuse(space: Workspace, job: Int): void {
         ifActive(logProduct(load(prior), multiply(-0.5, step.deviance)), load(posterior)),
       );
       code.store(singular, ifActive(ifPossible(load(prior), step.singular), load(singular)));
+      if (space.shape.nis) code.store(nis.pointer(0, 0), ifActive(step.squares, load(nis.pointer(0, 0))));
       code.store(folding.revealed, step.revealed);
 
       // x = a + W (z + η) + noise, so folding adds W D W′ to P.

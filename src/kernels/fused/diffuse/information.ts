@@ -181,15 +181,15 @@ export interface Observed extends Record<'v' | 'present', LaneMatrix> {
   readonly F: Factorisation;
 }
 
-/** Adds the observations. Returns −2 log Λ, `singular` as a factorisation has it, and how many unknowns they revealed. */
+/** Adds the observations. Returns −2 log Λ, its part v′ F⁻¹ v, `singular` as a factorisation has it, and how many unknowns they revealed. */
 export function observe(
   code: Code,
   information: Information,
   { V, v, F, present }: Observed,
-): Record<'deviance' | 'singular' | 'revealed', Real> {
+): Record<'deviance' | 'squares' | 'singular' | 'revealed', Real> {
   const [count, size] = [v.rows, V.value.columns];
-  const [deviance, singular, revealed] = [0, 0, 0].map((start) => code.accumulator(start));
-  if (count === 0) return { deviance, singular, revealed };
+  const [deviance, squares, singular, revealed] = [0, 0, 0, 0].map((start) => code.accumulator(start));
+  if (count === 0) return { deviance, squares, singular, revealed };
   const given = transpose(V.value);
   const { W } = decorrelate(code, F, given);
   const { W: e } = decorrelate(code, F, transpose(v));
@@ -225,9 +225,10 @@ export function observe(
       deviance,
       add(deviance, add(multiply(LOG_TWO_PI, isPresent), select(equal(infinite, 0), square, 0))),
     );
+    code.update(squares, add(squares, select(equal(infinite, 0), square, 0)));
     code.update(revealed, add(revealed, infinite));
     const failed = select(equal(variance, 0), toReal(plus(k, 1)), 0);
     code.update(singular, select(equal(singular, 0), failed, singular));
   });
-  return { deviance: add(deviance, logOfProduct(code, variances)), singular, revealed };
+  return { deviance: add(deviance, logOfProduct(code, variances)), squares, singular, revealed };
 }

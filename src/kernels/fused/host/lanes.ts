@@ -173,6 +173,7 @@ function readPeriods(
     !target || gather(target, sample, target.length / samples / length, length, lane, offset, added);
   if (output.contributions.length > 0) read(output.contributions, result.offsets.logDensity);
   read(output.diffuseSteps, result.offsets.diffuse);
+  read(output.nis, result.offsets.nis);
   const finite = output.estimates.map((arrays, index) => {
     const offset = result.offsets.estimates + index * estimate.size;
     const { mean, variance, probabilities, covariance, componentSums, unknown } = estimate.offsets;

@@ -102,6 +102,7 @@ export function findStructure<Value>(
     estimates: [...estimates],
     variances,
     covariances: variances && task.covariances === true,
+    ...(estimates.length > 0 && task.nis && { nis: true }),
     components: variances ? (task.components ?? 0) : 0,
   };
   return { shape, lagged, carried, revealedStates, outputs, dynamicsOf, regressions };

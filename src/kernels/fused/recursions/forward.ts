@@ -2,7 +2,7 @@
 import { indices } from '../../../numerics/linear-algebra.js';
 import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import { logOfProduct } from '../../codegen/elementary.js';
+import { exp, logOfProduct } from '../../codegen/elementary.js';
 import { choose, not, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
 import { columnsOf, entry, transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, load, maximum, multiply, subtract, type Real } from '../../codegen/reals.js';
@@ -60,6 +60,7 @@ export function predictAndUpdate(space: Workspace, job: Int, keep?: KeepUpdate):
     const deviance = recurrence(code, v.rows).fold(0, v.rows, logDeterminant, (sum, k) =>
       add(sum, add(multiply(entry(e, 0, k), entry(scaledE, 0, k)), multiply(LOG_TWO_PI, entry(present, k)))),
     );
+    if (space.shape.nis) assign(code, space.updated(history).nis, product(e, transpose(scaledE)));
     const { prior, posterior } = space.weights(history);
     code.store(posterior, logProduct(load(prior), multiply(-0.5, deviance)));
     code.store(singular, ifPossible(load(prior), F.singular));
@@ -79,6 +80,19 @@ export function weigh(space: Workspace): void {
   const result = space.result();
   code.store(result.logDensity, logDensity);
   code.store(result.singular, singular);
+  if (space.shape.nis) code.store(result.nis.pointer(0, 0), weighInnovations(space));
+}
+
+/** Σ μ v′ F⁻¹ v, with the updated probabilities μ. Under the true model its mean is the number of observables. */
+function weighInnovations(space: Workspace): Real {
+  const { code } = space;
+  const total = code.accumulator(0);
+  code.loop(0, setting('histories'), (history) => {
+    const posterior = code.real(load(space.weights(history).posterior));
+    const share = multiply(exp(code, posterior), entry(space.updated(history).nis, 0));
+    code.update(total, add(total, ifPossible(posterior, share)));
+  });
+  return total;
 }
 
 /** The histories that merge into one mixture, by their oldest regime, and the weight of each. */

@@ -1,6 +1,7 @@
 // The true model's numbers, laid out as the sampling program reads them.
 import { indices, pick, type Matrix } from '../../../numerics/linear-algebra.js';
 import { HEIGHTS, WIDTHS } from '../../../numerics/random.js';
+import { scalesPurpose } from '../../../system/simulation/noise.js';
 import { chainSamplers, firstThresholds } from '../../../system/simulation/regime-paths.js';
 import { originOf } from '../../../system/simulation/simulate.js';
 import { layoutOf } from '../../../system/simulation/simulation-step.js';
@@ -8,7 +9,15 @@ import type { SampleSource } from '../../../system/simulation/source.js';
 import { startFactor } from '../../../system/simulation/start-draws.js';
 import type { Device } from '../host/plan.js';
 import type { SampleMemory } from './lane.js';
-import { KEY_WORDS, PURPOSES, samplingLayouts, streamLayout, type SamplingShape } from './shape.js';
+import {
+  KEY_WORDS,
+  NOISE_PURPOSES,
+  PURPOSES,
+  samplingLayouts,
+  streamLayout,
+  type ExtraScores,
+  type SamplingShape,
+} from './shape.js';
 import { DRAW } from './tables.js';
 
 /** A source made ready for the sampling program. Plain data, so that it can cross to a worker thread. */
@@ -31,8 +40,8 @@ function patternOf(matrices: readonly Matrix[]): string[] {
   );
 }
 
-export function planDraws(source: SampleSource, { lanes, precision }: Device): DrawPlan {
-  const { system, length, seed } = source;
+export function planDraws(source: SampleSource, { lanes, precision }: Device, extras: ExtraScores): DrawPlan {
+  const { system, length, seed, held, tails = {} } = source;
   const origin = originOf(system);
   const burnIn = origin.burnIn ? source.burnIn : 0;
   const { lagged, computed, shocks, errors } = layoutOf(system, source.states);
@@ -45,6 +54,7 @@ export function planDraws(source: SampleSource, { lanes, precision }: Device): D
       ? pick(startFactor(origin.covariances[regime]), computed)
       : computed.map(() => []),
   }));
+  const heavy = (['shocks', 'measurement'] as const).filter((kind) => tails[kind] !== undefined);
   const shape: SamplingShape = {
     lanes,
     precision,
@@ -57,6 +67,9 @@ export function planDraws(source: SampleSource, { lanes, precision }: Device): D
     recorded: source.states.map((state) => computed.indexOf(state)),
     dynamics: patternOf(regimes.map(({ dynamics }) => dynamics)),
     measurement: patternOf(regimes.map(({ measurement }) => measurement)),
+    heavy,
+    holds: held !== undefined,
+    extras,
   };
 
   const { model, scheduled, current, period } = samplingLayouts(shape);
@@ -65,6 +78,7 @@ export function planDraws(source: SampleSource, { lanes, precision }: Device): D
   const values = new Float64Array(model.size + rows * scheduled.size);
   model.write(values, 0, {
     ziggurat: { widths: WIDTHS, heights: HEIGHTS },
+    degrees: heavy.map((kind) => tails[kind]!),
     regimes,
     firstRegimes: chains.flatMap((chain) => firstThresholds(chain, origin).flat()),
   });
@@ -78,13 +92,20 @@ export function planDraws(source: SampleSource, { lanes, precision }: Device): D
     });
   }
 
-  const purposes = [...PURPOSES, ...chains.map(({ purpose }) => purpose)];
+  const purposes = [
+    ...PURPOSES,
+    ...chains.map(({ purpose }) => purpose),
+    ...heavy.map((kind) => scalesPurpose(NOISE_PURPOSES[kind])),
+  ];
+  const heldRegimes = indices(held ? length : 0).flatMap((at) =>
+    chains.map(({ index }) => 1 + (held![at]?.[index] ?? -1)),
+  );
   return {
     shape,
-    table: DRAW.write({ burnIn, firstMove: origin.period, scheduled: Number(rows > 1) }),
+    table: DRAW.write({ burnIn, firstMove: origin.period, scheduled: Number(rows > 1), held: heldRegimes }),
     values,
     sizes: {
-      keys: purposes.length * KEY_WORDS,
+      keys: purposes.length * KEY_WORDS + 1,
       streams: purposes.length * streamLayout.size,
       current: current.size,
       samples: length * period.size,

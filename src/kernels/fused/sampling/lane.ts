@@ -11,10 +11,18 @@ import { PASS } from './tables.js';
 export const SAMPLE_MEMORIES = ['keys', 'streams', 'current', 'samples'] as const;
 /** The filter's own, which this program fills or reads in place of the host. */
 export const FILTER_MEMORIES = ['priors', 'observations', 'transitions', 'intercepts', 'results'] as const;
-/** `values` are the model's while samples are drawn, and later the pass's. The host reads `sums`. */
-export const SAMPLING_MEMORIES = ['values', ...SAMPLE_MEMORIES, ...FILTER_MEMORIES, 'sums'] as const;
+/** What a pass scores into. The host reads each sample's `sums`, and `pooled`, which is summed over a pack's samples. */
+export const SCORE_MEMORIES = ['sums', 'normalised', 'pooled'] as const;
+/** `values` are the model's while samples are drawn, and later the pass's. */
+export const SAMPLING_MEMORIES = [
+  'values',
+  ...SAMPLE_MEMORIES,
+  ...FILTER_MEMORIES,
+  ...SCORE_MEMORIES,
+] as const;
 
 export type SampleMemory = (typeof SAMPLE_MEMORIES)[number];
+export type ScoreMemory = (typeof SCORE_MEMORIES)[number];
 export type SamplingMemory = (typeof SAMPLING_MEMORIES)[number];
 
 export function samplingMemory({ precision }: SamplingShape, name: SamplingMemory): Memory {
@@ -39,9 +47,14 @@ export class Lane {
     this.logZero = withinRange(LOG_ZERO, shape.precision);
   }
 
+  /** Another lane of the same pack. */
+  other(lane: Int): Lane {
+    return new Lane(this.code, this.shape, lane, this.launch);
+  }
+
   pointer(name: SamplingMemory, entry: Int): Pointer {
     const memory = samplingMemory(this.shape, name);
-    if (memory.kind === 'shared') return { memory, index: this.code.integer(entry) };
+    if (memory.kind === 'shared' || name === 'pooled') return { memory, index: this.code.integer(entry) };
     const stride = this.shape.lanes;
     return { memory, index: this.code.integer(plus(times(entry, stride), this.lane)), stride };
   }

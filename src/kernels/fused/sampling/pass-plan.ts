@@ -1,4 +1,4 @@
-// A pass, laid out as the sampling program reads it, and its sums as the host reads them.
+// A pass, laid out as the sampling program reads it.
 import { indices } from '../../../numerics/linear-algebra.js';
 import { precisionLimits } from '../../../system/simulation/precision.js';
 import type { SampleSource } from '../../../system/simulation/source.js';
@@ -6,14 +6,18 @@ import { chainRegimes } from '../../../system/system.js';
 import { listLayout } from '../../codegen/records.js';
 import type { OwnDraws, SweepPass } from '../../engine.js';
 import { familyOf } from '../../filters/filters.js';
-import { emptyPassOutput, type GrowingPassOutput } from '../../outputs.js';
+import { JOINT_SCORES } from '../../nees.js';
+import { listSeries, pooledSize } from '../../pooling.js';
+import type { ScoreRequest } from '../../outputs.js';
 import type { RealArray } from '../../precision.js';
 import { stateLogs } from '../../sweeps/logs.js';
 import type { Packs } from '../host/lanes.js';
 import { writeUniforms } from '../host/particles.js';
 import { planTask, type Device, type Plan } from '../host/plan.js';
 import { layoutsFor } from '../layouts.js';
-import { observableLayout, outcomeLayout, scoreLayout } from './shape.js';
+import { isSmoothed } from '../shape.js';
+import type { ScoreMemory } from './lane.js';
+import { observableLayout, outcomeLayout, scoreLayout, switchLayout } from './shape.js';
 import { PASS } from './tables.js';
 
 /** Plain data, so that it can cross to a worker thread. */
@@ -23,8 +27,14 @@ export interface PassPlan {
   readonly values: Float64Array;
   /** [window][estimate][variable]: the periods in each sum, and the regimes in its squared errors. */
   readonly counts: { readonly periods: Int32Array; readonly regimes: Int32Array };
+  /** What the pass scores, without its system. */
+  readonly request: ScoreRequest;
+  /** Where the sums of these scores begin. */
+  readonly starts: Readonly<Record<'nees' | 'nis' | 'switches', number>>;
   /** Reals for each lane. */
-  readonly sums: number;
+  readonly sizes: Readonly<Record<ScoreMemory, number>>;
+  /** The stretches that are pooled, and the reals in their sums. */
+  readonly pooled?: { readonly stretches: number; readonly size: number };
 }
 
 /** Where each list would begin if they were joined, and at the end their whole length. */
@@ -36,7 +46,8 @@ function startsOf(lists: readonly ArrayLike<unknown>[]): number[] {
 export function planPass(pass: SweepPass, source: SampleSource, device: Device): PassPlan {
   const truth = source.system;
   const logs = stateLogs(source, pass);
-  const { system, length, estimates, variances, windows } = pass;
+  const { system, length, estimates, variances, covariances, nis, delays, windows } = pass;
+  const { stretches = [], vectors = [] } = pass.pooling ?? {};
   const states = pass.states.map(({ believed }) => believed);
   const observations = new Float64Array(0);
   const filter = planTask(
@@ -49,6 +60,8 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
       estimates,
       states,
       variances,
+      covariances,
+      nis,
     },
     device,
   );
@@ -62,6 +75,7 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
     priors,
     transitions,
     intercepts,
+    vectors.flat().map(({ weight }) => weight),
   ];
   const starts = startsOf(parts);
   const values = new Float64Array(starts[parts.length]);
@@ -80,6 +94,12 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
       indices(regimeOf.length).filter((joint) => regimeOf[joint] === own),
     ),
   );
+  const rows = windows.length * estimates.length;
+  const neesAt = outcomeLayout.size + rows * (states.length + members.length) * scoreLayout.size;
+  const nisAt = neesAt + (covariances ? rows * JOINT_SCORES.length : 0);
+  const switchesAt = nisAt + (nis ? windows.length : 0);
+  const sums = switchesAt + (delays ? rows * members.length * switchLayout.size : 0);
+  const series = listSeries(pass, truth.chains).length;
   const table = PASS.write({
     length,
     observables: pass.observables.length,
@@ -92,6 +112,8 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
     priorsAt: starts[2],
     transitionsAt: starts[3],
     interceptsAt: starts[4],
+    weightsAt: starts[5],
+    nisAt: result.offsets.nis,
     resultSize: result.size,
     logDensityAt: result.offsets.logDensity,
     singularAt: result.offsets.singular,
@@ -100,6 +122,21 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
     states: states.length,
     chains: pass.chains.length,
     variances: Number(variances),
+    nees: Number(covariances ?? false),
+    nis: Number(nis ?? false),
+    delays: Number(delays ?? false),
+    sums,
+    neesSumsAt: neesAt,
+    nisSumsAt: nisAt,
+    switchSumsAt: switchesAt,
+    vectors: vectors.length,
+    series,
+    stretchFrom: stretches.map(({ from }) => from),
+    stretchTo: stretches.map(({ to }) => to),
+    firstPart: startsOf(vectors),
+    parts: vectors.flat().map(({ state }) => state),
+    covarianceAt: placesOf('covariance'),
+    smoothed: estimates.map((name) => Number(isSmoothed(name))),
     observed: pass.observables,
     believedRegime: pass.regimeOf ?? [],
     windowFrom: windows.map(({ from }) => from),
@@ -121,12 +158,20 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
     periods: Int32Array.from(windows.flatMap(({ from, to }) => sizes.map(() => to - from))),
     regimes: Int32Array.from(windows.flatMap(() => sizes)),
   };
+  const pooled = pass.pooling && { stretches: stretches.length, size: pooledSize(pass, series) };
   return {
     filter,
     table,
     values,
     counts,
-    sums: outcomeLayout.size + counts.periods.length * scoreLayout.size,
+    request: { estimates, states, chains: pass.chains, windows, covariances, nis, delays },
+    starts: { nees: neesAt, nis: nisAt, switches: switchesAt },
+    sizes: {
+      sums,
+      normalised: covariances ? states.length + length * estimates.length * JOINT_SCORES.length : 0,
+      pooled: Math.ceil((pooled?.size ?? 0) / device.lanes),
+    },
+    pooled,
   };
 }
 
@@ -152,43 +197,4 @@ export function uniformsOf(
   );
   writeUniforms(uniforms, sizes.uniforms, { seed, first: 0 }, packs);
   return uniforms;
-}
-
-/** The output for the first `samples` lanes of some packs. */
-export function readSums(
-  sums: Float64Array,
-  plan: PassPlan,
-  samples: number,
-  lanes: number,
-): GrowingPassOutput {
-  const { periods, regimes } = plan.counts;
-  const output = emptyPassOutput(samples, periods.length);
-  const { squaredErrors, errors, hits } = output;
-  for (let sample = 0; sample < samples; sample++) {
-    const start = Math.floor(sample / lanes) * plan.sums * lanes + (sample % lanes);
-    const read = (entry: number): number => sums[start + entry * lanes];
-    const outcome = (name: keyof typeof outcomeLayout.offsets): number => read(outcomeLayout.offsets[name]);
-    const [from, to] = [sample * periods.length, (sample + 1) * periods.length];
-
-    let failed = outcome('failed') > 0;
-    for (let score = 0, at = from; at < to; score++, at++) {
-      const entry = outcomeLayout.size + score * scoreLayout.size;
-      squaredErrors[at] = read(entry + scoreLayout.offsets.squaredErrors) / regimes[score] / periods[score];
-      errors[at] = read(entry + scoreLayout.offsets.errors) / periods[score];
-      hits[at] = read(entry + scoreLayout.offsets.hits) / periods[score];
-      failed ||= !Number.isFinite(errors[at] + hits[at]);
-    }
-    output.logLikelihoods[sample] = failed ? NaN : outcome('logLikelihood');
-    if (failed) for (const array of [squaredErrors, errors, hits]) array.fill(NaN, from, to);
-
-    if (outcome('singular') > 0) {
-      const observable = outcome('singular') - 1;
-      output.failures.push({ cause: 'singular', sample, period: outcome('failedIn'), observable });
-    } else if (failed) output.failures.push({ cause: 'overflow', sample });
-    if (outcome('imprecise') > 0) {
-      const [period, value] = [outcome('impreciseIn'), outcome('impreciseValue')];
-      output.losses.set(sample, { period, observable: outcome('imprecise') - 1, value });
-    }
-  }
-  return output;
 }

@@ -7,6 +7,7 @@ import { readsAsDrawn } from '../../sweeps/logs.js';
 import { bytesPerPack, multiplicationsPerPeriod, type Device } from '../host/plan.js';
 import { planDraws, type DrawPlan } from './draw-plan.js';
 import { planPass, type PassPlan } from './pass-plan.js';
+import type { ExtraScores } from './shape.js';
 
 /** A normal, a regime or a score takes about as long as this many multiplications. */
 const DRAW_COST = 50;
@@ -25,6 +26,16 @@ interface Planned {
   readonly plan: PassPlan;
 }
 
+function extrasOf(passes: readonly SweepPass[]): ExtraScores {
+  const sizes = passes.flatMap(({ covariances, states }) => (covariances ? [states.length] : []));
+  return {
+    nees: [...new Set(sizes)].sort((a, b) => a - b),
+    nis: passes.some(({ nis }) => nis),
+    delays: passes.some(({ delays }) => delays),
+    pooled: passes.some(({ pooling }) => pooling),
+  };
+}
+
 /** Remembers the plans of passes, since an experiment asks for the same ones with every batch. */
 export class SweepPlanner {
   private readonly planned = new LRUCache<SweepPass, Planned>({
@@ -37,7 +48,7 @@ export class SweepPlanner {
   plan({ source, passes }: SweepTask, device: Device): SweepPlan | undefined {
     if (!passes.every((pass) => readsAsDrawn(source, pass))) return undefined;
     const plan = {
-      draws: planDraws(source, device),
+      draws: planDraws(source, device, extrasOf(passes)),
       passes: passes.map((pass) => this.pass(pass, source, device)),
     };
     return sweepBytesPerPack(plan) <= device.packBytes ? plan : undefined;
@@ -60,8 +71,10 @@ function sampleBytesPerPack({ shape, sizes }: DrawPlan): number {
 export function sweepBytesPerPack({ draws, passes }: SweepPlan): number {
   const { lanes } = draws.shape;
   const ofPasses = passes.map(
-    ({ filter, values, sums }) =>
-      bytesPerPack(filter, lanes) + values.byteLength + sums * lanes * Float64Array.BYTES_PER_ELEMENT,
+    ({ filter, values, sizes }) =>
+      bytesPerPack(filter, lanes) +
+      values.byteLength +
+      sum(Object.values(sizes)) * lanes * Float64Array.BYTES_PER_ELEMENT,
   );
   return sampleBytesPerPack(draws) + Math.max(draws.values.byteLength, ...ofPasses);
 }
@@ -74,7 +87,10 @@ export function multiplicationsPerStep({ shape }: DrawPlan): number {
 
 export function scoringPerPeriod({ filter, counts }: PassPlan): number {
   const { shape, settings } = filter;
-  return SCORE_COST * (shape.observables + shape.regimes ** 2 + sum([...counts.periods]) / settings.length);
+  const nees = shape.covariances ? shape.estimates.length * shape.outputs ** 3 : 0;
+  return (
+    nees + SCORE_COST * (shape.observables + shape.regimes ** 2 + sum([...counts.periods]) / settings.length)
+  );
 }
 
 export function multiplicationsPerSample({ draws, passes }: SweepPlan): number {

@@ -1,6 +1,7 @@
 // What the sampling program is compiled for, and what it keeps in each of its memories.
 import { sum } from '../../../numerics/linear-algebra.js';
 import { LAYERS } from '../../../numerics/random.js';
+import type { HeavyTails } from '../../../system/simulation/noise.js';
 import type { Pattern } from '../../codegen/matrices.js';
 import { listLayout, matrixLayout, recordLayout, scalarLayout, vectorLayout } from '../../codegen/records.js';
 import type { Precision } from '../../precision.js';
@@ -25,10 +26,25 @@ export interface SamplingShape {
   readonly dynamics: readonly string[];
   /** Likewise for [Z g]. */
   readonly measurement: readonly string[];
+  /** The kinds of noise that are Student t. Each has a stream of scales, after those of the chains. */
+  readonly heavy: readonly (keyof HeavyTails)[];
+  /** Whether a schedule holds the chains in some periods. */
+  readonly holds: boolean;
+  readonly extras: ExtraScores;
+}
+
+/** The scores that only some passes ask for. A program has no code for the others. */
+export interface ExtraScores {
+  /** The numbers of states of which a NEES is taken. */
+  readonly nees: readonly number[];
+  readonly nis: boolean;
+  readonly delays: boolean;
+  readonly pooled: boolean;
 }
 
 /** Every sample has these streams, and after them one for each chain. */
 export const PURPOSES = ['shocks', 'measurement errors', 'start'] as const;
+export const NOISE_PURPOSES = { shocks: 'shocks', measurement: 'measurement errors' } as const;
 export const KEY_WORDS = 8;
 export const STREAM_WORDS = 128;
 
@@ -38,6 +54,9 @@ export const streamLayout = recordLayout({
   position: scalarLayout,
   weyl: scalarLayout,
 });
+
+export const countStreams = ({ chains, heavy }: SamplingShape): number =>
+  PURPOSES.length + chains.length + heavy.length;
 
 export const zigguratLayout = recordLayout({
   widths: vectorLayout(LAYERS + 1),
@@ -53,6 +72,8 @@ export const outcomeLayout = recordLayout({
   imprecise: scalarLayout,
   impreciseIn: scalarLayout,
   impreciseValue: scalarLayout,
+  /** 1 where the sample goes into the sums over samples. */
+  counted: scalarLayout,
 });
 
 /** Sums over a window. They follow the outcome, [window][estimate][variable]. */
@@ -60,6 +81,14 @@ export const scoreLayout = recordLayout({
   squaredErrors: scalarLayout,
   errors: scalarLayout,
   hits: scalarLayout,
+});
+
+/** What is kept of a chain's switches. `waited` is 1 + the periods since one that is not yet detected, or else 0. */
+export const switchLayout = recordLayout({
+  switches: scalarLayout,
+  detected: scalarLayout,
+  delay: scalarLayout,
+  waited: scalarLayout,
 });
 
 /** A pass's values begin with these for each observable: its limits of precision, and what the filter leaves out. */
@@ -89,6 +118,8 @@ export function samplingLayouts(shape: SamplingShape) {
   return {
     model: recordLayout({
       ziggurat: zigguratLayout,
+      /** The degrees of freedom of each kind of noise that is heavy. */
+      degrees: vectorLayout(shape.heavy.length),
       regimes: listLayout(shape.regimes, regime),
       /** Thresholds, [chain][first regimes of the chains before][regime]. */
       firstRegimes: vectorLayout(sum(shape.chains.map(({ stride }) => shape.regimes / stride))),

@@ -1,14 +1,24 @@
 // One sample of the true model, with the same draws as `system/simulation`.
 import { assign, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import { larger, minus, plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
+import {
+  choose,
+  larger,
+  minus,
+  not,
+  plus,
+  quotient,
+  remainder,
+  times,
+  type Int,
+} from '../../codegen/integers.js';
 import { entry, rowsOf, type LaneMatrix } from '../../codegen/matrices.js';
 import { add, less, load, select, toReal, type Real } from '../../codegen/reals.js';
 import { vectorLayout, type ViewOf } from '../../codegen/records.js';
 import { recurrence } from '../../codegen/sequences.js';
 import { product } from '../../codegen/terms.js';
 import type { Lane } from './lane.js';
-import { KEY_WORDS, PURPOSES, streamLayout, type SamplingLayouts } from './shape.js';
+import { KEY_WORDS, NOISE_PURPOSES, PURPOSES, streamLayout, type SamplingLayouts } from './shape.js';
 import { Stream } from './streams.js';
 import { DRAW } from './tables.js';
 
@@ -17,6 +27,34 @@ const resume = (lane: Lane, index: number): Stream =>
 
 const chainStreams = (lane: Lane): Stream[] =>
   lane.shape.chains.map((_, chain) => resume(lane, PURPOSES.length + chain));
+
+/** One kind of the sample's noise, and the streams that are to be saved after it has been drawn. */
+function openNoise(
+  lane: Lane,
+  kind: keyof typeof NOISE_PURPOSES,
+): { fill: (target: LaneMatrix) => void; streams: Stream[] } {
+  const { shape, layouts } = lane;
+  const { ziggurat, degrees } = lane.item('values', layouts.model);
+  const normals = resume(lane, PURPOSES.indexOf(NOISE_PURPOSES[kind]));
+  const heavy = shape.heavy.indexOf(kind);
+  const scales = heavy < 0 ? [] : [resume(lane, PURPOSES.length + shape.chains.length + heavy)];
+  return {
+    fill(target) {
+      normals.fillNormal(target, ziggurat);
+      for (const stream of scales) stream.scaleToStudent(target, entry(degrees, heavy), ziggurat);
+    },
+    streams: [normals, ...scales],
+  };
+}
+
+/** The joint regime, with each chain that the schedule holds in this period put in its regime. */
+function holdChains({ code, shape }: Lane, joint: Int, period: Int): Int {
+  const parts = shape.chains.map(({ size, stride }, chain) => {
+    const held = code.integer(DRAW.item('held', plus(times(period, shape.chains.length), chain)));
+    return times(choose(not(held), remainder(quotient(joint, stride), size), minus(held, 1)), stride);
+  });
+  return plus(...parts);
+}
 
 /** Not 0 where `value` is at least `least`. */
 const reaches = (value: Int, least: Int): Int => larger(minus(plus(value, 1), least), 0);
@@ -51,6 +89,10 @@ export function startSample(lane: Lane): void {
     first += shape.regimes / stride;
     stream.save();
   }
+  if (shape.holds) {
+    const isFirstPeriod = code.integer(times(DRAW.count('firstMove'), not(DRAW.count('burnIn'))));
+    joint = code.integer(choose(isFirstPeriod, holdChains(lane, joint, 0), joint));
+  }
   code.store(current.regime, toReal(joint));
 
   const { startMean, startFactor } = model.regimes(joint);
@@ -77,8 +119,7 @@ export function simulateSteps(lane: Lane): void {
   const computed = shape.dynamics.length;
   const model = lane.item('values', layouts.model);
   const current = lane.item('current', layouts.current);
-  const shocks = resume(lane, PURPOSES.indexOf('shocks'));
-  const errors = resume(lane, PURPOSES.indexOf('measurement errors'));
+  const [shocks, errors] = [openNoise(lane, 'shocks'), openNoise(lane, 'measurement')];
   const chains = chainStreams(lane);
   const joint = code.register(code.truncate(load(current.regime)));
   const input = temporaryMatrix(code, lagged + shape.shocks, 1);
@@ -93,6 +134,11 @@ export function simulateSteps(lane: Lane): void {
       layouts.model.size,
     );
     code.when(moves, () => code.updateInteger(joint, moveChains(lane, chains, scheduled.moves, joint)));
+    if (shape.holds) {
+      code.when(isKept, () =>
+        code.updateInteger(joint, holdChains(lane, joint, minus(step, DRAW.count('burnIn')))),
+      );
+    }
     const regime = code.register(joint);
     const { dynamics, measurement } = model.regimes(regime);
     const { c_alpha, c_y } = scheduled.intercepts(regime);
@@ -107,7 +153,7 @@ export function simulateSteps(lane: Lane): void {
       );
     code.when(moves, () => {
       assign(code, rowsOf(input, 0, lagged), rowsOf(current.state, 0, lagged));
-      shocks.fillNormal(rowsOf(input, lagged, input.rows), model.ziggurat);
+      shocks.fill(rowsOf(input, lagged, input.rows));
       advance(0, lagged);
       code.when(isKept, () => advance(lagged, computed));
     });
@@ -115,14 +161,14 @@ export function simulateSteps(lane: Lane): void {
     // y = c + Z α + g ε
     code.when(isKept, () => {
       const truth = lane.truth(minus(step, DRAW.count('burnIn')));
-      errors.fillNormal(rowsOf(current.state, computed, current.state.rows), model.ziggurat);
+      errors.fill(rowsOf(current.state, computed, current.state.rows));
       assign(code, truth.observations, c_y, product(measurement, current.state));
       record(lane, truth, current.state, regime);
     });
   });
 
   code.store(current.regime, toReal(joint));
-  for (const stream of [shocks, errors, ...chains]) stream.save();
+  for (const stream of [...shocks.streams, ...errors.streams, ...chains]) stream.save();
 }
 
 function record(

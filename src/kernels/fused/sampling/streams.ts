@@ -1,5 +1,5 @@
 // The draws of `numerics/random.ts`, word for word: Brent's xor4096 as seedrandom has it, and the ziggurat.
-import { LAYERS, TAIL_START } from '../../../numerics/random.js';
+import { GAMMA_SQUEEZE, LAYERS, TAIL_START } from '../../../numerics/random.js';
 import type { Code } from '../../codegen/builder.js';
 import { exp, log } from '../../codegen/elementary.js';
 import {
@@ -28,6 +28,7 @@ import {
   maximum,
   multiply,
   select,
+  sqrt,
   subtract,
   toReal,
   type Real,
@@ -104,6 +105,35 @@ export class Stream {
   fillNormal(target: LaneMatrix, ziggurat: Ziggurat): void {
     if (target.rows === 0) return;
     this.code.loop(0, target.rows, (row) => this.code.store(target.pointer(row, 0), this.normal(ziggurat)));
+  }
+
+  /** Turns the normals in `target` into Student t draws of variance 1, as `studentScale` does. */
+  scaleToStudent(target: LaneMatrix, degrees: Real, ziggurat: Ziggurat): void {
+    const { code } = this;
+    if (target.rows === 0) return;
+    const d = code.real(subtract(divide(degrees, 2), 1 / 3));
+    const c = code.real(divide(1, sqrt(multiply(9, d))));
+    code.loop(0, target.rows, (row) => {
+      const v = code.accumulator(0);
+      code.repeat(() => {
+        const x = this.normal(ziggurat);
+        const [root, square] = [add(1, multiply(c, x)), multiply(x, x)].map((value) => code.real(value));
+        code.update(v, multiply(multiply(root, root), root));
+        const u = this.uniform();
+        const isRejected = code.register(1);
+        code.when(code.holds(less(0, v)), () => {
+          const squeeze = subtract(1, multiply(multiply(GAMMA_SQUEEZE, square), square));
+          code.updateInteger(isRejected, not(code.holds(less(u, squeeze))));
+          code.when(isRejected, () => {
+            const bound = add(multiply(0.5, square), multiply(d, add(subtract(1, v), log(code, v))));
+            code.updateInteger(isRejected, not(code.holds(less(log(code, u), bound))));
+          });
+        });
+        return isRejected;
+      });
+      const scale = sqrt(divide(subtract(degrees, 2), multiply(multiply(2, d), v)));
+      code.store(target.pointer(row, 0), multiply(entry(target, row), scale));
+    });
   }
 
   private normal({ widths, heights }: Ziggurat): Real {

@@ -24,8 +24,11 @@ function tableOf<const Count extends string, const List extends string>(
   };
 }
 
-/** `firstMove` is 1 where the start is the first step itself, and `scheduled` where there are regressors. */
-export const DRAW = tableOf(['burnIn', 'firstMove', 'scheduled'], []);
+/**
+ * `firstMove` is 1 where the start is the first step itself, and `scheduled` where there are regressors.
+ * `held` is [period][chain]: 1 + the regime that the chain is held in, or 0 where it is drawn.
+ */
+export const DRAW = tableOf(['burnIn', 'firstMove', 'scheduled'], ['held']);
 
 export const PASS = tableOf(
   [
@@ -38,8 +41,9 @@ export const PASS = tableOf(
     'starts',
     // The reals in one period's intercepts.
     'interceptSize',
-    // Where the pass's values hold the outputs' centres, and these inputs of the filter.
+    // Where the pass's values hold the outputs' centres, the weights of the vectors' parts, and these inputs of the filter.
     'centresAt',
+    'weightsAt',
     'priorsAt',
     'transitionsAt',
     'interceptsAt',
@@ -47,12 +51,25 @@ export const PASS = tableOf(
     'resultSize',
     'logDensityAt',
     'singularAt',
+    'nisAt',
     // What is scored.
     'windows',
     'estimates',
     'states',
     'chains',
     'variances',
+    // These are 1 where the pass asks for the score.
+    'nees',
+    'nis',
+    'delays',
+    // The size of the sums, and where those of these scores begin.
+    'sums',
+    'neesSumsAt',
+    'nisSumsAt',
+    'switchSumsAt',
+    // What is summed over samples: the vectors, and all series of one estimate.
+    'vectors',
+    'series',
   ],
   [
     // [believed observable]: its position in the sample.
@@ -62,10 +79,19 @@ export const PASS = tableOf(
     // [window]
     'windowFrom',
     'windowTo',
+    // [stretch]
+    'stretchFrom',
+    'stretchTo',
+    // [vector]: where its states begin among the parts, and at the end their number.
+    'firstPart',
+    'parts',
     // [estimate]: places in a period's results.
     'meanAt',
     'varianceAt',
     'probabilitiesAt',
+    'covarianceAt',
+    // [estimate]: 1 for a smoothed one.
+    'smoothed',
     // [state]: its position in the sample.
     'recorded',
     // [state]: whether it is a logarithm in the sample, and to the filter.
