@@ -12,10 +12,16 @@ const [SAMPLES, LENGTH, ROUNDS] = [64, 219, 15];
 const CASES = [
   { states: 2, observables: 1, regimes: 2, filter: 'gpb(2)' },
   { states: 9, observables: 5, regimes: 4, filter: 'imm(1)' },
+  { states: 4, observables: 2, regimes: 2, filter: 'imm(1)', diffuse: ['x0', 'x1'] },
 ];
 
 /** Every entry of the matrices is filled, and differs by regime. */
-function denseModel({ states, observables, regimes }: (typeof CASES)[number]): ReturnType<typeof buildModel> {
+function denseModel({
+  states,
+  observables,
+  regimes,
+  diffuse,
+}: (typeof CASES)[number]): ReturnType<typeof buildModel> {
   const names = (prefix: string, count: number): string[] => tabulate(count, (at) => `${prefix}${at}`);
   const filled = (rows: number, columns: number, diagonal: number): string[][] =>
     tabulate(rows, (i) =>
@@ -30,6 +36,7 @@ function denseModel({ states, observables, regimes }: (typeof CASES)[number]): R
       Z: filled(observables, states, 1),
       g: filled(observables, observables, 0.5),
     },
+    ...(diffuse && { initial: { diffuse } }),
     chains: {
       chain: {
         transition: tabulate(regimes, (i) =>
@@ -73,7 +80,7 @@ export async function benchGradient(): Promise<void> {
       table.push([
         name,
         own.filter,
-        String(own.states),
+        `${own.states}${own.diffuse ? ', diffuse' : ''}`,
         ...microseconds,
         ratio(seconds, 'gradient', 'likelihood'),
       ]);
