@@ -32,7 +32,7 @@ function modelFile(draft) {
   const { states, observables, shocks, regressors, parameters, matrices, initial, autoregression } = draft;
   const chains = Object.keys(draft.chains).length > 0 ? draft.chains : undefined;
   if (autoregression) return { observables, parameters, autoregression };
-  if (draft.inLogs) return { equations: 'model.mod', log_variables: 'all', expansion: 'regimes', chains };
+  if (draft.inLogs) return { equations: 'model.mod', log_variables: [...states, ...observables], expansion: 'regimes', chains };
   const { c_y, g } = matrices;
   const equations = states.length > 0 ? { states, shocks, matrices } : { matrices: { c_y, g } };
   return { observables, regressors, parameters, ...equations, chains, initial };
