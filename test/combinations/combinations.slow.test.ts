@@ -11,8 +11,14 @@ await describeOnEngine('combinations on wasm', ENGINES.wasm, (engine) =>
   combinationTests(engine, seedsFrom(100, 300), inTurn(2)),
 );
 
-const COMPILED = { native: seedsFrom(400, 6), 'opencl in the cpu layout': seedsFrom(410, 3), 'opencl in the gpu layout': seedsFrom(420, 3) };
+const COMPILED = {
+  native: seedsFrom(400, 6),
+  'opencl in the cpu layout': seedsFrom(410, 3),
+  'opencl in the gpu layout': seedsFrom(420, 3),
+};
 
 for (const [name, seeds] of Object.entries(COMPILED)) {
-  await describeOnEngine(`combinations on ${name}`, ENGINES[name], (engine) => combinationTests(engine, seeds, inTurn(Infinity)));
+  await describeOnEngine(`combinations on ${name}`, ENGINES[name], (engine) =>
+    combinationTests(engine, seeds, inTurn(Infinity)),
+  );
 }

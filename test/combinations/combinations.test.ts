@@ -6,7 +6,10 @@ import { drawCase, FEATURES } from './features.js';
 import { PATHS } from './paths.js';
 import { combinationTests } from './suite.js';
 
-const SEEDS = range(30);
+/** Few cases forecast a switching regression from its own forecasts, so the first that does joins the others. */
+const feedsBack = ({ memory, lagRows, options, regimes }) =>
+  memory === 0 && lagRows > 0 && options.forecast > 1 && regimes.length > 1;
+const SEEDS = [...new Set([...range(29), range(1000).find((seed) => feedsBack(drawCase(seed)))])];
 
 await describeOnEngine('combinations on wasm', ENGINES.wasm, (engine) => combinationTests(engine, SEEDS));
 

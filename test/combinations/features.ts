@@ -107,7 +107,7 @@ export const FEATURES = {
     excludes: [AUTOREGRESSION, 'logs'],
     model(draft, random) {
       Object.assign(draft, { lagRows: random.integer(1, 2), complete: ['y1'] });
-      addToIntercept(draft, random, `y1(-${draft.lagRows})`);
+      for (const lag of range(draft.lagRows)) addToIntercept(draft, random, `y1(-${lag + 1})`);
       if (draft.regressors.includes('x')) addToIntercept(draft, random, 'x(-1)');
     },
   },
@@ -177,6 +177,10 @@ export const FEATURES = {
       delete row.values[observables.at(-1)];
       row.blank = ['accuracy'];
     },
+  },
+  "an index before the regimes' columns, as pandas writes": {
+    chance: 0.5,
+    model: (draft) => (draft.indexed = true),
   },
   'imposed regimes': {
     chance: 0.35,

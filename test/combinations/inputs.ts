@@ -32,7 +32,13 @@ function modelFile(draft) {
   const { states, observables, shocks, regressors, parameters, matrices, initial, autoregression } = draft;
   const chains = Object.keys(draft.chains).length > 0 ? draft.chains : undefined;
   if (autoregression) return { observables, parameters, autoregression };
-  if (draft.inLogs) return { equations: 'model.mod', log_variables: [...states, ...observables], expansion: 'regimes', chains };
+  if (draft.inLogs)
+    return {
+      equations: 'model.mod',
+      log_variables: [...states, ...observables],
+      expansion: 'regimes',
+      chains,
+    };
   const { c_y, g } = matrices;
   const equations = states.length > 0 ? { states, shocks, matrices } : { matrices: { c_y, g } };
   return { observables, regressors, parameters, ...equations, chains, initial };
@@ -49,7 +55,7 @@ export function asData({ observables, regressors, inLogs }, { values, blank = []
   );
 }
 
-function csv(draft, rowsOf, cellsOf) {
+function csv(draft, rowsOf, cellsOf, indexed = false) {
   const records = draft.groups.flatMap((group) =>
     rowsOf(group).map((row, index) => ({
       // A name that was pasted from a web page has a no-break space.
@@ -59,7 +65,7 @@ function csv(draft, rowsOf, cellsOf) {
     })),
   );
   return [Object.keys(records[0] ?? {}), ...records.map(Object.values)]
-    .map((cells) => `${cells.join(',')}\n`)
+    .map((cells, line) => `${[...(indexed ? [line > 0 ? line - 1 : ''] : []), ...cells].join(',')}\n`)
     .join('');
 }
 
@@ -76,7 +82,7 @@ export async function writeInputs(draft) {
     'model.json': JSON.stringify(modelFile(draft)),
     'model.mod': draft.inLogs ? equationsInLogs(draft) : '',
     'data.csv': csv(draft, rowsOfData, (row) => asData(draft, row)),
-    'regimes.csv': csv(draft, rowsImposed, regimesOf),
+    'regimes.csv': csv(draft, rowsImposed, regimesOf, draft.indexed),
   });
   const [file, group] = [join(folder, 'data.csv'), groups[0].name && 'country'];
   const model = loadModel(join(folder, 'model.json'));

@@ -84,7 +84,7 @@ class SteppedFilter implements OpenFilter {
 
   update(observation: Observation): FilterUpdate {
     const { model, state } = this;
-    const row = readRow(model, this.columns, observation);
+    const row = readRow(model, this.columns, observation, state.regressors?.last);
     const rows = state.rows + 1;
     const recent = this.lagRows === 0 ? state.recent : [...state.recent, row].slice(-this.lagRows);
     if (rows <= this.lagRows) {

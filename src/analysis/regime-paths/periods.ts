@@ -69,9 +69,12 @@ function indicesByRow(table: LabelTable, frame: PathFrame): number[] {
   return tabulate(rows, (row) => row + (start > 0 && fitsUsed ? start : 0));
 }
 
-/** A column such as `t` names the periods, unless there is a row for each of the data's: it may then be a series. */
-export function withPeriods(table: LabelTable, { rows }: PathFrame): LabelTable {
-  return table.byCounter && table.periods.length < rows ? table.byCounter() : table;
+/** A column such as `t` names the periods. But beside every row of the data it may be a series, unless it has their periods. */
+export function withPeriods(table: LabelTable, { rows, timeline }: PathFrame): LabelTable {
+  if (!table.byCounter) return table;
+  if (table.periods.length < rows) return table.byCounter();
+  const [byCounter, known] = [unlessRefused(table.byCounter), new Set(timeline.periods)];
+  return byCounter?.periods.every((period) => known.has(period)) ? byCounter : table;
 }
 
 /** [row]: the indices of its first and last period in the frame's timeline, which they may lie outside. */

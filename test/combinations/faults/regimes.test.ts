@@ -6,6 +6,7 @@ import { filter, filterJson } from '../../analysis/filtering/command.js';
 import { expectClose } from '../../kernels/suite/expectations.js';
 import { regimelab } from '../../support/cli.js';
 import { scratchFolder } from '../../support/folders.js';
+import { describeWith, program } from '../../support/requirements.js';
 import { caseOf } from './support.js';
 
 const fileOf = (text) => join(scratchFolder({ 'file.csv': text }), 'file.csv');
@@ -177,5 +178,22 @@ describe('a chain with an absorbing regime', () => {
     });
     expect(model.solve({ regressors: [[0], [0]] }).warnings).toHaveLength(1);
     expect(model.solve({ regressors: [[0], [0.1]] }).warnings).toEqual([]);
+  });
+});
+
+describeWith(program('cc'), 'the particle filter on a model that carries no state', () => {
+  it('compiles as C', async () => {
+    const { inputs, expected } = caseOf('particle-does-not-compile');
+    const { stdout } = await regimelab(
+      'filter',
+      ...inputs,
+      '--filter',
+      'particle(32)',
+      '--engine',
+      'native',
+      '--threads',
+      1,
+    );
+    expect(stdout).toContain(`Log-likelihood: ${expected.logLikelihood.toFixed(6)}`);
   });
 });

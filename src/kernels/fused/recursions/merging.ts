@@ -5,10 +5,12 @@ import { plus, quotient, remainder, times, type Int } from '../../codegen/intege
 import { add, load, subtract } from '../../codegen/reals.js';
 import { negative, scaled } from '../../codegen/terms.js';
 import { outputTerms } from './backward.js';
+import { shrinkCorrelations } from './correlations.js';
 import { outputMoments } from './output-moments.js';
 import { revealingObservables } from './prediction.js';
 import { logSum } from './probabilities.js';
 import { dynamicsOfRegime, setting } from '../settings.js';
+import { isSmoothed } from '../shape.js';
 import type { Workspace } from './workspace.js';
 
 const LOADINGS = ['previous', 'x', 'y', 'diffuse'] as const;
@@ -99,5 +101,8 @@ function mergeMoments(space: Workspace, estimate: number): void {
     assign(code, sums.gap, sums.gap, scaled(probability, gap));
     assign(code, sums.spread, sums.spread, weighted);
   });
-  if (shape.covariances) assign(code, variance, variancesOf(covariance));
+  if (!shape.covariances) return;
+  assign(code, variance, variancesOf(covariance));
+  if (isSmoothed(shape.estimates[estimate]) && shape.regimes > 1 && shape.outputs > 1 && !shape.resamples)
+    shrinkCorrelations(space, covariance);
 }
