@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { buildModel, filterData } from '../../../src/index.js';
+import { expectClose } from '../suite/expectations.js';
 import { errorsOf, expectLeastSquares, harmonics, regression, WAYS } from './problems.js';
 
 describe.each(Object.keys(WAYS))('a diffuse start is least squares with %s', (way) => {
@@ -15,4 +17,29 @@ it('warns, with the cure, of a regressor that float64 cannot tell from a constan
     const { warnings } = await errorsOf(model, data, answer());
     expect(warnings).toEqual([expect.stringContaining('Centre regressors')]);
   }
+});
+
+it('smooths a turning target alike wherever it starts, though its regimes differ in their dynamics', async () => {
+  const [turn, sin, cos] = [0.2, Math.sin(0.2), Math.cos(0.2)];
+  // prettier-ignore
+  const [straight, turning] = [
+    [[1, 1, 0, 0], [0, 1, 0, 0], [0, 0, 1, 1], [0, 0, 0, 1]],
+    [[1, sin / turn, 0, (cos - 1) / turn], [0, cos, 0, -sin], [0, (1 - cos) / turn, 1, sin / turn], [0, sin, 0, cos]],
+  ];
+  // prettier-ignore
+  const model = buildModel({
+    states: ['x', 'vx', 'y', 'vy'],
+    observables: ['east', 'north'],
+    matrices: { T: straight, R: [[0.5, 0], [1, 0], [0, 0.5], [0, 1]], Z: [[1, 0, 0, 0], [0, 0, 1, 0]], g: [[2, 0], [0, 2]] },
+    chains: { motion: { transition: [[0.9, 0.1], [0.2, 0.8]], regimes: { straight: {}, turning: { T: turning } } } },
+    initial: 'diffuse',
+  });
+  async function firstVelocity(origin, filter) {
+    const [east, north] = [[0, 3, 3, 8, 9, 10], [1, 0, -3, -2, -5, -4]].map((own) => own.map((at) => origin + at)); // prettier-ignore
+    const { smoothed } = await filterData(model, { east, north }, { filter, fitted: false });
+    return [smoothed.states[0][1], smoothed.variances[0][1]];
+  }
+  const [near, far] = [await firstVelocity(0, 'imm(1)'), await firstVelocity(25_000, 'imm(1)')];
+  expectClose(far, near, 1e-6);
+  expectClose(far, await firstVelocity(0, 'particle(64)'), 0.1);
 });

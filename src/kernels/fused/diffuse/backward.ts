@@ -68,8 +68,11 @@ function addToEstimates(space: Workspace, job: Int): void {
       const E = updated.value;
       const isLast = code.real(toReal(equals(plus(time.period, 1), setting('length'))));
       const folds = code.real(maximum(load(space.result().diffuse.folds), isLast));
+      const constants = [product(prediction.B.x, prediction.revealed), ...innovation.intercepts.map(({ x }) => x)];
+      const mean = (): LaneMatrix =>
+        compute(code, product(A.x, prediction.mean), ...constants, product(K, innovation.v));
       const average = space.average(remainder(history, setting('groups')), estimate);
-      const later = unfold(space, average, { X, information, folds, isLast });
+      const later = unfold(space, average, { X, information, mean, folds, isLast });
 
       const message = space.message(history, estimate);
       const H = compute(code, product(divideByCovariance(code, F, transpose(A.y)), V));

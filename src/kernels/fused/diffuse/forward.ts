@@ -17,6 +17,7 @@ import { ifPossible, logProduct } from '../recursions/probabilities.js';
 import type { View, Workspace } from '../recursions/workspace.js';
 import { setting } from '../settings.js';
 import { mergesDiffuse } from '../shape.js';
+import { centresUnknown, centreUnknown } from './centring.js';
 import {
   copyInformation,
   meansOf,
@@ -156,7 +157,7 @@ export function chooseFold(space: Workspace): void {
 
 /** Where the sample folds, moves what is known of δ into the mean and covariance. The unknown η become the new δ. */
 export function foldHistory(space: Workspace, history: Int): void {
-  const { code } = space;
+  const { code, shape } = space;
   const { state, folding } = space.updated(history);
   const { X, information, active } = state.diffuse;
   const result = space.result().diffuse;
@@ -165,6 +166,7 @@ export function foldHistory(space: Workspace, history: Int): void {
     const folds = code.real(load(result.folds));
     whenAny(code, folds, () => {
       const { W } = folding;
+      if (centresUnknown(shape)) centreUnknown(code, information, { a: state.mean, W, moves: folds });
       const { finite, infinite } = splitVariances(code, information);
       const added = computeSymmetric(code, product(weighted(code, W, finite), transpose(W)));
       blend(code, folds, state.mean, compute(code, state.mean, product(W, meansOf(information))));

@@ -10,6 +10,7 @@ import { divideByCovariance } from '../recursions/factorisation.js';
 import { diagonal } from '../recursions/output-moments.js';
 import type { View, Workspace } from '../recursions/workspace.js';
 import { mergesDiffuse } from '../shape.js';
+import { centresUnknown, centreUnknown } from './centring.js';
 import {
   copyInformation,
   identity,
@@ -84,11 +85,14 @@ function unknownApartFrom(
 interface Updated extends Record<'folds' | 'isLast', Real> {
   readonly X: Rounded;
   readonly information: Information;
+  /** The carried states' mean given δ = 0. */
+  mean(): LaneMatrix;
 }
 
 /** The moments of a history's δ. Where it was folded in, they follow from what later periods say of x. */
 export function unfold({ code, shape }: Workspace, later: Message, updated: Updated): Moments {
-  const { X, information, folds, isLast } = updated;
+  const { X, folds, isLast } = updated;
+  const isEarlier = code.real(subtract(1, isLast));
   const result = {
     delta: compute(code, later.delta),
     deltaCovariance: computeSymmetric(code, later.deltaCovariance),
@@ -96,8 +100,10 @@ export function unfold({ code, shape }: Workspace, later: Message, updated: Upda
     cross: compute(code, later.cross),
   };
   whenAny(code, folds, () => {
+    const information = copyInformation(code, noInformation(code, shape.diffuse, 1), updated.information);
     const [T, W] = [inverseOf(code, information.rows), whiten(code, X, information.rows)];
     const { finite, infinite } = splitVariances(code, information);
+    if (centresUnknown(shape)) centreUnknown(code, information, { a: updated.mean(), W, moves: isEarlier }, T);
     const own = momentsOf(code, information, T);
 
     // With G = Cov(δ, x):  δ̂ += G r,  Σ −= G N G′,  C = N G′
@@ -122,7 +128,7 @@ export function unfold({ code, shape }: Workspace, later: Message, updated: Upda
         const spread = sandwich(code, Ginf, onX(later.deltaCovariance));
         assign(code, cross, cross, more);
         assign(code, own.deltaCovariance, own.deltaCovariance, spread, ...both);
-        const left = unknownApartFrom(code, W, WD, infinite, code.real(subtract(1, isLast)));
+        const left = unknownApartFrom(code, W, WD, infinite, isEarlier);
         assign(
           code,
           own.deltaUnknown,
