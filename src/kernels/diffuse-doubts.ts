@@ -4,7 +4,7 @@ import type { Engine, EngineInfo, FilterOutput, FilterTask } from './engine.js';
 import { familyOf, filterName } from './filters/filters.js';
 
 /** What the kernel tells of each period. `fused/diffuse-layouts.ts` says what each means. */
-export const DIFFUSE_STEP = ['revealed', 'uneven', 'cancellation', 'tangled'] as const;
+export const DIFFUSE_STEP = ['revealed', 'uneven', 'cancellation', 'tangled', 'lopsided'] as const;
 
 /** Beyond this in the last period, fewer than three digits of a smoothed variance may be left. */
 const MOST_CANCELLATION = { float64: 1e13, float32: 1e4 };
@@ -22,7 +22,7 @@ export const ONLY_WIDE =
   'their variances are then unreliable, and so is the likelihood if the first observations barely tell those ' +
   'states apart. Use --engine wasm, whose diffuse start is exact.';
 
-type Filtered = Pick<FilterTask, 'systems' | 'length' | 'filter'>;
+type Filtered = Pick<FilterTask, 'systems' | 'length' | 'filter' | 'estimates'>;
 
 /** Whether a task can ask for `diffuseness`. The tensor engine's start is wide, but never infinite. */
 export const tellsDiffuseness = ({ name }: EngineInfo, { systems }: Pick<FilterTask, 'systems'>): boolean =>
@@ -38,6 +38,16 @@ function seriesOf(steps: Float64Array, length: number, sample: number): number[]
 export function areUneven(steps: Float64Array, { systems, length }: Filtered, sample: number = 0): boolean {
   const [revealed, uneven] = seriesOf(steps, length, sample);
   return maximum(uneven) > 0 || sum(revealed) > (systems[0].initial.diffuse?.length ?? 0);
+}
+
+function roughSmoothing(steps: Float64Array, { length, filter, estimates }: Filtered, sample: number): string[] {
+  const lopsided = seriesOf(steps, length, sample)[DIFFUSE_STEP.indexOf('lopsided')];
+  if (!lopsided.slice(0, -1).includes(1) || !estimates.some((name) => name.startsWith('smoothed'))) return [];
+  return [
+    `The regimes move the diffuse states differently while ${filterName(filter)} merges their histories, so its ` +
+      'smoothed states and variances in the first periods are rough. Use particle(N), or list under "diffuse" only ' +
+      'the states that have no stationary distribution.',
+  ];
 }
 
 function lostDigits(
@@ -72,7 +82,7 @@ export function diffuseDoubts(output: FilterOutput, task: Filtered, info: Engine
   const doubts = indices(logLikelihoods.length)
     .filter((sample) => !Number.isNaN(logLikelihoods[sample]))
     .flatMap((sample) => [
-      ...(areUneven(steps, task, sample) ? [UNEVEN_REGIMES] : []),
+      ...(areUneven(steps, task, sample) ? [UNEVEN_REGIMES] : roughSmoothing(steps, task, sample)),
       ...lostDigits(steps, task, sample, info),
     ]);
   return [...new Set(doubts)];

@@ -48,6 +48,8 @@ export function diffuseLayouts({ carried, diffuse: size }: Pick<Shape, 'carried'
       uneven: scalar,
       cancellation: scalar,
       tangled: scalar,
+      /** 1 where histories merged in which a state's infinite variances were far apart. */
+      lopsided: scalar,
       active: scalar,
       folds: scalar,
       /** Whether the next period is active. */

@@ -36,10 +36,30 @@ it('smooths a turning target alike wherever it starts, though its regimes differ
   });
   async function firstVelocity(origin, filter) {
     const [east, north] = [[0, 3, 3, 8, 9, 10], [1, 0, -3, -2, -5, -4]].map((own) => own.map((at) => origin + at)); // prettier-ignore
-    const { smoothed } = await filterData(model, { east, north }, { filter, fitted: false });
+    const { smoothed } = await filterData(model, { east, north }, { filter, fitted: false, onWarning: expect.unreachable });
     return [smoothed.states[0][1], smoothed.variances[0][1]];
   }
   const [near, far] = [await firstVelocity(0, 'imm(1)'), await firstVelocity(25_000, 'imm(1)')];
   expectClose(far, near, 1e-6);
   expectClose(far, await firstVelocity(0, 'particle(64)'), 0.1);
+});
+
+it('warns where switching dynamics of diffuse states spoil the first smoothed estimates', async () => {
+  // prettier-ignore
+  const dynamics = (first, second) => [[1, 0, 0], [0, first, second], [0, 1, 0]];
+  async function warningsWith(initial) {
+    // prettier-ignore
+    const model = buildModel({
+      states: ['level', 'cycle', 'lag'],
+      observables: ['y'],
+      matrices: { T: dynamics(0.9, -0.3), R: [[1, 0], [0, 1], [0, 0]], Z: [[1, 1, 0]], g: [[1]] },
+      chains: { speed: { transition: [[0.9, 0.1], [0.2, 0.8]], regimes: { slow: {}, quick: { T: dynamics(0.4, 0.2) } } } },
+      initial,
+    });
+    const warnings = [];
+    await filterData(model, { y: [1, 3, 2, 6, 5, 9] }, { filter: 'imm(1)', fitted: false, onWarning: (text) => warnings.push(text) });
+    return warnings;
+  }
+  expect(await warningsWith('diffuse')).toEqual([expect.stringContaining('in the first periods are rough')]);
+  expect(await warningsWith({ diffuse: ['level'] })).toEqual([]);
 });

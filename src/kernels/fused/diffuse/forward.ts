@@ -29,7 +29,7 @@ import {
   type Information,
 } from './information.js';
 import { blend, isActive, largestOf, whenAny } from './lanes.js';
-import { differInUnknown } from './merging.js';
+import { compareUnknown } from './parents.js';
 import { afterUpdate, loadingsOf, type Rounded } from './rounding.js';
 
 /** δ is well determined once it adds at most this many times P to the variance of each state. */
@@ -118,7 +118,7 @@ export function updateDiffuse(space: Workspace, job: Int): void {
 export function chooseFold(space: Workspace): void {
   const { code, shape } = space;
   const result = space.result().diffuse;
-  for (const part of [result.revealed, result.uneven, result.cancellation, result.tangled])
+  for (const part of [result.revealed, result.uneven, result.cancellation, result.tangled, result.lopsided])
     code.store(part, 0);
   code.store(result.continues, 0);
   code.store(result.active, isActive(space));
@@ -138,7 +138,8 @@ export function chooseFold(space: Workspace): void {
     const cancellation = code.real(multiply(active, most('cancellation')));
     // Regimes with the same dynamics leave the same directions unknown. Others may not, and then share no δ.
     if (mergesDiffuse(shape) && shape.dynamics > 1) {
-      const isForced = code.real(differInUnknown(space));
+      const { differ: isForced, lopsided } = compareUnknown(space);
+      code.store(result.lopsided, multiply(isForced, lopsided));
       code.update(folds, maximum(folds, isForced));
       code.store(
         result.uneven,

@@ -1,106 +1,25 @@
 // Merges histories that still have a diffuse part. The mixture has their mean and covariance, as in `mix`.
 import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
-import { minus, plus, times, type Int } from '../../codegen/integers.js';
+import { minus, type Int } from '../../codegen/integers.js';
 import { columnsOf, entry, rowsOf, transpose, type LaneMatrix } from '../../codegen/matrices.js';
-import {
-  add,
-  divide,
-  equal,
-  less,
-  load,
-  maximum,
-  multiply,
-  select,
-  subtract,
-  toReal,
-  type Real,
-} from '../../codegen/reals.js';
+import { add, divide, equal, less, load, multiply, select, subtract, type Real } from '../../codegen/reals.js';
 import { diagonalOfProduct, entrywise, negative, product, scaled } from '../../codegen/terms.js';
-import { layoutsFor } from '../layouts.js';
-import { parentsOf } from '../recursions/forward.js';
 import type { View, Workspace } from '../recursions/workspace.js';
-import { setting } from '../settings.js';
 import { mergesDiffuse } from '../shape.js';
-import {
-  absorb,
-  copyInformation,
-  filled,
-  inverseOf,
-  meansOf,
-  noInformation,
-  splitVariances,
-  weighted,
-  whiten,
-  type Information,
-} from './information.js';
+import { absorb, copyInformation, filled, inverseOf, meansOf, noInformation, splitVariances, weighted, whiten, type Information } from './information.js';
 import { blend, largestOf, whenAny } from './lanes.js';
+import { listParents, type Parents } from './parents.js';
 import { LEAST_LOADINGS, magnitudes, rounded } from './rounding.js';
 
 /** Unknown directions that agree to this share are one direction, whose copies have each been rounded. */
 const SAME_DIRECTION = { float64: 1e-7, float32: 1e-3 };
-/** Histories whose loadings on what is unknown differ by more than this share cannot keep one δ. */
-const SAME_LOADINGS = 1e-3;
-
 /** Beyond both of these, rounding has taken most of the gaps between histories' means. See `isFrail`. */
 const MOST_CANCELLATION = { float64: 1e8, float32: 1e3 };
 const MOST_INFLATION = { float64: 1e16, float32: 1e7 };
 
-interface Parents {
-  /** A copy of the one with the largest share. */
-  readonly likeliest: View<'updated'>;
-  forEach(write: (parent: View<'updated'>, share: Real) => void): void;
-}
-
-function listParents(space: Workspace, mixture: Int): Parents {
-  const { code, shape } = space;
-  const { parents, shares } = parentsOf(space, mixture);
-  const stored = temporaryMatrix(code, shares.length, 1);
-  const [largest, item] = [code.accumulator(-1), code.accumulator(0)];
-  shares.forEach((share, at) => {
-    code.store(stored.pointer(at, 0), share);
-    code.update(item, select(less(largest, share), toReal(parents[at]), item));
-    code.update(largest, maximum(largest, share));
-  });
-  const { updated } = layoutsFor(shape);
-  const copy = code.temporary(updated.size);
-  code.gather(
-    copy,
-    { first: space.updated(0).state.mean.pointer(0, 0), stride: updated.size, item },
-    updated.size,
-  );
-  const stride = code.integer(minus(parents[1], parents[0]));
-  return {
-    likeliest: updated.at(copy),
-    forEach: (write) =>
-      code.loop(0, shares.length, (at) =>
-        write(space.updated(plus(parents[0], times(at, stride))), code.real(entry(stored, at))),
-      ),
-  };
-}
-
 function partsOf({ mean, covariance, diffuse: { X, information } }: View<'gaussian'>): LaneMatrix[] {
   return [mean, covariance, X, information.rows, information.variances];
-}
-
-/** 1 if any histories that merge differ in how they load on what is unknown. */
-export function differInUnknown(space: Workspace): Real {
-  const { code } = space;
-  const differ = code.accumulator(0);
-  const squares = (M: LaneMatrix): Real =>
-    largestOf(code, [compute(code, diagonalOfProduct(M, M))], (own) => own);
-  const unknownOf = ({ folding, state }: View<'updated'>): LaneMatrix =>
-    weighted(code, folding.W, state.diffuse.information.unknown);
-  code.loop(0, setting('mixtures'), (mixture) => {
-    const { likeliest, forEach } = listParents(space, mixture);
-    const usual = unknownOf(likeliest);
-    const floor = code.real(multiply(SAME_LOADINGS ** 2, squares(usual)));
-    forEach((parent, share) => {
-      const gap = squares(compute(code, unknownOf(parent), negative(usual)));
-      code.update(differ, select(less(floor, gap), select(less(0, share), 1, differ), differ));
-    });
-  });
-  return differ;
 }
 
 /**
