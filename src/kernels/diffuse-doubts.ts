@@ -40,7 +40,11 @@ export function areUneven(steps: Float64Array, { systems, length }: Filtered, sa
   return maximum(uneven) > 0 || sum(revealed) > (systems[0].initial.diffuse?.length ?? 0);
 }
 
-function roughSmoothing(steps: Float64Array, { length, filter, estimates }: Filtered, sample: number): string[] {
+function roughSmoothing(
+  steps: Float64Array,
+  { length, filter, estimates }: Filtered,
+  sample: number,
+): string[] {
   const lopsided = seriesOf(steps, length, sample)[DIFFUSE_STEP.indexOf('lopsided')];
   if (!lopsided.slice(0, -1).includes(1) || !estimates.some((name) => name.startsWith('smoothed'))) return [];
   return [

@@ -36,7 +36,11 @@ it('smooths a turning target alike wherever it starts, though its regimes differ
   });
   async function firstVelocity(origin, filter) {
     const [east, north] = [[0, 3, 3, 8, 9, 10], [1, 0, -3, -2, -5, -4]].map((own) => own.map((at) => origin + at)); // prettier-ignore
-    const { smoothed } = await filterData(model, { east, north }, { filter, fitted: false, onWarning: expect.unreachable });
+    const { smoothed } = await filterData(
+      model,
+      { east, north },
+      { filter, fitted: false, onWarning: expect.unreachable },
+    );
     return [smoothed.states[0][1], smoothed.variances[0][1]];
   }
   const [near, far] = [await firstVelocity(0, 'imm(1)'), await firstVelocity(25_000, 'imm(1)')];
@@ -57,7 +61,11 @@ it('warns where switching dynamics of diffuse states spoil the first smoothed es
       initial,
     });
     const warnings = [];
-    await filterData(model, { y: [1, 3, 2, 6, 5, 9] }, { filter: 'imm(1)', fitted: false, onWarning: (text) => warnings.push(text) });
+    await filterData(
+      model,
+      { y: [1, 3, 2, 6, 5, 9] },
+      { filter: 'imm(1)', fitted: false, onWarning: (text) => warnings.push(text) },
+    );
     return warnings;
   }
   expect(await warningsWith('diffuse')).toEqual([expect.stringContaining('in the first periods are rough')]);

@@ -1,5 +1,5 @@
 // The diffuse part of the estimates. The ordinary steps give them for δ = 0, and they are linear in δ.
-import { assign, compute, computeSymmetric } from '../../codegen/assign.js';
+import { assign, compute } from '../../codegen/assign.js';
 import { equals, plus, remainder, table, type Int } from '../../codegen/integers.js';
 import { transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { less, load, maximum, multiply, select, toReal, type Real } from '../../codegen/reals.js';
@@ -68,7 +68,10 @@ function addToEstimates(space: Workspace, job: Int): void {
       const E = updated.value;
       const isLast = code.real(toReal(equals(plus(time.period, 1), setting('length'))));
       const folds = code.real(maximum(load(space.result().diffuse.folds), isLast));
-      const constants = [product(prediction.B.x, prediction.revealed), ...innovation.intercepts.map(({ x }) => x)];
+      const constants = [
+        product(prediction.B.x, prediction.revealed),
+        ...innovation.intercepts.map(({ x }) => x),
+      ];
       const mean = (): LaneMatrix =>
         compute(code, product(A.x, prediction.mean), ...constants, product(K, innovation.v));
       const average = space.average(remainder(history, setting('groups')), estimate);

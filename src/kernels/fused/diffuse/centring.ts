@@ -6,7 +6,15 @@ import { columnsOf, entry, type LaneMatrix } from '../../codegen/matrices.js';
 import type { Real } from '../../codegen/reals.js';
 import { negative, product, scaled } from '../../codegen/terms.js';
 import { mergesDiffuse, type Shape } from '../shape.js';
-import { absorb, filled, inverseOf, meansOf, noInformation, weighted, type Information } from './information.js';
+import {
+  absorb,
+  filled,
+  inverseOf,
+  meansOf,
+  noInformation,
+  weighted,
+  type Information,
+} from './information.js';
 import { magnitudes } from './rounding.js';
 
 /** No likelihood depends on those moments, so only a program with estimates changes them. */

@@ -3,7 +3,7 @@ import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codege
 import type { Code } from '../../codegen/builder.js';
 import type { Int } from '../../codegen/integers.js';
 import { transpose, type LaneMatrix } from '../../codegen/matrices.js';
-import { equal, less, load, maximum, multiply, select, subtract, type Real } from '../../codegen/reals.js';
+import { less, load, maximum, multiply, select, subtract, type Real } from '../../codegen/reals.js';
 import { diagonalOfProduct, entrywise, product } from '../../codegen/terms.js';
 import { divideByCovariance } from '../recursions/factorisation.js';
 import { diagonal } from '../recursions/output-moments.js';

@@ -3,11 +3,32 @@ import { assign, compute, computeSymmetric, temporaryMatrix } from '../../codege
 import type { Code } from '../../codegen/builder.js';
 import { minus, type Int } from '../../codegen/integers.js';
 import { columnsOf, entry, rowsOf, transpose, type LaneMatrix } from '../../codegen/matrices.js';
-import { add, divide, equal, less, load, multiply, select, subtract, type Real } from '../../codegen/reals.js';
+import {
+  add,
+  divide,
+  equal,
+  less,
+  load,
+  multiply,
+  select,
+  subtract,
+  type Real,
+} from '../../codegen/reals.js';
 import { diagonalOfProduct, entrywise, negative, product, scaled } from '../../codegen/terms.js';
 import type { View, Workspace } from '../recursions/workspace.js';
 import { mergesDiffuse } from '../shape.js';
-import { absorb, copyInformation, filled, inverseOf, meansOf, noInformation, splitVariances, weighted, whiten, type Information } from './information.js';
+import {
+  absorb,
+  copyInformation,
+  filled,
+  inverseOf,
+  meansOf,
+  noInformation,
+  splitVariances,
+  weighted,
+  whiten,
+  type Information,
+} from './information.js';
 import { blend, largestOf, whenAny } from './lanes.js';
 import { listParents, type Parents } from './parents.js';
 import { LEAST_LOADINGS, magnitudes, rounded } from './rounding.js';

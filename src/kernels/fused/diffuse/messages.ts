@@ -103,7 +103,8 @@ export function unfold({ code, shape }: Workspace, later: Message, updated: Upda
     const information = copyInformation(code, noInformation(code, shape.diffuse, 1), updated.information);
     const [T, W] = [inverseOf(code, information.rows), whiten(code, X, information.rows)];
     const { finite, infinite } = splitVariances(code, information);
-    if (centresUnknown(shape)) centreUnknown(code, information, { a: updated.mean(), W, moves: isEarlier }, T);
+    if (centresUnknown(shape))
+      centreUnknown(code, information, { a: updated.mean(), W, moves: isEarlier }, T);
     const own = momentsOf(code, information, T);
 
     // With G = Cov(δ, x):  δ̂ += G r,  Σ −= G N G′,  C = N G′

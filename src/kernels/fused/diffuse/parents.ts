@@ -2,7 +2,17 @@
 import { compute, temporaryMatrix } from '../../codegen/assign.js';
 import { minus, plus, times, type Int } from '../../codegen/integers.js';
 import { entry, type LaneMatrix } from '../../codegen/matrices.js';
-import { absolute, add, less, maximum, multiply, select, subtract, toReal, type Real } from '../../codegen/reals.js';
+import {
+  absolute,
+  add,
+  less,
+  maximum,
+  multiply,
+  select,
+  subtract,
+  toReal,
+  type Real,
+} from '../../codegen/reals.js';
 import { diagonalOfProduct, negative } from '../../codegen/terms.js';
 import { layoutsFor } from '../layouts.js';
 import { parentsOf } from '../recursions/forward.js';
@@ -53,7 +63,8 @@ export function listParents(space: Workspace, mixture: Int): Parents {
 export function compareUnknown(space: Workspace): Record<'differ' | 'lopsided', Real> {
   const { code } = space;
   const [differ, lopsided] = [code.accumulator(0), code.accumulator(0)];
-  const squares = (M: LaneMatrix): Real => largestOf(code, [compute(code, diagonalOfProduct(M, M))], (own) => own);
+  const squares = (M: LaneMatrix): Real =>
+    largestOf(code, [compute(code, diagonalOfProduct(M, M))], (own) => own);
   function unknownOf({ folding, state }: View<'updated'>): Record<'W' | 'variances', LaneMatrix> {
     const { unknown, variances } = state.diffuse.information;
     const W = weighted(code, folding.W, unknown);
