@@ -1,4 +1,3 @@
-import type { Arithmetic } from '../numerics/arithmetic.js';
 import type { Matrix, Vector } from '../numerics/linear-algebra.js';
 import type { PeriodEquations } from '../system/schedule.js';
 import type { Chain, SwitchingSystem } from '../system/system.js';
@@ -63,8 +62,6 @@ export interface SolveOptions {
   readonly purpose?: 'filtering' | 'simulation';
   /** @internal For an estimation's draws, which would rather lose a rare solution than wait for it. */
   readonly impatient?: boolean;
-  /** @internal Solves in a trace: these parameters, the regressors and the system's values are then its nodes. */
-  readonly traced?: { readonly arithmetic: Arithmetic; readonly parameters: ReadonlyMap<string, number> };
 }
 
 export interface Solution {

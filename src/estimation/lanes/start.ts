@@ -2,8 +2,8 @@
 // branch on a draw's numbers, the circuit takes the usual branch, and requires that the draw does.
 import type { Circuit } from '../../kernels/circuit/circuit.js';
 import type { SolvedChains } from '../../models/regimes/switching.js';
-import { kroneckerProductIn, zerosIn } from '../../numerics/algebra.js';
-import { ONE, ZERO, type Node } from '../../numerics/graph/index.js';
+import { zerosIn } from '../../numerics/algebra.js';
+import { ZERO, type Node } from '../../numerics/graph/index.js';
 import { indices, submatrix, transpose, type Matrix, type Rows } from '../../numerics/linear-algebra.js';
 import { completeStart, type GivenStart } from '../../system/start.js';
 import { laggedBlock } from '../../system/stationary/lagged-block.js';
@@ -22,6 +22,8 @@ export interface NodeStartProblem {
   readonly circuit: Circuit;
   readonly matrices: readonly RegimeMatrices<Node>[];
   readonly chains: SolvedChains<Node>;
+  /** [chain] */
+  readonly transitions: readonly Rows<Node>[];
   readonly given?: GivenStart<Node>;
   /** [regime][state], for a DSGE model, whose solution must not explode even from a given start. */
   readonly steadyState?: Rows<Node>;
@@ -36,13 +38,13 @@ export interface NodeStartProblem {
 function switchedBy(
   { circuit, reference: { matrices } }: NodeStartProblem,
   T: readonly Rows<Node>[],
-  B: Rows<Node>,
+  weights: readonly Rows<Node>[],
 ): Switched {
   const { states, units } = laggedBlock(
     matrices.map((own) => own.T),
     matrices.map(({ R }) => R),
   );
-  return { circuit, T, B, units: indices(T[0].length).map((state) => units[states.indexOf(state)] ?? 1) };
+  return { circuit, T, weights, units: indices(T[0].length).map((state) => units[states.indexOf(state)] ?? 1) };
 }
 
 /** Tells whether some group of states has dynamics that no parameter moves, and that do not settle. */
@@ -62,7 +64,7 @@ function restingPoints(problem: NodeStartProblem): Rows<Node> {
   const isIdle = given?.diffuse.length && given.diffuseVariance === undefined && !given.covariances;
   if (isIdle || matrices.some(({ T }) => neverSettles([T], [[1]])))
     return matrices.map(({ T }) => zerosIn(circuit, T.length));
-  return matrices.map(({ T, c_alpha }) => stationaryMeans(switchedBy(problem, [T], [[ONE]]), [c_alpha])[0]);
+  return matrices.map(({ T, c_alpha }) => stationaryMeans(switchedBy(problem, [T], []), [c_alpha])[0]);
 }
 
 /** A state is diffuse because an unknown one drives it only while the loading is not zero. */
@@ -78,7 +80,6 @@ function requireDriven({ circuit, matrices, given }: NodeStartProblem, diffuse: 
 /** Gives nothing where no draw has a start. */
 export function startOnNodes(problem: NodeStartProblem): InitialState<Node> | undefined {
   const { circuit, matrices, chains, given, steadyState, mayHaveAnother, reference } = problem;
-  const B = kroneckerProductIn(circuit, chains.weights);
 
   function reject(isStable: Node): void {
     if (mayHaveAnother) circuit.require(circuit.graph.binary('>=', isStable, mayHaveAnother));
@@ -93,7 +94,7 @@ export function startOnNodes(problem: NodeStartProblem): InitialState<Node> | un
     const system = switchedBy(
       problem,
       equations.map(({ T }) => T),
-      B,
+      chains.weights,
     );
     if (neverSettles(system.T, reference.transition)) return undefined;
     const shared = problem.restsAlike ? steadyState![0] : undefined;
@@ -122,7 +123,9 @@ export function startOnNodes(problem: NodeStartProblem): InitialState<Node> | un
   if (steadyState && (given || !chains.recurrent)) {
     const shrink = circuit.constant(EXPLOSIVE_RADIUS ** -0.5);
     const T = matrices.map((own) => own.T.map((row) => row.map((value) => circuit.multiply(shrink, value))));
-    requireStable(switchedBy(problem, T, transpose(chains.transition)), reject);
+    // The transposed equations, Y_i = T_i′ (Σ_j Q_ij Y_j) T_i, are stable exactly where the second moments are.
+    const system = switchedBy(problem, T.map(transpose), problem.transitions);
+    requireStable({ ...system, units: system.units.map((unit) => 1 / unit) }, reject);
   }
   return start?.initial;
 }

@@ -6,10 +6,11 @@
 // covariances, are one small linear system, given those before it. The circuit differentiates these systems itself.
 import { eliminate } from '../../kernels/circuit/cholesky.js';
 import type { Circuit } from '../../kernels/circuit/circuit.js';
-import { zerosIn } from '../../numerics/algebra.js';
+import { kroneckerProductIn, zerosIn } from '../../numerics/algebra.js';
 import { ONE, ZERO, type Node } from '../../numerics/graph/index.js';
 import {
   indices,
+  pick,
   submatrix,
   tabulate,
   transpose,
@@ -18,7 +19,7 @@ import {
 } from '../../numerics/linear-algebra.js';
 import { strongComponents } from '../../numerics/reachability.js';
 import type { StateEquation } from '../../system/stationary/moments.js';
-import { solveCoupled } from './coupled.js';
+import { solveCoupled, type ByRegime, type CoupledEquations } from './coupled.js';
 
 /** A proof of stability that is larger, in the states' units, leaves a radius too near 1 to judge here. */
 const LARGEST_PROOF = 1e8;
@@ -30,7 +31,8 @@ export interface Switched {
   readonly circuit: Circuit;
   /** [regime] */
   readonly T: readonly Rows<Node>[];
-  readonly B: Rows<Node>;
+  /** These are the factors of B, one for each chain. */
+  readonly weights: readonly Rows<Node>[];
   /** [state]: a typical standard deviation. */
   readonly units: Vector;
 }
@@ -43,24 +45,30 @@ export function groupsOf(T: readonly Rows<Node>[]): number[][] {
   );
 }
 
+/** Gives the equations of the covariances between two groups of states. */
+function equationsOf({ T, weights, units }: Switched, rows: readonly number[], columns: readonly number[]): CoupledEquations {
+  const [left, right] = [rows, columns].map((group) => T.map((matrix) => submatrix(matrix, group, group)));
+  return { left, right: rows === columns ? undefined : right, weights, units: [pick(units, rows), pick(units, columns)] };
+}
+
 /**
  * Solves the covariances within a group, if there are any `sources`, and requires the group to be mean-square stable.
  * By Lyapunov's theorem it is so exactly if the solution for a positive diagonal source is positive definite.
  */
 function solveWithin(
-  { circuit, T, B, units }: Switched,
+  system: Switched,
   group: readonly number[],
   verdict: Verdict,
-  sources?: Rows<Node>[],
-): Rows<Node>[] {
+  sources?: ByRegime,
+): ByRegime {
+  const { circuit, T, units } = system;
   const { graph } = circuit;
-  const own = T.map((matrix) => submatrix(matrix, group, group));
-  if (own.every((matrix) => matrix[0][0] === ZERO && group.length === 1)) return sources ?? [];
-  const squares = group.map((state) => (units[state] / units[group[0]]) ** 2);
+  if (group.length === 1 && T.every((matrix) => matrix[group[0]][group[0]] === ZERO)) return sources ?? [];
+  const squares = group.map((state) => units[state] ** 2);
   const diagonal = squares.map((square, at) =>
     zerosIn(circuit, group.length).with(at, graph.constant(square)),
   );
-  const [proofs, solved = []] = solveCoupled(circuit, { left: own, right: own, B }, [
+  const [proofs, solved = []] = solveCoupled(circuit, equationsOf(system, group, group), [
     T.map(() => diagonal),
     ...(sources ? [sources] : []),
   ]);
@@ -81,15 +89,17 @@ export function requireStable(system: Switched, verdict: Verdict): void {
 }
 
 /** [regime][state] */
-export function stationaryMeans({ circuit, T, B }: Switched, intercepts: Rows<Node>): Node[][] {
+export function stationaryMeans(system: Switched, intercepts: Rows<Node>): Node[][] {
+  const { circuit, T } = system;
+  const B = kroneckerProductIn(circuit, system.weights);
   const means = intercepts.map((own) => zerosIn(circuit, own.length));
   const before = intercepts.map((own) => zerosIn(circuit, own.length));
   for (const group of groupsOf(T)) {
     const sources = T.map((matrix, j) =>
       group.map((state) => [circuit.dot([ONE, ...matrix[state]], [intercepts[j][state], ...before[j]])]),
     );
-    const left = T.map((matrix) => submatrix(matrix, group, group));
-    const [solved] = solveCoupled(circuit, { left, right: T.map(() => [[ONE]]), B }, [sources]);
+    const within = equationsOf(system, group, group);
+    const [solved] = solveCoupled(circuit, { ...within, right: T.map(() => [[ONE]]), units: [within.units[0], [1]] }, [sources]);
     group.forEach((state, at) => {
       const own = solved.map((column) => column[at][0]);
       own.forEach((mean, j) => (means[j][state] = mean));
@@ -105,7 +115,7 @@ function average(circuit: Circuit, weights: readonly Node[], values: readonly No
 }
 
 /** [regime]: the covariance of the previous period's means around their mixture. */
-function spreadOfMeans({ circuit, B }: Switched, means: Rows<Node>): Node[][][] {
+function spreadOfMeans(circuit: Circuit, B: Rows<Node>, means: Rows<Node>): Node[][][] {
   const byState = transpose(means);
   return B.map((weights) => {
     const gaps = byState.map((own) =>
@@ -125,11 +135,12 @@ export function stationaryCovariances(
   means: Rows<Node>,
   verdict: Verdict,
 ): Node[][][] {
-  const { circuit, T, B } = system;
+  const { circuit, T } = system;
+  const B = kroneckerProductIn(circuit, system.weights);
   const size = means[0].length;
   const covariances = T.map(() => tabulate(size, () => zerosIn(circuit, size)));
   // These hold spread_j + Σ_i B_ji P_i, with the sum left out where it is not yet known.
-  const mixed = spreadOfMeans(system, means);
+  const mixed = spreadOfMeans(circuit, B, means);
   function known(j: number, a: number, b: number): Node {
     const carried = T[j][b].map((loading, state) =>
       loading === ZERO ? ZERO : circuit.dot(T[j][a], mixed[j][state]),
@@ -139,8 +150,6 @@ export function stationaryCovariances(
   }
 
   const groups = groupsOf(T);
-  const blocksOf = (group: readonly number[]): Rows<Node>[] =>
-    T.map((matrix) => submatrix(matrix, group, group));
   groups.forEach((rows, at) => {
     for (const columns of groups.slice(0, at + 1)) {
       const sources = T.map((_, j) =>
@@ -149,7 +158,7 @@ export function stationaryCovariances(
       const solved =
         rows === columns
           ? solveWithin(system, rows, verdict, sources)
-          : solveCoupled(circuit, { left: blocksOf(rows), right: blocksOf(columns), B }, [sources])[0];
+          : solveCoupled(circuit, equationsOf(system, rows, columns), [sources])[0];
       rows.forEach((a, row) =>
         columns.forEach((b, column) => {
           if (rows === columns && b > a) return;

@@ -86,6 +86,7 @@ export function systemOnNodes(
     circuit,
     matrices,
     chains,
+    transitions: transitionsIn(scopes),
     given,
     steadyState,
     reference: solved,

@@ -1,7 +1,8 @@
 // The routines that read their operands' slots from the table, so that their code is the same for every circuit.
 // Each takes the place in the table at which its list begins, and `program.ts` writes those lists.
+import { indices } from '../../numerics/linear-algebra.js';
 import type { Code } from '../codegen/builder.js';
-import { minus, plus, table, times, type Int } from '../codegen/integers.js';
+import { minus, plus, quotient, table, times, type Int } from '../codegen/integers.js';
 import {
   absolute,
   add,
@@ -22,6 +23,9 @@ export const ADJOINTS: Memory = { kind: 'lanes', name: 'circuitAdjoints' };
 /** A residual beyond this share of its equation's terms shows that a pivot was too small. */
 const ROUNDING = 1e-11;
 
+/** A row is read and written once for so many pivots. */
+const PIVOTS_AT_ONCE = 4;
+
 export const valueAt = (index: Int): Pointer => ({ memory: VALUES, index });
 export const adjointAt = (index: Int): Pointer => ({ memory: ADJOINTS, index });
 export const increase = (code: Code, target: Pointer, by: Real): void =>
@@ -30,7 +34,7 @@ const decrease = (code: Code, target: Pointer, by: Real): void =>
   code.store(target, subtract(load(target), by));
 
 const fields = (code: Code, list: Int, count: number): Int[] =>
-  Array.from({ length: count }, (_, at) => code.integer(table(plus(list, at))));
+  indices(count).map((at) => code.integer(table(plus(list, at))));
 
 /** The list holds a count, and then so many pairs of a slot and a place in another memory. */
 export function forEachCopy(code: Code, list: Int, write: (slot: Int, place: Int) => void): void {
@@ -126,15 +130,21 @@ function substitute(
 
 export function solveSystem(code: Code, list: Int): void {
   const { size, columns, A, b, x, factor } = readSystem(code, list);
+  function eliminate(row: Int, first: Int, count: number): void {
+    const shares: Real[] = [];
+    const rest = (column: Int): Real =>
+      shares.reduce((left: Real, share, at) => subtract(left, multiply(share, load(factor(plus(first, at), column)))), load(factor(row, column)));
+    for (const pivot of indices(count).map((at) => plus(first, at))) {
+      shares.push(code.real(multiply(rest(pivot), load(factor(pivot, pivot)))));
+      code.store(factor(row, pivot), shares.at(-1)!);
+    }
+    code.loop(plus(first, count), size, (column) => code.store(factor(row, column), rest(column)));
+  }
   code.loop(0, size, (row) => {
     code.loop(0, size, (column) => code.store(factor(row, column), load(valueAt(A(row, column)))));
-    code.loop(0, row, (pivot) => {
-      const share = code.real(multiply(load(factor(row, pivot)), load(factor(pivot, pivot))));
-      code.store(factor(row, pivot), share);
-      code.loop(plus(pivot, 1), size, (column) =>
-        decrease(code, factor(row, column), multiply(share, load(factor(pivot, column)))),
-      );
-    });
+    const runs = code.integer(quotient(row, PIVOTS_AT_ONCE));
+    code.loop(0, runs, (run) => eliminate(row, times(run, PIVOTS_AT_ONCE), PIVOTS_AT_ONCE));
+    code.loop(times(runs, PIVOTS_AT_ONCE), row, (pivot) => eliminate(row, pivot, 1));
     code.store(factor(row, row), divide(1, load(factor(row, row))));
   });
 

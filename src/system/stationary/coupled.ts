@@ -6,7 +6,7 @@
 // where B_ji = Pr[s_{t-1} = i | s_t = j] is a Kronecker product over the chains.
 
 import type { Arithmetic } from '../../numerics/arithmetic.js';
-import { indices, kroneckerProduct, pick, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
+import { indices, kroneckerProduct, pick, tabulate, type Matrix, type Rows } from '../../numerics/linear-algebra.js';
 import { Dense, multiply, sandwich } from '../../numerics/dense.js';
 import {
   addScaled,
@@ -167,7 +167,7 @@ function solveInTrace(
 }
 
 /** [regime of this chain]: the joint regimes that have it, in order. */
-function slicesOf(weights: readonly Matrix[], chain: number): number[][] {
+export function slicesOf(weights: Rows<unknown>, chain: number): number[][] {
   const countFrom = (first: number): number => weights.slice(first).reduce((count, B) => count * B.length, 1);
   const [stride, size] = [countFrom(chain + 1), weights[chain].length];
   return tabulate(size, (own) =>
@@ -183,8 +183,8 @@ function sameInEverySlice(values: readonly Dense[], slices: readonly number[][])
     );
 }
 
-function assemble(slices: readonly number[][], valueAt: (own: number, at: number) => Dense): Dense[] {
-  const values: Dense[] = [];
+export function assemble<Value>(slices: readonly number[][], valueAt: (own: number, at: number) => Value): Value[] {
+  const values: Value[] = [];
   slices.forEach((slice, own) => slice.forEach((joint, at) => (values[joint] = valueAt(own, at))));
   return values;
 }
