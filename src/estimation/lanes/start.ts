@@ -44,7 +44,12 @@ function switchedBy(
     matrices.map((own) => own.T),
     matrices.map(({ R }) => R),
   );
-  return { circuit, T, weights, units: indices(T[0].length).map((state) => units[states.indexOf(state)] ?? 1) };
+  return {
+    circuit,
+    T,
+    weights,
+    units: indices(T[0].length).map((state) => units[states.indexOf(state)] ?? 1),
+  };
 }
 
 /** Tells whether some group of states has dynamics that no parameter moves, and that do not settle. */

@@ -46,9 +46,18 @@ export function groupsOf(T: readonly Rows<Node>[]): number[][] {
 }
 
 /** Gives the equations of the covariances between two groups of states. */
-function equationsOf({ T, weights, units }: Switched, rows: readonly number[], columns: readonly number[]): CoupledEquations {
+function equationsOf(
+  { T, weights, units }: Switched,
+  rows: readonly number[],
+  columns: readonly number[],
+): CoupledEquations {
   const [left, right] = [rows, columns].map((group) => T.map((matrix) => submatrix(matrix, group, group)));
-  return { left, right: rows === columns ? undefined : right, weights, units: [pick(units, rows), pick(units, columns)] };
+  return {
+    left,
+    right: rows === columns ? undefined : right,
+    weights,
+    units: [pick(units, rows), pick(units, columns)],
+  };
 }
 
 /**
@@ -99,7 +108,11 @@ export function stationaryMeans(system: Switched, intercepts: Rows<Node>): Node[
       group.map((state) => [circuit.dot([ONE, ...matrix[state]], [intercepts[j][state], ...before[j]])]),
     );
     const within = equationsOf(system, group, group);
-    const [solved] = solveCoupled(circuit, { ...within, right: T.map(() => [[ONE]]), units: [within.units[0], [1]] }, [sources]);
+    const [solved] = solveCoupled(
+      circuit,
+      { ...within, right: T.map(() => [[ONE]]), units: [within.units[0], [1]] },
+      [sources],
+    );
     group.forEach((state, at) => {
       const own = solved.map((column) => column[at][0]);
       own.forEach((mean, j) => (means[j][state] = mean));

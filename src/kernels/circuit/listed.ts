@@ -133,7 +133,10 @@ export function solveSystem(code: Code, list: Int): void {
   function eliminate(row: Int, first: Int, count: number): void {
     const shares: Real[] = [];
     const rest = (column: Int): Real =>
-      shares.reduce((left: Real, share, at) => subtract(left, multiply(share, load(factor(plus(first, at), column)))), load(factor(row, column)));
+      shares.reduce(
+        (left: Real, share, at) => subtract(left, multiply(share, load(factor(plus(first, at), column)))),
+        load(factor(row, column)),
+      );
     for (const pivot of indices(count).map((at) => plus(first, at))) {
       shares.push(code.real(multiply(rest(pivot), load(factor(pivot, pivot)))));
       code.store(factor(row, pivot), shares.at(-1)!);

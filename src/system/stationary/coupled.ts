@@ -6,7 +6,14 @@
 // where B_ji = Pr[s_{t-1} = i | s_t = j] is a Kronecker product over the chains.
 
 import type { Arithmetic } from '../../numerics/arithmetic.js';
-import { indices, kroneckerProduct, pick, tabulate, type Matrix, type Rows } from '../../numerics/linear-algebra.js';
+import {
+  indices,
+  kroneckerProduct,
+  pick,
+  tabulate,
+  type Matrix,
+  type Rows,
+} from '../../numerics/linear-algebra.js';
 import { Dense, multiply, sandwich } from '../../numerics/dense.js';
 import {
   addScaled,
@@ -183,7 +190,10 @@ function sameInEverySlice(values: readonly Dense[], slices: readonly number[][])
     );
 }
 
-export function assemble<Value>(slices: readonly number[][], valueAt: (own: number, at: number) => Value): Value[] {
+export function assemble<Value>(
+  slices: readonly number[][],
+  valueAt: (own: number, at: number) => Value,
+): Value[] {
   const values: Value[] = [];
   slices.forEach((slice, own) => slice.forEach((joint, at) => (values[joint] = valueAt(own, at))));
   return values;

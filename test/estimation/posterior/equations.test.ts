@@ -32,6 +32,21 @@ const SWITCHING = {
 
 const CASES: [string, string, object][] = [
   ['without switching', 'steady_state_model;', {}],
+  [
+    'from a given start, which must not explode either',
+    'steady_state_model;',
+    {
+      chains: SWITCHING,
+      expansion: 'regimes',
+      initial: {
+        covariance: [
+          [1, 0, 0],
+          [0, 1, 0],
+          [0, 0, 's'],
+        ],
+      },
+    },
+  ],
   ['around steady states that are searched for', 'initval;', { chains: SWITCHING, expansion: 'regimes' }],
   [
     'around the ergodic mean, in logs',

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { prepareData } from '../../../src/analysis/prepare.js';
 import { planEstimation } from '../../../src/estimation/plan.js';
+import { tabulate } from '../../../src/numerics/linear-algebra.js';
 import { normals, sharedEngine, study } from '../support.js';
 import { checkEvaluator, randomDraws } from './support.js';
 
@@ -85,6 +86,68 @@ const MODELS: Record<string, object> = {
     },
     chains: chains('logistic(p + x)'),
   },
+  'ten states that all drive one another differently in three regimes, and whose start is iterated': {
+    states: tabulate(10, (at) => `u${at}`),
+    observables: ['y'],
+    parameters: { a: 0, rho: 0.5, s: 1, p: 0.9, m: 0, b: 0.05 },
+    matrices: {
+      c_alpha: tabulate(10, (at) => (at === 0 ? 'm' : 0)),
+      T: tabulate(10, (row) =>
+        tabulate(10, (column) =>
+          row === column ? 'rho' : `b * ${Math.sin(row + 3 * column) * 10 ** (row / 3 - column / 3)}`,
+        ),
+      ),
+      R: tabulate(10, (row) => [`s * ${10 ** (row / 3)}`, row % 2]),
+      Z: [tabulate(10, (column) => 10 ** (-column / 3))],
+      g: [[1]],
+    },
+    chains: {
+      level: {
+        transition: [
+          ['p', '(1 - p) / 2', '(1 - p) / 2'],
+          [0.1, 0.7, 0.2],
+          [0.3, 0.3, 0.4],
+        ],
+        regimes: { low: { m: 'a' }, high: { b: 'a / 10' }, far: { b: -0.03 } },
+      },
+    },
+  },
+  'two chains, of which one leaves the dynamics alone, and a covariance of rank one': {
+    states: ['u', 'v'],
+    observables: ['y'],
+    parameters: { a: 0, rho: 0.5, s: 1, p: 0.9, m: 0, b: 0.2 },
+    matrices: {
+      c_alpha: ['m', 1],
+      T: [
+        ['rho', 'b'],
+        ['-b', 0.3],
+      ],
+      state_covariance: [
+        ['s^2', 's'],
+        ['s', 1],
+      ],
+      Z: [[1, 1]],
+      g: [[1]],
+    },
+    chains: {
+      slope: {
+        transition: [
+          [0.8, 0.2],
+          [0.4, 0.6],
+        ],
+        regimes: { flat: {}, steep: { b: 'a / 2' } },
+      },
+      ...chains(),
+    },
+  },
+  'a start for period 1, with stated probabilities': {
+    states: ['u'],
+    observables: ['y'],
+    regressors: ['x'],
+    matrices: { c_alpha: ['m + a * x'], T: [['rho']], R: [['s']], Z: [[1]], g: [[0.5]] },
+    chains: chains(),
+    initial: { period: 1, mean: ['a'], covariance: [['s^2']], probabilities: ['p', '1 - p'] },
+  },
   'loadings that vary, on diffuse states in different units': {
     states: ['u', 'v'],
     observables: ['y'],
@@ -116,7 +179,32 @@ describe('the likelihood in lanes is that of solve and the filter', () => {
       randomDraws(problem, DRAWS, others),
     );
     expect(rejected).toBeGreaterThan(0);
-    if ('initial' in own) return;
+    if ('initial' in own && own.initial === 'diffuse') return;
     expect([inLanes, differentiated]).toEqual([DRAWS - rejected, DRAWS - rejected]);
   });
+});
+
+it('leaves a state stationary at a draw in which no diffuse state drives it', async () => {
+  const model = {
+    states: ['trend', 'cycle'],
+    observables: ['y'],
+    parameters: { a: 0 },
+    matrices: {
+      T: [
+        [1, 0],
+        ['a', 0.5],
+      ],
+      R: [
+        [1, 0],
+        [0, 1],
+      ],
+      Z: [[1, 1]],
+      g: [[1]],
+    },
+    initial: { diffuse: ['trend'] },
+  };
+  const { config } = study({ model, data: columns(1, 12), estimate: { a: { lower: 0, upper: 0.4 } } });
+  const { problem } = await planEstimation(config);
+  const draws = [0, 0.1].map((a) => ({ values: [a], data: problem.data }));
+  expect((await checkEvaluator(problem, shared.engine, draws)).rejected).toBe(0);
 });
