@@ -2,6 +2,8 @@ import { throwIfCancelled } from '../runtime/errors.js';
 import { withFolderLock } from '../runtime/files/lock.js';
 import { forOneSeries, openEngine } from '../kernels/selection/choose.js';
 import type { Engine, EngineOptions } from '../kernels/engine.js';
+import { likelihoodJob, type Job } from '../kernels/selection/job.js';
+import { sum } from '../numerics/linear-algebra.js';
 import { givenEngine, usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
 import type { EstimationConfig } from './config/schema.js';
 import { checkFolder, writeEstimation } from './export.js';
@@ -11,12 +13,23 @@ import { sharingBatches, type JobOptions } from './running/job.js';
 import { carryOut } from './running/methods.js';
 import type { Estimation } from './summary.js';
 
-/** The engine `auto` is `wasm` here: the batches are too small for the others to gain. */
+/** A posterior is told of no job, so its engine `auto` is `wasm`, which starts soonest. */
 export interface PosteriorOptions extends PlanOptions, EngineChoice {}
 
 export interface EstimateOptions extends PosteriorOptions, SamplingOptions {
   /** A folder for the checkpoints, the estimates and the model file. Without one, nothing is written. */
   readonly out?: string;
+}
+
+/** These are rough counts of likelihoods: of a search by gradients, for each pair of parameters, and of a sampler. */
+const [SEARCHING, SAMPLING] = [100, 100_000];
+
+/** Tells `auto` how long the estimation is. */
+export function jobOfEstimation({ problem, search, sampler }: EstimationPlan): Job {
+  const { length } = problem.parameters;
+  const searching =
+    search.method === 'bee-colony' ? sum(search.colonies.map(({ sources, cycles }) => 25 * length + 2 * sources * cycles)) : SEARCHING * length ** 2;
+  return likelihoodJob(problem, searching + (sampler ? SAMPLING : 0));
 }
 
 /** Carries out a plan on an open engine. With a folder, which must be locked, it resumes and writes there. */
@@ -52,7 +65,7 @@ export async function estimate(
     return folder === undefined ? work() : withFolderLock(folder, work, signal);
   }
 
-  const estimation = await usingEngine(options, estimateOn, { oneSeries: true });
+  const estimation = await usingEngine(options, estimateOn, { job: jobOfEstimation(plan), signal, onWarning });
   for (const warning of estimation.warnings) onWarning?.(warning);
   return estimation;
 }

@@ -1,7 +1,7 @@
 import { lazy } from '../runtime/lazy.js';
 import type { Monitoring } from '../runtime/progress.js';
 import type { Engine } from '../kernels/engine.js';
-import { jobOf, type Job } from '../kernels/selection/job.js';
+import { jobOf, likelihoodJob, type Job } from '../kernels/selection/job.js';
 import { usingEngine, type EngineChoice } from '../kernels/selection/using-engine.js';
 import { computePaths } from './computing/paths.js';
 import { computeBatches, type ComputeOptions } from './computing/pipeline.js';
@@ -16,19 +16,18 @@ import { Tally } from './statistics/tally.js';
 
 export interface ExperimentOptions extends ConfigOverrides, Monitoring, EngineChoice {}
 
-/** Of all their samples, so that `auto` chooses for a shard as it does for the whole run. */
+/** Each estimator has programs of its own to compile, so a study is large only if its estimators mostly are. */
+function jobOfStudies(plans: readonly ExperimentPlan[]): Job {
+  const jobs = plans.flatMap(({ estimators = [], samples }) => estimators.map((estimator) => likelihoodJob(estimator.problem, samples * estimator.evaluations)));
+  return { isSmall: 2 * jobs.filter(({ isSmall }) => isSmall).length > jobs.length };
+}
+
+/** It counts all their samples, so that `auto` chooses for a shard as it does for the whole run. */
 export function jobOfPlans(plans: readonly ExperimentPlan[]): Job {
-  return jobOf(
-    plans.flatMap((plan) =>
-      plan.passes.map((pass) => ({
-        source: pass.calibration.source,
-        first: 0,
-        // A study's searches run on the processor, so that timing a sweep says nothing of it.
-        samples: plan.estimators ? 0 : plan.samples,
-        passes: [requestFor(plan, pass, [])],
-      })),
-    ),
+  const sweeps = plans.flatMap((plan) =>
+    (plan.estimators ? [] : plan.passes).map((pass) => ({ source: pass.calibration.source, first: 0, samples: plan.samples, passes: [requestFor(plan, pass, [])] })),
   );
+  return sweeps.length > 0 ? jobOf(sweeps) : jobOfStudies(plans);
 }
 
 export type RunOptions = Omit<ComputeOptions, 'meanwhile'>;

@@ -4,7 +4,7 @@ import { withFolderLock } from '../../runtime/files/lock.js';
 import { reportFiles } from '../../runtime/files/ownership.js';
 import { counted } from '../../runtime/names.js';
 import { defaultThreads } from '../../runtime/threads.js';
-import { runEstimation } from '../../estimation/estimate.js';
+import { jobOfEstimation, runEstimation } from '../../estimation/estimate.js';
 import { checkFolder, DRAWS_FILE } from '../../estimation/export.js';
 import { MODEL_FILE } from '../../estimation/model-file.js';
 import {
@@ -13,7 +13,6 @@ import {
   type PlanOptions,
   type SamplingOptions,
 } from '../../estimation/plan.js';
-import { forOneSeries } from '../../kernels/selection/choose.js';
 import type { Engine, EngineOptions } from '../../kernels/engine.js';
 import { estimationDocument } from '../../reports/builders/estimation-report.js';
 import { POSTERIOR_FIGURES } from '../../reports/builders/posterior-report.js';
@@ -57,7 +56,7 @@ export async function handleEstimate(options: EstimateArguments, terminal: Termi
   for (const message of plan.notes) note(terminal, message);
 
   try {
-    await withEngine(forOneSeries(options), terminal, (engine) =>
+    await withEngine({ ...options, job: jobOfEstimation(plan) }, terminal, (engine) =>
       withFolderLock(folder, () => estimateInto(plan, { folder, engine, threads }, terminal), signal),
     );
   } catch (error) {

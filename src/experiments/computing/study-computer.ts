@@ -1,6 +1,5 @@
 // The batches of a study: each pass fits each sample.
 import pLimit, { type LimitFunction } from 'p-limit';
-import { STUDY_SEARCHES } from '../../estimation/config/schema.js';
 import type { SampleFit } from '../../estimation/studies/fit.js';
 import { openThreads, type FittingThreads } from '../../estimation/studies/threads.js';
 import { maximum, sum, tabulate } from '../../numerics/linear-algebra.js';
@@ -26,13 +25,11 @@ const MOST_OBSERVATIONS = 200_000;
 /** A shorter study ends on this thread before workers have started and their code has been optimised. */
 const SECONDS_BEFORE_THREADS = 5;
 
-/** Roughly, on one thread. A search takes some 25 evaluations for each parameter. */
+/** Gives a rough time on one thread. */
 function secondsPerSample({ passes, estimators }: ExperimentPlan): number {
   return sum(
     passes.map(({ cost }, pass) => {
-      const { problem, recipe } = estimators![pass];
-      const { searches = STUDY_SEARCHES, sources, cycles } = recipe.search;
-      const evaluations = searches * (25 * problem.parameters.length + 2 * sources * cycles);
+      const { problem, evaluations } = estimators![pass];
       return evaluations * ((problem.model.kind === 'dsge' ? 5e-5 : 5e-6) + 1e-8 * cost);
     }),
   );

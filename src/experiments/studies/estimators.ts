@@ -1,7 +1,7 @@
 // What each filter model estimates, and the true values that its estimates are held against.
 import { readModel, valueIn } from '../../estimation/config/model.js';
 import { readOrderings, readParameters, tidyName } from '../../estimation/config/parameters.js';
-import { studySearchSchema } from '../../estimation/config/schema.js';
+import { STUDY_SEARCHES, studySearchSchema } from '../../estimation/config/schema.js';
 import { isOrdered } from '../../estimation/parameters.js';
 import {
   configFor,
@@ -27,6 +27,8 @@ export interface ModelPair {
 export interface PassEstimator extends Estimator {
   /** [estimated parameter]: NaN where the true model has no such parameter. */
   readonly truths: Vector;
+  /** This is roughly the number of likelihoods that one fit takes. */
+  readonly evaluations: number;
 }
 
 /** The value that a model gives an estimated name, if the model could estimate it. */
@@ -71,6 +73,12 @@ export function refuseUnestimated(config: Config, truth: Model, estimators: read
   config.refuse(['estimate', left[0]], 'every filter model sets it or is without it.');
 }
 
+/** A search takes some 25 evaluations for each parameter. */
+function evaluationsOf({ problem, recipe }: Estimator): number {
+  const { searches = STUDY_SEARCHES, sources, cycles } = recipe.search;
+  return searches * (25 * problem.parameters.length + 2 * sources * cycles);
+}
+
 function trueValues({ problem }: Estimator, models: ModelPair): number[] {
   return problem.parameters.map(
     ({ name, modelValue }) =>
@@ -82,7 +90,7 @@ export function estimatorFor(config: Config, models: ModelPair, filter: Filter):
   const { seed, search = studySearchSchema.parse({}) } = config.settings;
   const recipe = { ...estimatedBy(config, models), model: models.believed.recipe, filter, search, seed };
   const estimator = createEstimator(recipe, models.believed, config.placeOf);
-  return { ...estimator, truths: trueValues(estimator, models) };
+  return { ...estimator, evaluations: evaluationsOf(estimator), truths: trueValues(estimator, models) };
 }
 
 /** Why the estimates may be far from the true values, however long the samples. */

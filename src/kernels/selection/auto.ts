@@ -1,7 +1,7 @@
 // Which engine `auto` opens.
 import { EngineUnavailableError, InputError } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
-import type { Engine, EngineName } from '../engine.js';
+import type { Engine, EngineName, SweepTask } from '../engine.js';
 import { EngineFailedError } from '../failures.js';
 import { denseSystem } from './dense-check.js';
 import { sweepOver, type Job } from './job.js';
@@ -63,6 +63,11 @@ export async function openAuto(request: Request, circumstances: Circumstances): 
     }
   }
   if (job.isSmall || names.length === 1) return OPENERS.wasm(request);
+  const { trial } = job;
+  if (!trial) {
+    const native = names.includes('native') && (await OPENERS.native(request).catch((error) => passOver('native', error)));
+    return native || OPENERS.wasm(request);
+  }
 
   const opened: Engine[] = [];
   let chosen: Engine | undefined;
@@ -74,7 +79,7 @@ export async function openAuto(request: Request, circumstances: Circumstances): 
       if (engine) opened.push(engine);
     }
     return (chosen =
-      opened.length === 1 ? opened[0] : await fastestOf(opened, { ...job.trial, signal }, passOver));
+      opened.length === 1 ? opened[0] : await fastestOf(opened, { ...trial, signal }, passOver));
   } finally {
     await Promise.allSettled(opened.filter((engine) => engine !== chosen).map((engine) => engine.close()));
   }
@@ -83,7 +88,7 @@ export async function openAuto(request: Request, circumstances: Circumstances): 
 /** The first engine is `wasm`, which is also the last resort. */
 async function fastestOf(
   engines: readonly Engine[],
-  trial: Job['trial'],
+  trial: SweepTask,
   passOver: (name: EngineName, error: unknown) => undefined,
 ): Promise<Engine> {
   const timed: { engine: Engine; seconds: number }[] = [];

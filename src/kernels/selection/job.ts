@@ -1,29 +1,40 @@
 // What `auto` is told of the work to come.
 import { indices, sum } from '../../numerics/linear-algebra.js';
-import type { SwitchingSystem } from '../../system/system.js';
-import type { EngineName, FilterTask, SweepPass, SweepTask } from '../engine.js';
-import { countHistories } from '../filters/filters.js';
+import { countRegimes, type SwitchingSystem } from '../../system/system.js';
+import type { EngineName, FilterTask, SweepTask } from '../engine.js';
+import { countHistories, type Filter } from '../filters/filters.js';
 
 /** About three seconds of one `wasm` thread, which is what compiling for another engine takes. */
 const SMALL_JOB_COST = 1e10;
 
+/** A likelihood's programs take longer to compile, and each model has its own. */
+const SMALL_LIKELIHOODS_COST = 5e10;
+
+/** This is what the cost of filtering depends on, in a model or in a system. */
+type Sized = Pick<SwitchingSystem, 'chains' | 'states'>;
+
 export interface Job {
-  /** The sweep on which engines are timed, with one pass. */
-  readonly trial: SweepTask;
+  /** Engines are timed on this sweep of one pass. A job of likelihoods has none, and is quickest on `native`. */
+  readonly trial?: SweepTask;
   readonly isSmall: boolean;
   /** The engine that did the part of it that is saved. */
   readonly begunOn?: EngineName;
 }
 
-/** Roughly the multiplications for one sample. */
-function costOf({ system, filter, length }: SweepPass): number {
-  return length * countHistories(filter, system.matrices.length) * (500 + 4 * system.states.length ** 2);
+/** Gives roughly the multiplications for one sample. */
+function costOf({ chains, states }: Sized, filter: Filter, length: number): number {
+  return length * countHistories(filter, countRegimes(chains)) * (500 + 4 * states.length ** 2);
+}
+
+/** Gives the job of so many likelihoods of one model. */
+export function likelihoodJob({ model, filter, data }: { model: Sized; filter: Filter; data: { length: number } }, evaluations: number): Job {
+  return { isSmall: evaluations * costOf(model, filter, data.length) < SMALL_LIKELIHOODS_COST };
 }
 
 /** The threads do not count, so that they cannot change the engine, and with it the last digits. */
 export function jobOf(sweeps: readonly SweepTask[]): Job {
   const passes = sweeps.flatMap((task) =>
-    task.passes.map((pass) => ({ trial: { ...task, passes: [pass] }, cost: task.samples * costOf(pass) })),
+    task.passes.map((pass) => ({ trial: { ...task, passes: [pass] }, cost: task.samples * costOf(pass.system, pass.filter, pass.length) })),
   );
   const { trial } = passes.reduce((costliest, one) => (one.cost > costliest.cost ? one : costliest));
   return { trial, isSmall: sum(passes.map(({ cost }) => cost)) < SMALL_JOB_COST };

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { EngineFailedError } from '../../../src/kernels/failures.js';
 import { openEngineFor } from '../../../src/kernels/selection/choose.js';
-import { jobOf, sweepOver } from '../../../src/kernels/selection/job.js';
+import { jobOf, likelihoodJob, sweepOver } from '../../../src/kernels/selection/job.js';
 import { OPENERS } from '../../../src/kernels/selection/openers.js';
 import { EngineUnavailableError } from '../../../src/runtime/errors.js';
 import { engine as wasm, study, text } from '../../experiments/study.js';
@@ -82,6 +82,17 @@ describe('auto', () => {
     expect(await chosenFor(LARGE)).toBe('wasm');
     pretend('opencl', 12);
     expect(await chosenFor(undefined)).toBe('opencl');
+  });
+
+  it('takes native for many likelihoods, without timing it or opening a GPU', async () => {
+    const problem = { model: randomSystem(1), filter: sizes.filter, data: { length: 200 } };
+    const [few, many] = [1000, 1_000_000].map((evaluations) => likelihoodJob(problem, evaluations));
+    pretend('opencl', 1, { gpu: true });
+    const timed = pretend('native', 100);
+    expect([await chosenFor(few), await chosenFor(many)]).toEqual(['wasm', 'native']);
+    expect([timed.mock.calls, vi.mocked(OPENERS.opencl).mock.calls]).toEqual([[], []]);
+    absent('native');
+    expect(await chosenFor(many)).toBe('wasm');
   });
 
   it('times each engine briefly, and only once', async () => {
