@@ -1,4 +1,5 @@
-import { outerProduct, type Matrix, type Vector } from '../numerics/linear-algebra.js';
+import { ON_NUMBERS, outerProductIn } from '../numerics/algebra.js';
+import type { Matrix, Vector } from '../numerics/linear-algebra.js';
 import { backwardWeights, longRunDistributions, marginal } from '../system/chains.js';
 import { stationaryMoments, type Moments } from '../system/stationary/moments.js';
 import { chainRegimes, type SwitchingSystem } from '../system/system.js';
@@ -28,5 +29,5 @@ export function ergodicDistribution(system: SwitchingSystem): ErgodicDistributio
   const moments = system.origin?.burnIn ? system.initial : stationaryMoments(system.matrices, weights);
   if (!moments) return undefined;
   const { means, covariances } = moments;
-  return { means, covariances, weights, probabilities: outerProduct(longRuns.map(([only]) => only)) };
+  return { means, covariances, weights, probabilities: outerProductIn(ON_NUMBERS, longRuns.map(([only]) => only)) };
 }

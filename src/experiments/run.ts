@@ -18,7 +18,7 @@ export interface ExperimentOptions extends ConfigOverrides, Monitoring, EngineCh
 
 /** Each estimator has programs of its own to compile, so a study is large only if its estimators mostly are. */
 function jobOfStudies(plans: readonly ExperimentPlan[]): Job {
-  const jobs = plans.flatMap(({ estimators = [], samples }) => estimators.map((estimator) => likelihoodJob(estimator.problem, samples * estimator.evaluations)));
+  const jobs = plans.flatMap(({ estimators = [], passes, samples }) => estimators.map(({ problem, evaluations }, pass) => likelihoodJob({ ...problem, data: passes[pass].key }, samples * evaluations)));
   return { isSmall: 2 * jobs.filter(({ isSmall }) => isSmall).length > jobs.length };
 }
 

@@ -1,4 +1,3 @@
-import type { Arithmetic } from '../numerics/arithmetic.js';
 import type { Graph, Node } from '../numerics/graph/index.js';
 
 /** The parameters that a model file inherits from a .mod file. */
@@ -7,7 +6,7 @@ export interface ModParameters {
   /** The parameters that its assignment reads. */
   inputsOf(name: string): readonly string[];
   /** All values, once these are replaced. */
-  values(overrides: ReadonlyMap<string, number>, arithmetic?: Arithmetic): ReadonlyMap<string, number>;
+  values(overrides: ReadonlyMap<string, number>): ReadonlyMap<string, number>;
   /** The same, as nodes of a graph. */
   nodes(graph: Graph, overrides: ReadonlyMap<string, Node>): ReadonlyMap<string, Node>;
 }

@@ -51,3 +51,5 @@ export function kroneckerProductIn<Value>(
     [[algebra.one]],
   );
 }
+
+export const kroneckerProduct = (matrices: readonly Rows<number>[]): number[][] => kroneckerProductIn(ON_NUMBERS, matrices);

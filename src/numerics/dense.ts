@@ -1,6 +1,4 @@
 import { Matrix as LibraryMatrix, QrDecomposition } from 'ml-matrix';
-import { NUMBERS, type Arithmetic } from './arithmetic.js';
-import { solveSparse } from './elimination.js';
 import { indices, toRows, type Matrix, type Vector } from './linear-algebra.js';
 import { product } from './product.js';
 import { RowOperations } from './row-operations.js';
@@ -15,35 +13,30 @@ export class Dense {
     readonly rows: number,
     readonly columns: number,
     readonly values: Float64Array = allocate(rows * columns),
-    readonly arithmetic: Arithmetic = NUMBERS,
   ) {}
 
-  static zeros(rows: number, columns: number, arithmetic: Arithmetic): Dense {
-    return new Dense(rows, columns, undefined, arithmetic);
-  }
-
-  static identity(size: number, arithmetic?: Arithmetic): Dense {
-    const identity = new Dense(size, size, undefined, arithmetic);
+  static identity(size: number): Dense {
+    const identity = new Dense(size, size);
     for (let row = 0; row < size; row++) identity.set(row, row, 1);
     return identity;
   }
 
   /** Copies a matrix of plain rows. */
-  static of(matrix: Matrix, arithmetic?: Arithmetic): Dense {
-    const copy = new Dense(matrix.length, matrix.at(0)?.length ?? 0, undefined, arithmetic);
+  static of(matrix: Matrix): Dense {
+    const copy = new Dense(matrix.length, matrix.at(0)?.length ?? 0);
     for (let row = 0; row < copy.rows; row++) {
       for (let column = 0; column < copy.columns; column++) copy.set(row, column, matrix[row][column]);
     }
     return copy;
   }
 
-  static column(vector: Vector, arithmetic?: Arithmetic): Dense {
-    return new Dense(vector.length, 1, Float64Array.from(vector), arithmetic);
+  static column(vector: Vector): Dense {
+    return new Dense(vector.length, 1, Float64Array.from(vector));
   }
 
-  /** Makes a matrix of the same shape and arithmetic, which by default holds zeros. */
+  /** Makes a matrix of the same shape, which by default holds zeros. */
   with(values?: Float64Array): Dense {
-    return new Dense(this.rows, this.columns, values, this.arithmetic);
+    return new Dense(this.rows, this.columns, values);
   }
 
   at(row: number, column: number): number {
@@ -51,8 +44,7 @@ export class Dense {
   }
 
   add(row: number, column: number, value: number): void {
-    const at = row * this.columns + column;
-    this.values[at] = this.arithmetic.add(this.values[at], value);
+    this.values[row * this.columns + column] += value;
   }
 
   set(row: number, column: number, value: number): void {
@@ -61,7 +53,7 @@ export class Dense {
 
   /** Adds `weight` times a matrix of the same shape. */
   addScaled({ values: other }: Dense, weight: number): this {
-    addScaled(this.values, weight, other, this.arithmetic);
+    addScaled(this.values, weight, other);
     return this;
   }
 
@@ -73,9 +65,7 @@ export class Dense {
   }
 
   subtract({ values: other }: Dense): this {
-    const { values, arithmetic } = this;
-    if (!arithmetic.traces) addScaled(values, -1, other);
-    else other.forEach((value, at) => (values[at] = arithmetic.subtract(values[at], value)));
+    addScaled(this.values, -1, other);
     return this;
   }
 
@@ -83,23 +73,16 @@ export class Dense {
   addBlock(block: Dense, top: number, left: number, weight: number = 1): void {
     for (let row = 0; row < block.rows; row++) {
       for (let column = 0; column < block.columns; column++)
-        this.add(top + row, left + column, this.arithmetic.multiply(weight, block.at(row, column)));
+        this.add(top + row, left + column, ((weight) * (block.at(row, column))));
     }
   }
 
   scale(factor: number): this {
-    scale(this.values, factor, this.arithmetic);
+    scale(this.values, factor);
     return this;
   }
 
   subtractFromIdentity(): this {
-    const { values, arithmetic, columns } = this;
-    if (arithmetic.traces) {
-      values.forEach(
-        (value, at) => (values[at] = arithmetic.subtract(Number(at % (columns + 1) === 0), value)),
-      );
-      return this;
-    }
     this.scale(-1);
     for (let row = 0; row < this.rows; row++) this.add(row, row, 1);
     return this;
@@ -110,7 +93,7 @@ export class Dense {
   }
 
   transpose(): Dense {
-    const transposed = Dense.zeros(this.columns, this.rows, this.arithmetic);
+    const transposed = new Dense(this.columns, this.rows);
     for (let row = 0; row < this.rows; row++) {
       for (let column = 0; column < this.columns; column++) transposed.set(column, row, this.at(row, column));
     }
@@ -126,14 +109,13 @@ export class Dense {
           this.rows / count,
           this.columns,
           this.values.subarray(band * size, (band + 1) * size),
-          this.arithmetic,
         ),
     );
   }
 
   /** Copies this matrix, with the other's columns after its own. */
   beside(other: Dense): Dense {
-    const joined = Dense.zeros(this.rows, this.columns + other.columns, this.arithmetic);
+    const joined = new Dense(this.rows, this.columns + other.columns);
     joined.addBlock(this, 0, 0);
     joined.addBlock(other, 0, this.columns);
     return joined;
@@ -141,7 +123,7 @@ export class Dense {
 
   /** Copies the chosen rows, and `count` columns from `first`. */
   pick(rows: readonly number[], first: number = 0, count: number = this.columns): Dense {
-    const picked = Dense.zeros(rows.length, count, this.arithmetic);
+    const picked = new Dense(rows.length, count);
     for (let row = 0; row < rows.length; row++) {
       for (let column = 0; column < count; column++)
         picked.set(row, column, this.at(rows[row], first + column));
@@ -155,7 +137,16 @@ export class Dense {
 }
 
 /** The largest absolute value; NaN if there is one. */
-export const largest = (values: Float64Array): number => NUMBERS.largest(values);
+export function largest(values: Float64Array): number {
+  let most = 0;
+  for (let index = 0; index < values.length; index++) {
+    const size = Math.abs(values[index]);
+    if (size <= most) continue;
+    if (Number.isNaN(size)) return NaN;
+    most = size;
+  }
+  return most;
+}
 
 /** The largest absolute difference; NaN if there is one. */
 export function distance(first: Float64Array, second: Float64Array): number {
@@ -174,9 +165,9 @@ export function distance(first: Float64Array, second: Float64Array): number {
 export function multiply(
   left: Dense,
   right: Dense,
-  target: Dense = Dense.zeros(left.rows, right.columns, left.arithmetic),
+  target: Dense = new Dense(left.rows, right.columns),
 ): Dense {
-  product(target.values, left.values, right.values, left.rows, right.columns, 'plain', left.arithmetic);
+  product(target.values, left.values, right.values, left.rows, right.columns, 'plain');
   return target;
 }
 
@@ -184,9 +175,9 @@ export function multiply(
 export function multiplySymmetric(
   left: Dense,
   right: Dense,
-  target: Dense = Dense.zeros(left.rows, left.rows, left.arithmetic),
+  target: Dense = new Dense(left.rows, left.rows),
 ): Dense {
-  product(target.values, left.values, right.values, left.rows, left.rows, 'symmetric', left.arithmetic);
+  product(target.values, left.values, right.values, left.rows, left.rows, 'symmetric');
   return target;
 }
 
@@ -207,11 +198,6 @@ export function solveLeastSquares(design: Dense, right: Dense): Dense | undefine
  * False if a pivot is no larger than `leastPivot`. Zeros are skipped, so a sparse system costs little.
  */
 export function solveInPlace(square: Dense, right: Dense, leastPivot: number = 0): boolean {
-  if (square.arithmetic.traces) {
-    const solution = solveSparse(square.toRows(), right.toRows(), square.arithmetic);
-    right.values.set(solution?.flat() ?? []);
-    return solution !== undefined;
-  }
   const { rows: size, values: a } = square;
   const { columns: width, values: b } = right;
   const operations = RowOperations.suiting(size, size, width);
@@ -290,7 +276,7 @@ export function solveIfDefinite(
 
 /** (I − matrix)⁻¹, if it exists. Destroys the matrix. */
 export function inverseOfIdentityLess(matrix: Dense): Dense | undefined {
-  const inverse = Dense.identity(matrix.rows, matrix.arithmetic);
+  const inverse = Dense.identity(matrix.rows);
   return solveInPlace(matrix.subtractFromIdentity(), inverse) ? inverse : undefined;
 }
 

@@ -1,5 +1,4 @@
 // Small dense helpers on plain arrays, indexed [row][column].
-import { NUMBERS, type Arithmetic } from './arithmetic.js';
 
 export type Vector = readonly number[];
 export type Matrix = readonly Vector[];
@@ -29,7 +28,11 @@ export function zeroMatrix(rows: number, columns: number): number[][] {
   return tabulate(rows, () => zeroVector(columns));
 }
 
-export const sum = (vector: Vector): number => NUMBERS.sum(vector);
+export function sum(vector: Vector): number {
+  let total = 0;
+  for (let index = 0; index < vector.length; index++) total += vector[index];
+  return total;
+}
 
 /** Unlike `Math.min(...vector)`, this takes a vector of any length. */
 export function minimum(vector: Vector): number {
@@ -40,7 +43,12 @@ export function maximum(vector: Vector): number {
   return vector.reduce((most, value) => Math.max(most, value), -Infinity);
 }
 
-export const dot = (left: Vector, right: Vector): number => NUMBERS.dot(left, right);
+export function dot(left: Vector, right: Vector): number {
+  // This is a loop, as `reduce` boxes every partial sum.
+  let total = 0;
+  for (let index = 0; index < left.length; index++) total += left[index] * right[index];
+  return total;
+}
 
 export function areAlike<Value>(vectors: Rows<Value>): boolean {
   return vectors.every((vector) => vector.every((value, index) => value === vectors[0][index]));
@@ -78,49 +86,29 @@ export function transpose<Value>(matrix: Rows<Value>): Value[][] {
   return tabulate(matrix.at(0)?.length ?? 0, (column) => columnOf(matrix, column));
 }
 
-/** Every product of one entry from each vector, the first vector varying slowest. */
-export function outerProduct(vectors: readonly Vector[], arithmetic: Arithmetic = NUMBERS): number[] {
-  return vectors.reduce<number[]>(
-    (left, right) =>
-      tabulate(left.length * right.length, (at) =>
-        arithmetic.multiply(left[Math.floor(at / right.length)], right[at % right.length]),
-      ),
-    [1],
-  );
-}
-
-export function kroneckerProduct(matrices: readonly Matrix[], arithmetic: Arithmetic = NUMBERS): number[][] {
-  return matrices.reduce<number[][]>(
-    (left, right) =>
-      left.flatMap((leftRow) => right.map((rightRow) => outerProduct([leftRow, rightRow], arithmetic))),
-    [[1]],
-  );
-}
-
 /** Cholesky's method, passing over each pivot of at most this share of its variance. `rest` is what F F' lacks. */
 function cholesky(
   matrix: Matrix,
   share: number,
   pivoting: boolean,
-  arithmetic: Arithmetic,
 ): Record<'factor' | 'rest', number[][]> {
   const rest = matrix.map((row) => row.slice());
   const factor = zeroMatrix(matrix.length, matrix.length);
   for (const open = indices(matrix.length); open.length > 0; open.shift()) {
     if (pivoting)
       open.sort(
-        (left, right) => arithmetic.valueOf(rest[right][right]) - arithmetic.valueOf(rest[left][left]),
+        (left, right) => (rest[right][right]) - (rest[left][left]),
       );
     const pivot = open[0];
-    const floor = arithmetic.multiply(arithmetic.constant(share), matrix[pivot][pivot]);
-    if (!arithmetic.less(floor, rest[pivot][pivot])) continue;
-    const root = arithmetic.apply(Math.sqrt, rest[pivot][pivot]);
+    const floor = (((share)) * (matrix[pivot][pivot]));
+    if (!((floor) < (rest[pivot][pivot]))) continue;
+    const root = (Math.sqrt)(rest[pivot][pivot]);
     const affected = open.filter((row) => rest[row][pivot] !== 0);
-    for (const row of affected) factor[row][pivot] = arithmetic.divide(rest[row][pivot], root);
+    for (const row of affected) factor[row][pivot] = ((rest[row][pivot]) / (root));
     for (const row of affected) {
       for (const column of affected) {
-        const explained = arithmetic.multiply(factor[row][pivot], factor[column][pivot]);
-        rest[row][column] = arithmetic.subtract(rest[row][column], explained);
+        const explained = ((factor[row][pivot]) * (factor[column][pivot]));
+        rest[row][column] = ((rest[row][column]) - (explained));
       }
     }
   }
@@ -131,21 +119,18 @@ function cholesky(
 export function hasOwnVariance(
   covariance: Matrix,
   share: number,
-  arithmetic: Arithmetic = NUMBERS,
 ): boolean[] {
-  return cholesky(covariance, share, false, arithmetic).factor.map(
-    (row, index) => arithmetic.valueOf(row[index]) > 0,
+  return cholesky(covariance, share, false).factor.map(
+    (row, index) => (row[index]) > 0,
   );
 }
 
 function factorCorrelations(
   correlations: Matrix,
   pivoting: boolean,
-  arithmetic: Arithmetic,
 ): number[][] | undefined {
-  const { factor, rest } = cholesky(correlations, NEGLIGIBLE_PIVOT, pivoting, arithmetic);
-  const bounds = rest.map(() => arithmetic.constant(NEGLIGIBLE_REMAINDER));
-  const isExplained = rest.every((row) => arithmetic.areWithin(row, bounds));
+  const { factor, rest } = cholesky(correlations, NEGLIGIBLE_PIVOT, pivoting);
+  const isExplained = rest.every((row) => row.every((value) => Math.abs(value) <= NEGLIGIBLE_REMAINDER));
   return isExplained ? factor : undefined;
 }
 
@@ -155,15 +140,14 @@ function factorCorrelations(
  */
 export function covarianceFactor(
   covariance: Matrix,
-  arithmetic: Arithmetic = NUMBERS,
 ): number[][] | undefined {
-  const deviations = covariance.map((row, index) => arithmetic.apply(Math.sqrt, row[index]));
+  const deviations = covariance.map((row, index) => (Math.sqrt)(row[index]));
   const correlations = covariance.map((row, i) =>
     row.map((value, j) =>
-      value === 0 ? 0 : arithmetic.divide(arithmetic.divide(value, deviations[i]), deviations[j]),
+      value === 0 ? 0 : ((((value) / (deviations[i]))) / (deviations[j])),
     ),
   );
   const factor =
-    factorCorrelations(correlations, false, arithmetic) ?? factorCorrelations(correlations, true, arithmetic);
-  return factor?.map((row, index) => row.map((value) => arithmetic.multiply(value, deviations[index])));
+    factorCorrelations(correlations, false) ?? factorCorrelations(correlations, true);
+  return factor?.map((row, index) => row.map((value) => ((value) * (deviations[index]))));
 }

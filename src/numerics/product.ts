@@ -1,22 +1,7 @@
 // The inner loops of a product of `Dense` matrices.
-import { NUMBERS, type Arithmetic } from './arithmetic.js';
-import { columnOf, tabulate, toRows, type Matrix } from './linear-algebra.js';
 import { RowOperations } from './row-operations.js';
 
 type Form = 'plain' | 'symmetric';
-
-function tracedProduct(
-  target: Float64Array,
-  left: Matrix,
-  right: Matrix,
-  symmetric: boolean,
-  arithmetic: Arithmetic,
-): Float64Array {
-  const entry = (i: number, j: number): number =>
-    symmetric && i < j ? entry(j, i) : arithmetic.dot(left[i], right[j]);
-  left.forEach((_, i) => right.forEach((_, j) => (target[i * right.length + j] = entry(i, j))));
-  return target;
-}
 
 /**
  * Writes left · right to `target`, in tiles of three by three that stay in registers. A tile that overhangs the edge
@@ -30,14 +15,8 @@ export function product(
   rows: number,
   columns: number,
   form: Form = 'plain',
-  arithmetic: Arithmetic = NUMBERS,
 ): Float64Array {
   const inner = (left.length / rows) | 0;
-  if (arithmetic.traces) {
-    const own = toRows(right, form === 'plain' ? inner : columns);
-    const factors = form === 'plain' ? tabulate(columns, (column) => columnOf(own, column)) : own;
-    return tracedProduct(target, toRows(left, rows), factors, form === 'symmetric', arithmetic);
-  }
   const symmetric = form === 'symmetric';
   const down = form === 'plain' ? columns : 1;
   const across = form === 'plain' ? 1 : inner;

@@ -1,5 +1,4 @@
 // Vectors in typed arrays, for the loops in which the solver and the stationary moments spend their time.
-import { NUMBERS, type Arithmetic } from './arithmetic.js';
 
 const SLAB_LENGTH = 8192;
 let slab = new ArrayBuffer(0);
@@ -30,9 +29,7 @@ export function sameValues(left: Float64Array, right: Float64Array): boolean {
 export function innerProduct(
   left: Float64Array,
   right: Float64Array,
-  arithmetic: Arithmetic = NUMBERS,
 ): number {
-  if (arithmetic.traces) return arithmetic.dot(Array.from(left), Array.from(right));
   // Two sums, so that each addition need not wait for the one before.
   const paired = left.length & ~1;
   let even = paired < left.length ? left[paired] * right[paired] : 0;
@@ -53,17 +50,13 @@ export function addScaled(
   target: Float64Array,
   factor: number,
   source: Float64Array,
-  arithmetic: Arithmetic = NUMBERS,
 ): Float64Array {
-  if (!arithmetic.traces) for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
-  else
-    target.forEach((value, i) => (target[i] = arithmetic.add(value, arithmetic.dot([factor], [source[i]]))));
+  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
   return target;
 }
 
-export function scale(target: Float64Array, factor: number, arithmetic: Arithmetic = NUMBERS): Float64Array {
-  if (!arithmetic.traces) for (let i = 0; i < target.length; i++) target[i] *= factor;
-  else target.forEach((value, i) => (target[i] = arithmetic.dot([factor], [value])));
+export function scale(target: Float64Array, factor: number): Float64Array {
+  for (let i = 0; i < target.length; i++) target[i] *= factor;
   return target;
 }
 
@@ -72,10 +65,9 @@ export function combine(
   target: Float64Array,
   weights: readonly number[],
   terms: readonly Float64Array[],
-  arithmetic: Arithmetic = NUMBERS,
 ): Float64Array {
   target.fill(0);
   for (let k = 0; k < weights.length; k++)
-    if (weights[k] !== 0) addScaled(target, weights[k], terms[k], arithmetic);
+    if (weights[k] !== 0) addScaled(target, weights[k], terms[k]);
   return target;
 }

@@ -1,12 +1,6 @@
 import { InputError } from '../../runtime/errors.js';
-import {
-  columnOf,
-  dot,
-  kroneckerProduct,
-  tabulate,
-  type Matrix,
-  type Vector,
-} from '../../numerics/linear-algebra.js';
+import { kroneckerProduct } from '../../numerics/algebra.js';
+import { columnOf, dot, tabulate, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { isConstant, simplified, type Varying } from '../../numerics/varying.js';
 import { counted, listNames, quote } from '../../runtime/names.js';
 import { dataNames, isIntercept, SLOTS, type Slot, type Specification } from '../file/specification.js';

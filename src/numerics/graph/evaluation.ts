@@ -1,10 +1,9 @@
-import { NUMBERS, type Arithmetic } from '../arithmetic.js';
 import type { Graph } from './graph.js';
 import { ancestors, type Node } from './node.js';
 import { BINARY, isUnary, UNARY } from './operations.js';
 
 /** Computes some nodes in place, from the inputs that stand in `values`. A node's value stands at its `id`. */
-export type ComputeNodes = (values: Float64Array, arithmetic?: Arithmetic) => void;
+export type ComputeNodes = (values: Float64Array) => void;
 
 const INLINE: readonly string[] = ['+', '-', '*', '/', '^'];
 const [ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, CALL_UNARY, CALL_BINARY] = [0, 1, 2, 3, 4, 5, 6];
@@ -13,9 +12,9 @@ const [ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, CALL_UNARY, CALL_BINARY] = [0, 1,
 const WIDTH = 4;
 
 /** Makes one value for each node that the graph has so far: the constants, and NaN elsewhere. */
-export function createValues(graph: Graph, arithmetic: Arithmetic = NUMBERS): Float64Array {
+export function createValues(graph: Graph): Float64Array {
   return Float64Array.from(graph.nodes, (node) =>
-    arithmetic.constant(node.operation === 'constant' ? node.value : NaN),
+    (node.operation === 'constant' ? node.value : NaN),
   );
 }
 
@@ -32,18 +31,7 @@ export function compileEvaluation(roots: Iterable<Node>): ComputeNodes {
   }
   const instructions = Int32Array.from(words);
 
-  function trace(values: Float64Array, arithmetic: Arithmetic): void {
-    functions.forEach((apply, index) => {
-      const [code, target, ...operands] = instructions.subarray(index * WIDTH, (index + 1) * WIDTH);
-      const [left, right] = operands.map((operand) => values[operand]);
-      const method = (['add', 'subtract', 'multiply', 'divide'] as const).at(code);
-      if (method) values[target] = arithmetic[method](left, right);
-      else values[target] = arithmetic.apply(apply, ...(code === CALL_UNARY ? [left] : [left, right]));
-    });
-  }
-
-  return (values, arithmetic) => {
-    if (arithmetic?.traces) return trace(values, arithmetic);
+  return (values) => {
     for (let at = 0; at < instructions.length; at += WIDTH) {
       const code = instructions[at];
       const target = instructions[at + 1];

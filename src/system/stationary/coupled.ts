@@ -5,15 +5,8 @@
 //
 // where B_ji = Pr[s_{t-1} = i | s_t = j] is a Kronecker product over the chains.
 
-import type { Arithmetic } from '../../numerics/arithmetic.js';
-import {
-  indices,
-  kroneckerProduct,
-  pick,
-  tabulate,
-  type Matrix,
-  type Rows,
-} from '../../numerics/linear-algebra.js';
+import { kroneckerProduct } from '../../numerics/algebra.js';
+import { indices, pick, tabulate, type Matrix, type Rows } from '../../numerics/linear-algebra.js';
 import { Dense, multiply, sandwich } from '../../numerics/dense.js';
 import {
   addScaled,
@@ -25,7 +18,6 @@ import {
   scale,
 } from '../../numerics/vectors.js';
 import { solveIteratively, type LinearMap } from '../../numerics/krylov.js';
-import { solveDirectly } from './direct.js';
 
 export interface CoupledEquations {
   /** The degree is 1 for means, which are columns, and 2 for covariances. */
@@ -41,8 +33,6 @@ export type Tolerance = (sourceNorm: number) => number;
 
 type Act = (A: Dense, moment: Dense, target: Dense) => Dense;
 
-/** The residual that rounding may leave: as a share of the solution, and at most as one of the right-hand sides. */
-const [ROUNDING, MOST_ROUNDING] = [1e-12, 1e-8];
 const MOST_SQUARINGS = 36;
 /** The preconditioner leaves out powers whose squared norm is below this: GMRES makes up for them. */
 const NEGLIGIBLE_POWER = 0.9;
@@ -52,8 +42,8 @@ function actionOf({ degree, dynamics }: CoupledEquations): Act {
   return degree === 1 ? multiply : (A, covariance, target) => sandwich(A, covariance, target, scratch);
 }
 
-function zeroMoment({ degree, dynamics: [{ rows, arithmetic }] }: CoupledEquations): Dense {
-  return Dense.zeros(rows, degree === 1 ? 1 : rows, arithmetic);
+function zeroMoment({ degree, dynamics: [{ rows }] }: CoupledEquations): Dense {
+  return new Dense(rows, degree === 1 ? 1 : rows);
 }
 
 export function stack(parts: readonly Dense[]): Float64Array {
@@ -71,7 +61,7 @@ function unstack(stacked: Float64Array, count: number, like: Dense): Dense[] {
 /** One period of the equations without their last term, on the stacked moments of all regimes. */
 export function propagation(equations: CoupledEquations): LinearMap {
   const { dynamics } = equations;
-  const B = kroneckerProduct(equations.weights, dynamics[0].arithmetic);
+  const B = kroneckerProduct(equations.weights);
   const act = actionOf(equations);
   const mixed = zeroMoment(equations);
   return (stacked) => {
@@ -135,44 +125,6 @@ function solveTogether(
   return solution && unstack(solution, sources.length, sources[0]);
 }
 
-/** A trace solves small equations by elimination, and leaves large ones to each draw's numbers. */
-function solveInTrace(
-  { degree, dynamics, weights }: CoupledEquations,
-  sources: readonly Dense[],
-  tolerance: Tolerance,
-  arithmetic: Arithmetic,
-): Dense[] | undefined {
-  const direct = solveDirectly(
-    { degree, dynamics, B: kroneckerProduct(weights, arithmetic) },
-    sources,
-    arithmetic,
-  );
-  if (direct === 'too large') {
-    const onNumbers = (stacked: Float64Array, [{ rows, columns }]: readonly Dense[]): Dense[] =>
-      unstack(stacked, sources.length, new Dense(rows, columns));
-    const found = arithmetic.call(
-      (own) => {
-        const equations = { degree, dynamics: onNumbers(own.dynamics, dynamics), weights: own.weights };
-        const solution = solveTogether(equations, onNumbers(own.sources, sources), tolerance);
-        return solution && stack(solution);
-      },
-      { dynamics: stack(dynamics), weights, sources: stack(sources) },
-    );
-    return found && unstack(found, sources.length, sources[0]);
-  }
-  if (!direct) return undefined;
-  const [source, solution] = [stack(sources), stack(direct)];
-  const image = addScaled(propagation({ degree, dynamics, weights })(solution), 1, source, arithmetic);
-  const normOf = (values: Float64Array): number =>
-    arithmetic.apply(Math.sqrt, innerProduct(values, values, arithmetic));
-  const residual = normOf(addScaled(image, arithmetic.constant(-1), solution, arithmetic));
-  const allowed = (sourceNorm: number, own: number): number =>
-    Math.max(tolerance(sourceNorm), Math.min(ROUNDING * own, MOST_ROUNDING * sourceNorm));
-  return arithmetic.areWithin([residual], [arithmetic.apply(allowed, normOf(source), normOf(solution))])
-    ? direct
-    : undefined;
-}
-
 /** [regime of this chain]: the joint regimes that have it, in order. */
 export function slicesOf(weights: Rows<unknown>, chain: number): number[][] {
   const countFrom = (first: number): number => weights.slice(first).reduce((count, B) => count * B.length, 1);
@@ -210,16 +162,15 @@ function solveApart(
   sources: readonly Dense[],
   tolerance: Tolerance,
 ): Dense[] | undefined {
-  const { arithmetic } = sources[0];
   const [p, q] = [chainWeights[0][1], chainWeights[1][0]];
-  const [ofFirst, ofSecond] = [q, p].map((chance) => arithmetic.divide(chance, arithmetic.add(p, q)));
+  const [ofFirst, ofSecond] = [q, p].map((chance) => ((chance) / (((p) + (q)))));
   const blend = (shares: number[]): Dense[] =>
     slices[0].map((joint, at) => sources[0].with().combine(shares, [sources[joint], sources[slices[1][at]]]));
-  const damped = { ...rest, weights: [[[arithmetic.subtract(chainWeights[0][0], q)]], ...rest.weights] };
+  const damped = { ...rest, weights: [[[((chainWeights[0][0]) - (q))]], ...rest.weights] };
   const average = solveCoupled(rest, blend([ofFirst, ofSecond]), tolerance);
-  const contrast = average && solveCoupled(damped, blend([1, arithmetic.constant(-1)]), tolerance);
+  const contrast = average && solveCoupled(damped, blend([1, (-1)]), tolerance);
   if (!average || !contrast) return undefined;
-  const shares = [ofSecond, arithmetic.subtract(0, ofFirst)];
+  const shares = [ofSecond, ((0) - (ofFirst))];
   return assemble(slices, (own, at) => average[at].copy().addScaled(contrast[at], shares[own]));
 }
 
@@ -230,7 +181,6 @@ export function solveCoupled(
   tolerance: Tolerance,
 ): Dense[] | undefined {
   const { dynamics, weights } = equations;
-  const { arithmetic } = sources[0];
   for (const [chain, B] of weights.entries()) {
     if (B.length === 1) continue;
     const slices = slicesOf(weights, chain);
@@ -241,10 +191,8 @@ export function solveCoupled(
       const shared = solveCoupled(rest, pick(sources, slices[0]), tolerance);
       return shared && assemble(slices, (_, at) => shared[at]);
     }
-    if (B.length === 2 && arithmetic.less(0, arithmetic.add(B[0][1], B[1][0])))
+    if (B.length === 2 && ((0) < (((B[0][1]) + (B[1][0])))))
       return solveApart(rest, B, slices, sources, tolerance);
   }
-  return arithmetic.traces
-    ? solveInTrace(equations, sources, tolerance, arithmetic)
-    : solveTogether(equations, sources, tolerance);
+  return solveTogether(equations, sources, tolerance);
 }

@@ -1,4 +1,3 @@
-import { mapNested, NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
 import { dot, indices, submatrix, type Matrix } from '../../numerics/linear-algebra.js';
 import { Dense } from '../../numerics/dense.js';
 
@@ -30,30 +29,23 @@ export function laggedStates(T: readonly Matrix[]): number[] {
   return indices(T[0].length).filter((state) => T.some((matrix) => matrix.some((row) => row[state] !== 0)));
 }
 
-/** A trace keeps the units of the draw that it is made at. */
 export function laggedBlock(
   T: readonly Matrix[],
   R: readonly Matrix[],
-  arithmetic: Arithmetic = NUMBERS,
 ): LaggedBlock {
   const states = laggedStates(T);
-  const dynamics = T.map((matrix) => Dense.of(submatrix(matrix, states, states), arithmetic));
-  const entries = { dynamics: dynamics.map(({ values }) => values), R };
-  const numbers = arithmetic.traces ? mapNested(entries, (node) => arithmetic.valueOf(node)) : entries;
+  const dynamics = T.map((matrix) => Dense.of(submatrix(matrix, states, states)));
   const noise = states.map((state) =>
-    Math.max(...numbers.R.map((matrix) => dot(matrix[state], matrix[state]))),
+    Math.max(...R.map((matrix) => dot(matrix[state], matrix[state]))),
   );
-  const units = roughVariances(numbers.dynamics, noise).map((variance) =>
+  const units = roughVariances(dynamics.map(({ values }) => values), noise).map((variance) =>
     variance > 0 && variance < Infinity ? 2 ** Math.round(Math.log2(variance) / 2) : 1,
   );
   const size = states.length;
   for (const { values: matrix } of dynamics) {
     for (let i = 0; i < size; i++)
       for (let j = 0; j < size; j++)
-        matrix[i * size + j] &&= arithmetic.multiply(
-          matrix[i * size + j],
-          arithmetic.constant(units[j] / units[i]),
-        );
+        matrix[i * size + j] &&= matrix[i * size + j] * (units[j] / units[i]);
   }
   return { states, units, dynamics };
 }

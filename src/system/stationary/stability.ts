@@ -1,11 +1,5 @@
-import {
-  hasOwnVariance,
-  kroneckerProduct,
-  submatrix,
-  transpose,
-  type Matrix,
-} from '../../numerics/linear-algebra.js';
-import { NUMBERS, type Arithmetic } from '../../numerics/arithmetic.js';
+import { kroneckerProduct } from '../../numerics/algebra.js';
+import { hasOwnVariance, submatrix, transpose, type Matrix } from '../../numerics/linear-algebra.js';
 import { Dense } from '../../numerics/dense.js';
 import { balance, eigenvalues } from '../../numerics/eigenvalues.js';
 import { components } from '../../numerics/reachability.js';
@@ -54,9 +48,8 @@ export function meanSquareRadius(T: readonly Matrix[], Q: Matrix): number {
 function hasCertificate(
   { states, dynamics }: LaggedBlock,
   weights: readonly Matrix[],
-  arithmetic: Arithmetic = NUMBERS,
 ): boolean {
-  const identity = Dense.identity(states.length, arithmetic);
+  const identity = Dense.identity(states.length);
   const solution = solveCoupled(
     { degree: 2, dynamics, weights },
     dynamics.map(() => identity),
@@ -64,8 +57,8 @@ function hasCertificate(
   );
   const largest = (1 - CERTIFICATE_RESIDUAL) / (1 - STATIONARY_RADIUS);
   const isProof = (X: Dense): boolean =>
-    arithmetic.less(innerProduct(X.values, X.values, arithmetic), arithmetic.constant(largest ** 2)) &&
-    !hasOwnVariance(X.toRows(), 0, arithmetic).includes(false);
+    ((innerProduct(X.values, X.values)) < ((largest ** 2))) &&
+    !hasOwnVariance(X.toRows(), 0).includes(false);
   return solution !== undefined && [...new Set(solution)].every(isProof);
 }
 
@@ -80,10 +73,9 @@ export function isStationary(
   T: readonly Matrix[],
   block: LaggedBlock,
   weights: readonly Matrix[],
-  arithmetic: Arithmetic = NUMBERS,
 ): boolean {
-  if (hasCertificate(block, weights, arithmetic)) return true;
-  return !arithmetic.traces && radius(T, kroneckerProduct(weights)) < STATIONARY_RADIUS;
+  if (hasCertificate(block, weights)) return true;
+  return radius(T, kroneckerProduct(weights)) < STATIONARY_RADIUS;
 }
 
 /** In mean square, from whichever regime the chains start. A quick sufficient test of stability comes first. */

@@ -49,7 +49,7 @@ export function equationsStructure(
     modParameters: {
       names: modFile.parameters,
       inputsOf: (name) => inputs.get(name) ?? [],
-      values: (overrides, arithmetic) => solver.parameterValues(overrides, arithmetic),
+      values: (overrides) => solver.parameterValues(overrides),
       nodes: (graph, overrides) => parameterNodes(modFile, graph, overrides),
     },
     notes: modFile.notes,

@@ -1,4 +1,3 @@
-import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { SolutionError } from '../../../runtime/errors.js';
 import { covarianceFactor, zeroMatrix, type Matrix } from '../../../numerics/linear-algebra.js';
 import { listNames, quote } from '../../../runtime/names.js';
@@ -30,31 +29,28 @@ export class Noise {
   }
 
   /** A square root of the covariance: Cholesky's, in the order of the names. */
-  factor(values: Float64Array, arithmetic: Arithmetic): Matrix {
+  factor(values: Float64Array): Matrix {
     const deviations = zeroMatrix(this.names.length, this.names.length);
     for (const moment of this.sizes) {
-      const value = checkedValue(moment, values, arithmetic);
+      const value = checkedValue(moment, values);
       deviations[moment.row][moment.row] =
-        moment.kind === 'deviation' ? arithmetic.largest([value]) : arithmetic.apply(Math.sqrt, value);
+        moment.kind === 'deviation' ? Math.abs(value) : (Math.sqrt)(value);
     }
     if (this.links.length === 0) return deviations;
 
     const covariance = deviations.map((row) =>
-      row.map((deviation) => arithmetic.multiply(deviation, deviation)),
+      row.map((deviation) => ((deviation) * (deviation))),
     );
     for (const moment of this.links) {
       const { row, column } = moment;
       const scale = moment.scale === undefined ? 1 : values[moment.scale.id];
-      if (!arithmetic.isFinite(scale)) {
+      if (!Number.isFinite(scale)) {
         const reason = 'this correlation rests on a variance that is negative or not finite.';
         throw new SolutionError('invalid-value', reason, moment.place);
       }
-      covariance[row][column] = covariance[column][row] = arithmetic.multiply(
-        checkedValue(moment, values, arithmetic),
-        scale,
-      );
+      covariance[row][column] = covariance[column][row] = ((checkedValue(moment, values)) * (scale));
     }
-    return covarianceFactor(covariance, arithmetic) ?? this.refuseLinks();
+    return covarianceFactor(covariance) ?? this.refuseLinks();
   }
 
   private refuseLinks(): never {
@@ -64,18 +60,18 @@ export class Noise {
   }
 }
 
-function checkedValue(moment: Moment, values: Float64Array, arithmetic: Arithmetic): number {
-  const fault = faultOf(moment, values[moment.node.id], arithmetic);
+function checkedValue(moment: Moment, values: Float64Array): number {
+  const fault = faultOf(moment, values[moment.node.id]);
   if (fault) throw new SolutionError('invalid-value', fault, moment.place);
   return values[moment.node.id];
 }
 
-function faultOf({ kind, first, second }: Moment, value: number, arithmetic: Arithmetic): string | undefined {
-  if (!arithmetic.isFinite(arithmetic.multiply(value, value)))
+function faultOf({ kind, first, second }: Moment, value: number): string | undefined {
+  if (!Number.isFinite(((value) * (value))))
     return `the value given here for ${quote(first)} is not a finite number.`;
-  if (kind === 'covariance' && first === second && arithmetic.less(value, 0))
+  if (kind === 'covariance' && first === second && ((value) < (0)))
     return `the variance of ${quote(first)} is negative: ${value}.`;
-  if (kind === 'correlation' && !arithmetic.areWithin([value], [1]))
+  if (kind === 'correlation' && !(Math.abs(value) <= 1))
     return `the correlation ${value} is outside -1 to 1.`;
   return undefined;
 }

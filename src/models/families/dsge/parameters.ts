@@ -4,7 +4,6 @@ import {
   type ComputeNodes,
   type Graph,
 } from '../../../numerics/graph/index.js';
-import type { Arithmetic } from '../../../numerics/arithmetic.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { quote } from '../../../runtime/names.js';
 import type { ModFile, Parameter } from './mod-file.js';
@@ -19,7 +18,6 @@ export class Parameters {
     private readonly modFile: ModFile,
     private readonly values: Float64Array,
     roots: readonly Node[],
-    private readonly arithmetic: Arithmetic,
   ) {
     const { calibration } = modFile;
     const calibrated = calibratedNames(modFile);
@@ -33,19 +31,19 @@ export class Parameters {
 
   /** Runs the file's assignments. A parameter with no finite value is left out: `load` complains if it matters. */
   evaluate(overrides: ReadonlyMap<string, number>): Map<string, number> {
-    const { values, arithmetic } = this;
+    const { values } = this;
     for (const { parameter } of this.steps)
-      values[parameter.input.id] = overrides.get(parameter.name) ?? arithmetic.constant(NaN);
+      values[parameter.input.id] = overrides.get(parameter.name) ?? (NaN);
     const result = new Map<string, number>();
     for (const { parameter, compute, isCalibrated } of this.steps) {
       const { name, input, definition } = parameter;
       if (overrides.has(name)) {
         if (isCalibrated) throw this.overriddenInVain(name);
       } else if (compute) {
-        compute(values, arithmetic);
+        compute(values);
         values[input.id] = values[definition!.id];
       }
-      if (!isCalibrated && arithmetic.isFinite(values[input.id])) result.set(name, values[input.id]);
+      if (!isCalibrated && Number.isFinite(values[input.id])) result.set(name, values[input.id]);
     }
     return result;
   }

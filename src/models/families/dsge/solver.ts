@@ -1,6 +1,5 @@
 import { sameValues } from '../../../numerics/vectors.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
-import { UntraceableError, NUMBERS, type Arithmetic } from '../../../numerics/arithmetic.js';
 import { lazy } from '../../../runtime/lazy.js';
 import type { Matrix } from '../../../numerics/linear-algebra.js';
 import { counted, listNames, quote } from '../../../runtime/names.js';
@@ -31,7 +30,6 @@ export interface DsgeOptions extends SolverChoices {
    * with Newton's method where it fails. An optimiser, with many hopeless draws, is better off without.
    */
   readonly patient?: boolean;
-  readonly arithmetic?: Arithmetic;
   /** Whether the user left the expansion to `auto`, even if an estimation has fixed it since. */
   readonly isAutomatic?: boolean;
 }
@@ -53,8 +51,7 @@ export class DsgeSolver {
   /** Whether the derivatives are the same at every point. */
   readonly isLinear: boolean;
   readonly shape: SolutionShape;
-
-  private readonly evaluators = new WeakMap<Arithmetic, Evaluator>();
+  private readonly evaluator: Evaluator;
 
   constructor(readonly modFile: ModFile) {
     const form = firstOrderForm(modFile);
@@ -69,15 +66,15 @@ export class DsgeSolver {
       Z: modFile.observables.map((observable) => this.states.map((state) => Number(state === observable))),
       place: modFile.modelPlace,
     };
-    this.isLinear = this.evaluatorIn(NUMBERS).isLinear;
+    this.isLinear = (this.evaluator = new Evaluator(modFile, form)).isLinear;
   }
 
   /**
    * The file's assignments in order, with the overridden ones replaced and those that depend on them following.
    * Parameters that have no value yet, or that steady_state_model sets, are left out.
    */
-  parameterValues(overrides: ParameterMap, arithmetic: Arithmetic = NUMBERS): Map<string, number> {
-    return this.evaluatorIn(arithmetic).parameters.evaluate(overrides);
+  parameterValues(overrides: ParameterMap): Map<string, number> {
+    return this.evaluator.parameters.evaluate(overrides);
   }
 
   /** The first-order solution, given each joint regime's parameters. The caller checks its mean-square stability. */
@@ -100,28 +97,19 @@ export class DsgeSolver {
       return warnOfSearch(modFile, points, contexts);
     }
     if (!isAutomatic) return warnOfSearch(modFile, [points[0]], ["at the parameters' ergodic mean"]);
-    const given = parameters.map((values) => this.evaluatorIn(NUMBERS).givenValues(values));
+    const given = parameters.map((values) => this.evaluator.givenValues(values));
     return warnOfOnePoint(modFile, given, points[0].variable, names);
   }
 
-  private evaluatorIn(arithmetic: Arithmetic): Evaluator {
-    const evaluator =
-      this.evaluators.get(arithmetic) ?? new Evaluator(this.modFile, this.shape.form, arithmetic);
-    this.evaluators.set(arithmetic, evaluator);
-    return evaluator;
-  }
-
   private solveRegimes(regimes: Regimes, options: DsgeOptions): FirstOrderSolution {
-    const { expansion = 'auto', atErgodicMean, patient = false, arithmetic = NUMBERS } = options;
-    const evaluator = this.evaluatorIn(arithmetic);
+    const { expansion = 'auto', atErgodicMean, patient = false } = options;
+    const { evaluator } = this;
     const mostStable = options.solution === 'most-stable';
     const solve = (expanded: Expansion): FirstOrderSolution =>
-      solveExpansion(this.shape, expanded, regimes.transition, { patient, mostStable, arithmetic });
+      solveExpansion(this.shape, expanded, regimes.transition, { patient, mostStable });
     if (expansion === 'regimes' || regimes.names.length === 1)
       return solve(expandByRegime(evaluator, regimes));
     if (expansion === 'ergodic') return solve(expandAtErgodicMean(evaluator, regimes, atErgodicMean));
-    // An estimation has chosen beforehand.
-    if (arithmetic.traces) throw new UntraceableError();
 
     const byRegime = attempt(() => expandByRegime(evaluator, regimes));
     if (!failed(byRegime) && (evaluator.isLinear || hasOnePoint(byRegime))) return solve(byRegime);

@@ -1,6 +1,7 @@
 import seedrandom from 'seedrandom';
 import { readTextFile } from '../../../../src/runtime/files/files.js';
-import { kroneckerProduct, tabulate } from '../../../../src/numerics/linear-algebra.js';
+import { kroneckerProduct } from '../../../../src/numerics/algebra.js';
+import { tabulate } from '../../../../src/numerics/linear-algebra.js';
 import { projectPath } from '../../../support/folders.js';
 
 export const fgr2015Text = readTextFile(projectPath('models/fgr2015.mod'));

@@ -1,5 +1,4 @@
 import { compileEvaluation, createValues, type ComputeNodes } from '../../../../numerics/graph/index.js';
-import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { sameValues } from '../../../../numerics/vectors.js';
 import { InputError, SolutionError } from '../../../../runtime/errors.js';
 import type { Matrix, Vector } from '../../../../numerics/linear-algebra.js';
@@ -37,7 +36,6 @@ export class Evaluator {
   constructor(
     readonly modFile: ModFile,
     readonly form: FirstOrderForm,
-    readonly arithmetic: Arithmetic = NUMBERS,
   ) {
     const { graph, moments, shocks, observables, equations, occurrences } = modFile;
     this.steadyStates = new SteadyStateFinder(modFile);
@@ -49,13 +47,12 @@ export class Evaluator {
     const roots = [...slopes, ...moments.flatMap(({ node, scale }) => [node, scale ?? node])];
     this.compute = compileEvaluation(roots);
     this.computeResiduals = compileEvaluation(equations.map(({ residual }) => residual));
-    this.values = createValues(graph, arithmetic);
+    this.values = createValues(graph);
     for (const { change } of modFile.datedParameters) this.values[change.id] = 0;
     this.parameters = new Parameters(
       modFile,
       this.values,
       [...roots, ...this.steadyStates.roots],
-      arithmetic,
     );
   }
 
@@ -66,9 +63,9 @@ export class Evaluator {
   ): { steady: SteadyValues; regime: Linearisation & Noises } {
     const { values } = this;
     this.parameters.load(parameters);
-    const steady = this.steadyStates.find(values, known, this.arithmetic);
-    this.compute(values, this.arithmetic);
-    const linearisation = readLinearisation(this.modFile, this.form, steady, values, this.arithmetic);
+    const steady = this.steadyStates.find(values, known);
+    this.compute(values);
+    const linearisation = readLinearisation(this.modFile, this.form, steady, values);
     return { steady, regime: { ...linearisation, ...this.readNoises(values) } };
   }
 
@@ -81,36 +78,36 @@ export class Evaluator {
   /** The values that the file gives the variables in a regime, whether or not they are a steady state. */
   givenValues(parameters: ParameterMap): Float64Array {
     this.parameters.load(parameters);
-    return this.steadyStates.givenValues(this.values, this.arithmetic);
+    return this.steadyStates.givenValues(this.values);
   }
 
   /** The parameters that are left out follow the file's assignments. */
   valuesAt(parameters: ParameterMap, point: SteadyValues): Values {
     this.parameters.evaluate(parameters);
-    this.steadyStates.standAt(this.values, point.variable, this.arithmetic);
+    this.steadyStates.standAt(this.values, point.variable);
     return this.values.slice();
   }
 
   noises(values: Values): Noises {
-    this.compute(values, this.arithmetic);
+    this.compute(values);
     return this.readNoises(values);
   }
 
   /** [equation of the form], when the regime of `next` follows that of `now`. */
   residuals(now: Values, next: Values): Float64Array {
-    this.computeResiduals(this.followedBy(now, next), this.arithmetic);
+    this.computeResiduals(this.followedBy(now, next));
     const residuals = new Float64Array(this.form.variables.length);
     this.modFile.equations.forEach(({ residual }, equation) => (residuals[equation] = now[residual.id]));
     return residuals;
   }
 
   expectedResiduals(all: readonly Values[], regime: number, chances: Vector): Float64Array {
-    return expectation(chances, (next) => this.residuals(all[regime], all[next]), this.arithmetic);
+    return expectation(chances, (next) => this.residuals(all[regime], all[next]));
   }
 
   checkResiduals(residuals: Float64Array): void {
     const faulty = this.modFile.equations.find(
-      (_, equation) => !this.arithmetic.isFinite(residuals[equation]),
+      (_, equation) => !Number.isFinite(residuals[equation]),
     );
     if (!faulty) return;
     const reason = `${faulty.label} has no finite value at the steady state.`;
@@ -119,18 +116,17 @@ export class Evaluator {
 
   /** A regime's expected derivatives, where those of `all` may follow it. */
   linearise(point: SteadyValues, all: readonly Values[], regime: number, chances: Vector): Linearisation {
-    const { arithmetic } = this;
-    const sizes = chances.map((chance) => arithmetic.valueOf(chance));
+    const sizes = chances.map((chance) => (chance));
     const likeliest = sizes.indexOf(Math.max(...sizes));
     const read = (next: number): Linearisation => {
-      this.compute(this.followedBy(all[regime], all[next]), arithmetic);
-      return readLinearisation(this.modFile, this.form, point, all[regime], arithmetic);
+      this.compute(this.followedBy(all[regime], all[next]));
+      return readLinearisation(this.modFile, this.form, point, all[regime]);
     };
     if (this.modFile.datedParameters.length === 0) return read(likeliest);
 
-    const pairs = chances.map((chance, next) => read(arithmetic.less(0, chance) ? next : likeliest));
+    const pairs = chances.map((chance, next) => read(((0) < (chance)) ? next : likeliest));
     const [lead, current, lag, shock] = (['lead', 'current', 'lag', 'shock'] as const).map((part) =>
-      expectation(chances, (next) => pairs[next][part], arithmetic),
+      expectation(chances, (next) => pairs[next][part]),
     );
     const leadTo = pairs.map((pair) => pair.lead);
     const varies = leadTo.some((slopes) => !sameValues(slopes, lead));
@@ -156,15 +152,15 @@ export class Evaluator {
   private followedBy(now: Values, next: Values): Values {
     for (const { input, change } of this.modFile.datedParameters)
       now[change.id] =
-        next[input.id] === now[input.id] ? 0 : this.arithmetic.subtract(next[input.id], now[input.id]);
+        next[input.id] === now[input.id] ? 0 : ((next[input.id]) - (now[input.id]));
     return now;
   }
 
   private readNoises(values: Values): Noises {
     const { measurementNoise } = this;
-    const errors = measurementNoise.factor(values, this.arithmetic);
+    const errors = measurementNoise.factor(values);
     return {
-      shockFactor: this.shockNoise.factor(values, this.arithmetic),
+      shockFactor: this.shockNoise.factor(values),
       g: errors.map((row) => measurementNoise.sizes.map(({ column }) => row[column])),
     };
   }
@@ -174,18 +170,14 @@ export class Evaluator {
 export function expectation(
   chances: Vector,
   termOf: (regime: number) => Float64Array,
-  arithmetic: Arithmetic = NUMBERS,
 ): Float64Array {
-  const possible = [...chances.keys()].filter((regime) => arithmetic.less(0, chances[regime]));
+  const possible = [...chances.keys()].filter((regime) => ((0) < (chances[regime])));
   const base = termOf(possible[0]);
   const mean = base.slice();
   for (const regime of possible) {
     termOf(regime).forEach((value, at) => {
       if (value === base[at]) return;
-      mean[at] = arithmetic.add(
-        mean[at],
-        arithmetic.multiply(chances[regime], arithmetic.subtract(value, base[at])),
-      );
+      mean[at] = ((mean[at]) + (((chances[regime]) * (((value) - (base[at]))))));
     });
   }
   return mean;

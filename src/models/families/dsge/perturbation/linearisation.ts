@@ -1,4 +1,3 @@
-import type { Arithmetic } from '../../../../numerics/arithmetic.js';
 import { sameValues } from '../../../../numerics/vectors.js';
 import { SolutionError } from '../../../../runtime/errors.js';
 import { quote } from '../../../../runtime/names.js';
@@ -23,13 +22,12 @@ export function readLinearisation(
   form: FirstOrderForm,
   steady: SteadyValues,
   values: Float64Array,
-  arithmetic: Arithmetic,
 ): Linearisation {
   const read = (entries: readonly Entry[]): Float64Array => {
     const slopes = new Float64Array(entries.length);
     for (let index = 0; index < entries.length; index++) {
       slopes[index] = values[entries[index].node.id];
-      if (arithmetic.isFinite(slopes[index])) continue;
+      if (Number.isFinite(slopes[index])) continue;
       const { label, place } = modFile.equations[entries[index].equation];
       const name =
         entries === form.shock
@@ -46,13 +44,13 @@ export function readLinearisation(
   const steadyState = new Float64Array(form.variables.length);
   form.variables.forEach(({ name, source, isLog }, variable) => {
     const level = steady[source.kind][source.index];
-    if (isLog && !arithmetic.less(arithmetic.constant(LEAST_LEVEL), level)) {
+    if (isLog && !(((LEAST_LEVEL)) < (level))) {
       const shown = Math.abs(level) > LEAST_LEVEL ? Number(level.toPrecision(5)) : 0;
       const reason = `${quote(name)} is to be solved in logs, but its steady state is ${shown}.`;
       const cure = 'In a model file, "log_variables" says which are, and "all" takes only the positive ones.';
       throw new SolutionError('invalid-value', `${reason} ${cure}`, modFile.modelPlace);
     }
-    steadyState[variable] = isLog ? arithmetic.apply(Math.log, level) : level;
+    steadyState[variable] = isLog ? (Math.log)(level) : level;
   });
   return {
     steadyState,

@@ -1,4 +1,3 @@
-import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import type { Matrix } from '../../../../numerics/linear-algebra.js';
 
 /** Probabilities that differ by no more than this differ by the rounding of a product of chains. */
@@ -30,24 +29,20 @@ export function groupBy(
 export function lumpRegimes(
   transition: Matrix,
   areAlike: (first: number, second: number) => boolean,
-  arithmetic: Arithmetic = NUMBERS,
 ): Lumping {
   let groups = groupBy(transition.length, areAlike);
   for (;;) {
     const { groupOf, leaders } = groups;
     const chances = transition.map((row) => {
       const sums = leaders.map(() => 0);
-      row.forEach((chance, next) => (sums[groupOf[next]] = arithmetic.add(sums[groupOf[next]], chance)));
+      row.forEach((chance, next) => (sums[groupOf[next]] = ((sums[groupOf[next]]) + (chance))));
       return sums;
     });
     groups = groupBy(
       transition.length,
       (first, second) =>
         groupOf[first] === groupOf[second] &&
-        arithmetic.areWithin(
-          chances[first].map((chance, group) => arithmetic.subtract(chance, chances[second][group])),
-          leaders.map(() => arithmetic.constant(ROUNDING)),
-        ),
+        chances[first].every((chance, group) => Math.abs(chance - chances[second][group]) <= ROUNDING),
     );
     if (groups.leaders.length === leaders.length)
       return { groupOf, leaders, transition: leaders.map((leader) => chances[leader]) };

@@ -1,7 +1,6 @@
 // The partition method of Foerster, Rubio-Ramírez, Waggoner and Zha (2016, Quantitative Economics 7). All regimes are
 // expanded around one point. The parameters that would move it are perturbed around their ergodic mean; the rest switch.
-import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
-import { transpose, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
+import { dot, sum, transpose, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';
 import { longRunDistributions } from '../../../../system/chains.js';
 import type { ModFile } from '../mod-file.js';
 import { type Evaluator, forEachRegime, type ParameterMap, type Values, withContext } from './evaluator.js';
@@ -20,10 +19,10 @@ export interface ErgodicExpansion extends Expansion {
 }
 
 /** Where several long runs are possible, they count alike. */
-export function ergodicShares(transition: Matrix, arithmetic: Arithmetic = NUMBERS): Vector {
+export function ergodicShares(transition: Matrix): Vector {
   const distributions = longRunDistributions(transition);
   return transpose(distributions).map((shares) =>
-    arithmetic.divide(arithmetic.sum(shares), arithmetic.constant(distributions.length)),
+    ((sum(shares)) / ((distributions.length))),
   );
 }
 
@@ -39,35 +38,34 @@ export function expandAtErgodicMean(
     parameters,
     given,
   );
-  const { arithmetic } = evaluator;
-  const shares = ergodicShares(transition, arithmetic);
+  const shares = ergodicShares(transition);
   const valuesOf = (name: string): Vector =>
-    parameters.map((values) => values.get(name) ?? arithmetic.constant(NaN));
-  const means = new Map(switching.map((name) => [name, arithmetic.dot(shares, valuesOf(name))]));
+    parameters.map((values) => values.get(name) ?? (NaN));
+  const means = new Map(switching.map((name) => [name, dot(shares, valuesOf(name))]));
   /** The held parameters go this share of the way from their means to the regime's values. */
   const perturbed = (regime: number, held: readonly string[], share: number): ParameterMap => {
     const values = new Map(free[regime]);
-    const parts = [arithmetic.constant(1 - share), arithmetic.constant(share)];
-    for (const name of held) values.set(name, arithmetic.dot(parts, [means.get(name)!, values.get(name)!]));
+    const parts = [(1 - share), (share)];
+    for (const name of held) values.set(name, dot(parts, [means.get(name)!, values.get(name)!]));
     return values;
   };
 
   const { steady: point, regime: centre } = restAtMean(evaluator, perturbed(0, switching, 0));
-  const { weights } = equilibrate(evaluator.form, [centre], false, arithmetic);
+  const { weights } = equilibrate(evaluator.form, [centre], false);
   const valuesAt = (held: readonly string[], share: number): Values[] =>
     names.map((_, regime) => evaluator.valuesAt(perturbed(regime, held, share), point));
   const [atMean, actual] = [valuesAt(switching, 0)[0], valuesAt([], 0)];
   const hasLeads = evaluator.hasSwitchingLeads(actual);
   const misfit = evaluator.residuals(atMean, atMean);
 
-  const bounds = Array.from(weights, (weight) => arithmetic.constant(NO_EFFECT / weight));
+  const bounds = Array.from(weights, (weight) => (NO_EFFECT / weight));
   const effects = (now: Values, next: Values): Vector =>
     Array.from(evaluator.residuals(now, next), (residual, equation) =>
-      arithmetic.subtract(residual, misfit[equation]),
+      ((residual) - (misfit[equation])),
     );
   const keepsPoint = (held: readonly string[]): boolean =>
     valuesAt(held, 0).every((now, _, all) =>
-      (hasLeads ? all : [now]).every((next) => arithmetic.areWithin(effects(now, next), bounds)),
+      (hasLeads ? all : [now]).every((next) => effects(now, next).every((effect, equation) => Math.abs(effect) <= bounds[equation])),
     );
   // Linear equations are exact as they stand, around any point.
   const held = evaluator.isLinear
@@ -81,8 +79,8 @@ export function expandAtErgodicMean(
     );
     const residual = level.map((value, equation) => {
       const change =
-        more[equation] === less[equation] ? 0 : arithmetic.subtract(more[equation], less[equation]);
-      return arithmetic.add(value, arithmetic.divide(change, arithmetic.constant(2 * STEP)));
+        more[equation] === less[equation] ? 0 : ((more[equation]) - (less[equation]));
+      return ((value) + (((change) / ((2 * STEP)))));
     });
     evaluator.checkResiduals(residual);
     const linearisation = evaluator.linearise(point, all, regime, transition[regime]);

@@ -1,4 +1,3 @@
-import { mapNested, NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import type { FirstOrderForm } from '../first-order-form.js';
 import type { Linearisation } from './linearisation.js';
 
@@ -30,30 +29,23 @@ interface Slope {
 /**
  * Rescales all regimes in place, so that each equation's and each variable's largest derivative is near 1 and the
  * solver's tolerances hold whatever the user's units. If `thorough`, other units are tried where small ones remain.
- * A trace keeps the scaling of the draw that it is made at.
  */
 export function equilibrate(
   form: FirstOrderForm,
   regimes: readonly Linearisation[],
   thorough: boolean = false,
-  arithmetic: Arithmetic = NUMBERS,
 ): Scaling {
-  const numbers = arithmetic.traces
-    ? regimes.map((regime) => mapNested({ ...regime }, (node) => arithmetic.valueOf(node)))
-    : regimes;
-  const levels = numbers[0].steadyState.map((level) =>
+  const levels = regimes[0].steadyState.map((level) =>
     Math.abs(level) > LEAST_TELLING_LEVEL ? powerOfTwo(Math.abs(level)) : 1,
   );
-  const plain = normalise(form, numbers, levels);
-  const { units, weights } = thorough ? balance(form, numbers, plain) : plain;
+  const plain = normalise(form, regimes, levels);
+  const { units, weights } = thorough ? balance(form, regimes, plain) : plain;
 
-  const scaled = (value: number, factor: number): number =>
-    arithmetic.multiply(value, arithmetic.constant(factor));
   const rescale = (part: 'lead' | 'current' | 'lag' | 'shock', slopes: Float64Array): void => {
     const entries = form[part];
     for (let index = 0; index < entries.length; index++) {
       const { equation, variable } = entries[index];
-      slopes[index] = scaled(slopes[index], weights[equation] * (part === 'shock' ? 1 : units[variable]));
+      slopes[index] *= weights[equation] * (part === 'shock' ? 1 : units[variable]);
     }
   };
   for (const regime of regimes) {
@@ -61,7 +53,7 @@ export function equilibrate(
     rescale('shock', regime.shock);
     regime.leadTo?.forEach((slopes) => rescale('lead', slopes));
     regime.residual?.forEach(
-      (value, equation, residual) => (residual[equation] = scaled(value, weights[equation])),
+      (value, equation, residual) => (residual[equation] = value * weights[equation]),
     );
   }
   return { units, weights };

@@ -1,5 +1,4 @@
 import { type Place, SolutionError } from '../../../../runtime/errors.js';
-import { UntraceableError } from '../../../../numerics/arithmetic.js';
 import { counted } from '../../../../runtime/names.js';
 import { genericStart, iterate, rationalResponses, zeroStart } from './iteration.js';
 import type { Problem, Response } from './response.js';
@@ -72,17 +71,6 @@ export function onlyEquilibrium(problem: Problem, search: Search): Equilibrium {
     `no stable solution: ${reason} (the rank condition fails).`,
     search.place,
   );
-}
-
-/**
- * In a trace, only the usual course of the search: the iteration settles, and without switching its limit is plainly the
- * only stable solution. With switching, the caller's moments prove it stable.
- */
-export function tracedEquilibrium(problem: Problem, search: Search, switches: boolean): Equilibrium {
-  const responses = search.patient || search.mostStable ? 'unsettled' : iterateFromZero(problem, search);
-  if (typeof responses === 'string' || !(switches || isPlainlyUnique(problem, responses)))
-    throw new UntraceableError();
-  return { problem, responses };
 }
 
 /** The limit of the functional iteration, stable or not. */

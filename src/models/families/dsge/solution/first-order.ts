@@ -8,7 +8,7 @@ import type { Expansion } from '../perturbation/expansion.js';
 import { haveSameDynamics, type Linearisation } from '../perturbation/linearisation.js';
 import { type Lumping, lumpRegimes } from '../perturbation/lumping.js';
 import { equilibrate, type Scaling } from '../perturbation/scaling.js';
-import { type Equilibrium, onlyEquilibrium, type Search, tracedEquilibrium } from './equilibrium.js';
+import { type Equilibrium, onlyEquilibrium, type Search } from './equilibrium.js';
 import { genericStart, respondAll, zeroStart } from './iteration.js';
 import { solveShifts } from './intercepts.js';
 import { shockLoadings, stateIntercept, stateTransition } from './matrices.js';
@@ -55,15 +55,14 @@ export function solveExpansion(
   { form, sparsity, fullSparsity, Z, place }: SolutionShape,
   { kind, points, regimes, atErgodicMean }: Expansion,
   transition: Matrix,
-  { patient, mostStable, arithmetic }: Pick<Search, 'patient' | 'mostStable'> & Pick<Problem, 'arithmetic'>,
+  { patient, mostStable }: Pick<Search, 'patient' | 'mostStable'>,
 ): FirstOrderSolution {
-  const { units, weights } = equilibrate(form, regimes, patient, arithmetic);
+  const { units, weights } = equilibrate(form, regimes, patient);
   // Slopes that are listed by next regime need every regime to keep its place.
   const canLump = regimes.every(({ leadTo }) => !leadTo);
   const lumping = lumpRegimes(
     transition,
     (first, second) => (canLump ? haveSameDynamics(regimes[first], regimes[second]) : first === second),
-    arithmetic,
   );
   const members = lumping.leaders.map((_, group) =>
     regimes.filter((_, regime) => lumping.groupOf[regime] === group),
@@ -76,11 +75,8 @@ export function solveExpansion(
     sparsity,
     regimes: pick(regimes, lumping.leaders),
     transition: lumping.transition,
-    arithmetic,
   };
-  const equilibrium = arithmetic.traces
-    ? tracedEquilibrium(lumped, search, switches)
-    : (switches ? switchingEquilibrium : onlyEquilibrium)(lumped, search);
+  const equilibrium = (switches ? switchingEquilibrium : onlyEquilibrium)(lumped, search);
 
   const { problem, responses } = equilibrium;
   const shifts = shiftsOf(equilibrium, lumping, { regimes, transition }, units, place);
@@ -141,16 +137,14 @@ function shiftsOf(
   units: Float64Array,
   place: Place,
 ): Float64Array[] | undefined {
-  const { arithmetic } = problem;
   const restsAtFirst = ({ steadyState, residual }: Linearisation): boolean =>
     sameValues(steadyState, regimes[0].steadyState) &&
-    (!residual || arithmetic.areWithin([arithmetic.largest(residual)], [arithmetic.constant(ROUNDING)]));
+    (!residual || residual.every((value) => Math.abs(value) <= ROUNDING));
   if (regimes.every(restsAtFirst)) return undefined;
 
   const finer = lumpRegimes(
     transition,
     (first, second) => groupOf[first] === groupOf[second] && restAlike(regimes[first], regimes[second]),
-    arithmetic,
   );
   const shifts = solveShifts(
     { ...problem, regimes: pick(regimes, finer.leaders), transition: finer.transition },

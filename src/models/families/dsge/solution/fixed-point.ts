@@ -15,7 +15,7 @@ const MAX_ACCELERATION_ROWS = 600;
 /** A fixed point this near to the iterate is the one that the iterations are approaching. */
 const NEAR = 1e-5;
 
-/** Doubling is for models with at least so many forward equations and predictors. Smaller ones go the way of their traces. */
+/** Doubling is for models with at least so many forward equations and predictors. */
 const LARGE = 50;
 /** Doubling does not correct its own rounding. A limit that an iteration moves further than this is not taken. */
 const DOUBLED_TOLERANCE = 1e-8;
@@ -30,7 +30,6 @@ const MAX_ITERATIONS = 50_000;
  * `mostStalls` is how many windows of iterations may bring no smaller change than an earlier one.
  */
 export function findLimit(map: IterationMap, mostStalls: number): Float64Array | undefined {
-  if (map.first.arithmetic.traces) return firstCandidate(map);
   const size = map.first.values.length;
   let [point, next] = [new Float64Array(size), new Float64Array(size)];
   const fractional = map.first.rows + map.first.columns >= LARGE && map.asFractional();
@@ -66,27 +65,6 @@ export function findLimit(map: IterationMap, mostStalls: number): Float64Array |
     }
   }
   return undefined;
-}
-
-/** As far as `findLimit` goes for nearly every draw: up to its first accelerated search. A trace declines the others. */
-function firstCandidate(map: IterationMap): Float64Array | undefined {
-  const { arithmetic } = map.first;
-  const isLast = (count: number): number => Number(count === FIRST_ACCELERATION);
-  const anchor = arithmetic.repeat(
-    { point: map.first.with().values, count: 1 },
-    FIRST_ACCELERATION,
-    ({ point, count }) => {
-      const next = map.first.with().values;
-      if (!map.advance(point, next)) return undefined;
-      return {
-        done: arithmetic.apply(isLast, count),
-        result: next,
-        next: () => ({ point: next, count: arithmetic.add(count, 1) }),
-      };
-    },
-  );
-  const candidate = anchor && seekFixedPoint(map, anchor, TOLERANCE);
-  return candidate && attracts(map, candidate) ? candidate : undefined;
 }
 
 /** For one regime this singles out the solution with the smallest roots. For several it errs towards "no". */

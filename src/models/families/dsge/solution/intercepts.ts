@@ -20,27 +20,24 @@ export function solveShifts(
   responses: readonly Response[],
   units: Float64Array,
 ): Float64Array[] | undefined {
-  const { regimes, transition, sparsity, arithmetic } = problem;
+  const { regimes, transition, sparsity } = problem;
   const count = sparsity.forward.length;
   const size = regimes.length * count;
-  const [square, surprises] = [Dense.zeros(size, size, arithmetic), Dense.zeros(size, 1, arithmetic)];
+  const [square, surprises] = [new Dense(size, size), new Dense(size, 1)];
 
   const expectations = expectationsOf(problem, responses);
   const direct = regimes.map(
     (regime, index) =>
       (regime.residual && respond(problem, regime, expectations[index])?.toResidual) ??
-      Dense.zeros(units.length, 1, arithmetic),
+      new Dense(units.length, 1),
   );
 
   regimes.forEach((regime, from) => {
     responses.forEach(({ toLags, toSurprises }, to) => {
       const levels = units.map((unit, variable) =>
-        arithmetic.divide(
-          arithmetic.subtract(regimes[to].steadyState[variable], regime.steadyState[variable]),
-          arithmetic.constant(unit),
-        ),
+        ((((regimes[to].steadyState[variable]) - (regime.steadyState[variable]))) / ((unit))),
       );
-      const gap = new Dense(levels.length, 1, levels, arithmetic);
+      const gap = new Dense(levels.length, 1, levels);
       const drift = lookAhead(
         problem,
         leadInto(regime, to),
@@ -57,6 +54,6 @@ export function solveShifts(
     const own = surprises.pick(indices(count).map((row) => regime * count + row));
     return multiply(toSurprises, own)
       .addScaled(direct[regime], 1)
-      .values.map((shift, variable) => arithmetic.multiply(shift, arithmetic.constant(units[variable])));
+      .values.map((shift, variable) => ((shift) * ((units[variable]))));
   });
 }

@@ -38,10 +38,10 @@ export class IterationMap {
     start: readonly Dense[],
     responses: readonly Response[],
   ) {
-    const { regimes, sparsity, arithmetic } = problem;
+    const { regimes, sparsity } = problem;
     const { predictors } = sparsity;
     const [rows, columns] = [sparsity.forward.length, predictors.length];
-    this.first = Dense.zeros(regimes.length * rows, columns, arithmetic);
+    this.first = new Dense(regimes.length * rows, columns);
     expectationsOf(problem, responses).forEach((W, regime) =>
       this.first.addBlock(W.subtract(start[regime]), regime * rows, 0),
     );
@@ -55,12 +55,12 @@ export class IterationMap {
     this.feedback = responses.map(({ toSurprises }, next) =>
       leaders.map((leader) => lookAhead(problem, leadInto(regimes[leader], next), toSurprises)),
     );
-    const block = (): Dense => Dense.zeros(rows, columns, arithmetic);
+    const block = (): Dense => new Dense(rows, columns);
     this.scratch = {
       V: block(),
       K: block(),
       effect: block(),
-      square: Dense.zeros(rows, rows, arithmetic),
+      square: new Dense(rows, rows),
       image: this.first.with(),
     };
     this.bands = this.scratch.image.split(regimes.length);
@@ -95,7 +95,7 @@ export class IterationMap {
   slopeAt(point: Float64Array): Slope | undefined {
     const { transition } = this.problem;
     const { V, K } = this.scratch;
-    const forward = Dense.zeros(this.first.rows, this.first.rows, this.problem.arithmetic);
+    const forward = new Dense(this.first.rows, this.first.rows);
     const backward: Dense[] = [];
     for (let next = 0; next < transition.length; next++) {
       const inverse = this.solveSurprise(point, next) && inverseOfIdentityLess(multiply(V, this.b[next]));

@@ -1,4 +1,4 @@
-import { Dense } from '../../../../numerics/dense.js';
+import { Dense, distance, largest } from '../../../../numerics/dense.js';
 import { findLimit } from './fixed-point.js';
 import { expectationsOf, type Problem, respond, type Response } from './response.js';
 import { IterationMap } from './iteration-map.js';
@@ -14,8 +14,8 @@ const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 export type IterationFailure = 'singular' | 'unsettled';
 
 /** T = 0, where the iteration usually starts. */
-export function zeroStart({ sparsity, regimes, arithmetic }: Problem): Dense[] {
-  return regimes.map(() => Dense.zeros(sparsity.forward.length, sparsity.predictors.length, arithmetic));
+export function zeroStart({ sparsity, regimes }: Problem): Dense[] {
+  return regimes.map(() => new Dense(sparsity.forward.length, sparsity.predictors.length));
 }
 
 /** Fixed but unrelated numbers, for the models that zero does not suit. */
@@ -23,7 +23,7 @@ export function genericStart(problem: Problem): Dense[] {
   const start = zeroStart(problem);
   for (const W of start) {
     problem.sparsity.pattern.forEach(([row, column], index) =>
-      W.add(row, column, problem.arithmetic.constant((((index + 1) ** 2 * GOLDEN_RATIO) % 1) - 0.5)),
+      W.add(row, column, ((((index + 1) ** 2 * GOLDEN_RATIO) % 1) - 0.5)),
     );
   }
   return start;
@@ -79,12 +79,7 @@ function areRational(
   responses: readonly Response[],
   tolerance: number,
 ): boolean {
-  return expectationsOf(problem, responses).every((implied, regime) => {
-    const { arithmetic } = problem;
-    const bound = arithmetic.multiply(
-      arithmetic.constant(tolerance),
-      arithmetic.largest([1, arithmetic.largest(implied.values)]),
-    );
-    return arithmetic.areWithin([arithmetic.largest(implied.subtract(expectations[regime]).values)], [bound]);
-  });
+  return expectationsOf(problem, responses).every(
+    ({ values }, regime) => distance(values, expectations[regime].values) <= tolerance * Math.max(1, largest(values)),
+  );
 }

@@ -11,7 +11,7 @@ import type { Problem } from './response.js';
 // These turn the solver's equilibrated blocks into a system's matrices, in the user's units. Adding 0 turns −0 into 0.
 
 export function stateTransition(
-  { form, sparsity: { lagged }, arithmetic }: Problem,
+  { form, sparsity: { lagged } }: Problem,
   toLags: Dense,
   units: Float64Array,
 ): Matrix {
@@ -19,8 +19,8 @@ export function stateTransition(
   return tabulate(form.stateCount, (state) => {
     const row = zeros.slice();
     for (let index = 0; index < lagged.length; index++) {
-      const ratio = arithmetic.constant(units[state] / units[lagged[index]]);
-      row[lagged[index]] = arithmetic.multiply(toLags.at(state, index), ratio) + 0;
+      const ratio = (units[state] / units[lagged[index]]);
+      row[lagged[index]] = ((toLags.at(state, index)) * (ratio)) + 0;
     }
     return row;
   });
@@ -28,7 +28,7 @@ export function stateTransition(
 
 /** `factor` makes the shocks from standard normal ones. */
 export function shockLoadings(
-  { form, arithmetic }: Problem,
+  { form }: Problem,
   toShocks: Dense,
   factor: Matrix,
   units: Float64Array,
@@ -39,8 +39,8 @@ export function shockLoadings(
       const weight = factor[shock][column];
       if (weight === 0) continue;
       for (let state = 0; state < form.stateCount; state++) {
-        const response = arithmetic.multiply(toShocks.at(state, shock), arithmetic.constant(units[state]));
-        R[state][column] = arithmetic.add(R[state][column], arithmetic.multiply(response, weight));
+        const response = ((toShocks.at(state, shock)) * ((units[state])));
+        R[state][column] = ((R[state][column]) + (((response) * (weight))));
       }
     }
   }
@@ -49,15 +49,15 @@ export function shockLoadings(
 
 /** c_alpha = x̄ + d − T x̄ */
 export function stateIntercept(
-  { sparsity: { lagged }, arithmetic }: Problem,
+  { sparsity: { lagged } }: Problem,
   T: Matrix,
   steadyState: Vector,
   shift?: Float64Array,
 ): Vector {
   return T.map((row, state) => {
-    let intercept = arithmetic.add(steadyState[state], shift ? shift[state] : 0);
+    let intercept = ((steadyState[state]) + (shift ? shift[state] : 0));
     for (const column of lagged)
-      intercept = arithmetic.subtract(intercept, arithmetic.multiply(row[column], steadyState[column]));
+      intercept = ((intercept) - (((row[column]) * (steadyState[column]))));
     return intercept;
   });
 }

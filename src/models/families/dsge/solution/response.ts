@@ -1,4 +1,3 @@
-import type { Arithmetic } from '../../../../numerics/arithmetic.js';
 import type { Matrix } from '../../../../numerics/linear-algebra.js';
 import { Dense, solveInPlace } from '../../../../numerics/dense.js';
 import type { FirstOrderForm } from '../first-order-form.js';
@@ -14,7 +13,6 @@ export interface Problem {
   readonly sparsity: Sparsity;
   readonly regimes: readonly Linearisation[];
   readonly transition: Matrix;
-  readonly arithmetic: Arithmetic;
 }
 
 /**
@@ -35,14 +33,14 @@ export interface Response {
 
 /** Solves (current + W) x = −(lag · x(-1) + z + shock · e). Undefined where that matrix is singular. */
 export function respond(
-  { form, sparsity, arithmetic }: Problem,
+  { form, sparsity }: Problem,
   regime: Linearisation,
   expectations: Dense,
   shocks: readonly Float64Array[] = [],
 ): Response | undefined {
   const { forward, lagged, pattern, rowOf, columnOf, laggedIndex } = sparsity;
   const size = form.variables.length;
-  const square = Dense.zeros(size, size, arithmetic);
+  const square = new Dense(size, size);
   form.current.forEach(({ equation, variable }, entry) =>
     square.add(rowOf[equation], columnOf[variable], regime.current[entry]),
   );
@@ -50,7 +48,7 @@ export function respond(
     square.add(rowOf[forward[row]], columnOf[lagged[column]], expectations.at(row, column));
 
   const firstOfShocks = (set: number): number => lagged.length + forward.length + set * form.shockCount;
-  const right = Dense.zeros(size, firstOfShocks(shocks.length) + (regime.residual ? 1 : 0), arithmetic);
+  const right = new Dense(size, firstOfShocks(shocks.length) + (regime.residual ? 1 : 0));
   regime.residual?.forEach((value, equation) => right.add(rowOf[equation], right.columns - 1, value));
   form.lag.forEach(({ equation, variable }, entry) =>
     right.add(rowOf[equation], laggedIndex[variable], regime.lag[entry]),
@@ -62,7 +60,7 @@ export function respond(
     );
   });
 
-  if (!solveInPlace(square, right.scale(arithmetic.constant(-1)), LEAST_PIVOT)) return undefined;
+  if (!solveInPlace(square, right.scale((-1)), LEAST_PIVOT)) return undefined;
   return {
     toLags: right.pick(columnOf, 0, lagged.length),
     toSurprises: right.pick(columnOf, lagged.length, forward.length),
@@ -78,18 +76,18 @@ export function leadInto({ lead, leadTo }: Linearisation, next: number): Float64
 
 /** lead · next, for the forward equations and the first `count` columns. */
 export function lookAhead(
-  { form, sparsity, arithmetic }: Problem,
+  { form, sparsity }: Problem,
   lead: Float64Array,
   next: Dense,
   count: number = next.columns,
 ): Dense {
-  const result = Dense.zeros(sparsity.forward.length, count, arithmetic);
+  const result = new Dense(sparsity.forward.length, count);
   form.lead.forEach(({ equation, variable }, entry) => {
     const row = sparsity.forwardIndex[equation];
     const slope = lead[entry];
     for (let column = 0; column < count; column++) {
       const value = next.at(variable, column);
-      if (value !== 0) result.add(row, column, arithmetic.multiply(slope, value));
+      if (value !== 0) result.add(row, column, ((slope) * (value)));
     }
   });
   return result;
@@ -97,14 +95,14 @@ export function lookAhead(
 
 /** [regime]: W = lead · Σ_j Q_ij T_j, for the predictors. */
 export function expectationsOf(problem: Problem, responses: readonly Response[]): Dense[] {
-  const { regimes, transition, sparsity, arithmetic } = problem;
+  const { regimes, transition, sparsity } = problem;
   return regimes.map((regime, from) => {
     const count = sparsity.predictors.length;
     if (regime.leadTo) {
       return regime.leadTo.reduce(
         (W, lead, to) =>
           W.addScaled(lookAhead(problem, lead, responses[to].toLags, count), transition[from][to]),
-        Dense.zeros(sparsity.forward.length, count, arithmetic),
+        new Dense(sparsity.forward.length, count),
       );
     }
     const mean = responses[0].toLags.with();

@@ -53,7 +53,6 @@ export function hasRootsWithin(problem: Problem, responses: readonly Response[],
 export function isPlainlyUnique(problem: Problem, responses: readonly Response[]): boolean {
   const feedback = lookAhead(problem, problem.regimes[0].lead, responses[0].toSurprises);
   const [T] = laggedBlocks(problem, responses);
-  if (problem.arithmetic.traces) return radiiAreBelowOne([T, feedback]);
   // Powers cannot vouch for a unit root, but the solution's own roots cost far less than all the model's.
   return (
     radiiAreBelowOne([feedback]) &&

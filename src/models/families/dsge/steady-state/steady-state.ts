@@ -4,7 +4,6 @@ import {
   createValues,
   type ComputeNodes,
 } from '../../../../numerics/graph/index.js';
-import { NUMBERS, type Arithmetic } from '../../../../numerics/arithmetic.js';
 import { SolutionError } from '../../../../runtime/errors.js';
 import { lazy } from '../../../../runtime/lazy.js';
 import { listNames, quote } from '../../../../runtime/names.js';
@@ -78,13 +77,10 @@ export class SteadyStateFinder {
   find(
     values: Float64Array,
     known: readonly Pick<SteadyValues, 'variable'>[],
-    arithmetic: Arithmetic = NUMBERS,
   ): SteadyValues {
     const { steadyStateModel, initialValues } = this.modFile;
-    const found =
-      this.search && arithmetic.traces ? this.searchInTrace(values, known, arithmetic) : undefined;
-    this.computeFormulas(values, arithmetic);
-    const faulty = this.formulas.find(({ node }) => !arithmetic.isFinite(values[node.id]));
+    this.computeFormulas(values);
+    const faulty = this.formulas.find(({ node }) => !Number.isFinite(values[node.id]));
     if (faulty) {
       throw new SolutionError(
         'no-steady-state',
@@ -98,17 +94,17 @@ export class SteadyStateFinder {
 
     this.hold(values, 'shock', shock);
     const variable = this.search
-      ? (found ?? this.searchFrom(guess, [...new Set(known.map((other) => other.variable))], values))
+      ? (this.searchFrom(guess, [...new Set(known.map((other) => other.variable))], values))
       : guess;
     this.hold(values, 'variable', variable);
-    this.check(values, arithmetic);
+    this.check(values);
     return { variable, shock, guess };
   }
 
   /** The file's values of the variables, at the parameters that stand in the array. */
-  givenValues(values: Float64Array, arithmetic: Arithmetic): Float64Array {
+  givenValues(values: Float64Array): Float64Array {
     const { steadyStateModel, initialValues } = this.modFile;
-    this.computeFormulas(values, arithmetic);
+    this.computeFormulas(values);
     return valuesOf(steadyStateModel?.values ?? initialValues.variable, values);
   }
 
@@ -118,13 +114,13 @@ export class SteadyStateFinder {
     // The static model's derivatives may have joined the graph since `values` was made.
     const [extended, point] = [createValues(this.modFile.graph), start.slice()];
     extended.set(values);
-    this.standAt(extended, start, NUMBERS);
+    this.standAt(extended, start);
     return this.solveInTurn([whole], point, extended) ? undefined : point;
   }
 
   /** Leaves this point standing in the array, steady or not, with all that the file computes from the parameters. */
-  standAt(values: Float64Array, point: Float64Array, arithmetic: Arithmetic): void {
-    this.computeFormulas(values, arithmetic);
+  standAt(values: Float64Array, point: Float64Array): void {
+    this.computeFormulas(values);
     this.hold(values, 'shock', valuesOf(this.modFile.initialValues.shock, values));
     this.calibrate(values);
     this.hold(values, 'variable', point);
@@ -138,36 +134,6 @@ export class SteadyStateFinder {
 
   private hold(values: Float64Array, kind: 'variable' | 'shock', point: Float64Array): void {
     for (let index = 0; index < point.length; index++) this.model.hold(values, kind, index, point[index]);
-  }
-
-  /** A search cannot be traced, so each draw makes its own, on numbers. Regimes that share a point must always do so. */
-  private searchInTrace(
-    values: Float64Array,
-    known: readonly Pick<SteadyValues, 'variable'>[],
-    arithmetic: Arithmetic,
-  ): Float64Array {
-    const inputs = this.modFile.calibration.map(({ input }) => input);
-    const numbers = values.map((node) => arithmetic.valueOf(node));
-    const search = ([parameters, ...points]: readonly Float64Array[]): Float64Array | undefined => {
-      inputs.forEach((input, at) => (numbers[input.id] = parameters[at]));
-      try {
-        return this.find(
-          numbers,
-          points.map((variable) => ({ variable })),
-        ).variable;
-      } catch (error) {
-        if (error instanceof SolutionError) return undefined;
-        throw error;
-      }
-    };
-    const points = [...new Set(known.map(({ variable }) => variable))];
-    const found = arithmetic.call(search, [
-      Float64Array.from(inputs, (input) => values[input.id]),
-      ...points,
-    ])!;
-    const gapTo = (point: Float64Array): number =>
-      arithmetic.largest(point.map((own, at) => arithmetic.subtract(own, found[at])));
-    return points.find((point) => arithmetic.areWithin([gapTo(point)], [0])) ?? found;
   }
 
   private searchFrom(
@@ -239,9 +205,9 @@ export class SteadyStateFinder {
     );
   }
 
-  private check(values: Float64Array, arithmetic: Arithmetic): void {
-    this.computeResiduals(values, arithmetic);
-    const failing = this.equations.filter(({ residual }) => !this.isNegligible(residual, values, arithmetic));
+  private check(values: Float64Array): void {
+    this.computeResiduals(values);
+    const failing = this.equations.filter(({ residual }) => !this.isNegligible(residual, values));
     if (failing.length === 0) return;
     const [first, ...others] = failing;
     const where = this.search
@@ -253,13 +219,11 @@ export class SteadyStateFinder {
   }
 
   /** An equation in large numbers has large rounding errors. */
-  private isNegligible(residual: Node, values: Float64Array, arithmetic: Arithmetic): boolean {
-    const isWithin = (bound: number): boolean => arithmetic.areWithin([values[residual.id]], [bound]);
-    if (isWithin(arithmetic.constant(ABSOLUTE_TOLERANCE))) return true;
-    const parts = this.modFile.graph.ancestors([residual]).map((node) => values[node.id]);
-    const shareOf = (part: number): number =>
-      arithmetic.multiply(arithmetic.constant(RELATIVE_TOLERANCE), arithmetic.largest([part]));
-    return arithmetic.isFinite(values[residual.id]) && parts.some((part) => isWithin(shareOf(part)));
+  private isNegligible(residual: Node, values: Float64Array): boolean {
+    const size = Math.abs(values[residual.id]);
+    if (size <= ABSOLUTE_TOLERANCE) return true;
+    const parts = this.modFile.graph.ancestors([residual]);
+    return Number.isFinite(size) && parts.some(({ id }) => size <= RELATIVE_TOLERANCE * Math.abs(values[id]));
   }
 }
 
