@@ -29,5 +29,13 @@ export function ergodicDistribution(system: SwitchingSystem): ErgodicDistributio
   const moments = system.origin?.burnIn ? system.initial : stationaryMoments(system.matrices, weights);
   if (!moments) return undefined;
   const { means, covariances } = moments;
-  return { means, covariances, weights, probabilities: outerProductIn(ON_NUMBERS, longRuns.map(([only]) => only)) };
+  return {
+    means,
+    covariances,
+    weights,
+    probabilities: outerProductIn(
+      ON_NUMBERS,
+      longRuns.map(([only]) => only),
+    ),
+  };
 }

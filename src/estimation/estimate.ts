@@ -28,7 +28,9 @@ const [SEARCHING, SAMPLING] = [100, 100_000];
 export function jobOfEstimation({ problem, search, sampler }: EstimationPlan): Job {
   const { length } = problem.parameters;
   const searching =
-    search.method === 'bee-colony' ? sum(search.colonies.map(({ sources, cycles }) => 25 * length + 2 * sources * cycles)) : SEARCHING * length ** 2;
+    search.method === 'bee-colony'
+      ? sum(search.colonies.map(({ sources, cycles }) => 25 * length + 2 * sources * cycles))
+      : SEARCHING * length ** 2;
   return likelihoodJob(problem, searching + (sampler ? SAMPLING : 0));
 }
 
@@ -65,7 +67,11 @@ export async function estimate(
     return folder === undefined ? work() : withFolderLock(folder, work, signal);
   }
 
-  const estimation = await usingEngine(options, estimateOn, { job: jobOfEstimation(plan), signal, onWarning });
+  const estimation = await usingEngine(options, estimateOn, {
+    job: jobOfEstimation(plan),
+    signal,
+    onWarning,
+  });
   for (const warning of estimation.warnings) onWarning?.(warning);
   return estimation;
 }

@@ -18,14 +18,23 @@ export interface ExperimentOptions extends ConfigOverrides, Monitoring, EngineCh
 
 /** Each estimator has programs of its own to compile, so a study is large only if its estimators mostly are. */
 function jobOfStudies(plans: readonly ExperimentPlan[]): Job {
-  const jobs = plans.flatMap(({ estimators = [], passes, samples }) => estimators.map(({ problem, evaluations }, pass) => likelihoodJob({ ...problem, data: passes[pass].key }, samples * evaluations)));
+  const jobs = plans.flatMap(({ estimators = [], passes, samples }) =>
+    estimators.map(({ problem, evaluations }, pass) =>
+      likelihoodJob({ ...problem, data: passes[pass].key }, samples * evaluations),
+    ),
+  );
   return { isSmall: 2 * jobs.filter(({ isSmall }) => isSmall).length > jobs.length };
 }
 
 /** It counts all their samples, so that `auto` chooses for a shard as it does for the whole run. */
 export function jobOfPlans(plans: readonly ExperimentPlan[]): Job {
   const sweeps = plans.flatMap((plan) =>
-    (plan.estimators ? [] : plan.passes).map((pass) => ({ source: pass.calibration.source, first: 0, samples: plan.samples, passes: [requestFor(plan, pass, [])] })),
+    (plan.estimators ? [] : plan.passes).map((pass) => ({
+      source: pass.calibration.source,
+      first: 0,
+      samples: plan.samples,
+      passes: [requestFor(plan, pass, [])],
+    })),
   );
   return sweeps.length > 0 ? jobOf(sweeps) : jobOfStudies(plans);
 }

@@ -52,4 +52,5 @@ export function kroneckerProductIn<Value>(
   );
 }
 
-export const kroneckerProduct = (matrices: readonly Rows<number>[]): number[][] => kroneckerProductIn(ON_NUMBERS, matrices);
+export const kroneckerProduct = (matrices: readonly Rows<number>[]): number[][] =>
+  kroneckerProductIn(ON_NUMBERS, matrices);

@@ -73,7 +73,7 @@ export class Dense {
   addBlock(block: Dense, top: number, left: number, weight: number = 1): void {
     for (let row = 0; row < block.rows; row++) {
       for (let column = 0; column < block.columns; column++)
-        this.add(top + row, left + column, ((weight) * (block.at(row, column))));
+        this.add(top + row, left + column, weight * block.at(row, column));
     }
   }
 
@@ -105,11 +105,7 @@ export class Dense {
     const size = this.values.length / count;
     return indices(count).map(
       (band) =>
-        new Dense(
-          this.rows / count,
-          this.columns,
-          this.values.subarray(band * size, (band + 1) * size),
-        ),
+        new Dense(this.rows / count, this.columns, this.values.subarray(band * size, (band + 1) * size)),
     );
   }
 

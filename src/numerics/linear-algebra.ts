@@ -87,28 +87,21 @@ export function transpose<Value>(matrix: Rows<Value>): Value[][] {
 }
 
 /** Cholesky's method, passing over each pivot of at most this share of its variance. `rest` is what F F' lacks. */
-function cholesky(
-  matrix: Matrix,
-  share: number,
-  pivoting: boolean,
-): Record<'factor' | 'rest', number[][]> {
+function cholesky(matrix: Matrix, share: number, pivoting: boolean): Record<'factor' | 'rest', number[][]> {
   const rest = matrix.map((row) => row.slice());
   const factor = zeroMatrix(matrix.length, matrix.length);
   for (const open = indices(matrix.length); open.length > 0; open.shift()) {
-    if (pivoting)
-      open.sort(
-        (left, right) => (rest[right][right]) - (rest[left][left]),
-      );
+    if (pivoting) open.sort((left, right) => rest[right][right] - rest[left][left]);
     const pivot = open[0];
-    const floor = (((share)) * (matrix[pivot][pivot]));
-    if (!((floor) < (rest[pivot][pivot]))) continue;
-    const root = (Math.sqrt)(rest[pivot][pivot]);
+    const floor = share * matrix[pivot][pivot];
+    if (!(floor < rest[pivot][pivot])) continue;
+    const root = Math.sqrt(rest[pivot][pivot]);
     const affected = open.filter((row) => rest[row][pivot] !== 0);
-    for (const row of affected) factor[row][pivot] = ((rest[row][pivot]) / (root));
+    for (const row of affected) factor[row][pivot] = rest[row][pivot] / root;
     for (const row of affected) {
       for (const column of affected) {
-        const explained = ((factor[row][pivot]) * (factor[column][pivot]));
-        rest[row][column] = ((rest[row][column]) - (explained));
+        const explained = factor[row][pivot] * factor[column][pivot];
+        rest[row][column] = rest[row][column] - explained;
       }
     }
   }
@@ -116,19 +109,11 @@ function cholesky(
 }
 
 /** For each variable, whether those before it leave more than this share of its variance unexplained. */
-export function hasOwnVariance(
-  covariance: Matrix,
-  share: number,
-): boolean[] {
-  return cholesky(covariance, share, false).factor.map(
-    (row, index) => (row[index]) > 0,
-  );
+export function hasOwnVariance(covariance: Matrix, share: number): boolean[] {
+  return cholesky(covariance, share, false).factor.map((row, index) => row[index] > 0);
 }
 
-function factorCorrelations(
-  correlations: Matrix,
-  pivoting: boolean,
-): number[][] | undefined {
+function factorCorrelations(correlations: Matrix, pivoting: boolean): number[][] | undefined {
   const { factor, rest } = cholesky(correlations, NEGLIGIBLE_PIVOT, pivoting);
   const isExplained = rest.every((row) => row.every((value) => Math.abs(value) <= NEGLIGIBLE_REMAINDER));
   return isExplained ? factor : undefined;
@@ -138,16 +123,11 @@ function factorCorrelations(
  * A square F with F F' equal to a symmetric matrix, or nothing if that is not positive semi-definite.
  * F is lower triangular wherever that is accurate, and a variable without variance has a zero row and column.
  */
-export function covarianceFactor(
-  covariance: Matrix,
-): number[][] | undefined {
-  const deviations = covariance.map((row, index) => (Math.sqrt)(row[index]));
+export function covarianceFactor(covariance: Matrix): number[][] | undefined {
+  const deviations = covariance.map((row, index) => Math.sqrt(row[index]));
   const correlations = covariance.map((row, i) =>
-    row.map((value, j) =>
-      value === 0 ? 0 : ((((value) / (deviations[i]))) / (deviations[j])),
-    ),
+    row.map((value, j) => (value === 0 ? 0 : value / deviations[i] / deviations[j])),
   );
-  const factor =
-    factorCorrelations(correlations, false) ?? factorCorrelations(correlations, true);
-  return factor?.map((row, index) => row.map((value) => ((value) * (deviations[index]))));
+  const factor = factorCorrelations(correlations, false) ?? factorCorrelations(correlations, true);
+  return factor?.map((row, index) => row.map((value) => value * deviations[index]));
 }

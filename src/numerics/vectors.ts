@@ -26,10 +26,7 @@ export function sameValues(left: Float64Array, right: Float64Array): boolean {
   return true;
 }
 
-export function innerProduct(
-  left: Float64Array,
-  right: Float64Array,
-): number {
+export function innerProduct(left: Float64Array, right: Float64Array): number {
   // Two sums, so that each addition need not wait for the one before.
   const paired = left.length & ~1;
   let even = paired < left.length ? left[paired] * right[paired] : 0;
@@ -46,11 +43,7 @@ export function norm(vector: Float64Array): number {
 }
 
 /** target += factor · source */
-export function addScaled(
-  target: Float64Array,
-  factor: number,
-  source: Float64Array,
-): Float64Array {
+export function addScaled(target: Float64Array, factor: number, source: Float64Array): Float64Array {
   for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
   return target;
 }
@@ -67,7 +60,6 @@ export function combine(
   terms: readonly Float64Array[],
 ): Float64Array {
   target.fill(0);
-  for (let k = 0; k < weights.length; k++)
-    if (weights[k] !== 0) addScaled(target, weights[k], terms[k]);
+  for (let k = 0; k < weights.length; k++) if (weights[k] !== 0) addScaled(target, weights[k], terms[k]);
   return target;
 }

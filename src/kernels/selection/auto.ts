@@ -65,7 +65,8 @@ export async function openAuto(request: Request, circumstances: Circumstances): 
   if (job.isSmall || names.length === 1) return OPENERS.wasm(request);
   const { trial } = job;
   if (!trial) {
-    const native = names.includes('native') && (await OPENERS.native(request).catch((error) => passOver('native', error)));
+    const native =
+      names.includes('native') && (await OPENERS.native(request).catch((error) => passOver('native', error)));
     return native || OPENERS.wasm(request);
   }
 

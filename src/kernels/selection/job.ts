@@ -27,14 +27,20 @@ function costOf({ chains, states }: Sized, filter: Filter, length: number): numb
 }
 
 /** Gives the job of so many likelihoods of one model. */
-export function likelihoodJob({ model, filter, data }: { model: Sized; filter: Filter; data: { length: number } }, evaluations: number): Job {
+export function likelihoodJob(
+  { model, filter, data }: { model: Sized; filter: Filter; data: { length: number } },
+  evaluations: number,
+): Job {
   return { isSmall: evaluations * costOf(model, filter, data.length) < SMALL_LIKELIHOODS_COST };
 }
 
 /** The threads do not count, so that they cannot change the engine, and with it the last digits. */
 export function jobOf(sweeps: readonly SweepTask[]): Job {
   const passes = sweeps.flatMap((task) =>
-    task.passes.map((pass) => ({ trial: { ...task, passes: [pass] }, cost: task.samples * costOf(pass.system, pass.filter, pass.length) })),
+    task.passes.map((pass) => ({
+      trial: { ...task, passes: [pass] },
+      cost: task.samples * costOf(pass.system, pass.filter, pass.length),
+    })),
   );
   const { trial } = passes.reduce((costliest, one) => (one.cost > costliest.cost ? one : costliest));
   return { trial, isSmall: sum(passes.map(({ cost }) => cost)) < SMALL_JOB_COST };

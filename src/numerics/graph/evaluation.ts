@@ -13,9 +13,7 @@ const WIDTH = 4;
 
 /** Makes one value for each node that the graph has so far: the constants, and NaN elsewhere. */
 export function createValues(graph: Graph): Float64Array {
-  return Float64Array.from(graph.nodes, (node) =>
-    (node.operation === 'constant' ? node.value : NaN),
-  );
+  return Float64Array.from(graph.nodes, (node) => (node.operation === 'constant' ? node.value : NaN));
 }
 
 /** Lists the steps to the roots as flat instructions, which are quick to run. No user's text becomes JavaScript. */

@@ -163,14 +163,14 @@ function solveApart(
   tolerance: Tolerance,
 ): Dense[] | undefined {
   const [p, q] = [chainWeights[0][1], chainWeights[1][0]];
-  const [ofFirst, ofSecond] = [q, p].map((chance) => ((chance) / (((p) + (q)))));
+  const [ofFirst, ofSecond] = [q, p].map((chance) => chance / (p + q));
   const blend = (shares: number[]): Dense[] =>
     slices[0].map((joint, at) => sources[0].with().combine(shares, [sources[joint], sources[slices[1][at]]]));
-  const damped = { ...rest, weights: [[[((chainWeights[0][0]) - (q))]], ...rest.weights] };
+  const damped = { ...rest, weights: [[[chainWeights[0][0] - q]], ...rest.weights] };
   const average = solveCoupled(rest, blend([ofFirst, ofSecond]), tolerance);
-  const contrast = average && solveCoupled(damped, blend([1, (-1)]), tolerance);
+  const contrast = average && solveCoupled(damped, blend([1, -1]), tolerance);
   if (!average || !contrast) return undefined;
-  const shares = [ofSecond, ((0) - (ofFirst))];
+  const shares = [ofSecond, 0 - ofFirst];
   return assemble(slices, (own, at) => average[at].copy().addScaled(contrast[at], shares[own]));
 }
 
@@ -191,8 +191,7 @@ export function solveCoupled(
       const shared = solveCoupled(rest, pick(sources, slices[0]), tolerance);
       return shared && assemble(slices, (_, at) => shared[at]);
     }
-    if (B.length === 2 && ((0) < (((B[0][1]) + (B[1][0])))))
-      return solveApart(rest, B, slices, sources, tolerance);
+    if (B.length === 2 && 0 < B[0][1] + B[1][0]) return solveApart(rest, B, slices, sources, tolerance);
   }
   return solveTogether(equations, sources, tolerance);
 }

@@ -29,23 +29,18 @@ export function laggedStates(T: readonly Matrix[]): number[] {
   return indices(T[0].length).filter((state) => T.some((matrix) => matrix.some((row) => row[state] !== 0)));
 }
 
-export function laggedBlock(
-  T: readonly Matrix[],
-  R: readonly Matrix[],
-): LaggedBlock {
+export function laggedBlock(T: readonly Matrix[], R: readonly Matrix[]): LaggedBlock {
   const states = laggedStates(T);
   const dynamics = T.map((matrix) => Dense.of(submatrix(matrix, states, states)));
-  const noise = states.map((state) =>
-    Math.max(...R.map((matrix) => dot(matrix[state], matrix[state]))),
-  );
-  const units = roughVariances(dynamics.map(({ values }) => values), noise).map((variance) =>
-    variance > 0 && variance < Infinity ? 2 ** Math.round(Math.log2(variance) / 2) : 1,
-  );
+  const noise = states.map((state) => Math.max(...R.map((matrix) => dot(matrix[state], matrix[state]))));
+  const units = roughVariances(
+    dynamics.map(({ values }) => values),
+    noise,
+  ).map((variance) => (variance > 0 && variance < Infinity ? 2 ** Math.round(Math.log2(variance) / 2) : 1));
   const size = states.length;
   for (const { values: matrix } of dynamics) {
     for (let i = 0; i < size; i++)
-      for (let j = 0; j < size; j++)
-        matrix[i * size + j] &&= matrix[i * size + j] * (units[j] / units[i]);
+      for (let j = 0; j < size; j++) matrix[i * size + j] &&= matrix[i * size + j] * (units[j] / units[i]);
   }
   return { states, units, dynamics };
 }

@@ -1,5 +1,12 @@
 import { kroneckerProduct } from '../../numerics/algebra.js';
-import { dot, transpose, zeroVector, type Matrix, type Rows, type Vector } from '../../numerics/linear-algebra.js';
+import {
+  dot,
+  transpose,
+  zeroVector,
+  type Matrix,
+  type Rows,
+  type Vector,
+} from '../../numerics/linear-algebra.js';
 import type { RegimeMatrices } from '../system.js';
 import { solveCoupled, type Tolerance } from './coupled.js';
 import { Dense, multiplySymmetric, sandwich } from '../../numerics/dense.js';
@@ -33,10 +40,8 @@ const gapBeyondRounding = (value: number, centre: number): number =>
 
 /** Each row's entries for the lagged states, multiplied by their units to this power. */
 function inUnits({ block: { states, units } }: Problem, rows: Matrix, power: 1 | -1): number[][] {
-  const factors = units.map((unit) => (unit ** power));
-  return rows.map((row) =>
-    states.map((state, k) => row[state] && ((row[state]) * (factors[k]))),
-  );
+  const factors = units.map((unit) => unit ** power);
+  return rows.map((row) => states.map((state, k) => row[state] && row[state] * factors[k]));
 }
 
 /** m_j = c_j + T_j Σ_i B_ji m_i */
@@ -55,9 +60,7 @@ function stationaryMeans(problem: Problem): Vector[] | undefined {
 
   return equations.map(({ c_alpha, T }, j) => {
     const before = Array.from(solution[0].with().combine(B[j], solution).values);
-    return inUnits(problem, T, 1).map((row, state) =>
-      ((c_alpha[state]) + (dot(row, before))),
-    );
+    return inUnits(problem, T, 1).map((row, state) => c_alpha[state] + dot(row, before));
   });
 }
 
@@ -71,7 +74,7 @@ function spreadOfMeans(problem: Problem, means: readonly Vector[]): Dense[] {
     if (means.every((mean) => mean === means[0])) return spread;
     const centre = transpose(lagged).map((own) => dot(shares, own));
     lagged.forEach((mean, i) => {
-      const gaps = mean.map((value, k) => (gapBeyondRounding)(value, centre[k]));
+      const gaps = mean.map((value, k) => gapBeyondRounding(value, centre[k]));
       const gap = Dense.column(gaps);
       spread.addScaled(multiplySymmetric(gap, gap), shares[i]);
     });
@@ -91,9 +94,7 @@ function stationaryCovariances(problem: Problem, means: readonly Vector[]): Matr
   const { states, units, dynamics } = problem.block;
   const spreads = spreadOfMeans(problem, means);
   const sources = equations.map(({ R }, j) => {
-    const loadings = states.map((state, k) =>
-      R[state].map((value) => value && ((value) * ((1 / units[k])))),
-    );
+    const loadings = states.map((state, k) => R[state].map((value) => value && value * (1 / units[k])));
     const source = noiseCovariance(loadings);
     if (spreads[j].values.every((value) => value === 0)) return source;
     return source.addScaled(sandwich(dynamics[j], spreads[j]), 1);
@@ -102,8 +103,8 @@ function stationaryCovariances(problem: Problem, means: readonly Vector[]): Matr
   if (!solution) return undefined;
 
   const mixed = solution[0].with();
-  const [carried, scratch] = [means[0].length, states.length].map((columns) =>
-    new Dense(means[0].length, columns),
+  const [carried, scratch] = [means[0].length, states.length].map(
+    (columns) => new Dense(means[0].length, columns),
   );
   return equations.map(({ T, R }, j) => {
     mixed.combine(B[j], solution).addScaled(spreads[j], 1);
@@ -133,7 +134,7 @@ export function stationaryMoments(
   const covariances = means && stationaryCovariances(problem, means);
   if (!means || !covariances) return undefined;
   const finite = covariances.every((P, j) =>
-    P.every((row, state) => Number.isFinite(((row[state]) + (means[j][state])))),
+    P.every((row, state) => Number.isFinite(row[state] + means[j][state])),
   );
   return finite ? { means, covariances } : undefined;
 }

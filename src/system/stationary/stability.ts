@@ -45,10 +45,7 @@ export function meanSquareRadius(T: readonly Matrix[], Q: Matrix): number {
  * Lyapunov's proof of stability: a positive definite X that one period shrinks by at least a margin.
  * Any rough solution for W = I will do, so this is far cheaper than the radius.
  */
-function hasCertificate(
-  { states, dynamics }: LaggedBlock,
-  weights: readonly Matrix[],
-): boolean {
+function hasCertificate({ states, dynamics }: LaggedBlock, weights: readonly Matrix[]): boolean {
   const identity = Dense.identity(states.length);
   const solution = solveCoupled(
     { degree: 2, dynamics, weights },
@@ -57,8 +54,7 @@ function hasCertificate(
   );
   const largest = (1 - CERTIFICATE_RESIDUAL) / (1 - STATIONARY_RADIUS);
   const isProof = (X: Dense): boolean =>
-    ((innerProduct(X.values, X.values)) < ((largest ** 2))) &&
-    !hasOwnVariance(X.toRows(), 0).includes(false);
+    innerProduct(X.values, X.values) < largest ** 2 && !hasOwnVariance(X.toRows(), 0).includes(false);
   return solution !== undefined && [...new Set(solution)].every(isProof);
 }
 
@@ -69,11 +65,7 @@ export function isPlainlyStationary(T: readonly Matrix[], Q: Matrix): boolean {
 }
 
 /** Whether second moments settle, given each chain's probabilities Pr[s_{t-1} = column | s_t = row]. */
-export function isStationary(
-  T: readonly Matrix[],
-  block: LaggedBlock,
-  weights: readonly Matrix[],
-): boolean {
+export function isStationary(T: readonly Matrix[], block: LaggedBlock, weights: readonly Matrix[]): boolean {
   if (hasCertificate(block, weights)) return true;
   return radius(T, kroneckerProduct(weights)) < STATIONARY_RADIUS;
 }

@@ -33,14 +33,11 @@ export class Noise {
     const deviations = zeroMatrix(this.names.length, this.names.length);
     for (const moment of this.sizes) {
       const value = checkedValue(moment, values);
-      deviations[moment.row][moment.row] =
-        moment.kind === 'deviation' ? Math.abs(value) : (Math.sqrt)(value);
+      deviations[moment.row][moment.row] = moment.kind === 'deviation' ? Math.abs(value) : Math.sqrt(value);
     }
     if (this.links.length === 0) return deviations;
 
-    const covariance = deviations.map((row) =>
-      row.map((deviation) => ((deviation) * (deviation))),
-    );
+    const covariance = deviations.map((row) => row.map((deviation) => deviation * deviation));
     for (const moment of this.links) {
       const { row, column } = moment;
       const scale = moment.scale === undefined ? 1 : values[moment.scale.id];
@@ -48,7 +45,7 @@ export class Noise {
         const reason = 'this correlation rests on a variance that is negative or not finite.';
         throw new SolutionError('invalid-value', reason, moment.place);
       }
-      covariance[row][column] = covariance[column][row] = ((checkedValue(moment, values)) * (scale));
+      covariance[row][column] = covariance[column][row] = checkedValue(moment, values) * scale;
     }
     return covarianceFactor(covariance) ?? this.refuseLinks();
   }
@@ -67,9 +64,9 @@ function checkedValue(moment: Moment, values: Float64Array): number {
 }
 
 function faultOf({ kind, first, second }: Moment, value: number): string | undefined {
-  if (!Number.isFinite(((value) * (value))))
+  if (!Number.isFinite(value * value))
     return `the value given here for ${quote(first)} is not a finite number.`;
-  if (kind === 'covariance' && first === second && ((value) < (0)))
+  if (kind === 'covariance' && first === second && value < 0)
     return `the variance of ${quote(first)} is negative: ${value}.`;
   if (kind === 'correlation' && !(Math.abs(value) <= 1))
     return `the correlation ${value} is outside -1 to 1.`;

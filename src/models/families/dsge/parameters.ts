@@ -32,8 +32,7 @@ export class Parameters {
   /** Runs the file's assignments. A parameter with no finite value is left out: `load` complains if it matters. */
   evaluate(overrides: ReadonlyMap<string, number>): Map<string, number> {
     const { values } = this;
-    for (const { parameter } of this.steps)
-      values[parameter.input.id] = overrides.get(parameter.name) ?? (NaN);
+    for (const { parameter } of this.steps) values[parameter.input.id] = overrides.get(parameter.name) ?? NaN;
     const result = new Map<string, number>();
     for (const { parameter, compute, isCalibrated } of this.steps) {
       const { name, input, definition } = parameter;

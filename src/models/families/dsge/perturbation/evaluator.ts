@@ -49,11 +49,7 @@ export class Evaluator {
     this.computeResiduals = compileEvaluation(equations.map(({ residual }) => residual));
     this.values = createValues(graph);
     for (const { change } of modFile.datedParameters) this.values[change.id] = 0;
-    this.parameters = new Parameters(
-      modFile,
-      this.values,
-      [...roots, ...this.steadyStates.roots],
-    );
+    this.parameters = new Parameters(modFile, this.values, [...roots, ...this.steadyStates.roots]);
   }
 
   /** The steady state of a regime that lasts for ever, and the derivatives there. `known` are those of other regimes. */
@@ -106,9 +102,7 @@ export class Evaluator {
   }
 
   checkResiduals(residuals: Float64Array): void {
-    const faulty = this.modFile.equations.find(
-      (_, equation) => !Number.isFinite(residuals[equation]),
-    );
+    const faulty = this.modFile.equations.find((_, equation) => !Number.isFinite(residuals[equation]));
     if (!faulty) return;
     const reason = `${faulty.label} has no finite value at the steady state.`;
     throw new SolutionError('invalid-value', reason, faulty.place);
@@ -116,7 +110,7 @@ export class Evaluator {
 
   /** A regime's expected derivatives, where those of `all` may follow it. */
   linearise(point: SteadyValues, all: readonly Values[], regime: number, chances: Vector): Linearisation {
-    const sizes = chances.map((chance) => (chance));
+    const sizes = chances.map((chance) => chance);
     const likeliest = sizes.indexOf(Math.max(...sizes));
     const read = (next: number): Linearisation => {
       this.compute(this.followedBy(all[regime], all[next]));
@@ -124,7 +118,7 @@ export class Evaluator {
     };
     if (this.modFile.datedParameters.length === 0) return read(likeliest);
 
-    const pairs = chances.map((chance, next) => read(((0) < (chance)) ? next : likeliest));
+    const pairs = chances.map((chance, next) => read(0 < chance ? next : likeliest));
     const [lead, current, lag, shock] = (['lead', 'current', 'lag', 'shock'] as const).map((part) =>
       expectation(chances, (next) => pairs[next][part]),
     );
@@ -151,8 +145,7 @@ export class Evaluator {
 
   private followedBy(now: Values, next: Values): Values {
     for (const { input, change } of this.modFile.datedParameters)
-      now[change.id] =
-        next[input.id] === now[input.id] ? 0 : ((next[input.id]) - (now[input.id]));
+      now[change.id] = next[input.id] === now[input.id] ? 0 : next[input.id] - now[input.id];
     return now;
   }
 
@@ -167,17 +160,14 @@ export class Evaluator {
 }
 
 /** Summed as departures from one term, so that what does not vary comes out exactly. */
-export function expectation(
-  chances: Vector,
-  termOf: (regime: number) => Float64Array,
-): Float64Array {
-  const possible = [...chances.keys()].filter((regime) => ((0) < (chances[regime])));
+export function expectation(chances: Vector, termOf: (regime: number) => Float64Array): Float64Array {
+  const possible = [...chances.keys()].filter((regime) => 0 < chances[regime]);
   const base = termOf(possible[0]);
   const mean = base.slice();
   for (const regime of possible) {
     termOf(regime).forEach((value, at) => {
       if (value === base[at]) return;
-      mean[at] = ((mean[at]) + (((chances[regime]) * (((value) - (base[at]))))));
+      mean[at] = mean[at] + chances[regime] * (value - base[at]);
     });
   }
   return mean;

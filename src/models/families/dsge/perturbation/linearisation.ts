@@ -44,13 +44,13 @@ export function readLinearisation(
   const steadyState = new Float64Array(form.variables.length);
   form.variables.forEach(({ name, source, isLog }, variable) => {
     const level = steady[source.kind][source.index];
-    if (isLog && !(((LEAST_LEVEL)) < (level))) {
+    if (isLog && !(LEAST_LEVEL < level)) {
       const shown = Math.abs(level) > LEAST_LEVEL ? Number(level.toPrecision(5)) : 0;
       const reason = `${quote(name)} is to be solved in logs, but its steady state is ${shown}.`;
       const cure = 'In a model file, "log_variables" says which are, and "all" takes only the positive ones.';
       throw new SolutionError('invalid-value', `${reason} ${cure}`, modFile.modelPlace);
     }
-    steadyState[variable] = isLog ? (Math.log)(level) : level;
+    steadyState[variable] = isLog ? Math.log(level) : level;
   });
   return {
     steadyState,

@@ -35,7 +35,7 @@ export function lumpRegimes(
     const { groupOf, leaders } = groups;
     const chances = transition.map((row) => {
       const sums = leaders.map(() => 0);
-      row.forEach((chance, next) => (sums[groupOf[next]] = ((sums[groupOf[next]]) + (chance))));
+      row.forEach((chance, next) => (sums[groupOf[next]] = sums[groupOf[next]] + chance));
       return sums;
     });
     groups = groupBy(

@@ -21,9 +21,7 @@ export interface ErgodicExpansion extends Expansion {
 /** Where several long runs are possible, they count alike. */
 export function ergodicShares(transition: Matrix): Vector {
   const distributions = longRunDistributions(transition);
-  return transpose(distributions).map((shares) =>
-    ((sum(shares)) / ((distributions.length))),
-  );
+  return transpose(distributions).map((shares) => sum(shares) / distributions.length);
 }
 
 /** `given` names the parameters to perturb. By default they are as few as leave the point a steady state of every regime. */
@@ -39,13 +37,12 @@ export function expandAtErgodicMean(
     given,
   );
   const shares = ergodicShares(transition);
-  const valuesOf = (name: string): Vector =>
-    parameters.map((values) => values.get(name) ?? (NaN));
+  const valuesOf = (name: string): Vector => parameters.map((values) => values.get(name) ?? NaN);
   const means = new Map(switching.map((name) => [name, dot(shares, valuesOf(name))]));
   /** The held parameters go this share of the way from their means to the regime's values. */
   const perturbed = (regime: number, held: readonly string[], share: number): ParameterMap => {
     const values = new Map(free[regime]);
-    const parts = [(1 - share), (share)];
+    const parts = [1 - share, share];
     for (const name of held) values.set(name, dot(parts, [means.get(name)!, values.get(name)!]));
     return values;
   };
@@ -58,14 +55,14 @@ export function expandAtErgodicMean(
   const hasLeads = evaluator.hasSwitchingLeads(actual);
   const misfit = evaluator.residuals(atMean, atMean);
 
-  const bounds = Array.from(weights, (weight) => (NO_EFFECT / weight));
+  const bounds = Array.from(weights, (weight) => NO_EFFECT / weight);
   const effects = (now: Values, next: Values): Vector =>
-    Array.from(evaluator.residuals(now, next), (residual, equation) =>
-      ((residual) - (misfit[equation])),
-    );
+    Array.from(evaluator.residuals(now, next), (residual, equation) => residual - misfit[equation]);
   const keepsPoint = (held: readonly string[]): boolean =>
     valuesAt(held, 0).every((now, _, all) =>
-      (hasLeads ? all : [now]).every((next) => effects(now, next).every((effect, equation) => Math.abs(effect) <= bounds[equation])),
+      (hasLeads ? all : [now]).every((next) =>
+        effects(now, next).every((effect, equation) => Math.abs(effect) <= bounds[equation]),
+      ),
     );
   // Linear equations are exact as they stand, around any point.
   const held = evaluator.isLinear
@@ -78,9 +75,8 @@ export function expandAtErgodicMean(
       evaluator.expectedResiduals(values, regime, transition[regime]),
     );
     const residual = level.map((value, equation) => {
-      const change =
-        more[equation] === less[equation] ? 0 : ((more[equation]) - (less[equation]));
-      return ((value) + (((change) / ((2 * STEP)))));
+      const change = more[equation] === less[equation] ? 0 : more[equation] - less[equation];
+      return value + change / (2 * STEP);
     });
     evaluator.checkResiduals(residual);
     const linearisation = evaluator.linearise(point, all, regime, transition[regime]);

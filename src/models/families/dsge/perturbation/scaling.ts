@@ -52,9 +52,7 @@ export function equilibrate(
     for (const part of DYNAMIC_PARTS) rescale(part, regime[part]);
     rescale('shock', regime.shock);
     regime.leadTo?.forEach((slopes) => rescale('lead', slopes));
-    regime.residual?.forEach(
-      (value, equation, residual) => (residual[equation] = value * weights[equation]),
-    );
+    regime.residual?.forEach((value, equation, residual) => (residual[equation] = value * weights[equation]));
   }
   return { units, weights };
 }

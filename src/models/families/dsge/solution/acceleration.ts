@@ -1,5 +1,11 @@
 import { emptyHistory, move } from './anderson.js';
-import { type Dense, distance, inverseOfIdentityLess, largest, multiply } from '../../../../numerics/dense.js';
+import {
+  type Dense,
+  distance,
+  inverseOfIdentityLess,
+  largest,
+  multiply,
+} from '../../../../numerics/dense.js';
 import type { IterationMap } from './iteration-map.js';
 
 /** The roots that slow the iterations lie near 1. One step with this shift moves them as far as a dozen iterations would. */
@@ -13,7 +19,11 @@ const STALE = 0.1;
 const MAX_SLOPES = 4;
 
 /** Gives a fixed point near `anchor`, at which an iteration changes at most `tolerance`. The iterations need not lead to it. */
-export function seekFixedPoint(map: IterationMap, anchor: Float64Array, tolerance: number): Float64Array | undefined {
+export function seekFixedPoint(
+  map: IterationMap,
+  anchor: Float64Array,
+  tolerance: number,
+): Float64Array | undefined {
   let [point, steps] = [anchor, 1];
   for (let slopes = 0; slopes < MAX_SLOPES; slopes++) {
     const start = point;
@@ -41,14 +51,11 @@ export function seekFixedPoint(map: IterationMap, anchor: Float64Array, toleranc
 function preconditionerAt(map: IterationMap, point: Float64Array): ((change: Dense) => Dense) | undefined {
   const slope = map.slopeAt(point);
   const inverses =
-    slope &&
-    [slope.forward, ...slope.backward].map((matrix) =>
-      inverseOfIdentityLess(matrix.scale((SHIFT))),
-    );
+    slope && [slope.forward, ...slope.backward].map((matrix) => inverseOfIdentityLess(matrix.scale(SHIFT)));
   if (!inverses?.every((inverse) => inverse !== undefined)) return undefined;
 
   const [left, ...rights] = inverses;
-  left.scale((1 - SHIFT ** 2));
+  left.scale(1 - SHIFT ** 2);
   const halfway = map.first.with();
   const halfwayBlocks = halfway.split(rights.length);
   return (change) => {

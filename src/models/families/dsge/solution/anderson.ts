@@ -71,9 +71,7 @@ export function move(point: Dense, step: Dense, history: History): { point: Floa
     stepChanges.map((change) => innerProduct(change, values));
   const newest = productsWith(stepChanges[MEMORY - 1]);
   const products = [...history.products.map((row, at) => [...row, newest[at]]), newest];
-  const square = products.map((row, at) =>
-    row.with(at, LEAST_SQUARE + (1 + RIDGE) * row[at]),
-  );
+  const square = products.map((row, at) => row.with(at, LEAST_SQUARE + (1 + RIDGE) * row[at]));
   const weights = solveDefinite(square, productsWith(step.values));
   const correction = point.with(combine(allocate(point.values.length), weights, targetChanges));
   return {

@@ -60,9 +60,8 @@ export function solveExpansion(
   const { units, weights } = equilibrate(form, regimes, patient);
   // Slopes that are listed by next regime need every regime to keep its place.
   const canLump = regimes.every(({ leadTo }) => !leadTo);
-  const lumping = lumpRegimes(
-    transition,
-    (first, second) => (canLump ? haveSameDynamics(regimes[first], regimes[second]) : first === second),
+  const lumping = lumpRegimes(transition, (first, second) =>
+    canLump ? haveSameDynamics(regimes[first], regimes[second]) : first === second,
   );
   const members = lumping.leaders.map((_, group) =>
     regimes.filter((_, regime) => lumping.groupOf[regime] === group),

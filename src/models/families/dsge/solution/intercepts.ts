@@ -34,8 +34,8 @@ export function solveShifts(
 
   regimes.forEach((regime, from) => {
     responses.forEach(({ toLags, toSurprises }, to) => {
-      const levels = units.map((unit, variable) =>
-        ((((regimes[to].steadyState[variable]) - (regime.steadyState[variable]))) / ((unit))),
+      const levels = units.map(
+        (unit, variable) => (regimes[to].steadyState[variable] - regime.steadyState[variable]) / unit,
       );
       const gap = new Dense(levels.length, 1, levels);
       const drift = lookAhead(
@@ -54,6 +54,6 @@ export function solveShifts(
     const own = surprises.pick(indices(count).map((row) => regime * count + row));
     return multiply(toSurprises, own)
       .addScaled(direct[regime], 1)
-      .values.map((shift, variable) => ((shift) * ((units[variable]))));
+      .values.map((shift, variable) => shift * units[variable]);
   });
 }

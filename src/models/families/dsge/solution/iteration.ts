@@ -23,7 +23,7 @@ export function genericStart(problem: Problem): Dense[] {
   const start = zeroStart(problem);
   for (const W of start) {
     problem.sparsity.pattern.forEach(([row, column], index) =>
-      W.add(row, column, ((((index + 1) ** 2 * GOLDEN_RATIO) % 1) - 0.5)),
+      W.add(row, column, (((index + 1) ** 2 * GOLDEN_RATIO) % 1) - 0.5),
     );
   }
   return start;
@@ -80,6 +80,7 @@ function areRational(
   tolerance: number,
 ): boolean {
   return expectationsOf(problem, responses).every(
-    ({ values }, regime) => distance(values, expectations[regime].values) <= tolerance * Math.max(1, largest(values)),
+    ({ values }, regime) =>
+      distance(values, expectations[regime].values) <= tolerance * Math.max(1, largest(values)),
   );
 }

@@ -19,8 +19,8 @@ export function stateTransition(
   return tabulate(form.stateCount, (state) => {
     const row = zeros.slice();
     for (let index = 0; index < lagged.length; index++) {
-      const ratio = (units[state] / units[lagged[index]]);
-      row[lagged[index]] = ((toLags.at(state, index)) * (ratio)) + 0;
+      const ratio = units[state] / units[lagged[index]];
+      row[lagged[index]] = toLags.at(state, index) * ratio + 0;
     }
     return row;
   });
@@ -39,8 +39,8 @@ export function shockLoadings(
       const weight = factor[shock][column];
       if (weight === 0) continue;
       for (let state = 0; state < form.stateCount; state++) {
-        const response = ((toShocks.at(state, shock)) * ((units[state])));
-        R[state][column] = ((R[state][column]) + (((response) * (weight))));
+        const response = toShocks.at(state, shock) * units[state];
+        R[state][column] = R[state][column] + response * weight;
       }
     }
   }
@@ -55,9 +55,8 @@ export function stateIntercept(
   shift?: Float64Array,
 ): Vector {
   return T.map((row, state) => {
-    let intercept = ((steadyState[state]) + (shift ? shift[state] : 0));
-    for (const column of lagged)
-      intercept = ((intercept) - (((row[column]) * (steadyState[column]))));
+    let intercept = steadyState[state] + (shift ? shift[state] : 0);
+    for (const column of lagged) intercept = intercept - row[column] * steadyState[column];
     return intercept;
   });
 }

@@ -13,7 +13,9 @@ export function radiiAreBelowOne(...lists: readonly (readonly Dense[])[]): boole
   let powers = lists.map((list) => list.map((power) => ({ power, logScale: 0 })));
   for (let squarings = 0; ; squarings++) {
     // A norm of a power bounds its spectral radius.
-    const logNorms = powers.map((list) => maximum(list.map(({ power, logScale }) => logScale + Math.log(power.rows * largest(power.values)))));
+    const logNorms = powers.map((list) =>
+      maximum(list.map(({ power, logScale }) => logScale + Math.log(power.rows * largest(power.values)))),
+    );
     if (sum(logNorms) < -Math.LN2) return true;
     if (squarings === MAX_SQUARINGS) return false;
     powers = powers.map((list) =>

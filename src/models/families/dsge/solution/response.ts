@@ -60,7 +60,7 @@ export function respond(
     );
   });
 
-  if (!solveInPlace(square, right.scale((-1)), LEAST_PIVOT)) return undefined;
+  if (!solveInPlace(square, right.scale(-1), LEAST_PIVOT)) return undefined;
   return {
     toLags: right.pick(columnOf, 0, lagged.length),
     toSurprises: right.pick(columnOf, lagged.length, forward.length),
@@ -87,7 +87,7 @@ export function lookAhead(
     const slope = lead[entry];
     for (let column = 0; column < count; column++) {
       const value = next.at(variable, column);
-      if (value !== 0) result.add(row, column, ((slope) * (value)));
+      if (value !== 0) result.add(row, column, slope * value);
     }
   });
   return result;

@@ -74,10 +74,7 @@ export class SteadyStateFinder {
   }
 
   /** `known` holds the steady states of other regimes. One that fits is taken as it is, so that they share it exactly. */
-  find(
-    values: Float64Array,
-    known: readonly Pick<SteadyValues, 'variable'>[],
-  ): SteadyValues {
+  find(values: Float64Array, known: readonly Pick<SteadyValues, 'variable'>[]): SteadyValues {
     const { steadyStateModel, initialValues } = this.modFile;
     this.computeFormulas(values);
     const faulty = this.formulas.find(({ node }) => !Number.isFinite(values[node.id]));
@@ -94,7 +91,7 @@ export class SteadyStateFinder {
 
     this.hold(values, 'shock', shock);
     const variable = this.search
-      ? (this.searchFrom(guess, [...new Set(known.map((other) => other.variable))], values))
+      ? this.searchFrom(guess, [...new Set(known.map((other) => other.variable))], values)
       : guess;
     this.hold(values, 'variable', variable);
     this.check(values);
