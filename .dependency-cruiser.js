@@ -39,7 +39,7 @@ const HOUSE = {
     ['priors'],
   ],
   'src/estimation/samplers': [['chains']],
-  'src/estimation/lanes': [['system|packing'], ['dsge']],
+  'src/estimation/lanes': [['likelihood|system'], ['dsge']],
   'src/analysis': [
     ['online'],
     ['filtering', 'benchmark'],
@@ -80,7 +80,7 @@ const HOUSE = {
   'src/models/families/dsge': [['equations|solver'], ['solution'], ['perturbation'], ['steady-state']],
   'src/data': [['sources', 'labels'], ['fred'], ['read'], ['formats', 'periods'], ['layouts'], ['cells']],
   'src/system': [['simulation'], ['start'], ['stationary']],
-  'src/numerics': [['graph']],
+  'src/numerics': [['graph', 'tracing']],
   'src/runtime': [['config'], ['files']],
 };
 

@@ -22,8 +22,6 @@ export interface NodeStartProblem {
   readonly circuit: Circuit;
   readonly matrices: readonly RegimeMatrices<Node>[];
   readonly chains: SolvedChains<Node>;
-  /** [chain] */
-  readonly transitions: readonly Rows<Node>[];
   readonly given?: GivenStart<Node>;
   /** [regime][state], for a DSGE model, whose solution must not explode even from a given start. */
   readonly steadyState?: Rows<Node>;
@@ -129,7 +127,7 @@ export function startOnNodes(problem: NodeStartProblem): InitialState<Node> | un
     const shrink = circuit.constant(EXPLOSIVE_RADIUS ** -0.5);
     const T = matrices.map((own) => own.T.map((row) => row.map((value) => circuit.multiply(shrink, value))));
     // The transposed equations, Y_i = T_i′ (Σ_j Q_ij Y_j) T_i, are stable exactly where the second moments are.
-    const system = switchedBy(problem, T.map(transpose), problem.transitions);
+    const system = switchedBy(problem, T.map(transpose), chains.transitions);
     requireStable({ ...system, units: system.units.map((unit) => 1 / unit) }, reject);
   }
   return start?.initial;

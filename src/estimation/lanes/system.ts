@@ -86,7 +86,6 @@ export function systemOnNodes(
     circuit,
     matrices,
     chains,
-    transitions: transitionsIn(scopes),
     given,
     steadyState,
     reference: solved,

@@ -37,6 +37,8 @@ export interface JointRegimes {
 
 /** The chains at one set of parameter values. */
 export interface SolvedChains<Value = number> extends Switching<Value> {
+  /** [chain][from][to] */
+  readonly transitions: readonly Rows<Value>[];
   /** [chain]: Pr[s_{t-1} = column | s_t = row] in the long run. */
   readonly weights: readonly Rows<Value>[];
   /** Whether every regime recurs, so that the long run says all about stability. */
@@ -128,6 +130,7 @@ export function joinChains<Value>(
   return {
     regimes: layout.names,
     transition: kroneckerProductIn(algebra, transitions),
+    transitions,
     probabilities: given ?? outerProductIn(algebra, starts),
     weights: transitions.map((Q, chain) =>
       backwardWeightsIn(algebra, Q, (regime) => starts[chain][regime] !== algebra.zero),
