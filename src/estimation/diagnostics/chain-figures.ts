@@ -20,7 +20,7 @@ import { mixingOf, overBasins } from './mixing.js';
 import { describeRuns, type RunDraws, type Sampled } from './posterior-figures.js';
 
 /** Chains go on until they are worth this many draws, and their R-hat is this low. */
-const [AIMED_SIZE, AIMED_R_HAT] = [600, 1.03];
+const [AIMED_SIZE, AIMED_R_HAT] = [500, 1.04];
 /** A lighter basin is held to a looser R-hat, in proportion. */
 const FULL_MASS = 0.1;
 

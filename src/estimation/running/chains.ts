@@ -28,7 +28,7 @@ import type { Sampler } from './sampling.js';
 
 const MOST_BASINS = 24;
 /** Before any chain has moved, a transition is taken to cost this many gradients, and the lighter basins this share more. */
-const [USUAL_STEPS, LIGHTER_BASINS] = [6, 0.5];
+const [USUAL_STEPS, LIGHTER_BASINS] = [4, 0.4];
 /** A proposal of bridge sampling costs this share of a gradient. */
 const PROPOSAL_COST = 0.3;
 /** Each run measures the admissible mass on batches of draws from the prior, until enough have had a likelihood. */
@@ -110,10 +110,10 @@ export async function sampleByChains(
     });
     state = { ...state, all: state.all.with(index, next), tally: addTallies([state.tally, tally]) };
     const isWarm = state.all.every(({ transitions }) => transitions >= WARM_UP);
-    // Chains that must go on put the end off, so each doubling takes half of the progress that is left.
-    const doublings = Math.log2(Math.max(...state.wanted) / settings.draws);
-    const share = shareDone(state, { modes, settings });
-    done = Math.max(done, settings.draws === settings.mostDraws ? share : share * (1 - 0.2 / 2 ** doublings));
+    // Chains that must go on put the end off, so each further round takes half of the progress that is left.
+    const rounds = Math.max(...state.wanted) / settings.draws;
+    const kept = settings.draws < settings.mostDraws ? 0.2 / 2 ** rounds : 0;
+    done = Math.max(done, shareDone(state, { modes, settings }) * (1 - kept));
     onProgress?.({ stage: isWarm ? 'Sampling the posterior' : 'Warming the chains up', done, total: 1 });
   }
 
@@ -135,7 +135,7 @@ export async function sampleByChains(
       });
       const described = describeBasins(state.all, transform);
       const wanted = state.wanted.map((own, basin) =>
-        needsMoreDraws(described[basin]) && 2 * own <= settings.mostDraws ? 2 * own : own,
+        needsMoreDraws(described[basin]) && own + settings.draws <= settings.mostDraws ? own + settings.draws : own,
       );
       if (wanted.every((own, basin) => own === state.wanted[basin])) return described;
       state = { ...state, wanted };

@@ -49,13 +49,13 @@ export function surfaceOf({ plan: { problem } }: Job, evaluate: Posterior['evalu
 }
 
 /** A climb takes about this many gradients. */
-const climbCost = (parameters: number): number => 25 + 2 * parameters;
+const climbCost = (parameters: number): number => 12 + parameters;
 
 /** This is a guess, in gradients, for sharing the progress out before any search has begun. */
 export const expectedGradients = (
   { climbs, hops }: Omit<ClimbSettings, 'index'>,
   parameters: number,
-): number => (climbs + 1.5 * hops) * climbCost(parameters);
+): number => (2 * climbs + 2.5 * hops) * climbCost(parameters);
 
 /** The first draws are a bee colony's, so a guess and a prior that is mostly rejected are treated alike in both. */
 async function firstDraws(
@@ -104,7 +104,7 @@ function shareDone(state: GradientSearch | undefined, { hops }: ClimbSettings, p
   if (!state) return 0;
   const { search, tally } = state;
   if (hasEnded(search)) return 1;
-  const hopsLeft = Math.max(search.hopsAtLastFind + hops - search.hops, 0) * (search.hops === 0 ? 1.5 : 1);
+  const hopsLeft = Math.max(search.hopsAtLastFind + hops - search.hops, 0) * (search.hops === 0 ? 2.5 : 1);
   return tally.draws / (tally.draws + (hopsLeft + search.climbers.length / 2) * climbCost(parameters));
 }
 

@@ -8,7 +8,7 @@ import { combined, moved, products, standardDraws, type Normal } from '../../unc
 const DURATION = 2;
 const MOST_STEPS = 24;
 /** Each chain shortens the step by up to this share, so that none is stuck where the density is narrow. */
-const JITTER = 0.5;
+const JITTER = 0.8;
 /** A trajectory has diverged once its energy has risen by this, as in Stan. */
 const DIVERGENCE = 1000;
 
@@ -45,7 +45,7 @@ export const hamiltonianMove: ChainMove = async (sites, { metric, stepSize }, de
   const trajectories = sites.map((site): Trajectory => {
     const momentum = standardDraws(site.position.length, stream);
     return {
-      stepSize: stepSize * (1 - JITTER * uniform(stream)),
+      stepSize: stepSize * (1 - JITTER * uniform(stream) ** 2),
       energy: dot(momentum, momentum) / 2 - site.logDensity,
       end: site,
       momentum,
