@@ -27,6 +27,8 @@ export interface PreparedData extends Timeline {
   readonly observations: Float64Array;
   /** [period][regressor, then lag]; absent for a model with neither. */
   readonly regressors?: Matrix;
+  /** [period][joint regime]: an estimation with known regimes says here which ones agree with them. */
+  readonly allowed?: readonly (readonly boolean[])[];
   /** Present where a blank regressor has been filled in. */
   readonly unpredictable?: readonly Unpredictable[];
 }

@@ -31,7 +31,7 @@ export function checkpointPath(
   const key = fingerprint([
     [packageVersion(), engine.name, engine.gpu, engine.precision],
     [model.recipe.files.map(({ text }) => text), model.recipe.changes],
-    [observations, data.regressors, filter, skip, ...groups.map((group) => group.data.length)],
+    [observations, data.regressors, data.allowed, filter, skip, ...groups.map((group) => group.data.length)],
     [parameters, orderings, { ...settings, seed: String(settings.seed) }],
   ]);
   return join(folder, CHECKPOINT_FOLDER, `${name}-${key}.json`);

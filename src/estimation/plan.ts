@@ -9,6 +9,7 @@ import type { RegressionLayout } from '../models/regression-layout.js';
 import { startFromData } from './automatic/starts.js';
 import { exchangeableLayout } from './config/all-parameters.js';
 import { loadConfigData } from './config/data.js';
+import { knownRegimesFile, withKnownRegimes } from './config/given/known-regimes.js';
 import { readStart } from './config/given/start.js';
 import { inherit } from './config/inherit.js';
 import { checkDemeaned } from './config/inherited-data.js';
@@ -107,7 +108,12 @@ export async function planEstimation(
   const columns = [...columnsOf(model), ...(settings.regimes.shade ? [settings.regimes.shade.series] : [])];
   const loaded = await loadConfigData(config, { columns, signal, onWarning }, options.data, declared);
   if (declared) checkDemeaned(model, declared);
-  const sample = (loaded.panel ? readPanelSample : readSample)(config, model, loaded, declared);
+  const cut = (loaded.panel ? readPanelSample : readSample)(config, model, loaded, declared);
+  const centres = parameters.map(
+    ({ prior, lower, upper }, at) => [exposed.modelNames[at], prior?.centre ?? (lower + upper) / 2] as const,
+  );
+  const typical = Object.fromEntries(centres.filter(([, value]) => Number.isFinite(value)));
+  const sample = await withKnownRegimes(config, cut, { table: loaded, typical }, options);
   const { data, groups } = sample;
   checkSample(config, model, sample, options);
   const automatic = config.estimatesAll
@@ -138,11 +144,16 @@ export async function planEstimation(
     },
     seed,
     search: readSearch(config, seed, saved, automatic?.guesses),
-    relabelled: exchangeableLayout(config, model),
+    relabelled: data.allowed ? undefined : exchangeableLayout(config, model),
     sampler,
     comparisons,
     dating: sample.dating,
-    inputs: [config.file ?? [], loaded.file ?? [], model.recipe.files.map(({ path }) => path)].flat(),
+    inputs: [
+      config.file ?? [],
+      loaded.file ?? [],
+      knownRegimesFile(config) ?? [],
+      model.recipe.files.map(({ path }) => path),
+    ].flat(),
     notes: [...notes, ...saved.notes, ...loaded.notes, ...sample.notes],
   };
 }

@@ -50,7 +50,7 @@ export function replacements(
 }
 
 /** [period][regime]: whether the regime agrees with those that are held. */
-const allowedBy = (chains: readonly Chain[], regimes: readonly Held[]): boolean[][] =>
+export const allowedBy = (chains: readonly Chain[], regimes: readonly Held[]): boolean[][] =>
   replacements(chains, { regimes }).map((others) => others.map((other, regime) => other === regime));
 
 const movedOn = (probabilities: Vector, Q: Matrix): number[] =>
@@ -184,5 +184,27 @@ export function alongPath(
     ...system,
     initial: { ...system.initial, probabilities, ...(allowedBefore && { allowedBefore }) },
     schedule: { ...system.schedule, transition: transitions },
+  };
+}
+
+/**
+ * Takes away the moves into regimes that are not `allowed`, which is [period][regime], and rescales nothing. A filter's
+ * likelihood is then that of the data and the path together.
+ */
+export function keepingTo(
+  system: SwitchingSystem,
+  allowed?: readonly (readonly boolean[])[],
+): SwitchingSystem {
+  if (!allowed) return system;
+  const { initial, schedule } = system;
+  const masked = (row: Vector, period: number): Vector =>
+    row.map((own, regime) => (allowed[period][regime] ? own : 0));
+  const transition = allowed.map((_, period) =>
+    transitionInto(system, period).map((row) => masked(row, period)),
+  );
+  return {
+    ...system,
+    initial: initial.period === 1 ? { ...initial, probabilities: masked(initial.probabilities, 0) } : initial,
+    schedule: { ...schedule, transition },
   };
 }

@@ -5,6 +5,7 @@ import type { KeyPath } from '../../runtime/config/validation.js';
 import { sliceTable, type DataTable } from '../../data/table.js';
 import { findRange, type PeriodRange } from '../../data/sources/window.js';
 import { prepareData } from '../../analysis/prepare.js';
+import type { Held } from '../../analysis/regime-paths/path.js';
 import { checkSettings } from '../../analysis/filtering/settings.js';
 import { filterName, type Filter } from '../../kernels/filters/filters.js';
 import type { Model } from '../../models/model.js';
@@ -15,6 +16,8 @@ export interface WindowPlan {
   /** The first rows may only supply lags, so results take their periods from what was filtered. */
   readonly rows: DataTable;
   readonly filters: readonly Filter[];
+  /** [row]: these are the regimes that the config knows. */
+  readonly known?: readonly Held[];
   /** The estimation's own, where the window begins with it; else none. */
   readonly skip: number;
 }

@@ -130,6 +130,8 @@ const sampler = z.strictObject({
     .describe('Each chain of hmc keeps so many. Default: 200, and up to 800 until the chains have mixed.'),
 });
 
+const knownRegime = z.union([z.string(), z.int(), z.null()]).optional();
+
 const window = z.strictObject({
   from: period.optional().describe('Default: as in the estimation.'),
   to: period.optional().describe('Default: as in the estimation.'),
@@ -170,6 +172,12 @@ export const estimationSchema = z
       .optional()
       .describe(
         'Keyed by parameter, parameter(regime) or chain(from, to); or all, of an autoregression. Without it, the model stands.',
+      ),
+    known_regimes: z
+      .union([text, z.array(knownRegime), z.record(z.string(), z.union([text, z.array(knownRegime)]))])
+      .optional()
+      .describe(
+        'A file of regimes as for filter --regimes, or lists of them by chain. A blank is not known.',
       ),
     orderings: z.array(text).default([]).describe('Each like "gamma_hawkish > gamma_dovish".'),
     seed: z.union([z.int(), text]).default(1),

@@ -59,13 +59,15 @@ export function readSearch(
     climbs = clamp(Math.round(CLIMBS_PER_PARAMETER * parameters), FEWEST_CLIMBS, MOST_CLIMBS),
     hops = HOPS_PER_CLIMB * climbs,
   } = search;
+  // Starts from the data name the regimes in any order, which will do unless some regimes are known.
+  const needsNoHops = starts.length > 0 && !config.has('known_regimes');
   const gradient = { seed, climbs, hops };
   if (saved.stays) {
     const colonies = [{ seed, sources: 1, cycles: 0, patience, polish: 0, index: 0 }];
     return { method: 'bee-colony', colonies, gradient, stays: true };
   }
   return {
-    method: askedMethod(config, 'search', OWN_KEYS) ?? (starts.length > 0 ? 'bee-colony' : undefined),
+    method: askedMethod(config, 'search', OWN_KEYS) ?? (needsNoHops ? 'bee-colony' : undefined),
     colonies: tabulate(parameters > 0 ? searches : 0, (index) => ({
       ...{ seed, sources, cycles, patience, polish, index },
       ...(starts[index] && { start: starts[index] }),

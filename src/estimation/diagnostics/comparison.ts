@@ -25,7 +25,7 @@ export interface ComparedEstimation extends Omit<SampledEstimation, 'posterior'>
   readonly probability?: number;
 }
 
-/** Of the observations that the likelihood counts. The names and the order of the series play no part. */
+/** This stands for the observations and the known regimes that the likelihood counts. The names and the order of the series play no part. */
 export function dataFingerprint({ model, data, groups = [{ name: '', data }], skip }: Problem): string {
   const width = model.observables.length;
   const counted = groups.flatMap((group) => Array.from(group.data.observations.subarray(skip * width)));
@@ -34,7 +34,8 @@ export function dataFingerprint({ model, data, groups = [{ name: '', data }], sk
       .filter((value, at) => at % width === column && !Number.isNaN(value))
       .map((value) => value.toPrecision(12)),
   );
-  return fingerprint(series.flatMap((values) => (values.length > 0 ? [fingerprint(values)] : [])).sort());
+  const prints = series.flatMap((values) => (values.length > 0 ? [fingerprint(values)] : [])).sort();
+  return fingerprint(data.allowed ? [prints, data.allowed.slice(skip)] : prints);
 }
 
 export function compareEvidence(estimations: readonly SampledEstimation[]): ComparedEstimation[] {

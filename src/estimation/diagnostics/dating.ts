@@ -26,7 +26,7 @@ interface Line extends Dated<Vector>, Omit<RegimeLine, 'probabilities'> {}
 
 async function traceLine(
   { shown, smoother }: DatingPlan,
-  { rows, skip }: WindowPlan,
+  { rows, skip, known }: WindowPlan,
   model: Model,
   filter: Filter,
   means: Means,
@@ -38,6 +38,9 @@ async function traceLine(
     skip,
     states: [],
     fitted: false,
+    regimes:
+      known &&
+      Object.fromEntries(model.chains.map(({ name }, chain) => [name, known.map((held) => held[chain])])),
   });
   const { chains, logLikelihood, smoothed, updated } = result;
   const probabilities = shown.map(({ chain, regime }) => {

@@ -3,6 +3,7 @@ import { SolutionError, throwIfCancelled } from '../../runtime/errors.js';
 import { sum, tabulate, zeroVector, type Vector } from '../../numerics/linear-algebra.js';
 import { dated, timeAxis, type Dated } from '../../data/timeline.js';
 import { prepareData, type PreparedData } from '../../analysis/prepare.js';
+import { allowedBy, keepingTo } from '../../analysis/regime-paths/conditioning.js';
 import { chainProbabilities, toEstimate, type Estimate } from '../../analysis/result.js';
 import type { Engine, Smoother } from '../../kernels/engine.js';
 import { areLogs } from '../../system/logs.js';
@@ -35,11 +36,18 @@ interface Moments extends Dated<Sums> {
   count: number;
 }
 
-function solveWhole(problem: Problem, values: Vector, { regressors }: PreparedData): SwitchingSystem[] {
+function solveWhole(
+  problem: Problem,
+  values: Vector,
+  { regressors, allowed }: PreparedData,
+): SwitchingSystem[] {
   try {
-    return [
-      problem.model.solve({ parameters: valuesByName(problem, values), regressors, impatient: true }).system,
-    ];
+    const { system } = problem.model.solve({
+      parameters: valuesByName(problem, values),
+      regressors,
+      impatient: true,
+    });
+    return [keepingTo(system, allowed)];
   } catch (error) {
     if (error instanceof SolutionError) return [];
     throw error;
@@ -121,7 +129,11 @@ export async function averageSmoothed(
   means: Means,
 ): Promise<SmoothedAverages> {
   const { states, chains } = problem.model;
-  const data = prepareData(problem.model, window.rows);
+  const prepared = prepareData(problem.model, window.rows);
+  const data = {
+    ...prepared,
+    allowed: window.known && allowedBy(chains, window.known.slice(-prepared.length)),
+  };
   const regimes = chains.flatMap(({ name, regimes }) => regimes.map((regime) => ({ chain: name, regime })));
   const zeros = (): number[] => zeroVector(states.length + regimes.length);
   const noSums = (): Sums => ({ means: zeros(), squares: zeros(), variances: zeros() });

@@ -66,12 +66,22 @@ function requireOwnNoise(
   });
 }
 
-/** The task holds the system of a reference draw, which settles what the nodes cannot tell. */
-export function packCircuit(circuit: Circuit, system: NodeSystem, task: FilterTask): PackedCircuit {
+/**
+ * The task holds the system of a reference draw, which settles what the nodes cannot tell. What a row of data has
+ * after its `regressors` marks the regimes that are ruled out.
+ */
+export function packCircuit(
+  circuit: Circuit,
+  system: NodeSystem,
+  task: FilterTask,
+  regressors: number,
+): PackedCircuit {
   const { graph } = circuit;
   const varyingMatrices = differsLater(system, ['Z', 'g', 'T', 'R']);
   const varyingIntercepts = !varyingMatrices && differsLater(system, ['c_y', 'c_alpha']);
-  const varyingTransition = !areAlike([system.transition.flat(), system.laterTransition.flat()]);
+  const [firstMarks, laterMarks] = [circuit.firstRow, circuit.laterRow].map((row) => row.slice(regressors));
+  const varyingTransition =
+    firstMarks.length > 0 || !areAlike([system.transition.flat(), system.laterTransition.flat()]);
   const structure = findStructure(task, true, 'float64', {
     algebra: circuit,
     matrices: [system.later],
@@ -104,10 +114,12 @@ export function packCircuit(circuit: Circuit, system: NodeSystem, task: FilterTa
     ...flatten(circuit, layouts.dynamics, dynamics),
     ...flatten(circuit, layouts.noise, noises),
   ];
-  const logs = (rows: Rows<Node>): Node[] =>
-    rows
-      .flat()
-      .map((probability) => graph.binary('max', graph.unary('log', probability), graph.constant(LOG_ZERO)));
+  const logZero = graph.constant(LOG_ZERO);
+  const logs = (rows: Rows<Node>, marks: readonly Node[] = []): Node[] =>
+    rows.flat().map((probability, at) => {
+      const penalty = graph.multiply(marks.length > 0 ? marks[at % marks.length] : ZERO, logZero);
+      return graph.binary('max', graph.add(graph.unary('log', probability), penalty), logZero);
+    });
   const intercepts = (matrices: NodeSystem['first'], isStarted: boolean): Node[] =>
     flatten(
       circuit,
@@ -130,11 +142,11 @@ export function packCircuit(circuit: Circuit, system: NodeSystem, task: FilterTa
   const last = varyingTransition ? (task.length - 1) * layouts.transition.size : 0;
   const outputs: Output[] = [
     { memory: 'parameters', start: 0, nodes: parameters },
-    { memory: 'priors', start: 0, nodes: logs([starts.probabilities]) },
+    { memory: 'priors', start: 0, nodes: logs([starts.probabilities], firstMarks) },
     { memory: 'transitions', start: last, nodes: logs(system.transition) },
   ];
   if (varyingMatrices) outputs.push(repeated('parameters', parameters.length, period(late)));
-  if (varyingTransition) outputs.push(repeated('transitions', 0, logs(system.laterTransition)));
+  if (varyingTransition) outputs.push(repeated('transitions', 0, logs(system.laterTransition, laterMarks)));
   if (varyingIntercepts) {
     const nodes = intercepts(system.first, system.initial.period > 0);
     outputs.push(

@@ -87,7 +87,7 @@ export function findLabels(model: Model, names: readonly string[]): Labels {
     const own = byRegime.map((members) =>
       members.filter((one) => !byRegime.every((all) => all.includes(one))),
     );
-    blocks.push([...new Set(byRegime.flat())], ...own);
+    blocks.push([...new Set(own.flat())], ...own);
     for (const second of rows.keys()) {
       for (const first of indices(second)) {
         const rename = (regime: number): number =>

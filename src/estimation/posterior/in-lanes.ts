@@ -36,20 +36,33 @@ export function writeLanes(
     ...Object.entries({ ...problem.model.recipe.changes.parameters, ...valuesByName(problem, values) }),
     ...regressors.map((name, at) => [name, data.regressors![0][at]] as const),
   ]);
-  const circuit = new Circuit(values.length, regressors.length);
+  const circuit = new Circuit(values.length, regressors.length + (data.allowed?.[0].length ?? 0));
   const nodes = unlessRefused(() =>
     systemOnNodes(circuit, model, problem.modelNames, { parameters, solution }),
   );
   const { system } = solution;
   if (!nodes || String(nodes.initial.diffuse) !== String(system.initial.diffuse)) return undefined;
-  const { outlines, outputs } = packCircuit(circuit, nodes, likelihoodTask({ ...problem, data }, [system]));
+  const { outlines, outputs } = packCircuit(
+    circuit,
+    nodes,
+    likelihoodTask({ ...problem, data }, [system]),
+    regressors.length,
+  );
   return { circuit: circuitPrograms(circuit, outputs), outlines, system };
 }
 
 const flatRegressors = new WeakMap<PreparedData, Float64Array>();
 
+/** With known regimes, each row ends in a 1 for every joint regime that they rule out, and a 0 for the others. */
 function regressorsOf(data: PreparedData): Float64Array {
-  if (!flatRegressors.has(data)) flatRegressors.set(data, Float64Array.from(data.regressors?.flat() ?? []));
+  if (!flatRegressors.has(data)) {
+    const { regressors, allowed } = data;
+    const rows = allowed?.map((row, period) => [
+      ...(regressors?.[period] ?? []),
+      ...row.map((may) => Number(!may)),
+    ]);
+    flatRegressors.set(data, Float64Array.from((rows ?? regressors ?? []).flat()));
+  }
   return flatRegressors.get(data)!;
 }
 

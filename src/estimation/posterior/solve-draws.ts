@@ -1,4 +1,5 @@
 import type { PreparedData } from '../../analysis/prepare.js';
+import { keepingTo } from '../../analysis/regime-paths/conditioning.js';
 import type { Filter } from '../../kernels/filters/filters.js';
 import type { Model, ParameterValues, Solution } from '../../models/model.js';
 import type { Vector } from '../../numerics/linear-algebra.js';
@@ -43,18 +44,22 @@ export function valuesByName({ modelNames }: LikelihoodProblem, values: Vector):
 /** Gives the draw's solution, or says why it has none. */
 export function solveDraw(
   problem: LikelihoodProblem,
-  { values, data: { regressors, periods } }: Draw,
+  { values, data: { regressors, periods, allowed } }: Draw,
 ): Solution | Rejection {
   const describePeriod = (period: number): string => `period ${periods[period]}`;
   try {
     // The least system that gives the likelihood will do.
-    return problem.model.solve({
+    const solution = problem.model.solve({
       keep: [],
       impatient: true,
       parameters: valuesByName(problem, values),
       regressors,
       describePeriod,
     });
+    // A copy would compute all that the solution leaves until it is first read.
+    return allowed
+      ? (Object.create(solution, { system: { value: keepingTo(solution.system, allowed) } }) as Solution)
+      : solution;
   } catch (error) {
     if (error instanceof SolutionError) return { cause: error.failure, reason: error.reason };
     throw error;

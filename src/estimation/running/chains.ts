@@ -135,7 +135,9 @@ export async function sampleByChains(
       });
       const described = describeBasins(state.all, transform);
       const wanted = state.wanted.map((own, basin) =>
-        needsMoreDraws(described[basin]) && own + settings.draws <= settings.mostDraws ? own + settings.draws : own,
+        needsMoreDraws(described[basin]) && own + settings.draws <= settings.mostDraws
+          ? own + settings.draws
+          : own,
       );
       if (wanted.every((own, basin) => own === state.wanted[basin])) return described;
       state = { ...state, wanted };
