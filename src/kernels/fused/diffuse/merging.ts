@@ -182,12 +182,16 @@ function isFrail(code: Code, information: Information): Real {
   const cancels = largestOf(code, [information.cancellation, finite], (own, variance) =>
     exceeds(own, MOST_CANCELLATION[code.precision], variance),
   );
-  const inflates = largestOf(
-    code,
-    [spread(U, spread(inverseOf(code, U), finite)), finite],
-    (terms, variance) => exceeds(terms, multiply(MOST_INFLATION[code.precision], variance), variance),
-  );
-  return multiply(cancels, inflates);
+  const frail = code.accumulator(0);
+  whenAny(code, cancels, () => {
+    const inflates = largestOf(
+      code,
+      [spread(U, spread(inverseOf(code, U), finite)), finite],
+      (terms, variance) => exceeds(terms, multiply(MOST_INFLATION[code.precision], variance), variance),
+    );
+    code.update(frail, multiply(cancels, inflates));
+  });
+  return frail;
 }
 
 /**
