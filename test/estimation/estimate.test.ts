@@ -194,7 +194,8 @@ describe('openPosterior', () => {
     const calls = [];
     const engine = {
       ...shared.engine,
-      filter: (task) => calls.push(task.samples) && shared.engine.filter(task),
+      evaluateDraws: (task) => calls.push(['lanes', task.samples]) && shared.engine.evaluateDraws(task),
+      filter: (task) => calls.push(['plain', task.samples]) && shared.engine.filter(task),
     };
     const { config } = study({
       model: NORMAL_MODEL,
@@ -217,8 +218,8 @@ describe('openPosterior', () => {
 
     const exact = (mu, sigma) => -25 * (Math.log(2 * Math.PI * sigma ** 2) + (spreadAbout(mu) / sigma) ** 2);
     expect(posterior.names).toEqual(['mu', 'sigma']);
-    // The singular draw is filtered again, beside the reference, to find out why.
-    expect(calls).toEqual([2, 2]);
+    // The lanes leave the draw without a variance to the plain method, which filters it beside the reference.
+    expect(calls).toEqual([['lanes', 3], ['plain', 2]]);
     expect(evaluations.map(({ rejection, logPosterior }) => rejection?.cause ?? logPosterior)).toEqual([
       'bounds',
       expect.closeTo(exact(3, 2), 9),
