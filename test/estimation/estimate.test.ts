@@ -219,7 +219,10 @@ describe('openPosterior', () => {
     const exact = (mu, sigma) => -25 * (Math.log(2 * Math.PI * sigma ** 2) + (spreadAbout(mu) / sigma) ** 2);
     expect(posterior.names).toEqual(['mu', 'sigma']);
     // The lanes leave the draw without a variance to the plain method, which filters it beside the reference.
-    expect(calls).toEqual([['lanes', 3], ['plain', 2]]);
+    expect(calls).toEqual([
+      ['lanes', 3],
+      ['plain', 2],
+    ]);
     expect(evaluations.map(({ rejection, logPosterior }) => rejection?.cause ?? logPosterior)).toEqual([
       'bounds',
       expect.closeTo(exact(3, 2), 9),

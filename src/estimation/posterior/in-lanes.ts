@@ -68,7 +68,8 @@ function regressorsOf(data: PreparedData): Float64Array {
 
 function joined(parts: readonly ArrayLike<number>[]): Float64Array {
   const all = new Float64Array(parts.length * parts[0].length);
-  parts.forEach((part, at) => all.set(part, at * part.length));
+  let next = 0;
+  for (const part of parts) for (let at = 0; at < part.length; at++) all[next++] = part[at];
   return all;
 }
 

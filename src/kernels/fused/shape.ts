@@ -46,7 +46,11 @@ export interface Shape {
   readonly components: number;
 }
 
-export const shapeKey = (shape: Shape): string => JSON.stringify(shape);
+/** An estimation asks for one shape's key with every batch. */
+const keys = new WeakMap<Shape, string>();
+
+export const shapeKey = (shape: Shape): string =>
+  keys.get(shape) ?? keys.set(shape, JSON.stringify(shape)).get(shape)!;
 
 /** Whether histories may merge while they have a diffuse part. They then need room for one δ for each carried state. */
 export const mergesDiffuse = ({ regimes, resamples }: Pick<Shape, 'regimes' | 'resamples'>): boolean =>

@@ -13,7 +13,7 @@ import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import type { SampleData } from '../../tasks.js';
 import { arrangeFilter } from './arrangement.js';
-import { runDraws, type DrawBatch } from './draws.js';
+import { DrawRunner, type DrawBatch } from './draws.js';
 import { filterLaunches, launchAll, type Kernel, type Runtime, type Stoppable } from './runtime.js';
 import { runSweep, type SweepBatch } from './sweep.js';
 
@@ -33,12 +33,15 @@ export type JobOutput = FilterOutput | ScoreOutput | PassOutput[] | DrawOutput;
 /** Runs batches on the calling thread, one pack at a time. */
 export class Machine<Compiled extends Kernel> {
   private readonly staging = new Staging();
+  private draws?: DrawRunner<Compiled>;
 
   constructor(private readonly runtime: Runtime<Compiled>) {}
 
   async run(batch: Job<Compiled>): Promise<JobOutput> {
+    // A batch of any other kind overwrites the memory that the draws have arranged.
+    if (!('circuit' in batch && this.draws?.serves(batch))) this.draws = undefined;
+    if ('circuit' in batch) return (this.draws ??= new DrawRunner(this.runtime, batch)).run(batch);
     if ('sampler' in batch) return runSweep(this.runtime, batch);
-    if ('circuit' in batch) return runDraws(this.runtime, batch);
     const { goal, data, plan } = batch;
     if ('target' in goal) return this.filter(batch, goal.target);
     const scoring = { data, regimes: plan.shape.regimes, truth: goal.truth };
