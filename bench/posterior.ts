@@ -59,7 +59,7 @@ function filteringTask(problem: Problem, draws: readonly number[][]): ReturnType
   return { ...likelihoodTask(problem, [system]), samples: draws.length };
 }
 
-function drawsFromPriors({ parameters }: Problem, count: number): number[][] {
+export function drawsFromPriors({ parameters }: Problem, count: number): number[][] {
   const stream = openStream(1, 0, 'benchmark');
   const priors = parameters.map(({ prior, lower, upper }) => marginalPrior(prior!, lower, upper));
   return Array.from({ length: count }, () =>

@@ -7,6 +7,7 @@ import { benchGradient } from './gradient.js';
 import { benchHost } from './host.js';
 import { benchKernels, benchOrders } from './kernels.js';
 import { benchLargeModel } from './large-model.js';
+import { benchAgreement, benchLikelihood } from './likelihood.js';
 import { benchParticles } from './particles.js';
 import { benchPosterior } from './posterior.js';
 import { benchExperiments, benchScaling } from './processes.js';
@@ -28,6 +29,8 @@ const PARTS: Record<string, () => Promise<void>> = {
   gradient: benchGradient,
   diffuse: benchDiffuse,
   posterior: benchPosterior,
+  likelihood: benchLikelihood,
+  agreement: benchAgreement,
   'posterior-us': benchUsPosterior,
   'posterior-smets-wouters': benchSmetsWouters,
   'posterior-var': benchVarPosterior,

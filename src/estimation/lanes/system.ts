@@ -61,12 +61,12 @@ export function systemOnNodes(
 
   const matricesIn = (own: readonly NodeScope[]): RegimeMatrices<Node>[] =>
     own.map((scope) => regimeMatrices(structure, scope));
-  const dynamics: NodeDynamics | string =
+  const dynamics: NodeDynamics | undefined =
     structure.kind === 'dsge'
       ? dsgeDynamics(circuit, model, scopes, chains.transition, reference)
       : { matrices: matricesIn(scopes) };
   const solved = reference.solution.system;
-  if (typeof dynamics === 'string') return undefined;
+  if (!dynamics) return undefined;
 
   const kept = keptStates({ states: [], essential: structure.essential }, []);
   const matrices = dynamics.matrices.map((regime) => restrict(regime, kept));

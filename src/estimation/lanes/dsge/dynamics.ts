@@ -15,10 +15,10 @@ import type { PreparedModel } from '../../../models/solve.js';
 import type { Rows } from '../../../numerics/algebra.js';
 import { ZERO, type Node } from '../../../numerics/graph/index.js';
 import type { RegimeMatrices } from '../../../system/system.js';
+import { INVALID, type NodeScope } from '../scope.js';
 import { Equations, type ParameterNodes } from './equations.js';
 import { expand } from './expansion.js';
 import { solveMatrices, type SolvedNodes } from './matrices.js';
-import { INVALID } from './requirements.js';
 
 /** These are the `Dynamics` of a model of equations, as nodes. */
 export interface DsgeNodes extends Omit<SolvedNodes, 'matrices'> {
@@ -38,19 +38,18 @@ export interface ReferenceDraw {
   readonly solution: Solution;
 }
 
-/** Gives the nodes, or else the reason why the model must be solved on numbers. */
+/** Gives nothing for a model that must be solved on numbers. */
 export function dsgeDynamics(
   circuit: Circuit,
   model: PreparedModel,
-  scopes: readonly { valueOf(name: string): Node }[],
+  scopes: readonly NodeScope[],
   transition: Rows<Node>,
   draw: ReferenceDraw,
-): DsgeNodes | string {
+): DsgeNodes | undefined {
   const { structure, layout } = model;
   const choices = { ...model.specification.solver, ...model.solver };
-  if (!isEquations(structure)) return 'it has no equations';
-  if (choices.patient) return 'its solution needs a search that goes beyond the functional iteration';
-  if (choices.solution === 'most-stable') return 'its most stable solution is sought among many';
+  // The lanes follow the functional iteration alone, and seek no other solutions.
+  if (!isEquations(structure) || choices.patient || choices.solution === 'most-stable') return undefined;
 
   const solver = structure.solverWith(model.logVariables());
   const { modFile, shape } = solver;
@@ -61,11 +60,11 @@ export function dsgeDynamics(
     expansion: draw.solution.expansion,
   });
   const course = reference.course();
+  // A coupled solution must be proven unique, and that proof needs leads that do not depend on the next regime.
+  if (course.isCoupled && modFile.datedParameters.length > 0) return undefined;
 
   const equations = new Equations(circuit, modFile, shape.form);
-  const parameters = scopes.map(
-    (scope) => new Map(modFile.calibration.map(({ name }) => [name, scope.valueOf(name)])),
-  );
+  const parameters = scopes.map((scope) => scope.inheritedValues());
   const regimes = expand(equations, {
     parameters,
     transition,

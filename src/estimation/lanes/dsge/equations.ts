@@ -6,7 +6,8 @@ import type { Formula, ModFile } from '../../../models/families/dsge/mod-file.js
 import { parameterNodes } from '../../../models/families/dsge/parameters.js';
 import { LEAST_LEVEL } from '../../../models/log-variables.js';
 import { ZERO, type Node } from '../../../numerics/graph/index.js';
-import { INVALID, requireAll } from './requirements.js';
+import { INVALID } from '../scope.js';
+import { requireAll } from './requirements.js';
 
 export type ParameterNodes = ReadonlyMap<string, Node>;
 

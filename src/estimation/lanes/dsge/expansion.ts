@@ -6,9 +6,10 @@ import type { Rows } from '../../../numerics/algebra.js';
 import { sameValues } from '../../../numerics/vectors.js';
 import { forward, ONE, ZERO, type Node } from '../../../numerics/graph/index.js';
 import { indices } from '../../../numerics/linear-algebra.js';
+import { INVALID } from '../scope.js';
 import { PARTS, type Equations, type ParameterNodes, type Slopes, type Standing } from './equations.js';
 import { noisesOf, type NoiseNodes } from './noise.js';
-import { INVALID, isWithin, requireAll, UNDECIDED } from './requirements.js';
+import { isWithin, requireAll, UNDECIDED } from './requirements.js';
 import { steadyStateOf } from './steady-state.js';
 
 export interface ExpandedRegime extends Slopes, NoiseNodes {

@@ -3,8 +3,9 @@ import { Noise } from '../../../models/families/dsge/noise.js';
 import type { Rows } from '../../../numerics/algebra.js';
 import { ONE, ZERO, type Node } from '../../../numerics/graph/index.js';
 import { indices, tabulate } from '../../../numerics/linear-algebra.js';
+import { INVALID } from '../scope.js';
 import type { Equations, Standing } from './equations.js';
-import { INVALID, isWithin, requireAll, UNDECIDED } from './requirements.js';
+import { isWithin, requireAll, UNDECIDED } from './requirements.js';
 
 /** A noise with a smaller share of its variance for itself needs the pivoting of the solver on numbers. */
 const LEAST_OWN_SHARE = 1e-8;

@@ -1,7 +1,6 @@
 import type { Circuit, Fault } from '../../../kernels/circuit/circuit.js';
 import { ONE, type Node } from '../../../numerics/graph/index.js';
 
-export const INVALID: Fault = { cause: 'invalid-value' };
 /** The lanes cannot tell what becomes of such a draw, so the solver on numbers decides. */
 export const UNDECIDED: Fault = {};
 

@@ -1,6 +1,6 @@
 // Hands the linearised equations to the solver in lanes, and says what its verdicts mean for a draw. The units, the
 // order of elimination and the start of the iteration are those that the solver on numbers chose at the reference draw.
-import type { Circuit } from '../../../kernels/circuit/circuit.js';
+import type { Circuit, Fault } from '../../../kernels/circuit/circuit.js';
 import type { Cell } from '../../../kernels/solvers/expectations.js';
 import {
   solveFirstOrder,
@@ -14,6 +14,7 @@ import type { Rows } from '../../../numerics/algebra.js';
 import { ONE, ZERO, type Node } from '../../../numerics/graph/index.js';
 import { indices, pick, tabulate } from '../../../numerics/linear-algebra.js';
 import { EXPLOSIVE_RADIUS } from '../../../system/stationary/stability.js';
+import { requireStable } from '../stationary.js';
 import { UNDECIDED } from './requirements.js';
 
 /** These are the equations of the regimes that share one solution, in the user's units. */
@@ -92,7 +93,7 @@ export function respond(
       .map(([row, column]) => ({ row, column, value: course.start.at(row, column) }))
       .filter(({ value }) => value !== 0),
     tested: testedRoots(course, groups.length, switches),
-    testsFeedback: !switches || course.isCoupled,
+    testsFeedback: groups.length === 1 && (!switches || course.isCoupled),
   };
   const inputs = groups.flatMap(({ current, leadTo, chances }, group) => [
     ...scaledAll(form.current, current),
@@ -102,7 +103,7 @@ export function respond(
     ),
   ]);
   const solved = solveFirstOrder(circuit, problem, inputs);
-  requireSolution(circuit, problem, solved, switches);
+  requireSolution(circuit, problem, solved, { switches, isCoupled: course.isCoupled });
 
   const responses = rights.map((right, group) => {
     const columns = right.map((side, column) =>
@@ -118,10 +119,38 @@ export function respond(
       toImpacts: columns,
     };
   });
+  if (course.isCoupled && groups.length > 1) {
+    const leads = groups.map(({ leadTo }) => scaledAll(form.lead, leadTo[0]));
+    const T = responses.map(({ toSurprises }, group) =>
+      forwardBlock(circuit, form, course, leads[group], toSurprises),
+    );
+    // The solver on numbers would prefer a stable recursive solution, so this one must be proven the only stable one.
+    const system = { circuit, T, weights: [groups.map(({ chances }) => chances)], units: T[0].map(() => 1) };
+    requireStable(system, (isStable) => circuit.require(isStable, UNDECIDED));
+  }
+  if (groups.length === 1) return { responses, mayHaveAnother: ZERO };
   return {
     responses,
-    mayHaveAnother: groups.length > 1 ? circuit.graph.subtract(ONE, solved.hasSmallRoots) : ZERO,
+    mayHaveAnother: course.isCoupled ? ONE : circuit.graph.subtract(ONE, solved.hasSmallRoots),
   };
+}
+
+/** F = toSurprises · lead, among the variables that have leads, says how expected departures move today's. */
+function forwardBlock(
+  circuit: Circuit,
+  form: FirstOrderForm,
+  { sparsity }: Course,
+  lead: readonly Node[],
+  toSurprises: Rows<Node>,
+): Rows<Node> {
+  const led = [...new Set(form.lead.map(({ variable }) => variable))];
+  return led.map((row) =>
+    led.map((column) => {
+      const cells = indices(lead.length).filter((cell) => form.lead[cell].variable === column);
+      const effects = cells.map((cell) => toSurprises[sparsity.forwardIndex[form.lead[cell].equation]][row]);
+      return circuit.dot(effects, pick(lead, cells));
+    }),
+  );
 }
 
 /** [column][equation]: the slopes in each lagged variable, a surprise in each forward equation, and the impacts. */
@@ -158,13 +187,14 @@ function requireSolution(
   circuit: Circuit,
   problem: FirstOrderProblem,
   solved: FirstOrderNodes,
-  switches: boolean,
+  { switches, isCoupled }: Record<'switches' | 'isCoupled', boolean>,
 ): void {
   const isShared = problem.regimes === 1;
+  // Without a limit, one set of dynamics may still be solved by its roots, and a coupled model by its recursive order.
+  const unsettled: Fault = isShared || isCoupled ? UNDECIDED : { cause: 'no-stable-solution' };
   circuit.require(solved.isRegular, UNDECIDED);
-  if (!isShared) circuit.require(solved.isFinished, { cause: 'no-stable-solution', retry: true });
-  // With one set of dynamics, the model's roots tell why there is no limit, and may still give a solution.
-  circuit.require(solved.hasLimit, isShared ? UNDECIDED : { cause: 'no-stable-solution' });
+  if (!isShared) circuit.require(solved.isFinished, { ...unsettled, retry: true });
+  circuit.require(solved.hasLimit, unsettled);
   circuit.require(solved.isRational, UNDECIDED);
   if (isShared) circuit.require(solved.hasSmallRoots, UNDECIDED);
   if (!switches)

@@ -9,8 +9,9 @@ import {
 } from '../../../models/families/dsge/steady-state/steady-state.js';
 import type { Node } from '../../../numerics/graph/index.js';
 import { pick } from '../../../numerics/linear-algebra.js';
+import { INVALID } from '../scope.js';
 import { PARTS, type Equations, type ParameterNodes } from './equations.js';
-import { INVALID, isWithin, requireAll, UNDECIDED } from './requirements.js';
+import { isWithin, requireAll, UNDECIDED } from './requirements.js';
 
 /** As a share of its equation's steepest slope, a smaller residual is rounding. */
 const ROUNDING = 1e-11;

@@ -1,7 +1,6 @@
 // A solution may be expanded around other points than the steady states that its file gives. The user is told so.
 import { listNames, quote } from '../../../../runtime/names.js';
 import type { ModFile } from '../mod-file.js';
-import type { SteadyValues } from './steady-state.js';
 
 /** Values that differ by less than this share of their size, or of 1, belong to the same steady state. */
 const SAME_POINT = 1e-4;
@@ -30,7 +29,7 @@ function listDepartures(modFile: ModFile, given: Float64Array, used: Float64Arra
 /** A warning where a search has replaced the block's values. `contexts` says where each point lies, as "in the regime …". */
 export function warnOfSearch(
   modFile: ModFile,
-  points: readonly SteadyValues[],
+  points: readonly { readonly variable: Float64Array; readonly guess?: Float64Array }[],
   contexts: readonly string[],
 ): string[] {
   const lists = points.map(({ variable, guess = variable }) => listDepartures(modFile, guess, variable));
