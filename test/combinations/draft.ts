@@ -12,10 +12,10 @@ export function addParameter(draft, name, value) {
   return name;
 }
 
-/** Adds a parameter that half of the time has a value in each regime of one of the chains. `draw` gives each value. */
-export function addSwitching(draft, random, name, draw) {
+/** Adds a parameter that, with the given chance, has a value in each regime of one of the chains. `draw` gives each value. */
+export function addSwitching(draft, random, name, draw, chance = 0.5) {
   const chains = Object.values(draft.chains);
-  if (chains.length === 0 || random.uniform() < 0.5) return addParameter(draft, name, draw());
+  if (chains.length === 0 || random.uniform() >= chance) return addParameter(draft, name, draw());
   for (const [regime, overrides] of Object.entries(oneOf(random, chains).regimes))
     overrides[name] = addParameter(draft, `${name}_${regime}`, draw());
   return name;
@@ -67,7 +67,8 @@ export function drawEquations(draft, random) {
   const matrix = (letter, rows, columns, size) =>
     rows.map((row) => columns.map((column) => entry(`${letter}_${row}_${column}`, -size, size)));
   draft.matrices = {
-    c_y: observables.map((name) => entry(`c_${name}`, -1, 1)),
+    // These always switch, so that no case has regimes that are all alike.
+    c_y: observables.map((name) => addSwitching(draft, random, `c_${name}`, () => between(random, -1, 1), 1)),
     Z: observables.map((row, i) =>
       states.map((column, j) => entry(`Z_${row}_${column}`, ...(i === j ? [0.8, 1.5] : [-0.7, -0.3]))),
     ),
