@@ -149,6 +149,33 @@ export const PATHS = {
       return { actual, expected: draws.map((draw) => ({ logLikelihood: exact(at(draw)).logLikelihood })) };
     },
   },
+  'the posterior with known regimes': {
+    serves: (draft) =>
+      hasObservations(draft) && !draft.groups[0].name && draft.features.includes('imposed regimes'),
+    async run(draft, _inputs, engine) {
+      const { config, draws, at } = await estimationOf({ ...draft, options: { ...draft.options, skip: 0 } });
+      // An estimation takes no regimes from the rows that supply lags.
+      function withKnown({ groups: [group], ...rest }) {
+        const imposedIn = (index) => (index < draft.lagRows ? {} : draft.groups[0].rows[index].imposed);
+        return {
+          ...rest,
+          groups: [
+            { ...group, rows: group.rows.map((row, index) => ({ ...row, imposed: imposedIn(index) })) },
+          ],
+        };
+      }
+      const { regimes } = (await writeInputs(withKnown(at(draws[0])))).options;
+      const posterior = await openPosterior({ ...config, known_regimes: regimes }, { engine });
+      const actual = await posterior.evaluate(draws).finally(() => posterior.close());
+      const expected = draws.map((draw) => exact(withKnown(at(draw))).groups[0]);
+      return {
+        actual,
+        expected: expected.map(({ logLikelihood, imposed }) => ({
+          logLikelihood: logLikelihood + (imposed?.logProbability ?? 0),
+        })),
+      };
+    },
+  },
   "the posterior's gradient, along a random direction": {
     engines: ['wasm', 'native'],
     // Each gradient compiles its own kernels, so the cases take turns.

@@ -40,6 +40,8 @@ async function readPath(
   });
   const loaded = await loadPath(knownRegimesFile(config) ?? config.settings.known_regimes!, model.chains);
   const path = resolvePath(loaded, model.chains, frame, { onWarning });
+  if (path.earlier.flat().some((regime) => regime !== undefined))
+    onWarning?.('known_regimes: those of the rows that only supply lags are not used.');
   const solved = unlessRefused(() => model.solve({ parameters: typical, regressors: data.regressors }));
   if (solved) conditionOnPath(solved.system, { ...path, earlier: [] }, (at) => data.periods[at]);
   return path;
