@@ -158,6 +158,39 @@ export const SLOW_MODELS = {
     ranges: { ...GROWTH.ranges, beta: [0.98, 0.995] },
   },
   'switching under active fiscal policy': { ...FISCAL, chains: { policy: chain({}, { phi: 'phi + 0.1' }) } },
+  'a unit root, whose steady state the equations leave free': {
+    ...POLICY,
+    equations: newKeynesian()
+      .replace('var x', 'var level x')
+      .replace('end;', 'level = level(-1) + x + v; end;'),
+    observables: ['p', 'level'],
+    observed: ['p', 'level'],
+    ranges: { phi: [2.2, 3], rho: [0, 0.9], kappa: [0.05, 1], s: [0.05, 0.3] },
+    parameters: { target: 0 },
+    initial: { diffuse: ['level'] },
+  },
+  'equations that are singular without expectations': {
+    equations: `var k y; varexo e v; parameters a b; a = 0.5; b = 0.5;
+      model(linear); y = k - 6 * a * k(-1) + e; y(+1) = b * k(-1) + v; end;
+      shocks; var e = 1; var v = 1; end; varobs k;`,
+    observed: ['k'],
+    ranges: { a: [0.3, 0.9], b: [0.1, 0.8] },
+  },
+  'a regressor': {
+    file: 'model.rs',
+    equations: `@endogenous y
+      @exogenous e, oil
+      @observables y, oil
+      @parameters a, c
+      @model
+        y = a * y{+1} + 0.3 * y{-1} + c * oil + e;
+      @parameterization
+        a, 0.5;
+        c, 1;`,
+    observed: ['y', 'oil'],
+    chains: { level: chain({}, { a: 'a / 2', c: '-c' }) },
+    ranges: { a: [0.1, 0.6], c: [0, 1] },
+  },
   'no leads': {
     equations:
       'var y; varexo e; parameters a c; a = 0.5; c = 1; model; y = c + a * y(-1) + e; end; shocks; var e = 1; end; varobs y;',
