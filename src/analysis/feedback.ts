@@ -12,12 +12,12 @@ import { restingPoints } from '../system/steady-state.js';
 import type { SwitchingSystem } from '../system/system.js';
 import { withClosedLoop, type LagEffect } from './joint-system.js';
 
-/** So large that a coefficient loses no digit to the intercept that it is added to. */
+/** The value that a lag is tried at. It is so large that its coefficient loses no digit to the intercept. */
 const PROBE = 2 ** 100;
 
 type Lagging = Pick<Model, 'observables' | 'regressors'> & Partial<Pick<Model, 'lags'>>;
 
-/** They come first among a model's lags. */
+/** The lags of observables, which come first among a model's lags. */
 export function observableLags({ lags = [], observables }: Lagging): Lag[] {
   return lags.filter(({ series }) => observables.includes(series));
 }

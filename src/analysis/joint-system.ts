@@ -16,7 +16,7 @@ function rowTimesMatrix(row: readonly Varying[], matrix: Rows): Varying[] {
   );
 }
 
-/** With so many columns of zeros added on the right. */
+/** The matrix with `extra` columns of zeros added on the right. */
 function widen<Value>(matrix: Rows<Value>, extra: number): (Value | number)[][] {
   return matrix.map((row) => [...row, ...zeroVector(extra)]);
 }
@@ -139,7 +139,10 @@ export function rememberedLags(
   });
 }
 
-/** As `withObservablesAsStates`, with lags of the copies after them, which have these effects on states and copies. */
+/**
+ * The system of `withObservablesAsStates`, followed by lags of the copies, which have these effects on states and
+ * copies.
+ */
 export function withFeedback(system: SwitchingSystem, effects: readonly LagEffect[]): SwitchingSystem {
   const joint = withObservablesAsStates(system);
   if (effects.length === 0) return joint;
@@ -174,7 +177,10 @@ export function withFeedback(system: SwitchingSystem, effects: readonly LagEffec
   });
 }
 
-/** As `withFeedback`, with the observables read off their copies, whose shocks the measurement errors have become. */
+/**
+ * The system of `withFeedback`, whose observables are read off their copies. The measurement errors become the
+ * copies' shocks.
+ */
 export function withClosedLoop(open: SwitchingSystem, effects: readonly LagEffect[]): SwitchingSystem {
   const joint = withFeedback(open, effects);
   const Z = open.observables.map((_, at) => zeroVector(joint.states.length).with(open.states.length + at, 1));

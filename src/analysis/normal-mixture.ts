@@ -45,7 +45,7 @@ export function normalScore(mixture: readonly Normal[], value: number): number {
   return -side * minimum(mixture.map(({ mean, deviation }) => Math.abs(value - mean) / deviation));
 }
 
-/** By Newton's method, within a bracket that the components' own quantiles begin. */
+/** Finds a quantile by Newton's method, within a bracket that starts from the components' own quantiles. */
 export function mixtureQuantile(mixture: readonly Normal[], level: number): number {
   const score = normalQuantile(level);
   const own = mixture.map(({ mean, deviation }) => mean + score * deviation);

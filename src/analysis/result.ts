@@ -22,7 +22,7 @@ export interface Estimate {
 /** What the periods before predict of the observables. All are [period][observable]. */
 export interface Fitted {
   readonly observables: Matrix;
-  /** With the measurement noise, and the spread between regimes. */
+  /** The variances include the measurement noise and the spread between regimes. */
   readonly variances: Matrix;
   /** Standardised: over the prediction's deviation. NaN where the value is missing or its prediction is diffuse. */
   readonly residuals: Matrix;
@@ -35,10 +35,10 @@ interface Test {
   readonly pValue: number;
 }
 
-/** Of one observable's residuals. A test is null where they are too few. */
+/** The tests of one observable's residuals. A test is null where the residuals are too few. */
 export interface ResidualTests {
   readonly observable: string;
-  /** Of the standardised residuals, whose mean should be 0 and whose variance 1. */
+  /** The number of standardised residuals. Their mean should be 0, and their variance 1. */
   readonly count: number;
   readonly mean: number;
   readonly variance: number;
@@ -54,7 +54,7 @@ export interface Forecast extends Estimate, Timeline {
   readonly observables: Matrix;
   /** [period][observable], with the measurement noise included. */
   readonly observableVariances: Matrix;
-  /** Of the mixture over the regimes' paths. `observables` is [period][observable][level]. */
+  /** The quantiles of the mixture over the regimes' paths. `observables` is [period][observable][level]. */
   readonly quantiles?: { readonly levels: Vector; readonly observables: readonly Matrix[] };
 }
 
@@ -74,12 +74,12 @@ export interface Decomposition {
 export interface Imposed {
   /** [period][chain], forecast periods included. Null is free. */
   readonly regimes: readonly (readonly (string | null)[])[];
-  /** That the chains keep to them, before any data are seen. */
+  /** The log probability that the chains keep to these regimes, before any data are seen. */
   readonly logProbability: number;
 }
 
 export interface FilterResult extends Timeline {
-  /** Of all periods but the skipped ones. */
+  /** The log-likelihood of all periods but the skipped ones. */
   readonly logLikelihood: number;
   /** [period]: log f(y_t | Y_{t-1}), skipped periods included. */
   readonly contributions: Vector;
@@ -91,22 +91,22 @@ export interface FilterResult extends Timeline {
   readonly observables: readonly string[];
   /** [period][observable]. NaN is missing. */
   readonly observations: Matrix;
-  /** Given the periods before. */
+  /** The estimate of each period, given the periods before. */
   readonly predicted: Estimate;
-  /** Given the periods up to and including this one. */
+  /** The estimate of each period, given the periods up to and including it. */
   readonly updated: Estimate;
-  /** Given all periods; null with the smoother `none`. Its `shocks` are [period][shock]. */
+  /** The estimate given all periods, or null with the smoother `none`. Its `shocks` are [period][shock]. */
   readonly smoothed: (Estimate & { readonly shocks?: Matrix }) | null;
   /** The shocks' names. They, `smoothed.shocks` and `decomposition` are present where they were asked for. */
   readonly shocks?: readonly string[];
   readonly decomposition?: Decomposition;
   readonly imposed?: Imposed;
-  /** These two are absent with `fitted: false`. */
+  /** The fitted values and the tests of their residuals are absent with `fitted: false`. */
   readonly fitted?: Fitted;
   readonly residualTests?: readonly ResidualTests[];
-  /** Present where it was asked for. */
+  /** The forecast, if one was asked for. */
   readonly forecast?: Forecast;
-  /** Such as `imm(1)`. */
+  /** The filter's name, such as `imm(1)`. */
   readonly filter: string;
   readonly smoother: Smoother | 'none';
   readonly engine: EngineInfo;
@@ -121,9 +121,9 @@ export interface PanelResult {
   readonly logLikelihood: number;
   /** The column that names the groups. */
   readonly group: string;
-  /** Of all the groups' residuals together. */
+  /** The tests of all the groups' residuals together. */
   readonly residualTests?: readonly ResidualTests[];
-  /** In the order in which they first appear. */
+  /** The groups, in the order in which they first appear. */
   readonly groups: readonly GroupResult[];
 }
 

@@ -74,7 +74,7 @@ function valuesBefore(model: DataNeeds, table: DataTable | undefined, first: num
   return before;
 }
 
-/** For at most `length` periods, after the `first` rows, which only supply lags. Later rows may be incomplete. */
+/** Reads at most `length` periods, after the `first` rows, which only supply lags. Later rows may be incomplete. */
 export function readInputs(
   model: DataNeeds,
   whole: DataTable | undefined,

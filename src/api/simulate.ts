@@ -16,7 +16,10 @@ export interface SimulateOptions extends Pick<Monitoring, 'onWarning'> {
   readonly length?: number;
   /** A whole number or a word. Default 1. */
   readonly seed?: number | string;
-  /** From 1, the default. Samples of one seed are independent, and are those of an experiment. */
+  /**
+   * The sample's number, from 1, which is the default. Samples of one seed are independent, and are those of an
+   * experiment.
+   */
   readonly sample?: number;
   /** Periods dropped after a stationary start. Default 1,000. */
   readonly burnIn?: number;

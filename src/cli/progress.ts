@@ -23,7 +23,7 @@ function drawBar(share: number): string {
   return '█'.repeat(Math.round(BAR_WIDTH * share)).padEnd(BAR_WIDTH, '░');
 }
 
-/** For a terminal: one line that is redrawn, and cleared at the end. */
+/** Shows progress in a terminal, on one line that is redrawn, and cleared at the end. */
 export function progressBar(stream: Writable): ProgressDisplay {
   const bar = new SingleBar({
     stream,
@@ -48,7 +48,7 @@ export function progressBar(stream: Writable): ProgressDisplay {
   };
 }
 
-/** For a file or a pipe: a line every ten seconds, so none for short work. */
+/** Shows progress in a file or a pipe, as a line every ten seconds. Short work prints none. */
 export function progressLog(
   stream: Writable,
   clock = (): number => performance.now() / 1000,

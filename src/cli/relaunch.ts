@@ -45,7 +45,7 @@ export async function relaunch(interruption: AbortSignal): Promise<number> {
   });
 }
 
-/** In the second process: stops when the first is interrupted, and dies with it. */
+/** Makes the second process stop when the first is interrupted, and die with it. */
 export function followLauncher(interruption: AbortController): void {
   if (process.env[MARK] === undefined) return;
   // Jobs that are submitted from here have limits of their own.

@@ -4,15 +4,15 @@ import { quote } from '../runtime/names.js';
 /** What to ask of Slurm for each shard. What is left out is the cluster's default. */
 export interface Resources {
   readonly partition?: string;
-  /** In one of Slurm's forms, such as `90` (minutes), `1:30:00` or `2-12`. */
+  /** The time limit in one of Slurm's forms, such as `90` (minutes), `1:30:00` or `2-12`. */
   readonly time?: string;
-  /** Such as `2G`; megabytes without a unit. */
+  /** The memory, such as `2G`. A number without a unit means megabytes. */
   readonly memory?: string;
   readonly cores?: number;
   /** A count, or `TYPE:COUNT`. */
   readonly gpus?: string | number;
   readonly account?: string;
-  /** For the merge, which needs no GPU. Default: `partition`. */
+  /** The partition for the merge, which needs no GPU. Default: `partition`. */
   readonly mergePartition?: string;
   /** More options for the shards' sbatch, each like `--constraint=avx512`. */
   readonly sbatch?: readonly string[];
@@ -41,7 +41,7 @@ const RESERVED = [
   'clusters',
 ];
 
-/** Where given for the shards, these hold for the merge too: a site may accept no job without them. */
+/** Options that the merge takes over from the shards, since a site may accept no job without them. */
 const SHARED = ['account', 'qos', 'reservation', 'wckey', 'export', 'comment', 'mail-user', 'mail-type'];
 
 const optionName = (option: string): string => option.slice(2).split('=')[0];

@@ -18,7 +18,7 @@ import {
 /** All that the scripts are made from. */
 export interface Launch {
   readonly submission: Submission;
-  /** For the results; absolute. */
+  /** The absolute path of the folder for the results. */
   readonly folder: string;
   /** The jobs run where the command was typed, so that relative paths keep their meaning. */
   readonly workingFolder: string;
@@ -33,7 +33,7 @@ export interface Launch {
 export interface JobScript {
   readonly path: string;
   readonly text: string;
-  /** Those of its #SBATCH lines. They are given to sbatch again, or SBATCH_ variables would override them. */
+  /** The options of the script's #SBATCH lines. They are given to sbatch again, or SBATCH_ variables would override them. */
   readonly options: readonly string[];
 }
 

@@ -8,7 +8,7 @@ export interface QueuedJob {
   readonly id: string;
   /** The job's id, or that of the task's array. */
   readonly parent: string;
-  /** Absent where the job is no array. */
+  /** The task's number. A job that is no array has none. */
   readonly task?: number;
   /** `ending`: its script has been stopped or is over, and Slurm is clearing up. */
   readonly state: 'pending' | 'running' | 'ending';

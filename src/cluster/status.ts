@@ -24,7 +24,7 @@ export const JOB_STATES = ['finished', 'running', 'pending', 'unfinished'] as co
 export type JobState = (typeof JOB_STATES)[number];
 
 export interface SubmissionStatus {
-  /** Of the jobs in Slurm's queue. */
+  /** The name that the jobs have in Slurm's queue. */
   readonly jobName: string;
   /** [shard], from shard 1. */
   readonly shards: readonly JobState[];

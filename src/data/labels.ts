@@ -15,11 +15,11 @@ export interface LabelTable extends Omit<DataTable, 'column' | 'panel'> {
   readonly namesPeriods: boolean;
   /** One name for each period, empty where the cell is blank. */
   column(name: string): readonly string[];
-  /** Where each row is a spell of periods: the same rows, under their last periods. */
+  /** If each row is a spell of periods, this has the same rows under their last periods. */
   readonly ends?: LabelTable;
   /** The same rows under a column such as `t`, which skips too many periods to be known by its values. */
   readonly byCounter?: () => LabelTable;
-  /** Where the file has the column that names a panel's groups: the rows of each. */
+  /** The rows of each group, if the file has the column that names a panel's groups. */
   readonly groups?: ReadonlyMap<string, LabelTable>;
 }
 
@@ -57,7 +57,7 @@ function findLabelHeader(rows: readonly Row[], wanted: ReadonlySet<string>): Row
     );
 }
 
-/** With a number for each name below the header, or nothing if there is no header. */
+/** The grid with a number in place of each name below the header, or nothing if there is no header. */
 function numbered(grid: Grid, wanted: ReadonlySet<string>, codes: Map<string, number>): Grid | undefined {
   const header = findLabelHeader(grid.rows, wanted);
   if (!header) return undefined;

@@ -3,7 +3,7 @@ import { inMegabytes, MEGABYTE, withCommas } from '../runtime/sizes.js';
 
 export const MAX_DATA_BYTES = 64 * MEGABYTE;
 export const MAX_UNPACKED_BYTES = 128 * MEGABYTE;
-/** As many as a sheet of Excel has. */
+/** A table may have as many rows as a sheet of Excel. */
 export const MAX_ROWS = 2 ** 20;
 export const MAX_COLUMNS = 16_384;
 export const MAX_CELLS = 10_000_000;

@@ -38,7 +38,7 @@ export function joinGroups(column: string, groups: readonly Group[], notes: read
   };
 }
 
-/** Such as `country "Chile"`. */
+/** Names a group for a message, as in `country "Chile"`. */
 export const groupName = (column: string, name: string): string => `${column} ${quote(name)}`;
 
 /** A group's name without what cannot be seen in it: the kind of a space, how an accent is coded, and invisible marks. */

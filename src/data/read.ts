@@ -147,7 +147,7 @@ function tablesOf(
   });
 }
 
-/** As `readData`, for the bytes of a file that are already in memory. */
+/** Does what `readData` does, for the bytes of a file that are already in memory. */
 export async function parseData(
   bytes: Uint8Array,
   file: string,

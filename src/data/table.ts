@@ -14,9 +14,9 @@ export interface DataTable extends Timeline {
    * read only when it is asked for, so the others may hold anything.
    */
   column(name: string): readonly number[];
-  /** Where the period with this index stands in the file. */
+  /** The place in the file of the period with this index. */
   placeOf(index: number): Place | undefined;
-  /** Where the file was read in groups. The table's own rows are then theirs, one group after another. */
+  /** The groups, if the file was read in groups. The table's own rows are then theirs, one group after another. */
   readonly panel?: Panel;
 }
 
@@ -29,7 +29,7 @@ export interface Group {
 export interface Panel {
   /** The column that names the groups. */
   readonly column: string;
-  /** In the order in which they first appear. */
+  /** The groups, in the order in which they first appear. */
   readonly groups: readonly Group[];
 }
 

@@ -9,9 +9,9 @@ export type YearlyFrequency = keyof typeof PERIODS_A_YEAR;
 /** The periods of a table, oldest first. */
 export interface Timeline {
   readonly frequency: Frequency;
-  /** Such as `1959Q2`, `1959-04`, `1959`, `1959-04-01` or `17`, however the file spelt them. */
+  /** The periods' names, such as `1959Q2`, `1959-04`, `1959`, `1959-04-01` or `17`, however the file spelt them. */
   readonly periods: readonly string[];
-  /** When each period starts, in milliseconds since 1970 (UTC); for numbered periods, the number. */
+  /** The start of each period, in milliseconds since 1970 (UTC). A numbered period has its number. */
   readonly times: readonly number[];
 }
 
@@ -124,7 +124,7 @@ export function continueTimeline(timeline: Timeline, count: number): Timeline {
   return timelineAt(timeline.frequency, following);
 }
 
-/** Where to draw each period: in years (1959.25 for 1959Q2), in seconds from the start, or at its number. */
+/** The position of each period on an axis: in years (1959.25 for 1959Q2), in seconds from the start, or at its number. */
 export function timeAxis(timeline: Timeline): { label: string; x: number[] } {
   const { frequency, times } = timeline;
   if (frequency === 'numbered') return { label: 'Period', x: [...times] };

@@ -2,19 +2,19 @@ import type { Vector } from '../numerics/linear-algebra.js';
 import type { Prior } from './priors/priors.js';
 
 export interface EstimatedParameter {
-  /** As the config has it: `sigma`, `mu(recession)` or `economy(recession, expansion)`. */
+  /** The name as the config has it: `sigma`, `mu(recession)` or `economy(recession, expansion)`. */
   readonly name: string;
-  /** Absent in maximum likelihood. */
+  /** Maximum likelihood has no prior. */
   readonly prior?: Prior;
-  /** Within the prior's support, and infinite where nothing bounds it. */
+  /** The bounds lie within the prior's support, and are infinite where nothing bounds the value. */
   readonly lower: number;
   readonly upper: number;
   readonly start?: number;
-  /** Where neither a prior nor the bounds say it: roughly where the value lies, and how far it may be from there. */
+  /** Roughly where the value lies and how far from there it may be, if neither a prior nor the bounds say so. */
   readonly scale?: { readonly centre: number; readonly spread: number };
   /** The model's own value. A search turns to it only if all its first draws are rejected. */
   readonly modelValue?: number;
-  /** In an autoregression whose means and lags are all estimated: the observable whose mean it is. */
+  /** The observable whose mean this is, in an autoregression whose means and lags are all estimated. */
   readonly meanOf?: number;
   /** There, the lagged observable that it multiplies. One that does not switch counts to the first regime. */
   readonly lagOf?: Readonly<Record<'regime' | 'equation' | 'series' | 'lag', number>>;

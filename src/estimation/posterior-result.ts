@@ -38,7 +38,7 @@ export interface PosteriorMode {
   readonly mass: RunsEstimate;
   /** This is that of its highest draw. */
   readonly logPosterior: number;
-  /** These describe its own draws. */
+  /** The marginals of this mode's own draws. */
   readonly parameters: readonly (Marginal & { readonly name: string })[];
   /** With `hmc`, this describes the chains that sampled it. */
   readonly chains?: ModeChains;
@@ -46,7 +46,7 @@ export interface PosteriorMode {
 
 /** The figures of mixing are those of the worst parameter. */
 export interface ModeChains extends Mixing {
-  /** So many of the independent searches found the mode. */
+  /** The number of independent searches that found the mode. */
   readonly searches: number;
   /** The runs together had so many chains, each of which kept `draws`. */
   readonly count: number;
@@ -54,7 +54,7 @@ export interface ModeChains extends Mixing {
   /** These two are means over the runs. */
   readonly leapfrogSteps: number;
   readonly acceptance: number;
-  /** So many of the kept transitions diverged. */
+  /** The number of kept transitions that diverged. */
   readonly divergent: number;
 }
 
@@ -95,7 +95,7 @@ export interface PosteriorFigures {
 /** `estimation.json`'s `posterior`. */
 export interface PosteriorSummary extends PosteriorFigures, Tally {
   readonly converged: boolean;
-  /** These say why it has not converged. */
+  /** The reasons why the posterior has not converged. */
   readonly disagreements: readonly string[];
   /** The same for two estimations whose likelihoods count the same observations. */
   readonly dataFingerprint: string;
@@ -106,7 +106,7 @@ export interface Curve {
   readonly y: readonly number[];
 }
 
-/** Over the draws, for each period. */
+/** A value for each period, averaged over the draws. */
 export interface AveragedPath {
   readonly mean: readonly number[];
   readonly mcse: readonly number[];

@@ -28,11 +28,11 @@ export interface Fit {
   readonly logPrior: number;
 }
 
-/** Where a search ended. */
+/** The point at which a search ended. */
 export interface Peak extends Fit {
   /** [estimated parameter] */
   readonly estimates: readonly ParameterEstimate[];
-  /** False where the polish ran out of steps. */
+  /** This is false where the polish ran out of steps. */
   readonly converged: boolean;
   /** After gradient searches with priors, this is the mode's share of the mass, by Laplace's approximation. */
   readonly mass?: number;
@@ -48,7 +48,7 @@ export interface ParameterSummary extends ParameterEstimate {
         Prior['stated']
       >)
     | null;
-  /** Null where nothing bounds it. */
+  /** A bound is null where nothing bounds the value. */
   readonly lower: number | null;
   readonly upper: number | null;
 }
@@ -69,7 +69,7 @@ export interface SearchSummary extends Tally {
 export interface Comparison {
   readonly name: string;
   readonly values: readonly number[];
-  /** Null where the values are rejected; `rejected` then says why. */
+  /** The fit is null where the values are rejected, and `rejected` then says why. */
   readonly fit: Fit | null;
   readonly rejected?: string;
 }
@@ -103,7 +103,7 @@ export interface RegimeDating {
 export interface InformationCriteria {
   readonly aic: number;
   readonly bic: number;
-  /** Those that the likelihood counts and that have an observation. */
+  /** The number of periods that the likelihood counts and that have an observation. */
   readonly periods: number;
 }
 
@@ -122,7 +122,7 @@ export interface EstimationResult extends Fit {
     readonly to: string;
     readonly length: number;
     readonly skip: number;
-    /** In a panel, their number. `length` is then of all together, and `skip` of each. */
+    /** The number of groups in a panel. `length` then counts the periods of all together, and `skip` those of each. */
     readonly groups?: number;
   };
   readonly seed: number | string;
@@ -152,7 +152,7 @@ export interface EstimationResult extends Fit {
   readonly modes: readonly Peak[];
   readonly comparisons: readonly Comparison[];
   readonly regimes: RegimeDating;
-  /** Present where it was sampled. */
+  /** The posterior, if it was sampled. */
   readonly posterior?: SampledPosterior;
   readonly warnings: readonly string[];
   readonly notes: readonly string[];

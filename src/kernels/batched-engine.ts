@@ -53,7 +53,7 @@ type Cancellable = Pick<FilterTask, 'samples' | 'signal'>;
 
 export interface BackEnd {
   readonly info: EngineInfo;
-  /** Over all tasks together, so that memory does not grow with the calls that overlap. */
+  /** The most batches that run at once over all tasks, so that memory does not grow with the calls that overlap. */
   readonly batchesAtOnce: number;
   prepare(task: FilterTask): Promise<PreparedTask>;
   /** Where this is absent or gives nothing, the host draws the samples. */

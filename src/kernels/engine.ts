@@ -49,9 +49,9 @@ export interface OwnDraws {
 export interface FilterTask {
   /** One system for all samples, or one of the same shape for each. */
   readonly systems: readonly SwitchingSystem[];
-  /** In place of `systems`, which then holds one of their shape. */
+  /** The systems in packed form. `systems` then holds only one, for their shape. */
   readonly packed?: PackedSystems;
-  /** With `packed`. [sample]: the place of its data among those in `observations`, which samples may then share. */
+  /** [sample]: with `packed`, the place of the sample's data among those in `observations`, which samples may then share. */
   readonly dataSets?: Int32Array;
   readonly filter: Filter;
   readonly samples: number;
@@ -64,23 +64,23 @@ export interface FilterTask {
   readonly draws?: OwnDraws;
   /** Periods at the start that the likelihood leaves out. */
   readonly skip?: number;
-  /** Empty for the likelihood alone. */
+  /** The estimates that are wanted. There are none for the likelihood alone. */
   readonly estimates: readonly EstimateName[];
   /** Indices of the states to estimate. */
   readonly states: readonly number[];
   readonly variances?: boolean;
-  /** With `variances`: the whole covariance of the states. */
+  /** Whether to give the whole covariance of the states. It needs `variances`. */
   readonly covariances?: boolean;
   /**
    * With `variances`: also the moments of each of so many components of the mixture, a power of the regimes. Histories
    * that share their newest regimes are one component, so with as many as regimes each component is a regime.
    */
   readonly components?: number;
-  /** With `variances`, on a fused engine and after a diffuse start: also `unknown` and `diffuseSteps`. */
+  /** Whether to give `unknown` and `diffuseSteps` after a diffuse start. It needs `variances` and a fused engine. */
   readonly diffuseness?: boolean;
-  /** With estimates, on a fused engine: also each period's normalised innovation squared. */
+  /** Whether to give each period's normalised innovation squared. It needs estimates and a fused engine. */
   readonly nis?: boolean;
-  /** With `packed` and no estimates: whether to differentiate each log-likelihood. Ask `givesGradient` first. */
+  /** Whether to differentiate each log-likelihood. It needs `packed` and no estimates, so ask `givesGradient` first. */
   readonly gradient?: boolean;
   readonly signal?: AbortSignal;
 }
@@ -92,7 +92,7 @@ export type SampleFailure =
       readonly sample: number;
       readonly period: number;
       readonly observable: number;
-      /** Set where the observable has a measurement error of its own, which rounding has lost. */
+      /** The precision in which rounding has lost the observable's own measurement error, if it has one. */
       readonly lostIn?: EngineInfo['precision'];
     }
   | { readonly cause: 'overflow'; readonly sample: number };
@@ -114,7 +114,7 @@ export interface EstimateArrays {
 export interface BatchOutcome {
   /** [sample]; NaN for a sample that failed. */
   readonly logLikelihoods: Float64Array;
-  /** In sample order. */
+  /** The failures, in the order of the samples. */
   readonly failures: readonly SampleFailure[];
 }
 
@@ -123,7 +123,7 @@ export interface FilterOutput extends BatchOutcome {
   readonly contributions: Float64Array;
   /** [sample][period]: v′ F⁻¹ v of each history, weighed by its updated probability. */
   readonly nis?: Float64Array;
-  /** In the order of `FilterTask.estimates`. */
+  /** The estimates, in the order of `FilterTask.estimates`. */
   readonly estimates: readonly EstimateArrays[];
   /** [sample][period][one of `DIFFUSE_STEP`], which `diffuse-doubts.ts` reads. */
   readonly diffuseSteps?: Float64Array;
@@ -166,7 +166,7 @@ export interface Truth {
   readonly states: Float64Array;
   /** [requested state]: whether the filter estimates its logarithm. Truth and errors are in levels all the same. */
   readonly estimatedInLogs?: readonly boolean[];
-  /** For `joint`: the share of a state's scale below which a variance may be rounding. */
+  /** In the `joint` scores, a variance below this share of a state's scale may be rounding. */
   readonly negligibleVariance?: number;
   readonly chains: readonly ChainTruth[];
   /** Whether the chains' switches are scored. */
@@ -180,17 +180,20 @@ export interface Truth {
  * requested states and then the chains. NaN for a sample that failed.
  */
 export interface ScoreOutput extends BatchOutcome {
-  /** For a chain: (probability − indicator)², averaged over its regimes. */
+  /** A chain's squared error is (probability − indicator)², averaged over its regimes. */
   readonly squaredErrors: Float64Array;
   /** Estimate less truth. For a chain: of its first regime's probability. */
   readonly errors: Float64Array;
   /** The share of periods inside the 90% interval (0 without `variances`), or with the right regime likeliest. */
   readonly hits: Float64Array;
-  /** With `covariances`: [sample][window][estimate][one of `JOINT_SCORES`], of all the states together. */
+  /** [sample][window][estimate][one of `JOINT_SCORES`]: the scores of all the states together. They need `covariances`. */
   readonly joint?: Float64Array;
-  /** With `nis`: [sample][window]. */
+  /** [sample][window], if the task asks for `nis`. */
   readonly nis?: Float64Array;
-  /** With `delays`: [sample][window][estimate][chain][one of `SWITCH_SCORES`]. These are sums, and not means. */
+  /**
+   * [sample][window][estimate][chain][one of `SWITCH_SCORES`], if the task asks for `delays`. These are sums, and
+   * not means.
+   */
   readonly switches?: Float64Array;
 }
 
@@ -211,13 +214,13 @@ export interface SweepPass extends Pick<
 > {
   /** What the filter believes. */
   readonly system: SwitchingSystem;
-  /** For each believed observable, its position among the true ones. */
+  /** The position of each believed observable among the true ones. */
   readonly observables: readonly number[];
   /** The scored states: their positions in the believed system, and among those that the source records. */
   readonly states: readonly { readonly believed: number; readonly recorded: number }[];
   /** The scored chains: their positions among the true ones, and their regime in each believed joint regime. */
   readonly chains: readonly { readonly index: number; readonly regimeOf: readonly number[] }[];
-  /** For each true joint regime, the believed one. A filter that knows the regimes needs it. */
+  /** The believed regime for each true joint regime. A filter that knows the regimes needs it. */
   readonly regimeOf?: readonly number[];
   readonly windows: Truth['windows'];
   readonly delays?: boolean;
@@ -233,17 +236,17 @@ export interface SweepTask {
   readonly passes: readonly SweepPass[];
   /** Keeps the passes apart, so that their `seconds` can be compared. */
   readonly timed?: boolean;
-  /** Told whenever a pass has scored some more samples. */
+  /** This is called whenever a pass has scored some more samples. */
   readonly onScored?: (pass: number, samples: number) => void;
   readonly signal?: AbortSignal;
 }
 
 export interface PassOutput extends ScoreOutput {
-  /** By sample, in what the pass sees of it. */
+  /** The loss of precision in each sample that has one, in what the pass sees of it. */
   readonly losses: ReadonlyMap<number, PrecisionLoss>;
-  /** With `pooling`. Samples count from the output's first. */
+  /** The sums that `pooling` asks for. Their samples count from the output's first. */
   readonly pooled: readonly PartialSum[];
-  /** Of the whole engine. */
+  /** The seconds that the whole engine spent on the pass. */
   readonly seconds: number;
 }
 
@@ -251,9 +254,9 @@ export interface PassOutput extends ScoreOutput {
 export interface Engine {
   readonly info: EngineInfo;
   filter(task: FilterTask): Promise<FilterOutput>;
-  /** Like `filter`, but reduces the estimates to errors where they are made. */
+  /** Does what `filter` does, but reduces the estimates to errors where they are made. */
   score(task: FilterTask, truth: Truth): Promise<ScoreOutput>;
-  /** Like `score` for each pass, on samples that the engine draws. Call it through `sweep` in `sweeps/host.ts`. */
+  /** Does what `score` does for each pass, on samples that the engine draws. Call it through `sweep` in `sweeps/host.ts`. */
   sweep?(task: SweepTask): Promise<PassOutput[]>;
   /** Only `wasm` and `native` have this, and only in float64. */
   evaluateDraws?(task: DrawTask): Promise<DrawOutput>;

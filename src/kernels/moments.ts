@@ -14,7 +14,7 @@ export interface Component {
   readonly probability: number;
   readonly means: Vector;
   readonly variances: Vector;
-  /** Where the task asked for covariances. */
+  /** The covariance, if the task asked for covariances. */
   readonly covariance?: Matrix;
 }
 

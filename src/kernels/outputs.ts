@@ -194,7 +194,7 @@ export function placeBatch<Output extends FilterOutput | ScoreOutput>(
   whole.failures.sort((first, second) => first.sample - second.sample);
 }
 
-/** As `placeBatch`, for one pass of a sweep. */
+/** Does what `placeBatch` does, for one pass of a sweep. */
 export function placePass(whole: GrowingPassOutput, batch: PassOutput, from: number): void {
   placeBatch<ScoreOutput>(whole, batch, from);
   for (const [sample, loss] of batch.losses) whole.losses.set(from + sample, loss);

@@ -14,7 +14,7 @@ export interface Format {
   readonly exponentBias: number;
   /** The gap between 1 and the next number. */
   readonly epsilon: number;
-  /** So far inside the range that a few of them can be added. */
+  /** A large number that lies so far inside the range that a few of them can be added. */
   readonly huge: number;
 }
 

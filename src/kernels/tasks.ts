@@ -131,7 +131,7 @@ type Copy = (array: Float64Array) => Float64Array;
 
 const plainCopy: Copy = (array) => array.slice();
 
-/** For a worker thread: a view would take the whole task's array with it. */
+/** Copies the data for a worker thread, since a view would take the whole task's array with it. */
 export function copyData<Data extends SampleData>(data: Data, copy: Copy = plainCopy): Data {
   return { ...data, observations: copy(data.observations), regimePaths: data.regimePaths?.slice() };
 }

@@ -8,7 +8,7 @@ export interface DeclaredPrior {
   readonly family: 'normal' | 'beta' | 'gamma' | 'inverse-gamma' | 'inverse-gamma-2' | 'uniform' | 'weibull';
   readonly mean?: number;
   readonly sd?: number;
-  /** In place of those two: an interval, and the share of the prior in it. */
+  /** An interval and the share of the prior in it, which may stand in place of the mean and the standard deviation. */
   readonly interval?: readonly [number, number];
   readonly mass?: number;
   /** The ends of the support, where they are not the family's own. */
@@ -32,7 +32,7 @@ export interface DeclaredData {
   /** The first of these that exists is the file. */
   readonly paths?: readonly string[];
   readonly sheet?: string;
-  /** Counted from 1. */
+  /** The first row that is used, counted from 1. */
   readonly firstRow?: number;
   readonly rows?: number;
   /** The sample's mean is taken out of each observable. */
@@ -46,7 +46,7 @@ export interface DeclaredEstimation {
   readonly parameters: readonly DeclaredParameter[];
   /** Parameters that are computed once, before the estimation moves any → those that each is computed from. */
   readonly computedOnce?: ReadonlyMap<string, readonly string[]>;
-  /** As a config writes them. */
+  /** The orderings, as a config writes them. */
   readonly orderings?: readonly string[];
   readonly data: DeclaredData;
   /** The file's language cannot name data, so a config that names some inherits all the same. */
@@ -59,10 +59,10 @@ export interface DeclaredEstimation {
   readonly skip?: number;
   /** The variance of every state in period 1, in place of the stationary start. */
   readonly initialVariance?: number;
-  /** Where the estimation solves in logs, and the model by itself does not. */
+  /** The variables in logs, where the estimation solves in logs and the model by itself does not. */
   readonly logVariables?: readonly string[];
   /** Why this estimation cannot be run. The model can be used all the same. */
   readonly fault?: { readonly reason: string; readonly place?: Place };
-  /** In place of the model's, which count the estimation among what was skipped. */
+  /** These replace the model's notes, which count the estimation among what was skipped. */
   readonly notes: readonly string[];
 }

@@ -28,7 +28,7 @@ export function overridesOf(document: Branch, chain: string, regime: string): Br
   return branchAt(document, 'chains', chain, 'regimes', regime);
 }
 
-/** With its chain's name, where another chain has a regime of the same name. */
+/** A regime's label. It begins with the chain's name where another chain has a regime of the same name. */
 export function labelOf(chains: Model['chains'], chain: string, regime: string): string {
   return chains.filter((other) => other.regimes.includes(regime)).length > 1 ? `${chain}.${regime}` : regime;
 }

@@ -198,7 +198,7 @@ function evaluateSchedule(
   return Object.keys(schedule).length > 0 ? schedule : undefined;
 }
 
-/** From parameter values to a switching system with its start. `changed` replaces values of the top of the file. */
+/** Turns parameter values into a switching system with its start. `changed` replaces values of the top of the file. */
 export function solveModel(
   model: PreparedModel,
   changed: ReadonlyMap<string, number>,

@@ -87,7 +87,7 @@ export function eigenvalues({ values: matrix, rows: size }: Dense): Complex[] {
   return found;
 }
 
-/** Of [[a, b], [c, d]]. The second is the nearer to d. */
+/** The eigenvalues of [[a, b], [c, d]]. The second is the nearer to d. */
 function ofPair(a: number, b: number, c: number, d: number): Complex[] {
   const half = (a - d) / 2;
   const discriminant = half ** 2 + b * c;
@@ -97,7 +97,7 @@ function ofPair(a: number, b: number, c: number, d: number): Complex[] {
   return [d + far, far === 0 ? d : d - (b * c) / far].map((real) => [real, 0]);
 }
 
-/** By Householder's reflections I − v v′ / h, from both sides. */
+/** Reduces the matrix by Householder's reflections I − v v′ / h, from both sides. */
 function toHessenberg(matrix: Float64Array, size: number): void {
   const [v, sums] = [new Float64Array(size), new Float64Array(size)];
   for (let top = 1; top < size - 1; top++) {

@@ -99,7 +99,7 @@ interface Projection {
   readonly columns: number[][];
 }
 
-/** Twice, since eigenvalues suffer from lost orthogonality where a residual does not. */
+/** Orthogonalises twice, since eigenvalues suffer from lost orthogonality where a residual does not. */
 function orthogonaliseTwice(vector: Float64Array, basis: readonly Float64Array[]): number[] {
   const rough = orthogonalise(vector, basis);
   return orthogonalise(vector, basis).map((share, index) => share + rough[index]);

@@ -9,7 +9,7 @@ export function reachable<Node>(starts: Iterable<Node>, next: (node: Node) => It
 
 export interface Component {
   readonly members: readonly number[];
-  /** No link leads out of it. */
+  /** Whether no link leads out of the component. */
   readonly closed: boolean;
 }
 

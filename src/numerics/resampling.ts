@@ -17,7 +17,7 @@ export function effectiveSampleSize(weights: Vector): number {
   return sum(weights) ** 2 / dot(weights, weights);
 }
 
-/** So many indices, in rising order, each within one of its expected number of times. `offset` is uniform on (0, 1). */
+/** Draws `count` indices in rising order, each within one of its expected number of times. `offset` is uniform on (0, 1). */
 export function resampleSystematically(weights: Vector, count: number, offset: number): number[] {
   const spacing = sum(weights) / count;
   const last = weights.findLastIndex((weight) => weight > 0);

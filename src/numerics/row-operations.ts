@@ -9,7 +9,7 @@ const ROW_BYTES = 8 * PANEL;
 const PAGE_BYTES = 2 ** 16;
 /** A record is a real and two addresses. */
 const RECORD_BYTES = 16;
-/** With fewer multiplications, listing the operations costs what it saves. */
+/** With fewer multiplications than this, listing the operations costs what it saves. */
 const LEAST_WORK = 1e5;
 
 /** An operation is the record (divisor, row, end of its terms), and then a record (weight, row) for each term. */
@@ -41,7 +41,7 @@ function moduleText(): string {
 /** Memory holds the panel, and then the operations. */
 export class RowOperations {
   private static module?: WebAssembly.Module;
-  /** Null once WebAssembly has proved unavailable, as under a limit on virtual memory. */
+  /** This is null once WebAssembly has proved unavailable, as under a limit on virtual memory. */
   private static shared?: RowOperations | null;
 
   private readonly reals: Float64Array;
@@ -63,7 +63,10 @@ export class RowOperations {
     this.words = new Int32Array(memory.buffer);
   }
 
-  /** For a matrix of `rows` by `inner` that acts on so many columns. Nothing where plain loops are to do it. */
+  /**
+   * The operations for a matrix of `rows` by `inner` that acts on so many columns, or nothing where plain loops are
+   * to do it.
+   */
   static suiting(rows: number, inner: number, columns: number): RowOperations | undefined {
     if (rows * inner * columns < LEAST_WORK || columns < PANEL || RowOperations.shared === null)
       return undefined;

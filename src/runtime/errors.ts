@@ -1,4 +1,4 @@
-/** Where in a user's file something stands. Lines and columns count from 1. */
+/** A place in a user's file. Lines and columns count from 1. */
 export interface Place {
   readonly file: string;
   readonly line?: number;

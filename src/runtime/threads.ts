@@ -3,10 +3,10 @@ import { spareAddresses } from './address-space.js';
 import { MEGABYTE } from './sizes.js';
 
 export const MAX_THREADS = 1024;
-/** For a worker that filters and one that draws, with their data. */
+/** The addresses that a thread needs, for a worker that filters and one that draws, with their data. */
 const ADDRESSES_A_THREAD = 400 * MEGABYTE;
 
-/** As many of the threads as a limit on virtual memory has room for. */
+/** The number of these threads that a limit on virtual memory has room for. */
 export function fittingThreads(threads: number): number {
   return Math.max(1, Math.min(threads, Math.floor(spareAddresses() / ADDRESSES_A_THREAD)));
 }

@@ -29,7 +29,7 @@ interface Response {
   readonly effects: Matrix;
 }
 
-/** Of each observable, in each regime if that lasted. */
+/** The response of each observable, in each regime if that lasted. */
 function responses({ matrices, initial }: SwitchingSystem, diffuse: readonly number[]): Response[] {
   return matrices.flatMap(({ Z, g, T, R }) => {
     const [columns, shocks] = [transpose(T), transpose(R)];
@@ -43,7 +43,10 @@ function responses({ matrices, initial }: SwitchingSystem, diffuse: readonly num
   });
 }
 
-/** For each observable that diffuse states move, the standard deviations that their stated variance and shocks give it. */
+/**
+ * The standard deviations that the diffuse states' stated variance, and the shocks, give each observable that those
+ * states move.
+ */
 export function observedDeviations(
   system: SwitchingSystem,
 ): Record<'observable' | 'start' | 'noise', number>[] {

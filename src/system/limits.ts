@@ -11,7 +11,7 @@ export const MAX_REGIMES = 256;
 /** Joint regimes times the square of the largest of the numbers of states, observables and shocks. */
 export const MAX_MATRIX_ENTRIES = 4_000_000;
 
-/** Of one sample, and of its burn-in. */
+/** The most periods that a sample or its burn-in may have. */
 export const MAX_SIMULATED_PERIODS = 10_000_000;
 /** Periods times recorded series, in one sample. */
 export const MAX_SIMULATED_VALUES = 100_000_000;

@@ -2,13 +2,13 @@
 import type { Matrix } from '../numerics/linear-algebra.js';
 import type { SwitchingSystem } from './system.js';
 
-/** For each of these states of the system, whether it is a logarithm. */
+/** Says of each of these states of the system whether it is a logarithm. */
 export function areLogs({ logs }: SwitchingSystem, states: readonly number[]): boolean[] {
   const all = new Set(logs?.states);
   return states.map((state) => all.has(state));
 }
 
-/** For each observable of the system, whether it is a logarithm. */
+/** Says of each observable of the system whether it is a logarithm. */
 export function observedInLogs({ logs, observables }: SwitchingSystem): boolean[] {
   return observables.map((_, at) => logs?.observables.includes(at) ?? false);
 }

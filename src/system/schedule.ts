@@ -8,7 +8,7 @@ export type VaryingMatrices = RegimeMatrices<Varying>;
 
 /** One period's part of a system. */
 export interface PeriodEquations {
-  /** For the move into the period. Absent where it is the constant one. */
+  /** The transition for the move into the period. It is absent where it is the constant one. */
   readonly transition?: Matrix;
   regime(index: number): RegimeMatrices;
 }

@@ -13,7 +13,7 @@ export interface GivenStart<Value = number> {
   readonly means?: Rows<Value>;
   readonly covariances?: readonly Rows<Value>[];
   readonly diffuse: readonly number[];
-  /** Absent for the exact diffuse start. */
+  /** The variance that stands in for an infinite one. The exact diffuse start has none. */
   readonly diffuseVariance?: number;
 }
 
@@ -105,7 +105,10 @@ export function completeStart<Value>(problem: StartProblem<Value>): Start<Value>
   };
 }
 
-/** For simulating a system with a unit root: a known point, since there is no distribution to settle into. */
+/**
+ * The start for simulating a system with a unit root. It is a known point, since there is no distribution to settle
+ * into.
+ */
 export function startAtRest(problem: StartProblem): Start {
   const { given, probabilities } = problem;
   const means = given?.means ?? problem.restingPoints();

@@ -36,13 +36,16 @@ export interface InitialState<Value = number> {
   readonly diffuse?: readonly number[];
   /** The ergodic probabilities, where a filter is to condition a stationary start on all the regimes that its histories hold. */
   readonly byHistory?: readonly Value[];
-  /** @internal With `byHistory`. [period][regime]: whether imposed regimes allow it, in the periods just before period 0. */
+  /**
+   * @internal [period][regime]: with `byHistory`, whether imposed regimes allow that regime in the periods just
+   * before period 0.
+   */
   readonly allowedBefore?: readonly (readonly boolean[])[];
 }
 
-/** Where simulated samples start. */
+/** The distribution from which simulated samples start. */
 export interface Origin<Value = number> extends Omit<InitialState<Value>, 'covariances' | 'diffuse'> {
-  /** Absent where the start is a known point. */
+  /** The covariances are absent where the start is a known point. */
   readonly covariances?: readonly Rows<Value>[];
   /** Whether a burn-in is to carry the sample from here into the stationary distribution. */
   readonly burnIn: boolean;
@@ -66,9 +69,9 @@ export interface Schedule {
   readonly c_alpha?: readonly Matrix[];
   /** [period][from][to], for the move into that period. */
   readonly transition?: readonly Matrix[];
-  /** Absent where no matrix varies. */
+  /** This is absent where no matrix varies. */
   readonly entries?: readonly ScheduledEntry[];
-  /** @internal Set where further periods will follow, whose values are not yet known. */
+  /** @internal Whether further periods will follow, whose values are not yet known. */
   readonly continues?: boolean;
 }
 

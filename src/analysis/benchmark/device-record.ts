@@ -9,12 +9,12 @@ import { alternate, secondsOf, type Trial } from './timing.js';
 export interface DeviceRecord {
   readonly date: string;
   readonly machine: MachineFacts;
-  /** On a small problem that is solved exactly. */
+  /** The largest error on a small problem that is solved exactly. */
   readonly largestError: number;
   /** Medians for drawing, filtering and scoring the samples, as an experiment does. */
   readonly experiment: {
     readonly seconds: number;
-    /** In float64, on as many threads. */
+    /** The seconds that `wasm` takes in float64, on as many threads. */
     readonly wasmSeconds: number;
   };
 }

@@ -6,7 +6,7 @@ import type { Model } from '../../models/model.js';
 import { createSimulator } from '../../system/simulation/simulate.js';
 import { secondsOf, type Trial } from './timing.js';
 
-/** As many as the paper reports. */
+/** A benchmark estimates as many states as the paper reports. */
 const ESTIMATED_STATES = 10;
 const MAX_CELLS = 10 ** 8;
 const SEED = 1;
@@ -50,7 +50,10 @@ export function simulateWorkload(model: Model, samples: number, length: number):
   };
 }
 
-/** Without a smoother, the likelihood alone. With one, also the smoothed means and probabilities. */
+/**
+ * Runs the workload once. Without a smoother it computes the likelihood alone, and with one the smoothed means and
+ * probabilities too.
+ */
 export async function warmUp(
   engine: Engine,
   workload: Workload,

@@ -20,7 +20,10 @@ const LAGS = 5;
 /** A standard deviation below this share of the mean is the rounding of a constant. */
 const ROUNDING = 1e-11;
 
-/** Of the states, or of the observables. NaN stands for what a constant, or a variable with a unit root, lacks. */
+/**
+ * The moments of the states, or of the observables. NaN stands for what a constant, or a variable with a unit root,
+ * lacks.
+ */
 export interface VariableMoments {
   readonly names: readonly string[];
   readonly means: Vector;
@@ -31,7 +34,7 @@ export interface VariableMoments {
   readonly varianceDecomposition: Matrix | null;
 }
 
-/** Over all regimes together, in the long run. */
+/** The moments in the long run, over all regimes together. */
 export interface ErgodicMoments {
   /** [regime] */
   readonly probabilities: Vector;
@@ -148,7 +151,7 @@ function variancesByPart(
   return parts.every((part) => part !== undefined) ? parts : undefined;
 }
 
-/** Of the first `declared` states, and of the observables. Null where none has an ergodic distribution. */
+/** The moments of the first `declared` states and of the observables, or null where none has an ergodic distribution. */
 export function momentsOfSystem(
   whole: SwitchingSystem,
   declared: number,

@@ -2,7 +2,7 @@ import { laggedStates } from '../../system/stationary/lagged-block.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import { momentsOfSystem, type ErgodicMoments } from './moments.js';
 
-/** It is a count, so that no machine differs. */
+/** The most work that counts as quick. It is a count and not a time, so that all machines print the same. */
 const MOST_WORK = 1e7;
 
 /** The moments, and why any are missing. */
@@ -11,13 +11,13 @@ export interface FoundMoments {
   readonly lack?: string;
 }
 
-/** In proportion to the work of the moments, which the variance decomposition repeats for each part. */
+/** A count in proportion to the work of the moments, which the variance decomposition repeats for each part. */
 function workOfMoments({ matrices, states }: SwitchingSystem): number {
   const lagged = laggedStates(matrices.map(({ T }) => T)).length;
   return matrices.length * (lagged + matrices.length) * (lagged ** 2 + states.length ** 2 / 20);
 }
 
-/** As much of the moments as is quick to compute, unless `all` are wanted. */
+/** Computes those moments that are quick to compute, or all of them if `all` is set. */
 export function quickMoments(system: SwitchingSystem, declared: number, all: boolean = false): FoundMoments {
   const work = all ? 0 : workOfMoments(system);
   const slow = (what: string): string => `In a model of this size, ${what} only with --moments.`;

@@ -23,7 +23,7 @@ export interface Replay {
   readonly states: readonly string[];
   readonly observables: readonly string[];
   readonly regimes: readonly string[];
-  /** Its observables are the data, with smoothed values where those are missing. */
+  /** The smoothed paths. Their observables are the data, with smoothed values where the data are missing. */
   readonly smoothed: Paths;
   readonly replayed: Paths;
 }

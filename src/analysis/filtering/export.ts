@@ -143,7 +143,10 @@ function* groupRows({ groups }: FilteredPanel): Rows {
 interface CsvTable {
   readonly name: string;
   readonly rowsOf: (result: FilterResult) => Rows;
-  /** For a file that not every run writes: whether the settings may ask for it, and whether a result has it. */
+  /**
+   * These two tell of a file that not every run writes: whether the settings may ask for it, and whether a result
+   * has it.
+   */
   readonly isWanted?: (settings: FilterSettings) => unknown;
   readonly isIn?: (result: FilterResult) => unknown;
 }
@@ -183,7 +186,7 @@ export function resultFiles(settings: FilterSettings, isPanel: boolean): string[
   return [...tables.map(({ name }) => name), JSON_FILE, ...(isPanel ? [GROUPS_FILE] : [])];
 }
 
-/** In pieces, since a large result would outgrow the longest string. */
+/** Yields the file in pieces, since a large result would outgrow the longest string. */
 function* csvPieces(rows: Rows): Iterable<string> {
   let waiting: (readonly CsvCell[])[] = [];
   for (const row of rows) {

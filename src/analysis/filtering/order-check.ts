@@ -11,7 +11,10 @@ interface Gap {
 
 const MATTERS: Gap = { logLikelihood: 0.5, probability: 0.05 };
 const SETTLED: Gap = { logLikelihood: 0.01, probability: 0.001 };
-/** Of histories × periods × (states + observables + 2)³. It is a count, so that no machine differs. */
+/**
+ * The limit on histories × periods × (states + observables + 2)³. It is a count and not a time, so that all machines
+ * warn alike.
+ */
 const MOST_WORK = 5e7;
 const MOST_HISTORIES = 1024;
 

@@ -42,7 +42,7 @@ export interface FilterPlan {
   readonly settings: CheckedSettings;
   /** The user named no filter, so the order is ours to check. */
   readonly usesDefaultFilter: boolean;
-  /** With no regimes imposed. */
+  /** The model's solution, with no regimes imposed. */
   readonly solution: Solution;
   readonly frame: PathFrame;
   readonly imposed?: Imposed;

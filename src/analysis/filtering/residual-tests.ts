@@ -5,7 +5,7 @@ import type { ResidualTests } from '../result.js';
 
 const MOST_LAGS = 10;
 const PERIODS_PER_LAG = 5;
-/** With fewer, the tests' χ² distributions mean nothing. */
+/** With fewer residuals than this, the tests' χ² distributions mean nothing. */
 const FEWEST_RESIDUALS = 10;
 
 /** [group][period], with NaN where there is none. One series is one group. */

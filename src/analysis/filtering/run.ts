@@ -24,7 +24,7 @@ export interface Filtered {
   readonly fitted?: FittedArrays;
   /** The periods that were filtered. */
   readonly table: DataTable;
-  /** Of the reported states. */
+  /** Whether each reported state is a logarithm. */
   readonly isLog: readonly boolean[];
   /** [period][shock] */
   readonly shocks?: Matrix;

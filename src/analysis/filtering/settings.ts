@@ -15,7 +15,7 @@ export interface FilterSettings extends PeriodRange {
   readonly filter?: string | Filter;
   /** Default `posterior`. */
   readonly smoother?: Smoother | 'none';
-  /** Of a particle filter's random numbers. Default 1. */
+  /** The seed of a particle filter's random numbers. Default 1. */
   readonly seed?: number | string;
   /** Periods at the start that are filtered, but left out of the likelihood. */
   readonly skip?: number;
@@ -23,9 +23,9 @@ export interface FilterSettings extends PeriodRange {
   readonly states?: readonly string[];
   /** The number of periods to forecast. */
   readonly forecast?: number;
-  /** Also give the smoothed shocks and the historical decomposition. */
+  /** Whether to give the smoothed shocks and the historical decomposition too. */
   readonly shocks?: boolean;
-  /** Also give the whole covariance of the states, in each estimate. */
+  /** Whether each estimate also has the whole covariance of the states. */
   readonly covariances?: boolean;
   /** Give the one-step predictions of the observables, their residuals and the tests of those. `filterData` does by default. */
   readonly fitted?: boolean;

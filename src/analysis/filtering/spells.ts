@@ -10,7 +10,7 @@ export function spellName({ first, last }: Run, periods: readonly string[]): str
   return first === last ? periods[first] : `${periods[first]} to ${periods[last]}`;
 }
 
-/** Such as `above 0.5 in 1974Q3 to 1978Q3, 1980Q1`, with at most so many spells. */
+/** Describes at most so many spells, as in `above 0.5 in 1974Q3 to 1978Q3, 1980Q1`. */
 export function describeSpells(
   probabilities: readonly number[],
   periods: readonly string[],

@@ -57,7 +57,7 @@ function futureRows(model: DataNeeds, table: DataTable, end: number, count: numb
   );
 }
 
-/** Where lagged observables enter in another way than linearly, only those that are data can be forecast from. */
+/** Refuses a forecast that needs a forecast of a lagged observable, where the model is not linear in that lag. */
 export function checkHorizon(model: Model, count: number): void {
   if (model.dependence?.feedback !== 'nonlinear') return;
   const shortest = minimum(observableLags(model).map(({ periods }) => periods));

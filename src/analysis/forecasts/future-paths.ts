@@ -2,7 +2,7 @@
 import { sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { openStream, uniform } from '../../numerics/random.js';
 
-/** So many draws give each path its probability, but for rounding. */
+/** With this many draws, each path's share of them is its probability, but for rounding. */
 const COUNTLESS = 2 ** 50;
 /** Draws for each path allowed. Where regimes persist, many draws share few paths. */
 const DRAWS_PER_PATH = [1024, 256, 64, 16, 4, 1];
@@ -48,7 +48,7 @@ function grow(
   return branches;
 }
 
-/** At most `most` paths, which begin with the probabilities `first` and then make one move by each matrix. */
+/** Lists at most `most` paths, which begin with the probabilities `first` and then make one move by each matrix. */
 export function futurePaths(first: Vector, transitions: readonly Matrix[], most: number): FuturePaths {
   let ends = grow(COUNTLESS, first, transitions, most);
   for (const share of DRAWS_PER_PATH) ends ??= grow(share * most, first, transitions, most);

@@ -18,7 +18,7 @@ interface Wish {
 const PATHS = { most: 4096, fewest: 256 };
 /** Paths × periods × observables: under a second's work. */
 const MOST_COMPONENTS = 400_000;
-/** Of the engine, along all paths: about a second's work, and the most that the fewest paths may take. */
+/** The engine's multiplications along all paths: about a second's work, and the most that the fewest paths may take. */
 const MULTIPLICATIONS = { usual: 2e9, most: 2e10 };
 /** Each component of the last period takes a call of the engine. */
 const MOST_ORIGINS = 256;

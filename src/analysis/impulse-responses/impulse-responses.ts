@@ -8,7 +8,7 @@ import type { SwitchingSystem } from '../../system/system.js';
 export interface ImpulseResponse {
   readonly regime: string;
   readonly shock: string;
-  /** Where the impulse is a switch: the regime that it leads to. `shock` is then `switch to NAME`. */
+  /** The regime that the impulse leads to, if the impulse is a switch. `shock` is then `switch to NAME`. */
   readonly switchTo?: string;
   /** [horizon][state], from the impact at horizon 0. */
   readonly states: Matrix;

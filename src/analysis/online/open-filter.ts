@@ -26,11 +26,11 @@ export interface OpenFilterOptions
 
 /** What is known after a period. The lists are empty after a first row that only supplies lags. */
 export interface FilterUpdate {
-  /** Of all periods so far. */
+  /** The log-likelihood of all periods so far. */
   readonly logLikelihood: number;
   /** This period's part of it. */
   readonly contribution: number;
-  /** In the order of the model's states. */
+  /** The updated means, in the order of the model's states. */
   readonly states: Vector;
   readonly variances: Vector;
   /** [state][state], where it was asked for. */

@@ -37,11 +37,11 @@ const schema = z.object({
   logLikelihood: z.number(),
   /** The last rows that were given, oldest first: as many as lags need. */
   recent: z.array(withGaps),
-  /** Of the first and of the last period filtered, each with its lags after it. */
+  /** The regressors of the first and of the last period filtered, each followed by its lags. */
   regressors: z.object({ first: numbers, last: numbers }).optional(),
-  /** Of the last period filtered. */
+  /** The observations of the last period filtered. */
   observations: withGaps.optional(),
-  /** As that period began, unless it was the first. */
+  /** The filter's belief as the last period began. It is absent if that period was the first. */
   belief: z
     .object({
       states: z.array(z.string()),
@@ -58,7 +58,7 @@ export interface SavedFilter {
   readonly formatVersion: number;
 }
 
-/** Of the model's text and of what was changed in it, but not of where it lies. Every version must give the same. */
+/** A checksum of the model's text and of what was changed in it, but not of its path. Every version must give the same. */
 export const identityOf = oncePerObject(({ recipe: { files, changes } }: Model) => {
   const sorted = (values: object = {}): unknown =>
     Object.entries(values).sort(([a], [b]) => (a < b ? -1 : 1));

@@ -29,7 +29,7 @@ export interface CheckArguments extends ConfigOverrides, EngineOptions {
 interface Subject {
   readonly config: Config;
   readonly folder: string;
-  /** Absent when it is to be written. */
+  /** The baseline is absent when this run is to write it. */
   readonly baseline?: Scores;
 }
 

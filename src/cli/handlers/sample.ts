@@ -14,7 +14,7 @@ import { planAll } from '../experiments/plans.js';
 
 export interface SampleArguments extends ConfigOverrides, EngineOptions, Partial<PassKey> {
   readonly config: string;
-  /** From 1. */
+  /** The sample's number, from 1. */
   readonly number: number;
   readonly out?: string;
 }

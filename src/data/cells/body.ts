@@ -21,7 +21,7 @@ const CODE_ROW = /^(factors|transform:?)$/i;
 const MOST_NOTES = 5;
 const DASHES = /^[-–—]+$/;
 const SUMMARY_ROW = /^(grand )?(totals?|sum|mean|average|summe|gesamt)\b/i;
-/** Not #N/A, #DIV/0! or the ##### of a narrow column. */
+/** The start of a comment. Excel's #N/A, its #DIV/0! and the ##### of a narrow column are not comments. */
 const COMMENT = /^(#(?![A-ZН]+[/!?]|N[AV]$|#+$)|\/\/|% )/;
 
 /** Starts like a word or a unit, and not like a number gone wrong, a dash or a spreadsheet's error. */

@@ -8,7 +8,7 @@ import { foldName } from '../table.js';
 export const HEADER_SEARCH_ROWS = 200;
 
 export interface Header {
-  /** Among the grid's rows. */
+  /** The header's index among the grid's rows. */
   readonly index: number;
   /** How many of the wanted names it has. */
   readonly matches: number;

@@ -1,4 +1,4 @@
-/** In English, German, French, Spanish, Italian, Portuguese and Dutch, as spreadsheets write dates. */
+/** The months' names as spreadsheets write them in English, German, French, Spanish, Italian, Portuguese and Dutch. */
 const MONTH_NAMES = [
   'january januar jänner janvier enero gennaio janeiro januari',
   'february februar février febrero febbraio fevereiro februari',

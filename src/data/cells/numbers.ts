@@ -1,7 +1,10 @@
 import type { Cell } from './grid.js';
 import type { DecimalMark } from '../options.js';
 
-/** From R, pandas, Stata, FRED, Haver, the World Bank, Eurostat, and Excel in several languages. */
+/**
+ * The marks of a missing value in R, pandas, Stata, FRED, Haver, the World Bank, Eurostat, and Excel in several
+ * languages.
+ */
 const MISSING_MARKS = new Set([
   ...['', '.', '..', '...', ':', 'na', 'n/a', 'n.a.', '<na>', 'nan', '-nan', 'nd', 'null', 'none', 'missing'],
   ...['#n/a', '#na', '#n/a n/a', '#nv', '#n/d', '#n/b', '#н/д'],

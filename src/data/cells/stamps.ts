@@ -10,7 +10,7 @@ export interface Stamp {
   readonly kind: 'quarter' | 'month' | 'part' | 'date' | 'local-date' | 'clock';
   readonly year: number;
   readonly shortYear: boolean;
-  /** From 1. For a quarter or a part, its number. */
+  /** The month, from 1. A quarter or another part of the year has its own number here. */
   readonly month: number;
   readonly day: number;
   /** Milliseconds since midnight. */

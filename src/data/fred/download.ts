@@ -17,7 +17,7 @@ const SERIES_ID = /^\w{1,100}$/;
 
 export interface DownloadOptions extends FredSettings, Monitoring {
   readonly gaps?: ReadOptions['gaps'];
-  /** Where the series was asked for. */
+  /** The place in a file that asked for the series. */
   readonly place?: Place;
 }
 

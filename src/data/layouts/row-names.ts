@@ -6,7 +6,7 @@ import { parseStamp } from '../cells/stamps.js';
 import { foldName, matchingNames } from '../table.js';
 
 const NOTE = 'the header is one name short, so the first column is taken for row names, as R writes them.';
-/** Fewer whole numbers may rise or fall by chance. */
+/** Fewer whole numbers than this may rise or fall by chance. */
 const FEWEST_UNEVEN = 6;
 
 /** What the cell that each row has too many is: its name, something else, or there is no telling. */

@@ -16,7 +16,7 @@ function frequencyOf(cell: Cell): YearlyFrequency | undefined {
   return kind === 'month' ? 'monthly' : undefined;
 }
 
-/** Of years, quarters and months in one table, as the ONS stacks them, keeps the finest that has the series. */
+/** Keeps the finest frequency that has the series, where one table stacks years, quarters and months as the ONS does. */
 export function keepOneFrequency(
   body: Body,
   column: PeriodColumn,

@@ -15,7 +15,7 @@ import { orderByLabels } from './row-order.js';
 
 type Options = FileFormat & { readonly columns: readonly string[] };
 
-/** Its `rowOf` counts within the group. */
+/** Puts a group's rows in order. The result's `rowOf` counts within the group. */
 type Arrange = (rows: readonly number[]) => Sequence & { readonly notes: readonly string[] };
 
 export interface GroupedRows {

@@ -19,12 +19,12 @@ import { coversRun, freeColumns, spellsCalendar } from './unnamed.js';
 
 const SAMPLE_ROWS = 50;
 const FISCAL_YEAR_NAME = /^((fiscal|financial|calendar)_year|fy)$/;
-/** These name a part of the year only beside years that repeat. */
+/** Column names that mean a part of the year only if they stand beside years that repeat. */
 const PART_NAME = /^(q|m|mon?|per|periods?|p[ée]riode|trim)$/;
 const PART = /^(q0?[1-4]|m\d\d?|0?[1-9]|1[0-2])$/i;
 const HOUR_NAME = /^(hours?|hr)$/;
 
-/** Where a table names its periods. */
+/** The column in which a table names its periods. */
 export interface PeriodColumn {
   readonly name: string;
   readonly unit?: Unit;

@@ -29,7 +29,7 @@ const CLOCKS = [
   { from: 1e11, to: 3e12, steps: [10, 100, ...USUAL_SECONDS.map((step) => 1000 * step)] },
 ];
 
-/** For each row a number that rises with time, where the column tells it, alone or with the next. */
+/** Gives each row a number that rises with time, if the column tells the time, alone or with the next column. */
 function timesIn(
   rows: readonly Row[],
   column: number,
@@ -96,7 +96,7 @@ function doubtAbout(cells: readonly Cell[], isFirst: boolean): string | undefine
   return isShuffled ? 'counts out of order' : undefined;
 }
 
-/** In a table without periods: orders the rows by labels such as `2024H2`, and warns of lesser signs. */
+/** Orders the rows of a table without periods by labels such as `2024H2`, and warns of weaker signs of disorder. */
 export function orderByLabels(body: Body, wanted: readonly string[]): Body {
   const rows = body.rows.filter((row) => !isEmpty(row));
   if (rows.length < FEWEST_IN_ORDER) return body;

@@ -16,7 +16,7 @@ const DIVISION_NAME = /^([qmhs]|half|sem(ester|estre)?|season|hours?|minutes?|se
 
 export interface Sequence {
   readonly timeline: Timeline;
-  /** For each period, the index of its row; undefined for a period that the file skips. */
+  /** The index of each period's row. A period that the file skips has none. */
   readonly rowOf: readonly (number | undefined)[];
 }
 

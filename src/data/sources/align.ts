@@ -10,7 +10,7 @@ export interface FoundSeries {
   readonly table: DataTable;
   readonly values: readonly number[];
   readonly aggregate?: Aggregate;
-  /** Where it was asked for. */
+  /** The place in a file that asked for the series. */
   readonly place?: Place;
 }
 

@@ -3,7 +3,7 @@ import { PERIODS_A_YEAR, positionsOf, type Timeline } from '../timeline.js';
 
 /** How a series' values lie among the rows, where it has one in every so many and none between. */
 export interface Spacing {
-  /** Such as 3 months, or 7 periods. */
+  /** The distance from one value to the next, such as 3 months or 7 periods. */
   readonly step: number;
   readonly unit: 'month' | 'period';
   /** The series' own periods in a year, where the step is in months. */

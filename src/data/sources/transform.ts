@@ -26,7 +26,7 @@ const FORMULAS: Readonly<Record<(typeof TRANSFORMS)[number], Formula>> = {
 export interface Transformation extends Pick<Formula, 'change'> {
   /** The levels that the period with this index is made from: the one before it too, for a change. */
   inputs(levels: readonly number[], index: number): number[];
-  /** Not finite where the inputs are missing, or outside the formula's domain. */
+  /** The result is not finite where the inputs are missing, or outside the formula's domain. */
   apply(inputs: readonly number[]): number;
 }
 

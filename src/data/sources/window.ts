@@ -93,7 +93,7 @@ function allPeriods({ groups }: Panel): Timeline {
   return { frequency: groups[0].table.frequency, times, periods: times.map((time) => names.get(time)!) };
 }
 
-/** As `findRange`, among the periods of all groups. Those that have none in the range are left out. */
+/** Does what `findRange` does, among the periods of all groups. A group with no period in the range is left out. */
 export function findGroupRanges(
   panel: Panel,
   range: PeriodRange,

@@ -2,7 +2,7 @@
 import { indices, sum, tabulate, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 
 const LLOYD_ROUNDS = 10;
-/** Of an equal share. A regime with fewer periods could not be fitted. */
+/** A regime needs this part of an equal share of the periods, or it could not be fitted. */
 const LEAST_SHARE = 0.2;
 
 export interface Differences {

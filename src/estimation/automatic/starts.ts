@@ -9,11 +9,14 @@ import { classify } from './classifications.js';
 import { fitKnownRegimes, meanOf, rootMeanSquare, type Rows } from './least-squares.js';
 import { rolesOf, withBestMeans } from './switching-means.js';
 
-/** Enough to start from. */
+/** This many rows are enough to find starting values. */
 const MOST_ROWS = 5000;
-/** Of one regime's. The likelihood grows without limit as a regime closes in on a few periods. */
+/**
+ * A regime's least deviation, as a share of that of a fit with one regime. The likelihood grows without limit as a
+ * regime closes in on a few periods.
+ */
 const LEAST_DEVIATION = 1e-3;
-/** Of a series' size: smaller residuals are rounding. */
+/** Residuals below this share of a series' size are rounding. */
 const EXACT_FIT = 1e-9;
 
 type Range = Pick<EstimatedParameter, 'lower' | 'upper' | 'scale'>;

@@ -15,7 +15,7 @@ import type { Config } from './read.js';
 export interface Inheritance {
   readonly config: Config;
   readonly model: Model;
-  /** Present where the config inherits. */
+  /** What the file of equations declares, if the config inherits it. */
   readonly declared?: DeclaredEstimation;
   readonly notes: readonly string[];
 }

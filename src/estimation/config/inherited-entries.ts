@@ -6,7 +6,7 @@ import type { Config } from './read.js';
 import type { ParameterSettings } from './schema.js';
 import { regimeValuesOf } from './targets.js';
 
-/** Without a prior or a bound, the search goes so many times the start's size, or 1, to that side. */
+/** Without a prior or a bound on one side, the search goes this many times the start's size, or times 1, to that side. */
 export const REACH = 10;
 
 function settingsOf({ name, start, prior, ...bounds }: DeclaredParameter): ParameterSettings {

@@ -84,7 +84,7 @@ function readParameter(name: string, settings: ParameterSettings): EstimatedPara
   return parameter;
 }
 
-/** In the order of the config's `estimate`. */
+/** Reads the parameters in the order of the config's `estimate`. */
 export function readParameters(config: Config): EstimatedParameter[] {
   const entries = [...(config.settings.estimate ?? [])];
   if (entries.length > MAX_ESTIMATED) {

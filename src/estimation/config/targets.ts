@@ -16,7 +16,10 @@ import {
 } from '../../models/regime-values.js';
 import type { Config } from './read.js';
 
-/** Where every regime of a chain replaces the parameter: those that give it a number, by their estimated names. */
+/**
+ * If every regime of a chain replaces the parameter, gives the numbers that they replace it by, under their
+ * estimated names.
+ */
 export function regimeValuesOf({ chains, recipe }: Model, name: string): Map<string, number> | undefined {
   const document = documentOf(recipe);
   for (const { name: chain, regimes } of chains) {

@@ -12,7 +12,10 @@ import { densityAt, type Mixture } from '../samplers/mixture.js';
 import type { Target } from '../samplers/target.js';
 import type { WeightedRun } from './weighted-draws.js';
 
-/** In log density, below the lower of two peaks. Two equal normal densities are then 4.2 sd apart. */
+/**
+ * The valley between two modes lies at least this far below the lower peak, in log density. Two equal normal
+ * densities are then 4.2 sd apart.
+ */
 const LEAST_DEPTH = 1.5;
 const POINTS_BETWEEN = 7;
 /** Whose mixtures are looked at: the cost grows as their square. */
@@ -31,7 +34,7 @@ function pointsBetween(from: Vector, to: Vector): Vector[] {
   );
 }
 
-/** For each centre, the highest one of its mode. Centres are joined over the highest passes first. */
+/** Gives each centre the highest centre of its mode. Centres are joined over the highest passes first. */
 async function joinCentres(target: Target, centres: readonly Vector[], heights: Vector): Promise<number[]> {
   const pairs = centres.flatMap((_, first) => indices(first).map((second) => [first, second]));
   const between = await logDensities(

@@ -1,7 +1,7 @@
 import type { Peak } from '../result.js';
 
 const SAME_LOG_POSTERIOR = 0.05;
-/** In standard errors. */
+/** Two modes are the same if they lie within this many standard errors. */
 const SAME_PLACE = 0.5;
 
 /** A parameter that has no standard error at either peak, as on a ridge, cannot tell them apart. */

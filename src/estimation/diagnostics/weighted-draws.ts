@@ -11,7 +11,7 @@ const LEAST_EFFECTIVE_SIZE = 100;
 
 export interface WeightedRun {
   readonly particles: readonly Particle[];
-  /** They sum to 1. */
+  /** The draws' weights, which sum to 1. */
   readonly weights: Vector;
   readonly logMarginalLikelihood: number;
   /** This is that figure's variance, as far as the run alone can tell it. */

@@ -33,14 +33,14 @@ export interface ClimbSettings {
   readonly seed: number | string;
   /** This counts the independent searches from 0. */
   readonly index: number;
-  /** So many climbs start from draws, and so many run side by side. */
+  /** The number of climbs that start from draws, which is also the number that run side by side. */
   readonly climbs: number;
   /** The search ends after this many hops in a row that find no new mode that matters. */
   readonly hops: number;
 }
 
 export interface ReachedMode extends Mode {
-  /** So many climbs ended there. */
+  /** The number of climbs that ended at this mode. */
   readonly reached: number;
 }
 

@@ -17,7 +17,7 @@ export interface ActiveSet {
   readonly bfgs: Iterate;
 }
 
-/** Where BFGS may go on, with other ties. */
+/** A point from which BFGS may go on, with other ties. */
 interface Restart {
   readonly leaders: Leaders;
   readonly point: Point;

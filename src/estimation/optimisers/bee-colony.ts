@@ -3,7 +3,7 @@
 import { tabulate, type Vector } from '../../numerics/linear-algebra.js';
 import { highest, pointsAt, type Objective, type Point, type Random } from './objective.js';
 
-/** Beside the one coordinate that a bee always moves along. Parameters seldom act alone. */
+/** The chance that a bee moves along a coordinate besides the one that it always takes. Parameters seldom act alone. */
 const FURTHER_COORDINATE_CHANCE = 0.2;
 const INITIAL_ROUNDS = 100;
 const SCOUT_DRAWS = 4;
@@ -19,7 +19,7 @@ type Sources = readonly FoodSource[];
 export interface Colony {
   readonly cycle: number;
   readonly sources: readonly FoodSource[];
-  /** Of all time: its source may since have been abandoned. */
+  /** The best point ever found, whose source may since have been abandoned. */
   readonly best: Point;
 }
 
@@ -31,7 +31,7 @@ function drawPoints(objective: Objective, count: number, random: Random): Promis
   return pointsAt(objective, tabulate(count, draw));
 }
 
-/** Where there are too few points, several sources share each. */
+/** Founds a colony on the points. Where they are too few, several sources share each. */
 function colonyOn(points: readonly Point[], size: number): Colony {
   const sources = Array.from({ length: size }, (_, index) => fresh(points[index % points.length]));
   return { cycle: 0, sources, best: highest(sources) };

@@ -12,7 +12,7 @@ export interface FirstColony {
   readonly colony?: Colony;
   /** Why the config's guess could not be used. */
   readonly guessRejection?: Rejection;
-  /** Present if every first draw was rejected, so that the colony began near the guess or the model's values. */
+  /** This is set if every first draw was rejected, so that the colony began near the guess or the model's values. */
   readonly foundedOnGuess?: true;
 }
 

@@ -8,7 +8,7 @@ import type { Iterate } from './bfgs.js';
 import type { SearchProblem } from './posterior-objective.js';
 import { firstState, takeStep, type SearchContext, type SearchSettings, type SearchState } from './search.js';
 
-/** In standard errors: a search this near to a higher one is on the same peak. */
+/** A search within this many standard errors of a higher one is on the same peak. */
 const SAME_PEAK = 1;
 /** A search that at its present pace would need more steps to reach the highest is given up. */
 const MOST_STEPS_BEHIND = 1000;

@@ -9,7 +9,7 @@ import { breakSticks, gradientInShares, sharesOf } from './transition-rows.js';
 
 /** Drawing costs next to nothing, so a new source is drawn again until it is in order. */
 const ORDERING_ATTEMPTS = 2000;
-/** In standard errors. Stick-breaking is linear in each share, so its difference is as good as exact. */
+/** The step, in standard errors. Stick-breaking is linear in each share, so its difference is as good as exact. */
 const JACOBIAN_STEP = 1e-4;
 
 export interface SearchProblem {

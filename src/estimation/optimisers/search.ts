@@ -22,7 +22,7 @@ import { createObjective, type SearchProblem } from './posterior-objective.js';
 
 export interface SearchSettings {
   readonly seed: number | string;
-  /** Which of the independent searches this is, from 0. */
+  /** The number of this search among the independent ones, from 0. */
   readonly index: number;
   readonly sources: number;
   readonly cycles: number;
@@ -37,7 +37,7 @@ export interface SearchState extends FirstColony {
   /** See `createObjective`. */
   readonly leaders: readonly number[];
   readonly bfgs?: Iterate;
-  /** Present once the search has ended. */
+  /** The peak is present once the search has ended. */
   readonly peak?: Peak;
   /** The peak's covariance is the sum of these changes' outer products. */
   readonly spreads?: readonly Vector[];

@@ -8,7 +8,7 @@ import { byKey, filterSystems, type Evaluated, type Filtering, type Outcome } fr
 import type { Lanes } from './in-lanes.js';
 import { isRejection, solveDraw, solveDraws, type Draw, type Solved } from './solve-draws.js';
 
-/** It brings a compiler, which importing the library should not load. */
+/** The lanes load on first use, since they bring a compiler that importing the library should not load. */
 const loadLanes = lazy(() => import('./in-lanes.js'));
 
 /** Lanes that miss their own reference draw by more than this share of the log-likelihood are not used. */

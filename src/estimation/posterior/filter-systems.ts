@@ -30,7 +30,10 @@ export function likelihoodTask(
   return { systems, samples: systems.length, filter, skip, length, observations, estimates: [], states: [] };
 }
 
-/** As a task takes them: those that all share, or each sample's in turn. The data sets are equally long. */
+/**
+ * The observations as a task takes them: one set that all share, or each sample's in turn. The data sets are equally
+ * long.
+ */
 export function observationsOf(data: readonly PreparedData[]): Float64Array {
   const [{ observations }] = data;
   if (data.every((own) => own === data[0])) return observations;
@@ -56,7 +59,7 @@ export async function byKey<Item, Result>(
   return results;
 }
 
-/** For each thing that a kernel may be fitted to leave out, whether this system needs it. */
+/** Says of each thing that a kernel may be fitted to leave out whether this system needs it. */
 function needsOf({ matrices, schedule }: SwitchingSystem): boolean[] {
   const entries = matrices.map(({ T, Z }) => T.concat(Z).flat());
   return [

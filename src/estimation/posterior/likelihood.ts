@@ -19,7 +19,7 @@ const LEAST_STATES_TO_SEND = 8;
 const MILLISECONDS_BEFORE_THREADS = 400;
 /** A shorter batch is done before a worker has answered. */
 const LEAST_SHARED_MILLISECONDS = 2;
-/** Enough for a message to cost little, and few enough for a slow draw to keep no thread waiting long. */
+/** A group of this size makes a message cheap, and a slow draw in it keeps no thread waiting long. */
 const LARGEST_GROUP = 64;
 
 export interface Likelihood {

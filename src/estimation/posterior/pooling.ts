@@ -13,7 +13,7 @@ import {
 import type { Likelihood } from './likelihood.js';
 import { isRejection, solveDraws, type Draw, type GroupData } from './solve-draws.js';
 
-/** So many groups fill the lanes on their own, and are worth solving a draw only once for. */
+/** This many groups fill the lanes on their own, so each draw is solved once for all of them. */
 const FEWEST_SHARING = 32;
 /** Pairs of a draw and a group, times their periods. */
 const PERIODS_AT_ONCE = 1_000_000;

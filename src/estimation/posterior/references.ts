@@ -3,7 +3,7 @@ import type { Vector } from '../../numerics/linear-algebra.js';
 import type { EstimatedParameter } from '../parameters.js';
 
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
-/** As shares of a value, and then of its distance from the bound that it moves towards. */
+/** The shifts, as shares of a value and then of its distance from the bound that it moves towards. */
 const SHIFTS = [0.02, 1e-4];
 
 function middleOf({ prior, lower, upper }: EstimatedParameter): number {
@@ -21,7 +21,7 @@ function shifted(parameters: readonly EstimatedParameter[], values: Vector, shif
   });
 }
 
-/** In the order in which they are tried: near the starting values, the model's own, and the priors' means. */
+/** The draws in the order in which they are tried: near the starting values, the model's own, and the priors' means. */
 export function referenceDraws(parameters: readonly EstimatedParameter[]): Vector[] {
   const centres = [
     parameters.map((parameter) => parameter.start ?? parameter.modelValue ?? middleOf(parameter)),

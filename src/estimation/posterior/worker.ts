@@ -14,7 +14,7 @@ export interface WorkerData extends Omit<LikelihoodProblem, 'model'> {
   readonly engine: EngineOptions;
 }
 
-/** Without its data where those are the problem's own. */
+/** A draw is sent without its data where those are the problem's own. */
 export type SentDraw = Pick<Draw, 'values'> & Partial<Draw>;
 
 const { recipe, references, engine: choice, ...setting } = workerData as WorkerData;

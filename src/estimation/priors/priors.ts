@@ -25,7 +25,7 @@ export interface PriorMoments {
 export interface Prior extends PriorMoments {
   /** A value in the thick of it: the mean, unless a heavy tail has carried that off. */
   readonly centre: number;
-  /** Where it was given by its quantiles. An inverse gamma's mean may then be infinite too. */
+  /** The interval, if the prior was given by its quantiles. An inverse gamma's mean may then be infinite too. */
   readonly stated?: { readonly interval: Interval; readonly mass: number };
   readonly support: Interval;
   /** Whether the density falls to zero at the finite ends of the support, so that no mode lies there. */

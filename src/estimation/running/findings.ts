@@ -15,7 +15,7 @@ import { surfaceOf, type Climbed, type FoundMode } from './climbs.js';
 import { runColonies, type EndedSearch } from './colonies.js';
 import type { Job } from './job.js';
 
-/** So many of the heaviest modes, and of the highest, are polished in the parameters' own units. */
+/** The numbers of the heaviest modes, and of the highest, that are polished in the parameters' own units. */
 const [HEAVIEST_POLISHED, HIGHEST_POLISHED] = [6, 3];
 
 export type Findings = Pick<

@@ -13,7 +13,7 @@ import { createTarget } from '../samplers/target.js';
 import type { Estimation } from '../summary.js';
 import { during, type Job } from './job.js';
 
-/** So many of each run's draws are smoothed, which takes about this share of the time. */
+/** The number of each run's draws that are smoothed, and roughly the share of the time that this takes. */
 const [SMOOTHED_DRAWS, SMOOTHING_SHARE] = [250, 0.1];
 
 export type Sampler = (job: Job) => Promise<Sampled & { readonly tally: Tally }>;

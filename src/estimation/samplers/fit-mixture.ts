@@ -42,7 +42,7 @@ interface Evidence extends Sample {
 
 interface Fit {
   readonly mixture: Mixture;
-  /** Of the positions, before the last iteration. */
+  /** The log density of the positions, before the last iteration. */
   readonly logDensity: number;
 }
 

@@ -14,9 +14,9 @@ const LEARNING = 0.3;
 
 /** What the moves so far have shown. */
 export interface Tuning {
-  /** Of a near proposal, up to 1. */
+  /** The step size of a near proposal, which is at most 1. */
   readonly stepSize: number;
-  /** Of the independent proposals. */
+  /** The share of the independent proposals that were accepted. */
   readonly acceptance: number;
   /** About one less the autocorrelation of a step. */
   readonly mobility: number;

@@ -7,7 +7,7 @@ const UNIMODAL = 3.5;
 
 interface Group {
   readonly positions: readonly Vector[];
-  /** Where it is best cut, and how much that is wanted. */
+  /** The axis across which the group is best cut, and how much the cut is wanted. */
   readonly axis: number;
   readonly threshold: number;
   readonly priority: number;
@@ -35,7 +35,7 @@ function toGroup(positions: readonly Vector[]): Group {
   return { positions, axis, threshold: shapes[axis].mean, priority };
 }
 
-/** At most so many groups, by cutting again and again across the axis that looks most like two peaks. */
+/** Makes at most `count` groups, by cutting again and again across the axis that looks most like two peaks. */
 export function partition(positions: readonly Vector[], count: number): (readonly Vector[])[] {
   let groups = [toGroup(positions)];
   for (let cuts = 1; cuts < count; cuts++) {

@@ -24,7 +24,7 @@ export async function stepRuns(
   return steps.map(({ positions, finish }) => finish(evaluated.splice(0, positions.length)));
 }
 
-/** Before any is made: there tend to be as many stages as parameters. */
+/** Guesses the number of evaluations before any is made. There tend to be as many stages as parameters. */
 export function expectedEvaluations({ runs, particles }: SamplerSettings, parameters: number): number {
   return runs * particles * (1 + parameters + IMPORTANCE_DRAWS);
 }

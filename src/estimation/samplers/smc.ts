@@ -33,16 +33,16 @@ export interface SamplerSettings {
 }
 
 export interface RunState {
-  /** Which of the independent runs this is, from 0. */
+  /** The number of this run among the independent ones, from 0. */
   readonly index: number;
   readonly phase: 'prior' | 'tempering' | 'importance' | 'ended';
   readonly stepsTaken: number;
   readonly prior: PriorCounts;
-  /** Of the likelihood, in each stage so far. */
+  /** The exponent of the likelihood in each stage so far. */
   readonly exponents: Vector;
-  /** Of this stage, equally weighted: the resampled ones, then all of them after each move. */
+  /** This stage's particles, equally weighted: the resampled ones, then all of them after each move. */
   readonly particles: readonly Particle[];
-  /** Of this stage, with the prior rescaled to the admissible region. */
+  /** The log normalising constant of this stage, with the prior rescaled to the admissible region. */
   readonly logNormalisingConstant: number;
   readonly mixture: Mixture;
   readonly tuning: Tuning;

@@ -22,7 +22,7 @@ export interface Target {
   logJacobian(position: Vector): number;
   /** Whether the position keeps the orderings, which costs no evaluation to tell. */
   isOrdered(position: Vector): boolean;
-  /** Nothing where a position is rejected. */
+  /** Gives nothing for a position that is rejected. */
   evaluate(positions: readonly Vector[]): Promise<(Particle | undefined)[]>;
 }
 

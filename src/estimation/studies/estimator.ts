@@ -27,7 +27,7 @@ export interface EstimatorRecipe extends Estimated, Pick<Settings, 'seed'> {
 export interface Estimator {
   readonly recipe: EstimatorRecipe;
   readonly problem: Omit<Problem, 'data'>;
-  /** Present where the regimes are put in order once the searches have ended. */
+  /** This is present if the regimes are put in order once the searches have ended. */
   readonly relabelled?: RegressionLayout;
 }
 

@@ -18,7 +18,7 @@ import type { Estimator } from './estimator.js';
 import { inLockstep } from './lockstep.js';
 
 export interface NumberedSample {
-  /** From 0. */
+  /** The sample's number, from 0. */
   readonly number: number;
   readonly data: PreparedData;
 }

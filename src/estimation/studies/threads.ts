@@ -13,7 +13,10 @@ export interface FittingThreads {
   close(): Promise<void>;
 }
 
-/** For at most so many tasks at once. An engine on a device is not opened twice, so its tasks stay on this thread. */
+/**
+ * Opens threads for at most so many tasks at once. An engine on a device is not opened twice, so its tasks stay on
+ * this thread.
+ */
 export function openThreads(engine: Engine, tasks: number, signal?: AbortSignal): FittingThreads {
   const { name, precision, threads } = engine.info;
   const count = name === 'wasm' || name === 'native' ? fittingThreads(Math.min(threads, tasks)) : 1;

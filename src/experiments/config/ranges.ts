@@ -10,7 +10,7 @@ const DIGITS = 12;
 /** A value of a range may move by this share of a step, to be a round number. */
 const ROUNDING = 0.005;
 
-/** Where an entry stands in the sweep that the config declares under the name `sweep`. */
+/** An entry's place in the sweep that the config declares under the name `sweep`. */
 export interface SweptPoint {
   readonly sweep: string;
   readonly parameter: string;
@@ -20,7 +20,7 @@ export interface SweptPoint {
 /** A calibration or a filter model, with one value for each parameter. */
 export interface Entry {
   readonly name: string;
-  /** Its key in the config. */
+  /** The entry's key in the config. */
   readonly declared: string;
   readonly parameters: ReadonlyMap<string, number>;
   readonly point?: SweptPoint;

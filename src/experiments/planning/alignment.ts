@@ -3,20 +3,20 @@ import type { Calibration } from './truth.js';
 
 export interface AlignedChain {
   readonly name: string;
-  /** Its position among the true chains. */
+  /** The chain's position among the true chains. */
   readonly index: number;
-  /** For each joint regime of the believed system, the true chain's regime of the same name. */
+  /** The true chain's regime of the same name, for each joint regime of the believed system. */
   readonly regimeOf: readonly number[];
 }
 
 /** How the model that a filter believes lines up with the true one, name by name. */
 export interface Alignment {
-  /** For each believed observable, its position among the true ones. */
+  /** The position of each believed observable among the true ones. */
   readonly observables: readonly number[];
   /** The scored states that both have: their positions in the believed system and in the recorded truth. */
   readonly states: readonly { readonly name: string; readonly believed: number; readonly recorded: number }[];
   readonly chains: readonly AlignedChain[];
-  /** For each true joint regime, the believed one; absent where some true regime has none. */
+  /** The believed regime for each true joint regime. This is absent if some true regime has none. */
   readonly regimeOf?: readonly number[];
 }
 

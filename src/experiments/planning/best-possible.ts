@@ -20,7 +20,10 @@ export function findBestPossible(grid: Grid): Reference | undefined {
   return { filter: filterName(best), ...(competes && { filter_model: truth }) };
 }
 
-/** Not the best possible itself, nor a filter that knows more than the data tell. */
+/**
+ * Whether the cell has an excess error. The best possible filter has none, nor has one that knows more than the data
+ * tell.
+ */
 export function hasExcess(key: CellKey, best: Reference | undefined): boolean {
   if (!best || isBound(key)) return false;
   return key.filter !== best.filter || key.filterModel !== (best.filter_model ?? key.filterModel);

@@ -6,7 +6,7 @@ import type { ConsistencyDesign, CurvesDesign, Measure, Range } from '../design.
 import type { MeasureList } from './cells.js';
 import { except, groupBy, varying, type Chosen, type Grid } from './grid.js';
 
-/** Of the figure that the config does not declare. */
+/** The number of panels in the figure that is drawn where the config declares none. */
 const DEFAULT_PANELS = 6;
 
 export const hasNees = ({ measures }: Pick<Chosen, 'measures'>): boolean => measures.nees !== undefined;

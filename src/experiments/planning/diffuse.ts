@@ -10,7 +10,7 @@ import type { SwitchingSystem } from '../../system/system.js';
 import type { Measure } from '../design.js';
 import type { Pass, Sweep } from './sweep.js';
 
-/** So many periods are filtered at first, and this many times more for as long as a state is diffuse at their end. */
+/** This many periods are filtered at first, and this many times more for as long as a state is diffuse at their end. */
 const FIRST_TRY = 16;
 
 interface Findings {

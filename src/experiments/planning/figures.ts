@@ -10,7 +10,7 @@ import { parameterPanels, sweepFigures } from './sensitivity.js';
 import type { Sweep } from './sweep.js';
 
 const MAX_PANELS = 60;
-/** Of a figure that does not choose its variables. */
+/** The number of states in a figure that does not choose its variables. */
 const DEFAULT_STATES = 4;
 
 const TITLES = {

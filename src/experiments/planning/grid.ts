@@ -16,7 +16,7 @@ type Value = string | number;
 export interface Chosen extends CellDesign {
   readonly index: number;
   readonly selection: number;
-  /** For each dimension, where its value stands in the selection, or else in the sweep. */
+  /** The place of each dimension's value in the selection, or else in the sweep. */
   readonly ranks: readonly number[];
 }
 
@@ -138,7 +138,7 @@ export class Grid {
     return this.config.settings.labels?.get(name) ?? standard;
   }
 
-  /** Where the cell stands in these dimensions, in words. */
+  /** Says in words where the cell stands in these dimensions. */
   describe(key: CellKey, dimensions: readonly Dimension[]): string {
     const words = dimensions.map((dimension) => {
       const value = coordinate(key, dimension);

@@ -26,7 +26,7 @@ export interface ExperimentPlan extends Sweep {
   readonly estimators?: readonly PassEstimator[];
   /** Whether the engine is asked for variances, which coverage and the NEES need. */
   readonly variances: boolean;
-  /** Of all that decides what is kept of a sample. The sample count, titles and tables are not in it. */
+  /** A fingerprint of all that decides what is kept of a sample. The sample count, titles and tables are not in it. */
   readonly fingerprint: string;
 }
 

@@ -36,7 +36,7 @@ export interface SharedInputs {
   readonly before: Matrix;
   /** [period] of each regressor. */
   readonly columns: ReadonlyMap<string, Vector>;
-  /** Of the values in the file, however it is laid out. Absent without one. */
+  /** A fingerprint of the values in the file, however it is laid out. It is absent if there is no file. */
   readonly fingerprint?: string;
 }
 
@@ -104,9 +104,9 @@ export function shareInputs(config: Config, truth: Model, table: DataTable | und
 /** A model at the shared inputs. */
 export interface Solved {
   readonly solution: Solution;
-  /** For drawing from it. */
+  /** How lagged observables feed back when samples are drawn from this model. */
   readonly feedback?: Feedback;
-  /** For filtering with it, where lagged observables make its system differ by sample. */
+  /** Gives the system to filter each sample with, where lagged observables make it differ by sample. */
   readonly systemFor?: (truth: SwitchingSystem) => SystemFor;
 }
 

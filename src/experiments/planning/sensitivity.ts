@@ -149,7 +149,7 @@ function sweepTable(
   };
 }
 
-/** For each sweep and filter, what each value costs the updated estimates of the longest samples. */
+/** Makes a table for each sweep and filter, of what each value costs the updated estimates of the longest samples. */
 export function sweepTables(grid: Grid, passes: readonly Pass[]): TableDesign[] {
   const longest = Math.max(...grid.config.settings.lengths);
   const all = grid.select([{ estimate: ['updated'], length: [longest], scored: ['all'] }], ['tables']);

@@ -45,7 +45,7 @@ export interface Pass {
 
 /** Everything that a config crosses, solved and checked. */
 export interface Sweep {
-  /** As the config has them, or the model's default. */
+  /** The filters as the config has them, or else the model's default. */
   readonly filters: readonly string[];
   readonly variables: readonly string[];
   readonly estimates: readonly EstimateName[];

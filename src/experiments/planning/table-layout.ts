@@ -44,7 +44,7 @@ function explain(grid: Grid, { quantity, relative_to: reference }: TableSettings
   }
 }
 
-/** No real filter can reach it, so it is never taken for the best one. */
+/** Whether the cell is a bound that no real filter can reach, and so is never taken for the best one. */
 export function isBound(key: CellKey): boolean {
   return familyOf(parseFilter(key.filter)).knowsRegimes === true;
 }

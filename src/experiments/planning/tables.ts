@@ -93,7 +93,7 @@ function defaultTables(grid: Grid, cells: readonly CellDesign[]): TableSettings[
   ];
 }
 
-/** For a config in which every cell has a swept parameter: its values go down the side. */
+/** The tables of a config in which every cell has a swept parameter, whose values then go down the side. */
 function tablesByValue(grid: Grid): TableSettings[] {
   const { cells } = grid;
   const rows = SWEPT_DIMENSIONS.filter((dimension) => cells.some(({ key }) => grid.pointOf(key, dimension)));

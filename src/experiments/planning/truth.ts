@@ -24,9 +24,9 @@ export interface ScoredState {
 /** A true model, and what is scored of it. */
 export interface Calibration {
   readonly name: string;
-  /** As long as the longest of the config's lengths. */
+  /** Its samples are as long as the longest of the config's lengths. */
   readonly source: SampleSource;
-  /** In the order of `source.states`. */
+  /** The scored states, in the order of `source.states`. */
   readonly states: readonly ScoredState[];
   readonly chains: readonly string[];
   /** [period] of each regressor of the experiment. */
@@ -34,7 +34,7 @@ export interface Calibration {
   readonly identity: string;
 }
 
-/** Where regimes have their own steady states, their mean under the starting probabilities. */
+/** The state's steady state. Where regimes have their own, it is their mean under the starting probabilities. */
 function steadyStateScale(config: Config, solution: Solution, state: number): number {
   const { system, steadyState, levelScales } = solution;
   if (!steadyState) config.refuse(['scale'], 'this model has no steady state. Use "scale: none".');

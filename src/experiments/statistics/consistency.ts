@@ -11,7 +11,7 @@ const WIDEST_BAND = 0.5;
 /** A regime that the filter rightly all but rules out still comes now and then. */
 const MOST_UNEXPLAINED = 0.001;
 
-/** Where the mean of so many independent chi-squared values lies, but for a chance of `LEVEL`. */
+/** The range in which the mean of so many independent chi-squared values lies, but for a chance of `LEVEL`. */
 export function chiSquaredBand(degreesOfFreedom: number, samples: number): [number, number] {
   if (degreesOfFreedom === 0) return [0, 0];
   // Loaded only by those who ask for it.

@@ -7,11 +7,14 @@ import type { EstimatorCell, FilterDifference, Study } from '../results.js';
 import { Moments, PairedMoments, squareRoot } from './moments.js';
 import { criticalValue } from './significance.js';
 
-/** In standard errors, to each side of an estimate: 90% of a normal distribution. */
+/** This many standard errors to each side of an estimate hold 90% of a normal distribution. */
 const HALF_WIDTH = 1.645;
 /** Two searches for one mode end closer than this share of the RMSE. */
 const SAME_RMSE = 1e-4;
-/** Of the samples. A few short ones have no second regime to speak of, whatever the model. */
+/**
+ * The share of the samples that may leave a parameter unidentified. A few short ones have no second regime to speak
+ * of, whatever the model.
+ */
 const MOST_UNIDENTIFIED = 0.05;
 
 class CellTally {
@@ -55,7 +58,7 @@ export class StudyTally {
   private samples = 0;
   private readonly cells: readonly CellTally[];
   private readonly pairs: readonly PairTally[];
-  /** By pass: the number of fits whose regimes were relabelled, where there were any. */
+  /** The number of fits in each pass whose regimes were relabelled, where there were any. */
   private readonly relabelled = new Map<number, number>();
 
   constructor(private readonly design: StudyDesign) {
@@ -94,7 +97,7 @@ export class StudyTally {
     }
   }
 
-  /** By pass: the samples that it fitted. */
+  /** The number of samples that each pass fitted. */
   fitted(): Map<number, number> {
     return new Map(this.design.cells.map(({ pass }, cell) => [pass, this.cells[cell].errors.count]));
   }

@@ -47,7 +47,7 @@ export class PairedMoments {
   }
 }
 
-/** By the delta method. */
+/** The square root of a figure, with its standard error by the delta method. */
 export function squareRoot({ value, standardError }: Statistic): Statistic {
   const root = Math.sqrt(value);
   return { value: root, standardError: standardError && standardError / (2 * root) };

@@ -57,7 +57,7 @@ export class BatchStore {
     this.path = join(folder, 'batches', this.key);
   }
 
-  /** Those in a run's folder that hold any batch. */
+  /** The stores in a run's folder that hold any batch. */
   static async allIn(folder: string): Promise<BatchStore[]> {
     const matches = (await namesIn(join(folder, 'batches'))).map((name) => STORE_FOLDER.exec(name));
     const stores = matches
@@ -70,7 +70,7 @@ export class BatchStore {
     return stores.filter((_, index) => lists[index].length > 0);
   }
 
-  /** By their names, without reading them. */
+  /** Lists the batches by their names, without reading them. */
   async list(): Promise<Range[]> {
     const matches = (await namesIn(this.path)).map((name) => BATCH_FILE.exec(name));
     return matches.flatMap((match) => (match ? [{ from: Number(match[1]) - 1, to: Number(match[2]) }] : []));

@@ -45,7 +45,7 @@ export function formatEstimatorsCsv(cells: readonly EstimatorCell[]): string {
 interface Row {
   text(this: void, column: string): string;
   number(this: void, column: string): number;
-  /** Under its name, or nothing where its field is empty. */
+  /** Gives the statistic under its name, or nothing where its field is empty. */
   statistic(this: void, name: string, error?: string): Record<string, Statistic>;
 }
 

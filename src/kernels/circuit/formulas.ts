@@ -17,7 +17,7 @@ export type Target = readonly [Node, Pointer];
 interface Piece {
   readonly graph: Graph;
   readonly roots: readonly Node[];
-  /** For each input, where it is read from, and where its adjoint goes if it has one. */
+  /** The place from which each input is read, and where its adjoint goes if it has one. */
   readonly sources: Map<Node, { readonly value: Pointer; readonly adjoint?: Pointer }>;
 }
 

@@ -3,7 +3,7 @@ import type { Code } from '../codegen/builder.js';
 import type { Int } from '../codegen/integers.js';
 import type { Pointer, Real } from '../codegen/reals.js';
 
-/** Where a procedure finds its values. Each pointer is to reals that lie side by side. */
+/** The places at which a procedure finds its values. Each pointer is to reals that lie side by side. */
 export interface Places {
   readonly inputs: Pointer;
   readonly outputs: Pointer;

@@ -62,7 +62,7 @@ export function compute(code: Code, ...summands: Summands): LaneMatrix {
   return target;
 }
 
-/** As `compute`, for a sum that is symmetric: only one triangle is worked out. */
+/** Does what `compute` does, for a sum that is symmetric. Only one triangle is worked out. */
 export function computeSymmetric(code: Code, ...summands: Summands): LaneMatrix {
   const size = summands[0].rows;
   const target = symmetric(code.temporary(triangleSize(size)), size, patternOf(summands));

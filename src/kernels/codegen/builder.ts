@@ -14,7 +14,7 @@ export type Statement =
   | Loop
   | Parallel;
 
-/** Of items that lie `stride` reals apart in a memory of lanes, each lane's own. `item` must be one that exists. */
+/** Each lane's own choice among items that lie `stride` reals apart in a memory of lanes. `item` must be one that exists. */
 export interface Choice {
   readonly first: Pointer;
   readonly stride: number;
@@ -50,7 +50,7 @@ export interface Program {
   readonly memories: readonly Memory[];
   /** What the host calls, each with a range of periods. Only these hold `parallel` statements. */
   readonly entries: readonly Routine[];
-  /** To be emitted with one lane of float64. Only then can a real decide a whole number, by `truncate`. */
+  /** Whether the program is emitted with one lane of float64. Only then can a real decide a whole number, by `truncate`. */
   readonly scalar?: boolean;
 }
 

@@ -31,7 +31,7 @@ export interface Dialect extends Target {
    * `toBits`, `fromBits` and `fetchEarly`. For the `gpu` layout also `INLINED` and `UNROLLED`, which mark small routines and their loops.
    */
   readonly prelude: readonly string[];
-  /** Where a `real` is a vector: one of its lanes, and the vector that has these. */
+  /** Where a `real` is a vector, these write one of its lanes, and the vector that has given lanes. */
   lane(vector: string, lane: number): string;
   vector(lanes: readonly string[]): string;
   /** What the host calls: it points `table`, `scratch` and each memory at one pack's, and runs the body. */
@@ -104,7 +104,7 @@ export const pointerType = (memory: Memory): string =>
 class Writer {
   /** The distance between a lane's neighbouring entries, in units of `real`. */
   private readonly stride: number;
-  /** While a routine is written whose short loops a GPU should unroll. */
+  /** This is true while a routine is written whose short loops a GPU should unroll. */
   private unrolling = false;
 
   constructor(

@@ -12,7 +12,7 @@ export interface IntOperation {
   readonly right: Int;
 }
 
-/** On 32 bits without a sign: `shiftRight` brings in zeros, and `wrappingPlus` drops the carry. */
+/** An operation on 32 bits without a sign. `shiftRight` brings in zeros, and `wrappingPlus` drops the carry. */
 export interface BitOperation {
   readonly kind: 'and' | 'xor' | 'shiftLeft' | 'shiftRight' | 'wrappingPlus';
   readonly left: Int;

@@ -6,10 +6,10 @@ import { advance, load, type Pointer, type Real } from './reals.js';
 export interface LaneMatrix {
   readonly rows: number;
   readonly columns: number;
-  /** False where the entry is known to be zero. */
+  /** Returns false where the entry is known to be zero. */
   has(row: number, column: number): boolean;
   pointer(row: Int, column: Int): Pointer;
-  /** Only for a symmetric matrix, which stores one triangle: as `pointer`, given row ≥ column. */
+  /** Only a symmetric matrix has this, as it stores one triangle. It does what `pointer` does, given row ≥ column. */
   readonly lowerPointer?: (row: Int, column: Int) => Pointer;
 }
 
@@ -65,7 +65,7 @@ export function isDense({ rows, columns, has }: LaneMatrix): boolean {
   return indices(rows).every((row) => indices(columns).every((column) => has(row, column)));
 }
 
-/** For a matrix with no known zeros. */
+/** Reads an entry of a matrix that has no known zeros. */
 export function entry(matrix: LaneMatrix, row: Int, column: Int = 0): Real {
   return load(matrix.pointer(row, column));
 }

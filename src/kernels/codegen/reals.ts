@@ -50,7 +50,7 @@ export type Memory =
   | {
       readonly kind: 'lanes' | 'shared';
       readonly name: string;
-      /** Only in a scalar program, which shares this memory with one in float32. */
+      /** Whether the memory holds float32. Only a scalar program that shares it with one in float32 sets this. */
       readonly narrow?: boolean;
     }
   | { readonly kind: 'temporary'; readonly name: string; readonly start: number; readonly size: number };
@@ -58,7 +58,7 @@ export type Memory =
 export interface Pointer {
   readonly memory: Memory;
   readonly index: Int;
-  /** From one entry to the next. Default 1. */
+  /** The distance from one entry to the next. Default 1. */
   readonly stride?: number;
 }
 

@@ -6,7 +6,7 @@ import { advance, type Pointer } from './reals.js';
 type Numbers = ArrayLike<number>;
 
 export interface MemoryLayout<View, Value> {
-  /** In reals. */
+  /** The size, in reals. */
   readonly size: number;
   at(start: Pointer): View;
   write(target: Float64Array, start: number, value: Value): void;

@@ -11,19 +11,19 @@ export interface Sequence {
 }
 
 export interface Recurrence {
-  /** For each index from `from` up to but not including `to`. */
+  /** Writes the code for each index from `from` up to but not including `to`. */
   each(from: Int, to: Int, write: (index: Int) => void): void;
   /** Carries a value through the indices. */
   fold(from: Int, to: Int, start: Real, step: (value: Real, index: Int) => Real): Real;
   sequence(): Sequence;
 }
 
-/** For indices below `size`. */
+/** A recurrence over indices below `size`. */
 export function recurrence(code: Code, size: number, longestUnrolled: number = LONGEST_UNROLLED): Recurrence {
   return size <= longestUnrolled ? unrolled(code) : looped(code, size);
 }
 
-/** Here every index is a plain number. */
+/** A recurrence in which every index is a plain number. */
 function unrolled(code: Code): Recurrence {
   const each: Recurrence['each'] = (from, to, write) => {
     for (let index = from as number; index < (to as number); index++) write(index);

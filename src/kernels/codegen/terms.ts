@@ -19,7 +19,7 @@ export interface Term {
   readonly rows: number;
   readonly columns: number;
   readonly negative?: boolean;
-  /** Its transpose, where that is quicker to work out. */
+  /** The term's transpose, where that is quicker to work out. */
   readonly quickerTranspose?: Term;
   /** Rows with the same key can share the code of one loop. Likewise columns. */
   rowKey(row: number): string;

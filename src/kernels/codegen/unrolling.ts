@@ -13,7 +13,7 @@ export const isShort = (loop: Loop): boolean => tripsOf(loop) <= LONGEST_UNROLLE
 /** Whether the routine stays small with all its short loops unrolled. */
 export const isWorthUnrolling = ({ body }: Routine): boolean => unrolledSize(body) <= MOST_OPERATIONS;
 
-/** At most. */
+/** The most trips that the loop can make. */
 function tripsOf({ from, to }: Loop): number {
   return typeof to === 'number' ? to - (typeof from === 'number' ? from : 0) : Infinity;
 }

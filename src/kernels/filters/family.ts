@@ -14,7 +14,7 @@ export interface Branching {
 }
 
 export interface Family {
-  /** As tables show it. Default: as it is typed. */
+  /** The family's name as tables show it. Default: as it is typed. */
   readonly label?: string;
   /** Whether it is given the true regime path, which only an experiment has. It then has no order. */
   readonly knowsRegimes?: boolean;

@@ -23,7 +23,7 @@ export const filterName = ({ family, order }: { family: Filter['family']; order:
 export const filterLabel = (filter: Filter): string =>
   filterName(filter).replace(filter.family, familyOf(filter).label ?? filter.family);
 
-/** Such as "imm(N) or gpb(N)". */
+/** Lists the filters that serve, as in "imm(N) or gpb(N)". */
 export function listFilters(on: 'data' | 'samples' | 'estimation'): string {
   const usable = NAMES.filter((family) => {
     const { knowsRegimes, resamples } = familyOf({ family });

@@ -23,7 +23,7 @@ type List<Item> =
 /** Something for each of the carried states x, the observables y and the outputs o. */
 type ByBlock<Item> = RecordLayout<{ x: Item; y: Item; o: Item }>;
 
-/** Of the outputs: their variances, or their covariance where the shape has `covariances`. */
+/** The outputs' variances, or their covariance where the shape has `covariances`. */
 type Moments = MemoryLayout<ViewOf<Matrix>, ValueOf<Vector> | ValueOf<Matrix>>;
 
 type Covariances = Record<'xx' | 'xy' | 'yy' | 'ox' | 'oy', Matrix> & { oo: Moments };
@@ -41,7 +41,7 @@ export interface Layouts {
    */
   readonly noise: RecordLayout<Covariances & { intercept: ByBlock<Vector>; diffuse: ByBlock<Matrix> }>;
   readonly observations: Vector;
-  /** In logs, [from][to]. */
+  /** The log probabilities of a move, as [from][to]. */
   readonly transition: Matrix;
   readonly gaussian: RecordLayout<{ mean: Vector; covariance: Matrix; diffuse: DiffuseLayouts['part'] }>;
   /** A history's log probability before and after the period's observation. */
@@ -73,7 +73,10 @@ export interface Layouts {
     unknown: Vector;
   }>;
   readonly partialEstimate: RecordLayout<{ probability: Scalar; mean: Vector; logRatio: Scalar }>;
-  /** Over one component's histories, with d their mean less the estimate's: Σ μ, Σ μ d, and Σ μ (P + d d′). */
+  /**
+   * The sums Σ μ, Σ μ d and Σ μ (P + d d′) over one component's histories, where d is a history's mean less the
+   * estimate's.
+   */
   readonly componentSums: RecordLayout<{ probability: Scalar; gap: Vector; spread: Moments }>;
   readonly estimate: RecordLayout<{
     mean: Vector;
@@ -94,7 +97,7 @@ export interface Layouts {
   }>;
 }
 
-/** They are asked for with every pack of samples. */
+/** Layouts are remembered, since they are asked for with every pack of samples. */
 const known = new WeakMap<Shape, Layouts>();
 
 export function layoutsFor(shape: Shape): Layouts {
@@ -209,7 +212,7 @@ function layOut(shape: Shape): Layouts {
   };
 }
 
-/** Where the noise blocks begin among the parameters: after the floors and the dynamics. */
+/** The offset of the noise blocks among the parameters. They follow the floors and the dynamics. */
 export function noiseOffset(shape: Shape, layouts: Layouts): number {
   return layouts.floors.size + shape.dynamics * layouts.dynamics.size;
 }

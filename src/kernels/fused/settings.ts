@@ -4,7 +4,7 @@ import type { Branching } from '../filters/family.js';
 import { plus, table, times, type Int } from '../codegen/integers.js';
 
 export interface Settings extends Branching {
-  /** For a particle filter: the most paths that it keeps forward, and that its smoother keeps backward. Else 0. */
+  /** The most paths that a particle filter keeps forward, and that its smoother keeps backward. Other filters have 0. */
   readonly particles: number;
   readonly futures: number;
   readonly jobs: number;

@@ -21,7 +21,7 @@ interface Outputs<Output> {
 
 type Finding = readonly [size: number, tolerance: number, describe: (size: string) => string];
 
-/** Of the values that are given for the indices below `count`. */
+/** The root mean square of the values that are given for the indices below `count`. */
 function rootMeanSquare(count: number, valueAt: (index: number) => number): number {
   let total = 0;
   for (let index = 0; index < count; index++) total += valueAt(index) ** 2;
@@ -138,7 +138,7 @@ function spreadOfColumn(means: Float64Array, width: number, column: number): num
   );
 }
 
-/** As a sentence: the largest ratio between numbers that the filter subtracts and what is left of them. */
+/** Says in a sentence what the largest ratio is between numbers that the filter subtracts and what is left of them. */
 export function causeOfRounding({ systems: [system], observations }: FilterTask): string {
   const { means, covariances, diffuse = [] } = system.initial;
   const [{ c_y, Z }] = system.matrices;

@@ -13,7 +13,7 @@ const TRANSITION = [
 ];
 const START = { mean: 0.2, variance: 1.5, probabilities: [0.6, 0.4] };
 const LENGTH = 3;
-/** Enough to need several packs on any device, and to leave the last one partly empty. */
+/** This many samples need several packs on any device, and leave the last one partly empty. */
 const SAMPLES = 37;
 
 const SYSTEM: SwitchingSystem = {

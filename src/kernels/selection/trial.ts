@@ -14,7 +14,7 @@ const LEAST_SECONDS = 0.05;
 const LEAST_MULTIPLE = 3;
 const GROWTH = 4;
 const MOST_LANES = 16;
-/** Enough to fill the widest vectors twice, and the largest GPU. */
+/** This many samples fill the widest vectors twice, and the largest GPU. */
 const SAMPLES_A_THREAD = 2 * MOST_LANES;
 const GPU_SAMPLES = 4096;
 
@@ -64,7 +64,7 @@ function processorSeconds(): number {
   return (user + system) / 1e6;
 }
 
-/** On ever longer samples, until the time is long enough to mean something. */
+/** Times ever longer samples, until the time is long enough to mean something. */
 async function measure(engine: Engine, trial: SweepTask): Promise<number> {
   const [pass] = trial.passes;
   const samples = samplesOn(engine.info, trial);

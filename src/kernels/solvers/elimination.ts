@@ -9,7 +9,7 @@ import { all, forFlagged, isLess, unless, where } from './flags.js';
 
 /** A pivot stays while it is at least this share of the largest entry below it. */
 const THRESHOLD = 0.25;
-/** So many right-hand sides are kept in registers together. */
+/** The most right-hand sides that are kept in registers together. */
 const MOST_COLUMNS = 12;
 
 /**

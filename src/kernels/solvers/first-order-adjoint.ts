@@ -41,7 +41,7 @@ import { where } from './flags.js';
 
 const TOLERANCE = 1e-12;
 const MOST_STEPS = 1000;
-/** So many sums are kept in registers together. */
+/** The most sums that are kept in registers together. */
 const MOST_SUMS = 10;
 
 /** Fills the inputs' adjoints. They are NaN in a lane whose equations for W̄ are not solved. */

@@ -32,7 +32,7 @@ const PASSES = 2;
 
 /** [effort]: the most iterations. Most draws need few, and should not wait in a pack for one that needs thousands. */
 const MOST_ITERATIONS = [16, 64, 1280, 50_000];
-/** So many squarings tell a unit root from one that is a millionth larger. */
+/** This many squarings tell a unit root from one that is a millionth larger. */
 const SQUARINGS_FOR_UNIT_ROOTS = 28;
 /** This is a usual number of iterations and accelerated steps. */
 const TYPICAL_STEPS = 100;
@@ -55,7 +55,7 @@ const VERDICTS = [
   'hasLimit',
   /** The full equations bear the limit out. */
   'isRational',
-  /** It is proven that the tested roots lie within their radius. */
+  /** The tested roots are proven to lie within their radius. */
   'hasSmallRoots',
   'hasSmallFeedback',
   'hasLargeFeedback',

@@ -21,7 +21,7 @@ const MOST_ACCELERATED_STEPS = 80;
 export const SQUARINGS = 16;
 
 const WINDOW = 256;
-/** So many windows of iterations may bring no smaller change than an earlier one. */
+/** The most windows of iterations that may bring no smaller change than an earlier one. */
 const MOST_STALLS = 1;
 
 /** A wanted lane that has neither flag has no limit. */

@@ -17,7 +17,7 @@ import { poolScores, truthForPooling } from './pooling.js';
 
 const BATCH_BYTES = 40 * MEGABYTE;
 const GPU_BATCH_BYTES = 64 * MEGABYTE;
-/** So that the engine has the next call in hand when one ends. */
+/** This many calls overlap, so that the engine has the next in hand when one ends. */
 const OVERLAPPING_CALLS = 2;
 const SLICE_MS = 2;
 
@@ -94,7 +94,7 @@ export async function sweepOnHost(engine: Engine, task: SweepTask): Promise<Pass
   return outputs;
 }
 
-/** In short slices, between which the engine's threads are handed more work. */
+/** Draws the samples in short slices, between which the engine's threads are handed more work. */
 export async function draw(
   { source, first, signal }: Pick<SweepTask, 'source' | 'first' | 'signal'>,
   from: number,

@@ -4,7 +4,7 @@ import { areLogs, observedInLogs } from '../../system/logs.js';
 import type { SampleSource } from '../../system/simulation/source.js';
 import type { SweepPass } from '../engine.js';
 
-/** For each of a pass's variables, whether it is a logarithm in the samples, and to the filter. */
+/** Says of each of a pass's variables whether it is a logarithm in the samples, and whether it is one to the filter. */
 export interface LogsOfPass {
   readonly drawn: readonly boolean[];
   readonly believed: readonly boolean[];

@@ -8,7 +8,7 @@ export function evaluate(expression: Expression, valueOf: (name: string) => numb
   return evaluateVarying(expression, valueOf) as number;
 }
 
-/** As `evaluate`, for all periods at once. */
+/** Does what `evaluate` does, for all periods at once. */
 export function evaluateVarying(expression: Expression, valueOf: (name: string) => Varying): Varying {
   const partOf = (part: Expression): Varying => evaluateVarying(part, valueOf);
   const combine = (operator: Operator, left: Varying, right: Varying): Varying =>

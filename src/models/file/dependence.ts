@@ -6,7 +6,7 @@ import { isFormula, usesAny, type Formula } from './tables.js';
 
 const NONLINEAR = 2;
 
-/** As a polynomial in the names of degree 1: 0, 1, or `NONLINEAR` for anything else. */
+/** The expression's degree as a polynomial in the names of degree 1. It is 0, 1, or `NONLINEAR` for anything else. */
 function degreeOf(expression: Expression, degrees: ReadonlyMap<string, number>): number {
   switch (expression.kind) {
     case 'number':
@@ -31,7 +31,7 @@ function degreeOf(expression: Expression, degrees: ReadonlyMap<string, number>):
   }
 }
 
-/** Of each parameter, in the regime where it is highest. */
+/** The degree of each parameter, in the regime where it is highest. */
 function parameterDegrees(specification: Specification, variables: readonly string[]): Map<string, number> {
   const degrees = new Map(variables.map((name) => [name, 1]));
   const definitions = allLayers(specification).flatMap(({ parameters }) => [...parameters]);

@@ -75,7 +75,7 @@ export function allLayers({ base, chains }: Pick<Specification, 'base' | 'chains
   return [base, ...chains.flatMap(({ layers }) => layers)];
 }
 
-/** Those of the parameters, the matrices, the start and the transitions. */
+/** The formulas of the parameters, the matrices, the start and the transitions. */
 export function allFormulas(specification: Pick<Specification, 'base' | 'chains' | 'initial'>): Formula[] {
   const layers = allLayers(specification);
   const definitions = layers.flatMap(({ parameters }) => [...parameters.values()]);

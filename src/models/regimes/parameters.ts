@@ -10,7 +10,7 @@ import type { RegimePlan, Step } from './regime-plan.js';
 export interface Periods {
   /** The regressors and lags, and the parameters that depend on them. */
   readonly varying: ReadonlySet<string>;
-  /** Such as `period 1960Q1`, from an index. */
+  /** Names the period with this index, as in `period 1960Q1`. */
   readonly describe: (period: number) => string;
 }
 
@@ -77,7 +77,7 @@ export class Scope implements TableReader<number> {
     return valueOf;
   }
 
-  /** Such as ` in regime "high" in period 3`, to end a message about these formulas with. */
+  /** The end of a message about these formulas, such as ` in regime "high" in period 3`. */
   circumstances(formulas: readonly Formula[], { regime = true }: { regime?: boolean } = {}): string {
     const { plan, periods } = this;
     const inRegime = regime && plan.name !== undefined ? ` in regime ${quote(plan.name)}` : '';

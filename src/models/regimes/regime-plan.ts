@@ -11,7 +11,7 @@ export interface Step {
 
 /** One joint regime, ready to be evaluated at any parameter values. */
 export interface RegimePlan {
-  /** For messages; absent in a model of one regime. */
+  /** What messages call the regime. A model of one regime has no name for it. */
   readonly name?: string;
   /** Each after those that it reads. */
   readonly steps: readonly Step[];

@@ -6,7 +6,7 @@ import type { Matrix } from '../../numerics/linear-algebra.js';
 import type { Figure, Panel } from '../document/document.js';
 import { figure } from './filter-figures.js';
 
-/** As many as there are colours. */
+/** There are at most as many bars as colours. */
 const MOST_BARS = 8;
 /** A part that is nowhere a larger share of a variable than this is rounding error. */
 const NEGLIGIBLE = 1e-6;

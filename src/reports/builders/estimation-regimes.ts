@@ -16,7 +16,7 @@ import { formatFixed } from '../document/numbers.js';
 export const spanOf = ({ periods }: Pick<RegimeWindow, 'periods'>): string =>
   `${periods[0]} to ${periods.at(-1)}`;
 
-/** By its values where values are compared, and by its filter where filters are. */
+/** Names a line by its values where values are compared, and by its filter where filters are. */
 function lineName({ filter, comparison }: RegimeLine, { windows }: EstimationResult['regimes']): string {
   const lines = windows.flatMap((window) => window.lines);
   if (lines.every((line) => line.comparison === undefined)) return filter;
@@ -85,7 +85,7 @@ function windowTable({ regimes }: EstimationResult, window: RegimeWindow): Table
   );
 }
 
-/** For the window's first filter only: the table shows how far the others are from it. */
+/** Lists the dates for the window's first filter only. The table shows how far the others are from it. */
 function dates({ regimes }: EstimationResult, { lines, periods }: RegimeWindow): Paragraph[] {
   const dated = lines.filter(({ filter }) => filter === lines[0].filter);
   return regimes.shown.flatMap(({ chain, regime }, index) =>

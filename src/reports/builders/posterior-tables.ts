@@ -26,7 +26,7 @@ export const RESCALED_NOTE =
 export const figureCell = ({ value, standardError }: RunsEstimate): TableCell =>
   standardError === 0 ? { text: formatFixed(value, 3) } : estimateCell(value, standardError);
 
-/** To the decimals that show three digits of a standard deviation. */
+/** Formats values to the decimals that show three digits of a standard deviation. */
 function inUnitsOf(sd: number): (value: number) => TableCell {
   const decimals = sd > 0 && Number.isFinite(sd) ? decimalsFor(sd, 3) : Infinity;
   return (value) => ({

@@ -18,7 +18,7 @@ import { momentBlocks } from './decomposition-tables.js';
 /** What `solve --json` prints: by regime, and in levels but for `logVariables`. */
 export interface SolutionRecord extends Pick<Solution, 'expansion' | 'atErgodicMean' | 'stableSolutions'> {
   readonly variables: readonly string[];
-  /** Those that are logarithms in the matrices, if any. */
+  /** The variables that are logarithms in the matrices, if any. */
   readonly logVariables?: readonly string[];
   readonly shocks: readonly string[];
   readonly regimes: readonly string[];

@@ -6,7 +6,7 @@ export const NO_VALUE = '–';
 export const MOST_DECIMALS = 7;
 const LARGEST_PLAIN = 1e9;
 
-/** With a fixed number of decimals, and never "-0.00" or "NaN". */
+/** Formats a value with a fixed number of decimals, and never as "-0.00" or "NaN". */
 export function formatFixed(value: number, decimals: number): string {
   if (!Number.isFinite(value)) return NO_VALUE;
   if (Math.abs(value) >= LARGEST_PLAIN) return value.toExponential(3);
@@ -14,7 +14,7 @@ export function formatFixed(value: number, decimals: number): string {
   return Number(text) === 0 ? text.replace('-', '') : text;
 }
 
-/** To a number of significant digits, with an exponent only where the value is very large or small. */
+/** Formats a value to so many significant digits, with an exponent only where it is very large or small. */
 export function formatSignificant(value: number, digits: number = 4): string {
   if (!Number.isFinite(value)) return NO_VALUE;
   if (value === 0) return '0';

@@ -7,7 +7,7 @@ export function printable(text: string): string {
     .replaceAll(/[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu, '\ufffd');
 }
 
-/** For HTML and SVG, as content or as an attribute in double quotes. */
+/** Escapes text for HTML and SVG, as content or as an attribute in double quotes. */
 export function escapeMarkup(text: string): string {
   return printable(text)
     .replaceAll('&', '&amp;')
@@ -16,7 +16,7 @@ export function escapeMarkup(text: string): string {
     .replaceAll('"', '&quot;');
 }
 
-/** In terminal columns. The library is slow, and nearly all text is ASCII. */
+/** The text's width in terminal columns. The library is slow, and nearly all text is ASCII. */
 export function textWidth(text: string): number {
   return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
 }

@@ -60,7 +60,7 @@ export function linearTicks([least, most]: Span, count: number): number[] {
   ).filter((tick) => tick >= least && tick <= most);
 }
 
-/** With no thousands separator, since x is often a year. */
+/** A tick's label has no thousands separator, since x is often a year. */
 export function tickLabel(tick: number, [least, most]: Span): string {
   const size = Math.max(Math.abs(least), Math.abs(most));
   const isFar = tick !== 0 && (size >= 1e7 || size < 1e-4);

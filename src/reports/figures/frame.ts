@@ -21,7 +21,7 @@ const AXIS_COLOUR = '#8c959f';
 const PIXELS_A_TICK = 75;
 const Y_TICKS = 5;
 
-/** From a value to pixels. */
+/** Maps a value to pixels. */
 type Scale = (value: number) => number;
 
 export interface Frame extends Size {
@@ -31,7 +31,7 @@ export interface Frame extends Size {
   readonly y: Scale;
 }
 
-/** To a tenth of a pixel. */
+/** Rounds to a tenth of a pixel. */
 export const rounded = (pixels: number): number => Math.round(10 * pixels) / 10;
 
 /** Clamping keeps marks inside the frame without a clip path, whose id would clash within a page. */

@@ -36,7 +36,7 @@ function drawableIndices(panel: Panel, series: Series): number[] {
     .sort((first, second) => series.x[first] - series.x[second]);
 }
 
-/** Along the lower edge, and back along the upper one. */
+/** A band's outline runs along its lower edge, and back along the upper one. */
 function outline({ x, y }: Frame, points: readonly BandPoint[]): string {
   const edge = (side: 'lower' | 'upper'): string[] =>
     points.map((point) => `${x(point.x)},${y(point[side]!)}`);

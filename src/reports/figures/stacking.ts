@@ -10,14 +10,14 @@ export interface Stack {
 
 export const isBars = (series: Series): boolean => series.style === 'bars';
 
-/** Where each bar begins, and where the last one ends: halfway between neighbours. */
+/** The x at which each bar begins, and at which the last one ends. Edges lie halfway between neighbours. */
 export function barEdges(x: readonly number[]): number[] {
   const last = x.length - 1;
   const [before, after] = last > 0 ? [2 * x[0] - x[1], 2 * x[last] - x[last - 1]] : [x[0] - 1, x[0] + 1];
   return tabulate(x.length + 1, (at) => ((x[at - 1] ?? before) + (x[at] ?? after)) / 2);
 }
 
-/** Of those series that are bars, which share their x. Beyond `most` bars, neighbours are averaged into one. */
+/** Stacks the series that are bars, which share their x. Beyond `most` bars, neighbours are averaged into one. */
 export function stackBars(all: readonly Series[], most: number = Infinity): Stack[] {
   const bars = all.filter(isBars);
   if (bars.length === 0) return [];

@@ -30,7 +30,7 @@ export interface Typeset {
   readonly lines: number;
 }
 
-/** Where a number's detail goes. */
+/** The place of a number's detail. */
 type DetailPlacement = 'beside' | 'below';
 
 interface SetCell {

@@ -2,7 +2,7 @@ import type { Block, Document, Figure, Table, TableCell } from '../document/docu
 import { allColumns, bracketedDetail, cellAt, isLeftAligned } from './table-layout.js';
 import { printable } from '../document/text.js';
 
-/** Where a figure's file stands, relative to the report. */
+/** The path of a figure's file, relative to the report. */
 export const figurePath = (figure: Figure): string => `figures/${figure.id}.svg`;
 
 /** The figure files that a report from `renderMarkdown` shows. */
@@ -28,7 +28,7 @@ function escapeMarkdown(text: string): string {
   );
 }
 
-/** Also keeps the start from being read as a list or a rule. */
+/** Escapes a paragraph, and keeps its start from being read as a list or a rule. */
 function paragraph(text: string): string {
   return escapeMarkdown(text)
     .replace(/^[-+=]/, '\\$&')

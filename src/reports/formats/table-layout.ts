@@ -1,7 +1,7 @@
 import type { Table, TableCell } from '../document/document.js';
 
 export interface ColumnGroup {
-  /** Empty for a column that is in no group. */
+  /** The label is empty for a column that is in no group. */
   readonly label: string;
   /** Indices into the table's columns. */
   readonly columns: readonly number[];
@@ -23,9 +23,9 @@ export const hasHeadings = (table: Table): boolean =>
 
 /** Text to leave room for without showing it, so that a column's decimal points line up. */
 export interface Blank {
-  /** After the number and after its detail: the decimals that it lacks, such as `00` or `.000`. */
+  /** The decimals that the number and its detail lack, such as `00` or `.000`, which stand blank after them. */
   readonly decimals: string;
-  /** In place of a detail, where the cell has none and others do. */
+  /** The text that stands blank in place of a detail, where the cell has none and others do. */
   readonly detail: string;
 }
 

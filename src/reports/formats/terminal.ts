@@ -7,7 +7,7 @@ const NARROWEST = 40;
 const WIDEST_PROSE = 110;
 
 export interface TerminalOptions {
-  /** In columns. Default: 120. */
+  /** The width in columns. Default: 120. */
   readonly width?: number;
 }
 

@@ -8,7 +8,7 @@ import { readYamlFile } from './yaml-file.js';
 
 /** A config as it was written, before any schema. */
 export interface WrittenConfig {
-  /** These two are absent for an object. */
+  /** A config that was given as an object has neither of these two. */
   readonly name?: string;
   readonly file?: string;
   /** What its paths are relative to. */

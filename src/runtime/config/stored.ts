@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import { checksum } from '../fingerprint.js';
 import { isMapping } from './validation.js';
 
-/** Of every file that regimelab stores. One of a later version is refused. */
+/** The format of every file that regimelab stores. A file of a later format is refused. */
 export const FORMAT_VERSION = 1;
 
 /** A stored file is not as it was written. */

@@ -16,7 +16,7 @@ export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Like `Object.fromEntries`, but `orderedEntries` gives even keys that are numbers back in this order. */
+/** Does what `Object.fromEntries` does, but `orderedEntries` gives even keys that are numbers back in this order. */
 export function orderedObject<Value>(entries: Iterable<readonly [string, Value]>): Record<string, Value> {
   const map = new Map(entries);
   const object = Object.fromEntries(map);
@@ -24,7 +24,7 @@ export function orderedObject<Value>(entries: Iterable<readonly [string, Value]>
   return object;
 }
 
-/** Like `Object.entries`, in the order in which the user wrote them. */
+/** The entries in the order in which the user wrote them. */
 export function orderedEntries<Value>(object: Readonly<Record<string, Value>>): [string, Value][] {
   const keys = new Set([...(keyOrders.get(object) ?? []), ...Object.keys(object)]);
   return [...keys].filter((key) => Object.hasOwn(object, key)).map((key) => [key, object[key]]);

@@ -10,7 +10,7 @@ import { isMapping, orderedEntries, orderedObject, validateValue, type KeyPath }
 
 const MAX_YAML_BYTES = 16 * MEGABYTE;
 export const MAX_YAML_DEPTH = 64;
-/** Counted with every alias written out. */
+/** The most values that a file may hold, counted with every alias written out. */
 const MAX_YAML_VALUES = 1_000_000;
 
 /** A YAML or JSON file that remembers where each value stood. */

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 
 const WRITABLE_BY_OTHERS = 0o022;
 
-/** Where regimelab keeps what it can fetch or compute again. */
+/** The folder in which regimelab keeps what it can fetch or compute again. */
 export function cacheRoot(): string {
   const { REGIMELAB_CACHE_DIR, XDG_CACHE_HOME } = process.env;
   return REGIMELAB_CACHE_DIR || join(XDG_CACHE_HOME || join(homedir(), '.cache'), 'regimelab');

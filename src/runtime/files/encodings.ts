@@ -37,7 +37,7 @@ export function isCodePage(bytes: Uint8Array): boolean {
   return count(/\ufffd/g) > count(/[\u0080-\ufffc]/g);
 }
 
-/** Beyond ASCII, less the spaces, dashes and quotation marks that Western text sets side by side. */
+/** A character beyond ASCII, other than the spaces, dashes and quotation marks that Western text sets side by side. */
 const RARE = String.raw`[^ -~\s«»‘’“”–—…]`;
 const GARBLED = new RegExp(String.raw`${RARE}{3}|(?:${RARE}\S?){4}`);
 

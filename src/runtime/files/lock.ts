@@ -22,7 +22,7 @@ const EXPIRY_MS = 30_000;
 const POLL_MS = 200;
 const ATTEMPTS = 4;
 
-/** On Linux: when the process started, which tells it from a later one with its id, and if it has ended. */
+/** Says, on Linux, whether the process has ended and when it started, which tells it from a later one with its id. */
 function processStatus(pid: number): { started: string; ended: boolean } | undefined {
   try {
     const status = readFileSync(`/proc/${pid}/stat`, 'utf8');

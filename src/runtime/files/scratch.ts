@@ -39,7 +39,7 @@ export class Scratch {
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  /** Where a path lies in the copy, which has the same folders from the root down so that `../common` holds. */
+  /** The path's place in the copy, which has the same folders from the root down so that `../common` holds. */
   mirrored(path: string): string {
     const absolute = resolve(path);
     return join('copy', absolute.slice(parse(absolute).root.length));

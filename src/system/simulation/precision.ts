@@ -29,7 +29,7 @@ function regimeNoise({ Z, g, T, R }: RegimeMatrices): number[] {
 
 const noises = new WeakMap<SwitchingSystem, readonly number[]>();
 
-/** In the noisiest regime, since another may hold an observable still. */
+/** Each observable's noise in its noisiest regime, since another regime may hold it still. */
 export function noiseOf(system: SwitchingSystem): readonly number[] {
   if (!noises.has(system)) {
     const byRegime = transpose(system.matrices.map(regimeNoise));
@@ -66,9 +66,9 @@ export interface PrecisionLoss {
   readonly period: number;
   readonly observable: number;
   readonly value: number;
-  /** Set where the limit is 0, since the filter takes the observation's logarithm. */
+  /** This is set where the limit is 0, since the filter takes the observation's logarithm. */
   readonly lacksLog?: true;
-  /** Set where the filter's model fails at the sample's lagged observables. It names the period. */
+  /** Why the filter's model fails at the sample's lagged observables, if it does. The reason names the period. */
   readonly reason?: string;
 }
 

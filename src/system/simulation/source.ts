@@ -12,7 +12,7 @@ export interface SampleSource {
   readonly seed: number | string;
   readonly burnIn: number;
   readonly length: number;
-  /** Where the true model or a filter's has lagged observables. It is no plain data, so the host draws. */
+  /** This is present where the true model or a filter's has lagged observables. It is no plain data, so the host draws. */
   readonly feedback?: Feedback;
   readonly held?: HeldRegimes;
   readonly tails?: HeavyTails;

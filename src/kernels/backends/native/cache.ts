@@ -53,7 +53,7 @@ function loadSaved(cache: string, { key, load }: Recipe): string | undefined {
   }
 }
 
-/** False where the cache is read-only or full. */
+/** Returns false where the cache is read-only or full. */
 async function save(cache: string, key: string, built: string): Promise<boolean> {
   try {
     const bytes = readFileSync(built);

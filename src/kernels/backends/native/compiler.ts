@@ -24,17 +24,17 @@ const PROCESSOR_FLAGS = [['-march=native'], ['-mcpu=native'], []];
 /** The kernel finds missing values by NaN ≠ NaN, which some compilers assume away unless told not to. */
 const COMMON_FLAGS = ['-std=gnu11', '-fno-fast-math', '-fno-stack-protector', '-w'];
 const LIBRARY_FLAGS = ['-shared', '-fPIC', '-fvisibility=hidden', '-pipe'];
-/** As fast a kernel as -O2 gives, and sooner. Without the second flag gcc fuses no multiplication with an addition. */
+/** These give as fast a kernel as -O2, and sooner. Without the second flag gcc fuses no multiplication with an addition. */
 const GCC_FLAGS = ['-O1', '-fexpensive-optimizations', '-ffp-contract=fast'];
 /** Fuses within expressions only. Else a formula's last digit would depend on the code around it. */
 const CLANG_FLAGS = ['-O2', '-ffp-contract=on'];
-/** Else clang lifts more parameters out of loops than it has registers for. Not every version need know it. */
+/** Without this, clang lifts more parameters out of loops than it has registers for. Some versions may not know the flag. */
 const CLANG_TUNING = ['-mllvm', '-disable-machine-licm'];
 
 export interface Compiler {
   /** The program and all its flags. */
   readonly command: readonly string[];
-  /** Such as `gcc 12.2.0`. */
+  /** The compiler's name and version, such as `gcc 12.2.0`. */
   readonly version: string;
   readonly vectorBytes: number;
   /** Changes with the compiler, its flags, and the instructions that it finds the processor to have. */

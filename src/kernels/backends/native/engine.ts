@@ -11,7 +11,7 @@ import { compileLibrary, findCompiler } from './compiler.js';
 import { loadFunctions, NativeRuntime, type NativeKernel } from './runtime.js';
 import { emitNative } from './source.js';
 
-/** It runs at most `threads` compilers at once. */
+/** The toolchain runs at most `threads` compilers at once. */
 export async function nativeToolchain(threads: number): Promise<Toolchain<NativeKernel>> {
   const [compiler, koffi] = await Promise.all([findCompiler(), loadKoffi()]);
   const { vectorBytes } = compiler;

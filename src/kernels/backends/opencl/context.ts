@@ -21,7 +21,7 @@ export class Context {
   readonly staging: Staging;
   private readonly handle: Handle;
   private readonly queues: Queue[] = [];
-  /** Nothing else goes through it, so a mapping waits for no kernel. */
+  /** A queue for mappings alone, so that a mapping waits for no kernel. */
   private mapping?: Queue;
   private readonly pinned = new Map<ArrayBufferLike, { buffer: Handle; address: Handle }>();
 
@@ -159,7 +159,7 @@ export class Context {
   }
 }
 
-/** Empty where a broken driver has none, so that the failure of the build is still the one reported. */
+/** The log is empty where a broken driver has none, so that the failure of the build is still the one reported. */
 function buildLog(library: Library, program: Handle, device: Handle): string {
   try {
     const log = textOf(library.query('clGetProgramBuildInfo', program, device, BUILD_LOG));

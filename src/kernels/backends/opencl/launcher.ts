@@ -19,14 +19,14 @@ import { emitOpencl } from './source.js';
 
 const KEPT_PROGRAMS = 16;
 const QUEUED_LAUNCHES = 8;
-/** In a phase of the sampling program, for each lane. */
+/** The number of items that each lane has in a phase of the sampling program. */
 const SAMPLING_ITEMS = 8;
 
 interface Compiled {
   readonly kernels: ReadonlyMap<string, Kernel>;
   readonly memories: readonly Memory[];
   readonly largestGroup: number;
-  /** For each work-item. */
+  /** The scratch memory of each work-item. */
   readonly scratchBytes: number;
 }
 
@@ -35,7 +35,7 @@ export interface Launchable {
   /** Ask again after a wait, as another task may have displaced it. */
   compiled(): Compiled;
   readonly group: Group;
-  /** For each pack. */
+  /** The scratch memory of each pack. */
   readonly scratchBytes: number;
 }
 

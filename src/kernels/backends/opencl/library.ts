@@ -87,7 +87,7 @@ export class Library {
     }
   }
 
-  /** For the few calls whose failure is an answer. */
+  /** Returns the status and does not throw, for the few calls whose failure is an answer. */
   status(name: keyof typeof CALLS, ...inputs: Argument[]): number {
     return this.functions.get(name)?.(...inputs) as number;
   }
@@ -97,7 +97,7 @@ export class Library {
     if (status !== 0) throw new OpenclError(name, status);
   }
 
-  /** As `call`, without blocking this thread. */
+  /** Does what `call` does, without blocking this thread. */
   async wait(name: keyof typeof CALLS, ...inputs: Argument[]): Promise<void> {
     const status = await new Promise<number>((resolve, reject) => {
       const done = (error: Error | null, result: number): void => (error ? reject(error) : resolve(result));

@@ -16,23 +16,26 @@ const GROUPS_PER_UNIT = 8;
 const LEAST_GROUPS_PER_UNIT = 2;
 /** Each waits on one of Node's four background threads, and files need the fourth. */
 const MOST_QUEUES = 3;
-/** For each compute unit: a tenth of a second on a GPU that is slow at doubles, where display watchdogs allow two. */
+/**
+ * A launch's work for each compute unit. It takes a tenth of a second on a GPU that is slow at doubles, and display
+ * watchdogs allow two seconds.
+ */
 const GPU_LAUNCH_MULTIPLICATIONS = 1e8;
 const GPU_ITEM_MULTIPLICATIONS = 2e7;
 const GPU_HOST_BYTES = 128 * MEGABYTE;
-/** For a GPU that has no memory but the host's. */
+/** The most memory that is taken on a GPU which has none but the host's. */
 const GPU_SHARED_BYTES = 768 * MEGABYTE;
-/** Of a batch's memory. The rest holds the samples and the estimates. */
+/** The tape's share of a batch's memory. The rest holds the samples and the estimates. */
 const TAPE_SHARE = 2 / 3;
 
 /** Every thread holds tapes of its own. Computing one again adds about a third to the time. */
 const CPU_TAPE_BYTES = 96 * MEGABYTE;
-/** For one pack: about a tenth of a second, so that a run can be cancelled soon. */
+/** A launch's work for one pack. It takes about a tenth of a second, so that a run can be cancelled soon. */
 const CPU_LAUNCH_MULTIPLICATIONS = 3e8;
 const CPU_BATCH_BYTES = 192 * MEGABYTE;
 const CPU_PACKS_PER_THREAD = 4;
 
-/** As a multiple of the budget for one batch. */
+/** The memory that may be held with earlier buffers, as a multiple of the budget for one batch. */
 const WITH_EARLIER_BUFFERS = 1.5;
 
 /** Indices within a pack are 32-bit. */
@@ -41,18 +44,18 @@ const MOST_PACK_BYTES = 2 ** 32;
 export interface SizingOptions {
   readonly layout: WorkItemMapping;
   readonly precision: Precision;
-  /** For a CPU device. */
+  /** The threads that a CPU device may use. */
   readonly threads: number;
-  /** For each pack, in place of what the device's memory allows. */
+  /** The most bytes of one pack's tape, in place of what the device's memory allows. */
   readonly tapeBytes?: number;
 }
 
 /** What one pack takes. */
 export interface PackNeeds {
-  /** In each of the device's buffers. */
+  /** The bytes that a pack needs in each of the device's buffers. */
   readonly buffers: readonly number[];
   readonly hostBytes: number;
-  /** For one sample, in the longest period. */
+  /** The multiplications for one sample in the longest period. */
   readonly multiplications: number;
 }
 
@@ -126,7 +129,10 @@ export class Sizing {
     return WITH_EARLIER_BUFFERS * this.budget - packs * sum(buffers);
   }
 
-  /** For a program of `lanes` lanes and at most so many items in a phase, whose kernels allow `largestGroup`. */
+  /**
+   * Sizes the work-group of a program with `lanes` lanes and at most `items` items in a phase, whose kernels allow
+   * `largestGroup`.
+   */
   group(lanes: number, items: number, largestGroup: number): Group {
     if (!this.gpu) return { width: 1, height: 1 };
     const tallest = Math.floor(Math.min(largestGroup, GPU_GROUP_ITEMS) / lanes);

@@ -108,7 +108,7 @@ function needsOf(
 class DeviceSweep {
   private readonly packs: number;
   private readonly lanes: number;
-  /** In buffers of the first queue, which the others only read. */
+  /** The samples that were drawn. They lie in buffers of the first queue, which the others only read. */
   private readonly drawn: Memories = {};
 
   constructor(

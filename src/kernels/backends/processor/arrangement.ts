@@ -20,7 +20,7 @@ export function extend({ starts, end }: Arrangement, bytes: Readonly<Record<stri
   return { starts: placed, end };
 }
 
-/** Of the filter's table and memories. */
+/** The bytes of the filter's table and of each of its memories. */
 export function filterBytes({ table, sizes, shape }: Plan, lanes: number): Record<string, number> {
   const memories = MEMORIES.map(
     (name) => [name, sizes[name] * lanes * FORMATS[shape.precision].bytes] as const,

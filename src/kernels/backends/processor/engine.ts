@@ -48,20 +48,23 @@ import { KEPT_KERNELS, LAUNCH_MULTIPLICATIONS, type Kernel, type Runtime } from 
 /** The threads share this, as long as each has the least. */
 const ALL_TAPES_BYTES = 800 * MEGABYTE;
 const LEAST_TAPE_BYTES = 200 * MEGABYTE;
-/** Half of what WebAssembly can address. */
+/** One pack may take half of what WebAssembly can address. */
 const PACK_BYTES = 2 ** 31 - 2 ** 26;
-/** For each lane. Some hundredths of a second: long beside a message to a worker, short for balancing and cancelling. */
+/**
+ * A batch's work for each lane. It takes some hundredths of a second, which is long beside a message to a worker,
+ * and short enough to balance and to cancel.
+ */
 const BATCH_MULTIPLICATIONS = 1e8;
 /** An estimation waits for each of many small batches, and less than this is done before a worker has answered. */
 const LEAST_SHARED_MULTIPLICATIONS = 2e7;
-/** And a whole fit of less than this is done before a worker has started. */
+/** A whole fit with less work than this is done before a worker has started. */
 const MULTIPLICATIONS_BEFORE_THREADS = 2e9;
 const BATCH_RESULT_BYTES = 4 * MEGABYTE;
 
 export interface ProcessorOptions {
   readonly threads: number;
   readonly precision?: Precision;
-  /** For each thread: a longer tape is recomputed in segments. */
+  /** The most bytes of each thread's tape. A longer tape is recomputed in segments. */
   readonly tapeBytes?: number;
 }
 
@@ -75,7 +78,7 @@ export interface Toolchain<Compiled extends Kernel> {
   readonly broadcasts: boolean;
   /** A later process may skip `write`, so the key must name all that the program depends on. */
   compile(write: () => Program, key: string): Promise<Compiled>;
-  /** Where kernels are kept, if they can serve the process's other engines too. */
+  /** The cache of kernels, if they can serve the process's other engines too. */
   readonly kernels?: LRUCache<string, Promise<Compiled>>;
   newRuntime(): Runtime<Compiled>;
   /** A module that exports a function which runs a batch, on a `Machine` of its own. */
@@ -258,7 +261,7 @@ export function openProcessorEngine<Compiled extends Kernel>(
   });
 }
 
-/** From the multiplications that a sample takes, and the reals that it returns. */
+/** Sizes a batch from the multiplications that a sample takes, and the reals that it returns. */
 function batchSize(multiplications: number, reals: number, samplesPerThread: number, lanes: number): number {
   const byTime = (lanes * BATCH_MULTIPLICATIONS) / multiplications;
   const byMemory = BATCH_RESULT_BYTES / (reals * Float64Array.BYTES_PER_ELEMENT);

@@ -6,10 +6,10 @@ import {
   type Plan,
 } from '../../fused/host/plan.js';
 
-/** Also the widest vector, which must begin at a multiple of its size. */
+/** A cache line is also as long as the widest vector, which must begin at a multiple of its size. */
 export const CACHE_LINE_BYTES = 64;
 export const KEPT_KERNELS = 16;
-/** For one pack: under a second, after which a batch can be stopped. */
+/** A launch's work for one pack. It takes under a second, after which a batch can be stopped. */
 export const LAUNCH_MULTIPLICATIONS = 2e9;
 
 /** A compiled program, in a form that can cross to a worker thread. */

@@ -13,7 +13,7 @@ import { emptyPassOutput, placePass } from '../../outputs.js';
 import { copyInto, extend, filterBytes, type Arrangement } from './arrangement.js';
 import { filterLaunches, launchAll, type Kernel, type Runtime, type Stoppable } from './runtime.js';
 
-/** So few that the lanes, which take turns, find these periods in the cache. */
+/** A launch draws so few periods that the lanes, which take turns, find them in the cache. */
 const SAMPLING_PERIODS = 128;
 const REAL_BYTES = Float64Array.BYTES_PER_ELEMENT;
 

@@ -12,7 +12,7 @@ export const KERNELS: readonly string[] = [
 ];
 
 export interface Backend {
-  /** As TensorFlow.js knows it. */
+  /** The back end's name in TensorFlow.js. */
   readonly name: 'tensorflow' | 'wasm';
   readonly device: string;
   readonly gpu: boolean;

@@ -7,15 +7,15 @@ import type { TensorLayout } from './recursions/layout.js';
 import { summaryRows } from './recursions/summary.js';
 
 const FLOAT_BYTES = Float32Array.BYTES_PER_ELEMENT;
-/** Half of what WebAssembly can address. */
+/** One sample may take half of what WebAssembly can address. */
 const MAX_SAMPLE_BYTES = 2048 * MEGABYTE;
 /** What a tensor costs in JavaScript objects, however small it is. */
 const TENSOR_BYTES = 512;
-/** For one period. */
+/** The number of tensors that the tape keeps for one period. */
 const TAPE_TENSORS = 8;
 
 export interface Budget {
-  /** For one period's temporaries. */
+  /** The bytes of one period's temporaries. */
   readonly workBytes: number;
   readonly tapeBytes: number;
   readonly resultBytes: number;
@@ -47,7 +47,7 @@ function workBytes(layout: TensorLayout): number {
   return bytesPerSample(layout, forward + merging);
 }
 
-/** For one period of one sample. */
+/** The bytes of the tape for one period of one sample. */
 function tapeBytes(layout: TensorLayout): number {
   const [lagged, requested] = [layout.lagged.length, layout.requested.length];
   return bytesPerSample(

@@ -16,7 +16,7 @@ import { Pool } from './pool.js';
 const HISTORIES_PER_THREAD = 256;
 
 export interface TensorOptions extends BackendOptions {
-  /** For each thread: a longer tape is recomputed in segments. */
+  /** The most bytes of each thread's tape. A longer tape is recomputed in segments. */
   readonly tapeBytes?: number;
 }
 

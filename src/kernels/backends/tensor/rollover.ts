@@ -4,7 +4,7 @@
 
 interface TensorRecord {
   id: number | null;
-  /** Null once the values are on the device. Until then the id is −1, which a device's tensor can have too. */
+  /** This is null once the values are on the device. Until then the id is −1, which a device's tensor can have too. */
   readonly values: unknown;
   readonly refCount: number;
 }

@@ -25,7 +25,7 @@ export type DiffusePart = Readonly<
 export interface Gaussian {
   readonly mean: Vector;
   readonly covariance: Matrix;
-  /** Absent once a diffuse start has been folded in, and without one. */
+  /** This is absent without a diffuse start, and once that has been folded in. */
   readonly start?: DiffusePart;
 }
 

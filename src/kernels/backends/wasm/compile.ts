@@ -8,10 +8,10 @@ import { emitWasm, VECTOR_BYTES } from './emit.js';
 
 /** Threads that are sent it share its machine code. */
 export interface WasmKernel extends Kernel {
-  /** By which a worker knows it again. */
+  /** The name by which a worker knows the kernel again. */
   readonly id: string;
   readonly module: WebAssembly.Module;
-  /** To be copied to address 0. */
+  /** These bytes are to be copied to address 0. */
   readonly constants: Uint8Array;
 }
 

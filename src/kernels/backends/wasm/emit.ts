@@ -26,7 +26,7 @@ type Node = string | number | Node[];
 
 export interface WasmText {
   readonly tree: Node[];
-  /** To be copied to address 0, each in every lane. */
+  /** These values are to be copied to address 0, each into every lane. */
   readonly constants: readonly number[];
   /** The first address that the host may use. It sets the globals `table` and one for each memory. */
   readonly freeFrom: number;
@@ -177,7 +177,7 @@ class FunctionWriter {
     this.add(['if', goesOn(), ['then', ['loop', ...body, step, ['br_if', '0', goesOn()]]]]);
   }
 
-  /** For each lane, where its chosen item begins. */
+  /** The address at which each lane's chosen item begins. */
   private chosen({ first, stride, item }: Choice): Pointer[] {
     const { bytes } = FORMATS[this.precision];
     return indices(VECTOR_BYTES / bytes).map((lane) => {

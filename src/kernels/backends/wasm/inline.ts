@@ -9,7 +9,7 @@ import { DEVICE, kernelFor, PACK } from './stepping.js';
 
 const TAPE_BYTES = 2 ** 26;
 
-/** For a task on one sample. */
+/** Filters a task of one sample on this thread. */
 export function filterInline(task: FilterTask): FilterOutput {
   const plan = planTask(task, { ...DEVICE, tapeBytes: TAPE_BYTES });
   const { entries, memories } = arrangeFilter(new WasmRuntime(), kernelFor(plan.shape), plan, PACK.lanes);

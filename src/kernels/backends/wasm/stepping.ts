@@ -44,9 +44,9 @@ export interface Belief {
 
 /** The periods filtered so far, as far as the next depends on them. */
 export interface Past {
-  /** Those of the last period. */
+  /** The observations of the last period. */
   readonly observations: Vector;
-  /** As the last period began. Absent where that was the first. */
+  /** The belief as the last period began. It is absent if that period was the first. */
   readonly belief?: Belief;
 }
 
@@ -161,7 +161,7 @@ export class Stepper {
   }
 }
 
-/** Into every lane, so that the spare one computes nothing slow. */
+/** Writes the values into every lane, so that the spare lane computes nothing slow. */
 function write(memory: Float64Array | Float32Array, start: number, values: Vector, stride: number = 1): void {
   for (let at = 0; at < values.length; at++) {
     for (let lane = 0; lane < LANES; lane++) memory[(start + at * stride) * LANES + lane] = values[at];

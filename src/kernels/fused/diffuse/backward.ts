@@ -45,7 +45,7 @@ function addToEstimates(space: Workspace, job: Int): void {
   const prediction = predictObservables(space, job);
   const { A, AyP, covariance, diffuse } = prediction;
 
-  /** For outputs with these loadings on δ. In the first periods only the square root keeps their digits. */
+  /** The addition for outputs with these loadings on δ. In the first periods only the square root keeps their digits. */
   function filtered(loadings: Rounded, information: Information): Addition {
     const W = whiten(code, loadings, information.rows);
     const { finite, infinite } = splitVariances(code, information);

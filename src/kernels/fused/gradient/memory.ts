@@ -204,7 +204,10 @@ export function credit(code: Code, input: LaneMatrix, ...summands: (Term | LaneM
   assign(code, target, target, ...summands);
 }
 
-/** As `credit`, for a symmetric input and its doubled adjoint. The diagonal has no mirror image, and gets half. */
+/**
+ * Does what `credit` does, for a symmetric input and its doubled adjoint. The diagonal has no mirror image, and gets
+ * half.
+ */
 export function creditSymmetric(code: Code, input: LaneMatrix, adjoint: LaneMatrix): void {
   credit(code, input, adjoint);
   recurrence(code, input.rows, 16).each(0, input.rows, (k) =>

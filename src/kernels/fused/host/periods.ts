@@ -8,7 +8,7 @@ import { periodSize, type Layouts } from '../layouts.js';
 import { mapBlocks, type Blocks } from './centring.js';
 import type { KernelStructure } from './structure.js';
 
-/** As an `Equation` of `regression.ts`, on the carried states. */
+/** An `Equation` of `regression.ts` on the carried states, whose values vary by period. */
 interface VaryingEquation {
   readonly intercept: Varying;
   readonly coefficients: readonly Varying[];
@@ -53,7 +53,7 @@ function observableCovariances({ y }: Blocks<VaryingEquation>, length: number): 
   return tabulate(periods, (index) => yy.map((row) => row.map((value) => valueIn(value, index + 1))));
 }
 
-/** With `numberOf` each value in its place. Of a symmetric block, only the lower triangle is read. */
+/** The noise block, with `numberOf` each value in its place. Only the lower triangle of a symmetric block is read. */
 function noiseBlock(
   equations: Blocks<VaryingEquation>,
   intercepts: Blocks<Varying>,

@@ -105,7 +105,7 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
   };
 }
 
-/** For the move out of each period. Nothing follows the last, so any matrix will do there. */
+/** The transition for the move out of each period. Nothing follows the last, so any matrix will do there. */
 function transitionsOut(
   { transition, schedule }: SwitchingSystem,
   { length, varyingTransition }: Packing['settings'],

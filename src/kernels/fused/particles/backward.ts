@@ -151,7 +151,7 @@ export function addPairs(space: Workspace, share: Int, future: Int): void {
   });
 }
 
-/** From the last slot to the first, since empty ones repeat the first. */
+/** Goes from the last slot to the first, since empty slots repeat the first. */
 export function findSlots(space: Workspace): void {
   const { code } = space;
   const particles = new Particles(space);

@@ -28,7 +28,10 @@ import { triangularise } from './triangularise.js';
 
 type Gaussian = Pick<View<'gaussian'>, 'mean' | 'covariance'>;
 
-/** Under N(a, P): v = z − R (a − ā), and its variance S = I + R (P − P̄) R′. The last two are for factorising S. */
+/**
+ * The innovation v = z − R (a − ā) under N(a, P), and its variance S = I + R (P − P̄) R′. The last two members are
+ * for factorising S.
+ */
 export interface FutureInnovation extends Record<'R' | 'v' | 'S' | 'present', LaneMatrix> {
   readonly floors: View<'floors'>;
 }

@@ -70,7 +70,7 @@ export type Part<Name extends keyof Parts> = ViewOf<Parts[Name]>;
 
 type Counts = Record<'histories' | 'mixtures' | 'futures' | 'frames', Int>;
 
-/** Where each part begins. The tape comes last, so that the kernel need not know its length. */
+/** The offset at which each part begins. The tape comes last, so that the kernel need not know its length. */
 function placeParts(shape: Shape, counts: Counts): Record<keyof Parts | 'end', Int> {
   const { histories, mixtures, futures, frames } = counts;
   const smoothing = Number(shape.estimates.some(isSmoothed));
@@ -137,7 +137,7 @@ export class Particles {
     return this.space.code.integer(frameOf(plus(this.space.time.period, 1)));
   }
 
-  /** Of a frame's mixtures. One more place follows them, for the selection to write to. */
+  /** The survivors of a frame's mixtures. One more place follows them, for the selection to write to. */
   survivors(frame: Int): (slot: Int) => Survivor {
     return this.list('survivors', times(frame, plus(setting('mixtures'), 1)));
   }

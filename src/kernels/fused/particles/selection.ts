@@ -22,20 +22,20 @@ import { survivorLayout, type Survivor } from './memory.js';
 
 /** Weights are scaled so that the largest of those still in doubt is 1. This stands for all that are above it. */
 const KEPT = 4;
-/** Where those in doubt sum to less than this, some may have underflowed, and they are scaled anew. */
+/** Where the weights in doubt sum to less than this, some may have underflowed, and they are scaled anew. */
 const LEAST_REST = 1e-10;
 
 export interface Selection {
   /** Candidate `parent` · `regimes` + `regime` is that parent, continued by that regime. */
   readonly parents: Int;
   readonly regimes: number;
-  /** These lie `stride` reals apart. */
+  /** The candidates' log weights lie `stride` reals apart. */
   logWeight(candidate: Int): Pointer;
   readonly stride: number;
   scaledWeight(candidate: Int): Pointer;
-  /** At most so many survive. */
+  /** The most candidates that survive. */
   readonly places: Int;
-  /** Those beyond the survivors repeat the first, with no weight. One more must follow, to be written to. */
+  /** The slots beyond the survivors repeat the first, with no weight. One more must follow, to be written to. */
   readonly slots: Int;
   survivor(slot: Int): Survivor;
   readonly uniform: Real;

@@ -20,7 +20,7 @@ import type { View, Workspace } from './workspace.js';
 export const DIFFUSE_MOMENTS = ['delta', 'deltaCovariance', 'deltaUnknown', 'cross'] as const;
 export const MOMENTS = ['r', 'N', ...DIFFUSE_MOMENTS] as const;
 
-/** Nothing comes after the last period. */
+/** Clears the average over a history's successors, since nothing comes after the last period. */
 export function clearAverage(space: Workspace, group: Int): void {
   space.shape.estimates.forEach((name, estimate) => {
     if (!isSmoothed(name)) return;

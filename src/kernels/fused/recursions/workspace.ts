@@ -197,7 +197,7 @@ export class Workspace {
     return this.item('weights', this.layouts.weights, plus(times(frame, setting('histories')), history));
   }
 
-  /** For the gradient, the tape keeps these too. */
+  /** A history's updated state. For the gradient, the tape keeps it too. */
   updated(history: Int): View<'updated'> {
     const frame = this.shape.gradient ? this.time.frame : 0;
     return this.item('updated', this.layouts.updated, plus(times(frame, setting('histories')), history));
@@ -226,7 +226,7 @@ export class Workspace {
     return this.item('results', this.layouts.result, this.time.period);
   }
 
-  /** Where a part of the first period's parameters is in this period's. */
+  /** Turns the offset of a part of the first period's parameters into that of the same part in this period. */
   private inPeriod(offset: number): Int {
     const { shape, layouts, time } = this;
     if (!shape.varyingMatrices) return offset;

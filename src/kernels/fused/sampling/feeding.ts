@@ -12,7 +12,7 @@ function fill(lane: Lane, name: SamplingMemory, block: Int, size: Int, valueAt: 
   lane.code.loop(0, size, (index) => lane.code.store(lane.pointer(name, plus(start, index)), valueAt(index)));
 }
 
-/** As `fill`, from the pass's values, whose blocks begin at `source`. */
+/** Does what `fill` does, with the pass's values, whose blocks begin at `source`. */
 function copy(lane: Lane, name: SamplingMemory, block: Int, size: Int, source: Int): void {
   const start = lane.code.integer(plus(source, times(block, size)));
   fill(lane, name, block, size, (index) => load(lane.pointer('values', plus(start, index))));

@@ -33,7 +33,7 @@ export function samplingMemory({ precision }: SamplingShape, name: SamplingMemor
 /** One routine's views of one sample's part of a pack. */
 export class Lane {
   readonly layouts: SamplingLayouts;
-  /** As the filter has it. */
+  /** The number that stands for log 0 in the filter. */
   readonly logZero: number;
 
   constructor(

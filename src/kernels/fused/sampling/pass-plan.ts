@@ -29,7 +29,7 @@ export interface PassPlan {
   readonly counts: { readonly periods: Int32Array; readonly regimes: Int32Array };
   /** What the pass scores, without its system. */
   readonly request: ScoreRequest;
-  /** Where the sums of these scores begin. */
+  /** The offsets at which the sums of these scores begin. */
   readonly starts: Readonly<Record<'nees' | 'nis' | 'switches', number>>;
   /** Reals for each lane. */
   readonly sizes: Readonly<Record<ScoreMemory, number>>;
@@ -37,7 +37,7 @@ export interface PassPlan {
   readonly pooled?: { readonly stretches: number; readonly size: number };
 }
 
-/** Where each list would begin if they were joined, and at the end their whole length. */
+/** The offset at which each list would begin if they were joined, followed by their whole length. */
 function startsOf(lists: readonly ArrayLike<unknown>[]): number[] {
   let end = 0;
   return [0, ...lists.map(({ length }) => (end += length))];

@@ -67,7 +67,7 @@ function sampleBytesPerPack({ shape, sizes }: DrawPlan): number {
   return sum(Object.values(sizes)) * shape.lanes * Float64Array.BYTES_PER_ELEMENT;
 }
 
-/** With one pass at a time. */
+/** The bytes that one pack needs, with one pass at a time. */
 export function sweepBytesPerPack({ draws, passes }: SweepPlan): number {
   const { lanes } = draws.shape;
   const ofPasses = passes.map(

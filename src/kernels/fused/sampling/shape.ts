@@ -12,7 +12,7 @@ export interface SamplingShape {
   readonly lanes: number;
   readonly precision: Precision;
   readonly regimes: number;
-  /** Those with more than one regime. A step of a chain's regime moves the joint one by `stride`. */
+  /** The chains that have more than one regime. A step of a chain's regime moves the joint one by `stride`. */
   readonly chains: readonly { readonly size: number; readonly stride: number }[];
   /** The first of the computed states are the lagged ones. */
   readonly lagged: number;

@@ -56,7 +56,7 @@ function holdChains({ code, shape }: Lane, joint: Int, period: Int): Int {
   return plus(...parts);
 }
 
-/** Not 0 where `value` is at least `least`. */
+/** The result is not 0 where `value` is at least `least`. */
 const reaches = (value: Int, least: Int): Int => larger(minus(plus(value, 1), least), 0);
 
 export function seedStream(lane: Lane, index: Int): void {

@@ -95,7 +95,7 @@ export class Stream {
     this.code.store(this.state.weyl, toReal(this.weyl));
   }
 
-  /** In (0, 1), with 52 random bits. */
+  /** Draws from (0, 1), with 52 random bits. */
   uniform(): Real {
     const high = add(toReal(xor(this.next(), 1 << 31)), 2 ** 31);
     const low = toReal(shiftRight(this.next(), 12));

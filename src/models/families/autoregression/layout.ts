@@ -10,7 +10,7 @@ export interface Outline extends Omit<Autoregression, 'regimes'> {
   readonly regressors: readonly string[];
 }
 
-/** As parts of a parameter's name. Where two would look alike, all are numbered instead. */
+/** Turns the names into parts of a parameter's name. Where two would look alike, all are numbered instead. */
 function asWords(names: readonly string[]): string[] {
   const words = names.map((name) => name.replaceAll(/[^\p{L}\p{N}]+/gu, '_'));
   return firstRepeat(words) < 0 ? words : names.map((_, index) => String(index + 1));

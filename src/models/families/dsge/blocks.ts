@@ -4,7 +4,7 @@ import { reachable, strongComponents } from '../../../numerics/reachability.js';
 /** [equation]: the variables that it holds. */
 export type Incidence = readonly (readonly number[])[];
 
-/** Which variable each equation determines, and what that variable depends on. */
+/** The variable that each equation determines, and what that variable depends on. */
 export interface Blocks {
   /** [variable] */
   readonly equationOf: readonly number[];

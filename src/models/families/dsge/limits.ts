@@ -3,11 +3,11 @@ import { MAX_PARAMETERS, MAX_SHOCKS } from '../../../system/limits.js';
 
 /** Each lies far above real models, and keeps a runaway file from taking all the time and memory. */
 export const LIMITS = {
-  /** Of the text once macros are expanded. */
+  /** The length of the text once macros are expanded. */
   characters: 4_000_000,
   /** Lines written, values made and operations done by the macro processor. */
   macroSteps: 2_000_000,
-  /** Of includes, loops and conditions within one another, and of arrays. */
+  /** The depth of includes, loops and conditions within one another, and of arrays. */
   macroNesting: 100,
   /** Counting those that stand for long leads and lags. */
   variables: 2000,

@@ -11,13 +11,13 @@ export interface Formula {
 
 export interface Parameter {
   readonly name: string;
-  /** Where the equations read its value. */
+  /** The node from which the equations read the parameter's value. */
   readonly input: Node;
   /** The file's last assignment to it, if any. */
   readonly definition?: Node;
   /** The parameters that the definition reads. */
   readonly uses: readonly string[];
-  /** Of that assignment, or else of the declaration. */
+  /** The place of that assignment, or else of the declaration. */
   readonly place: Place;
 }
 
@@ -41,13 +41,13 @@ export interface DatedParameter {
 export interface Equation {
   /** The left side less the right. */
   readonly residual: Node;
-  /** Such as `equation 3 ("Euler")`. */
+  /** What messages call the equation, such as `equation 3 ("Euler")`. */
   readonly label: string;
   readonly place: Place;
 }
 
 export interface SteadyStateModel {
-  /** In the file's order, each in terms of the parameters alone. */
+  /** The assignments in the file's order, each in terms of the parameters alone. */
   readonly assignments: readonly Formula[];
   /** The parameters that it sets. */
   readonly calibrated: readonly Formula[];
@@ -73,7 +73,7 @@ export interface Moment {
   readonly first: string;
   readonly second: string;
   readonly node: Node;
-  /** For a correlation: the product of the standard deviations at the end of its own block. */
+  /** A correlation's scale is the product of the standard deviations at the end of its own block. */
   readonly scale?: Node;
   readonly place: Place;
 }
@@ -84,7 +84,7 @@ export interface ModFile {
   /** The declared ones, then any that the reader has added. */
   readonly variables: readonly string[];
   readonly declaredCount: number;
-  /** Those that are expanded in their logarithms. */
+  /** The variables that are expanded in their logarithms. */
   readonly logVariables: readonly string[];
   /** Whether the steady state and the impulse responses of these are given in logs too, as Dynare's loglinear asks. */
   readonly reportsLogs?: boolean;
@@ -94,13 +94,13 @@ export interface ModFile {
   /** The shocks that the data give. */
   readonly regressors?: readonly string[];
   readonly chains?: readonly DeclaredChain[];
-  /** Where the file asks for one point of expansion. */
+  /** This is set where the file asks for one point of expansion. */
   readonly expansion?: 'ergodic';
   /** What was skipped in reading, for the user to see once. */
   readonly notes: readonly string[];
 
   readonly graph: Graph;
-  /** In the order in which they are to be computed. */
+  /** The parameters, in the order in which they are to be computed. */
   readonly calibration: readonly Parameter[];
   /** The graph's inputs other than parameters. */
   readonly occurrences: ReadonlyMap<Node, Occurrence>;
@@ -109,10 +109,10 @@ export interface ModFile {
   readonly equations: readonly Equation[];
   /** The same equations, but with those tagged [static] for those tagged [dynamic]. */
   readonly staticEquations: readonly Equation[];
-  /** From initval, or zero: where the search for the steady state starts, and the shocks' means. */
+  /** The values of initval, or else zeros. The search for the steady state starts there, and they are the shocks' means. */
   readonly initialValues: Readonly<Record<Occurrence['kind'], readonly Formula[]>>;
   readonly steadyStateModel?: SteadyStateModel;
-  /** Of shocks, and of the measurement errors of observables. */
+  /** The variances and covariances of shocks, and of the measurement errors of observables. */
   readonly moments: readonly Moment[];
   /** Observable → the parameter by which it grows in each period, on top of its variable. */
   readonly trends?: ReadonlyMap<string, string>;

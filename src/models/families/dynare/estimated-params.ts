@@ -19,7 +19,7 @@ const FAMILIES = new Map<string, DeclaredPrior['family']>([
   ['weibull_pdf', 'weibull'],
 ]);
 
-/** Above what an estimation takes, and few enough to be read in no time. */
+/** This is more entries than an estimation takes, and few enough to be read in no time. */
 const MOST_ENTRIES = 1000;
 
 type Field = 'start' | 'lower' | 'upper' | 'mean' | 'sd' | 'from' | 'to';

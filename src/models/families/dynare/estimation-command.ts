@@ -7,7 +7,7 @@ import type { Notes } from './syntax/notes.js';
 import { commandOptions } from './syntax/options.js';
 import type { Statement } from './syntax/statements.js';
 
-/** In the order in which Dynare tries them. */
+/** The endings of a data file, in the order in which Dynare tries them. */
 const DATA_EXTENSIONS = ['.m', '.mat', '.csv', '.xlsx', '.xls'];
 /** Dynare's Harvey_scale_factor. */
 const WIDE_VARIANCE = 10;

@@ -20,7 +20,7 @@ export interface Reading {
   readonly notes: Notes;
 }
 
-/** Where Dynare's search begins. */
+/** The value at which Dynare's search begins. */
 function startOf({ start, prior }: Estimated): number | undefined {
   const middle = (prior?.from ?? NaN) / 2 + (prior?.to ?? NaN) / 2;
   return start ?? prior?.mean ?? (Number.isFinite(middle) ? middle : undefined);

@@ -10,7 +10,7 @@ import type { Statement, Word } from './syntax/statements.js';
 import type { Workspace } from './workspace.js';
 
 interface Context {
-  /** Where to say which variables the block leaves out. */
+  /** The notes that are to say which variables the block leaves out. */
   readonly notes?: Notes;
   /** The model block, where this one may read its local variables. */
   readonly locals?: ModelReader;

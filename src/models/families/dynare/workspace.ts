@@ -40,7 +40,7 @@ const isConstant = (name: string, value: MatlabValue | undefined): boolean =>
 export class Workspace {
   readonly steadyReadings: SteadyReadings;
   private readonly parameters = new Map<string, Omit<Parameter, 'uses'>>();
-  /** Of the parameters. */
+  /** The present values of the parameters. */
   private readonly values = new Map<string, Node>();
   private readonly matlab = new MatlabVariables();
   private readonly initial = new Map<string, Formula>();
@@ -68,7 +68,7 @@ export class Workspace {
     }
   }
 
-  /** In the order of their last assignments. */
+  /** The parameters, in the order of their last assignments. */
   calibration(): Parameter[] {
     const parameters = [...this.parameters.values()];
     const names = new Map(parameters.map(({ input, name }) => [input, name]));
@@ -84,7 +84,7 @@ export class Workspace {
     });
   }
 
-  /** Where a parameter's final value is read. */
+  /** The node from which a parameter's final value is read. */
   inputOf(name: string): Node {
     return this.parameters.get(name)!.input;
   }
@@ -191,7 +191,7 @@ export class Workspace {
     );
   }
 
-  /** For what is computed once every parameter has its last value. */
+  /** Lowers an expression that is computed once every parameter has its last value. */
   lowerFinal(expression: Expression, statement: Statement): Node {
     return this.lower(expression, statement, (name) => this.parameters.get(name)?.input);
   }

@@ -17,7 +17,10 @@ const ARGUMENTS = new Map([
 
 export const blanked = (text: string): string => text.replace(/[^\n]/g, ' ');
 
-/** Where each `%{` opens → where its `%}` ends. They nest, and one that is never closed is an ordinary comment. */
+/**
+ * Maps the offset at which each `%{` opens to that at which its `%}` ends. They nest, and one that is never closed
+ * is an ordinary comment.
+ */
 function pairBlockMarks(text: string): Map<number, number> {
   const [open, ends] = [new Array<number>(), new Map<number, number>()];
   for (const { 0: mark, index } of text.matchAll(/%[{}]/g)) {
@@ -27,7 +30,7 @@ function pairBlockMarks(text: string): Map<number, number> {
   return ends;
 }
 
-/** Of the same length, so that places still hold. A "..." ends its line, as a comment does. */
+/** Blanks the comments. The text keeps its length, so that places still hold. A "..." ends its line, as a comment does. */
 function blankComments(text: string): string {
   const opening = new RegExp(String.raw`${QUOTED}|(%|//|/\*|\.\.\.)`, 'g');
   const [blockEnds, lastEnd] = [pairBlockMarks(text), text.lastIndexOf('*/')];

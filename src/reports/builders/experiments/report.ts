@@ -13,7 +13,7 @@ import { accuracyTables, filterDifferences, filterVerdicts } from './study.js';
 import { consistencyTable, consistencyVerdict, sweepVerdict } from './verdicts.js';
 import { experimentTable, figuresIn, rangesTable } from './table.js';
 
-/** As many as fit beside their labels in 80 columns. */
+/** This many ranges fit beside their labels in 80 columns. */
 const MOST_RANGES = 3;
 const MOST_VERDICTS = 3;
 

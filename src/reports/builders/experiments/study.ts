@@ -22,7 +22,7 @@ const SIGNIFICANT = '*';
 const INCOMPLETE = '‡';
 const METHODS = { 'maximum-likelihood': 'Maximum likelihood', 'posterior-mode': 'The posterior mode' };
 const IN_BRACKETS = 'In brackets: Monte-Carlo standard errors.';
-/** Of ratios and shares. */
+/** The decimals of ratios and shares. */
 const DECIMALS = 3;
 
 function figureCell(figure: Statistic | undefined, decimals?: number): TableCell {

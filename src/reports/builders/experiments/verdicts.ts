@@ -16,12 +16,12 @@ const HARMLESS = 0.05;
 
 interface Worst {
   readonly value: number;
-  /** Absent where no sample gave a result. */
+  /** The entry is absent where no sample gave a result. */
   readonly entry?: TableEntry;
   readonly variable?: string;
 }
 
-/** At each of the parameter's values, the variable that suffers most. */
+/** Finds the variable that suffers most at each of the parameter's values. */
 function worstCases({ sweep, rows, columns }: ResultTable): Worst[] {
   return rows.flatMap(({ entries }, row): Worst[] => {
     const value = sweep!.values[row];
@@ -109,7 +109,7 @@ export function consistencyTable({ rowHeading, rows, notes }: Consistency): Tabl
   );
 }
 
-/** Of the first few updated estimates, and of a sweep's only where there are no others. */
+/** The verdict on the first few updated estimates. Those of a sweep count only where there are no others. */
 export function consistencyVerdict({ rows }: Consistency): Paragraph[] {
   const updated = rows.filter(({ estimate, scored, length }) => estimate === 'updated' && scored === length);
   const plain = updated.filter(({ swept }) => !swept);

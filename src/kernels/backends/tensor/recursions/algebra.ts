@@ -25,7 +25,7 @@ export const pairsOf = (rows: readonly number[], columns: readonly number[]): nu
 export const triangleOf = (indices: readonly number[]): number[][] =>
   indices.flatMap((j, last) => indices.slice(0, last + 1).map((i) => [i, j]));
 
-/** Where `triangleOf` puts an entry or its mirror image. */
+/** The place at which `triangleOf` puts an entry or its mirror image. */
 export const placeInTriangle = (i: number, j: number): number =>
   i > j ? placeInTriangle(j, i) : (j * (j + 1)) / 2 + i;
 

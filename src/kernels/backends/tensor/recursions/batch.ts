@@ -24,7 +24,7 @@ export interface Beliefs {
 export interface Dynamics {
   /** A': [lagged, column, regime, lane] */
   readonly loadings: Tensor;
-  /** For a smoother, A' with no lane left to broadcasting. */
+  /** A smoother's A', with a copy for each lane so that none is left to broadcasting. */
   readonly derivatives?: Tensor;
   /** A: [core, lagged, 1, regime, lane] */
   readonly coreLoadings: Tensor;

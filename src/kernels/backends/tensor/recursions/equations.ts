@@ -17,11 +17,11 @@ export interface Equation {
 export interface Start {
   readonly covariance: Matrix;
   readonly factor: Matrix;
-  /** Into period 1. */
+  /** The equation that leads into period 1. */
   readonly equation: Equation;
 }
 
-/** As in `TensorLayout`. */
+/** These members mean what they do in `TensorLayout`. */
 interface Variables {
   readonly states: readonly (number | undefined)[];
   readonly lagged: readonly number[];

@@ -18,7 +18,7 @@ export interface TensorLayout {
   /** Histories of one regime less than the filter's order. */
   readonly collapsed: number;
   readonly observables: number;
-  /** For each variable after the observables, its state. A model with no lagged state gets an idle one. */
+  /** The state of each variable after the observables. A model with no lagged state gets an idle one. */
   readonly states: readonly (number | undefined)[];
   readonly variables: number;
   /** The variables that carry over to the next period. */

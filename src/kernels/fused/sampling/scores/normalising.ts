@@ -18,7 +18,7 @@ import { FAR, NEGLIGIBLE_VARIANCE, type JointScore } from '../../../nees.js';
 import { CORRELATION_ROUNDING, type Precision } from '../../../precision.js';
 
 const LONGEST_UNROLLED = 8;
-/** So many halvings of the range from 0 to 1 leave an eigenvalue its last digit. */
+/** This many halvings of the range from 0 to 1 leave an eigenvalue its last digit. */
 const BISECTIONS = 52;
 
 /** An entry on or below the diagonal. */

@@ -82,7 +82,7 @@ function distinct(numbers: readonly number[]): number[] {
   return [...new Set(numbers)].sort((first, second) => first - second);
 }
 
-/** For each number below `size`, its place in the list, or −1. */
+/** The place in the list of each number below `size`, or −1 for one that is not in it. */
 function placesIn(list: readonly number[], size: number): number[] {
   const places = indices(size).fill(-1);
   list.forEach((number, place) => (places[number] = place));

@@ -147,7 +147,7 @@ function* starts(problem: Problem, equations: QuadraticEquations): Generator<rea
   }
 }
 
-/** Half steps of the functional iteration, which calm one that overshoots. */
+/** Takes half steps of the functional iteration, which calm one that overshoots. */
 function dampedIterationMap(problem: Problem, expectations: Dense[], count: number): Dense[] {
   for (let step = 0; step < count; step++) {
     const responses = respondAll(problem, expectations, []);

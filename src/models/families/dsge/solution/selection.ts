@@ -83,7 +83,7 @@ function* distinctSolutions(
   }
 }
 
-/** For a solution whose forward radius is not below 1. */
+/** The warning for a solution whose forward radius is not below 1. */
 export function uniquenessWarning({ problem, isSelected }: Equilibrium, radius: number): string {
   const test = `the spectral radius of the forward blocks is ${radius.toFixed(4)}, not below 1`;
   // With one set of dynamics the test is Blanchard and Kahn's, which is necessary as well as sufficient.

@@ -16,12 +16,12 @@ export interface Answer {
   readonly variables: readonly string[];
   readonly declaredCount: number;
   readonly shocks: readonly string[];
-  /** Of varexo_det. */
+  /** The names that varexo_det declares. */
   readonly deterministic: readonly string[];
   readonly observables: readonly string[];
   readonly parameters: ReadonlyMap<string, number>;
   readonly steadyState: Vector;
-  /** Of the shocks, then of the deterministic ones. */
+  /** The means of the shocks, and then of the deterministic ones. */
   readonly means: Vector;
   readonly shockCovariance: Matrix;
   readonly errorCovariance: Matrix;

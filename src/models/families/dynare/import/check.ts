@@ -8,7 +8,7 @@ const HORIZON = 20;
 /** A variable that moves less than this share of the largest response is judged by that share. */
 const NEGLIGIBLE = 1e-4;
 
-/** So that the check sees every shock, those without a size get the size 1. */
+/** Gives the size 1 to shocks that have none, so that the check sees every shock. */
 export function withAllSized(covariance: Matrix): Matrix {
   return covariance.map((row, i) => row.map((value, j) => (i === j && value === 0 ? 1 : value)));
 }

@@ -16,7 +16,7 @@ export interface Equations {
   readonly linearised: readonly number[];
 }
 
-/** As the user wrote them. */
+/** The equations as the user wrote them. */
 export function ownEquations(survey: Survey, { variables, declaredCount }: Answer): Equations {
   return {
     variables: variables.slice(0, declaredCount),

@@ -44,7 +44,7 @@ const readerOf =
     throw new InputError(`cannot read ${path}.`);
   };
 
-/** From the form that keeps most of the user's file to the one that freezes most. */
+/** Yields the drafts, from the one that keeps most of the user's file to the one that freezes most. */
 function* drafts(parts: Pick<Draft, 'survey' | 'answer' | 'values'>): Generator<Draft> {
   const own = ownEquations(parts.survey, parts.answer);
   if (blocksOf(parts.survey, 'steady_state_model').length > 0)

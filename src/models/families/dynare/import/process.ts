@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 
-/** So much of the end of a program's output is kept, for a message. */
+/** This many characters at the end of a program's output are kept for a message. */
 const KEPT_CHARACTERS = 4000;
 /** What a program wrote last may arrive after it has ended, but a child that escaped may hold the pipe for ever. */
 const DRAINING_MILLISECONDS = 500;

@@ -23,7 +23,7 @@ export interface DynareOptions {
   readonly program?: string;
   /** Dynare's `matlab` folder, where the program does not find it by itself. */
   readonly dynare?: string;
-  /** In seconds. Default 600. */
+  /** The time limit in seconds. Default 600. */
   readonly timeLimit?: number;
   readonly signal?: AbortSignal;
 }

@@ -25,13 +25,13 @@ export interface Command {
 
 /** A file's statements, sorted but not checked: Dynare is to judge them. */
 export interface Survey {
-  /** After macros. */
+  /** The file's text, with its macros expanded. */
   readonly text: string;
   readonly blocks: Block[];
   readonly predetermined: Statement[];
-  /** Those that solve the model. */
+  /** The commands that solve the model. */
   readonly commands: Command[];
-  /** Before the first of these: the assignments to parameters, and the lines of MATLAB. */
+  /** The assignments to parameters and the lines of MATLAB that stand before the first of those commands. */
   readonly assignments: { readonly name: string; readonly statement: Statement }[];
   readonly matlab: Statement[];
   /** The first `estimation`, unless it sees other values or options than those that are frozen. */

@@ -26,7 +26,7 @@ export interface Text {
   readonly text: string;
   readonly file: string;
   readonly line: number;
-  /** It follows a directive on its line. */
+  /** Whether the text follows a directive on its line. */
   readonly isPart?: boolean;
 }
 

@@ -27,7 +27,7 @@ export interface Loop {
 
 export interface MacroDefinition {
   readonly name: string;
-  /** Null for a variable. */
+  /** A function's parameters. A variable has null. */
   readonly parameters: readonly string[] | null;
   readonly value: Formula | null;
 }

@@ -49,7 +49,7 @@ export class MatlabFiles {
     return new Source(lines);
   }
 
-  /** Of the lines before and after the first solving command, the first whose scripts or functions change an estimation. */
+  /** Finds the first line, before or after the first solving command, whose scripts or functions change an estimation. */
   findCallThatReachesEstimation(
     before: readonly Statement[],
     after: readonly Statement[],
@@ -80,7 +80,7 @@ export class MatlabFiles {
     });
   }
 
-  /** Undefined where there is no such file, or it is in a format that only MATLAB or Octave reads. */
+  /** The file's arrays, or undefined where there is no such file or only MATLAB or Octave reads its format. */
   arrays(name: string): NamedArrays | undefined {
     const file = extname(name) === '' ? `${name}.mat` : name;
     const found = /\.mat$/i.test(file) ? this.find(file) : undefined;

@@ -28,7 +28,7 @@ const TOKEN = /\.?[A-Za-z_]\w*|[=<>~!]=|[()[\]{}=]/g;
 /** Octave's `n++` and `n--`. */
 const STEP = /(?:\+\+|--)\s*$/;
 
-/** By how much a line of MATLAB changes the number of open conditions and loops. */
+/** The amount by which a line of MATLAB changes the number of open conditions and loops. */
 export function nestingChange(line: Statement): number {
   const found = [...withoutQuoted(line.text).matchAll(CONTROL_WORD)];
   return found.reduce((change, [, word]) => change + (word.startsWith('end') ? -1 : 1), 0);

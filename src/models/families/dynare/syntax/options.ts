@@ -2,7 +2,7 @@ import { splitOutsideBrackets } from './matlab.js';
 import type { Statement } from './statements.js';
 
 export interface Option {
-  /** Without its quotes; empty for a flag. */
+  /** The option's value without its quotes. A flag's is empty. */
   readonly value: string;
   readonly offset: number;
 }

@@ -19,7 +19,7 @@ export interface SourceLine {
   readonly text: string;
   readonly file: string;
   readonly line: number;
-  /** False once a macro has put text into it: its columns are then not the user's. */
+  /** This is false once a macro has put text into the line, whose columns are then not the user's. */
   readonly asWritten: boolean;
 }
 
@@ -32,7 +32,7 @@ export function withoutQuoted(text: string): string {
   return text.replace(new RegExp(QUOTED, 'g'), "''");
 }
 
-/** Of the same length, so that offsets still hold. */
+/** Blanks what is in quotes. The text keeps its length, so that offsets still hold. */
 export function blankQuoted(text: string): string {
   return text.replace(new RegExp(QUOTED, 'g'), (quoted) => "'".repeat(quoted.length));
 }

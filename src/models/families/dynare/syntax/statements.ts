@@ -137,14 +137,14 @@ export class Scanner {
     return pattern.exec(this.source.text)?.[0] ?? '';
   }
 
-  /** Up to the next semicolon, as Dynare's own statements run. */
+  /** Takes the text up to the next semicolon, as Dynare's own statements run. */
   takeStatement(): Statement {
     const end = this.source.nextSemicolon(this.position);
     if (end >= 0) return this.take(end - this.position, 1);
     throw new InputError('this statement does not end with a semicolon.', this.source.placeAt(this.position));
   }
 
-  /** Up to the end of the line, and of the lines that "..." joins to it, as MATLAB's statements run. */
+  /** Takes the text up to the end of the line, and of the lines that "..." joins to it, as MATLAB's statements run. */
   takeLine(): Statement {
     const { text } = this.source;
     let [start, end] = [this.position, text.indexOf('\n', this.position)];

@@ -9,7 +9,7 @@ export type SymbolKind = 'variable' | 'shock' | 'parameter';
 export interface Declared {
   readonly kind: SymbolKind;
   readonly name: string;
-  /** Among those of its kind. */
+  /** The symbol's index among those of its kind. */
   readonly index: number;
   readonly place: Place;
 }
