@@ -32,8 +32,8 @@ export type { RegimePath } from './analysis/regime-paths/path.js';
 export { replayShocks, type ReplayOptions } from './api/replay.js';
 export type { Replay } from './analysis/filtering/drivers.js';
 
-export { readResults, runExperiment, writeResults } from './api/experiments.js';
-export type { ExperimentOptions, WriteOptions } from './api/experiments.js';
+export { readResults, replaySamples, runExperiment, writeResults } from './api/experiments.js';
+export type { ExperimentOptions, SamplesOptions, WriteOptions } from './api/experiments.js';
 export type { ExperimentConfig } from './experiments/config/schema.js';
 export type { Cell, EstimatorCell, ExperimentResults, Statistic } from './experiments/results.js';
 

@@ -13,6 +13,8 @@ export interface Failure {
 export interface BatchScores extends Range {
   /** [sample][measure]. Where a pass failed on a sample, all its measures are NaN. */
   readonly values: Float64Array;
+  /** [pass]: its sums over these samples, where the design pools any. Such a batch cannot be cut. */
+  readonly pooled?: readonly Float64Array[];
   /** [pass]: the first few. */
   readonly failures: readonly (readonly Failure[])[];
   /** [pass]: in a study, the samples whose regimes were relabelled to match the truth. */
@@ -23,6 +25,8 @@ export interface BatchScores extends Range {
 
 /** The part of a batch that lies in the range. */
 export function clipBatch(batch: BatchScores, { from, to }: Range): BatchScores {
+  if (from === batch.from && to === batch.to) return batch;
+  if (batch.pooled) throw new Error('Pooled sums cannot be cut.');
   const width = batch.values.length / (batch.to - batch.from);
   return {
     ...batch,

@@ -1,3 +1,5 @@
+import { parseFilter, type Filter } from '../kernels/filters/filters.js';
+import { unlessRefused } from '../runtime/errors.js';
 import type { CellKey, EstimatorKey, PassKey } from './results.js';
 
 /** In the order of the columns of results.csv, or of estimators.csv. */
@@ -14,3 +16,6 @@ export function cellId(key: CellKey | EstimatorKey): string {
 export function describePass({ calibration, filterModel, filter, length }: PassKey): string {
   return `${filter} on ${length} periods (calibration ${calibration}, filter model ${filterModel})`;
 }
+
+/** The filter that a key names, unless it is an outside one. */
+export const ownFilter = (name: string): Filter | undefined => unlessRefused(() => parseFilter(name));

@@ -10,7 +10,7 @@ const TIGHT = { float64: 1e-6, float32: 2e-3 } as const;
 const TIGHT_FOR_ESTIMATES = { float64: 1e-3, float32: 5e-2 } as const;
 /** With other draws: the chance that sound results fail, over all cells together. */
 const FALSE_ALARM = 0.001;
-const STATISTICS = ['rmse', 'bias', 'coverage', 'classification', 'nees'] as const;
+const STATISTICS = ['rmse', 'bias', 'coverage', 'classification', 'nees', 'nis', 'delay', 'missed'] as const;
 
 type StatisticName = (typeof STATISTICS)[number];
 
@@ -45,10 +45,12 @@ function sameDraws(a: Manifest, b: Manifest): boolean {
 
 function tightAllowance(tolerance: number): Allowance {
   // A share moves in steps, when rounding takes one period across a threshold.
-  return (name, before) =>
-    name === 'rmse' || name === 'bias' || name === 'nees'
-      ? tolerance * before[name === 'bias' ? 'rmse' : name]!.value
-      : tolerance + 1.5 / (('scored' in before ? before.scored : 1) * before.samples);
+  return (name, before) => {
+    if (name === 'rmse' || name === 'bias' || name === 'nees' || name === 'nis')
+      return tolerance * before[name === 'bias' ? 'rmse' : name]!.value;
+    const isOfPeriods = 'scored' in before && name !== 'delay' && name !== 'missed';
+    return tolerance + 1.5 / ((isOfPeriods ? before.scored : 1) * before.samples);
+  };
 }
 
 /** The larger of the separate and the pooled standard error: RMSEs are skewed, and each fails in one tail. */

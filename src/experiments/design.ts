@@ -1,4 +1,4 @@
-import type { EngineInfo, EstimateName } from '../kernels/engine.js';
+import type { EngineInfo, EstimateName, SWITCH_SCORES } from '../kernels/engine.js';
 import type { JointScore } from '../kernels/nees.js';
 import type {
   CellKey,
@@ -6,6 +6,7 @@ import type {
   EstimatorKey,
   FigureKind,
   PassKey,
+  PeriodSeries,
   PublishedFigure,
   ResultPanel,
   ResultTable,
@@ -23,6 +24,12 @@ export interface Design {
   readonly tables: readonly TableDesign[];
   readonly figures: readonly FigureDesign[];
   readonly consistency?: ConsistencyDesign;
+  readonly innovations?: InnovationsDesign;
+  readonly byPeriod?: readonly PeriodSeriesDesign[];
+  /** Set where some scores are pooled over samples. */
+  readonly pools?: true;
+  /** The config's `target_mcse`. */
+  readonly target?: number;
   /** A study of an estimator has this, and no measures, cells, tables or figures. */
   readonly study?: StudyDesign;
 }
@@ -40,7 +47,29 @@ export interface Measure extends Range {
   /** Empty for a statistic of all the states together. */
   readonly variable: string;
   /** `excess-nees` is the NEES less the rank. */
-  readonly statistic: 'rmse' | 'squared-error' | 'error' | 'hits' | JointScore | 'excess-nees';
+  readonly statistic:
+    | 'rmse'
+    | 'squared-error'
+    | 'error'
+    | 'hits'
+    | JointScore
+    | 'excess-nees'
+    | 'nis'
+    | (typeof SWITCH_SCORES)[number]
+    | 'missed';
+}
+
+/** Where one series of one stretch stands among a pass's pooled sums: see `kernels/pooling.ts`. */
+export interface PooledPlace {
+  readonly pass: number;
+  readonly at: number;
+}
+
+/** The next period's sums follow `stride` later. A NEES or a NIS has no RMSE. */
+export interface PeriodSeriesDesign extends PooledPlace {
+  readonly key: Omit<PeriodSeries, 'rmse' | 'mcse' | 'mean' | 'meanMcse' | 'samples'>;
+  readonly stride: number;
+  readonly hasRmse: boolean;
 }
 
 /** The size of a variable, in the unit of its errors. */
@@ -61,7 +90,10 @@ export interface CellDesign {
     readonly classification?: number;
     readonly nees?: number;
     readonly rank?: number;
+    readonly nis?: number;
   };
+  /** The figures that are one measure's mean over another's. */
+  readonly ratios?: Readonly<Record<'delay' | 'missed', readonly [numerator: number, denominator: number]>>;
 }
 
 export interface EntryDesign {
@@ -87,6 +119,12 @@ export interface ConsistencyDesign extends Omit<Consistency, 'rows'> {
   }[];
 }
 
+export interface InnovationsDesign extends Omit<Consistency, 'rows'> {
+  readonly rows: readonly (Pick<ConsistencyDesign['rows'][number], 'label' | 'swept' | 'cell'> & {
+    readonly rank: number;
+  })[];
+}
+
 export interface StudyDesign extends Omit<Study, 'differences'> {
   readonly cells: readonly {
     readonly key: EstimatorKey;
@@ -107,13 +145,18 @@ interface FigureHead {
   readonly notes: readonly string[];
 }
 
-/** Measures against something. A point without `x` stands at the computing time of its measure's pass. */
+/** A point without `x` stands at the computing time of its measure's pass. `rmse` is the root of a pooled square. */
+export type PointDesign =
+  | { readonly x?: number; readonly measure: number }
+  | (PooledPlace & { readonly x: number; readonly read: 'value' | 'square' | 'rmse' });
+
+/** Measures against something. */
 export interface CurvesDesign extends FigureHead {
-  readonly kind: Exclude<FigureKind, 'paths'>;
+  readonly kind: Exclude<FigureKind, 'paths' | 'track'>;
   readonly panels: readonly (Omit<ResultPanel, 'series'> & {
     readonly series: readonly {
       readonly name: string;
-      readonly points: readonly { readonly x?: number; readonly measure: number }[];
+      readonly points: readonly PointDesign[];
     }[];
   })[];
 }
@@ -132,7 +175,22 @@ export interface PathsDesign extends FigureHead {
   }[];
 }
 
-export type FigureDesign = CurvesDesign | PathsDesign;
+export interface TrackDesign extends Omit<PathsDesign, 'kind' | 'panels'> {
+  readonly kind: 'track';
+  readonly panels: readonly (Pick<ResultPanel, 'title' | 'xLabel' | 'yLabel'> & {
+    readonly states: readonly string[];
+    readonly lines: readonly {
+      readonly pass: number;
+      readonly estimate: EstimateName;
+      readonly label: string;
+    }[];
+  })[];
+}
+
+export type FigureDesign = CurvesDesign | PathsDesign | TrackDesign;
+
+export const showsOneSample = (figure: FigureDesign): figure is PathsDesign | TrackDesign =>
+  figure.kind === 'paths' || figure.kind === 'track';
 
 /** An RMSE below this is rounding: the data reveal the variable exactly. */
 export function roundingError({ level, spread }: Magnitude, precision: EngineInfo['precision']): number {

@@ -6,6 +6,8 @@ export const MAX_PASSES = 10_000;
 export const MAX_STEPS = 200;
 /** The numbers that are kept of each sample. */
 export const MAX_MEASURES = 200_000;
+/** The sums over samples that scores by period take, in all passes. */
+export const MAX_POOLED_SUMS = 8_000_000;
 /** The pairs of cells that tables of relative RMSEs compare. */
 export const MAX_COMPARISONS = 2_000_000;
 /** Of one simulated sample, which cannot be split. */

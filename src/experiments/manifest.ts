@@ -20,11 +20,14 @@ function portablePath(config: Config, path: string): string {
 
 function isPathKey(keyPath: KeyPath): boolean {
   const pattern = keyPath.length === 3 ? [keyPath[0], '*', keyPath[2]] : keyPath;
-  return ['model', 'regressors', 'published.file', 'filter_models.*.model'].includes(pattern.join('.'));
+  if (keyPath[0] === 'outside_filters') return true;
+  return ['model', 'regressors', 'true_regimes', 'published.file', 'filter_models.*.model'].includes(
+    pattern.join('.'),
+  );
 }
 
 function plainSettings(config: Config, value: unknown, keyPath: KeyPath): unknown {
-  if (typeof value === 'string' && isPathKey(keyPath)) {
+  if (typeof value === 'string' && isPathKey(keyPath) && !config.dataAt(keyPath)) {
     return portablePath(config, resolve(config.folderOf(keyPath), value));
   }
   if (Array.isArray(value)) return value.map((entry, at) => plainSettings(config, entry, [...keyPath, at]));
@@ -81,8 +84,8 @@ export function createManifest(
 }
 
 /** The plan's warnings as results keep them, without the folders of this machine. */
-export function portableWarnings({ config, models, warnings }: ExperimentPlan): string[] {
-  const paths = new Set(models.flatMap(({ recipe }) => recipe.files.map((file) => file.path)));
+export function portableWarnings({ config, models, files, warnings }: ExperimentPlan): string[] {
+  const paths = new Set([...files, ...models.flatMap(({ recipe }) => recipe.files.map((file) => file.path))]);
   return warnings.map((warning) =>
     [...paths].reduce((text, path) => text.replaceAll(path, () => portablePath(config, path)), warning),
   );

@@ -76,11 +76,12 @@ export async function mergeShards(
   refuseForeign(unordered);
   const shards = inOrder(unordered);
 
-  const [{ design, paths, warnings }] = shards;
-  const tally = new Tally(design!);
+  const [{ design, manifest, paths, warnings }] = shards;
+  const tally = new Tally(design!, manifest.precision);
   for (const given of shards) {
     throwIfCancelled(signal);
-    for await (const batch of readShardBatches(given.folder, given)) tally.add(batch);
+    for await (const batch of readShardBatches(given.folder, given)) if (tally.add(batch)) break;
+    if (tally.hasEnough) break;
   }
 
   const engines = [...new Set(shards.map(({ manifest }) => manifest.engine))];

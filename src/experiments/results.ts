@@ -11,6 +11,10 @@ export interface ExperimentResults {
   readonly figures: readonly ResultFigure[];
   /** Present where the config's `statistics` has `nees`. */
   readonly consistency?: Consistency;
+  /** Present where it has `nis`. */
+  readonly innovations?: Innovations;
+  /** With `by_period`: the rows of by-period.csv. */
+  readonly byPeriod?: readonly PeriodSeries[];
   /** The rows of estimators.csv. A config with `estimate` gives these two, and no cells, tables or figures. */
   readonly estimators?: readonly EstimatorCell[];
   readonly study?: Study;
@@ -38,7 +42,7 @@ export interface CellKey extends PassKey {
   /** The first `scored` periods are scored. */
   readonly scored: number;
   readonly estimate: EstimateName;
-  /** A state, or a chain for its probabilities. */
+  /** A state, a vector of states, or a chain for its probabilities. */
   readonly variable: string;
 }
 
@@ -52,9 +56,27 @@ export interface Cell extends CellKey {
   /** With `nees`, alike for all the states of one estimate: the mean of e′ P⁻¹ e, and that of P's rank. */
   readonly nees?: Statistic;
   readonly rank?: Statistic;
+  /** With `nis`, alike for all the updated cells of one pass: the mean of v′ F⁻¹ v. */
+  readonly nis?: Statistic;
+  /** With `delay`, for a chain: the periods until a switch is detected, and the share of switches that never are. */
+  readonly delay?: Statistic;
+  readonly missed?: Statistic;
   /** The samples in the averages, and those that gave no result. */
   readonly samples: number;
   readonly failed: number;
+}
+
+/** One variable's scores in each period. A figure is null where there is none. */
+export interface PeriodSeries extends Omit<CellKey, 'scored'> {
+  /** The period of the lists' first entries, from 1. It is later where the variable begins diffuse. */
+  readonly first: number;
+  /** The root of the mean over samples. */
+  readonly rmse: readonly (number | null)[];
+  readonly mcse: readonly (number | null)[];
+  /** Of a state's error, a vector's error, a chain's share of hits, a `CHAIN=REGIME`'s probability, `NEES` or `NIS`. */
+  readonly mean: readonly (number | null)[];
+  readonly meanMcse: readonly (number | null)[];
+  readonly samples: number;
 }
 
 /**
@@ -69,6 +91,8 @@ export const QUANTITIES = [
   'bias',
   'coverage',
   'classification',
+  'delay',
+  'missed',
 ] as const;
 export type Quantity = (typeof QUANTITIES)[number];
 
@@ -142,6 +166,15 @@ export interface Consistency {
   /** A pass that failed on every sample has none. */
   readonly rows: readonly ConsistencyRow[];
   readonly notes: readonly string[];
+}
+
+/** One pass's normalised innovation squared. Its `rank` is the number of observables. */
+export interface InnovationRow extends Omit<ConsistencyRow, 'nees' | 'unexplained'> {
+  readonly nis: Statistic;
+}
+
+export interface Innovations extends Omit<Consistency, 'rows'> {
+  readonly rows: readonly InnovationRow[];
 }
 
 export interface EstimatorKey extends PassKey {
@@ -221,10 +254,20 @@ export interface ResultPanel {
  * `paths`: the true and estimated paths of one sample (lines; the first series is the truth).
  * `rmse-by-length` and `rmse-by-parameter` (lines with points), and `rmse-by-period` (lines).
  * `rmse-by-time`: RMSE against computing time (one point for each filter; x suits a log scale).
- * `nees-by-period` (lines; the first series is the rank, with its chi-squared band).
+ * `nees-by-period` and `nis-by-period` (lines; the first series is the rank, with its chi-squared band).
+ * `probability-by-period`: a regime's mean probability (lines).
+ * `track`: one sample's path in the plane of two states (lines in the order given; the first series is the truth).
  */
 export type FigureKind =
-  'paths' | 'rmse-by-length' | 'rmse-by-period' | 'rmse-by-time' | 'rmse-by-parameter' | 'nees-by-period';
+  | 'paths'
+  | 'rmse-by-length'
+  | 'rmse-by-period'
+  | 'rmse-by-time'
+  | 'rmse-by-parameter'
+  | 'nees-by-period'
+  | 'nis-by-period'
+  | 'probability-by-period'
+  | 'track';
 
 export interface ResultFigure {
   readonly kind: FigureKind;
@@ -251,6 +294,8 @@ export interface Manifest {
   readonly seed: number | string;
   readonly samples: number;
   readonly burnIn: number;
+  /** With `target_mcse`: the config's `samples`, and the largest standard error as a share of its RMSE. */
+  readonly target?: { readonly mcse: number; readonly limit: number; readonly largest: number | null };
   /** Those of the seed and the sample count that were given in place of the config's own. */
   readonly overrides: { readonly seed?: number | string; readonly samples?: number };
   /** Of all that decides a sample's errors but the engine. */

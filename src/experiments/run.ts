@@ -29,7 +29,7 @@ function jobOfStudies(plans: readonly ExperimentPlan[]): Job {
 /** It counts all their samples, so that `auto` chooses for a shard as it does for the whole run. */
 export function jobOfPlans(plans: readonly ExperimentPlan[]): Job {
   const sweeps = plans.flatMap((plan) =>
-    (plan.estimators ? [] : plan.passes).map((pass) => ({
+    (plan.estimators ? [] : plan.passes.filter(({ outside }) => !outside)).map((pass) => ({
       source: pass.calibration.source,
       first: 0,
       samples: plan.samples,
@@ -47,7 +47,7 @@ export async function runPlan(
   options: RunOptions,
 ): Promise<ExperimentResults> {
   const start = performance.now();
-  const tally = new Tally(plan.design);
+  const tally = new Tally(plan.design, engine.info.precision);
   const range = { from: 0, to: plan.samples };
   const meanwhile = lazy(() => computePaths(plan, engine, options.signal));
   const reusedSamples = await computeBatches(plan, engine, range, (batch) => tally.add(batch), {

@@ -7,6 +7,7 @@ import { counted, quote } from '../runtime/names.js';
 import { seal, unseal } from '../runtime/config/stored.js';
 import type { Engine } from '../kernels/engine.js';
 import type { Precision } from '../kernels/precision.js';
+import { usableBatches, type Batching } from './batching.js';
 import { clipBatch, describeRange, type BatchScores } from './batch.js';
 import { computePaths } from './computing/paths.js';
 import { computeBatches, type ComputeOptions } from './computing/pipeline.js';
@@ -30,6 +31,8 @@ export interface ShardRecord extends RunDetails {
   readonly shard: Shard;
   /** The first shard alone carries the design and the figures of paths. */
   readonly design?: Design;
+  /** Where the design pools scores, which of the saved batches serve. */
+  readonly batching?: Batching;
 }
 
 export function parseShard(text: string): Shard {
@@ -77,10 +80,11 @@ export function refuseOtherShard(folder: string, shard: Shard | undefined): void
 /** A finished shard's batches in sample order, each checked against its checksum. */
 export async function* readShardBatches(
   folder: string,
-  { shard, manifest }: ShardRecord,
+  { shard, manifest, batching = { samples: manifest.samples } }: ShardRecord,
 ): AsyncGenerator<BatchScores> {
   const store = new BatchStore(folder, manifest.fingerprint, manifest.engine, manifest.precision);
-  for (const piece of coverRange(shardRange(shard, manifest.samples), await store.list())) {
+  const range = shardRange(shard, manifest.samples);
+  for (const piece of coverRange(range, usableBatches(await store.list(), range, batching))) {
     if (!piece.saved) {
       throw new InputError(`${folder} has lost ${describeRange(piece)}. Run the shard again.`);
     }
@@ -123,8 +127,9 @@ export async function runShard(
 ): Promise<ShardRecord> {
   const start = performance.now();
   const range = shardRange(shard, plan.samples);
-  // The batches are only saved here. Merging tallies them.
-  const reusedSamples = await computeBatches(plan, engine, range, () => {}, options);
+  // The batches are only saved here. Merging tallies them, and so only it can stop at a target.
+  const reusedSamples = await computeBatches(plan, engine, range, () => false, options);
+  const { pools, target } = plan.design;
   const first = shard.index === 1;
   const paths = first ? await computePaths(plan, engine, options.signal) : [];
   const record: ShardRecord = {
@@ -135,6 +140,7 @@ export async function runShard(
     }),
     warnings: portableWarnings(plan),
     paths,
+    ...(pools && { batching: { pools, target, samples: plan.samples } }),
     ...(first && { design: plan.design }),
   };
   await writeOutputs(folder, [[SHARD_FILE, seal(record)]]);

@@ -36,7 +36,9 @@ describe('the exported names', () => {
   const values =
     `CancelledError ComputationError EngineUnavailableError InputError RegimelabError SolutionError
     buildModel chainProbabilities compareEstimations ergodicMoments estimate filterData importModFile impulseResponses loadData loadModel openEngine
-    openFilter openPosterior readResults replayShocks runExperiment simulate writeResults`.split(/\s+/);
+    openFilter openPosterior readResults replaySamples replayShocks runExperiment simulate writeResults`.split(
+      /\s+/,
+    );
   const types =
     `Cell Chain ComparedEstimation Data DataOptions DataTable Decomposition Engine EngineInfo EngineOptions ErgodicMoments Estimate EstimateOptions
     Estimation EstimationConfig EstimatorCell Evaluation ExperimentConfig ExperimentOptions ExperimentResults FilterOptions

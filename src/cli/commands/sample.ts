@@ -4,7 +4,8 @@ import type { Command } from '../command.js';
 import { drawOptions } from '../experiments/options.js';
 import { engineOptions, pathOption, textOption, wholeNumberOption } from '../options.js';
 
-function readSampleNumber(given: unknown): number {
+function readSampleNumber(given: unknown): number | 'all' {
+  if (given === 'all') return given;
   const number = Number(given);
   if (Number.isInteger(number) && number >= 1 && number <= MAX_SAMPLES) return number;
   throw new InputError(
@@ -15,7 +16,7 @@ function readSampleNumber(given: unknown): number {
 export const sampleCommand: Command = (parser, terminal) =>
   parser.command(
     'sample <config> <number>',
-    "Replay one of an experiment's samples as CSV: regimes, data, true states and estimates",
+    "Replay one of an experiment's samples, or all, as CSV: regimes, data, true states and estimates",
     (command) =>
       command
         .positional('config', {
@@ -25,7 +26,7 @@ export const sampleCommand: Command = (parser, terminal) =>
         })
         .positional('number', {
           demandOption: true,
-          describe: 'Which sample, from 1',
+          describe: 'Which sample, from 1, or all',
           coerce: readSampleNumber,
         })
         .options({
@@ -38,6 +39,7 @@ export const sampleCommand: Command = (parser, terminal) =>
           ...engineOptions,
         })
         .example('$0 sample paper/filters 99 --out 99.csv', 'sample 99, as the first filter saw it')
-        .example('$0 sample study.yaml 7 --filter "gpb(2)"', 'sample 7, as GPB(2) saw it'),
+        .example('$0 sample study.yaml 7 --filter "gpb(2)"', 'sample 7, as GPB(2) saw it')
+        .example('$0 sample study.yaml all --out samples.csv', 'every sample, for a filter of your own'),
     async (options) => (await import('../handlers/sample.js')).handleSample(options, terminal),
   );

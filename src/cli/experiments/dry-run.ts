@@ -55,7 +55,7 @@ export function describePlan(
     ['fingerprint', plan.fingerprint],
   ];
   return renderTerminal({
-    title: `ExperimentPlan of ${config.name}`,
+    title: `Plan of ${config.name}`,
     blocks: [tableOf(config.settings.title ?? config.name, ['', left('')], rows)],
   });
 }

@@ -90,6 +90,7 @@ export const METHODS: Readonly<Record<string, Method>> = {
   save: method(['handle'], ({ plain, handles }) => handles.get('filter', plain.handle).save()),
 
   runExperiment: method(['config'], ({ plain, options }) => library.runExperiment(plain.config, options)),
+  replaySamples: method(['config'], ({ plain, options }) => library.replaySamples(plain.config, options)),
   writeResults: method(['results', 'folder'], ({ plain, options }) =>
     library.writeResults(plain.results, plain.folder, options),
   ),

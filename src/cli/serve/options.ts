@@ -35,6 +35,10 @@ export const OPTION_NAMES: Readonly<Record<string, readonly string[]>> = {
   replayShocks: REPLAY,
   openFilter: allOf<library.OpenFilterOptions>()(['filter', 'covariances', 'resume']),
   runExperiment: allOf<library.ExperimentOptions>()([...ENGINE, 'samples', 'seed', 'set']),
+  // prettier-ignore
+  replaySamples: allOf<library.SamplesOptions>()([
+    ...ENGINE, 'samples', 'seed', 'set', 'calibration', 'filterModel', 'filter', 'length', 'from', 'to',
+  ]),
   writeResults: allOf<library.WriteOptions>()(['overwrite']),
   estimate: allOf<library.EstimateOptions>()([...POSTERIOR, 'posterior', 'particles', 'out']),
   openPosterior: POSTERIOR,

@@ -8,6 +8,7 @@ import type { Range } from '../design.js';
 import type { ExperimentPlan } from '../planning/plan.js';
 import { BATCHES_AT_ONCE, SAMPLES_A_THREAD, splitRange } from './batch-size.js';
 import type { Memo } from './memo.js';
+import { sweepOutside } from './outside.js';
 import { createScorers, type PassScorer, type PassScores } from './scoring.js';
 
 /** The engine holds the values of all these at once. Drawing the samples again for more costs little. */
@@ -22,13 +23,17 @@ export interface ComputingContext {
   readonly onWork: (cost: number) => void;
 }
 
-/** The passes that share samples, with those of one length together. */
+/** The passes that share samples, with those of one length together. Outside filters are a group of their own. */
 function groupPasses(scorers: readonly PassScorer[]): PassScorer[][] {
   const byLength = scorers.toSorted((a, b) => b.pass.key.length - a.pass.key.length);
   return [...new Set(scorers.map(({ pass }) => pass.calibration))].flatMap((calibration) => {
     const own = byLength.filter(({ pass }) => pass.calibration === calibration);
-    const parts = splitRange({ from: 0, to: own.length }, PASSES_IN_A_SWEEP);
-    return Array.from(parts, ({ from, to }) => own.slice(from, to));
+    const [ours, outside] = [own.filter(({ pass }) => !pass.outside), own.filter(({ pass }) => pass.outside)];
+    const parts = splitRange({ from: 0, to: ours.length }, PASSES_IN_A_SWEEP);
+    return [
+      ...Array.from(parts, ({ from, to }) => ours.slice(from, to)),
+      ...(outside.length > 0 ? [outside] : []),
+    ];
   });
 }
 
@@ -57,10 +62,16 @@ export class BatchComputer {
   async warmUp({ from, to }: Range): Promise<void> {
     const { engine } = this.context;
     const range = { from, to: Math.min(to, from + SAMPLES_A_THREAD * engine.info.threads) };
-    for (const group of groupPasses(this.scorers)) {
+    for (const group of groupPasses(this.scorers.filter(({ pass }) => !pass.outside))) {
       const task = this.taskFor(group, range);
       const length = Math.min(task.source.length, WARM_UP_PERIODS);
-      const passes = task.passes.map((pass) => ({ ...pass, length, windows: [{ from: 0, to: length }] }));
+      const windows = [{ from: 0, to: length }];
+      const passes = task.passes.map((pass) => ({
+        ...pass,
+        length,
+        windows,
+        pooling: pass.pooling && { ...pass.pooling, stretches: windows },
+      }));
       await sweep(engine, { ...task, source: { ...task.source, length, burnIn: 0 }, passes });
     }
   }
@@ -92,7 +103,11 @@ export class BatchComputer {
   ): Promise<PassOutput[]> {
     const { engine, memo } = this.context;
     const onScored = (at: number, samples: number): void => this.report(group[at].index, samples);
-    const outputs = await sweep(engine, { ...this.taskFor(group, range), timed, onScored });
+    const [task, passes] = [
+      { ...this.taskFor(group, range), timed, onScored },
+      group.map(({ pass }) => pass),
+    ];
+    const outputs = await (passes[0].outside ? sweepOutside(task, passes, engine.info) : sweep(engine, task));
     group.forEach((scorer, at) => {
       const own = (scores[scorer.index] = scorer.read(outputs[at], range));
       memo?.remember(scorer, range, own);
@@ -114,6 +129,7 @@ export class BatchComputer {
         }
       }
     }
-    return { from, to, values, failures: scores.map((score) => score.failures) };
+    const pooled = this.plan.design.pools && scores.map((score) => score.pooled ?? new Float64Array());
+    return { from, to, values, pooled, failures: scores.map((score) => score.failures) };
   }
 }

@@ -1,3 +1,4 @@
+import { largestSubtree } from '../../numerics/pairwise.js';
 import { MEGABYTE } from '../../runtime/sizes.js';
 import type { EngineInfo } from '../../kernels/engine.js';
 import { sampleBytes } from '../../system/simulation/source.js';
@@ -7,6 +8,8 @@ import type { ExperimentPlan } from '../planning/plan.js';
 /** Fills the vector lanes of every engine. */
 const LANES = 16;
 export const SAMPLES_A_THREAD = 32;
+/** Pooled sums are saved with each batch, and take the same room however few its samples. */
+const POOLED_SAMPLES_A_THREAD = 256;
 /** Several packs for each compute unit of the largest GPU. The engine cuts them down to its own memory. */
 const SAMPLES_A_GPU = 16_384;
 /** The memory for the measures of one batch. */
@@ -29,9 +32,11 @@ const bytesEach = (plan: ExperimentPlan): number =>
 export function batchSize(plan: ExperimentPlan, { threads, gpu }: Machine, samples: number): number {
   const budget = gpu ? MOST_BYTES : Math.min(Math.max(LEAST_BYTES, threads * BYTES_A_THREAD), MOST_BYTES);
   const fitting = Math.max(1, Math.floor(budget / bytesEach(plan)));
-  const wanted = Math.max(gpu ? SAMPLES_A_GPU : SAMPLES_A_THREAD * threads, samples / BATCHES_OF_A_LONG_RUN);
+  const eachThread = plan.design.pools ? POOLED_SAMPLES_A_THREAD : SAMPLES_A_THREAD;
+  const wanted = Math.max(gpu ? SAMPLES_A_GPU : eachThread * threads, samples / BATCHES_OF_A_LONG_RUN);
   const most = fitting < LANES ? fitting : LANES * Math.floor(fitting / LANES);
-  return Math.min(most, LANES * Math.ceil(wanted / LANES));
+  const size = Math.min(most, LANES * Math.ceil(wanted / LANES));
+  return plan.design.pools ? largestSubtree(0, size) : size;
 }
 
 /** Roughly the most that samples take at once: a pack on each thread, and the measures of some batches. */

@@ -21,6 +21,7 @@ export class Memo {
   private scoreBytes = 0;
 
   recall(scorer: PassScorer, range: Range): PassScores | undefined {
+    if (scorer.request.pooling) return undefined;
     const entries = keysOf(scorer, range).map((key) => this.scores.get(key));
     if (!entries.every((entry) => entry !== undefined)) return undefined;
     return { columns: entries.map((entry) => entry.column), failures: entries[0].failures };

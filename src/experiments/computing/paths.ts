@@ -1,7 +1,7 @@
 import { runsWhere } from '../../runtime/consecutive.js';
 import type { Engine } from '../../kernels/engine.js';
 import { describePass } from '../cell-key.js';
-import type { PathsDesign } from '../design.js';
+import { showsOneSample, type PathsDesign, type TrackDesign } from '../design.js';
 import type { ExperimentPlan } from '../planning/plan.js';
 import type { ResultFigure, ResultPanel, ResultSeries } from '../results.js';
 import { replaySample, type Replay } from './replay.js';
@@ -14,16 +14,35 @@ function spansOf(path: readonly number[], regime: number): [number, number][] {
   return runsWhere(path, (value) => value === regime).map(({ first, last }) => [first + 0.5, last + 1.5]);
 }
 
+/** A path's first periods, as far as it is finite. */
+function shownOf(path: readonly number[], periods: number): number[] {
+  const overflow = path.findIndex((value) => !Number.isFinite(value));
+  return path
+    .slice(0, overflow < 0 ? periods : Math.min(overflow, periods))
+    .map((value) => Number(value.toPrecision(DIGITS)));
+}
+
+function drawTrack(
+  { states, lines, ...labels }: TrackDesign['panels'][number],
+  replays: ReadonlyMap<number, Replay>,
+  periods: number,
+): ResultPanel {
+  const series = (name: string, paths: Replay['states'] | undefined): ResultSeries[] => {
+    if (!paths) return [];
+    const [x, y] = states.map((state) => shownOf(paths.get(state)!, periods));
+    return [{ name, x: x.slice(0, y.length), y: y.slice(0, x.length) }];
+  };
+  const estimated = lines.flatMap(({ pass, estimate, label }) =>
+    series(label, replays.get(pass)!.estimates.get(estimate)?.states),
+  );
+  return { ...labels, series: [...series('true', replays.get(lines[0].pass)!.states), ...estimated] };
+}
+
 function drawPanel(panel: PathsDesign['panels'][number], replay: Replay, periods: number): ResultPanel {
   const { title, variable, shade } = panel;
   const series = (name: string, path: readonly number[]): ResultSeries => {
-    const overflow = path.findIndex((value) => !Number.isFinite(value));
-    const shown = path.slice(0, overflow < 0 ? periods : Math.min(overflow, periods));
-    return {
-      name,
-      x: shown.map((_, at) => at + 1),
-      y: shown.map((value) => Number(value.toPrecision(DIGITS))),
-    };
+    const y = shownOf(path, periods);
+    return { name, x: y.map((_, at) => at + 1), y };
   };
   const probability = !replay.states.has(variable);
   const truth =
@@ -59,9 +78,11 @@ export async function computePaths(
 ): Promise<ResultFigure[]> {
   const figures: ResultFigure[] = [];
   for (const figure of plan.design.figures) {
-    if (figure.kind !== 'paths') continue;
+    if (!showsOneSample(figure)) continue;
     const replays = new Map<number, Replay>();
-    for (const pass of new Set(figure.panels.map((panel) => panel.pass))) {
+    for (const pass of new Set(
+      figure.panels.flatMap((panel) => ('lines' in panel ? panel.lines : [panel]).map(({ pass }) => pass)),
+    )) {
       replays.set(pass, await replaySample(plan, plan.passes[pass], figure.sample, engine, signal));
     }
     const failures = [...replays].flatMap(([pass, { failure }]) =>
@@ -71,7 +92,11 @@ export async function computePaths(
       kind: figure.kind,
       id: figure.id,
       title: figure.title,
-      panels: figure.panels.map((panel) => drawPanel(panel, replays.get(panel.pass)!, figure.periods)),
+      panels: figure.panels.map((panel) =>
+        'lines' in panel
+          ? drawTrack(panel, replays, figure.periods)
+          : drawPanel(panel, replays.get(panel.pass)!, figure.periods),
+      ),
       notes: [...figure.notes, ...failures],
     });
   }

@@ -3,11 +3,12 @@ import type { Monitoring } from '../../runtime/progress.js';
 import { ONLY_WIDE } from '../../kernels/diffuse-doubts.js';
 import type { Engine } from '../../kernels/engine.js';
 import { clipBatch, type BatchScores } from '../batch.js';
+import { cutIntoBatches, usableBatches } from '../batching.js';
 import { needsTiming, type Range } from '../design.js';
 import type { ExperimentPlan } from '../planning/plan.js';
 import { coverRange, type BatchStore } from '../storage/batches.js';
 import { BatchComputer } from './batch-computer.js';
-import { BATCHES_AT_ONCE, batchSize, splitRange } from './batch-size.js';
+import { BATCHES_AT_ONCE, batchSize } from './batch-size.js';
 import type { Memo } from './memo.js';
 
 export interface ComputeOptions extends Monitoring {
@@ -17,6 +18,9 @@ export interface ComputeOptions extends Monitoring {
   /** Other work, for while this thread only waits for the engine. It has ended before a batch is timed. */
   readonly meanwhile?: () => Promise<unknown>;
 }
+
+/** A batch is then that of a run this many times as long as the samples so far. */
+const GROWTH = 16;
 
 interface Step extends Range {
   /** The saved batch that holds these samples, if there is one. */
@@ -34,10 +38,23 @@ async function planSteps(
     options.onWarning?.(ONLY_WIDE);
   const saved = (await options.store?.survey(range, options.onWarning)) ?? [];
   const size = batchSize(plan, engine.info, range.to - range.from);
-  const pieces = coverRange(range, saved);
-  const steps = pieces.flatMap((piece): Step[] => (piece.saved ? [piece] : [...splitRange(piece, size)]));
-  if (!needsTiming(plan.design) || pieces.some((piece) => piece.saved?.timed)) return steps;
+  const batching = { ...plan.design, samples: plan.samples };
+  const mayStop = batching.target !== undefined;
+  // A run that may stop computes little beyond what it has.
+  const sizeAt = (from: number): number =>
+    mayStop ? Math.min(size, batchSize(plan, engine.info, GROWTH * from)) : size;
+  const pieces = coverRange(range, usableBatches(saved, range, batching));
+  const steps = pieces.flatMap((piece): Step[] =>
+    piece.saved ? [piece] : [...cutIntoBatches(piece, batching, sizeAt)],
+  );
+  if (
+    !needsTiming(plan.design) ||
+    (mayStop ? pieces.slice(0, 1) : pieces).some((piece) => piece.saved?.timed)
+  )
+    return steps;
 
+  // Such a run may never reach its last batch, or cannot join a remnant to the batch before.
+  if (mayStop || batching.pools) return steps.with(0, { from: steps[0].from, to: steps[0].to, timed: true });
   return withLastTimed(steps, size);
 }
 
@@ -54,13 +71,13 @@ function withLastTimed(steps: readonly Step[], size: number): Step[] {
 
 /**
  * Hands the batches of a range of samples to `take`, in sample order, computing those that are not saved.
- * Returns how many samples were saved already.
+ * It ends early once `take` returns true. Returns how many of the samples that were taken had been saved already.
  */
 export async function computeBatches(
   plan: ExperimentPlan,
   engine: Engine,
   range: Range,
-  take: (batch: BatchScores) => void,
+  take: (batch: BatchScores) => boolean,
   options: ComputeOptions,
 ): Promise<number> {
   const { store, memo, onProgress } = options;
@@ -100,23 +117,30 @@ export async function computeBatches(
   }
 
   const running: Promise<BatchScores>[] = [];
-  async function takeUntil(left: number): Promise<void> {
-    while (running.length > left) take(await running.shift()!);
+  let [taken, reused, hasEnough] = [0, 0, false];
+  async function takeUntil(left: number): Promise<boolean> {
+    while (running.length > left && !hasEnough) {
+      hasEnough = take(await running.shift()!);
+      const { from, to, saved } = steps[taken++];
+      if (saved) reused += to - from;
+    }
+    return hasEnough;
   }
 
   try {
     for (const step of steps) {
       if (step.timed) await Promise.all([computer.warmUp(step), running.length > 0 && beginOther()]);
       // One more than can be computed at once, since the oldest may only be waiting for the disk.
-      await takeUntil(step.timed ? 0 : BATCHES_AT_ONCE);
+      if (await takeUntil(step.timed ? 0 : BATCHES_AT_ONCE)) break;
       throwIfCancelled(signal);
       const work = perform(step);
       // Its failure is met when its turn comes.
       work.catch(() => undefined);
       running.push(work);
+      if (step.timed) await takeUntil(0);
     }
     await takeUntil(0);
-    return range.to - range.from - samples;
+    return reused;
   } finally {
     stop.abort();
     await Promise.allSettled([...running, other]);

@@ -1,6 +1,8 @@
-import { toRows, transpose } from '../../numerics/linear-algebra.js';
+import { tabulate, toRows, transpose } from '../../numerics/linear-algebra.js';
 import type { ParameterEstimate } from '../../estimation/result.js';
-import type { Engine } from '../../kernels/engine.js';
+import type { Engine, EstimateArrays } from '../../kernels/engine.js';
+import { sliceOutput } from '../../kernels/outputs.js';
+import type { Range } from '../design.js';
 import { marginal } from '../../system/chains.js';
 import { areLogs, levelsOf, observedInLogs } from '../../system/logs.js';
 import { chainRegimes } from '../../system/system.js';
@@ -9,6 +11,7 @@ import type { Pass } from '../planning/sweep.js';
 import { simulatorOf } from '../../system/simulation/source.js';
 import { Inputs } from '../../kernels/sweeps/inputs.js';
 import { stateLogs } from '../../kernels/sweeps/logs.js';
+import { outsideOutput } from './outside.js';
 import { reasonFor, requestFor } from './scoring.js';
 
 type Paths = ReadonlyMap<string, readonly number[]>;
@@ -49,6 +52,58 @@ function chainPaths(joint: Float64Array, regimeOf: readonly number[], size: numb
   return transpose(rows.map((row) => marginal(row, regimeOf, size)));
 }
 
+/** The samples of a range, which count from 0. */
+export async function replayRange(
+  plan: ExperimentPlan,
+  pass: Pass,
+  { from, to }: Range,
+  engine: Engine,
+  signal?: AbortSignal,
+): Promise<Replay[]> {
+  const { calibration, alignment, key } = pass;
+  const { source } = calibration;
+  const { chains, observables } = source.system;
+  const samples = tabulate(to - from, (at) => simulatorOf(source)(from + at));
+  const inputs = new Inputs(source, samples, from);
+  const request = requestFor(plan, pass, []);
+  const task = { ...inputs.task(request), variances: false, covariances: false, nis: false, signal };
+  const output = pass.outside ? outsideOutput(pass, task) : await engine.filter(task);
+
+  const { believed } = stateLogs(source, request);
+  const statesInLogs = areLogs(source.system, source.states);
+  const losses = inputs.losses(request, engine.info);
+  const namesOf = (states: readonly { name: string }[]): string[] => states.map(({ name }) => name);
+  const pathsOf = ({ means, probabilities }: EstimateArrays): EstimatedPaths => ({
+    states: pathsByName(means, namesOf(alignment.states), believed, key.length),
+    probabilities: new Map(
+      alignment.chains.map(({ name, index, regimeOf }) => [
+        name,
+        chainPaths(probabilities, regimeOf, chains[index].regimes.length),
+      ]),
+    ),
+  });
+  return samples.map((sample, at) => {
+    const failure = reasonFor(
+      pass,
+      output.failures.find((own) => own.sample === at),
+      losses.get(at),
+    );
+    const estimates = failure ? [] : sliceOutput(output, at, at + 1).estimates;
+    return {
+      regimes: new Map(
+        chains.map(({ name }, index) => {
+          const regimeOf = chainRegimes(chains, index);
+          return [name, Array.from(sample.regimes.subarray(0, key.length), (joint) => regimeOf[joint])];
+        }),
+      ),
+      observations: pathsByName(sample.observations, observables, observedInLogs(source.system), key.length),
+      states: pathsByName(sample.states, namesOf(calibration.states), statesInLogs, key.length),
+      estimates: new Map(estimates.map((arrays, index) => [plan.estimates[index], pathsOf(arrays)])),
+      failure,
+    };
+  });
+}
+
 /** `number` counts from 0. */
 export async function replaySample(
   plan: ExperimentPlan,
@@ -57,45 +112,5 @@ export async function replaySample(
   engine: Engine,
   signal?: AbortSignal,
 ): Promise<Replay> {
-  const { calibration, alignment, key } = pass;
-  const { source } = calibration;
-  const { chains, observables } = source.system;
-  const sample = simulatorOf(source)(number);
-  const inputs = new Inputs(source, [sample], number);
-  const request = requestFor(plan, pass, []);
-  const output = await engine.filter({
-    ...inputs.task(request),
-    variances: false,
-    covariances: false,
-    signal,
-  });
-
-  const { believed } = stateLogs(source, request);
-  const statesInLogs = areLogs(source.system, source.states);
-  const namesOf = (states: readonly { name: string }[]): string[] => states.map(({ name }) => name);
-  const estimates = output.estimates.map(({ means, probabilities }, at): [string, EstimatedPaths] => [
-    plan.estimates[at],
-    {
-      states: pathsByName(means, namesOf(alignment.states), believed, key.length),
-      probabilities: new Map(
-        alignment.chains.map(({ name, index, regimeOf }) => [
-          name,
-          chainPaths(probabilities, regimeOf, chains[index].regimes.length),
-        ]),
-      ),
-    },
-  ]);
-  const failure = reasonFor(pass, output.failures[0], inputs.losses(request, engine.info).get(0));
-  return {
-    regimes: new Map(
-      chains.map(({ name }, index) => {
-        const regimeOf = chainRegimes(chains, index);
-        return [name, Array.from(sample.regimes.subarray(0, key.length), (joint) => regimeOf[joint])];
-      }),
-    ),
-    observations: pathsByName(sample.observations, observables, observedInLogs(source.system), key.length),
-    states: pathsByName(sample.states, namesOf(calibration.states), statesInLogs, key.length),
-    estimates: new Map(failure ? [] : estimates),
-    failure,
-  };
+  return (await replayRange(plan, pass, { from: number, to: number + 1 }, engine, signal))[0];
 }

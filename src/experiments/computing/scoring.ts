@@ -1,4 +1,11 @@
-import type { PassOutput, SampleFailure, ScoreOutput, SweepPass } from '../../kernels/engine.js';
+import { totalOf } from '../../numerics/pairwise.js';
+import {
+  SWITCH_SCORES,
+  type PassOutput,
+  type SampleFailure,
+  type ScoreOutput,
+  type SweepPass,
+} from '../../kernels/engine.js';
 import type { HostPass } from '../../kernels/sweeps/inputs.js';
 import { describeFailure } from '../../kernels/failures.js';
 import { JOINT_SCORES, type JointScore } from '../../kernels/nees.js';
@@ -6,69 +13,103 @@ import { describePrecisionLoss, type PrecisionLoss } from '../../system/simulati
 import { FAILURES_DESCRIBED, type Failure } from '../batch.js';
 import type { Measure, Range } from '../design.js';
 import type { ExperimentPlan } from '../planning/plan.js';
-import type { Pass } from '../planning/sweep.js';
+import { vectorsOf } from '../planning/alignment.js';
+import { jointScoresOf } from '../planning/pooling.js';
+import { estimatesOf, type Pass } from '../planning/sweep.js';
 
 /** What one pass gave for a batch. */
 export interface PassScores {
   /** [measure of the pass][sample] */
   readonly columns: readonly Float64Array[];
   readonly failures: readonly Failure[];
+  readonly pooled?: Float64Array;
 }
 
-interface Reading {
-  /** Within one sample's part of the engine's arrays. */
-  readonly offset: number;
-  readonly scale: number;
-  readonly statistic: Measure['statistic'];
-}
+/** Reads one sample's measure out of the engine's answer. */
+type Reading = (output: ScoreOutput, sample: number) => number;
 
-function read(output: ScoreOutput, sample: number, { offset, scale, statistic }: Reading): number {
-  const start = (sample * output.hits.length) / output.logLikelihoods.length;
+type ScoreArray = 'squaredErrors' | 'errors' | 'hits' | 'joint' | 'nis' | 'switches';
+
+/** `offset` counts within one sample's part of the array. */
+const entryOf =
+  (name: ScoreArray, offset: number): Reading =>
+  (output, sample) =>
+    output[name]![(sample * output[name]!.length) / output.logLikelihoods.length + offset];
+
+const difference =
+  (left: Reading, right: Reading): Reading =>
+  (output, sample) =>
+    left(output, sample) - right(output, sample);
+
+/** `row` counts through the pass's windows and estimates. */
+function readingOf(
+  { alignment, calibration }: Pass,
+  { variable, statistic }: Measure,
+  window: number,
+  row: number,
+): Reading {
+  const { states, chains } = alignment;
+  const at = [...states, ...chains].findIndex(({ name }) => name === variable);
+  const start = row * (states.length + chains.length);
+  const scale = states[at] ? calibration.states[states[at].recorded].scale : 1;
+  const joint = (score: JointScore): Reading =>
+    entryOf('joint', row * JOINT_SCORES.length + JOINT_SCORES.indexOf(score));
+  const switches = (score: (typeof SWITCH_SCORES)[number]): Reading =>
+    entryOf(
+      'switches',
+      (row * chains.length + at - states.length) * SWITCH_SCORES.length + SWITCH_SCORES.indexOf(score),
+    );
   switch (statistic) {
-    case 'rmse':
-      return Math.sqrt(output.squaredErrors[start + offset]) / scale;
-    case 'squared-error':
-      return output.squaredErrors[start + offset] / scale ** 2;
-    case 'error':
-      return output.errors[start + offset] / scale;
+    case 'rmse': {
+      const parts = vectorsOf(calibration, alignment).find(({ name }) => name === variable)?.parts ?? [
+        { state: at, weight: 1 },
+      ];
+      const squares = parts.map(({ state }) => entryOf('squaredErrors', start + state));
+      return (output, sample) =>
+        Math.sqrt(
+          squares.reduce((sum, square, part) => sum + parts[part].weight * square(output, sample), 0),
+        ) / scale;
+    }
+    case 'error': {
+      const error = entryOf('errors', start + at);
+      return (output, sample) => error(output, sample) / scale;
+    }
     case 'hits':
-      return output.hits[start + offset];
+      return entryOf('hits', start + at);
+    case 'nis':
+      return entryOf('nis', window);
     case 'excess-nees':
-      return readJoint(output, sample, offset, 'nees') - readJoint(output, sample, offset, 'rank');
-    default:
-      return readJoint(output, sample, offset, statistic);
+      return difference(joint('nees'), joint('rank'));
+    case 'missed':
+      return difference(switches('switches'), switches('detected'));
+    case 'switches':
+    case 'detected':
+    case 'delay':
+      return switches(statistic);
+    case 'nees':
+    case 'rank':
+    case 'unexplained':
+      return joint(statistic);
+    case 'squared-error':
+      throw new Error('Only a shard of an earlier version has this measure.');
   }
-}
-
-function readJoint(
-  { joint, logLikelihoods }: ScoreOutput,
-  sample: number,
-  offset: number,
-  score: JointScore,
-): number {
-  return joint![(sample * joint!.length) / logLikelihoods.length + offset + JOINT_SCORES.indexOf(score)];
 }
 
 /** Beyond this, the squares that a standard error takes would overflow. */
 const LARGEST_MEASURE = 1e140;
 
 /** A pass as the engine takes it. */
-export function requestFor(
-  { estimates, variances, design }: ExperimentPlan,
-  pass: Pass,
-  windows: readonly Range[],
-): HostPass {
+export function requestFor(plan: ExperimentPlan, pass: Pass, windows: readonly Range[]): HostPass {
   const { system, systemFor, filter, key, alignment } = pass;
-  const covariances = design.consistency && alignment.states.length > 0;
   return {
     ...alignment,
     system,
     systemFor,
     filter,
     length: key.length,
-    estimates,
-    variances,
-    covariances,
+    estimates: estimatesOf(plan, pass),
+    variances: plan.variances && !pass.outside,
+    ...jointScoresOf(plan.config, pass),
     windows,
   };
 }
@@ -76,6 +117,7 @@ export function requestFor(
 /** Why a sample has no result in a pass, if it has none. */
 export function reasonFor(pass: Pass, failure?: SampleFailure, loss?: PrecisionLoss): string | undefined {
   if (loss?.reason) return loss.reason;
+  if (failure && pass.outside) return 'The outside filter has an estimate that is blank or not finite.';
   if (failure) return describeFailure(failure, pass.system.observables);
   return loss && describePrecisionLoss(pass.calibration.source.system, loss);
 }
@@ -96,19 +138,18 @@ export class PassScorer {
   ) {
     this.pass = plan.passes[index];
     this.measures = positions.map((position) => plan.design.measures[position]);
-    const { states, chains } = this.pass.alignment;
-    const variables = [...states, ...chains].map(({ name }) => name);
-    this.readings = this.measures.map(({ from, to, estimate, variable, statistic }) => {
-      const row = this.windowIndex({ from, to }) * plan.estimates.length + plan.estimates.indexOf(estimate);
-      if (variable === '') return { offset: row * JOINT_SCORES.length, scale: 1, statistic };
-      const at = variables.indexOf(variable);
-      return {
-        offset: row * variables.length + at,
-        scale: at < states.length ? this.pass.calibration.states[states[at].recorded].scale : 1,
-        statistic,
-      };
+    const estimates = estimatesOf(plan, this.pass);
+    this.readings = this.measures.map((measure) => {
+      const window = this.windowIndex(measure);
+      return readingOf(
+        this.pass,
+        measure,
+        window,
+        window * estimates.length + estimates.indexOf(measure.estimate),
+      );
     });
-    this.request = requestFor(plan, this.pass, this.windows);
+    const delays = this.measures.some(({ statistic }) => statistic === 'delay');
+    this.request = { ...requestFor(plan, this.pass, this.windows), delays, pooling: plan.poolings[index] };
   }
 
   read(output: PassOutput, range: Range): PassScores {
@@ -118,7 +159,7 @@ export class PassScorer {
     const failures: Failure[] = [];
 
     for (let sample = 0; sample < count; sample++) {
-      const values = this.readings.map((reading) => read(output, sample, reading));
+      const values = this.readings.map((reading) => reading(output, sample));
       const overflowed = !values.every((value) => Math.abs(value) < LARGEST_MEASURE);
       const failure =
         reported.get(sample) ?? (overflowed ? ({ cause: 'overflow', sample } as const) : undefined);
@@ -127,7 +168,7 @@ export class PassScorer {
       if (reason !== undefined && failures.length < FAILURES_DESCRIBED)
         failures.push({ sample: range.from + sample, reason });
     }
-    return { columns, failures };
+    return { columns, failures, pooled: this.request.pooling && totalOf(output.pooled) };
   }
 
   /** Adds the window to those that the engine scores, unless it is there. */

@@ -36,6 +36,8 @@ export interface Config extends CheckedConfig<Settings> {
   /** What a program gave at this key in place of a path. */
   modelAt(keyPath: KeyPath): Model | undefined;
   readonly regressors?: Data;
+  /** The regimes or the estimates that a program gave at this key in place of a file. */
+  dataAt(keyPath: KeyPath): object | undefined;
 }
 
 /** A file or an override: values to put at key paths, over those that came before. */
@@ -120,7 +122,7 @@ function lastWriter(layers: readonly Layer[], keyPath: KeyPath): number {
   return above >= 0 || keyPath.length === 0 ? above : last((written) => startsWith(written, keyPath));
 }
 
-/** What a manifest says of regressors that came from no file. */
+/** What a manifest says of data that came from no file. */
 const IN_MEMORY = 'data in memory';
 
 /** The document with a name for each model that a program gave, and those models by their key paths. */
@@ -139,7 +141,29 @@ function nameModels(document: ExperimentConfig): [named: unknown, models: Map<st
   return [named, models];
 }
 
+/** As `nameModels`, for a schedule and for outside filters. */
+function nameData(document: ExperimentConfig, named: unknown): [named: unknown, data: Map<string, object>] {
+  const outside = isMapping(document.outside_filters)
+    ? orderedEntries<unknown>(document.outside_filters)
+    : [];
+  const data = new Map<string, object>();
+  for (const [keyPath, value] of [
+    [['true_regimes'], document.true_regimes] as const,
+    ...outside.map(([name, own]) => [['outside_filters', name], own] as const),
+  ]) {
+    if (typeof value !== 'object' || value === null) continue;
+    data.set(JSON.stringify(keyPath), value);
+    named = assign(named, keyPath, IN_MEMORY);
+  }
+  return [named, data];
+}
+
 const KEYS_OF_FILTERS = [
+  'score_from',
+  'vectors',
+  'by_period',
+  'target_mcse',
+  'outside_filters',
   'scored',
   'smoothers',
   'variables',
@@ -180,7 +204,8 @@ export function loadConfig(source: string | ExperimentConfig, overrides: ConfigO
   const layerOf = (keyPath: KeyPath): Layer | WrittenConfig => layers[lastWriter(layers, keyPath)] ?? own;
   const placeOf: PlaceOf = (keyPath) => layerOf(keyPath).placeOf(keyPath);
   const document = merge(layers) as ExperimentConfig;
-  const [named, models] = nameModels(document);
+  const [withModels, models] = nameModels(document);
+  const [named, data] = typeof source === 'string' ? [withModels] : nameData(document, withModels);
   const regressors =
     typeof source !== 'string' && isData(document.regressors) ? document.regressors : undefined;
   const settings = validateValue(
@@ -202,6 +227,7 @@ export function loadConfig(source: string | ExperimentConfig, overrides: ConfigO
       rankOf: (keyPath: KeyPath) => lastWriter(layers, keyPath),
       modelAt: (keyPath: KeyPath) => models.get(JSON.stringify(keyPath)),
       regressors,
+      dataAt: (keyPath: KeyPath) => data?.get(JSON.stringify(keyPath)),
     }),
   );
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import type { Data } from '../../data/arrays.js';
+import type { RegimePath } from '../../analysis/regime-paths/path.js';
+import type { Data, Values } from '../../data/arrays.js';
 import type { Model } from '../../models/model.js';
 import { estimateSchema, studySearchSchema } from '../../estimation/config/schema.js';
 import { listFilters } from '../../kernels/filters/filters.js';
@@ -98,12 +99,22 @@ const table = z.strictObject({
     .describe('For `relative`: the cell to divide by. Default: the lowest RMSE under the same heading.'),
 });
 
+const oneSample = {
+  sample: z.int().min(1).max(MAX_SAMPLES).default(1),
+  periods: z.int().min(1).max(10_000).default(300).describe('How many of the first periods to draw.'),
+};
+const spreadPeriods = z
+  .int()
+  .min(1)
+  .max(1000)
+  .default(NEES_POINTS)
+  .describe('At most this many periods, evenly spread.');
+
 const figure = z.discriminatedUnion('kind', [
   z.strictObject({
     kind: z.literal('paths'),
     ...exhibit,
-    sample: z.int().min(1).max(MAX_SAMPLES).default(1),
-    periods: z.int().min(1).max(10_000).default(300).describe('How many of the first periods to draw.'),
+    ...oneSample,
     shade: namedMap(name).optional().describe('One chain, and the regime of it to shade.'),
   }),
   z.strictObject({ kind: z.literal('rmse-by-length'), ...exhibit }),
@@ -114,17 +125,17 @@ const figure = z.discriminatedUnion('kind', [
   }),
   z.strictObject({ kind: z.literal('rmse-by-time'), ...exhibit }),
   z.strictObject({ kind: z.literal('rmse-by-parameter'), ...exhibit }),
-  z.strictObject({
-    kind: z.literal('nees-by-period'),
-    ...exhibit,
-    points: z
-      .int()
-      .min(1)
-      .max(1000)
-      .default(NEES_POINTS)
-      .describe('At most this many periods, evenly spread.'),
-  }),
+  z.strictObject({ kind: z.literal('nees-by-period'), ...exhibit, points: spreadPeriods }),
+  z.strictObject({ kind: z.literal('nis-by-period'), ...exhibit, points: spreadPeriods }),
+  z.strictObject({ kind: z.literal('probability-by-period'), ...exhibit, points: spreadPeriods }),
+  z.strictObject({ kind: z.literal('track'), ...exhibit, ...oneSample }),
 ]);
+
+const noise = z
+  .string()
+  .min(1)
+  .optional()
+  .describe('`normal`, or such as `t(5)` or `t(nu)`, with a parameter.');
 
 const filterModel = z.strictObject({
   model: z.string().min(1).optional().describe('Another model file, in place of the true model.'),
@@ -158,7 +169,24 @@ export const configSchema = z
       .min(1)
       .optional()
       .describe('A data file with the regressors that all samples share.'),
+    true_regimes: z
+      .string()
+      .min(1)
+      .optional()
+      .describe('A file of the regimes that every sample follows. What it leaves free is drawn.'),
+    true_noise: z
+      .strictObject({ shocks: noise, measurement: noise })
+      .optional()
+      .describe('Student t noise in the samples, scaled to variance 1.'),
     samples: z.int().min(1).max(MAX_SAMPLES).default(500),
+    target_mcse: z
+      .number()
+      .positive()
+      .lt(1)
+      .optional()
+      .describe(
+        "Stop once every RMSE's standard error is at most this share of it. `samples` is then the limit.",
+      ),
     seed: z.union([z.int(), z.string().min(1)]).default(1),
     burn_in: z
       .int()
@@ -168,15 +196,26 @@ export const configSchema = z
       .describe('Periods that are simulated and dropped after a stationary start.'),
     lengths: oneOrMore(periods).default([200]).describe('Each is a prefix of the same samples.'),
     scored: oneOrMore(periods, 0).default([]).describe('Also score only this many of the first periods.'),
+    score_from: periods.optional().describe('The first period that is scored. Default: 1.'),
     filters: oneOrMore(z.string())
       .optional()
       .describe(`${listFilters('samples')}. Default: imm(1), or an autoregression's exact filter.`),
+    outside_filters: namedMap(z.string().min(1))
+      .optional()
+      .describe("Name: a file of another program's updated estimates of the same samples."),
     smoothers: oneOrMore(z.enum([...SMOOTHERS, 'none']), 0)
       .default(['posterior'])
       .transform((smoothers) => smoothers.filter((smoother) => smoother !== 'none')),
     variables: oneOrMore(name).optional().describe('The states and chains to score. Default: all.'),
+    vectors: namedMap(z.array(name).min(1))
+      .optional()
+      .describe('Name: some states. Its error is the Euclidean length of theirs.'),
+    by_period: z
+      .boolean()
+      .optional()
+      .describe('Whether to write the scores of every period to by-period.csv.'),
     scale: z.enum(['none', 'steady-state']).default('none').describe("What a state's errors are divided by."),
-    statistics: oneOrMore(z.enum(['bias', 'coverage', 'classification', 'nees']), 0)
+    statistics: oneOrMore(z.enum(['bias', 'coverage', 'classification', 'nees', 'nis', 'delay']), 0)
       .default([])
       .describe('What to give beside the RMSE.'),
     calibrations: namedMap(sweptParameters.nullable())
@@ -203,8 +242,16 @@ export const configSchema = z
 type Written = Partial<z.input<typeof configSchema>>;
 type WrittenFilterModel = Omit<z.input<typeof filterModel>, 'model'> & { readonly model?: string | Model };
 
+/** An outside filter's columns by name, as its file would have them. */
+export type OutsideColumns = Readonly<Record<string, Values | readonly string[]>>;
+
 /** A config as a program writes it: the keys of a config file, with models and data in place of paths if it likes. */
-export interface ExperimentConfig extends Omit<Written, 'model' | 'regressors' | 'filter_models'> {
+export interface ExperimentConfig extends Omit<
+  Written,
+  'model' | 'regressors' | 'filter_models' | 'true_regimes' | 'outside_filters'
+> {
+  readonly true_regimes?: RegimePath;
+  readonly outside_filters?: Readonly<Record<string, string | OutsideColumns>>;
   readonly model?: string | Model;
   readonly regressors?: string | Data;
   readonly filter_models?: Readonly<Record<string, WrittenFilterModel | null>>;

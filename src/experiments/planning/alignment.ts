@@ -60,3 +60,16 @@ export function alignSystems(calibration: Calibration, believed: SwitchingSystem
     regimeOf: alignRegimes(truth, believed, chains),
   };
 }
+
+/** The vectors whose states are all among these. `state` is a position among them, and `weight` takes out its scale. */
+export function vectorsOf(
+  calibration: Calibration,
+  { states }: Pick<Alignment, 'states'>,
+): { name: string; parts: { state: number; weight: number }[] }[] {
+  return [...calibration.vectors].flatMap(([name, names]) => {
+    const positions = names.map((part) => states.findIndex((state) => state.name === part));
+    if (positions.includes(-1)) return [];
+    const weightOf = (state: number): number => calibration.states[states[state].recorded].scale ** -2;
+    return [{ name, parts: positions.map((state) => ({ state, weight: weightOf(state) })) }];
+  });
+}

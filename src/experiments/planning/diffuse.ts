@@ -49,7 +49,7 @@ export class DiffusePeriods {
 
   constructor(private readonly sweep: Pick<Sweep, 'passes' | 'estimates'>) {
     this.findings = sweep.passes.map((pass) =>
-      pass.system.initial.diffuse && pass.alignment.states.length > 0
+      !pass.outside && pass.system.initial.diffuse && pass.alignment.states.length > 0
         ? examine(pass, sweep.estimates)
         : undefined,
     );
@@ -58,16 +58,26 @@ export class DiffusePeriods {
   /** The first period, from 0, after those in which the variable is diffuse. The variable '' is all states together. */
   firstKnown({ pass, estimate, variable }: Pick<Measure, 'pass' | 'estimate' | 'variable'>): number {
     const { passes, estimates } = this.sweep;
+    const { outside, calibration } = passes[pass];
+    // An outside filter is scored on the same periods as the filter that it stands beside.
+    if (outside) return this.firstKnown({ pass: outside.beside, estimate, variable });
+    const parts = calibration.vectors.get(variable) ?? [variable];
     const spans = this.findings[pass]?.spans[estimates.indexOf(estimate)] ?? [];
     const names = passes[pass].alignment.states.map(({ name }) => name);
-    return Math.max(0, ...spans.filter((_, at) => variable === '' || names[at] === variable));
+    return Math.max(0, ...spans.filter((_, at) => variable === '' || parts.includes(names[at])));
+  }
+
+  /** The first period whose innovation has a finite variance: the one after that which reveals the last state. */
+  firstInnovation(pass: number): number {
+    return this.findings[pass] ? this.firstKnown({ pass, estimate: 'updated', variable: '' }) + 1 : 0;
   }
 
   /** Says which periods were left out. `scored` are the config's shorter windows. */
   warnings(scored: readonly number[]): string[] {
     const { passes, estimates } = this.sweep;
     const byMessage = new Map<string, Set<string>>();
-    passes.forEach(({ key, alignment }, pass) => {
+    passes.forEach(({ key, alignment, outside }, pass) => {
+      if (outside) return;
       const note = (text: string, name: string): void => {
         const message = `filter model ${key.filterModel}: ${text}`;
         byMessage.set(message, (byMessage.get(message) ?? new Set<string>()).add(quote(name)));

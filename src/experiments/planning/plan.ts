@@ -2,20 +2,22 @@ import { fingerprint } from '../../runtime/fingerprint.js';
 import { packageVersion } from '../../runtime/package.js';
 import { FORMAT_VERSION } from '../../runtime/config/stored.js';
 import { describeKeyPath } from '../../runtime/config/validation.js';
-import type { DataTable } from '../../data/table.js';
+import type { Pooling } from '../../kernels/engine.js';
 import type { Config } from '../config/read.js';
 import type { Design } from '../design.js';
 import type { PassEstimator } from '../studies/estimators.js';
 import { MeasureList, planCells } from './cells.js';
-import { planConsistency } from './consistency.js';
+import { planConsistency, planInnovations } from './exhibits/consistency.js';
 import { DiffusePeriods } from './diffuse.js';
-import { planFigures } from './figures.js';
-import { Grid, type Mismatch } from './grid.js';
-import { readPublication } from './published.js';
+import { planFigures } from './exhibits/figures.js';
+import { Grid, type Mismatch } from './exhibits/grid.js';
+import { readPublication } from './exhibits/published.js';
+import { PooledList } from './pooling.js';
+import { loadTrueRegimes } from './true-process.js';
 import { loadRegressors } from './regressors.js';
-import { sweepTables } from './sensitivity.js';
+import { sweepTables } from './exhibits/sensitivity.js';
 import { planSweep, type Sweep } from './sweep.js';
-import { planTables } from './tables.js';
+import { planTables } from './exhibits/tables.js';
 
 /** A config that has been checked through, with its models solved: nothing in it can be refused later. */
 export interface ExperimentPlan extends Sweep {
@@ -26,6 +28,8 @@ export interface ExperimentPlan extends Sweep {
   readonly estimators?: readonly PassEstimator[];
   /** Whether the engine is asked for variances, which coverage and the NEES need. */
   readonly variances: boolean;
+  /** [pass]: what it sums over samples. */
+  readonly poolings: readonly (Pooling | undefined)[];
   /** A fingerprint of all that decides what is kept of a sample. The sample count, titles and tables are not in it. */
   readonly fingerprint: string;
 }
@@ -40,6 +44,8 @@ const SWEEP_KEYS = [
   'smoothers',
   'variables',
   'statistics',
+  'vectors',
+  'outside_filters',
 ];
 
 function fingerprintOf({ passes }: Sweep, kept: unknown): string {
@@ -51,10 +57,9 @@ function fingerprintOf({ passes }: Sweep, kept: unknown): string {
   ]);
 }
 
-async function openStudy(config: Config, regressors?: DataTable): Promise<ExperimentPlan> {
+async function openStudy(config: Config, sweep: Sweep): Promise<ExperimentPlan> {
   // The estimation's modules are loaded only for a study.
   const { planStudy, studyIdentity } = await import('../studies/plan.js');
-  const sweep = planSweep(config, regressors);
   const study = planStudy(config, sweep);
   const passes = sweep.passes.map((pass) => pass.key);
   return {
@@ -65,18 +70,22 @@ async function openStudy(config: Config, regressors?: DataTable): Promise<Experi
     design: { passes, measures: [], cells: [], tables: [], figures: [], study: study.design },
     estimators: study.estimators,
     variances: false,
+    poolings: [],
     fingerprint: fingerprintOf(sweep, studyIdentity(study)),
   };
 }
 
-/** Loads the regressors that the config names, and plans it. */
+/** Loads the data that the config names, and plans it. */
 export async function openPlan(config: Config, signal?: AbortSignal): Promise<ExperimentPlan> {
-  const regressors = await loadRegressors(config, signal);
-  return (config.settings.estimate === undefined ? planExperiment : openStudy)(config, regressors);
+  const sweep = planSweep(config, await loadRegressors(config, signal), await loadTrueRegimes(config));
+  if (config.settings.estimate !== undefined) return openStudy(config, sweep);
+  if (!config.settings.outside_filters) return planExperiment(config, sweep);
+  const { withOutsideFilters } = await import('./outside.js');
+  return planExperiment(config, await withOutsideFilters(config, sweep, signal));
 }
 
-export function planExperiment(config: Config, regressors?: DataTable): ExperimentPlan {
-  const sweep = planSweep(config, regressors);
+/** Without a `sweep`, the config must name no data. */
+export function planExperiment(config: Config, sweep: Sweep = planSweep(config)): ExperimentPlan {
   const warnings = new Set(sweep.warnings);
 
   // Tables that were written for a wider sweep lose what it no longer has. Otherwise it is a slip.
@@ -95,8 +104,12 @@ export function planExperiment(config: Config, regressors?: DataTable): Experime
   if (config.settings.published && !tables.some((table) => table.published)) {
     warnings.add('published: no figure in the file belongs to an entry of the tables.');
   }
-  const consistency = planConsistency(grid, list);
-  const figures = planFigures(grid, sweep, list);
+  const [consistency, innovations] = [planConsistency(grid, sweep, list), planInnovations(grid, sweep)];
+  const pooled = new PooledList(config, sweep, diffuse);
+  const byPeriod = config.settings.by_period && pooled.everyPeriod();
+  const figures = planFigures(grid, sweep, pooled);
+  const poolings = pooled.poolings();
+  const [pools, target] = [poolings.some(Boolean), config.settings.target_mcse];
   const { measures } = list;
   return {
     ...sweep,
@@ -110,8 +123,13 @@ export function planExperiment(config: Config, regressors?: DataTable): Experime
       tables,
       figures,
       ...(consistency && { consistency }),
+      ...(innovations && { innovations }),
+      ...(byPeriod && { byPeriod }),
+      ...(pools && { pools }),
+      ...(target !== undefined && { target }),
     },
+    poolings,
     variances: consistency !== undefined || cells.some((cell) => cell.measures.coverage !== undefined),
-    fingerprint: fingerprintOf(sweep, measures),
+    fingerprint: fingerprintOf(sweep, pools ? [measures, poolings] : measures),
   };
 }

@@ -1,7 +1,7 @@
 import { defaultFilter } from '../../analysis/filtering/settings.js';
 import { fingerprint } from '../../runtime/fingerprint.js';
 import { maximum } from '../../numerics/linear-algebra.js';
-import { counted, firstRepeat, quote, unknownName } from '../../runtime/names.js';
+import { counted, firstRepeat, quote } from '../../runtime/names.js';
 import { withCommas } from '../../runtime/sizes.js';
 import type { KeyPath } from '../../runtime/config/validation.js';
 import type { DataTable } from '../../data/table.js';
@@ -20,12 +20,15 @@ import { entriesOf, type Entry, type SweptDimension, type SweptPoint } from '../
 import type { Config } from '../config/read.js';
 import type { FilterModelSettings } from '../config/schema.js';
 import { MAX_PASSES } from '../limits.js';
+import type { OutsideEstimates } from '../outside/estimates.js';
 import type { PassKey } from '../results.js';
 import type { ModelPair } from '../studies/estimators.js';
-import { alignSystems, type Alignment } from './alignment.js';
+import { alignSystems, vectorsOf, type Alignment } from './alignment.js';
 import { believedModel, blaming, modelIdentity, readModel, withParameters } from './models.js';
 import { shareInputs, solveFor, type SharedInputs, type Solved } from './regressors.js';
+import { forModel, tailsOf, type TrueRegimes } from './true-process.js';
 import { describeTruth, type Calibration } from './truth.js';
+import { chooseVariables } from './variables.js';
 
 /** One call of the engine for each batch of samples. */
 export interface Pass {
@@ -41,6 +44,8 @@ export interface Pass {
   readonly identity: string;
   /** Roughly proportional to the time that a sample takes. */
   readonly cost: number;
+  /** Where another program made the estimates. `filter` is then not run, and `beside` is our own pass on the same samples. */
+  readonly outside?: OutsideEstimates & { readonly beside: number };
 }
 
 /** Everything that a config crosses, solved and checked. */
@@ -54,8 +59,15 @@ export interface Sweep {
   readonly points: Readonly<Record<SweptDimension, ReadonlyMap<string, SweptPoint>>>;
   readonly models: readonly Model[];
   readonly inputs: SharedInputs;
+  /** The schedule and the outside filters that were read. */
+  readonly files: readonly string[];
   readonly warnings: readonly string[];
 }
+
+export const estimatesOf = (
+  { estimates }: Pick<Sweep, 'estimates'>,
+  { outside }: Pass,
+): readonly EstimateName[] => (outside ? ['updated'] : estimates);
 
 function refuseRepeats(config: Config, key: string, values: readonly (string | number)[]): void {
   const at = firstRepeat(values);
@@ -71,21 +83,6 @@ function namedEntries<Value>(
   if (entries?.size === 0) config.refuse([key], 'name at least one, or leave the key out.');
   if (entries?.has('')) config.refuse([key], 'a name cannot be empty.');
   return entries ? [...entries] : [[defaultName, null]];
-}
-
-function chooseVariables(config: Config, model: Model): readonly string[] {
-  const chains = model.chains.map((chain) => chain.name);
-  const known = [...model.states, ...chains];
-  const variables = config.settings.variables ?? known;
-  variables.forEach((name, index) => {
-    if (!known.includes(name)) {
-      config.refuse(['variables', index], unknownName('state or chain', name, known));
-    }
-    if (model.states.includes(name) && chains.includes(name)) {
-      config.refuse(['variables', index], `${quote(name)} names both a state and a chain. Rename one.`);
-    }
-  });
-  return variables;
 }
 
 function readFilter(config: Config, keyPath: KeyPath, text: string): Filter {
@@ -114,8 +111,11 @@ interface Belief extends Solved {
 }
 
 /** A study scores parameters, and needs no variables. */
-function hasScores({ settings }: Config, { states, chains }: Alignment): boolean {
-  return settings.estimate !== undefined || states.length + chains.length > 0;
+export function hasScores({ settings }: Config, calibration: Calibration, alignment: Alignment): boolean {
+  const own = [...alignment.states, ...alignment.chains].filter(
+    ({ name }) => settings.variables?.includes(name) ?? true,
+  );
+  return settings.estimate !== undefined || own.length + vectorsOf(calibration, alignment).length > 0;
 }
 
 function passesOf(
@@ -126,7 +126,7 @@ function passesOf(
 ): Pass[] {
   const { system } = belief.solution;
   const alignment = alignSystems(calibration, system);
-  if (!hasScores(config, alignment)) {
+  if (!hasScores(config, calibration, alignment)) {
     config.refuse(
       ['filter_models', belief.declared],
       'this model has none of the variables that are scored.',
@@ -193,7 +193,7 @@ function listFilterModels(config: Config, truth?: Model): (Entry & { changes: Fi
   return refuseNamesakes(config, 'filter_models', entries);
 }
 
-export function planSweep(config: Config, regressors?: DataTable): Sweep {
+export function planSweep(config: Config, regressors?: DataTable, regimes?: TrueRegimes): Sweep {
   const { settings } = config;
   const file = readModel(config, ['model'], settings.model);
   const written = settings.filters ?? [defaultFilter(file)];
@@ -207,14 +207,14 @@ export function planSweep(config: Config, regressors?: DataTable): Sweep {
     config.refuse(['filters'], `${size}, and the limit is ${withCommas(MAX_PASSES)}.`);
   }
 
-  const base = withParameters(config, ['parameters'], file, settings.parameters);
-  const variables = chooseVariables(config, base);
+  const base = withParameters(config, ['parameters'], file, forModel(config, file, settings.parameters));
+  const { scored, estimated } = chooseVariables(config, base);
   const inputs = shareInputs(config, file, regressors);
   const models = [file];
-  const warnings = new Set<string>();
+  const warnings = new Set<string>(regimes?.warnings);
   const points = { calibration: new Map<string, SweptPoint>(), filter_model: new Map<string, SweptPoint>() };
   const solve = (keyPath: KeyPath, label: string, model: Model, point?: SweptPoint): Solved => {
-    const solved = blaming(config, keyPath, () => solveFor(config, model, variables, inputs), point);
+    const solved = blaming(config, keyPath, () => solveFor(config, model, estimated, inputs), point);
     models.push(model);
     for (const warning of solved.solution.warnings) warnings.add(`${label}: ${warning}`);
     return solved;
@@ -223,9 +223,23 @@ export function planSweep(config: Config, regressors?: DataTable): Sweep {
   const passes = calibrations.flatMap((entry) => {
     const { name, point } = entry;
     if (point) points.calibration.set(name, point);
-    const truth = withParameters(config, ['calibrations', entry.declared], base, entry.parameters, point);
+    const place = ['calibrations', entry.declared];
+    const truth = withParameters(config, place, base, forModel(config, base, entry.parameters), point);
     const trueSolution = solve(calibrationKey(entry), `calibration ${name}`, truth, point);
-    const calibration = describeTruth(config, name, truth, trueSolution, variables, inputs);
+    const tails = tailsOf(
+      config,
+      { model: truth, system: trueSolution.solution.system },
+      entry.parameters,
+      place,
+    );
+    const calibration = describeTruth(
+      config,
+      name,
+      truth,
+      { ...trueSolution, held: regimes?.held, tails },
+      estimated,
+      inputs,
+    );
     return listFilterModels(config, truth).flatMap((belief) => {
       if (belief.point) points.filter_model.set(belief.name, belief.point);
       const model = believedModel(config, belief, belief.changes, truth);
@@ -238,16 +252,17 @@ export function planSweep(config: Config, regressors?: DataTable): Sweep {
     });
   });
 
-  const scorable = passes.filter(({ alignment }) => hasScores(config, alignment));
+  const scorable = passes.filter(({ calibration, alignment }) => hasScores(config, calibration, alignment));
   if (scorable.length === 0) config.refuse(['filters'], 'known-regimes scores states, and none is chosen.');
   return {
     filters: written,
-    variables,
+    variables: scored,
     estimates: ['updated', ...settings.smoothers.map((smoother) => `smoothed-${smoother}` as const)],
     passes: scorable,
     points,
     models,
     inputs,
+    files: regimes?.file ? [regimes.file] : [],
     warnings: [...warnings],
   };
 }

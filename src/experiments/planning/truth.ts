@@ -29,6 +29,8 @@ export interface Calibration {
   /** The scored states, in the order of `source.states`. */
   readonly states: readonly ScoredState[];
   readonly chains: readonly string[];
+  /** The states of each vector. */
+  readonly vectors: ReadonlyMap<string, readonly string[]>;
   /** [period] of each regressor of the experiment. */
   readonly regressors: SharedInputs['columns'];
   readonly identity: string;
@@ -68,7 +70,7 @@ export function describeTruth(
   config: Config,
   name: string,
   model: Model,
-  { solution, feedback }: Solved,
+  { solution, feedback, held, tails }: Solved & Pick<SampleSource, 'held' | 'tails'>,
   variables: readonly string[],
   shared: SharedInputs,
 ): Calibration {
@@ -77,7 +79,7 @@ export function describeTruth(
   const burnIn = system.origin?.burnIn === false ? 0 : config.settings.burn_in;
   const names = variables.filter((variable) => model.states.includes(variable));
   const states = names.map((state) => system.states.indexOf(state));
-  const source = { system, states, seed, burnIn, length: Math.max(...lengths), feedback };
+  const source = { system, states, seed, burnIn, length: Math.max(...lengths), feedback, held, tails };
   if (scaling !== 'none' && (model.dependence.matrices || model.dependence.feedback !== 'none')) {
     config.refuse(
       ['scale'],
@@ -101,9 +103,13 @@ export function describeTruth(
       return { name: names[index], scale, magnitude: { level: level / scale, spread: spread / scale } };
     }),
     chains: variables.filter((variable) => !names.includes(variable)),
+    vectors: config.settings.vectors ?? new Map(),
     regressors: shared.columns,
     identity: fingerprint(
-      [modelIdentity(model), String(seed), burnIn, scaling, names].concat(shared.fingerprint ?? []),
+      [modelIdentity(model), String(seed), burnIn, scaling, names, ...(config.settings.vectors ?? [])].concat(
+        shared.fingerprint ?? [],
+        held || tails ? [[held, tails]] : [],
+      ),
     ),
   };
 }

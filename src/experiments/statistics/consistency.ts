@@ -1,7 +1,14 @@
 // Whether a filter's covariances fit its errors: the mean of e′ P⁻¹ e is then the rank of P, whatever their distribution.
 import { createRequire } from 'node:module';
-import type { ConsistencyDesign, CurvesDesign } from '../design.js';
-import type { Consistency, ConsistencyRow, ResultPanel } from '../results.js';
+import type { ConsistencyDesign, InnovationsDesign } from '../design.js';
+import type {
+  Consistency,
+  ConsistencyRow,
+  InnovationRow,
+  Innovations,
+  ResultPanel,
+  Statistic,
+} from '../results.js';
 import { criticalValue } from './significance.js';
 import type { Tally } from './tally.js';
 
@@ -31,32 +38,43 @@ function judge(excess: number, reach: number, rank: number, unexplained: number)
   return reach <= WIDEST_BAND * rank ? 'consistent' : 'undecided';
 }
 
+/** What the rows of the NEES and of the NIS share. `excess` is the figure less its degrees of freedom. */
+function judgeCell(
+  tally: Tally,
+  { label, cell, swept }: Pick<ConsistencyDesign['rows'][number], 'label' | 'cell' | 'swept'>,
+  { excess, rank, unexplained }: { excess: Statistic; rank: number; unexplained: number },
+): Omit<InnovationRow, 'nis'> {
+  const { calibration, filterModel, filter, length, scored, estimate } = tally.design.cells[cell].key;
+  const { count } = tally.rmseOf(cell);
+  const reach = count > 1 ? criticalValue(LEVEL, count - 1) * excess.standardError! : Infinity;
+  return {
+    ...{ calibration, filterModel, filter, length, scored, estimate, label, swept, rank },
+    ...(count > 1 && { band: [Math.max(0, rank - reach), rank + reach] as const }),
+    verdict: judge(excess.value, reach, rank, unexplained),
+    failed: tally.samples - count,
+  };
+}
+
 /** Errors are autocorrelated, so a mean over periods is not chi-squared. Its band comes from its spread over the samples. */
 export function fillConsistency(tally: Tally, design: ConsistencyDesign): Consistency {
-  const rows = design.rows.flatMap(({ label, cell, swept, ...own }): ConsistencyRow[] => {
-    const { key, measures } = tally.design.cells[cell];
-    const [nees, excess] = [measures.nees!, own.excess].map((at) => tally.moments[at].statistic());
+  const rows = design.rows.flatMap((row): ConsistencyRow[] => {
+    const { measures } = tally.design.cells[row.cell];
+    const [nees, excess] = [measures.nees!, row.excess].map((at) => tally.moments[at].statistic());
     if (!nees || !excess) return [];
-    const { mean: rank, count } = tally.moments[measures.rank!];
-    const unexplained = tally.moments[own.unexplained].mean;
-    const reach = count > 1 ? criticalValue(LEVEL, count - 1) * excess.standardError! : Infinity;
-    const { calibration, filterModel, filter, length, scored, estimate } = key;
+    const [rank, unexplained] = [measures.rank!, row.unexplained].map((at) => tally.moments[at].mean);
+    return [{ ...judgeCell(tally, row, { excess, rank, unexplained }), nees, unexplained }];
+  });
+  return { ...design, rows };
+}
+
+export function fillInnovations(tally: Tally, design: InnovationsDesign): Innovations {
+  const rows = design.rows.flatMap(({ rank, ...row }): InnovationRow[] => {
+    const nis = tally.moments[tally.design.cells[row.cell].measures.nis!].statistic();
+    if (!nis) return [];
     return [
       {
-        calibration,
-        filterModel,
-        filter,
-        length,
-        scored,
-        estimate,
-        label,
-        swept,
-        nees,
-        rank,
-        ...(count > 1 && { band: [Math.max(0, rank - reach), rank + reach] as const }),
-        unexplained,
-        verdict: judge(excess.value, reach, rank, unexplained),
-        failed: tally.samples - count,
+        ...judgeCell(tally, row, { excess: { ...nis, value: nis.value - rank }, rank, unexplained: 0 }),
+        nis,
       },
     ];
   });
@@ -64,13 +82,8 @@ export function fillConsistency(tally: Tally, design: ConsistencyDesign): Consis
 }
 
 /** Gives the panel's first series, the rank, its chi-squared band, and says how often the second lies inside. */
-export function withChiSquaredBand(
-  tally: Tally,
-  design: CurvesDesign['panels'][number],
-  panel: ResultPanel,
-): ResultPanel {
+export function withChiSquaredBand(panel: ResultPanel, count: number): ResultPanel {
   const [rank, nees] = panel.series.map(({ name, x, y }) => ({ name, x, y }));
-  const { count } = tally.moments[design.series[0].points[0].measure];
   const bands = rank.y.map((degrees) => chiSquaredBand(degrees, count));
   const inside = bands.filter(([lower, upper], at) => lower <= nees.y[at] && nees.y[at] <= upper).length;
   const band = { lower: bands.map(([lower]) => lower), upper: bands.map(([, upper]) => upper) };

@@ -43,6 +43,14 @@ function computeEntry(tally: Tally, quantity: Quantity, entry: EntryDesign, prec
     if (quantity === 'relative' || ratio === null || typeof ratio !== 'object') return ratio;
     return { ...ratio, value: quantity === 'gain' ? 1 - ratio.value : ratio.value - 1 };
   }
+  if (quantity === 'delay' || quantity === 'missed') {
+    const [{ count }, figure] = [
+      tally.rmseOf(entry.cell),
+      tally.ratioOf(tally.design.cells[entry.cell].ratios![quantity]),
+    ];
+    if (count === 0) return 'failed';
+    return figure ? { ...figure, failed: tally.samples - count } : null;
+  }
   const moments = tally.moments[tally.design.cells[entry.cell].measures[quantity]!];
   const statistic = moments.statistic();
   if (!statistic) return 'failed';

@@ -1,5 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { sum } from '../../numerics/linear-algebra.js';
 import { InputError } from '../../runtime/errors.js';
 import { systemReason } from '../../runtime/files/files.js';
 import { removeIfEmpty, removeOutputs, writeOutputs } from '../../runtime/files/outputs.js';
@@ -9,7 +10,7 @@ import { defaultPrecision, type Precision } from '../../kernels/precision.js';
 import { describeRange, type BatchScores } from '../batch.js';
 import type { Range } from '../design.js';
 
-// A batch file is a line of JSON, then the values as little-endian float64, then the SHA-256 of both in hex.
+// A batch file is a line of JSON, then the values and any pooled sums as little-endian float64, then the SHA-256 of both in hex.
 
 const CHECKSUM_LENGTH = 64;
 const BATCH_FILE = /^(\d+)-(\d+)\.bin$/;
@@ -102,18 +103,25 @@ export class BatchStore {
 
     const headerEnd = body.indexOf('\n');
     const header = parseStored(body.subarray(0, headerEnd).toString(), file);
-    const { key, from, to, failures, relabelled, seconds } = header as unknown as BatchScores & {
+    const { key, from, to, failures, relabelled, seconds, pooledSizes } = header as unknown as BatchScores & {
       key: string;
+      pooledSizes?: number[];
     };
     if (key !== this.key || from !== range.from || to !== range.to) throw new DamagedFileError(file);
-    const values = new Float64Array(new Uint8Array(body.subarray(headerEnd + 1)).buffer);
-    return { from, to, values, failures, relabelled, seconds };
+    const numbers = new Float64Array(new Uint8Array(body.subarray(headerEnd + 1)).buffer);
+    let end = numbers.length - sum(pooledSizes ?? []);
+    const values = numbers.subarray(0, end);
+    const pooled = pooledSizes?.map((size) => numbers.subarray(end, (end += size)));
+    return { from, to, values, pooled, failures, relabelled, seconds };
   }
 
-  async write({ values, ...rest }: BatchScores): Promise<void> {
-    const header = JSON.stringify({ formatVersion: FORMAT_VERSION, key: this.key, ...rest });
-    const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-    const body = Buffer.concat([Buffer.from(`${header}\n`), bytes]);
+  async write({ values, pooled, ...rest }: BatchScores): Promise<void> {
+    const pooledSizes = pooled?.map(({ length }) => length);
+    const header = JSON.stringify({ formatVersion: FORMAT_VERSION, key: this.key, ...rest, pooledSizes });
+    const parts = [values, ...(pooled ?? [])].map(
+      (own) => new Uint8Array(own.buffer, own.byteOffset, own.byteLength),
+    );
+    const body = Buffer.concat([Buffer.from(`${header}\n`), ...parts]);
     const content = Buffer.concat([body, Buffer.from(checksum(body))]);
     await writeOutputs(this.path, [[basename(this.fileOf(rest)), content]]);
   }

@@ -10,7 +10,7 @@ const ESTIMATOR_COLUMNS =
   'calibration,filter_model,filter,length,parameter,truth,bias,bias_mcse,rmse,mcse,coverage,coverage_mcse,samples,failed,without_standard_error'.split(
     ',',
   );
-const EXTRAS = ['bias', 'coverage', 'classification', 'nees', 'rank'] as const;
+const EXTRAS = ['bias', 'coverage', 'classification', 'nees', 'rank', 'nis', 'delay', 'missed'] as const;
 
 function statisticFields(statistic: Statistic | undefined): CsvCell[] {
   return [statistic?.value, statistic?.standardError ?? undefined];

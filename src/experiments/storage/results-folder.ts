@@ -8,18 +8,20 @@ import { checkOutputs, reportFiles } from '../../runtime/files/ownership.js';
 import { parseStored, seal, unseal } from '../../runtime/config/stored.js';
 import { validateValue } from '../../runtime/config/validation.js';
 import type { ExperimentResults, Manifest } from '../results.js';
+import { formatByPeriodCsv, parseByPeriodCsv } from './by-period-csv.js';
 import { formatEstimatorsCsv, formatResultsCsv, parseEstimatorsCsv, parseResultsCsv } from './results-csv.js';
 
 export const RESULTS_FILE = 'results.csv';
 /** A study of an estimator has this in its place. */
 export const ESTIMATORS_FILE = 'estimators.csv';
+const BY_PERIOD_FILE = 'by-period.csv';
 export const MANIFEST_FILE = 'manifest.json';
 export const SHARD_FILE = 'shard.json';
 /** The tables and figures as numbers, from which reports are drawn. */
 const REPORT_FILE = 'report.json';
 
 type Scores = Pick<ExperimentResults, 'manifest' | 'cells' | 'estimators'>;
-type ReportData = Omit<ExperimentResults, keyof Scores>;
+type ReportData = Omit<ExperimentResults, keyof Scores | 'byPeriod'>;
 
 const seed = z.union([z.number(), z.string()]);
 /** What `check` and the reports rely on. */
@@ -45,6 +47,7 @@ const manifestSchema = z.looseObject({
 interface Contents {
   readonly figures: readonly { readonly id: string }[];
   readonly study?: object;
+  readonly byPeriod?: object;
 }
 
 export const cellsFile = ({ study }: Pick<Contents, 'study'>): string =>
@@ -53,15 +56,21 @@ export const cellsFile = ({ study }: Pick<Contents, 'study'>): string =>
 /** Refuses a folder in which such results, and their reports, would replace what is not ours. */
 export function checkResultsFolder(folder: string, contents?: Contents): void {
   const own = contents ? [...reportFiles(contents.figures), cellsFile(contents)] : reportFiles([]);
-  checkOutputs(folder, { names: [...own, MANIFEST_FILE, REPORT_FILE] });
+  checkOutputs(folder, {
+    names: [...own, ...(contents?.byPeriod ? [BY_PERIOD_FILE] : []), MANIFEST_FILE, REPORT_FILE],
+  });
 }
 
 export async function writeResults(results: ExperimentResults, folder: string): Promise<void> {
-  const { manifest, cells, estimators, ...report } = results;
-  await removeOutputs(folder, [estimators ? RESULTS_FILE : ESTIMATORS_FILE]);
+  const { manifest, cells, estimators, byPeriod, ...report } = results;
+  await removeOutputs(folder, [
+    estimators ? RESULTS_FILE : ESTIMATORS_FILE,
+    ...(byPeriod ? [] : [BY_PERIOD_FILE]),
+  ]);
   await writeOutputs(folder, [
     [REPORT_FILE, seal(report)],
     [cellsFile(results), estimators ? formatEstimatorsCsv(estimators) : formatResultsCsv(cells)],
+    ...(byPeriod ? [[BY_PERIOD_FILE, formatByPeriodCsv(byPeriod)] as const] : []),
     [MANIFEST_FILE, `${JSON.stringify(manifest, undefined, 2)}\n`],
   ]);
 }
@@ -96,9 +105,12 @@ export function readScores(folder: string): Scores {
 
 /** The results that `run`, `merge` or `check --update` left in a folder. */
 export function readResults(folder: string): ExperimentResults {
-  const file = join(folder, REPORT_FILE);
+  const [file, periods] = [join(folder, REPORT_FILE), join(folder, BY_PERIOD_FILE)];
+  const scores = readScores(folder);
+  const hasPeriods = scores.manifest.config.by_period === true && existsSync(periods);
   return {
-    ...readScores(folder),
+    ...scores,
+    ...(hasPeriods && { byPeriod: parseByPeriodCsv(readTextFile(periods), periods) }),
     ...unseal<ReportData>(readTextFile(file), file),
   };
 }

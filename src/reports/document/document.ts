@@ -4,7 +4,12 @@ export interface Document {
   readonly blocks: readonly Block[];
 }
 
-export type Block = Heading | Paragraph | Table | Figure;
+export type Block = Heading | Paragraph | Table | Figure | Contents;
+
+/** Links to the headings, tables and figures that follow. Only the web page shows it. */
+export interface Contents {
+  readonly kind: 'contents';
+}
 
 export interface Heading {
   readonly kind: 'heading';
@@ -14,6 +19,8 @@ export interface Heading {
 export interface Paragraph {
   readonly kind: 'paragraph';
   readonly text: string;
+  /** It gives the report's answer, and the web page sets it off. */
+  readonly lead?: boolean;
 }
 
 export function paragraph(text: string): Paragraph {
@@ -83,6 +90,11 @@ export interface Panel {
   readonly xLabel: string;
   readonly yLabel?: string;
   readonly xScale?: 'log';
+  readonly yScale?: 'log';
+  /** Both axes have one scale, and each series is drawn in the order of its points. */
+  readonly plane?: boolean;
+  /** Names down the side. A series' `y` then counts them from 0, and its `band` is an interval of x. */
+  readonly rows?: readonly string[];
   readonly yRange?: readonly [number, number];
   readonly series: readonly Series[];
   /** A value of x to point out with an upright line, where it lies on the axis. */

@@ -15,7 +15,7 @@ function extent(values: readonly number[]): Span | undefined {
   return [minimum(values), maximum(values)];
 }
 
-function widen([least, most]: Span, share: number): Span {
+export function widen([least, most]: Span, share: number): Span {
   // A constant, or one that varies by rounding error alone, is drawn as a flat line.
   const size = Math.max(Math.abs(least), Math.abs(most));
   const margin = most - least > 1e-9 * size ? share * (most - least) : 0.1 * size || 1;
@@ -27,7 +27,7 @@ export function xDomain(panel: Panel): Span {
     .flatMap((series) => (isBars(series) ? barEdges(series.x) : series.x))
     .filter((x) => isDrawableX(panel, x));
   const span = extent(values) ?? [1, 10];
-  const share = panel.series.some(hasPoints) ? MARGIN : 0;
+  const share = panel.plane || panel.series.some(hasPoints) ? MARGIN : 0;
   if (panel.xScale !== 'log') return widen(span, share);
   const [least, most] = widen([Math.log(span[0]), Math.log(span[1])], share);
   return [Math.exp(least), Math.exp(most)];
@@ -39,10 +39,10 @@ export function yDomain(panel: Panel): Span {
   const stacked = stackBars(panel.series).flatMap(({ steps }) =>
     steps.flatMap(({ lower, upper }) => [lower, upper]),
   );
-  return widen(
-    extent([...panel.series.flatMap(valuesOf), ...stacked].filter(Number.isFinite)) ?? [0, 1],
-    MARGIN,
-  );
+  const values = [...panel.series.flatMap(valuesOf), ...stacked].filter(Number.isFinite);
+  if (panel.yScale !== 'log') return widen(extent(values) ?? [0, 1], MARGIN);
+  const [least, most] = widen(extent(values.filter((y) => y > 0).map(Math.log)) ?? [0, 1], MARGIN);
+  return [Math.exp(least), Math.exp(most)];
 }
 
 /** About `count` round values within a domain, in steps of 1, 2 or 5 times a power of ten. */

@@ -1,11 +1,22 @@
-import type { Figure } from '../document/document.js';
+import type { Figure, Panel } from '../document/document.js';
 import type { Size } from './frame.js';
 import { type LegendEntry, markEntry, seriesEntry, shadingEntry } from './legend.js';
 import { choosePens } from './pens.js';
 import { plot } from './plot.js';
+import { heightOfRows, plotRows } from './rows.js';
 
 export const COMPACT: Size = { width: 480, height: 240 };
 export const WIDE: Size = { width: 984, height: 270 };
+
+/** A plane needs more height than a series does. Rows are drawn narrower for a phone, so that their names stay legible. */
+const PLANE_HEIGHT = 440;
+const COMPACT_ROWS_WIDTH = 400;
+
+function sizeOf(panel: Panel, { width, height }: Size): Size {
+  if (panel.rows)
+    return { width: width === COMPACT.width ? COMPACT_ROWS_WIDTH : width, height: heightOfRows(panel) };
+  return { width, height: panel.plane ? PLANE_HEIGHT : height };
+}
 
 export interface DrawnPanel {
   readonly title: string;
@@ -13,6 +24,8 @@ export interface DrawnPanel {
   readonly compact: string;
   /** One for the page's full width, where the panels are stacked. */
   readonly wide?: string;
+  /** Of the wide one, where there is one. */
+  readonly height: number;
 }
 
 /** A figure's parts, which the page and the SVG file each arrange in their own way. */
@@ -34,11 +47,16 @@ export function drawFigure(figure: Figure): Drawing {
   ];
 
   const stacked = figure.stacked ?? figure.panels.length === 1;
+  const draw = (panel: Panel, usual: Size): string => {
+    const size = sizeOf(panel, usual);
+    return panel.rows ? plotRows(panel, penOf, size.width) : plot(panel, penOf, size);
+  };
   const panels = figure.panels.map((panel) => ({
     // One legend cannot explain shading that differs between panels.
     title: panel.shading && shadings.size > 1 ? `${panel.title} (${panel.shading.name} shaded)` : panel.title,
-    compact: plot(panel, penOf, COMPACT),
-    wide: stacked ? plot(panel, penOf, WIDE) : undefined,
+    compact: draw(panel, COMPACT),
+    wide: stacked ? draw(panel, WIDE) : undefined,
+    height: sizeOf(panel, stacked ? WIDE : COMPACT).height,
   }));
   return { legend, panels, stacked };
 }

@@ -17,7 +17,7 @@ export const CHARACTER_WIDTH = 0.6;
 /** Fixed, so that the plots of neighbouring panels line up. */
 export const PADDING = { left: 68, right: 16, top: 8, bottom: 42 };
 
-const AXIS_COLOUR = '#8c959f';
+export const AXIS_COLOUR = '#8c959f';
 const PIXELS_A_TICK = 75;
 const Y_TICKS = 5;
 
@@ -35,7 +35,7 @@ export interface Frame extends Size {
 export const rounded = (pixels: number): number => Math.round(10 * pixels) / 10;
 
 /** Clamping keeps marks inside the frame without a clip path, whose id would clash within a page. */
-function scale(domain: Span, [from, to]: Span, transform: Scale = (value) => value): Scale {
+export function scale(domain: Span, [from, to]: Span, transform: Scale = (value) => value): Scale {
   const [least, most] = domain.map(transform);
   return (value) => {
     // The logarithm of a negative value is NaN, and it too lies below the axis.
@@ -44,12 +44,29 @@ function scale(domain: Span, [from, to]: Span, transform: Scale = (value) => val
   };
 }
 
+/** Widens one of two domains about its middle, until a pixel stands for the same length in both. */
+function toOneScale(domains: readonly Span[], pixels: readonly number[]): Span[] {
+  const unit = Math.max(...domains.map(([least, most], axis) => (most - least) / pixels[axis]));
+  return domains.map(([least, most], axis) => [
+    (least + most - unit * pixels[axis]) / 2,
+    (least + most + unit * pixels[axis]) / 2,
+  ]);
+}
+
 export function frameOf(panel: Panel, size: Size): Frame {
   const width = size.width - PADDING.left - PADDING.right;
   const height = size.height - PADDING.top - PADDING.bottom;
-  const [across, up] = [xDomain(panel), yDomain(panel)];
+  const domains = [xDomain(panel), yDomain(panel)];
+  const [across, up] = panel.plane ? toOneScale(domains, [width, height]) : domains;
   const x = scale(across, [0, width], panel.xScale === 'log' ? Math.log : undefined);
-  return { width, height, xDomain: across, yDomain: up, x, y: scale(up, [height, 0]) };
+  return {
+    width,
+    height,
+    xDomain: across,
+    yDomain: up,
+    x,
+    y: scale(up, [height, 0], panel.yScale === 'log' ? Math.log : undefined),
+  };
 }
 
 function xTicks(panel: Panel, { xDomain: domain, width }: Frame): number[] {
@@ -67,7 +84,11 @@ const sharp = (pixels: number): number => Math.round(pixels) + 0.5;
 
 export function drawAxes(panel: Panel, frame: Frame): string {
   const { width, height, x, y } = frame;
-  const [across, up] = [xTicks(panel, frame), linearTicks(frame.yDomain, Y_TICKS)];
+  const isLog = panel.yScale === 'log';
+  const [across, up] = [
+    xTicks(panel, frame),
+    isLog ? logTicks(frame.yDomain, Y_TICKS + 1) : linearTicks(frame.yDomain, Y_TICKS),
+  ];
   const grid = up.map((tick) => `M0,${sharp(y(tick))}h${width}`).join('');
   const axis = across.map((tick) => `M${sharp(x(tick))},${sharp(height)}v5`).join('');
   const xLabels = across.map((tick) => {
@@ -76,7 +97,7 @@ export function drawAxes(panel: Panel, frame: Frame): string {
   });
   const yLabels = up.map(
     (tick) =>
-      `<text x="-5.5" y="${rounded(y(tick) + 4.5)}" text-anchor="end">${tickLabel(tick, frame.yDomain)}</text>`,
+      `<text x="-5.5" y="${rounded(y(tick) + 4.5)}" text-anchor="end">${tickLabel(tick, isLog ? [tick, tick] : frame.yDomain)}</text>`,
   );
   return [
     `<path d="${grid}" stroke="#000" stroke-opacity="0.08"/>`,

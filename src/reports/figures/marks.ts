@@ -33,7 +33,7 @@ function unbroken<Point>(points: readonly Point[], isKnown: (point: Point) => bo
 function drawableIndices(panel: Panel, series: Series): number[] {
   return Array.from(series.x, (_, index) => index)
     .filter((index) => isDrawableX(panel, series.x[index]))
-    .sort((first, second) => series.x[first] - series.x[second]);
+    .sort((first, second) => (panel.plane ? 0 : series.x[first] - series.x[second]));
 }
 
 /** A band's outline runs along its lower edge, and back along the upper one. */
@@ -91,10 +91,11 @@ export function drawSeries(
   series: Series,
   { colour, dash, symbol }: Pen,
 ): string {
-  const points = thinLine(
-    drawableIndices(panel, series).map((index) => ({ x: series.x[index], y: orGap(series.y[index]) })),
-    frame.width,
-  );
+  const all = drawableIndices(panel, series).map((index) => ({
+    x: series.x[index],
+    y: orGap(series.y[index]),
+  }));
+  const points = panel.plane ? all : thinLine(all, frame.width);
   const dense = points.length > frame.width / 4;
   const stretches = unbroken(points, ({ y }) => y !== null).map((stretch) =>
     stretch.map(({ x, y }) => `${frame.x(x)},${frame.y(y!)}`),

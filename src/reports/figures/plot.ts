@@ -33,7 +33,7 @@ function axisTitles({ xLabel, yLabel = '' }: Panel, { width, height }: Size): st
 }
 
 /** A long title is set smaller, so that it is not cut off. */
-function axisTitle(text: string, transform: string, room: number): string {
+export function axisTitle(text: string, transform: string, room: number): string {
   if (text === '') return '';
   const size = Math.min(LABEL.size, room / (CHARACTER_WIDTH * textWidth(text))).toFixed(1);
   return `<text transform="${transform}" text-anchor="middle" font-size="${size}" fill="${LABEL.colour}">${escapeMarkup(text)}</text>`;

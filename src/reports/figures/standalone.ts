@@ -72,5 +72,5 @@ function panelRow(panels: readonly DrawnPanel[], stacked: boolean): Strip {
       heading.join('') + at(0, top, panel.wide ?? panel.compact),
     );
   });
-  return { svg: cells.join('\n'), height: top + size.height };
+  return { svg: cells.join('\n'), height: top + Math.max(...panels.map(({ height }) => height)) };
 }

@@ -9,6 +9,13 @@ body { margin: 0 auto; padding: 2.5rem 1.5rem 4rem; max-width: 70rem; background
 h1 { font-size: 1.75rem; line-height: 1.2; margin: 0 0 1rem; }
 h2 { font-size: 1.25rem; margin: 3rem 0 1rem; padding-bottom: .3rem; border-bottom: 1px solid var(--rule); }
 p { max-width: 52rem; margin: .6rem 0; }
+.lead { font-size: 1.08em; margin: 0; padding: .2rem 0 .2rem .8rem; border-left: 3px solid #0072b2; }
+.lead + figure { margin-top: 1.25rem; }
+nav ul { columns: 24rem; margin: 0; padding: 0; list-style: none; font-size: .9rem; }
+nav li { padding: .1rem 0 .1rem 1rem; break-inside: avoid; }
+nav .part { padding-left: 0; font-weight: 600; break-after: avoid; }
+a { color: #005a8e; text-decoration: none; }
+a:hover { text-decoration: underline; }
 figure { margin: 2.25rem 0; }
 figcaption { font-weight: 600; margin-bottom: .6rem; }
 .note { font-size: .82rem; color: var(--faint); margin: .35rem 0; }
@@ -47,6 +54,7 @@ td:not(.left) sup { display: inline-block; width: 0; }
 @media screen and (max-width: ${PHONE}) {
   body { padding: 1.25rem .9rem 3rem; font-size: 15px; }
   h1 { font-size: 1.4rem; }
+  .lead { font-size: 1em; }
   th, td { padding-inline: .6rem; }
   td:not(.left) small { display: block; margin: 0; }
   small::before { content: none; }
@@ -56,6 +64,7 @@ td:not(.left) sup { display: inline-block; width: 0; }
 }
 @media print {
   body { padding: 0; max-width: none; font-size: 10pt; }
+  nav { display: none; }
   table { font-size: 7.5pt; }
   th, td { padding-inline: .45rem; }
   .scroll { overflow: visible; background: none; }

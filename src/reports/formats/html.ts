@@ -33,7 +33,7 @@ export function renderHtml(document: Document, drawings: ReadonlyMap<Figure, Dra
     '<body>',
     '<main>',
     `<h1>${title}</h1>`,
-    ...document.blocks.map((block) => htmlBlock(block, drawings)),
+    ...htmlBlocks(document.blocks, drawings),
     '</main>',
     '</body>',
     '</html>',
@@ -41,12 +41,42 @@ export function renderHtml(document: Document, drawings: ReadonlyMap<Figure, Dra
   ].join('\n');
 }
 
-function htmlBlock(block: Block, drawings: ReadonlyMap<Figure, Drawing>): string {
-  if (block.kind === 'heading') return `<h2>${escapeMarkup(block.text)}</h2>`;
-  if (block.kind === 'paragraph') return `<p>${escapeMarkup(block.text)}</p>`;
+/** A figure's id has no underscore, so these two kinds never clash. */
+const anchorOf = (block: Block, index: number): string =>
+  block.kind === 'figure' ? escapeMarkup(block.id) : `at_${index}`;
+
+function htmlBlocks(blocks: readonly Block[], drawings: ReadonlyMap<Figure, Drawing>): string[] {
+  const hasContents = blocks.some(({ kind }) => kind === 'contents');
+  return blocks.map((block, index) => {
+    if (block.kind === 'contents') return htmlContents(blocks, index);
+    return htmlBlock(
+      block,
+      hasContents || block.kind === 'figure' ? ` id="${anchorOf(block, index)}"` : '',
+      drawings,
+    );
+  });
+}
+
+function htmlContents(blocks: readonly Block[], after: number): string {
+  const items = blocks.flatMap((block, index) => {
+    if (index <= after || block.kind === 'paragraph' || block.kind === 'contents') return [];
+    const [open, text] = block.kind === 'heading' ? ['<li class="part">', block.text] : ['<li>', block.title];
+    return [`${open}<a href="#${anchorOf(block, index)}">${escapeMarkup(text)}</a></li>`];
+  });
+  return ['<nav aria-label="Contents">', '<h2>Contents</h2>', '<ul>', ...items, '</ul>', '</nav>'].join('\n');
+}
+
+function htmlBlock(
+  block: Exclude<Block, { kind: 'contents' }>,
+  id: string,
+  drawings: ReadonlyMap<Figure, Drawing>,
+): string {
+  if (block.kind === 'heading') return `<h2${id}>${escapeMarkup(block.text)}</h2>`;
+  if (block.kind === 'paragraph')
+    return `<p${block.lead ? ' class="lead"' : ''}>${escapeMarkup(block.text)}</p>`;
   const drawing = block.kind === 'figure' ? drawings.get(block) : undefined;
   return [
-    block.kind === 'figure' ? `<figure id="${escapeMarkup(block.id)}">` : '<figure>',
+    `<figure${id}>`,
     `<figcaption>${escapeMarkup(block.title)}</figcaption>`,
     ...(block.kind === 'table' ? htmlTable(block) : []),
     ...(drawing ? htmlDrawing(drawing) : []),

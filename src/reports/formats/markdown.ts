@@ -36,6 +36,7 @@ function paragraph(text: string): string {
 }
 
 function blockParagraphs(block: Block): string[] {
+  if (block.kind === 'contents') return [];
   if (block.kind === 'heading') return [`## ${escapeMarkdown(block.text)}`];
   if (block.kind === 'paragraph') return [paragraph(block.text)];
   const title = escapeMarkdown(block.title);

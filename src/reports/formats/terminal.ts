@@ -6,6 +6,8 @@ const DEFAULT_WIDTH = 120;
 const NARROWEST = 40;
 const WIDEST_PROSE = 110;
 
+type Printed = Exclude<Block, { kind: 'figure' | 'contents' }>;
+
 export interface TerminalOptions {
   /** The width in columns. Default: 120. */
   readonly width?: number;
@@ -20,15 +22,15 @@ export function renderTerminal(document: Document, options: TerminalOptions = {}
 }
 
 /** A heading goes too where nothing is left under it. */
-function withoutFigures(blocks: readonly Block[]): Exclude<Block, { kind: 'figure' }>[] {
+function withoutFigures(blocks: readonly Block[]): Printed[] {
   return blocks
-    .filter((block) => block.kind !== 'figure')
+    .filter((block) => block.kind !== 'figure' && block.kind !== 'contents')
     .filter(
       (block, index, rest) => block.kind !== 'heading' || (rest[index + 1] ?? block).kind !== 'heading',
     );
 }
 
-function blockLines(block: Exclude<Block, { kind: 'figure' }>, width: number): string[] {
+function blockLines(block: Printed, width: number): string[] {
   switch (block.kind) {
     case 'heading':
       return underlined(block.text, '─', width);

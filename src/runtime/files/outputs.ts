@@ -1,8 +1,9 @@
 // Every file that regimelab writes or deletes, but for its locks, goes through here.
 import { randomUUID } from 'node:crypto';
-import { createWriteStream, existsSync, statSync } from 'node:fs';
+import { createWriteStream, existsSync, openSync, statSync, unlinkSync } from 'node:fs';
 import { mkdir, open, rename, rm, rmdir } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ComputationError, InputError, RegimelabError } from '../errors.js';
@@ -19,12 +20,12 @@ import {
 import { isSavedWork } from './recognition.js';
 import { fileChecksum, formatRecord, recordPath } from './records.js';
 
-export type Content = string | Uint8Array | Iterable<string>;
+export type Content = string | Uint8Array | Iterable<string> | AsyncIterable<string>;
 type Files = Iterable<readonly [name: string, content: Content]>;
 
 const DESCRIPTOR = /^\/(dev\/(stdout|stderr|fd\/\d+)|proc\/self\/fd\/\d+)$/;
 
-const piecesOf = (content: Content): Iterable<string | Uint8Array> =>
+const piecesOf = (content: Content): Iterable<string | Uint8Array> | AsyncIterable<string> =>
   typeof content === 'string' || content instanceof Uint8Array ? [content] : content;
 
 async function writing(path: string, work: () => Promise<void>): Promise<void> {
@@ -41,7 +42,7 @@ async function writeDraft(draft: string, content: Content): Promise<void> {
   await mkdir(dirname(draft), { recursive: true });
   const handle = await open(draft, 'wx');
   try {
-    for (const piece of piecesOf(content)) await handle.writeFile(piece);
+    for await (const piece of piecesOf(content)) await handle.writeFile(piece);
     await handle.sync();
   } finally {
     await handle.close();
@@ -145,6 +146,14 @@ export async function handOver(folder: string, files: Files): Promise<void> {
 export async function writeToOwnCache(path: string, content: Content): Promise<void> {
   checkPlace(dirname(path));
   await replace([[path, content]]);
+}
+
+/** Opens a temporary file that has no name, and so is gone once it is closed or the process ends. Returns its descriptor. */
+export function openNamelessFile(): number {
+  const path = join(tmpdir(), `regimelab-${randomUUID()}.tmp`);
+  const descriptor = openSync(path, 'wx+', 0o600);
+  unlinkSync(path);
+  return descriptor;
 }
 
 function isStream(path: string): boolean {

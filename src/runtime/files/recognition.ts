@@ -29,6 +29,7 @@ const ACCOMPANYING = new Map([
     'results.csv',
     /^calibration,filter_model,filter,length,scored,estimate,variable,rmse,mcse,samples,failed/,
   ],
+  ['by-period.csv', /^calibration,filter_model,filter,length,estimate,variable,period,rmse,mcse,mean,/],
   ['estimators.csv', /^calibration,filter_model,filter,length,parameter,truth,bias,bias_mcse,rmse,mcse,/],
   ['states.csv', /^period,estimate,state,mean,variance\n/],
   ['probabilities.csv', /^period,estimate,chain,regime,probability\n/],

@@ -2,7 +2,7 @@ import type { FigureKind, ResultFigure, ResultPanel, ResultSeries } from '../../
 import type { Figure, Panel, Series } from '../../document/document.js';
 
 /** Bands and bars reach this many standard errors to each side. */
-const REACH = 2;
+export const REACH = 2;
 
 const STYLES: Readonly<Record<FigureKind, Series['style']>> = {
   paths: 'line',
@@ -10,6 +10,9 @@ const STYLES: Readonly<Record<FigureKind, Series['style']>> = {
   'rmse-by-period': 'line',
   'rmse-by-time': 'points',
   'nees-by-period': 'line',
+  'nis-by-period': 'line',
+  'probability-by-period': 'line',
+  track: 'line',
   'rmse-by-parameter': 'line-and-points',
 };
 
@@ -26,17 +29,20 @@ export function experimentFigure({ kind, id, title, panels, notes }: ResultFigur
 }
 
 function figurePanel({ probability, series, mark, ...labels }: ResultPanel, kind: FigureKind): Panel {
+  const isNormalised = kind === 'nees-by-period' || kind === 'nis-by-period';
   const drawn = series.map((one, index) => ({
     name: one.name,
     x: one.x,
     y: one.y,
     band: one.band ?? errorBand(one),
     style: STYLES[kind],
-    reference: (kind === 'paths' || kind === 'nees-by-period') && index === 0,
+    reference: (kind === 'paths' || kind === 'track' || isNormalised) && index === 0,
   }));
   return {
     ...labels,
     xScale: kind === 'rmse-by-time' ? 'log' : labels.xScale,
+    ...(isNormalised && { yScale: 'log' }),
+    ...(kind === 'track' && { plane: true }),
     mark: mark && {
       x: mark.x,
       name: `${mark.name}, ${mark.x}${isOnAxis(mark.x, series) ? '' : ' (off the axis)'}`,

@@ -1,17 +1,27 @@
 import { isDeepStrictEqual } from 'node:util';
-import { counted, listNames } from '../../../runtime/names.js';
+import { counted } from '../../../runtime/names.js';
 import { describePass } from '../../../experiments/cell-key.js';
-import type {
-  ExperimentResults,
-  FailedSamples,
-  Manifest,
-  ResultTable,
-} from '../../../experiments/results.js';
-import { left, paragraph, tableOf, type Block, type Document, type Table } from '../../document/document.js';
+import type { ExperimentResults, FailedSamples, Manifest } from '../../../experiments/results.js';
+import {
+  left,
+  paragraph,
+  tableOf,
+  type Block,
+  type Document,
+  type Paragraph,
+  type Table,
+} from '../../document/document.js';
+import { comparisonFigure, comparisonVerdict, findComparison } from './answer.js';
 import { experimentFigure } from './figure.js';
 import { accuracyTables, filterDifferences, filterVerdicts } from './study.js';
-import { consistencyTable, consistencyVerdict, sweepVerdict } from './verdicts.js';
-import { experimentTable, figuresIn, rangesTable } from './table.js';
+import {
+  consistencyTable,
+  consistencyVerdict,
+  innovationsTable,
+  innovationsVerdict,
+  sweepVerdict,
+} from './verdicts.js';
+import { experimentTable, rangesTable } from './table.js';
 
 /** This many ranges fit beside their labels in 80 columns. */
 const MOST_RANGES = 3;
@@ -20,15 +30,57 @@ const MOST_VERDICTS = 3;
 const section = (text: string, blocks: readonly Block[]): Block[] =>
   blocks.length > 0 ? [{ kind: 'heading', text }, ...blocks] : [];
 
-/** The report of a finished experiment. */
+/** What each sweep shows, how a study's filters differ, and whether the filters are consistent. */
+function furtherVerdicts({ tables, study, consistency, innovations }: ExperimentResults): Paragraph[] {
+  const verdicts = study ? filterVerdicts(study) : tables.flatMap(sweepVerdict);
+  const untold = verdicts.length - MOST_VERDICTS;
+  return [
+    ...verdicts.slice(0, MOST_VERDICTS),
+    ...(untold > 0
+      ? [paragraph(`The report has ${counted(untold, study ? 'more comparison' : 'more sweep')}.`)]
+      : []),
+    ...(consistency ? consistencyVerdict(consistency) : []),
+    ...(innovations ? innovationsVerdict(innovations) : []),
+  ];
+}
+
+/** The report of a finished experiment. It opens with the answer, and the evidence follows. */
 export function experimentDocument(results: ExperimentResults): Document {
-  const { manifest, tables, figures, consistency, study, estimators = [], failures, warnings } = results;
+  const {
+    manifest,
+    tables,
+    figures,
+    consistency,
+    innovations,
+    study,
+    estimators = [],
+    failures,
+    warnings,
+  } = results;
+  const comparison = findComparison(tables);
+  const [answer, further] = [
+    comparison ? comparisonVerdict(comparison).map(paragraph) : [],
+    furtherVerdicts(results),
+  ];
+  const failed =
+    failures.length > 0 ? [paragraph('Warning: some samples failed, and are left out where marked.')] : [];
+  const doubts = [...failed, ...warnings.map((warning) => paragraph(`Warning: ${warning}`))];
+  const lead = (own: Paragraph): Paragraph => ({ ...own, lead: true });
   return {
     title: manifest.title,
     blocks: [
+      ...(comparison
+        ? [...answer.map(lead), ...doubts, comparisonFigure(comparison), ...further]
+        : [...further.map(lead), ...doubts]),
       ...(manifest.description?.split(/\n\s*\n/) ?? []).map((text) => paragraph(text.trim())),
-      paragraph([describeDraws(manifest), describeOutcome(results), describeComputing(manifest)].join(' ')),
-      ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
+      paragraph(
+        [
+          describeDraws(manifest),
+          ...(failures.length === 0 ? ['No sample failed.'] : []),
+          describeComputing(manifest),
+        ].join(' '),
+      ),
+      { kind: 'contents' },
       ...section('Failed samples', failures.length > 0 ? [failureTable(failures, manifest.samples)] : []),
       ...section(
         'Tables',
@@ -36,7 +88,10 @@ export function experimentDocument(results: ExperimentResults): Document {
       ),
       ...section('Estimates', study ? accuracyTables(study, estimators) : []),
       ...section('Differences between filters', study ? filterDifferences(study, estimators) : []),
-      ...section('Consistency', consistency?.rows.length ? [consistencyTable(consistency)] : []),
+      ...section('Consistency', [
+        ...(consistency?.rows.length ? [consistencyTable(consistency)] : []),
+        ...(innovations?.rows.length ? [innovationsTable(innovations)] : []),
+      ]),
       ...section('Figures', figures.map(experimentFigure)),
     ],
   };
@@ -44,54 +99,44 @@ export function experimentDocument(results: ExperimentResults): Document {
 
 /** The answer in one screen: the range of each ratio and gain, or else the first table, and what each sweep shows. */
 export function briefDocument(results: ExperimentResults): Document {
-  const { manifest, tables, consistency, study, estimators = [], warnings } = results;
+  const { manifest, tables, study, estimators = [], warnings } = results;
+  const comparison = findComparison(tables);
   const unitless = tables.filter(
     ({ quantity, sweep }) => !sweep && (quantity === 'relative' || quantity === 'gain'),
   );
   const alike = unitless.filter(({ columns }) => isDeepStrictEqual(columns, unitless[0].columns));
   const shown = alike.slice(0, MOST_RANGES);
-  const verdicts = study ? filterVerdicts(study) : tables.flatMap(sweepVerdict);
-  const untold = verdicts.length - MOST_VERDICTS;
   return {
     title: manifest.title,
     blocks: [
-      ...shown.slice(0, 1).flatMap(verdict),
+      ...(comparison ? comparisonVerdict(comparison).slice(0, 1).map(paragraph) : []),
       ...(shown.length > 0
         ? [rangesTable(shown, manifest.samples)]
         : tables.slice(0, 1).map(experimentTable)),
       ...(study ? accuracyTables(study, estimators).slice(0, 1) : []),
-      ...verdicts.slice(0, MOST_VERDICTS),
-      ...(untold > 0
-        ? [paragraph(`The report has ${counted(untold, study ? 'more comparison' : 'more sweep')}.`)]
-        : []),
-      ...(consistency ? consistencyVerdict(consistency) : []),
+      ...furtherVerdicts(results),
       ...warnings.map((warning) => paragraph(`Warning: ${warning}`)),
     ],
   };
 }
 
-/** Names the columns that cannot be told from the lowest RMSE in any row. */
-function verdict(table: ResultTable): Block[] {
-  if (!table.toLowest || table.columns.some(({ group }) => group)) return [];
-  const best = table.columns.filter((_, column) => {
-    const figures = figuresIn(table, column);
-    return (
-      figures.length === table.rows.length &&
-      figures.every((one) => one.standardError !== null && !one.significant)
-    );
-  });
-  const answer = `As good as the best for every ${table.rowHeading}, at the 5% level`;
-  return best.length > 0 ? [paragraph(`${answer}: ${listNames(best.map(({ label }) => label))}.`)] : [];
-}
-
-function describeDraws({ samples, seed, burnIn }: Manifest): string {
+function describeDraws({ samples, seed, burnIn, target, config = {} }: Manifest): string {
   const burning = burnIn > 0 ? `after a burn-in of ${counted(burnIn, 'period')}` : 'with no burn-in';
   const caveat = samples === 1 ? ' One sample gives no Monte-Carlo standard errors.' : '';
-  return `${counted(samples, 'sample')} from seed ${seed}, ${burning}.${caveat}`;
-}
-
-function describeOutcome({ failures }: ExperimentResults): string {
-  return failures.length === 0 ? 'No sample failed.' : 'Some samples failed, and are left out where marked.';
+  const noise = Object.entries(config.true_noise ?? {}).map(
+    ([kind, own]) => `${String(own)} in the ${kind === 'shocks' ? kind : 'measurements'}`,
+  );
+  return [
+    `${counted(samples, 'sample')} from seed ${seed}, ${burning}.${caveat}`,
+    target &&
+      samples < target.limit &&
+      `They were enough to bring every RMSE's standard error within ${target.mcse} of it.`,
+    config.true_regimes && 'The true regimes follow a schedule.',
+    noise.length > 0 && `The true noise is ${noise.join(' and ')}.`,
+    Number(config.score_from) > 1 && `Scores count from period ${Number(config.score_from)}.`,
+  ]
+    .filter((sentence) => typeof sentence === 'string')
+    .join(' ');
 }
 
 function describeComputing({ versions, engine, device, precision, shards }: Manifest): string {

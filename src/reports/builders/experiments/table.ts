@@ -10,7 +10,7 @@ const INCOMPLETE = '‡';
 
 type Entry = ResultTable['rows'][number]['entries'][number];
 
-const isFigure = (entry: Entry): entry is TableEntry => entry !== null && entry !== 'failed';
+export const isFigure = (entry: Entry): entry is TableEntry => entry !== null && entry !== 'failed';
 
 /** One table of an experiment: each figure with its mcse, and the published one to its right. */
 export function experimentTable(table: ResultTable): Table {
@@ -19,7 +19,7 @@ export function experimentTable(table: ResultTable): Table {
     table.rows.some(({ entries }) => isFigure(entries[column]) && entries[column].published),
   );
   // Errors have their variable's unit. Ratios and shares have none, so a whole table of them rounds alike.
-  const hasUnits = table.quantity === 'rmse' || table.quantity === 'bias';
+  const hasUnits = table.quantity === 'rmse' || table.quantity === 'bias' || table.quantity === 'delay';
   const tableDecimals = usualDecimals(figures);
 
   const rows = table.rows.map(({ label, entries }) => {

@@ -1,7 +1,20 @@
 // An experiment's answers in words: how far a parameter can go before the RMSE suffers, and whether a filter is consistent.
 import { counted } from '../../../runtime/names.js';
-import type { Consistency, ConsistencyRow, ResultTable, TableEntry } from '../../../experiments/results.js';
-import { left, paragraph, tableOf, type Paragraph, type Table } from '../../document/document.js';
+import type {
+  Consistency,
+  ConsistencyRow,
+  Innovations,
+  ResultTable,
+  TableEntry,
+} from '../../../experiments/results.js';
+import {
+  left,
+  paragraph,
+  tableOf,
+  type Paragraph,
+  type Table,
+  type TableCell,
+} from '../../document/document.js';
 import {
   errorDecimals,
   estimateCell,
@@ -84,6 +97,32 @@ function describeVerdict({ verdict, unexplained, failed }: ConsistencyRow): stri
   return `${verdict}${wrong}${failed > 0 ? `, without the ${failed} failed` : ''}`;
 }
 
+const rowsOf = (rows: readonly ConsistencyRow[]): (TableCell | string)[][] =>
+  rows.map((row) => [
+    row.label,
+    estimateCell(row.nees.value, row.nees.standardError ?? NaN),
+    degrees(row),
+    describeBand(row),
+    describeVerdict(row),
+  ]);
+
+/** A NIS is judged and shown as a NEES is. */
+const asNees = ({ rows }: Innovations): ConsistencyRow[] =>
+  rows.map((row) => ({ ...row, nees: row.nis, unexplained: 0 }));
+
+export function innovationsTable(innovations: Innovations): Table {
+  const explanations = [
+    "The mean over samples and periods of v' inv(F) v, with v the innovation and F its covariance. Each history of regimes counts by its updated probability.",
+    "A consistent filter's is the degrees of freedom (df), the number of observables. The band comes from the Monte-Carlo standard error, in brackets.",
+  ];
+  return tableOf(
+    'Normalised innovation squared',
+    [innovations.rowHeading, 'NIS', 'df', '95% band', left('verdict')],
+    rowsOf(asNees(innovations)),
+    [[...explanations, ...innovations.notes].join(' ')],
+  );
+}
+
 export function consistencyTable({ rowHeading, rows, notes }: Consistency): Table {
   const explanations = [
     "The mean over samples and periods of e' inv(P) e, with e the states' errors and P the filter's covariance of them.",
@@ -98,19 +137,13 @@ export function consistencyTable({ rowHeading, rows, notes }: Consistency): Tabl
   return tableOf(
     'Normalised estimation error squared',
     [rowHeading, 'NEES', 'df', '95% band', left('verdict')],
-    rows.map((row) => [
-      row.label,
-      estimateCell(row.nees.value, row.nees.standardError ?? NaN),
-      degrees(row),
-      describeBand(row),
-      describeVerdict(row),
-    ]),
+    rowsOf(rows),
     [[...explanations.filter(Boolean), ...notes].join(' ')],
   );
 }
 
 /** The verdict on the first few updated estimates. Those of a sweep count only where there are no others. */
-export function consistencyVerdict({ rows }: Consistency): Paragraph[] {
+function verdictOn(statistic: string, rows: readonly ConsistencyRow[]): Paragraph[] {
   const updated = rows.filter(({ estimate, scored, length }) => estimate === 'updated' && scored === length);
   const plain = updated.filter(({ swept }) => !swept);
   const all = plain.length > 0 ? plain : updated;
@@ -123,6 +156,10 @@ export function consistencyVerdict({ rows }: Consistency): Paragraph[] {
   const more =
     all.length > MOST_NAMED ? ` The report has ${counted(all.length - MOST_NAMED, 'more filter')}.` : '';
   return all.length > 0
-    ? [paragraph(`NEES against its degrees of freedom. ${named.join('; ')}.${more}`)]
+    ? [paragraph(`${statistic} against its degrees of freedom. ${named.join('; ')}.${more}`)]
     : [];
 }
+
+export const consistencyVerdict = ({ rows }: Consistency): Paragraph[] => verdictOn('NEES', rows);
+export const innovationsVerdict = (innovations: Innovations): Paragraph[] =>
+  verdictOn('NIS', asNees(innovations));

@@ -1,14 +1,14 @@
-import { byName, counted, unknownName } from '../../runtime/names.js';
-import { withCommas } from '../../runtime/sizes.js';
-import type { KeyPath } from '../../runtime/config/validation.js';
-import { cellId, keyFields } from '../cell-key.js';
-import { filterLabel, parseFilter } from '../../kernels/filters/filters.js';
-import { SWEPT_DIMENSIONS, type SweptPoint } from '../config/ranges.js';
-import type { Config } from '../config/read.js';
-import { DIMENSIONS, type Dimension, type Selection } from '../config/schema.js';
-import type { CellDesign } from '../design.js';
-import type { CellKey } from '../results.js';
-import type { Sweep } from './sweep.js';
+import { byName, counted, unknownName } from '../../../runtime/names.js';
+import { withCommas } from '../../../runtime/sizes.js';
+import type { KeyPath } from '../../../runtime/config/validation.js';
+import { cellId, keyFields, ownFilter } from '../../cell-key.js';
+import { filterLabel, filterName } from '../../../kernels/filters/filters.js';
+import { SWEPT_DIMENSIONS, type SweptPoint } from '../../config/ranges.js';
+import type { Config } from '../../config/read.js';
+import { DIMENSIONS, type Dimension, type Selection } from '../../config/schema.js';
+import type { CellDesign } from '../../design.js';
+import type { CellKey } from '../../results.js';
+import type { Sweep } from '../sweep.js';
 
 type Value = string | number;
 
@@ -38,7 +38,8 @@ export function coordinate(key: CellKey, dimension: Dimension): Value {
 }
 
 export function normalise(dimension: Dimension, value: Value): Value {
-  return dimension === 'filter' ? String(value).replaceAll(/\s/g, '').toLowerCase() : value;
+  const filter = dimension === 'filter' && ownFilter(String(value));
+  return filter ? filterName(filter) : value;
 }
 
 function matches(key: CellKey, dimension: Dimension, wanted: Value): boolean {
@@ -149,10 +150,8 @@ export class Grid {
         if (value === 'all') return dimensions.length === 1 ? 'all periods' : '';
         return `first ${withCommas(key.scored)}`;
       }
-      return this.label(
-        String(value),
-        dimension === 'filter' ? filterLabel(parseFilter(key.filter)) : undefined,
-      );
+      const filter = dimension === 'filter' ? ownFilter(key.filter) : undefined;
+      return this.label(String(value), filter && filterLabel(filter));
     });
     return words.filter(Boolean).join(', ');
   }
@@ -175,8 +174,12 @@ export class Grid {
   /** How an RMSE of these cells is made, as a sentence. */
   describeRmse(cells: readonly CellDesign[]): string {
     const scaled = this.config.settings.scale === 'steady-state' && cells.some((cell) => !cell.chain);
+    const { score_from: first = 1, vectors } = this.config.settings;
     return [
-      'RMSE is taken for each sample, then averaged.',
+      `RMSE is taken for each sample${first > 1 ? ` from period ${first} on` : ''}, then averaged.`,
+      ...(cells.some(({ key }) => vectors?.has(key.variable))
+        ? ["A vector's error is the length of its states' errors."]
+        : []),
       ...(scaled ? ["A state's errors are divided by its steady state."] : []),
       ...(cells.some((cell) => cell.chain) ? ["A chain's error is that of its regimes' probabilities."] : []),
     ].join(' ');

@@ -1,7 +1,8 @@
 // The cells that stand for the best possible estimate, which `excess` holds the others against.
-import { familyOf, filterName, parseFilter } from '../../kernels/filters/filters.js';
-import type { TableSettings } from '../config/schema.js';
-import type { CellKey } from '../results.js';
+import { familyOf, filterName } from '../../../kernels/filters/filters.js';
+import { ownFilter } from '../../cell-key.js';
+import type { TableSettings } from '../../config/schema.js';
+import type { CellKey } from '../../results.js';
 import { varying, type Grid } from './grid.js';
 import { isBound } from './table-layout.js';
 
@@ -10,7 +11,7 @@ type Reference = NonNullable<TableSettings['relative_to']>;
 /** The filter with the most particles. It believes the true model, if one of several filter models is that. */
 export function findBestPossible(grid: Grid): Reference | undefined {
   const [best] = [...new Set(grid.cells.map(({ key }) => key.filter))]
-    .map((name) => parseFilter(name))
+    .flatMap((name) => ownFilter(name) ?? [])
     .filter((filter) => familyOf(filter).resamples)
     .sort((a, b) => b.order - a.order);
   if (!best) return undefined;

@@ -1,10 +1,10 @@
 // RMSE against a parameter that a calibration or a filter model sweeps: its tables and its panels.
-import { SWEPT_DIMENSIONS, type SweptDimension, type SweptPoint } from '../config/ranges.js';
-import { DIMENSIONS, type FigureSettings } from '../config/schema.js';
-import type { CurvesDesign, TableDesign } from '../design.js';
-import type { ResultPanel } from '../results.js';
+import { SWEPT_DIMENSIONS, type SweptDimension, type SweptPoint } from '../../config/ranges.js';
+import { DIMENSIONS, type FigureSettings } from '../../config/schema.js';
+import type { CurvesDesign, TableDesign } from '../../design.js';
+import type { ResultPanel } from '../../results.js';
 import { except, groupBy, varying, type Chosen, type Grid } from './grid.js';
-import type { Pass, Sweep } from './sweep.js';
+import type { Pass, Sweep } from '../sweep.js';
 
 /** The cells of one sweep. */
 interface Swept {

@@ -1,12 +1,12 @@
 import { parse } from 'csv-parse/sync';
-import { InputError } from '../../runtime/errors.js';
-import { pathFrom, readTextFile } from '../../runtime/files/files.js';
-import { quote, unknownName } from '../../runtime/names.js';
-import { cellId } from '../cell-key.js';
-import type { Config } from '../config/read.js';
-import type { PublishedSettings } from '../config/schema.js';
-import type { EntryDesign } from '../design.js';
-import type { CellKey, Quantity, ResultTable } from '../results.js';
+import { InputError } from '../../../runtime/errors.js';
+import { pathFrom, readTextFile } from '../../../runtime/files/files.js';
+import { quote, unknownName } from '../../../runtime/names.js';
+import { cellId } from '../../cell-key.js';
+import type { Config } from '../../config/read.js';
+import type { PublishedSettings } from '../../config/schema.js';
+import type { EntryDesign } from '../../design.js';
+import type { CellKey, Quantity, ResultTable } from '../../results.js';
 import { normalise } from './grid.js';
 
 export interface Publication extends NonNullable<ResultTable['published']> {

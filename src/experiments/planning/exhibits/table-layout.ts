@@ -1,7 +1,8 @@
-import { familyOf, parseFilter } from '../../kernels/filters/filters.js';
-import { DIMENSIONS, type TableSettings } from '../config/schema.js';
-import type { EntryDesign, TableDesign } from '../design.js';
-import { isRatio, type CellKey, type Quantity } from '../results.js';
+import { familyOf } from '../../../kernels/filters/filters.js';
+import { ownFilter } from '../../cell-key.js';
+import { DIMENSIONS, type TableSettings } from '../../config/schema.js';
+import type { EntryDesign, TableDesign } from '../../design.js';
+import { isRatio, type CellKey, type Quantity } from '../../results.js';
 import { except, groupBy, normalise, varying, type Chosen, type Grid } from './grid.js';
 import type { Publication } from './published.js';
 
@@ -13,6 +14,8 @@ const TITLES: Readonly<Record<Quantity, string>> = {
   bias: 'Bias',
   coverage: 'Coverage of 90% intervals',
   classification: 'Regimes classified correctly',
+  delay: 'Delay in detecting a switch',
+  missed: 'Switches that are missed',
 };
 
 function explain(grid: Grid, { quantity, relative_to: reference }: TableSettings, cells: Chosen[]): string {
@@ -41,12 +44,17 @@ function explain(grid: Grid, { quantity, relative_to: reference }: TableSettings
       return 'The share of periods in which the truth is within 1.645 standard deviations of the estimate.';
     case 'classification':
       return 'The share of periods in which the likeliest regime is the true one.';
+    case 'delay':
+      return 'The mean number of periods from a true switch until the new regime is the likeliest, of the switches that are detected.';
+    case 'missed':
+      return 'The share of true switches whose spell ends before the new regime has been the likeliest.';
   }
 }
 
 /** Whether the cell is a bound that no real filter can reach, and so is never taken for the best one. */
 export function isBound(key: CellKey): boolean {
-  return familyOf(parseFilter(key.filter)).knowsRegimes === true;
+  const filter = ownFilter(key.filter);
+  return filter !== undefined && familyOf(filter).knowsRegimes === true;
 }
 
 function referenceKey(key: CellKey, reference: NonNullable<TableSettings['relative_to']>): CellKey {

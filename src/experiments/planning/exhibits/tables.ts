@@ -1,11 +1,11 @@
-import { firstRepeat } from '../../runtime/names.js';
-import { withCommas } from '../../runtime/sizes.js';
-import type { KeyPath } from '../../runtime/config/validation.js';
-import { SWEPT_DIMENSIONS } from '../config/ranges.js';
-import { DIMENSIONS, type Dimension, type TableSettings } from '../config/schema.js';
-import type { CellDesign, TableDesign } from '../design.js';
-import { MAX_COMPARISONS } from '../limits.js';
-import type { Quantity } from '../results.js';
+import { firstRepeat } from '../../../runtime/names.js';
+import { withCommas } from '../../../runtime/sizes.js';
+import type { KeyPath } from '../../../runtime/config/validation.js';
+import { SWEPT_DIMENSIONS } from '../../config/ranges.js';
+import { DIMENSIONS, type Dimension, type TableSettings } from '../../config/schema.js';
+import type { CellDesign, TableDesign } from '../../design.js';
+import { MAX_COMPARISONS } from '../../limits.js';
+import type { Quantity } from '../../results.js';
 import { findBestPossible, hasExcess } from './best-possible.js';
 import { except, groupBy, normalise, varying, type Chosen, type Grid } from './grid.js';
 import type { Publication } from './published.js';
@@ -27,12 +27,13 @@ function checkTable(grid: Grid, table: TableSettings, keyPath: KeyPath): void {
 }
 
 function hasQuantity(
-  { key, measures }: Chosen,
+  { key, measures, ratios }: Chosen,
   quantity: Quantity,
   best: TableSettings['relative_to'],
 ): boolean {
   if (quantity === 'excess') return hasExcess(key, best);
   if (quantity === 'gain') return key.estimate !== 'updated';
+  if (quantity === 'delay' || quantity === 'missed') return ratios !== undefined;
   return quantity === 'relative' || measures[quantity] !== undefined;
 }
 
@@ -41,12 +42,15 @@ function whyEmpty(quantity: Quantity): string {
   if (quantity === 'excess')
     return 'no cell fits. This needs particle(N) among "filters", and another filter.';
   if (quantity === 'gain') return 'no smoothed estimate fits. Look at "smoothers" and "where".';
-  return `no cell has this quantity. It needs "statistics: [${quantity}]", and a variable that it applies to.`;
+  return `no cell has this quantity. It needs "statistics: [${quantity === 'missed' ? 'delay' : quantity}]", and a variable that it applies to.`;
 }
 
 /** The statistics that each variable has for itself. */
 function byVariable({ config }: Grid): Quantity[] {
-  return config.settings.statistics.filter((name) => name !== 'nees');
+  return config.settings.statistics.flatMap((name): Quantity[] => {
+    if (name === 'nees' || name === 'nis') return [];
+    return name === 'delay' ? [name, 'missed'] : [name];
+  });
 }
 
 /** What believing each filter model costs the first filter, against believing the first one. */
