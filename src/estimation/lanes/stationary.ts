@@ -4,7 +4,6 @@
 //
 // T is block triangular in the strongly connected groups of states. So each group's means, and each pair of groups'
 // covariances, are one small linear system, given those before it. The circuit differentiates these systems itself.
-import { eliminate } from '../../kernels/circuit/cholesky.js';
 import type { Circuit } from '../../kernels/circuit/circuit.js';
 import { kroneckerProductIn, zerosIn } from '../../numerics/algebra.js';
 import { ONE, ZERO, type Node } from '../../numerics/graph/index.js';
@@ -86,10 +85,7 @@ function solveWithin(
     squares.map((square, at) => graph.multiply(graph.constant(1 / square), graph.unary('abs', X[at][at]))),
   );
   circuit.require(graph.subtract(graph.constant(LARGEST_PROOF), graph.sum(sizes)));
-  const pivots = distinct.flatMap((X) =>
-    eliminate(graph, X).map(({ column }) => graph.binary('>', column[0], ZERO)),
-  );
-  verdict(pivots.reduce((all, own) => graph.multiply(all, own)));
+  verdict(distinct.map((X) => circuit.solve(X, []).hasPositivePivots).reduce((all, own) => graph.multiply(all, own)));
   return solved;
 }
 
@@ -154,9 +150,11 @@ export function stationaryCovariances(
   const covariances = T.map(() => tabulate(size, () => zerosIn(circuit, size)));
   // These hold spread_j + Σ_i B_ji P_i, with the sum left out where it is not yet known.
   const mixed = spreadOfMeans(circuit, B, means);
+  // [regime][state][row]: the entries of T · mixed, each kept until its column of `mixed` changes.
+  const products = T.map(() => tabulate(size, (): Node[] => []));
   function known(j: number, a: number, b: number): Node {
     const carried = T[j][b].map((loading, state) =>
-      loading === ZERO ? ZERO : circuit.dot(T[j][a], mixed[j][state]),
+      loading === ZERO ? ZERO : (products[j][state][a] ??= circuit.dot(T[j][a], mixed[j][state])),
     );
     const { R } = equations[j];
     return circuit.dot([...carried, ...R[a]], [...T[j][b], ...R[b]]);
@@ -172,6 +170,7 @@ export function stationaryCovariances(
         rows === columns
           ? solveWithin(system, rows, verdict, sources)
           : solveCoupled(circuit, equationsOf(system, rows, columns), [sources])[0];
+      for (const own of products) for (const state of [...rows, ...columns]) own[state] = [];
       rows.forEach((a, row) =>
         columns.forEach((b, column) => {
           if (rows === columns && b > a) return;

@@ -1,6 +1,6 @@
 // Evaluates draws through a model's circuit, which takes them from their values to the filter's inputs and back.
 import type { PreparedData } from '../../analysis/prepare.js';
-import { Circuit } from '../../kernels/circuit/circuit.js';
+import { Circuit, OversizedCircuit } from '../../kernels/circuit/circuit.js';
 import { circuitPrograms, type CircuitPrograms } from '../../kernels/circuit/program.js';
 import type { DrawTask } from '../../kernels/engine.js';
 import { dataNames } from '../../models/file/specification.js';
@@ -24,8 +24,7 @@ export interface Lanes {
   readonly system: SwitchingSystem;
 }
 
-/** The lanes serve all data that are as long and have gaps in the same series. Some models have none. */
-export function writeLanes(
+function lanesOf(
   problem: LikelihoodProblem,
   { values, data }: Draw,
   solution: Solution,
@@ -49,6 +48,16 @@ export function writeLanes(
     regressors.length,
   );
   return { circuit: circuitPrograms(circuit, outputs), outlines, system };
+}
+
+/** The lanes serve all data that are as long and have gaps in the same series. Some models have none. */
+export function writeLanes(problem: LikelihoodProblem, reference: Draw, solution: Solution): Lanes | undefined {
+  try {
+    return lanesOf(problem, reference, solution);
+  } catch (error) {
+    if (error instanceof OversizedCircuit) return undefined;
+    throw error;
+  }
 }
 
 const flatRegressors = new WeakMap<PreparedData, Float64Array>();

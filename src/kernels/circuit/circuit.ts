@@ -26,6 +26,12 @@ export type Work = { readonly operands: readonly Node[]; readonly results: reado
 /** The depth of a node that differs from period to period, and so is computed last. */
 export const IN_EACH_PERIOD = Infinity;
 
+/** Beyond so many operands a circuit takes many seconds to write, and gains little, as its values leave the caches. */
+const MOST_OPERANDS = 8e6;
+
+/** A circuit throws this when it has grown too large to be worth running. */
+export class OversizedCircuit extends Error {}
+
 /** Its own arithmetic makes sums of products, which cost no code. Formulas are made through `graph`. */
 export class Circuit implements Algebra<Node> {
   readonly zero = ZERO;
@@ -42,6 +48,7 @@ export class Circuit implements Algebra<Node> {
 
   private readonly sums = new Map<string, Node>();
   private readonly depths: number[] = [];
+  private operands = 0;
 
   constructor(parameters: number, regressors: number = 0) {
     this.parameters = this.inputs(parameters, 0);
@@ -105,18 +112,19 @@ export class Circuit implements Algebra<Node> {
 
   /**
    * Solves A x = b for each b, by elimination without pivoting. `isAccurate` is positive where the residuals are only
-   * rounding, and the caller must require it.
+   * rounding, and the caller must require it. `hasPositivePivots` is 1 or 0, and tells whether a symmetric A is definite.
    */
-  solve(A: Rows<Node>, columns: Rows<Node>): { columns: Node[][]; isAccurate: Node } {
+  solve(A: Rows<Node>, columns: Rows<Node>): { columns: Node[][]; isAccurate: Node; hasPositivePivots: Node } {
     const size = A.length;
     const results = this.define(
       { kind: 'solve', size },
       [...A, ...columns].flat(),
-      columns.length * size + 1,
+      columns.length * size + 2,
     );
     return {
       columns: columns.map((_, at) => results.slice(at * size, (at + 1) * size)),
-      isAccurate: results.at(-1)!,
+      isAccurate: results.at(-2)!,
+      hasPositivePivots: results.at(-1)!,
     };
   }
 
@@ -158,6 +166,8 @@ export class Circuit implements Algebra<Node> {
     operands: readonly Node[],
     count: number,
   ): Node[] {
+    this.operands += operands.length;
+    if (this.operands > MOST_OPERANDS) throw new OversizedCircuit();
     const results = this.inputs(count, this.deepest(operands) + 1);
     const work = { ...what, operands, results };
     for (const result of results) this.definitions.set(result, work);

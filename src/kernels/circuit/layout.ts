@@ -1,7 +1,7 @@
 // Puts the work that a circuit's outputs need in order, and gives each value that must be stored a slot.
 import type { Node } from '../../numerics/graph/index.js';
 import { sum, tabulate } from '../../numerics/linear-algebra.js';
-import { IN_EACH_PERIOD, type Circuit, type Work } from './circuit.js';
+import { IN_EACH_PERIOD, OversizedCircuit, type Circuit, type Work } from './circuit.js';
 
 /** Values that go side by side into another program's memory. */
 export interface Output {
@@ -43,6 +43,9 @@ export const FIRST_PARAMETER = 1;
 /** This is the status of a draw that has no fault. */
 export const PASSED = 2 ** 30;
 
+/** Formulas become code, and WebAssembly limits the variables of a routine. */
+const MOST_FORMULAS = 100_000;
+
 /** Finds all that the roots are computed from, and which of that must be stored. */
 function explore(circuit: Circuit, roots: readonly Node[]): Record<'reached' | 'stored', Set<Node>> {
   const varies = (node: Node): boolean => circuit.depthOf(node) === IN_EACH_PERIOD;
@@ -72,6 +75,7 @@ export function layOut(circuit: Circuit, outputs: readonly Output[]): CircuitLay
   const written = outputs.flatMap(({ nodes }) => nodes);
   const required = [...circuit.requirements.keys()];
   const { reached, stored } = explore(circuit, [...written, ...required]);
+  if ([...reached].filter((node) => 'left' in node).length > MOST_FORMULAS) throw new OversizedCircuit();
   const works = [...new Set([...reached].flatMap((node) => circuit.definitions.get(node) ?? []))];
 
   const deepest = works.reduce((most, { results }) => Math.max(most, circuit.depthOf(results[0])), 0);

@@ -1,5 +1,5 @@
 // The routines that read their operands' slots from the table, so that their code is the same for every circuit.
-// Each takes the place in the table at which its list begins, and `program.ts` writes those lists.
+// Each takes the place in the table at which its list begins, and `lists.ts` writes those lists.
 import { indices } from '../../numerics/linear-algebra.js';
 import type { Code } from '../codegen/builder.js';
 import { minus, plus, quotient, table, times, type Int } from '../codegen/integers.js';
@@ -166,7 +166,10 @@ export function solveSystem(code: Code, list: Int): void {
       code.update(isAccurate, select(less(absolute(residual), multiply(ROUNDING, terms)), isAccurate, 0));
     });
   });
+  const arePositive = code.accumulator(1);
+  code.loop(0, size, (row) => code.update(arePositive, select(less(0, load(factor(row, row))), arePositive, 0)));
   code.store(valueAt(x(columns, 0)), isAccurate);
+  code.store(valueAt(x(columns, 1)), arePositive);
 }
 
 /** With A′ λ equal to the adjoint of x, the adjoint of b is λ, and that of A is −λ x′. */

@@ -28,6 +28,7 @@ import {
   valueAt,
   VALUES,
 } from './listed.js';
+import { writeLists, type Lists } from './lists.js';
 import type { ReversePlaces } from './procedure.js';
 
 /** What it takes to run a circuit's programs. It is plain data, so that it can cross to a worker thread. */
@@ -53,75 +54,6 @@ export interface CircuitPrograms {
 export const adjointsOf = (memory: string): string => `${memory}Gradient`;
 
 const lanesNamed = (name: string): Memory => ({ kind: 'lanes', name });
-
-/** The lists that the routines of `listed.ts` read, each known by its place in the table. */
-interface Lists {
-  readonly table: Int32Array;
-  /** [phase]: the number of lists, and then the place of each. */
-  readonly phases: readonly Record<'sums' | 'solves', { readonly at: number; readonly count: number }>[];
-  readonly inputs: ReadonlyMap<Work, number>;
-  readonly outputs: ReadonlyMap<string, number>;
-}
-
-function writeLists({ phases, outputs, slotOf, inputsOf, workOf }: CircuitLayout): Lists {
-  const entries: number[] = [];
-  function append(list: readonly number[]): number {
-    for (const entry of list) entries.push(entry);
-    return entries.length - list.length;
-  }
-  const several = (lists: number[][]): Lists['phases'][number]['sums'] => ({
-    at: append(lists.map(append)),
-    count: lists.length,
-  });
-  const copies = (pairs: number[][]): number => append([pairs.length, ...pairs.flat()]);
-  const listed = phases.map(({ works }) => {
-    const sums = works.filter(({ kind }) => kind === 'sum');
-    const lengths = [...new Set(sums.map(({ operands }) => operands.length))];
-    return {
-      sums: several(
-        lengths.map((length) => {
-          const own = sums.filter(({ operands }) => operands.length === length);
-          return [
-            own.length,
-            length / 2,
-            slotOf(own[0].results[0]),
-            ...own.flatMap(({ operands }) => operands.map(slotOf)),
-          ];
-        }),
-      ),
-      solves: several(
-        works.flatMap((work) =>
-          work.kind === 'solve'
-            ? [
-                [
-                  work.size,
-                  (work.results.length - 1) / work.size,
-                  slotOf(work.results[0]),
-                  workOf(work),
-                  ...work.operands.map(slotOf),
-                ],
-              ]
-            : [],
-        ),
-      ),
-    };
-  });
-  const calls = phases.flatMap(({ works }) => works.filter(({ kind }) => kind === 'call'));
-  const inputs = new Map(
-    calls.map((work) => [work, copies(work.operands.map((node, at) => [slotOf(node), inputsOf(work) + at]))]),
-  );
-  const once = (name: string): number[][] =>
-    outputs
-      .filter(({ memory, stride }) => memory === name && stride === undefined)
-      .flatMap(({ start, nodes }) => nodes.map((node, at) => [slotOf(node), start + at]));
-  const written = new Map(
-    [...new Set(outputs.map(({ memory }) => memory))].map((name) => [name, copies(once(name))]),
-  );
-  // Worker threads read the table where it lies.
-  const shared = new Int32Array(new SharedArrayBuffer(entries.length * Int32Array.BYTES_PER_ELEMENT));
-  shared.set(entries);
-  return { table: shared, phases: listed, inputs, outputs: written };
-}
 
 /** Writes the calls of one entry. */
 class Calls {
