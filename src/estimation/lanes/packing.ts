@@ -17,9 +17,16 @@ import { ON_NUMBERS } from '../../numerics/algebra.js';
 import { ZERO, type Node } from '../../numerics/graph/index.js';
 import { areAlike, dot, type Rows } from '../../numerics/linear-algebra.js';
 import { diffuseDeviation } from '../../system/diffuse.js';
-import type { RegimeMatrices } from '../../system/system.js';
+import type { RegimeMatrices, SystemCore } from '../../system/system.js';
 import { revealedLines } from './revealed.js';
-import type { NodeSystem } from './system.js';
+
+/** Its `transition` leads into the first period. */
+export interface NodeSystem extends SystemCore<Node> {
+  /** [regime]: the equations of the first period, and those of any later one. */
+  readonly first: readonly RegimeMatrices<Node>[];
+  readonly later: readonly RegimeMatrices<Node>[];
+  readonly laterTransition: Rows<Node>;
+}
 
 export interface PackedCircuit {
   /** A draw is filtered with each in turn until one gives its likelihood, as Hamilton's recursion may not. */

@@ -85,7 +85,11 @@ function solveWithin(
     squares.map((square, at) => graph.multiply(graph.constant(1 / square), graph.unary('abs', X[at][at]))),
   );
   circuit.require(graph.subtract(graph.constant(LARGEST_PROOF), graph.sum(sizes)));
-  verdict(distinct.map((X) => circuit.solve(X, []).hasPositivePivots).reduce((all, own) => graph.multiply(all, own)));
+  verdict(
+    distinct
+      .map((X) => circuit.solve(X, []).hasPositivePivots)
+      .reduce((all, own) => graph.multiply(all, own)),
+  );
   return solved;
 }
 

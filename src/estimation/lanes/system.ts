@@ -14,20 +14,13 @@ import { givenStart, keptStates, restrict, type PreparedModel } from '../../mode
 import { kroneckerProductIn, zerosIn } from '../../numerics/algebra.js';
 import type { Node } from '../../numerics/graph/index.js';
 import { pick, type Rows } from '../../numerics/linear-algebra.js';
-import type { RegimeMatrices, SystemCore } from '../../system/system.js';
+import type { RegimeMatrices } from '../../system/system.js';
 import { timedMatrices, timedStart } from '../../system/trends.js';
 import { dsgeDynamics, type DsgeNodes, type ReferenceDraw } from './dsge/dynamics.js';
+import type { NodeSystem } from './packing.js';
 import { probabilityRows } from './probabilities.js';
 import { INVALID, NodeScope } from './scope.js';
 import { startOnNodes } from './start.js';
-
-/** Its `transition` leads into the first period. */
-export interface NodeSystem extends SystemCore<Node> {
-  /** [regime]: the equations of the first period, and those of any later one. */
-  readonly first: readonly RegimeMatrices<Node>[];
-  readonly later: readonly RegimeMatrices<Node>[];
-  readonly laterTransition: Rows<Node>;
-}
 
 type NodeDynamics = Pick<DsgeNodes, 'matrices'> & Partial<DsgeNodes>;
 

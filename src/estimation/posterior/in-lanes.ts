@@ -24,11 +24,7 @@ export interface Lanes {
   readonly system: SwitchingSystem;
 }
 
-function lanesOf(
-  problem: LikelihoodProblem,
-  { values, data }: Draw,
-  solution: Solution,
-): Lanes | undefined {
+function lanesOf(problem: LikelihoodProblem, { values, data }: Draw, solution: Solution): Lanes | undefined {
   const model = preparedOf(problem.model);
   const regressors = dataNames(model.specification);
   const parameters = new Map([
@@ -51,7 +47,11 @@ function lanesOf(
 }
 
 /** The lanes serve all data that are as long and have gaps in the same series. Some models have none. */
-export function writeLanes(problem: LikelihoodProblem, reference: Draw, solution: Solution): Lanes | undefined {
+export function writeLanes(
+  problem: LikelihoodProblem,
+  reference: Draw,
+  solution: Solution,
+): Lanes | undefined {
   try {
     return lanesOf(problem, reference, solution);
   } catch (error) {

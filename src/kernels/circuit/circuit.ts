@@ -114,7 +114,10 @@ export class Circuit implements Algebra<Node> {
    * Solves A x = b for each b, by elimination without pivoting. `isAccurate` is positive where the residuals are only
    * rounding, and the caller must require it. `hasPositivePivots` is 1 or 0, and tells whether a symmetric A is definite.
    */
-  solve(A: Rows<Node>, columns: Rows<Node>): { columns: Node[][]; isAccurate: Node; hasPositivePivots: Node } {
+  solve(
+    A: Rows<Node>,
+    columns: Rows<Node>,
+  ): { columns: Node[][]; isAccurate: Node; hasPositivePivots: Node } {
     const size = A.length;
     const results = this.define(
       { kind: 'solve', size },

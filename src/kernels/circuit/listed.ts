@@ -167,7 +167,9 @@ export function solveSystem(code: Code, list: Int): void {
     });
   });
   const arePositive = code.accumulator(1);
-  code.loop(0, size, (row) => code.update(arePositive, select(less(0, load(factor(row, row))), arePositive, 0)));
+  code.loop(0, size, (row) =>
+    code.update(arePositive, select(less(0, load(factor(row, row))), arePositive, 0)),
+  );
   code.store(valueAt(x(columns, 0)), isAccurate);
   code.store(valueAt(x(columns, 1)), arePositive);
 }

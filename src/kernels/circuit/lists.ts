@@ -70,4 +70,3 @@ export function writeLists({ phases, outputs, slotOf, inputsOf, workOf }: Circui
   shared.set(entries);
   return { table: shared, phases: listed, inputs, outputs: written };
 }
-
