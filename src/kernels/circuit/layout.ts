@@ -56,7 +56,10 @@ function explore(circuit: Circuit, roots: readonly Node[]): Record<'reached' | '
     const work = circuit.definitions.get(node);
     if (work && !works.has(work)) {
       works.add(work);
-      for (const operand of work.operands) stored.add(operand) && reached.add(operand);
+      for (const operand of work.operands) {
+        stored.add(operand);
+        reached.add(operand);
+      }
     }
     if (!('left' in node)) continue;
     for (const operand of [node.left, node.right]) {
