@@ -18,7 +18,7 @@ const [USUAL_PARTICLES, PARTICLES_PER_PARAMETER] = [2500, 250];
 
 /** Up to this many parameters, tempering from the priors is quick and needs no search to find the modes. */
 const SMALL_MODEL = 15;
-const [USUAL_CHAINS, USUAL_DRAWS, MOST_USUAL_DRAWS] = [8, 200, 800];
+const [USUAL_CHAINS, USUAL_DRAWS, MOST_USUAL_DRAWS] = [8, 200, 900];
 const OWN_KEYS = { smc: ['particles', 'steps'], hmc: ['chains', 'draws'] };
 
 export interface SamplerPlan {

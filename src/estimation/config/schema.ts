@@ -127,7 +127,7 @@ const sampler = z.strictObject({
     .min(20)
     .max(100_000)
     .optional()
-    .describe('Each chain of hmc keeps so many. Default: 200, and up to 800 until the chains have mixed.'),
+    .describe('Each chain of hmc keeps so many. Default: 200, and up to 900 until the chains have mixed.'),
 });
 
 const knownRegime = z.union([z.string(), z.int(), z.null()]).optional();

@@ -103,7 +103,7 @@ function describeChains({ runs, mixing }: Basin, searches: number): ModeChains {
     searches,
     count,
     draws,
-    leapfrogSteps: total(({ stepSize }) => leapfrogSteps(stepSize)) / runs.length,
+    leapfrogSteps: total(leapfrogSteps) / runs.length,
     acceptance: total(({ accepted }) => accepted) / (count * draws),
     divergent: total(({ divergent }) => divergent),
     ...worstOf(mixing),

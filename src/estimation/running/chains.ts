@@ -27,6 +27,9 @@ import { pathOf, resume, sideBySide, type Job } from './job.js';
 import type { Sampler } from './sampling.js';
 
 const MOST_BASINS = 24;
+/** Chains are judged after this many draws, and again after as many more or half of all they have. */
+const ROUND = 200;
+const LONGEST_REACH = 4;
 /** Before any chain has moved, a transition is taken to cost this many gradients, and the lighter basins this share more. */
 const [USUAL_STEPS, LIGHTER_BASINS] = [4, 0.4];
 /** A proposal of bridge sampling costs this share of a gradient. */
@@ -46,16 +49,31 @@ interface ChainsState {
 export const expectedChainGradients = ({ runs, chains, draws }: ChainSettings): number =>
   (1 + LIGHTER_BASINS) * runs * chains * (WARM_UP + draws) * USUAL_STEPS;
 
-/** Takes the present step sizes to last. */
+/** Takes the present step sizes to last, and the present round to be the last that was not asked for. */
 function shareDone({ all, wanted }: ChainsState, basins: Omit<Basins, 'density'>): number {
-  const work = all.map(({ basin, transitions, stepSize, proposed }) => {
-    const [count, steps] = [countChains(basins, basin), leapfrogSteps(stepSize)];
+  const work = all.map((chains) => {
+    const { basin, transitions, proposed } = chains;
+    const [count, draws] = [countChains(basins, basin), Math.max(wanted[basin], basins.settings.draws)];
     return {
-      done: count * transitions * steps + PROPOSAL_COST * proposed.length,
-      all: count * (WARM_UP + wanted[basin]) * steps + PROPOSAL_COST * countProposed(count, wanted[basin]),
+      done: count * transitions * leapfrogSteps({ ...chains, reach: (1 + chains.reach) / 2 }) + PROPOSAL_COST * proposed.length,
+      left: count * (WARM_UP + draws - transitions) * leapfrogSteps(chains) + PROPOSAL_COST * (countProposed(count, draws) - proposed.length),
     };
   });
-  return sum(work.map((own) => own.done)) / sum(work.map((own) => own.all));
+  return sum(work.map(({ done }) => done)) / sum(work.map(({ done, left }) => done + left));
+}
+
+/** A chain that has not mixed is crossing a long tail by small moves, so its next round reaches further. */
+function nextRound(state: ChainsState, basins: readonly Basin[], settings: ChainSettings): ChainsState | undefined {
+  const isSlow = basins.map(needsMoreDraws);
+  const wanted = state.wanted.map((own, basin) => {
+    const limit = Math.max(own, isSlow[basin] ? settings.mostDraws : settings.draws);
+    return Math.min(own + Math.max(ROUND, Math.round(own / 2)), limit);
+  });
+  const goesOn = wanted.map((own, basin) => own > state.wanted[basin]);
+  const all = state.all.map((chains) =>
+    isSlow[chains.basin] && goesOn[chains.basin] ? { ...chains, reach: Math.min(chains.reach + 1, LONGEST_REACH) } : chains,
+  );
+  return goesOn.includes(true) ? { ...state, all, wanted } : undefined;
 }
 
 /** Where no draw is admitted, half of one stands in, and the standard error shows how little is known. */
@@ -84,7 +102,7 @@ export async function sampleByChains(
   const path = pathOf(job, `sampler-${settings.runs}`, key);
   let state: ChainsState = resume<ChainsState>(job, 'sampler', [path])[0] ?? {
     all: initChains({ modes, settings }),
-    wanted: modes.map(() => settings.draws),
+    wanted: modes.map(() => Math.min(settings.draws, ROUND)),
     tally: EMPTY_TALLY,
   };
 
@@ -110,11 +128,10 @@ export async function sampleByChains(
     });
     state = { ...state, all: state.all.with(index, next), tally: addTallies([state.tally, tally]) };
     const isWarm = state.all.every(({ transitions }) => transitions >= WARM_UP);
-    // Chains that must go on put the end off, so each further round takes half of the progress that is left.
-    const rounds = Math.max(...state.wanted) / settings.draws;
-    const kept = settings.draws < settings.mostDraws ? 0.2 / 2 ** rounds : 0;
-    done = Math.max(done, shareDone(state, { modes, settings }) * (1 - kept));
-    onProgress?.({ stage: isWarm ? 'Sampling the posterior' : 'Warming the chains up', done, total: 1 });
+    const isLonger = Math.max(...state.wanted) > settings.draws;
+    done = Math.max(done, shareDone(state, { modes, settings }));
+    const sampling = isLonger ? 'Sampling further, until the chains mix' : 'Sampling the posterior';
+    onProgress?.({ stage: isWarm ? sampling : 'Warming the chains up', done, total: 1 });
   }
 
   const basins = await withCheckpoints<ChainsState, Basin[]>(path, async (keep) => {
@@ -134,13 +151,11 @@ export async function sampleByChains(
         }
       });
       const described = describeBasins(state.all, transform);
-      const wanted = state.wanted.map((own, basin) =>
-        needsMoreDraws(described[basin]) && own + settings.draws <= settings.mostDraws
-          ? own + settings.draws
-          : own,
-      );
-      if (wanted.every((own, basin) => own === state.wanted[basin])) return described;
-      state = { ...state, wanted };
+      const next = nextRound(state, described, settings);
+      if (!next) return described;
+      // Another round puts the end off, and the progress falls back to say so.
+      if (Math.max(...next.wanted) > settings.draws) done = 0;
+      state = next;
     }
   });
 

@@ -13,9 +13,8 @@ import {
   logDensityUnder,
   squaredDistanceFrom,
   standardDraws,
-  type Normal,
 } from '../../unconstrained/normal.js';
-import type { ChainMove } from './hamiltonian.js';
+import type { ChainMove, Tuning } from './hamiltonian.js';
 import { fitNormal } from './metric.js';
 
 /** The metric is fitted after these transitions, each time to the last two thirds of the sites so far. */
@@ -44,14 +43,12 @@ export interface ChainSettings {
 export type Draw = Omit<Site, 'gradient'>;
 
 /** The chains of one run in one basin. */
-export interface Chains {
+export interface Chains extends Tuning {
   readonly run: number;
   readonly basin: number;
   readonly transitions: number;
   /** [chain] */
   readonly sites: readonly Site[];
-  readonly metric: Normal;
-  readonly stepSize: number;
   /** [transition][chain]: these are the sites of the warm-up, until the last metric has been fitted. */
   readonly visited: readonly (readonly Site[])[];
   /** [transition][chain]: these come after the warm-up, and so do the next two counts. */
@@ -95,7 +92,7 @@ export function initChains({ modes, settings }: Omit<Basins, 'density'>): Chains
     proposed: [],
   };
   return tabulate(settings.runs, (run) =>
-    modes.map(({ normal }, basin) => ({ run, basin, metric: normal, stepSize: FIRST_STEP_SIZE, ...empty })),
+    modes.map(({ normal }, basin) => ({ run, basin, metric: normal, stepSize: FIRST_STEP_SIZE, reach: 1, ...empty })),
   ).flat();
 }
 

@@ -4,9 +4,9 @@ import { uniform, type Stream } from '../../../numerics/random.js';
 import type { Density, Site } from '../../unconstrained/density.js';
 import { combined, moved, products, standardDraws, type Normal } from '../../unconstrained/normal.js';
 
-/** A trajectory takes about this long. On a normal density, π/2 would give an independent draw. */
+/** A trajectory of reach 1 takes about this long. On a normal density, π/2 would give an independent draw. */
 const DURATION = 2;
-const MOST_STEPS = 24;
+const MOST_STEPS = 32;
 /** Each chain shortens the step by up to this share, so that none is stuck where the density is narrow. */
 const JITTER = 0.8;
 /** A trajectory has diverged once its energy has risen by this, as in Stan. */
@@ -19,10 +19,19 @@ export interface Proposal {
   readonly acceptance: number;
 }
 
-/** Proposes a site for each chain. The `metric` approximates the density, and a larger `stepSize` accepts less. */
+export interface Tuning {
+  /** This approximates the density. */
+  readonly metric: Normal;
+  /** A larger step accepts less. */
+  readonly stepSize: number;
+  /** A move goes about this many times as far as suits a normal density. */
+  readonly reach: number;
+}
+
+/** Proposes a site for each chain. */
 export type ChainMove = (
   sites: readonly Site[],
-  tuning: { readonly metric: Normal; readonly stepSize: number },
+  tuning: Tuning,
   density: Density,
   stream: Stream,
 ) => Promise<Proposal[]>;
@@ -37,11 +46,11 @@ interface Trajectory {
   acceptance: number;
 }
 
-export const leapfrogSteps = (stepSize: number): number =>
-  Math.min(Math.ceil(DURATION / stepSize), MOST_STEPS);
+export const leapfrogSteps = ({ stepSize, reach }: Tuning): number =>
+  Math.min(Math.ceil((reach * DURATION) / stepSize), MOST_STEPS);
 
-export const hamiltonianMove: ChainMove = async (sites, { metric, stepSize }, density, stream) => {
-  const { directions } = metric;
+export const hamiltonianMove: ChainMove = async (sites, tuning, density, stream) => {
+  const { metric: { directions }, stepSize } = tuning;
   const trajectories = sites.map((site): Trajectory => {
     const momentum = standardDraws(site.position.length, stream);
     return {
@@ -54,7 +63,7 @@ export const hamiltonianMove: ChainMove = async (sites, { metric, stepSize }, de
     };
   });
 
-  for (let step = 0; step < leapfrogSteps(stepSize); step++) {
+  for (let step = 0; step < leapfrogSteps(tuning); step++) {
     const open = trajectories.filter(({ end }) => typeof end !== 'string');
     const reached = await density.sitesAt(
       open.map((one) => {
