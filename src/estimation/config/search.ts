@@ -5,12 +5,19 @@ import type { ClimbSettings } from '../modes/search.js';
 import { clamp } from '../optimisers/coordinates.js';
 import type { SearchSettings } from '../optimisers/search.js';
 import type { SearchMethod } from '../result.js';
-import type { SavedStart } from './given/start.js';
 import type { Config } from './read.js';
 
 const OWN_KEYS = { 'bee-colony': ['sources', 'cycles', 'patience'], gradient: ['climbs', 'hops'] };
 const [FEWEST_CLIMBS, CLIMBS_PER_PARAMETER, MOST_CLIMBS] = [8, 0.8, 32];
 const HOPS_PER_CLIMB = 2;
+
+export interface SavedStart {
+  /** [estimated parameter]: a value is absent where the file has none that can be used. */
+  readonly values: readonly (number | undefined)[];
+  /** This is set where the values are to be the estimates, with no search. */
+  readonly stays: boolean;
+  readonly notes: readonly string[];
+}
 
 export interface SearchPlan {
   /** This is absent where it depends on whether the model has an exact gradient. */

@@ -24,7 +24,7 @@ import { createDensity } from '../unconstrained/density.js';
 import { createTransform } from '../unconstrained/transform.js';
 import type { FoundMode } from './climbs.js';
 import { pathOf, resume, sideBySide, type Job } from './job.js';
-import type { Sampler } from './sampling.js';
+import type { SamplerResult } from './sampling.js';
 
 const MOST_BASINS = 24;
 /** Chains are judged after this many draws, and again after as many more or half of all they have. */
@@ -94,7 +94,7 @@ export async function sampleByChains(
   job: Job,
   settings: ChainSettings,
   found: readonly FoundMode[],
-): ReturnType<Sampler> {
+): Promise<SamplerResult> {
   const { plan, posterior, onProgress } = job;
   const modes = found.filter((mode) => logMassOf(mode) > logMassOf(found[0]) - MATTERS).slice(0, MOST_BASINS);
   const transform = createTransform(plan.problem);

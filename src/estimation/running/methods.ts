@@ -6,13 +6,13 @@ import { expectedChainGradients, sampleByChains } from './chains.js';
 import { expectedGradients, runClimbs } from './climbs.js';
 import { colonyFindings, gradientFindings } from './findings.js';
 import { during, type Job } from './job.js';
-import { withPosterior } from './sampling.js';
+import { expectedSmoothing, withPosterior } from './sampling.js';
 import { sampleByTempering } from './tempering.js';
 
 /** An exact gradient costs about this many likelihoods. */
 const GRADIENT_COST = 3;
 /** The polish of the gradient searches' modes takes about this share of their time. */
-const POLISH_SHARE = 0.1;
+const POLISH_SHARE = 0.03;
 
 export async function carryOut(job: Job): Promise<Estimation> {
   const { search, sampler, problem } = job.plan;
@@ -35,8 +35,9 @@ export async function carryOut(job: Job): Promise<Estimation> {
       : sampler
         ? expectedEvaluations(sampler.smc, count)
         : 0,
+    sampler ? expectedSmoothing(job.plan, sampler.hmc.runs) : 0,
   ];
-  const [climbJob, modeJob, samplerJob] = costs.map((_, part) =>
+  const [climbJob, modeJob, samplerJob, smoothingJob] = costs.map((_, part) =>
     during(job, sum(costs.slice(0, part)) / sum(costs), sum(costs.slice(0, part + 1)) / sum(costs)),
   );
 
@@ -44,7 +45,6 @@ export async function carryOut(job: Job): Promise<Estimation> {
   const findings = byGradient ? await gradientFindings(modeJob, climbed!) : await colonyFindings(modeJob);
   const estimation = await summarise(job, findings);
   if (!sampler) return estimation;
-  return withPosterior(estimation, samplerJob, (own) =>
-    byChains ? sampleByChains(own, sampler.hmc, climbed!.modes) : sampleByTempering(own, sampler.smc),
-  );
+  const sampled = byChains ? await sampleByChains(samplerJob, sampler.hmc, climbed!.modes) : await sampleByTempering(samplerJob, sampler.smc);
+  return withPosterior(estimation, smoothingJob, sampled);
 }

@@ -1,4 +1,4 @@
-// Samples a plan's posterior by either method, and sums its draws up.
+// From either sampler's draws to the posterior of a result: its verdict, its densities and its smoothed regimes.
 import { columnOf, indices, pick, type Vector } from '../../numerics/linear-algebra.js';
 import { openStream, uniform } from '../../numerics/random.js';
 import { resampleSystematically } from '../../numerics/resampling.js';
@@ -7,16 +7,24 @@ import { findDisagreements, posteriorWarnings } from '../diagnostics/convergence
 import { densityCurves } from '../diagnostics/densities.js';
 import type { RunDraws, Sampled } from '../diagnostics/posterior-figures.js';
 import { averageSmoothed } from '../diagnostics/smoothed-averages.js';
+import type { EstimationPlan } from '../plan.js';
 import type { SampledPosterior, SmoothedAverages } from '../posterior-result.js';
 import type { Tally } from '../rejections.js';
 import { createTarget } from '../samplers/target.js';
 import type { Estimation } from '../summary.js';
-import { during, type Job } from './job.js';
+import type { Job } from './job.js';
 
-/** The number of each run's draws that are smoothed, and roughly the share of the time that this takes. */
-const [SMOOTHED_DRAWS, SMOOTHING_SHARE] = [250, 0.1];
+/** The number of each run's draws that are smoothed. */
+const SMOOTHED_DRAWS = 250;
+/** A draw that is smoothed is solved on its own and with all its states, which costs about this many likelihoods. */
+const SMOOTHING_COST = { dsge: 60, 'state-space': 10 };
 
-export type Sampler = (job: Job) => Promise<Sampled & { readonly tally: Tally }>;
+export const expectedSmoothing = ({ problem, dating }: EstimationPlan, runs: number): number =>
+  dating.windows.length * runs * SMOOTHED_DRAWS * SMOOTHING_COST[problem.model.kind];
+
+export interface SamplerResult extends Sampled {
+  readonly tally: Tally;
+}
 
 /** [run][draw]: so many equally weighted draws of each run, in a random order. Each mode gets its share of them. */
 function equallyWeighted(draws: readonly RunDraws[], count: number, seed: number | string): Vector[][] {
@@ -48,9 +56,8 @@ async function smoothWindows(
   return smoothed;
 }
 
-async function samplePosterior(job: Job, sample: Sampler): Promise<SampledPosterior> {
+async function describePosterior(job: Job, { figures, draws, tally }: SamplerResult): Promise<SampledPosterior> {
   const { problem, seed } = job.plan;
-  const { figures, draws, tally } = await sample(during(job, 0, 1 - SMOOTHING_SHARE));
   const disagreements = findDisagreements(figures);
   const [values, weights] = [draws.flatMap((run) => run.values), draws.flatMap((run) => run.weights)];
   const { priors } = createTarget(problem, job.posterior.evaluate);
@@ -64,7 +71,7 @@ async function samplePosterior(job: Job, sample: Sampler): Promise<SampledPoster
       run.map((one) => ({ run: index + 1, values: one })),
     ),
     densities: priors.map((prior, axis) => densityCurves(columnOf(values, axis), weights, prior)),
-    smoothed: await smoothWindows(during(job, 1 - SMOOTHING_SHARE, 1), draws),
+    smoothed: await smoothWindows(job, draws),
   };
 }
 
@@ -80,8 +87,8 @@ function smoothingWarnings({ smoothed, runs }: SampledPosterior): string[] {
 }
 
 /** Adds the sampled posterior, and its warnings, to what the searches found. */
-export async function withPosterior(estimation: Estimation, job: Job, sample: Sampler): Promise<Estimation> {
-  const posterior = await samplePosterior(job, sample);
+export async function withPosterior(estimation: Estimation, job: Job, sampled: SamplerResult): Promise<Estimation> {
+  const posterior = await describePosterior(job, sampled);
   const warnings = [
     ...posteriorWarnings(posterior, estimation.logPosterior),
     ...smoothingWarnings(posterior),

@@ -8,7 +8,7 @@ import { haveEnded, initRuns, shareDone, stepRuns } from '../samplers/runs.js';
 import type { RunState, SamplerSettings } from '../samplers/smc.js';
 import { createTarget } from '../samplers/target.js';
 import { pathOf, resume, sideBySide, type Job } from './job.js';
-import type { Sampler } from './sampling.js';
+import type { SamplerResult } from './sampling.js';
 
 interface TemperingState {
   readonly runs: readonly RunState[];
@@ -21,7 +21,7 @@ function stageOf(runs: readonly RunState[]): string {
   return slowest < 1 ? `Tempering (exponent ${slowest.toPrecision(2)})` : 'Sampling the posterior';
 }
 
-export async function sampleByTempering(job: Job, settings: SamplerSettings): ReturnType<Sampler> {
+export async function sampleByTempering(job: Job, settings: SamplerSettings): Promise<SamplerResult> {
   const { plan, posterior, onProgress } = job;
   const path = pathOf(job, `sampler-${settings.runs}`, settings);
   const [saved] = resume<TemperingState>(job, 'sampler', [path]);

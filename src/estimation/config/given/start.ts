@@ -13,16 +13,9 @@ import { counted, listNames } from '../../../runtime/names.js';
 import type { EstimatedParameter } from '../../parameters.js';
 import { RESULT_FILE } from '../../result.js';
 import type { Config } from '../read.js';
+import type { SavedStart } from '../search.js';
 
 const storedSchema = z.object({ parameters: z.array(z.object({ name: z.string(), value: z.number() })) });
-
-export interface SavedStart {
-  /** [estimated parameter]: a value is absent where the file has none that can be used. */
-  readonly values: readonly (number | undefined)[];
-  /** This is set where the values are to be the estimates, with no search. */
-  readonly stays: boolean;
-  readonly notes: readonly string[];
-}
 
 /** Dynare lists the sizes of shocks, those of measurement errors, the correlations of both, and then the parameters. */
 function inDynareOrder(parameters: readonly DeclaredParameter[], { observables }: Model): string[] {
