@@ -9,7 +9,8 @@ import type { EstimationConfig } from './config/schema.js';
 import { checkFolder, writeEstimation } from './export.js';
 import { planEstimation, type EstimationPlan, type PlanOptions, type SamplingOptions } from './plan.js';
 import { createPosterior, type Posterior } from './posterior/posterior.js';
-import { sharingBatches, type JobOptions } from './running/job.js';
+import { sharingBatches } from './posterior/lockstep.js';
+import type { JobOptions } from './running/job.js';
 import { carryOut } from './running/methods.js';
 import type { Estimation } from './summary.js';
 

@@ -9,7 +9,7 @@ import { estimate } from '../../src/estimation/estimate.js';
 import { shapeKey } from '../../src/kernels/fused/shape.js';
 import { regimelab, spawnRegimelab } from '../support/cli.js';
 import { projectPath, scratchFolder } from '../support/folders.js';
-import { describeWith, reference, referencePath } from '../support/requirements.js';
+import { describeWith, program, reference, referencePath } from '../support/requirements.js';
 import { sharedEngine, study, SWITCHING_DATA, SWITCHING_MEAN, switchingMeanRanges } from './support.js';
 
 const shared = sharedEngine();
@@ -81,6 +81,20 @@ describeWith(reference, 'on US data', () => {
     const result = await estimate(config, { ...shared, data: downloads() });
     expect(result.logPosterior).toBeCloseTo(committed.logPosterior, 3);
     expect(result.logPosterior).toBeGreaterThan(result.comparisons[0].fit.logPosterior);
+  });
+
+  it("a short posterior from the priors alone is another program's", async () => {
+    const expected = JSON.parse(read(referencePath('inputs', 'real-size', 'us', 'expected.json')));
+    const config = { ...paperConfig(), search: { climbs: 12, hops: 24 }, sampler: { chains: 4, draws: 100 } };
+    const engine = program('gcc').present ? 'native' : 'wasm';
+    const { posterior } = await estimate(config, { engine, data: downloads(), posterior: true });
+    expect(Math.abs(posterior.logMarginalLikelihood.value - expected.logMarginalLikelihood)).toBeLessThan(0.25);
+    expect(posterior.admissiblePriorMass.value).toBeCloseTo(expected.admissiblePriorMass, 1.3);
+    expect(posterior.modes[0].mass.value).toBeGreaterThan(0.95);
+    for (const { name, mean } of posterior.modes[0].parameters) {
+      const exact = expected.modes[0].parameters[name];
+      expect(Math.abs(mean - exact.mean) / exact.sd, name).toBeLessThan(0.3);
+    }
   });
 
   it('a search does not keep compiling, and ends alike on one thread and on two', async () => {

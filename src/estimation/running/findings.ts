@@ -1,18 +1,18 @@
-// From the ended searches of either method to the modes, the covariance and Laplace's approximation.
+// From the ended searches of either method to the modes that a result lists, and its warnings about them.
 import { counted, listNames } from '../../runtime/names.js';
-import { maximum, pick, sum, type Matrix } from '../../numerics/linear-algebra.js';
+import { maximum, pick, sum } from '../../numerics/linear-algebra.js';
 import { normaliseLogWeights } from '../../numerics/resampling.js';
 import { relabelling } from '../automatic/regime-order.js';
 import { findModes } from '../diagnostics/modes.js';
 import { logMassOf } from '../modes/laplace.js';
-import { hasEnded, MATTERS, startSearch, stepSearch, wasCutShort } from '../modes/search.js';
+import { MATTERS, wasCutShort } from '../modes/search.js';
 import type { FirstColony } from '../optimisers/first-colony.js';
 import type { EstimationPlan } from '../plan.js';
 import { addTallies, REJECTION_LABELS } from '../rejections.js';
 import type { EstimationResult, Peak } from '../result.js';
-import { scatterOf, standardAround, reshape, logWidth } from '../unconstrained/normal.js';
 import { surfaceOf, type Climbed, type FoundMode } from './climbs.js';
 import { runColonies, type EndedSearch } from './colonies.js';
+import { describeHighest } from './highest.js';
 import type { Job } from './job.js';
 
 /** The numbers of the heaviest modes, and of the highest, that are polished in the parameters' own units. */
@@ -33,39 +33,6 @@ function inRegimeOrder({ relabelled, problem }: EstimationPlan, ended: EndedSear
     peak: { ...peak, estimates: pick(peak.estimates, order) },
     spreads: spreads.map((spread) => pick(spread, order)),
   };
-}
-
-/** Gives half the log determinant of 2π times a covariance, by way of the correlations, whose scale is 1. */
-function logWidthOf(covariance: Matrix): number {
-  const errors = covariance.map((row, at) => Math.sqrt(row[at]));
-  const correlations = covariance.map((row, i) => row.map((entry, j) => entry / errors[i] / errors[j]));
-  return sum(errors.map(Math.log)) + logWidth(reshape(standardAround(errors), correlations, Math.sqrt));
-}
-
-/** A mode at a bound has no Laplace approximation, but the mode of the logs and logits beside it has. */
-async function climbFrom(job: Job, { estimates }: Peak): Promise<number | undefined> {
-  const surface = surfaceOf(job, job.posterior.evaluate);
-  let search = startSearch([estimates.map(({ value }) => value)], surface, false);
-  while (!hasEnded(search))
-    search = await stepSearch(search, surface, { seed: 0, index: 0, climbs: 1, hops: 0 });
-  return search.modes.map(logMassOf).at(0);
-}
-
-async function describeHighest(
-  job: Job,
-  highest: EndedSearch | undefined,
-  logMass?: number,
-): Promise<Pick<Findings, 'covariance' | 'laplace' | 'laplaceIn'>> {
-  if (!highest) return { covariance: [] };
-  const { peak, spreads } = highest;
-  const whole = scatterOf([...spreads, peak.estimates.map(() => 0)]);
-  const isKnown = peak.estimates.map(({ standardError }) => standardError !== null);
-  const covariance = whole.map((row, i) => row.map((entry, j) => (isKnown[i] && isKnown[j] ? entry : null)));
-  if (!job.plan.problem.parameters.some(({ prior }) => prior)) return { covariance };
-  const own = isKnown.every(Boolean) ? peak.logPosterior + logWidthOf(whole) : NaN;
-  if (Number.isFinite(own)) return { covariance, laplace: own, laplaceIn: 'parameters' };
-  const laplace = logMass ?? (await climbFrom(job, peak));
-  return laplace === undefined ? { covariance } : { covariance, laplace, laplaceIn: 'logits' };
 }
 
 function startWarnings(

@@ -3,11 +3,11 @@
 import { allFinished } from '../../runtime/all-finished.js';
 import { InputError, throwIfCancelled } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
-import { indices, type Vector } from '../../numerics/linear-algebra.js';
+import { indices } from '../../numerics/linear-algebra.js';
 import type { Engine } from '../../kernels/engine.js';
 import { checkpointPath, hasCheckpoints, loadCheckpoint, type CheckpointKind } from '../checkpoints.js';
 import type { EstimationPlan } from '../plan.js';
-import type { EvaluateOptions, Evaluation, Posterior } from '../posterior/posterior.js';
+import type { Posterior } from '../posterior/posterior.js';
 import type { Tally } from '../rejections.js';
 
 export interface JobOptions extends Monitoring {
@@ -86,54 +86,4 @@ export async function sideBySide<Result>(
     throw error;
   }
   return allFinished(indices(count).map((index) => task(index, goOn).catch(fail)));
-}
-
-interface Request {
-  readonly draws: readonly Vector[];
-  readonly options: EvaluateOptions;
-  resolve(evaluations: Evaluation[]): void;
-  reject(error: unknown): void;
-}
-
-/** Gives a posterior that joins the draws of all who are waiting into one batch, so that the lanes are full. */
-export function sharingBatches(posterior: Posterior): Posterior {
-  const waiting: Request[] = [];
-  let isBusy = false;
-  const kindOf = ({ options }: Request): number => (options.gradient ? 2 : 0) + (options.unordered ? 1 : 0);
-
-  async function answer(requests: readonly Request[]): Promise<() => void> {
-    const evaluations = await posterior.evaluate(
-      requests.flatMap(({ draws }) => draws),
-      requests[0].options,
-    );
-    return () => requests.forEach((request) => request.resolve(evaluations.splice(0, request.draws.length)));
-  }
-
-  async function answerAll(): Promise<void> {
-    const requests = waiting.splice(0);
-    const kinds = [...new Set(requests.map(kindOf))];
-    try {
-      const answers = kinds.map((kind) => answer(requests.filter((request) => kindOf(request) === kind)));
-      for (const deliver of await allFinished(answers)) deliver();
-    } catch (error) {
-      for (const request of requests) request.reject(error);
-    }
-    isBusy = false;
-    if (waiting.length > 0) answerSoon();
-  }
-
-  // Those who were answered ask again before the next turn of the event loop.
-  function answerSoon(): void {
-    isBusy = true;
-    setImmediate(() => void answerAll());
-  }
-
-  return {
-    ...posterior,
-    evaluate: (draws, options = {}) =>
-      new Promise((resolve, reject) => {
-        waiting.push({ draws, options, resolve, reject });
-        if (!isBusy) answerSoon();
-      }),
-  };
 }

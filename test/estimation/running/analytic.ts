@@ -3,7 +3,7 @@ import { findDisagreements } from '../../../src/estimation/diagnostics/convergen
 import { isOrdered, logPriorOf } from '../../../src/estimation/parameters.js';
 import { sampleByChains } from '../../../src/estimation/running/chains.js';
 import { runClimbs } from '../../../src/estimation/running/climbs.js';
-import { sharingBatches } from '../../../src/estimation/running/job.js';
+import { sharingBatches } from '../../../src/estimation/posterior/lockstep.js';
 
 const STEP = 1e-6;
 const REJECTED = { cause: 'indeterminate', reason: 'the test rejects this.' };
