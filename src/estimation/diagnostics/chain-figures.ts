@@ -20,7 +20,9 @@ import { mixingOf, overBasins } from './mixing.js';
 import { describeRuns, type RunDraws, type Sampled } from './posterior-figures.js';
 
 /** Chains go on until they are worth this many draws, and their R-hat is this low. */
-const [AIMED_SIZE, AIMED_R_HAT] = [500, 1.04];
+const [AIMED_SIZE, AIMED_R_HAT] = [400, 1.04];
+/** They also go on, with shorter steps, while more than this share of their transitions diverge. */
+const AIMED_DIVERGENT = 0.01;
 /** A lighter basin is held to a looser R-hat, in proportion. */
 const FULL_MASS = 0.1;
 
@@ -88,7 +90,12 @@ function worstOf(mixing: readonly Mixing[]): Mixing {
   };
 }
 
-export function needsMoreDraws({ mass, mixing }: Basin): boolean {
+export function divergesOften({ runs }: Basin): boolean {
+  const transitions = sum(runs.map(({ values }) => values.length));
+  return sum(runs.map(({ chains }) => chains.divergent)) > AIMED_DIVERGENT * transitions;
+}
+
+export function mixesSlowly({ mass, mixing }: Basin): boolean {
   const { rHat, bulkEffectiveSize, tailEffectiveSize } = worstOf(mixing);
   return (
     Math.min(bulkEffectiveSize, tailEffectiveSize) < AIMED_SIZE * mass ||

@@ -1,10 +1,10 @@
 // Runs Hamiltonian Monte Carlo in every mode that matters, until the chains have mixed or have made all their draws.
 import { fingerprint } from '../../runtime/fingerprint.js';
-import { sum, tabulate } from '../../numerics/linear-algebra.js';
+import { areAlike, sum, tabulate } from '../../numerics/linear-algebra.js';
 import { openStream } from '../../numerics/random.js';
 import { normaliseLogWeights } from '../../numerics/resampling.js';
 import { withCheckpoints } from '../checkpoints.js';
-import { describeBasins, needsMoreDraws, summariseChains, type Basin } from '../diagnostics/chain-figures.js';
+import { describeBasins, divergesOften, mixesSlowly, summariseChains, type Basin } from '../diagnostics/chain-figures.js';
 import { logMassOf } from '../modes/laplace.js';
 import { MATTERS } from '../modes/search.js';
 import type { Posterior } from '../posterior/posterior.js';
@@ -16,6 +16,7 @@ import {
   initChains,
   stepChains,
   WARM_UP,
+  withOwnBasins,
 } from '../samplers/chains/chains.js';
 import type { Basins, Chains, ChainSettings } from '../samplers/chains/chains.js';
 import { hamiltonianMove, leapfrogSteps } from '../samplers/chains/hamiltonian.js';
@@ -30,6 +31,8 @@ const MOST_BASINS = 24;
 /** Chains are judged after this many draws, and again after as many more or half of all they have. */
 const ROUND = 200;
 const LONGEST_REACH = 4;
+/** Chains that diverge often take steps of this share in their next round. */
+const SHORTER = 0.6;
 /** Before any chain has moved, a transition is taken to cost this many gradients, and the lighter basins this share more. */
 const [USUAL_STEPS, LIGHTER_BASINS] = [4, 0.4];
 /** A proposal of bridge sampling costs this share of a gradient. */
@@ -64,16 +67,22 @@ function shareDone({ all, wanted }: ChainsState, basins: Omit<Basins, 'density'>
 
 /** A chain that has not mixed is crossing a long tail by small moves, so its next round reaches further. */
 function nextRound(state: ChainsState, basins: readonly Basin[], settings: ChainSettings): ChainsState | undefined {
-  const isSlow = basins.map(needsMoreDraws);
+  const [isSlow, diverges] = [basins.map(mixesSlowly), basins.map(divergesOften)];
   const wanted = state.wanted.map((own, basin) => {
-    const limit = Math.max(own, isSlow[basin] ? settings.mostDraws : settings.draws);
+    const limit = Math.max(own, isSlow[basin] || diverges[basin] ? settings.mostDraws : settings.draws);
     return Math.min(own + Math.max(ROUND, Math.round(own / 2)), limit);
   });
-  const goesOn = wanted.map((own, basin) => own > state.wanted[basin]);
-  const all = state.all.map((chains) =>
-    isSlow[chains.basin] && goesOn[chains.basin] ? { ...chains, reach: Math.min(chains.reach + 1, LONGEST_REACH) } : chains,
-  );
-  return goesOn.includes(true) ? { ...state, all, wanted } : undefined;
+  if (areAlike([wanted, state.wanted])) return undefined;
+  const all = state.all.map((chains) => {
+    const { basin, reach, stepSize } = chains;
+    if (wanted[basin] === state.wanted[basin]) return chains;
+    return {
+      ...chains,
+      reach: Math.min(reach + Number(isSlow[basin]), LONGEST_REACH),
+      stepSize: diverges[basin] ? SHORTER * stepSize : stepSize,
+    };
+  });
+  return { ...state, all, wanted };
 }
 
 /** Where no draw is admitted, half of one stands in, and the standard error shows how little is known. */
@@ -96,7 +105,9 @@ export async function sampleByChains(
   found: readonly FoundMode[],
 ): Promise<SamplerResult> {
   const { plan, posterior, onProgress } = job;
-  const modes = found.filter((mode) => logMassOf(mode) > logMassOf(found[0]) - MATTERS).slice(0, MOST_BASINS);
+  const mattering = found.filter((mode) => logMassOf(mode) > logMassOf(found[0]) - MATTERS);
+  const apart = withOwnBasins(mattering);
+  const modes = apart.slice(0, MOST_BASINS);
   const transform = createTransform(plan.problem);
   const key = { ...settings, modes: fingerprint(modes.map(({ normal }) => normal.centre)) };
   const path = pathOf(job, `sampler-${settings.runs}`, key);
@@ -162,7 +173,8 @@ export async function sampleByChains(
   const counts = { searches: modes.map(({ searches }) => searches.length), priors: state.priors! };
   const target = createTarget(plan.problem, posterior.evaluate);
   const { logSum } = normaliseLogWeights(found.map(logMassOf));
-  const unsampledMass = sum(found.slice(modes.length).map((mode) => Math.exp(logMassOf(mode) - logSum)));
+  const unsampled = [...apart.slice(MOST_BASINS), ...found.slice(mattering.length)];
+  const unsampledMass = sum(unsampled.map((mode) => Math.exp(logMassOf(mode) - logSum)));
   const { figures, draws } = summariseChains(basins, counts, target, posterior.names);
   return { tally: state.tally, figures: { ...figures, unsampledMass }, draws };
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { posteriorWarnings } from '../../../src/estimation/diagnostics/convergence.js';
-import { correlated, parameter, TWO_PEAKS } from '../samplers/densities.js';
+import { correlated, parameter, peaks, TWO_PEAKS } from '../samplers/densities.js';
 import { sampleByGradient } from './analytic.js';
 
 const SHORT = { chains: 4, draws: 100, mostDraws: 400 };
@@ -54,6 +54,17 @@ describe('gradient searches, chains and bridge sampling', () => {
     expect(found.modes.map(({ mass }) => mass.value)).toEqual(
       (target.exact?.masses ?? [1]).map((mass) => expect.closeTo(mass, 2)),
     );
+  });
+
+  it('count no mass twice where a low mode lies in the tail of a high one', async () => {
+    const target = peaks([
+      { weight: 0.98, centre: [0], sd: 0.1 },
+      { weight: 0.02, centre: [0.42], sd: 0.1 },
+    ]);
+    const found = await sampleByGradient(target, SHORT);
+    expect(found.searches.some(({ search }) => search.modes.length === 2)).toBe(true);
+    expect(found.disagreements).toEqual([]);
+    expect(found.logMarginalLikelihood.value).toBeCloseTo(target.exact.logMarginalLikelihood, 1.7);
   });
 
   it('hold for correlated parameters of unlike precision', async () => {

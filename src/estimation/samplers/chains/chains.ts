@@ -76,6 +76,14 @@ export function basinOf(modes: readonly Mode[], position: Vector): number {
   return logs.indexOf(maximum(logs));
 }
 
+/** Leaves out each mode that would lie in another's basin, or take a heavier one into its own. That basin's chains sample it. */
+export function withOwnBasins<Kept extends Mode>(modes: readonly Kept[]): Kept[] {
+  return modes.reduce<Kept[]>((kept, mode) => {
+    const more = [...kept, mode];
+    return more.every(({ normal }, basin) => basinOf(more, normal.centre) === basin) ? more : kept;
+  }, []);
+}
+
 export function countChains({ modes, settings }: Omit<Basins, 'density'>, basin: number): number {
   const share = Math.exp((logMassOf(modes[basin]) - logMassOf(modes[0])) / 2);
   return Math.max(Math.round(settings.chains * share), FEWEST_CHAINS);
@@ -137,14 +145,13 @@ async function transit(chains: Chains, basins: Basins, move: ChainMove, stream: 
   const proposals = await move(chains.sites, chains, basins.density, stream);
   const sites = proposals.map(({ end, acceptance }, chain) =>
     uniform(stream) < acceptance &&
-    typeof end !== 'string' &&
+    end &&
     basinOf(basins.modes, end.position) === chains.basin
       ? end
       : chains.sites[chain],
   );
   const next = { ...chains, sites, transitions: chains.transitions + 1 };
   if (chains.transitions < WARM_UP) {
-    // A shorter step would not keep a trajectory from rejected values, so it is judged by how it went until then.
     return warmUp(
       next,
       proposals.map(({ acceptance }) => acceptance),
@@ -154,7 +161,7 @@ async function transit(chains: Chains, basins: Basins, move: ChainMove, stream: 
     ...next,
     draws: [...chains.draws, sites.map(({ position, logDensity }) => ({ position, logDensity }))],
     accepted: chains.accepted + sites.filter((site, chain) => site !== chains.sites[chain]).length,
-    divergent: chains.divergent + proposals.filter(({ end }) => end === 'divergent').length,
+    divergent: chains.divergent + proposals.filter(({ end }) => !end).length,
   };
 }
 

@@ -13,9 +13,9 @@ const JITTER = 0.8;
 const DIVERGENCE = 1000;
 
 export interface Proposal {
-  /** This is the site at the end, or why the trajectory did not get there. */
-  readonly end: Site | 'divergent' | 'rejected';
-  /** This is the Metropolis-Hastings probability of going there, or else to the last site that was not rejected. */
+  /** This is the site at the end. A trajectory that has diverged has none. */
+  readonly end?: Site;
+  /** This is the Metropolis-Hastings probability of going there. */
   readonly acceptance: number;
 }
 
@@ -39,7 +39,7 @@ export type ChainMove = (
 interface Trajectory {
   readonly stepSize: number;
   readonly energy: number;
-  end: Proposal['end'];
+  end?: Site;
   /** Both are in the metric's coordinates. */
   momentum: Vector;
   force: Vector;
@@ -64,21 +64,19 @@ export const hamiltonianMove: ChainMove = async (sites, tuning, density, stream)
   });
 
   for (let step = 0; step < leapfrogSteps(tuning); step++) {
-    const open = trajectories.filter(({ end }) => typeof end !== 'string');
+    const open = trajectories.filter(({ end }) => end);
+    const halfway = open.map((one) => moved(one.momentum, one.force, one.stepSize / 2));
     const reached = await density.sitesAt(
-      open.map((one) => {
-        one.momentum = moved(one.momentum, one.force, one.stepSize / 2);
-        const advance = one.momentum.map((entry) => one.stepSize * entry);
-        return combined((one.end as Site).position, directions, advance);
-      }),
+      open.map((one, at) => combined(one.end!.position, directions, halfway[at].map((entry) => one.stepSize * entry))),
     );
     open.forEach((one, at) => {
       const site = reached[at];
-      if (!site) return void (one.end = 'rejected');
+      // A trajectory turns back before rejected values, which keeps it reversible.
+      if (!site) return void (one.momentum = one.momentum.map((entry) => -entry));
       one.force = products(directions, site.gradient);
-      one.momentum = moved(one.momentum, one.force, one.stepSize / 2);
+      one.momentum = moved(halfway[at], one.force, one.stepSize / 2);
       const rise = dot(one.momentum, one.momentum) / 2 - site.logDensity - one.energy;
-      one.end = rise < DIVERGENCE ? site : 'divergent';
+      one.end = rise < DIVERGENCE ? site : undefined;
       one.acceptance = rise < DIVERGENCE ? Math.min(Math.exp(-rise), 1) : 0;
     });
   }
