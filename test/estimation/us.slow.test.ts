@@ -88,7 +88,9 @@ describeWith(reference, 'on US data', () => {
     const config = { ...paperConfig(), search: { climbs: 12, hops: 24 }, sampler: { chains: 4, draws: 100 } };
     const engine = program('gcc').present ? 'native' : 'wasm';
     const { posterior } = await estimate(config, { engine, data: downloads(), posterior: true });
-    expect(Math.abs(posterior.logMarginalLikelihood.value - expected.logMarginalLikelihood)).toBeLessThan(0.25);
+    expect(Math.abs(posterior.logMarginalLikelihood.value - expected.logMarginalLikelihood)).toBeLessThan(
+      0.25,
+    );
     expect(posterior.admissiblePriorMass.value).toBeCloseTo(expected.admissiblePriorMass, 1.3);
     expect(posterior.modes[0].mass.value).toBeGreaterThan(0.95);
     for (const { name, mean } of posterior.modes[0].parameters) {

@@ -36,11 +36,14 @@ export function inLockstep(
   }
 
   async function answer(requests: readonly Request[]): Promise<void> {
-    const batches = [...new Set(requests.map(kindOf))].map((kind) => requests.filter((one) => kindOf(one) === kind));
+    const batches = [...new Set(requests.map(kindOf))].map((kind) =>
+      requests.filter((one) => kindOf(one) === kind),
+    );
     try {
       for (const [batch, evaluations] of (await allFinished(batches.map(evaluate))).entries()) {
         let at = 0;
-        for (const request of batches[batch]) request.resolve(evaluations.slice(at, (at += request.draws.length)));
+        for (const request of batches[batch])
+          request.resolve(evaluations.slice(at, (at += request.draws.length)));
       }
     } catch (error) {
       for (const request of requests) request.reject(error);

@@ -4,7 +4,13 @@ import { areAlike, sum, tabulate } from '../../numerics/linear-algebra.js';
 import { openStream } from '../../numerics/random.js';
 import { normaliseLogWeights } from '../../numerics/resampling.js';
 import { withCheckpoints } from '../checkpoints.js';
-import { describeBasins, divergesOften, mixesSlowly, summariseChains, type Basin } from '../diagnostics/chain-figures.js';
+import {
+  describeBasins,
+  divergesOften,
+  mixesSlowly,
+  summariseChains,
+  type Basin,
+} from '../diagnostics/chain-figures.js';
 import { logMassOf } from '../modes/laplace.js';
 import { MATTERS } from '../modes/search.js';
 import type { Posterior } from '../posterior/posterior.js';
@@ -58,15 +64,23 @@ function shareDone({ all, wanted }: ChainsState, basins: Omit<Basins, 'density'>
     const { basin, transitions, proposed } = chains;
     const [count, draws] = [countChains(basins, basin), Math.max(wanted[basin], basins.settings.draws)];
     return {
-      done: count * transitions * leapfrogSteps({ ...chains, reach: (1 + chains.reach) / 2 }) + PROPOSAL_COST * proposed.length,
-      left: count * (WARM_UP + draws - transitions) * leapfrogSteps(chains) + PROPOSAL_COST * (countProposed(count, draws) - proposed.length),
+      done:
+        count * transitions * leapfrogSteps({ ...chains, reach: (1 + chains.reach) / 2 }) +
+        PROPOSAL_COST * proposed.length,
+      left:
+        count * (WARM_UP + draws - transitions) * leapfrogSteps(chains) +
+        PROPOSAL_COST * (countProposed(count, draws) - proposed.length),
     };
   });
   return sum(work.map(({ done }) => done)) / sum(work.map(({ done, left }) => done + left));
 }
 
 /** A chain that has not mixed is crossing a long tail by small moves, so its next round reaches further. */
-function nextRound(state: ChainsState, basins: readonly Basin[], settings: ChainSettings): ChainsState | undefined {
+function nextRound(
+  state: ChainsState,
+  basins: readonly Basin[],
+  settings: ChainSettings,
+): ChainsState | undefined {
   const [isSlow, diverges] = [basins.map(mixesSlowly), basins.map(divergesOften)];
   const wanted = state.wanted.map((own, basin) => {
     const limit = Math.max(own, isSlow[basin] || diverges[basin] ? settings.mostDraws : settings.draws);

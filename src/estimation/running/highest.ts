@@ -41,4 +41,3 @@ export async function describeHighest(
   const laplace = logMass ?? (await climbFrom(job, peak));
   return laplace === undefined ? { covariance } : { covariance, laplace, laplaceIn: 'logits' };
 }
-

@@ -45,6 +45,8 @@ export async function carryOut(job: Job): Promise<Estimation> {
   const findings = byGradient ? await gradientFindings(modeJob, climbed!) : await colonyFindings(modeJob);
   const estimation = await summarise(job, findings);
   if (!sampler) return estimation;
-  const sampled = byChains ? await sampleByChains(samplerJob, sampler.hmc, climbed!.modes) : await sampleByTempering(samplerJob, sampler.smc);
+  const sampled = byChains
+    ? await sampleByChains(samplerJob, sampler.hmc, climbed!.modes)
+    : await sampleByTempering(samplerJob, sampler.smc);
   return withPosterior(estimation, smoothingJob, sampled);
 }

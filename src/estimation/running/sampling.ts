@@ -56,7 +56,10 @@ async function smoothWindows(
   return smoothed;
 }
 
-async function describePosterior(job: Job, { figures, draws, tally }: SamplerResult): Promise<SampledPosterior> {
+async function describePosterior(
+  job: Job,
+  { figures, draws, tally }: SamplerResult,
+): Promise<SampledPosterior> {
   const { problem, seed } = job.plan;
   const disagreements = findDisagreements(figures);
   const [values, weights] = [draws.flatMap((run) => run.values), draws.flatMap((run) => run.weights)];
@@ -87,7 +90,11 @@ function smoothingWarnings({ smoothed, runs }: SampledPosterior): string[] {
 }
 
 /** Adds the sampled posterior, and its warnings, to what the searches found. */
-export async function withPosterior(estimation: Estimation, job: Job, sampled: SamplerResult): Promise<Estimation> {
+export async function withPosterior(
+  estimation: Estimation,
+  job: Job,
+  sampled: SamplerResult,
+): Promise<Estimation> {
   const posterior = await describePosterior(job, sampled);
   const warnings = [
     ...posteriorWarnings(posterior, estimation.logPosterior),

@@ -15,7 +15,7 @@ import type { ParameterSpace } from '../parameters.js';
 import type { Posterior } from '../posterior/posterior.js';
 import type { ParameterEstimate } from '../result.js';
 import type { Estimator } from './estimator.js';
-import { inLockstep } from './lockstep.js';
+import { inLockstep } from '../posterior/lockstep.js';
 
 export interface NumberedSample {
   /** The sample's number, from 0. */

@@ -8,12 +8,7 @@ import { maximum, sum, tabulate, type Vector } from '../../../numerics/linear-al
 import { openStream, uniform, type Stream } from '../../../numerics/random.js';
 import { logMassOf, type Mode } from '../../modes/laplace.js';
 import type { Density, Site } from '../../unconstrained/density.js';
-import {
-  combined,
-  logDensityUnder,
-  squaredDistanceFrom,
-  standardDraws,
-} from '../../unconstrained/normal.js';
+import { combined, logDensityUnder, squaredDistanceFrom, standardDraws } from '../../unconstrained/normal.js';
 import type { ChainMove, Tuning } from './hamiltonian.js';
 import { fitNormal } from './metric.js';
 
@@ -100,7 +95,14 @@ export function initChains({ modes, settings }: Omit<Basins, 'density'>): Chains
     proposed: [],
   };
   return tabulate(settings.runs, (run) =>
-    modes.map(({ normal }, basin) => ({ run, basin, metric: normal, stepSize: FIRST_STEP_SIZE, reach: 1, ...empty })),
+    modes.map(({ normal }, basin) => ({
+      run,
+      basin,
+      metric: normal,
+      stepSize: FIRST_STEP_SIZE,
+      reach: 1,
+      ...empty,
+    })),
   ).flat();
 }
 
@@ -144,9 +146,7 @@ function warmUp(chains: Chains, acceptances: Vector): Chains {
 async function transit(chains: Chains, basins: Basins, move: ChainMove, stream: Stream): Promise<Chains> {
   const proposals = await move(chains.sites, chains, basins.density, stream);
   const sites = proposals.map(({ end, acceptance }, chain) =>
-    uniform(stream) < acceptance &&
-    end &&
-    basinOf(basins.modes, end.position) === chains.basin
+    uniform(stream) < acceptance && end && basinOf(basins.modes, end.position) === chains.basin
       ? end
       : chains.sites[chain],
   );

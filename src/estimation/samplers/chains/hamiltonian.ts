@@ -50,7 +50,10 @@ export const leapfrogSteps = ({ stepSize, reach }: Tuning): number =>
   Math.min(Math.ceil((reach * DURATION) / stepSize), MOST_STEPS);
 
 export const hamiltonianMove: ChainMove = async (sites, tuning, density, stream) => {
-  const { metric: { directions }, stepSize } = tuning;
+  const {
+    metric: { directions },
+    stepSize,
+  } = tuning;
   const trajectories = sites.map((site): Trajectory => {
     const momentum = standardDraws(site.position.length, stream);
     return {
@@ -67,7 +70,13 @@ export const hamiltonianMove: ChainMove = async (sites, tuning, density, stream)
     const open = trajectories.filter(({ end }) => end);
     const halfway = open.map((one) => moved(one.momentum, one.force, one.stepSize / 2));
     const reached = await density.sitesAt(
-      open.map((one, at) => combined(one.end!.position, directions, halfway[at].map((entry) => one.stepSize * entry))),
+      open.map((one, at) =>
+        combined(
+          one.end!.position,
+          directions,
+          halfway[at].map((entry) => one.stepSize * entry),
+        ),
+      ),
     );
     open.forEach((one, at) => {
       const site = reached[at];

@@ -1,1 +1,0 @@
-export { inLockstep } from '../posterior/lockstep.js';
