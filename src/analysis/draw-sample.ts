@@ -6,6 +6,7 @@ import { describePrecisionLoss, findPrecisionLoss } from '../system/simulation/p
 import { createSimulator, type Sample, type SampleOptions } from '../system/simulation/simulate.js';
 import type { SwitchingSystem } from '../system/system.js';
 import { solveForSimulation, type SimulationInputs } from './simulation.js';
+import { describeDomainFault } from '../system/formulas.js';
 
 const DEFAULT_LENGTH = 200;
 
@@ -34,6 +35,7 @@ export function drawSample(
   const length = options.length ?? inputs.rows?.length ?? DEFAULT_LENGTH;
   const simulate = createSimulator(system, { states: indices(model.states.length), feedback });
   const drawn = simulate({ ...options, length });
+  if (drawn.fault) throw new ComputationError(describeDomainFault(drawn.fault), { file: model.file });
   const sample = sampleInLevels(system, drawn, model.states.length);
   refuseOverflow(model, sample);
   const loss = findPrecisionLoss(system, drawn.observations);

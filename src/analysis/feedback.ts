@@ -11,6 +11,7 @@ import { meanSquareRadius } from '../system/stationary/stability.js';
 import { restingPoints } from '../system/steady-state.js';
 import type { SwitchingSystem } from '../system/system.js';
 import { withClosedLoop, type LagEffect } from './joint-system.js';
+import { refuseFormulas } from '../system/formulas.js';
 
 /** The value that a lag is tried at. It is so large that its coefficient loses no digit to the intercept. */
 const PROBE = 2 ** 100;
@@ -71,6 +72,8 @@ export function lagEffects(
 
 function heldValues(model: Model, given: Vector | undefined): Vector {
   const { regressors, file, dependence } = model;
+  if (model.formulas?.dynamics)
+    refuseFormulas(model, 'it has no matrices to show, and no impulse responses or ergodic moments in closed form. Simulate it instead.');
   if (dependence?.feedback === 'nonlinear') {
     const lacks =
       'so it has no constant law of motion, impulse responses or ergodic moments. Simulate it instead.';

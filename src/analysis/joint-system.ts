@@ -39,7 +39,7 @@ function jointMatrices(matrices: VaryingMatrices): VaryingMatrices {
   };
 }
 
-function firstPeriodOf({ c_y, Z, g, c_alpha, T, R }: VaryingMatrices): RegimeMatrices {
+function firstPeriodOf({ c_y, Z, g, c_alpha, T, R, coefficients }: VaryingMatrices): RegimeMatrices {
   const first = (row: readonly Varying[]): number[] => row.map((value) => valueIn(value, 0));
   return {
     c_y: first(c_y),
@@ -48,6 +48,7 @@ function firstPeriodOf({ c_y, Z, g, c_alpha, T, R }: VaryingMatrices): RegimeMat
     c_alpha: first(c_alpha),
     T: T.map(first),
     R: R.map(first),
+    ...(coefficients && { coefficients: coefficients.map(first) }),
   };
 }
 

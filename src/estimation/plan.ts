@@ -23,6 +23,7 @@ import { readSearch, type SearchPlan } from './config/search.js';
 import type { EstimationConfig } from './config/schema.js';
 import type { ExposedModel } from './config/targets.js';
 import type { Problem } from './posterior/posterior.js';
+import { filterOn, noteOnRule } from '../kernels/filters/filters.js';
 
 export interface SamplingOptions {
   /** Samples the whole posterior too. */
@@ -97,14 +98,17 @@ export async function planEstimation(
   const exposed = withFixedSolver(readModel(config, own), parameters);
   const { model } = exposed;
   const orderings = readOrderings(config, parameters);
-  const filter = readFilter(config, ['filter'], model, settings.filter);
-  config.at(['filter'], () => checkCanEstimate(filter));
+  const asked = readFilter(config, ['filter'], model, settings.filter);
+  config.at(['filter'], () => checkCanEstimate(asked));
+  const filter = filterOn(model, asked);
   const names = parameters.map(({ name }) => name);
   const comparisons = readComparisons(config, exposed, names);
   readShown(config, model);
   if (model.observables.length === 0) config.refuse(['model'], 'this model has no observables.');
 
   const { signal, onWarning } = options;
+  const note = noteOnRule(model, asked);
+  if (note) onWarning?.(note);
   const columns = [...columnsOf(model), ...(settings.regimes.shade ? [settings.regimes.shade.series] : [])];
   const loaded = await loadConfigData(config, { columns, signal, onWarning }, options.data, declared);
   if (declared) checkDemeaned(model, declared);

@@ -17,6 +17,7 @@ export const REJECTION_LABELS: Readonly<Record<RejectionCause, string>> = {
   'no-stable-solution': 'no stable solution',
   indeterminate: 'indeterminate',
   singular: 'singular innovation covariance',
+  domain: 'a formula outside its domain',
   overflow: 'overflow in the filter',
 };
 

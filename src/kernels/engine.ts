@@ -5,6 +5,7 @@ import type { SwitchingSystem } from '../system/system.js';
 import type { CircuitPrograms } from './circuit/program.js';
 import type { Filter } from './filters/filters.js';
 import type { Precision } from './precision.js';
+import type { DomainFault } from '../system/formulas.js';
 
 export const ENGINE_NAMES = ['wasm', 'native', 'opencl', 'tensor'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
@@ -95,6 +96,7 @@ export type SampleFailure =
       /** The precision in which rounding has lost the observable's own measurement error, if it has one. */
       readonly lostIn?: EngineInfo['precision'];
     }
+  | ({ readonly cause: 'domain'; readonly sample: number } & DomainFault)
   | { readonly cause: 'overflow'; readonly sample: number };
 
 export interface EstimateArrays {

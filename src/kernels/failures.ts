@@ -2,6 +2,7 @@ import { covarianceFactor, dot } from '../numerics/linear-algebra.js';
 import { ComputationError } from '../runtime/errors.js';
 import { equationsAt } from '../system/schedule.js';
 import type { EngineInfo, FilterTask, SampleFailure } from './engine.js';
+import { describeDomainFault } from '../system/formulas.js';
 
 /** A device, a driver or a compiler has failed, so another engine may well succeed. */
 export class EngineFailedError extends ComputationError {
@@ -34,6 +35,7 @@ export function describeFailure(
   if (failure.cause === 'overflow') {
     return 'The filter overflowed: the model explodes on these data, or the data are far outside its scale.';
   }
+  if (failure.cause === 'domain') return describeDomainFault(failure, periodNames);
   const period = periodNames?.[failure.period] ?? failure.period + 1;
   if (failure.lostIn) {
     return (

@@ -4,7 +4,7 @@ import { scheduledPeriods } from '../system/schedule.js';
 import { checkSize } from '../system/simulation/simulate.js';
 import type { SwitchingSystem } from '../system/system.js';
 import type { FilterTask, SweepTask, Truth } from './engine.js';
-import { countHistories, familyOf } from './filters/filters.js';
+import { countHistories, familyOf, filterOn, type Filter } from './filters/filters.js';
 
 /** A task without its systems: what changes from sample to sample. */
 export type SampleData = Omit<FilterTask, 'systems' | 'signal'>;
@@ -13,7 +13,8 @@ function demand(holds: boolean, message: string): void {
   if (!holds) throw new InputError(message);
 }
 
-function checkSystem(system: SwitchingSystem, length: number): void {
+function checkSystem(system: SwitchingSystem, filter: Filter, length: number): void {
+  filterOn(system, filter);
   demand(system.observables.length > 0, 'The model has no observables, so there is nothing to filter.');
   const rows = scheduledPeriods(system);
   demand(rows >= length, `regressors: expected ${length} periods, got ${rows}.`);
@@ -35,7 +36,7 @@ export function checkSweep({ source, first, passes }: SweepTask): void {
       !familyOf(filter).knowsRegimes || regimeOf !== undefined,
       `${filter.family} needs the true regimes.`,
     );
-    checkSystem(system, length);
+    checkSystem(system, filter, length);
     checkWindows([...windows, ...(pooling?.stretches ?? [])], length);
     countHistories(filter, system.matrices.length);
   }
@@ -55,7 +56,7 @@ export function checkTask(task: FilterTask): void {
     `${states.length} states, ${observables.length} observables and ${matrices.length} regimes`;
   const odd = systems.find((system) => sizeOf(system) !== sizeOf(first)) ?? first;
   demand(odd === first, `systems: expected all to have ${sizeOf(first)}, got one with ${sizeOf(odd)}.`);
-  for (const system of systems) checkSystem(system, length);
+  for (const system of systems) checkSystem(system, filter, length);
 
   const cells = length * first.observables.length;
   demand(

@@ -51,9 +51,6 @@ function readEquationModel(document: ModelDocument, site: Site, path: string, re
   for (const key of ['states', 'shocks', 'matrices'] as const) {
     if (document[key]) throw site.at(key).error('a model with "equations" takes these from its .mod file.');
   }
-  if (document.regressors?.length) {
-    throw site.at('regressors').error('a model with "equations" cannot have regressors.');
-  }
   const modFile = readEquationsFile(
     path,
     (file, namedAt) => readFile(file, namedAt ?? site.at('equations').place),
@@ -78,6 +75,8 @@ function readDocument(document: ModelDocument, site: Site, path: string, readFil
   for (const key of ['expansion', 'at_ergodic_mean', 'solution', 'log_variables', 'flags'] as const) {
     if (document[key]) throw site.at(key).error('this applies only to a model with "equations".');
   }
+  const formulas = (['dynamics', 'measurements', 'angles'] as const).find((key) => document[key]);
+  if (autoregression && formulas) throw site.at(formulas).error('an autoregression cannot have this key.');
   return autoregression
     ? readAutoregression(document, autoregression, site)
     : readMatrixModel(document, site);
@@ -86,7 +85,7 @@ function readDocument(document: ModelDocument, site: Site, path: string, readFil
 function refuseConfig({ value, placeOf }: YamlFile): void {
   if (
     !isMapping(value) ||
-    ['equations', 'matrices', 'autoregression'].some((key) => Object.hasOwn(value, key))
+    ['equations', 'matrices', 'dynamics', 'autoregression'].some((key) => Object.hasOwn(value, key))
   )
     return;
   const key = ['model', 'extends'].find((name) => typeof value[name] === 'string');

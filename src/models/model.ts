@@ -111,6 +111,8 @@ export interface Model {
   readonly lags: readonly Lag[];
   /** @internal */
   readonly dependence: DataDependence;
+  /** @internal Present where it depends on the state. It has `dynamics` if it is nonlinear. */
+  readonly formulas?: Readonly<Record<'dynamics' | 'transition', boolean>>;
   /** The variables that are solved in logs. Their data and results are in levels all the same. */
   readonly logVariables: readonly string[];
   readonly chains: readonly Chain[];

@@ -42,7 +42,7 @@ export function listTargets({ parameters, chains }: Model, document: Branch): Ma
   )) {
     for (const [from, regime] of regimes.entries()) {
       const label = labelOf(chains, chain, regime);
-      const own = [...overridesOf(document, chain, regime)].filter(([, value]) => !Array.isArray(value));
+      const own = [...overridesOf(document, chain, regime)].filter(([, value]) => typeof value !== 'object');
       for (const parameter of [...Object.keys(parameters), ...own.map(([name]) => name)]) {
         targets.set(tidyName(`${parameter}(${label})`), { kind: 'regime', parameter, chain, regime });
       }

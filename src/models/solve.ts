@@ -10,6 +10,7 @@ import {
   checkRegressors,
   evaluateOverPeriods,
   periodEvaluator,
+  rowOverPeriods,
   type Dependence,
   type Regressors,
 } from './regimes/schedule.js';
@@ -29,19 +30,23 @@ import {
 import { stationaryMoments } from '../system/stationary/moments.js';
 import { restingPoints } from '../system/steady-state.js';
 import type { Dynamics, Structure } from './regimes/structure.js';
-import { solveChains } from './regimes/switching.js';
 import { unreachableRegimes } from './regimes/unreachable.js';
 import { scheduleOf } from '../system/schedule.js';
 import { levelsOf } from '../system/logs.js';
 import type { RegimeMatrices, Schedule, SwitchingSystem } from '../system/system.js';
 import { withTrends } from '../system/trends.js';
 import { startInLogs } from './log-variables.js';
+import type { Table } from './file/tables.js';
+import { solveTogether } from './regimes/at-rest.js';
+import { statesRead, withCoefficients, type WrittenFormulas } from './regimes/formulas.js';
 
 /** All of a model that does not depend on the parameters' values. */
 export interface PreparedModel extends Dependence {
   readonly specification: Specification;
   readonly solver?: FixedSolver;
   readonly logVariables: () => readonly string[];
+  /** Present where the model depends on the state. A parameter that is given a value loses its formula. */
+  readonly formulasGiven?: (changed: ReadonlyMap<string, number>) => WrittenFormulas;
 }
 
 const START_CURE =
@@ -191,11 +196,30 @@ function evaluateSchedule(
   dynamics: Dynamics,
   regressors: Regressors,
   kept: readonly number[],
+  coefficients?: readonly Table[],
 ): Schedule | undefined {
   const { equations, transition } = evaluateOverPeriods(model, scopes, dynamics, regressors);
-  const restricted = equations.map((regime) => restrict(regime, kept));
+  const restricted = equations
+    .map((regime) => restrict(regime, kept))
+    .map((own, regime) => coefficients ? withCoefficients(model, own, rowOverPeriods(coefficients[regime], scopes[regime], regressors)) : own);
   const schedule = { ...scheduleOf(restricted, regressors.rows.length), ...(transition && { transition }) };
   return Object.keys(schedule).length > 0 ? schedule : undefined;
+}
+
+/** As `periodEvaluator`, with the coefficients of any formulas. */
+function evaluatePeriods(
+  model: PreparedModel,
+  scopes: readonly Scope[],
+  dynamics: Dynamics,
+  { names }: Regressors,
+  coefficients?: readonly Table[],
+): Solution['periodGiven'] {
+  const evaluate = periodEvaluator(model, scopes, dynamics, names);
+  if (!coefficients) return evaluate;
+  return (period, row) => {
+    const given = evaluate(period, row);
+    return { ...given, regime: (at) => withCoefficients(model, given.regime(at), scopes[at].matrix(coefficients[at])[0]) };
+  };
 }
 
 /** Turns parameter values into a switching system with its start. `changed` replaces values of the top of the file. */
@@ -209,21 +233,24 @@ export function solveModel(
   const scopes = openScopes(model, changed, regressors, options);
   scopes.forEach((scope) => scope.checkParameters());
 
-  const chains = solveChains(specification, layout, scopes[0]);
   const patient = !options.impatient || model.solver?.patient === true;
   const logVariables = model.logVariables();
-  const dynamics = structure.dynamics(scopes, chains, {
+  const choices = {
     ...specification.solver,
     ...model.solver,
     isAutomatic: (specification.solver.expansion ?? 'auto') === 'auto',
     patient,
     logVariables,
-  });
+  };
+  const { chains, dynamics } = solveTogether(model, scopes, (own, switching) => structure.dynamics(own, switching, choices));
+  const written = model.formulasGiven?.(changed);
+  const coefficients = written?.coefficients(changed);
+  const firstCoefficients = coefficients?.map((table, regime) => scopes[regime].matrix(table)[0]);
   const stableSolutions = lazy(() => dynamics.stableSolutions?.());
-  const kept = keptStates(dynamics, options.keep);
+  const kept = keptStates({ ...dynamics, essential: [...dynamics.essential, ...statesRead(written?.formulas)] }, options.keep);
   const matrices = dynamics.matrices.map((regime) => restrict(regime, kept));
   const known = dynamics.steadyState?.map((point) => pick(point, kept));
-  const steadyState = lazy(() => known ?? restingPoints(matrices));
+  const steadyState = lazy(() => known ?? (written?.formulas.dynamics ? undefined : restingPoints(matrices)));
   const radius = lazy(() =>
     meanSquareRadius(
       matrices.map(({ T }) => T),
@@ -256,11 +283,11 @@ export function solveModel(
   const needsVerdict = structure.kind === 'dsge' && !(start && !problem.given && chains.recurrent);
   if (needsVerdict && isExplosive(matrices, chains.transition)) throw explosive(structure, radius());
 
-  const schedule = regressors && evaluateSchedule(model, scopes, dynamics, regressors, kept);
+  const schedule = regressors && evaluateSchedule(model, scopes, dynamics, regressors, kept, coefficients);
   const warnings = lazy(() => [
     ...dynamics.warnings(),
     ...(start ? [] : [`${UNIT_ROOT} for a filter to start from. ${START_CURE}`]),
-    ...(chains.recurrent || specification.initial?.probabilities ? [] : unreachableRegimes(system)),
+    ...(chains.recurrent || written?.formulas.transition || specification.initial?.probabilities ? [] : unreachableRegimes(system)),
   ]);
   const { observables } = structure.declared;
   const system: SwitchingSystem = {
@@ -269,7 +296,8 @@ export function solveModel(
     shocks: dynamics.shocks,
     chains: layout.chains.map(({ name, regimes }) => ({ name, regimes })),
     regimes: layout.names,
-    matrices,
+    matrices: firstCoefficients?.map((row, regime) => withCoefficients(model, matrices[regime], row)) ?? matrices,
+    ...(written && { formulas: written.formulas }),
     transition: chains.transition,
     ...(start ?? startWithoutMoments(model, problem, radius(), options.purpose)),
     ...(start &&
@@ -294,7 +322,7 @@ export function solveModel(
       if (!showsLevels) return undefined;
       return points()!.map((point) => point.map((value, state) => (isLog[state] ? Math.exp(value) : 1)));
     },
-    periodGiven: regressors && periodEvaluator(model, scopes, dynamics, regressors.names),
+    periodGiven: regressors && evaluatePeriods(model, scopes, dynamics, regressors, coefficients),
     get spectralRadius() {
       return radius();
     },

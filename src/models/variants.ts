@@ -12,6 +12,8 @@ import { planRegime } from './regimes/regime-plan.js';
 import { solveModel, type PreparedModel } from './solve.js';
 import type { Structure } from './regimes/structure.js';
 import { layRegimesOut } from './regimes/switching.js';
+import { isNonlinear } from './file/state-dependence.js';
+import { hasEndogenousTransition, writeFormulas, type WrittenFormulas } from './regimes/formulas.js';
 
 /** What a model shares with all its changed variants. */
 export interface ReadModel {
@@ -29,7 +31,7 @@ function baseValues(
   changed: ReadonlyMap<string, number>,
 ): Map<string, number> {
   const scope = new Scope(planRegime(specification.base, [], structure.modParameters), changed);
-  const names = [...vocabulary.parameters].filter((name) => !vocabulary.varying.has(name));
+  const names = [...vocabulary.parameters].filter((name) => !vocabulary.varying.has(name) && (changed.has(name) || !vocabulary.onStates.has(name)));
   return new Map(
     names.map((name) => [name, scope.valueOf(name)] as const).filter(([, value]) => Number.isFinite(value)),
   );
@@ -78,9 +80,21 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Vari
     specification,
     structure.modParameters,
     new Map(Object.entries(changes.pin ?? {})),
+    vocabulary.onStates,
   );
   const logVariables = lazy(() => logVariablesOf(read, changes));
+  const dependsOn = { dynamics: isNonlinear(specification), transition: hasEndogenousTransition(layout) };
+  const formulas = dependsOn.dynamics || dependsOn.transition ? dependsOn : undefined;
+  const written = new Map<string, WrittenFormulas>();
+  function formulasGiven(given: ReadonlyMap<string, number>): WrittenFormulas {
+    const replaced = [...given.keys()].filter((name) => vocabulary.onStates.has(name));
+    const key = replaced.join();
+    if (!written.has(key))
+      written.set(key, writeFormulas({ specification, declared: structure.declared, layout, replaced, logVariables: logVariables() }));
+    return written.get(key)!;
+  }
   const prepared = {
+    formulasGiven: formulas && formulasGiven,
     logVariables,
     specification,
     structure,
@@ -130,6 +144,7 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Vari
     regressors: specification.regressors,
     lags: specification.lags,
     dependence: vocabulary.dependence,
+    ...(formulas && { formulas }),
     get logVariables() {
       return logVariables();
     },

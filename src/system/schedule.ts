@@ -15,7 +15,7 @@ export interface PeriodEquations {
 
 type Equations = Pick<SwitchingSystem, 'matrices' | 'schedule'>;
 
-const MATRICES = ['Z', 'g', 'T', 'R'] as const;
+const MATRICES = ['Z', 'g', 'T', 'R', 'coefficients'] as const;
 
 export const hasVaryingMatrices = ({ schedule }: Equations): boolean => schedule?.entries !== undefined;
 
@@ -36,7 +36,7 @@ function withEntries<Value>(
   const copies: Partial<Record<ScheduledEntry['matrix'], (Value | number)[][]>> = {};
   for (const entry of schedule?.entries ?? []) {
     if (entry.regime !== regime) continue;
-    const rows = (copies[entry.matrix] ??= matrices[regime][entry.matrix].map((row) => row.slice()));
+    const rows = (copies[entry.matrix] ??= matrices[regime][entry.matrix]!.map((row) => row.slice()));
     rows[entry.row][entry.column] = valueOf(entry);
   }
   return { ...matrices[regime], ...copies };
@@ -82,7 +82,7 @@ export function scheduleOf(regimes: readonly VaryingMatrices[], length: number):
   const entries: ScheduledEntry[] = [];
   regimes.forEach((own, regime) => {
     for (const matrix of MATRICES) {
-      own[matrix].forEach((line, row) =>
+      own[matrix]?.forEach((line, row) =>
         line.forEach(
           (values, column) => isConstant(values) || entries.push({ regime, matrix, row, column, values }),
         ),

@@ -1,4 +1,5 @@
 import type { Matrix, Rows, Vector } from '../numerics/linear-algebra.js';
+import type { Listing } from '../numerics/graph/index.js';
 
 /** An independent Markov chain. Joint regimes run through all chains, the first varying slowest. */
 export interface Chain {
@@ -22,6 +23,26 @@ export interface RegimeMatrices<Value = number> {
   readonly c_alpha: readonly Value[];
   readonly T: readonly (readonly Value[])[];
   readonly R: readonly (readonly Value[])[];
+  /** @internal The values that the system's `formulas` read besides the states, as one row. */
+  readonly coefficients?: readonly (readonly Value[])[];
+}
+
+/**
+ * What depends on the state, with one listing for each regime. A listing's inputs are the declared states, and then
+ * the regime's coefficients. A nonlinear system has both `dynamics` and `measurements`, and its c, T and Z are zero:
+ *
+ *     y_t = measurements(α_t) + g ε_t
+ *     α_t = dynamics(α_{t-1}) + R η_t
+ */
+export interface StateFormulas {
+  /** The number of declared states. */
+  readonly states: number;
+  readonly dynamics?: readonly Listing[];
+  readonly measurements?: readonly Listing[];
+  /** The observables that live on (−π, π], as indices. */
+  readonly angles?: readonly number[];
+  /** The probabilities of the next regimes, given α_{t-1}. The system's `transition` holds those at rest. */
+  readonly transition?: readonly Listing[];
 }
 
 /** What is believed before the first observation: about period 0, or about period 1 itself. */
@@ -54,7 +75,7 @@ export interface Origin<Value = number> extends Omit<InitialState<Value>, 'covar
 /** An entry of one regime's matrix that varies with regressors. */
 export interface ScheduledEntry {
   readonly regime: number;
-  readonly matrix: 'Z' | 'g' | 'T' | 'R';
+  readonly matrix: 'Z' | 'g' | 'T' | 'R' | 'coefficients';
   readonly row: number;
   readonly column: number;
   /** [period] */
@@ -99,6 +120,8 @@ export interface SwitchingSystem {
   /** Default: drawn from `initial`, with a burn-in. */
   readonly origin?: Origin;
   readonly schedule?: Schedule;
+  /** Present where the model depends on the state. Only regimelab looks inside. */
+  readonly formulas?: StateFormulas;
   /** The states and observables, as indices, that are the logarithms of their variables. Absent where none is. */
   readonly logs?: { readonly states: readonly number[]; readonly observables: readonly number[] };
 }

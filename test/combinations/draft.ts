@@ -34,6 +34,19 @@ export function addChain(draft, random, name, regimes) {
 export const countRegimes = ({ chains }) =>
   Object.values(chains).reduce((count, { regimes }) => count * Object.keys(regimes).length, 1);
 
+/** The formulas that stand in place of some matrices: their linear terms, and a bend in each row. */
+export function formulasOf({ states, observables, matrices: { c_alpha, T, c_y, Z }, bends = {} }) {
+  const write = (key, rows, intercepts, slopes, date) => {
+    const terms = (row) => states.map((name, at) => ` + ${slopes[row][at]} * ${name}${date}`).join('');
+    const bend = (row) => `${bends[key][row]} * sin(${states[0]}${date} * ${states.at(-1)}${date} / 3 + ${row + 1})`;
+    return bends[key] && Object.fromEntries(rows.map((name, row) => [name, `${intercepts[row]}${terms(row)} + ${bend(row)}`]));
+  };
+  return {
+    dynamics: write('dynamics', states, c_alpha, T, '(-1)'),
+    measurements: write('measurements', observables, c_y, Z, ''),
+  };
+}
+
 /** The model before any feature has changed it. */
 export function plainDraft(random) {
   return {

@@ -2,9 +2,12 @@
 //
 // Along a path every variable is `mean + loadings · u`, where u holds independent standard normals: the start's
 // errors, the shocks and the measurement errors. An observation is conditioned on by projecting its loadings out of
-// every variable's, so there is no Kalman recursion here.
+// every variable's, so there is no Kalman recursion here. A formula of the states is replaced, along each path, by
+// its regression on them under the case's moment rule.
 import { CholeskyDecomposition, Matrix, solve } from 'ml-matrix';
 import { column, logSum, merge, outer, product, range, sum } from '../kernels/oracle/gaussian.js';
+import { formulasOf } from './draft.js';
+import { regress } from './moment-rules.js';
 
 /** A diffuse state's deviation. Its square root form loses six digits to rounding, and errs by 1e-12 as a limit. */
 const DIFFUSE_DEVIATION = 1e6;
@@ -33,7 +36,7 @@ function evaluate(entry, valueOf) {
   if (!compiled.has(entry)) {
     const body = String(entry).replaceAll(
       /([a-z]\w*)(?:\(-(\d)\))?/gi,
-      (_, name, lag = 0) => `valueOf('${name}', ${lag})`,
+      (_, name, lag = 0) => name === 'sin' ? 'Math.sin' : `valueOf('${name}', ${lag})`,
     );
     compiled.set(entry, new Function('valueOf', `return ${body}`));
   }
@@ -64,11 +67,34 @@ class Enumeration {
       this.draft.parameters[this.overrides[path[row - lag]]?.[name] ?? name];
   }
 
+  /** The regression of `f(valueOf)` on the states, which are the variables `on`. */
+  regressOnStates(f, on, row, node) {
+    const { states, rule } = this.draft;
+    const valueOf = this.scope(row, node);
+    const at = (point) => f((name, lag) => point[states.indexOf(name)] ?? valueOf(name, lag));
+    const covariance = on.map((left, i) => on.map((right, j) => (i < j ? covarianceOf(left, right) : covarianceOf(right, left))));
+    return regress(rule, at, on.map(({ mean }) => mean), covariance);
+  }
+
   transition(row, node) {
-    const own = this.chains.map(
-      ([, { transition }]) => new Matrix(evaluate(transition, this.scope(row, node))),
-    );
-    return own.reduce((joint, Q) => joint.kroneckerProduct(Q), Matrix.eye(1)).to2DArray();
+    const { states, isEndogenous } = this.draft;
+    const jointGiven = (valueOf) =>
+      this.chains
+        .map(([, { transition }]) => new Matrix(evaluate(transition, valueOf)))
+        .reduce((joint, Q) => joint.kroneckerProduct(Q), Matrix.eye(1));
+    if (!isEndogenous) return jointGiven(this.scope(row, node)).to2DArray();
+    const before = states.map((name) => node.variables[row - 1][name]);
+    const { mean } = this.regressOnStates((valueOf) => jointGiven(valueOf).to1DArray(), before, row, node);
+    return Matrix.from1DArray(this.regimes.length, this.regimes.length, mean).to2DArray();
+  }
+
+  /** The variables that some formulas give, before their noise. Their residuals take the normals from `first` on. */
+  byFormulas(formulas, on, row, node, first) {
+    const f = (valueOf) => evaluate(Object.values(formulas), valueOf);
+    const { mean, slope, factor } = this.regressOnStates(f, on, row, node);
+    const gaps = on.map((variable) => ({ ...variable, mean: 0 }));
+    const residuals = mean.map((_, at) => noise(first + at));
+    return mean.map((own, at) => combine(own, [...zip(slope[at], gaps), ...zip(factor[at], residuals)]));
   }
 
   isAllowed(row, regime) {
@@ -128,7 +154,8 @@ class Enumeration {
   /** The paths before the first period's observations: those of period 0 and the lags, or else of period 1. */
   roots() {
     const { initial = {}, lagRows, states } = this.draft;
-    const Q = this.transition(lagRows, { path: {} });
+    // A case with endogenous transitions gives its whole start, and so makes no use of this matrix.
+    const Q = this.draft.isEndogenous ? Matrix.eye(1).to2DArray() : this.transition(lagRows, { path: {} });
     const balance = Matrix.sub(new Matrix(Q).transpose(), Matrix.eye(Q.length)).add(1);
     const ergodic = solve(balance, Matrix.ones(Q.length, 1)).to1DArray();
     const given = initial.mean?.map((mean, regime) => ({ mean, covariance: initial.covariance[regime] }));
@@ -188,16 +215,25 @@ class Enumeration {
     const before = states.map((name) => node.variables[row - 1]?.[name]);
     const equation = (entry, ...terms) =>
       combine(0, [[1, this.intercept(entry, row, node)], ...terms.flat()]);
-    const alpha = states.map(
-      (name, at) => started?.[name] ?? equation(matrices.c_alpha[at], zip(T[at], before), zip(R[at], eta)),
-    );
-    const y = observables.map((_, at) => equation(matrices.c_y[at], zip(Z[at], alpha), zip(g[at], epsilon)));
+    const { dynamics, measurements } = formulasOf(this.draft);
+    const residuals = node.noises + eta.length + epsilon.length;
+    const moved = dynamics && !started && this.byFormulas(dynamics, before, row, node, residuals);
+    const alpha = states.map((name, at) => {
+      if (started?.[name]) return started[name];
+      const mean = moved ? moved[at] : equation(matrices.c_alpha[at], zip(T[at], before));
+      return combine(0, [[1, mean], ...zip(R[at], eta)]);
+    });
+    const seen = measurements && this.byFormulas(measurements, alpha, row, node, residuals + states.length);
+    const y = observables.map((_, at) => {
+      const mean = seen ? seen[at] : equation(matrices.c_y[at], zip(Z[at], alpha));
+      return combine(0, [[1, mean], ...zip(g[at], epsilon)]);
+    });
     const names = [...shocks, ...observables.map((name) => `noise ${name}`), ...states, ...observables];
     const own = Object.fromEntries(zip(names, [...eta, ...epsilon, ...alpha, ...y]));
     return {
       ...node,
       variables: { ...node.variables, [row]: own },
-      noises: node.noises + eta.length + epsilon.length,
+      noises: residuals + (this.draft.bends ? states.length + observables.length : 0),
     };
   }
 

@@ -66,6 +66,15 @@ function makeAutoregression(draft, random) {
   draft.autoregression = { lags, regimes: draft.regimes, switching: ['mean'] };
 }
 
+/** What both kinds of dependence on the state need: a moment rule and a given start, and no option that they refuse. */
+function dependOnState(draft, random) {
+  const { options, lagRows } = draft;
+  drawStart(draft, random);
+  draft.initial.probabilities = random.distribution(countRegimes(draft));
+  draft.rule = ['ekf', 'ukf', 'ckf'][draft.seed % 3];
+  Object.assign(options, { shocks: undefined, forecast: Math.min(options.forecast, lagRows > 0 ? 1 : 2) });
+}
+
 export const FEATURES = {
   'one regime': { chance: 0.08, sizes: (draft) => (draft.regimes = ['single']) },
   'three regimes': { chance: 0.15, excludes: ['one regime'], sizes: (draft) => draft.regimes.push('wild') },
@@ -135,6 +144,28 @@ export const FEATURES = {
   skip: { chance: 0.3, model: (draft) => (draft.options.skip = 1) },
   shocks: { chance: 0.35, model: (draft) => (draft.options.shocks = true) },
   covariances: { chance: 0.35, model: (draft) => (draft.options.covariances = true) },
+  nonlinear: {
+    chance: 0.45,
+    excludes: [...WITHOUT_STATES, 'logs', 'diffuse start'],
+    model(draft, random) {
+      dependOnState(draft, random);
+      const rows = { dynamics: draft.states, measurements: draft.observables };
+      const keys = oneOf(random, [['dynamics'], ['measurements'], Object.keys(rows), Object.keys(rows)]);
+      const bend = (name) => addSwitching(draft, random, `bend_${name}`, () => between(random, 0.3, 1));
+      draft.bends = Object.fromEntries(keys.map((key) => [key, rows[key].map(bend)]));
+    },
+  },
+  'endogenous transitions': {
+    chance: 0.45,
+    excludes: ['one regime', ...WITHOUT_STATES, 'logs', 'diffuse start'],
+    model(draft, random) {
+      dependOnState(draft, random);
+      const { transition } = draft.chains.regime;
+      const move = `(p_low_high * (1 + sin(${oneOf(random, draft.states)}(-1)) / 5))`;
+      transition[0] = transition[0].map((entry) => entry.replace('p_low_high', move));
+      draft.isEndogenous = true;
+    },
+  },
   quarters: {
     chance: 0.4,
     model(draft) {
@@ -184,7 +215,7 @@ export const FEATURES = {
   },
   'imposed regimes': {
     chance: 0.35,
-    excludes: ['one regime'],
+    excludes: ['one regime', 'endogenous transitions'],
     data({ rows }, { chains }, random) {
       for (const { imposed } of rows) {
         for (const [name, { regimes }] of Object.entries(chains))

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { loadData, loadModel } from '../../src/index.js';
 import { scratchFolder } from '../support/folders.js';
+import { formulasOf } from './draft.js';
 
 /**
  * Only a model of equations can be solved in logs. These equations are linear in them, so the solution is exact.
@@ -40,7 +41,9 @@ function modelFile(draft) {
       chains,
     };
   const { c_y, g } = matrices;
-  const equations = states.length > 0 ? { states, shocks, matrices } : { matrices: { c_y, g } };
+  const { dynamics, measurements } = formulasOf(draft);
+  const rest = { ...matrices, ...(dynamics && { c_alpha: undefined, T: undefined }), ...(measurements && { c_y: undefined, Z: undefined }) };
+  const equations = states.length > 0 ? { states, shocks, dynamics, measurements, matrices: rest } : { matrices: { c_y, g } };
   return { observables, regressors, parameters, ...equations, chains, initial };
 }
 

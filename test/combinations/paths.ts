@@ -15,7 +15,9 @@ const STEP = 1e-5;
 /** The order that covers the longest group, and the regimes before its first period. */
 const coveringOrder = ({ groups, regimeLags = 1 }) =>
   Math.max(...groups.map(({ length }) => length)) + regimeLags;
-const covering = (draft) => `gpb(${coveringOrder(draft)})`;
+/** Where the model depends on the state, merging changes a forecast too. */
+const covering = (draft) =>
+  draft.rule ? `gpb-${draft.rule}(${coveringOrder(draft) + draft.options.forecast})` : `gpb(${coveringOrder(draft)})`;
 
 async function filterWith(filter, draft, { model, data, options }, engine, { merges = true } = {}) {
   const quantiles = options.forecast > 0 ? LEVELS : undefined;
@@ -121,7 +123,7 @@ export const PATHS = {
   },
   'a particle for every path': {
     // Its start has the regime of period 0, but none before that.
-    serves: ({ regimeLags = 1 }) => regimeLags === 1,
+    serves: ({ regimeLags = 1, rule }) => regimeLags === 1 && !rule,
     run(draft, inputs, engine) {
       const paths = countRegimes(draft) ** (coveringOrder(draft) + draft.options.forecast);
       return filterWith(`particle(${paths})`, draft, inputs, engine, { merges: false });
@@ -179,7 +181,7 @@ export const PATHS = {
   "the posterior's gradient, along a random direction": {
     engines: ['wasm', 'native'],
     // Each gradient compiles its own kernels, so the cases take turns.
-    serves: (draft) => hasObservations(draft) && draft.seed % 4 === 0,
+    serves: (draft) => hasObservations(draft) && !draft.rule && draft.seed % 4 === 0,
     async run(draft, _inputs, engine) {
       const { config, draws, at } = await estimationOf(draft);
       const direction = createRandom(`${draft.seed} direction`).vector(draws[0].length);
@@ -195,7 +197,7 @@ export const PATHS = {
   },
   "the posterior's gradient under a filter that merges, with expectations in any equations": {
     engines: ['wasm', 'native'],
-    serves: (draft) => hasObservations(draft) && (draft.inLogs || draft.seed % 4 === 1),
+    serves: (draft) => hasObservations(draft) && !draft.rule && (draft.inLogs || draft.seed % 4 === 1),
     async run(draft, _inputs, engine) {
       const { config, draws } = await estimationOf({ ...draft, looksAhead: true });
       const filter = ['imm(1)', 'gpb(1)', 'gpb(2)'][draft.seed % 3];

@@ -15,6 +15,7 @@ import { ergodicDistribution, type ErgodicDistribution } from '../ergodic.js';
 import { applied, expectedPaths, minus, plus, weightedSum } from '../expectations.js';
 import { partName } from './parts.js';
 import { stationaryPart } from './stationary-part.js';
+import { refuseFormulas } from '../../system/formulas.js';
 
 const LAGS = 5;
 /** A standard deviation below this share of the mean is the rounding of a constant. */
@@ -157,6 +158,7 @@ export function momentsOfSystem(
   declared: number,
   { decompose = true }: { readonly decompose?: boolean } = {},
 ): ErgodicMoments | null {
+  refuseFormulas(whole, 'it has no ergodic moments in closed form. Simulate it instead.');
   const { system, ...settles } = stationaryPart(whole);
   if (![...settles.states.slice(0, declared), ...settles.observables].includes(true)) return null;
   const ergodic = ergodicDistribution(system);

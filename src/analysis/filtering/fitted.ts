@@ -13,6 +13,7 @@ import { normalScore } from '../normal-mixture.js';
 import type { Fitted, ResidualTests, RunTask } from '../result.js';
 import type { DataPass } from './plan.js';
 import { testResiduals } from './residual-tests.js';
+import { wrapAngles } from '../../system/formulas.js';
 
 /** On an engine whose start is only wide, a prediction is diffuse if a wider start widens it by this share. */
 const WIDENING = 4;
@@ -124,7 +125,7 @@ export async function fitObservables(
     if (inMean) means[period * states.length + observable] = NaN;
   }
   return {
-    observables: means,
+    observables: wrapAngles(system, means, states.length),
     variances,
     residuals,
     quantileResiduals: isMixture ? quantileResiduals(predicted, task, residuals) : residuals,

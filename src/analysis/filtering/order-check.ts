@@ -1,7 +1,7 @@
 // The default filter merges all regime histories in every period. Higher orders show whether that matters.
 import { throwIfCancelled } from '../../runtime/errors.js';
 import type { Engine, FilterOutput, FilterTask } from '../../kernels/engine.js';
-import { filterName } from '../../kernels/filters/filters.js';
+import { filterName, filterOn } from '../../kernels/filters/filters.js';
 
 /** How far two filters differ: in the log-likelihood, and at most in the probability of a regime. */
 interface Gap {
@@ -67,7 +67,7 @@ export async function checkOrder(given: FilterTask, engine: Engine): Promise<str
   if (!exceeds(gap, MATTERS)) return undefined;
 
   const settled = outputs.findLastIndex((output) => exceeds(gapBetween(output, highest), SETTLED)) + 1;
-  const advised = filterName({ family: 'gpb', order: settled + 2 });
+  const advised = filterName(filterOn(given.systems[0], { family: 'gpb', order: settled + 2 }));
   const advice =
     settled < outputs.length - 1
       ? `Use the filter ${advised}, at which they stop moving.`

@@ -9,6 +9,8 @@ import { mixtureQuantile, type Normal } from '../normal-mixture.js';
 import type { RunTask } from '../result.js';
 import { futurePaths } from './future-paths.js';
 import { findOrigin, hasRoomForOrigin, laggedIn } from './origin.js';
+import { componentsAt, countComponents } from '../../kernels/moments.js';
+import { wrapAngle } from '../../system/formulas.js';
 
 interface Wish {
   readonly horizon: number;
@@ -35,7 +37,7 @@ export function whyNoQuantiles(
   engine: EngineInfo,
 ): string | undefined {
   const regimes = joint.regimes.length;
-  if (regimes === 1) return undefined;
+  if (regimes === 1 || joint.formulas) return undefined;
   if (!givesMixtures(engine)) return `the ${engine.name} engine gives none`;
   if (!hasRoomForOrigin(joint, length)) return 'the data are too long for a model of this size';
   const paths = Math.min(PATHS.fewest, regimes ** (horizon + 1));
@@ -122,4 +124,25 @@ export async function forecastQuantiles(
     variances.set(estimates[0].variances!, from * width);
   }
   return quantilesOver({ means, variances }, probabilities, { length, states, systems: [joint] }, wish);
+}
+
+/**
+ * [period][observable][level], for a model that depends on the state. Its forecast is normal along no path, so this
+ * takes the filter's own mixture. An angle's quantiles lie around its wrapped mean, and so may pass ±π.
+ */
+export async function quantilesOfFilter(forecasting: FilterTask, { horizon, levels }: Wish, run: RunTask): Promise<Matrix[]> {
+  const { length, systems: [joint] } = forecasting;
+  const states = forecasting.states.slice(-joint.observables.length);
+  const components = countComponents(forecasting, MOST_COMPONENTS / (length * states.length));
+  const [predicted] = (await run({ ...forecasting, states, components })).estimates;
+  return tabulate(horizon, (step) => {
+    const period = length - horizon + step;
+    const parts = componentsAt(predicted, period, length);
+    return areLogs(joint, states).map((isLog, at) => {
+      const centre = predicted.means[period * states.length + at];
+      const turns = joint.formulas?.angles?.includes(at) ? wrapAngle(centre) - centre : 0;
+      const mixture = parts.map(({ probability, means, variances }) => ({ probability, mean: means[at] + turns, deviation: Math.sqrt(variances[at]) }));
+      return levels.map((level) => mixtureQuantile(mixture, level)).map(isLog ? Math.exp : Number);
+    });
+  });
 }

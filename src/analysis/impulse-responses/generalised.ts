@@ -12,6 +12,7 @@ import { chainRegimes, type SwitchingSystem } from '../../system/system.js';
 import { ergodicDistribution } from '../ergodic.js';
 import { applied, expectedPaths, plus, type JointMeans } from '../expectations.js';
 import { checkHorizon, DEFAULT_HORIZON, type ImpulseResponse } from './impulse-responses.js';
+import { refuseFormulas } from '../../system/formulas.js';
 
 /** [regime]: the joint regimes that differ from it in one chain. */
 function neighbours({ chains, regimes }: SwitchingSystem): number[][] {
@@ -51,6 +52,7 @@ export function generalisedResponses(
   { horizon = DEFAULT_HORIZON }: { readonly horizon?: number } = {},
   levelScales?: Matrix,
 ): ImpulseResponse[] {
+  refuseFormulas(system, 'it has no generalised responses in closed form. Those within each regime remain.');
   const { regimes, shocks } = system;
   const targets = neighbours(system);
   checkHorizon(system, horizon, shocks.length + targets[0].length);

@@ -226,6 +226,7 @@ export function openSteppedFilter(model: Model, options: OpenFilterOptions): Ope
   const settings = checkSettings(model, {
     filter: options.filter ?? saved?.filter,
     covariances: options.covariances,
+    onWarning: options.onWarning,
   });
   const name = filterName(settings.filter);
   if (familyOf(settings.filter).resamples)

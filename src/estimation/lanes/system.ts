@@ -21,6 +21,7 @@ import type { NodeSystem } from './packing.js';
 import { probabilityRows } from './probabilities.js';
 import { INVALID, NodeScope } from './scope.js';
 import { startOnNodes } from './start.js';
+import { takesRestingProbabilities } from '../../models/regimes/at-rest.js';
 
 type NodeDynamics = Pick<DsgeNodes, 'matrices'> & Partial<DsgeNodes>;
 
@@ -32,6 +33,8 @@ export function systemOnNodes(
   reference: ReferenceDraw,
 ): NodeSystem | undefined {
   const { specification, structure, layout } = model;
+  // A circuit has neither formulas of the state nor a DSGE solution at other probabilities than the first period's.
+  if (model.formulasGiven || takesRestingProbabilities(model)) return undefined;
   const { graph } = circuit;
   const plain = layout.plans.map((plan) => new Scope(plan, reference.parameters));
   const [scopes, laterScopes] = [circuit.firstRow, circuit.laterRow].map((row) => {

@@ -5,6 +5,7 @@ import { areAlike, pick, type Vector } from '../../numerics/linear-algebra.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import type { Rejection } from '../rejections.js';
 import { isRejection, type Draw, type LikelihoodProblem, type Solved } from './solve-draws.js';
+import { coefficientsOf } from '../../system/formulas.js';
 
 /** A draw's log-likelihood, or why it has none. */
 export type Outcome = number | Rejection;
@@ -65,6 +66,7 @@ function needsOf({ matrices, schedule }: SwitchingSystem): boolean[] {
   return [
     ...entries[0].map((_, at) => entries.some((regime) => regime[at] !== 0)),
     ...entries.flatMap((regime, at) => entries.slice(0, at).map((earlier) => !areAlike([earlier, regime]))),
+    ...matrices.flatMap((regime) => coefficientsOf(regime).map((value) => value !== 0)),
     ...[schedule?.c_y ?? schedule?.c_alpha, schedule?.transition, schedule?.entries].map(Boolean),
   ];
 }

@@ -13,7 +13,13 @@ export interface Branching {
   readonly pooled: number;
 }
 
+/** How a filter takes the moments of a nonlinear function: the extended, the unscented or the cubature way. */
+export const RULE_NAMES = ['ekf', 'ukf', 'ckf'] as const;
+export type RuleName = (typeof RULE_NAMES)[number];
+
 export interface Family {
+  /** The moment rule, which matters only to a model that depends on the state. Default `ekf`. */
+  readonly rule?: RuleName;
   /** The family's name as tables show it. Default: as it is typed. */
   readonly label?: string;
   /** Whether it is given the true regime path, which only an experiment has. It then has no order. */

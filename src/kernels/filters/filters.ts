@@ -1,11 +1,18 @@
 import { InputError } from '../../runtime/errors.js';
-import type { Family } from './family.js';
+import { RULE_NAMES, type Family, type RuleName } from './family.js';
 import { gpb } from './gpb.js';
 import { imm } from './imm.js';
 import { knownRegimes } from './known-regimes.js';
 import { particle } from './particle.js';
+import { describeDependence, refuseFormulas } from '../../system/formulas.js';
 
-const FAMILIES = { imm, gpb, particle, 'known-regimes': knownRegimes } satisfies Record<string, Family>;
+/** The family under each moment rule, with names such as `imm-ekf`. */
+const withRules = <Name extends string>(name: Name, family: Family): Record<`${Name}-${RuleName}`, Family> =>
+  Object.fromEntries(
+    RULE_NAMES.map((rule): [string, Family] => [`${name}-${rule}`, { ...family, rule, label: `${name}-${rule}`.toUpperCase() }]),
+  ) as Record<`${Name}-${RuleName}`, Family>;
+
+const FAMILIES = { imm, gpb, particle, 'known-regimes': knownRegimes, ...withRules('imm', imm), ...withRules('gpb', gpb) } satisfies Record<string, Family>;
 const NAMES = Object.keys(FAMILIES) as Filter['family'][];
 
 export interface Filter {
@@ -17,6 +24,26 @@ export const MAX_HISTORIES = 65_536;
 
 export const familyOf = ({ family }: Pick<Filter, 'family'>): Family => FAMILIES[family];
 
+export const ruleOf = (filter: Filter): RuleName => familyOf(filter).rule ?? 'ekf';
+
+/** The filter that a name means on a model. Where that depends on the state, `imm` and `gpb` are the extended filters. */
+export function filterOn(model: Parameters<typeof refuseFormulas>[0], filter: Filter): Filter {
+  if (familyOf(filter).resamples)
+    refuseFormulas(model, `${filterName(filter)}, which needs an exact Kalman filter along each path, cannot filter it. ${WITH_RULES}`);
+  const { family, order } = filter;
+  return model.formulas && (family === 'imm' || family === 'gpb') ? { family: `${family}-ekf`, order } : filter;
+}
+
+/** Says that a filter with no rule in its name is the extended one, on a model where that matters. */
+export function noteOnRule(model: Parameters<typeof filterOn>[0], filter: Filter): string | undefined {
+  const meant = filterOn(model, filter);
+  if (meant === filter) return undefined;
+  const others = filterName(meant).replace('ekf', 'ukf');
+  return `As ${describeDependence(model)}, ${filterName(filter)} is the extended filter ${filterName(meant)}. ${others} uses sigma points instead.`;
+}
+
+const WITH_RULES = 'Use imm-ekf(N), imm-ukf(N) or imm-ckf(N), or the same with gpb.';
+
 export const filterName = ({ family, order }: { family: Filter['family']; order: number | 'N' }): string =>
   familyOf({ family }).knowsRegimes ? family : `${family}(${order})`;
 
@@ -26,7 +53,8 @@ export const filterLabel = (filter: Filter): string =>
 /** Lists the filters that serve, as in "imm(N) or gpb(N)". */
 export function listFilters(on: 'data' | 'samples' | 'estimation'): string {
   const usable = NAMES.filter((family) => {
-    const { knowsRegimes, resamples } = familyOf({ family });
+    const { knowsRegimes, resamples, rule } = familyOf({ family });
+    if (rule) return false;
     return on === 'samples' || !(knowsRegimes || (resamples && on === 'estimation'));
   });
   const names = usable.map((family) => filterName({ family, order: 'N' }));
@@ -38,7 +66,7 @@ export function parseFilter(text: string, on: 'data' | 'samples' = 'samples'): F
   const name = text.replaceAll(/\s/g, '').toLowerCase();
   const order = Number(/\(([1-9]\d{0,8})\)$/.exec(name)?.[1] ?? 1);
   const family = NAMES.find((family) => filterName({ family, order }) === name);
-  const cure = `Use ${listFilters(on)}.`;
+  const cure = name.includes('kf') ? WITH_RULES : `Use ${listFilters(on)}.`;
   if (!family) throw new InputError(`"${text}" is not a filter. ${cure}`);
   if (on === 'samples' || !familyOf({ family }).knowsRegimes) return { family, order };
   throw new InputError(`${family} needs the true regimes, which only an experiment has. ${cure}`);

@@ -13,6 +13,7 @@ import {
 } from '../codegen/records.js';
 import { diffuseLayouts, type DiffuseLayouts } from './diffuse-layouts.js';
 import type { Shape } from './shape.js';
+import { formulaLayouts, type FormulaLayouts } from './formula-layouts.js';
 
 type Scalar = typeof scalarLayout;
 type Vector = ReturnType<typeof vectorLayout>;
@@ -45,7 +46,8 @@ export interface Layouts {
   readonly transition: Matrix;
   readonly gaussian: RecordLayout<{ mean: Vector; covariance: Matrix; diffuse: DiffuseLayouts['part'] }>;
   /** A history's log probability before and after the period's observation. */
-  readonly weights: RecordLayout<{ prior: Scalar; posterior: Scalar }>;
+  readonly weights: RecordLayout<{ prior: Scalar; posterior: Scalar } & Pick<FormulaLayouts, 'regression' | 'moves'>>;
+  readonly formulas: FormulaLayouts;
   readonly updated: RecordLayout<{
     state: Layouts['gaussian'];
     singular: Scalar;
@@ -87,7 +89,7 @@ export interface Layouts {
     unknown: Vector;
     componentSums: List<Layouts['componentSums']>;
   }>;
-  /** One period's. `singular` is 0, or an observable's index + 1. */
+  /** One period's. `singular` is 0, or an observable's index + 1. The numbers of faulty formulas follow those. */
   readonly result: RecordLayout<{
     logDensity: Scalar;
     singular: Scalar;
@@ -126,6 +128,7 @@ function layOut(shape: Shape): Layouts {
 
   const ifDiffuse = (size: number): number => (shape.diffuse > 0 ? size : 0);
   const diffuse = diffuseLayouts(shape);
+  const formulas = formulaLayouts(shape.formulas, observables, regimes);
   const moments = (o: number): Moments =>
     shape.covariances ? symmetricLayout(o) : vectorLayout(shape.variances ? o : 0);
   const deltaIfVariances = shape.variances ? shape.diffuse : 0;
@@ -176,7 +179,8 @@ function layOut(shape: Shape): Layouts {
     observations: vectorLayout(observables),
     transition: matrixLayout(regimes, regimes),
     gaussian,
-    weights: recordLayout({ prior: scalarLayout, posterior: scalarLayout }),
+    weights: recordLayout({ prior: scalarLayout, posterior: scalarLayout, regression: formulas.regression, moves: formulas.moves }),
+    formulas,
     updated: recordLayout({ state: gaussian, singular: scalarLayout, nis, folding: diffuse.folding }),
     message: recordLayout({
       r: state,
@@ -191,7 +195,7 @@ function layOut(shape: Shape): Layouts {
     historyEstimate: recordLayout({
       logProbability: scalarLayout,
       loadings,
-      mean: outputIfVariances,
+      mean: shape.formulas?.equations ? vectorLayout(outputs) : outputIfVariances,
       variance: moments(outputs),
       unknown,
     }),

@@ -23,6 +23,8 @@ import {
   PARTICLE_MEMORIES,
   Workspace,
 } from './recursions/workspace.js';
+import { stepsWithFormulas } from './formulas/phases.js';
+import { LinearisedWorkspace } from './formulas/workspace.js';
 
 /** The gradient after a diffuse start ends with a `check`, which runs forward and keeps no tape. */
 export type Direction = 'forward' | 'backward' | 'check';
@@ -39,7 +41,8 @@ function filterPeriod(
   forEach(times(isFirst, setting('mixtures')), 'clearMixture', clearMixture);
   diffuse?.start?.(forEach, isFirst);
   succession.start(forEach, isFirst);
-  forEach(setting('jobs'), 'predictAndUpdate', (space, job) => predictAndUpdate(space, job, keep));
+  if (shape.formulas) stepsWithFormulas(shape, forEach);
+  else forEach(setting('jobs'), 'predictAndUpdate', (space, job) => predictAndUpdate(space, job, keep));
   diffuse?.update?.(forEach);
   forEach(1, 'weigh', weigh);
   diffuse?.weigh?.(forEach);
@@ -91,8 +94,9 @@ function timeLoop(
   writePeriod: (space: Workspace, forEach: ForEach) => void,
 ): Routine {
   const layouts = layoutsFor(shape);
+  const Views = shape.formulas?.equations ? LinearisedWorkspace : Workspace;
   const workspace = (code: Code, [period, frame, nextFrame]: readonly Int[]): Workspace =>
-    new Workspace(code, shape, layouts, { period, frame, nextFrame });
+    new Views(code, shape, layouts, { period, frame, nextFrame });
 
   /** For the gradient, the launch that reaches the recursion takes all its periods, and each has a frame of the tape. */
   function callHamilton(code: Code, from: Int, to: Int): void {

@@ -1,5 +1,6 @@
 import type { EstimateName } from '../engine.js';
 import type { Precision } from '../precision.js';
+import type { FormulaShape } from './formula-layouts.js';
 
 /**
  * All that a fused program is compiled for. Values, the filter and its order arrive at run time.
@@ -35,6 +36,8 @@ export interface Shape {
   readonly hamilton?: { readonly histories: number; readonly from: number };
   /** Whether the backward pass differentiates the log-likelihood. There are then no estimates. */
   readonly gradient?: boolean;
+  /** The structure of the model's formulas, where it depends on the state: see `formulas/phases.ts`. */
+  readonly formulas?: FormulaShape;
   readonly parametersPerLane: boolean;
   readonly estimates: readonly EstimateName[];
   readonly variances: boolean;

@@ -47,6 +47,7 @@ function findDifference(
   if (Number.isNaN(exact.logLikelihoods[sample])) return undefined;
   const failure = rough.failures.find((one) => one.sample === sample);
   if (failure?.cause === 'overflow') return 'the filter overflows';
+  if (failure?.cause === 'domain') return `rounding takes ${failure.formula} out of its domain`;
   if (failure) {
     return `rounding leaves ${quote(task.systems[0].observables[failure.observable])} no variance in period ${failure.period + 1}`;
   }

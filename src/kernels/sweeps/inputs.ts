@@ -1,4 +1,4 @@
-import { findPrecisionLoss, type PrecisionLoss } from '../../system/simulation/precision.js';
+import { findPrecisionLoss, lossByFault, type PrecisionLoss } from '../../system/simulation/precision.js';
 import type { Sample } from '../../system/simulation/simulate.js';
 import type { SampleSource } from '../../system/simulation/source.js';
 import { chainRegimes, type SwitchingSystem } from '../../system/system.js';
@@ -113,7 +113,8 @@ export class Inputs {
     const logs = observableLogs(this.source, pass);
     const shared = this.shared('losses', [length, observables, precision, logs], () => {
       const found = this.samples.map(
-        ({ observations }) =>
+        ({ observations, fault }) =>
+ (fault && fault.period < length ? lossByFault(fault) : undefined) ??
           this.withoutLog(observations, pass, logs) ??
           findPrecisionLoss(this.source.system, observations, { observables, length, precision }),
       );

@@ -4,9 +4,10 @@ import type { ModParameters } from '../mod-parameters.js';
 import type { DataDependence } from '../model.js';
 import { findDependence } from './dependence.js';
 import { readNamedMatrix } from './read.js';
-import { allFormulas, allLayers, dataNames, inputsOf, isMatrixName, startFormulas } from './specification.js';
+import { allFormulas, allLayers, dataNames, EQUATION_KEYS, equationFormulas, inputsOf, isMatrixName, startFormulas } from './specification.js';
 import type { Declarations, Definition, Layer, Specification } from './specification.js';
-import type { Formula } from './tables.js';
+import { checkStateUses, IN_A_MATRIX, isNonlinear, stateNames } from './state-dependence.js';
+import { refuseUse, usesAny } from './tables.js';
 
 /** What the names of a checked model are, and do. */
 export interface Vocabulary {
@@ -14,6 +15,8 @@ export interface Vocabulary {
   readonly parameters: ReadonlySet<string>;
   /** The regressors and lags, and the parameters that depend on them in any regime. */
   readonly varying: ReadonlySet<string>;
+  /** The names that stand for states, and the parameters that depend on them in any regime. */
+  readonly onStates: ReadonlySet<string>;
   readonly dependence: DataDependence;
   /** Parameter → the chain whose regimes all replace it, so that its own value is never used. */
   readonly replacedByChain: ReadonlyMap<string, string>;
@@ -21,17 +24,6 @@ export interface Vocabulary {
 
 function definitionsOf(layers: readonly Layer[]): [string, Definition][] {
   return layers.flatMap(({ parameters }) => [...parameters]);
-}
-
-function refuseUse(
-  formulas: readonly Formula[],
-  isBanned: (name: string) => boolean,
-  reason: (name: string) => string,
-): void {
-  for (const { names, site } of formulas) {
-    const name = names.find(isBanned);
-    if (name !== undefined) throw site.error(reason(name));
-  }
 }
 
 /** A value that nothing reads is a misspelling: taking it in silence would leave the model unchanged. */
@@ -124,14 +116,14 @@ export function checkNames(
       : declared.observables.includes(name) && 'an observable';
     if (rival) throw site.at('regressors', index).error(`${quote(name)} is also ${rival}.`);
   });
-  const known = new Set([...parameters, ...dataNames(specification)]);
+  const known = new Set([...parameters, ...dataNames(specification), ...Object.values(stateNames(specification, declared)).flat()]);
   refuseUse(
     formulas,
     (name) => !known.has(name),
     (name) =>
       declared.hasMatrices && declared.observables.includes(name)
         ? `${quote(name)} is an observable, so only its earlier values can be used, as in ${name}(-1).`
-        : unknownName('parameter', name, known),
+        : declared.states.includes(name) ? `${quote(name)} is a state. A transition may use ${name}(-1).${declared.hasMatrices ? ` A matrix may use no state. ${IN_A_MATRIX}` : ''}` : unknownName('parameter', name, known),
   );
   refuseIdleValues(
     specification,
@@ -156,8 +148,12 @@ export function checkNames(
     (name) => switching.has(name),
     (name) => `${quote(name)} differs by regime, so the regimes' probabilities cannot use it.`,
   );
-  const dependence = findDependence(specification, declared, (names) =>
-    dependentsOf(names, specification, modParameters),
-  );
-  return { parameters, varying, dependence, replacedByChain: replacedParameters(specification) };
+  const usersOf = (names: readonly string[]): Set<string> => dependentsOf(names, specification, modParameters);
+  const onStates = checkStateUses(specification, declared, modParameters.names, usersOf, dataNames(specification));
+  const linear = findDependence(specification, declared, usersOf);
+  const hasFormulas = isNonlinear(specification) || chains.some(({ transition }) => usesAny(transition.formulas, onStates));
+  const dependence: DataDependence = hasFormulas
+    ? { matrices: linear.matrices || (isNonlinear(specification) && varying.size > 0), feedback: linear.feedback === 'none' ? 'none' : 'nonlinear', measurementUses: (name) => EQUATION_KEYS.some((key) => usesAny(equationFormulas(specification, key), usersOf([name]))) ? undefined : linear.measurementUses(name) }
+    : linear;
+  return { parameters, varying, onStates, dependence, replacedByChain: replacedParameters(specification) };
 }

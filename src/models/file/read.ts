@@ -7,6 +7,7 @@ import { readInitial } from './initial.js';
 import { readLags } from './lags.js';
 import type { Site } from './site.js';
 import {
+  EQUATION_KEYS,
   isMatrixName,
   type ChainSpecification,
   type Declarations,
@@ -16,6 +17,9 @@ import {
   type Specification,
 } from './specification.js';
 import { isList, readEntry, readMatrix, readVector, type Dimension, type Table } from './tables.js';
+import { readAngles, readEquations } from './state-dependence.js';
+
+type Formulas = NonNullable<ModelDocument['dynamics']>;
 
 const COVARIANCE_SLOTS = new Map<string, Slot>([
   ['state_covariance', 'R'],
@@ -83,7 +87,13 @@ function readParameters(given: readonly [string, Nested][], site: Site): Layer['
 }
 
 /** A parameter may be called `g` or `R` too: it is the list that makes a matrix. */
-function readRegime(given: readonly [string, Nested][], site: Site, declared: Declarations): Layer {
+function readRegime(all: ReadonlyMap<string, Nested | Formulas>, site: Site, declared: Declarations): Layer {
+  const given = [...all].flatMap(([name, value]): [string, Nested][] => {
+    if (!(value instanceof Map)) return [[name, value]];
+    if (EQUATION_KEYS.some((key) => key === name)) return [];
+    throw site.at(name).error('only "dynamics" and "measurements" hold entries by name.');
+  });
+  const formulasOf = (key: string): Formulas | undefined => [all.get(key)].find((value) => value instanceof Map);
   const isMatrix = (pair: [string, Nested]): pair is [MatrixName, Nested] =>
     declared.hasMatrices && isMatrixName(pair[0]) && isList(pair[1]);
   return {
@@ -92,6 +102,7 @@ function readRegime(given: readonly [string, Nested][], site: Site, declared: De
       site,
     ),
     matrices: readMatrices(given.filter(isMatrix), site, declared),
+    equations: readEquations(formulasOf, site, declared),
   };
 }
 
@@ -110,7 +121,7 @@ function readChains(
       site: site.at(name),
       transition: readMatrix(transition, site.at(name, 'transition'), side, side),
       layers: [...regimes].map(([regime, values]) =>
-        readRegime([...(values ?? [])], site.at(name, 'regimes', regime), declared),
+        readRegime(values ?? new Map(), site.at(name, 'regimes', regime), declared),
       ),
     };
   });
@@ -142,7 +153,9 @@ export function readSpecification(
     base: {
       parameters: readParameters([...(document.parameters ?? [])], site.at('parameters')),
       matrices: readMatrices(matrices as [MatrixName, Nested][], site.at('matrices'), declared),
+      equations: readEquations((key) => document[key], site, declared),
     },
+    angles: readAngles(document.angles ?? [], site.at('angles'), declared),
     chains,
     solver: {
       expansion: document.expansion,

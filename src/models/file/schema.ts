@@ -20,6 +20,7 @@ function nested(depth: number): z.ZodType<Nested, Nested> {
 }
 
 const table = nested(3);
+const formulas = namedMap(entry);
 const perRegime = z.union([nested(4), namedMap(table)]);
 
 function names(limit: number): z.ZodOptional<z.ZodArray<z.ZodString>> {
@@ -58,8 +59,8 @@ const matricesSchema = z.strictObject(
 
 const chainSchema = z.strictObject({
   transition: table.describe('Row i, column j: the probability of moving from regime i to regime j.'),
-  regimes: namedMap(namedMap(table).nullable()).describe(
-    'For each regime, the parameters or matrices that it replaces.',
+  regimes: namedMap(namedMap(z.union([table, formulas])).nullable()).describe(
+    'For each regime, the parameters, matrices, dynamics or measurements that it replaces.',
   ),
 });
 
@@ -123,6 +124,9 @@ export const modelFileSchema = z.strictObject({
   shocks: names(MAX_SHOCKS).describe('Names for the columns of R.'),
   regressors: names(MAX_REGRESSORS).describe('Data columns that matrices and transitions may use.'),
   parameters: namedMap(entry).nullish().describe('Numbers, or expressions in other parameters.'),
+  dynamics: formulas.optional().describe("Each state as a formula in last period's states, in place of c_alpha and T."),
+  measurements: formulas.optional().describe('Each observable as a formula in the states, in place of c_y and Z.'),
+  angles: names(MAX_OBSERVABLES).describe('The observables that are angles in radians, on (−π, π].'),
   matrices: matricesSchema.nullish().describe('Omitted ones are zero.'),
   chains: namedMap(chainSchema).nullish().describe('Independent Markov chains.'),
   initial: z.union([z.enum(['stationary', 'diffuse']), initialSchema]).optional(),

@@ -12,6 +12,9 @@ import { isFormula, type Entry, type Formula, type Table } from './tables.js';
 export const SLOTS = ['c_y', 'Z', 'g', 'c_alpha', 'T', 'R'] as const;
 export type Slot = (typeof SLOTS)[number];
 
+export const EQUATION_KEYS = ['dynamics', 'measurements'] as const;
+export type EquationKey = (typeof EQUATION_KEYS)[number];
+
 export const isIntercept = (slot: Slot): slot is 'c_y' | 'c_alpha' => slot.startsWith('c_');
 
 export interface MatrixTable extends Table {
@@ -27,6 +30,8 @@ export interface Definition {
 export interface Layer {
   readonly parameters: ReadonlyMap<string, Definition>;
   readonly matrices: ReadonlyMap<Slot, MatrixTable>;
+  /** Each state's or observable's formula, by its name. */
+  readonly equations: Readonly<Record<EquationKey, ReadonlyMap<string, Definition>>>;
 }
 
 export interface ChainSpecification extends Chain {
@@ -55,6 +60,8 @@ export interface Specification {
   readonly site: Site;
   readonly regressors: readonly string[];
   readonly lags: readonly Lag[];
+  /** The observables that are angles, as indices. */
+  readonly angles: readonly number[];
   readonly base: Layer;
   readonly chains: readonly ChainSpecification[];
   readonly initial?: InitialSpecification;
@@ -82,9 +89,15 @@ export function allFormulas(specification: Pick<Specification, 'base' | 'chains'
   return [
     ...definitions.map(({ entry }) => entry).filter(isFormula),
     ...layers.flatMap(({ matrices }) => [...matrices.values()].flatMap(({ formulas }) => formulas)),
+    ...EQUATION_KEYS.flatMap((key) => equationFormulas(specification, key)),
     ...startFormulas(specification),
     ...specification.chains.flatMap(({ transition }) => transition.formulas),
   ];
+}
+
+export function equationFormulas(specification: Pick<Specification, 'base' | 'chains'>, key: EquationKey): Formula[] {
+  const definitions = allLayers(specification).flatMap(({ equations }) => [...equations[key].values()]);
+  return definitions.map(({ entry }) => entry).filter(isFormula);
 }
 
 export function startFormulas({ initial }: Pick<Specification, 'initial'>): Formula[] {
@@ -111,7 +124,11 @@ export function regimeInputs(base: Layer, { layers }: ChainSpecification): strin
   ];
   const names = [...new Set(layers.flatMap(({ parameters }) => [...parameters.keys()]))];
   const slots = SLOTS.filter((slot) => layers.some(({ matrices }) => matrices.has(slot)));
-  return layers.map(({ parameters, matrices }) => [
+  const rowsOf = (key: EquationKey): string[] => [...new Set(layers.flatMap(({ equations }) => [...equations[key].keys()]))];
+  return layers.map(({ parameters, matrices, equations }) => [
+    ...EQUATION_KEYS.flatMap((key) =>
+      rowsOf(key).map((name) => behind(inputsOf(equations[key].get(name) ?? base.equations[key].get(name)))),
+    ),
     ...names.map((name) => behind(parameters.has(name) ? inputsOf(parameters.get(name)) : [name])),
     ...slots.flatMap((slot) =>
       ((matrices.get(slot) ?? base.matrices.get(slot))?.rows.flat() ?? []).map((entry) =>

@@ -39,6 +39,18 @@ export function usesAny(formulas: readonly Formula[], wanted: ReadonlySet<string
   return formulas.some(({ names }) => names.some((name) => wanted.has(name)));
 }
 
+/** Refuses the first formula that uses a banned name. */
+export function refuseUse(
+  formulas: readonly Formula[],
+  isBanned: (name: string) => boolean,
+  reason: (name: string) => string,
+): void {
+  for (const { names, site } of formulas) {
+    const name = names.find(isBanned);
+    if (name !== undefined) throw site.error(reason(name));
+  }
+}
+
 export function depthOf(value: Nested): number {
   return isList(value) ? 1 + (value.length > 0 ? depthOf(value[0]) : 0) : 0;
 }

@@ -50,6 +50,11 @@ export class Scope implements TableReader<number> {
   readonly valueOf = (name: string): number =>
     this.own.get(name) ?? (this.calibrated ?? this.inheritedValues()).get(name) ?? NaN;
 
+  /** The same regime's parameters, where some further names have these values. */
+  with(values: Iterable<readonly [string, number]>): Scope {
+    return new Scope(this.plan, new Map([...this.given, ...values]));
+  }
+
   /** The values of the .mod file's parameters. */
   inheritedValues(): ReadonlyMap<string, number> {
     this.calibrated = this.plan.modParameters.values(this.overrides);
@@ -119,7 +124,7 @@ export class Scope implements TableReader<number> {
   /** Throws if a parameter of the model file has no finite value. */
   checkParameters(): void {
     for (const { name, base, override } of this.plan.steps) {
-      if (!Number.isFinite(this.valueOf(name))) this.finite((override ?? base!).entry, true);
+      if (!Number.isFinite(this.valueOf(name)) && !this.plan.onStates.has(name)) this.finite((override ?? base!).entry, true);
     }
   }
 

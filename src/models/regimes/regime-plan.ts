@@ -1,4 +1,4 @@
-import { inputsOf, type Definition, type Layer, type MatrixTable, type Slot } from '../file/specification.js';
+import { inputsOf, type Definition, type EquationKey, type Layer, type MatrixTable, type Slot } from '../file/specification.js';
 import { reachable } from '../../numerics/reachability.js';
 import type { ModParameters } from '../mod-parameters.js';
 
@@ -16,6 +16,9 @@ export interface RegimePlan {
   /** Each after those that it reads. */
   readonly steps: readonly Step[];
   readonly matrices: ReadonlyMap<Slot, MatrixTable>;
+  readonly equations: Layer['equations'];
+  /** The names that stand for states, and the parameters that depend on them. They have no one value. */
+  readonly onStates: ReadonlySet<string>;
   readonly modParameters: ModParameters;
   readonly inherited: ReadonlySet<string>;
   /** The inherited parameters that others are computed from. */
@@ -78,6 +81,7 @@ export function planRegime(
   overrides: readonly Layer[],
   modParameters: ModParameters,
   name?: string,
+  onStates: ReadonlySet<string> = new Set(),
 ): RegimePlan {
   const steps = new Map<string, Step>(
     [...base.parameters].map(([key, definition]) => [key, { name: key, base: definition }]),
@@ -86,8 +90,11 @@ export function planRegime(
     steps.set(key, { name: key, base: base.parameters.get(key), override });
   }
   const inherited = new Set(modParameters.names);
+  const equationsOf = (key: EquationKey): Map<string, Definition> => new Map([base, ...overrides].flatMap(({ equations }) => [...equations[key]]));
   return {
     name,
+    onStates,
+    equations: { dynamics: equationsOf('dynamics'), measurements: equationsOf('measurements') },
     steps: inOrder(steps, (step) => prerequisites(step, steps, { modParameters, inherited })),
     matrices: new Map([base, ...overrides].flatMap(({ matrices }) => [...matrices])),
     modParameters,

@@ -4,12 +4,13 @@ import { columnOf, dot, tabulate, type Matrix, type Vector } from '../../numeric
 import { isConstant, simplified, type Varying } from '../../numerics/varying.js';
 import { counted, listNames, quote } from '../../runtime/names.js';
 import { dataNames, isIntercept, SLOTS, type Slot, type Specification } from '../file/specification.js';
-import { isFormula, usesAny } from '../file/tables.js';
+import { isFormula, usesAny, type Table } from '../file/tables.js';
 import type { Scope } from './parameters.js';
 import type { Dynamics, Structure } from './structure.js';
 import { chainTransition, type JointRegimes } from './switching.js';
 import type { PeriodEquations, VaryingMatrices } from '../../system/schedule.js';
 import type { RegimeMatrices } from '../../system/system.js';
+import { hasEndogenousTransition } from './formulas.js';
 
 /** What of a model says how it varies with the data. */
 export interface Dependence {
@@ -55,8 +56,9 @@ function varyingSlots({ plan }: Scope, varying: ReadonlySet<string>): Slot[] {
   return SLOTS.filter((slot) => usesAny(plan.matrices.get(slot)?.formulas ?? [], varying));
 }
 
+/** A transition that depends on the state takes its regressors among the formulas' coefficients. */
 const transitionVaries = ({ layout, varying }: Dependence): boolean =>
-  layout.chains.some(({ transition }) => usesAny(transition.formulas, varying));
+  !hasEndogenousTransition(layout) && layout.chains.some(({ transition }) => usesAny(transition.formulas, varying));
 
 /** Of the joint regimes, in the period that the scope is in. */
 const jointTransition = ({ chains }: JointRegimes, scope: Scope): Matrix =>
@@ -124,6 +126,19 @@ export function evaluateOverPeriods(
     return jointTransition(model.layout, scopes[0]);
   });
   return { equations, transition };
+}
+
+/** Evaluates a table of one row in all periods. */
+export function rowOverPeriods(table: Table, scope: Scope, { names, rows }: Regressors): Varying[] {
+  const valueOf = scope.overPeriods(new Map(names.map((name, at) => [name, columnOf(rows, at)])));
+  return table.rows[0].map((entry) => {
+    const values = valueOf(entry);
+    const fault = isConstant(values) ? -1 : values.findIndex((value) => !Number.isFinite(value));
+    if (fault < 0) return values;
+    scope.enterPeriod(fault, names, rows[fault]);
+    // This says why, and throws.
+    return scope.matrix(table)[0];
+  });
 }
 
 /** Evaluates one period at a time, for regressors that are known only then. Each answer holds until the next call. */

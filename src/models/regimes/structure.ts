@@ -65,6 +65,8 @@ export interface Structure {
       readonly logVariables: readonly string[];
     },
   ): Dynamics;
+  /** [regime][state]: where a model of equations would rest in each regime, in levels, before it is solved. */
+  restingPoints?(scopes: readonly Scope[]): Matrix;
   /** Gives one matrix of a model of matrices. An intercept is one row. */
   matrix?<Value>(slot: Slot, scope: TableReader<Value>): Rows<Value>;
 }

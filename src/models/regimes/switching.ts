@@ -49,6 +49,7 @@ export function layRegimesOut(
   { base, chains: all }: Specification,
   modParameters: ModParameters,
   pins: ReadonlyMap<string, string>,
+  onStates: ReadonlySet<string>,
 ): JointRegimes {
   const regimeOf = all.map((_, chain) => chainRegimes(all, chain));
   const pinnedAt = all.map(({ name, regimes }) =>
@@ -68,23 +69,24 @@ export function layRegimesOut(
     names: jointRegimeNames(chains),
     plans: inFile.map((regime) => {
       const overrides = all.map(({ layers }, chain) => layers[regimeOf[chain][regime]]);
-      return planRegime(base, overrides, modParameters, all.length > 0 ? fullNames[regime] : undefined);
+      return planRegime(base, overrides, modParameters, all.length > 0 ? fullNames[regime] : undefined, onStates);
     }),
     inFile,
     fromFile: joint.map((regime) => inFile.findIndex((kept) => agree(kept, regime))),
   };
 }
 
-/** Transitions use no parameter that switches, so any regime's scope will do. */
-export function chainTransition({ transition, regimes }: ChainSpecification, scope: Scope): Matrix {
-  const Q = scope.matrix(transition);
+/** Transitions use no parameter that switches, so any regime's scope will do. `only` asks for one row. */
+export function chainTransition({ transition, regimes }: ChainSpecification, scope: Scope, only?: number): Matrix {
+  const Q = scope.matrix(only === undefined ? transition : { ...transition, rows: [transition.rows[only]] });
   const when = (): string => scope.circumstances(transition.formulas, { regime: false });
-  if (looksTransposed(Q)) {
+  if (only === undefined && looksTransposed(Q)) {
     throw transition.site.failure(
       `the columns sum to 1 but the rows do not${when()}, so the matrix looks transposed. Each row must hold the probabilities of moving from one regime.`,
     );
   }
-  return Q.map((row, from) => {
+  return Q.map((row, at) => {
+    const from = only ?? at;
     const fault = faultOfProbabilities(row);
     if (fault) {
       throw transition.site.at(from).failure(`from regime ${quote(regimes[from])}${when()}, ${fault}.`);
@@ -105,7 +107,7 @@ function ergodicProbabilities<Value>(
   );
 }
 
-function statedProbabilities({ initial }: Specification, scope: Scope): Vector | undefined {
+export function statedProbabilities({ initial }: Specification, scope: Scope): Vector | undefined {
   if (!initial?.probabilities) return undefined;
   const [given] = scope.matrix(initial.probabilities);
   const fault = faultOfProbabilities(given);

@@ -4,5 +4,6 @@
 export { backward, differentiate, forward } from './derivatives.js';
 export { compileEvaluation, createValues, type ComputeNodes } from './evaluation.js';
 export { Graph } from './graph.js';
+export { inputsIn, isAffine, listNodes, readListing, type Listing } from './listing.js';
 export { ancestors, type BinaryOperation, type Node, ONE, type UnaryOperation, ZERO } from './node.js';
 export { BINARY, isUnary, UNARY } from './operations.js';

@@ -3,6 +3,7 @@
 import { dot, indices, transpose } from '../../numerics/linear-algebra.js';
 import { quote } from '../../runtime/names.js';
 import type { RegimeMatrices, SwitchingSystem } from '../system.js';
+import { describeDomainFault, type DomainFault } from '../formulas.js';
 
 /** The gap between neighbouring numbers, as a share of the noise, up to which the noise is resolved. */
 const COARSEST_GAP = 1 / 16;
@@ -70,6 +71,11 @@ export interface PrecisionLoss {
   readonly lacksLog?: true;
   /** Why the filter's model fails at the sample's lagged observables, if it does. The reason names the period. */
   readonly reason?: string;
+}
+
+/** A sample in which a formula of the true model has left its domain is lost too. */
+export function lossByFault(fault: DomainFault): PrecisionLoss {
+  return { period: fault.period, observable: 0, value: NaN, reason: `The sample cannot be simulated. ${describeDomainFault(fault)}` };
 }
 
 export interface PrecisionOptions {

@@ -10,7 +10,9 @@ import { createRegimeSteps, type HeldRegimes } from './regime-paths.js';
 import { layoutOf, NoisyEquation } from './simulation-step.js';
 import { createStartDraws } from './start-draws.js';
 import { hasVaryingMatrices, regimeAt, scheduledPeriods, type PeriodEquations } from '../schedule.js';
-import type { Origin, SwitchingSystem } from '../system.js';
+import type { Origin, RegimeMatrices, SwitchingSystem } from '../system.js';
+import type { DomainFault } from '../formulas.js';
+import { FormulaSteps } from './formula-steps.js';
 
 const DEFAULT_BURN_IN = 1000;
 
@@ -32,6 +34,8 @@ export interface Sample {
   readonly regimes: Uint16Array;
   /** [period][observable], oldest first: the observations that supply the first periods' lags. */
   readonly presample?: Matrix;
+  /** Set where a formula has left its domain, after which the sample means nothing. */
+  readonly fault?: DomainFault;
 }
 
 export type Simulator = (options: SampleOptions) => Sample;
@@ -114,14 +118,22 @@ export function createSimulator(
   const positions = Int32Array.from(recorded, (state) => computed.indexOf(state));
   const state = new Float64Array(computed.length);
 
-  function useEquations(period: number, regime: number, given?: PeriodEquations): void {
+  const steps = system.formulas && new FormulaSteps(system, equations !== undefined);
+  const nonlinear = steps?.formulas.dynamics && steps;
+
+  const equationsOf = (period: number, regime: number, given?: PeriodEquations): RegimeMatrices =>
+    given?.regime(regime) ?? (period >= 0 && hasEntries ? regimeAt(system, period, regime) : matrices[regime]);
+
+  function useEquations(period: number, regime: number, given?: PeriodEquations): RegimeMatrices {
     const scheduled = given || period < 0 ? undefined : schedule;
-    const own =
-      given?.regime(regime) ??
-      (scheduled && hasEntries ? regimeAt(system, period, regime) : matrices[regime]);
+    const own = equationsOf(period, regime, given);
     dynamics.use(regime, scheduled?.c_alpha?.[period][regime] ?? own.c_alpha, own.T, own.R);
     measurement.use(regime, scheduled?.c_y?.[period][regime] ?? own.c_y, own.Z, own.g);
+    return own;
   }
+
+  const transitionFrom = (period: number, from: number, given?: PeriodEquations): Matrix | undefined =>
+    steps?.formulas.transition ? steps.transition(period, from, equationsOf(period, from, given), state) : given?.transition;
 
   function draw(seed: number | string, sample: number, burnIn: number, length: number): Sample {
     const chains = openChains(seed, sample);
@@ -134,7 +146,8 @@ export function createSimulator(
     const regimes = new Uint16Array(length);
     const past = [...before];
     const earlier: Earlier = (observable, periods) => past[past.length - periods][observable];
-    let presample = before;
+    let [presample, own] = [before, matrices[0]];
+    if (steps) steps.fault = undefined;
 
     if (burnIn < origin.period && held.length > 0) chains.hold(held[0]);
     state.set(pick(drawStart(seed, sample, chains.regime), computed));
@@ -144,17 +157,20 @@ export function createSimulator(
       const given = equations?.(period, earlier);
       // A start in period 1 is the first step itself.
       const moves = period + burnIn >= origin.period;
-      if (moves) chains.move(period, given?.transition);
+      if (moves) chains.move(period, transitionFrom(period, chains.regime, given));
       if (period >= 0 && period < held.length) chains.hold(held[period]);
       const { regime } = chains;
-      if (regime !== last || given || (schedule && period >= 0)) useEquations(period, regime, given);
+      if (regime !== last || given || (schedule && period >= 0)) own = useEquations(period, regime, given);
       last = regime;
+      if (moves && nonlinear) dynamics.use(regime, nonlinear.means('dynamics', period, regime, own, state), own.T, own.R);
       if (moves) dynamics.draw(state, shockNoise, state, 0, period < 0 ? lagged.length : computed.length);
       if (period < 0 && past.length === 0) continue;
 
       // The burn-in borrows the first period's place.
       const offset = Math.max(period, 0) * width;
+      if (nonlinear) measurement.use(regime, nonlinear.means('measurements', period, regime, own, state), own.Z, own.g);
       measurement.draw(state, period < 0 ? earlyErrorNoise : errorNoise, observations, offset, width);
+      nonlinear?.wrap(observations, offset);
       if (past.length > 0) {
         past.shift();
         past.push(Array.from(observations.subarray(offset, offset + width)));
@@ -163,7 +179,7 @@ export function createSimulator(
       for (let k = 0; k < positions.length; k++) states[period * positions.length + k] = state[positions[k]];
       regimes[period] = regime;
     }
-    return { states, observations, regimes, ...(before.length > 0 && { presample }) };
+    return { states, observations, regimes, ...(before.length > 0 && { presample }), ...(steps?.fault && { fault: steps.fault }) };
   }
 
   return (options) => {

@@ -13,16 +13,17 @@ interface StepLayout {
   readonly errors: number;
 }
 
-/** Where the matrices vary, their zeros are not known beforehand, and so every state counts. */
+/** Every state counts where the matrices vary, since their zeros are not known, and where formulas read the states. */
 export function layoutOf(
-  { states, matrices }: SwitchingSystem,
+  { states, matrices, formulas }: SwitchingSystem,
   recorded: readonly number[],
   varies: boolean = false,
 ): StepLayout {
   const all = indices(states.length);
-  const lagged = varies ? all : laggedStates(matrices.map(({ T }) => T));
+  const needsAll = varies || formulas !== undefined;
+  const lagged = needsAll ? all : laggedStates(matrices.map(({ T }) => T));
   const observed = all.filter(
-    (state) => varies || matrices.some(({ Z }) => Z.some((row) => row[state] !== 0)),
+    (state) => needsAll || matrices.some(({ Z }) => Z.some((row) => row[state] !== 0)),
   );
   return {
     lagged,

@@ -10,6 +10,7 @@ import type { Shape } from '../shape.js';
 import type { SystemValues } from './values.js';
 import { LOG_ZERO } from '../recursions/probabilities.js';
 import type { INPUT_MEMORIES } from '../recursions/workspace.js';
+import { failureOf } from './formulas.js';
 
 export type Inputs = Readonly<Record<(typeof INPUT_MEMORIES)[number], RealArray>>;
 
@@ -141,7 +142,7 @@ export function readResults(
       const at = start + period * periodStride;
       const logDensity = results[at + densityAt];
       const singular = results[at + singularAt];
-      if (singular > 0) failure = { cause: 'singular', sample, period, observable: singular - 1 };
+      if (singular > 0) failure = failureOf(plan.shape, singular, sample, period);
       else if (!(logDensity > logZero / 2)) failure = { cause: 'overflow', sample };
       else if (period >= skip) logLikelihood += logDensity;
     }

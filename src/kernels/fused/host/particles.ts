@@ -23,8 +23,12 @@ export function branchingOf({
 }: FilterTask): Branching & Pick<Settings, 'particles' | 'futures'> {
   const [family, regimes] = [familyOf(filter), systems[0].matrices.length];
   const byHistory = systems[0].initial.byHistory !== undefined;
-  if (!family.resamples)
-    return { ...family.branching(filter.order, regimes, byHistory), particles: 0, futures: 0 };
+  if (!family.resamples) {
+    const counts = family.branching(filter.order, regimes, byHistory);
+    // Where each history has its own transition, no two have the same future.
+    const groups = systems[0].formulas?.transition ? counts.histories : counts.groups;
+    return { ...counts, groups, particles: 0, futures: 0 };
+  }
 
   const fromRegimes = systems.some(startsByRegime);
   const paths = systems.map((system) => countPaths(system, length, fromRegimes, filter.order));

@@ -17,6 +17,7 @@ import { findRevealedStates } from './revealed.js';
 import { findStructure, type KernelStructure, type Patterns } from './structure.js';
 import { packSystem, type Packing, type SystemValues } from './values.js';
 import { memorySizes, type MemoryName } from '../recursions/workspace.js';
+import { costOfFormulas } from './formulas.js';
 
 /** What an engine tells the planner about itself. */
 export interface Device {
@@ -130,7 +131,10 @@ function planOutline(task: FilterTask, outline: Outline, device: Device): Plan {
   const shape = gradient ? { ...outline.shape, gradient } : outline.shape;
   const skip = Math.min(task.skip ?? 0, length);
   const layouts = layoutsFor(shape);
-  const jobs = listJobs(counts, dynamicsOf, device.sharing);
+  // In a nonlinear model, each history has dynamics of its own.
+  const jobs = shape.formulas?.equations
+    ? listJobs(counts, dynamicsOf, false).map((job, history) => ({ ...job, dynamics: history }))
+    : listJobs(counts, dynamicsOf, device.sharing);
 
   const withSegment = (segment: number): Settings => {
     return {
@@ -229,5 +233,5 @@ export function multiplicationsPerPeriod({ shape, settings }: Plan): number {
   const rows = shape.carried + shape.observables + (shape.variances ? shape.outputs : 0);
   const passes = (shape.gradient ? 3 : 1) + (shape.variances ? 1 : 0.3) * shape.estimates.length;
   const pairs = settings.mixtures * settings.futures * (200 + shape.carried ** 3);
-  return settings.histories * (500 + rows ** 3) * passes + pairs;
+  return settings.histories * ((500 + rows ** 3) * passes + costOfFormulas(shape)) + pairs;
 }

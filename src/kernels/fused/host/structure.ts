@@ -2,12 +2,13 @@
 import { familyOf } from '../../filters/filters.js';
 import type { Algebra, Rows } from '../../../numerics/algebra.js';
 import { reachable } from '../../../numerics/reachability.js';
-import { areAlike, indices } from '../../../numerics/linear-algebra.js';
+import { areAlike, indices, pick } from '../../../numerics/linear-algebra.js';
 import type { RegimeMatrices } from '../../../system/system.js';
 import type { FilterTask } from '../../engine.js';
 import type { Precision } from '../../precision.js';
 import { regressOnLagged, type Equation, type Regression } from './regression.js';
 import { mergesDiffuse, type Shape } from '../shape.js';
+import { formulaShape, statesNeeded } from './formulas.js';
 
 /** A lagged state that an observable gives away: state = offset + slope · observable. */
 export interface RevealedState<Value = number> {
@@ -54,9 +55,9 @@ export function findStructure<Value>(
 ): KernelStructure<Value> {
   const { systems, estimates } = task;
   const outputs = estimates.length > 0 ? task.states : [];
-  const lagged = findLagged(matrices.flat(), outputs, algebra.zero);
+  const lagged = findLagged(matrices.flat(), outputs, statesNeeded(task), algebra.zero);
   const regressions = matrices.map((own) => own.map((regime) => regressOnLagged(regime, lagged, algebra)));
-  const revealedStates = varyingIntercepts || varyingMatrices ? [] : reveal(lagged, regressions);
+  const revealedStates = varyingIntercepts || varyingMatrices || systems[0].formulas ? [] : reveal(lagged, regressions);
 
   const all = regressions.flat();
   const patternOf = (
@@ -85,6 +86,7 @@ export function findStructure<Value>(
   );
 
   const variances = estimates.length > 0 && task.variances === true;
+  const formulas = formulaShape(task, pick(lagged, carried), outputs);
   const shape: Shape = {
     precision,
     regimes: dynamicsOf.length,
@@ -98,6 +100,7 @@ export function findStructure<Value>(
     varyingMatrices,
     diffuse: roomForDiffuse(task, carried.length),
     resamples: familyOf(task.filter).resamples === true,
+    ...(formulas && { formulas }),
     parametersPerLane,
     estimates: [...estimates],
     variances,
@@ -123,13 +126,14 @@ function roomForDiffuse({ systems, filter }: FilterTask, carried: number): numbe
 function findLagged<Value>(
   regimes: readonly RegimeMatrices<Value>[],
   outputs: readonly number[],
+  readByFormulas: readonly number[],
   zero: Value,
 ): number[] {
   const states = indices(regimes[0].T.length);
   const observed = states.filter((state) => regimes.some(({ Z }) => Z.some((row) => row[state] !== zero)));
   const lagsOf = (row: number): number[] =>
     states.filter((state) => regimes.some(({ T }) => T[row][state] !== zero));
-  const lagged = reachable([...observed, ...outputs].flatMap(lagsOf), lagsOf);
+  const lagged = reachable([...[...observed, ...outputs].flatMap(lagsOf), ...readByFormulas], lagsOf);
   return states.filter((state) => lagged.has(state));
 }
 

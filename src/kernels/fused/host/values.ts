@@ -16,6 +16,7 @@ import { periodBlocks } from './periods.js';
 import { regressOnLagged } from './regression.js';
 import type { Settings } from '../settings.js';
 import type { KernelStructure } from './structure.js';
+import { firstTransition, formulaValues, standingStill } from './formulas.js';
 
 /** One sample's input memories, but for its observations. */
 export type SystemValues = Readonly<
@@ -45,11 +46,15 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
     ? matrices.map((own) => regressOnLagged(own, structure.lagged, ON_NUMBERS))
     : structure.regressions[index];
   const { dynamics, noises: later } = laterBlocks(context, regressions);
+  const { formulas } = shape;
+  const firstMove = formulas?.transition && firstTransition(system, filter, formulas);
+  // The kernel itself predicts the first period of a nonlinear model.
+  const still = formulas?.equations && matrices.map(standingStill);
   const { noises: first, probabilities } = startBlocks(
     context,
-    system,
+    firstMove ? { ...system, transition: firstMove } : system,
     diffuseDeviation(system),
-    { matrices, regressions },
+    still ? { matrices: still, regressions: still.map((own) => regressOnLagged(own, structure.lagged, ON_NUMBERS)) } : { matrices, regressions },
     { filter, counts: settings },
   );
 
@@ -60,7 +65,7 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
     centres: undefined,
   };
   const intercepts =
-    shape.precision === 'float32'
+    shape.precision === 'float32' && !formulas
       ? centreIntercepts(inLevels, {
           probabilities,
           dynamics: pick(dynamics, dynamicsOf),
@@ -71,9 +76,10 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
 
   const noises = listLayout(later.length + first.length, layouts.noise);
   const firstSize = noiseOffset(shape, layouts) + noises.size;
-  const parameters = new Float64Array(
-    firstSize + (periods ? (settings.length - 1) * periodSize(shape, layouts) : 0),
-  );
+  const linearSize = firstSize + (periods ? (settings.length - 1) * periodSize(shape, layouts) : 0);
+  const ofFormulas = formulas && formulaValues(system, shape, settings.length, !!formulas.transition && !firstMove);
+  const parameters = new Float64Array(linearSize + (ofFormulas?.length ?? 0));
+  if (ofFormulas) parameters.set(ofFormulas, linearSize);
   periods?.write(parameters, firstSize, intercepts.centres);
   const [laterF, firstF] = [later, first].map((blocks) => blocks.map(({ yy }) => yy));
   layouts.floors.write(

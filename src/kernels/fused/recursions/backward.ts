@@ -48,9 +48,9 @@ export function averageSuccessors(space: Workspace, group: Int): void {
       load((isPaper ? space.partialEstimate(to, estimate) : messages[to]).logRatio);
     const { shares, logTotal } = normalise(
       code,
-      regimes.map((to) => logProduct(logQ(from, to), logRatio(to))),
+      regimes.map((to) => logProduct(logQ(from, to, group), logRatio(to))),
     );
-    const weights = isPaper ? regimes.map((to) => exp(code, logQ(from, to))) : shares;
+    const weights = isPaper ? regimes.map((to) => exp(code, logQ(from, to, group))) : shares;
 
     const average = space.average(group, estimate);
     code.store(average.logRatio, logTotal);
@@ -68,7 +68,7 @@ export function estimateHistories(space: Workspace, job: Int): void {
     shape.estimates.forEach((name, estimate) => {
       weighHistory(space, history, name, estimate);
       STEPS[name](space, prediction, innovation, estimate);
-      if (!shape.variances) return;
+      if (!shape.variances && !shape.formulas?.equations) return;
       const { mean, loadings } = space.historyEstimate(history, estimate);
       assign(code, mean, ...outputTerms(code, prediction, innovation, loadings, 1));
     });

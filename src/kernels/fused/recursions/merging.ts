@@ -37,17 +37,23 @@ export function mergeBlock(space: Workspace, block: Int): void {
     };
     const total = code.accumulator(0);
     for (const part of LOADINGS) assign(code, sums[part]);
+    const partial = space.partialEstimate(block, estimate);
+    // Each history of a nonlinear model has its own regression, and so has worked out its own outputs.
+    const areApart = shape.formulas?.equations !== undefined;
+    if (areApart) assign(code, partial.mean);
     code.loop(0, members, (index) => {
-      const { logProbability, loadings } = space.historyEstimate(member(index), estimate);
+      const { logProbability, loadings, mean } = space.historyEstimate(member(index), estimate);
       const probability = exp(code, load(logProbability));
       code.update(total, add(total, probability));
+      if (areApart) return assign(code, partial.mean, partial.mean, scaled(probability, mean));
       for (const part of LOADINGS) assign(code, sums[part], sums[part], scaled(probability, loadings[part]));
     });
 
-    const partial = space.partialEstimate(block, estimate);
     code.store(partial.probability, total);
+    if (!areApart) {
     const terms = outputTerms(code, dynamics, { noise, intercepts }, sums, total);
     assign(code, partial.mean, ...terms, ...(shape.diffuse > 0 ? [sums.diffuse] : []));
+}
 
     // Pr[s_t | Y_n] / Pr[s_t | Y_{t-1}], for the period before. After the first period a block is a regime.
     if (name !== 'smoothed-paper') return;

@@ -16,6 +16,7 @@ import { scalarLayout, type AnyLayout, type ViewOf } from '../../codegen/records
 import { noiseOffset, periodSize, type Layouts } from '../layouts.js';
 import { setting, type Settings } from '../settings.js';
 import type { Shape } from '../shape.js';
+import type { FormulaLayouts } from '../formula-layouts.js';
 
 /** What the host fills before a run. */
 export const INPUT_MEMORIES = [
@@ -82,8 +83,10 @@ export function systemSizes<Size extends Int>(
   { length, starts, varyingTransition }: Record<'length' | 'starts' | 'varyingTransition', Size>,
 ): Record<'parameters' | 'priors' | 'transitions' | 'intercepts', Size> {
   const periods = times(shape.varyingMatrices ? length : 1, periodSize(shape, layouts));
+  const { constants, coefficients } = layouts.formulas;
+  const ofFormulas = plus(constants.size, times(shape.varyingMatrices ? length : 1, shape.regimes * coefficients.size));
   return {
-    parameters: plus(layouts.floors.size, periods, times(starts, layouts.noise.size)) as Size,
+    parameters: plus(layouts.floors.size, periods, times(starts, layouts.noise.size), ofFormulas) as Size,
     priors: starts,
     transitions: times(choose(varyingTransition, length, 1), layouts.transition.size) as Size,
     intercepts: times(shape.varyingIntercepts ? length : 0, shape.regimes * layouts.intercept.size) as Size,
@@ -142,12 +145,7 @@ export class Workspace {
   noise(history: Int): View<'noise'> {
     const first = times(equals(this.time.period, 0), this.shape.regimes);
     const block = plus(first, remainder(history, this.noiseBlocks()));
-    return this.item(
-      'parameters',
-      this.layouts.noise,
-      block,
-      this.inPeriod(noiseOffset(this.shape, this.layouts)),
-    );
+    return this.noiseBlock(block);
   }
 
   /** The summands of a history's intercepts: the constant part, and any that varies with regressors. */
@@ -167,11 +165,34 @@ export class Workspace {
     return this.item('observations', this.layouts.observations, plus(this.time.period, 1 - lag));
   }
 
-  /** log Q(from, to), for the move out of this period. */
-  logTransition(): (from: Int, to: Int) => Real {
+  /** log Q(from, to), for the move out of this period. Where it depends on the state, each history has its own row. */
+  logTransition(): (from: Int, to: Int, history?: Int) => Real {
+    if (this.shape.formulas?.transition)
+      return (from, to, history = from) => load(this.weights(history).moves.pointer(to, 0));
     const index = times(this.time.period, setting('varyingTransition'));
     const matrix = this.item('transitions', this.layouts.transition, index);
     return (from, to) => load(matrix.pointer(from, to));
+  }
+
+  /** The first blocks are the regimes' own. In the first period, those of the starts follow. */
+  noiseBlock(block: Int): View<'noise'> {
+    return this.item('parameters', this.layouts.noise, block, this.inPeriod(noiseOffset(this.shape, this.layouts)));
+  }
+
+  get formulaLayouts(): FormulaLayouts {
+    return this.layouts.formulas;
+  }
+
+  formulaConstants(): ViewOf<FormulaLayouts['constants']> {
+    return this.item('parameters', this.layouts.formulas.constants, 0, this.formulasOffset());
+  }
+
+  /** The values that a regime's formulas read besides the states. */
+  coefficients(regime: Int, period: Int = this.time.period): LaneMatrix {
+    const { shape, layouts } = this;
+    const index = plus(times(period, shape.varyingMatrices ? shape.regimes : 0), regime);
+    const { constants, coefficients } = layouts.formulas;
+    return this.item('parameters', coefficients, index, plus(this.formulasOffset(), constants.size));
   }
 
   mixture(mixture: Int, frame: Int = this.time.frame): View<'gaussian'> {
@@ -232,6 +253,12 @@ export class Workspace {
     if (!shape.varyingMatrices) return offset;
     const starts = times(not(equals(time.period, 0)), times(setting('starts'), layouts.noise.size));
     return plus(this.code.integer(plus(times(time.period, periodSize(shape, layouts)), starts)), offset);
+  }
+
+  private formulasOffset(): Int {
+    const { shape, layouts } = this;
+    const periods = times(shape.varyingMatrices ? setting('length') : 1, periodSize(shape, layouts));
+    return this.code.integer(plus(layouts.floors.size, periods, times(setting('starts'), layouts.noise.size)));
   }
 
   private perEstimate<Item>(name: MemoryName, layout: AnyLayout<Item>, owner: Int, estimate: number): Item {

@@ -38,6 +38,14 @@ export function checkPrecision(lane: Lane): void {
   const { code, launch } = lane;
   const outcome = lane.outcome();
   const start = lane.truth(0).observations;
+  if (lane.shape.formulas) {
+    const { fault, faultIn } = lane.item('current', lane.layouts.current);
+    const counts = select(less(load(faultIn), toReal(PASS.count('length'))), load(fault), 0);
+    code.when(code.truncate(counts), () => {
+      code.store(outcome.imprecise, add(load(fault), start.rows));
+      code.store(outcome.impreciseIn, load(faultIn));
+    });
+  }
   code.loop(launch.from, launch.to, (period) => {
     const { observations } = lane.truth(period);
     code.loop(0, PASS.count('observables'), (observable) => {

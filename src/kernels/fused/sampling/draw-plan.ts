@@ -19,6 +19,9 @@ import {
   type SamplingShape,
 } from './shape.js';
 import { DRAW } from './tables.js';
+import { coefficientsOf, FORMULA_KEYS, formulaNames } from '../../../system/formulas.js';
+import type { SwitchingSystem } from '../../../system/system.js';
+import { formsOf } from '../host/formulas.js';
 
 /** A source made ready for the sampling program. Plain data, so that it can cross to a worker thread. */
 export interface DrawPlan {
@@ -40,6 +43,19 @@ function patternOf(matrices: readonly Matrix[]): string[] {
   );
 }
 
+function formulasOf(system: SwitchingSystem): SamplingShape['formulas'] {
+  const { formulas, matrices } = system;
+  if (!formulas) return undefined;
+  const keys = FORMULA_KEYS.filter((key) => formulas[key]);
+  return {
+    ...Object.fromEntries(keys.map((key) => [key, formsOf([system], key)])),
+    states: formulas.states,
+    coefficients: coefficientsOf(matrices[0]).length,
+    angles: formulas.angles,
+    faults: formulaNames(system).length,
+  };
+}
+
 export function planDraws(source: SampleSource, { lanes, precision }: Device, extras: ExtraScores): DrawPlan {
   const { system, length, seed, held, tails = {} } = source;
   const origin = originOf(system);
@@ -49,6 +65,7 @@ export function planDraws(source: SampleSource, { lanes, precision }: Device, ex
   const regimes = system.matrices.map(({ T, R, Z, g }, regime) => ({
     dynamics: computed.map((state) => [...pick(T[state], lagged), ...R[state]]),
     measurement: Z.map((row, observable) => [...pick(row, computed), ...g[observable]]),
+    coefficients: coefficientsOf(system.matrices[regime]),
     startMean: pick(origin.means[regime], computed),
     startFactor: origin.covariances
       ? pick(startFactor(origin.covariances[regime]), computed)
@@ -70,6 +87,7 @@ export function planDraws(source: SampleSource, { lanes, precision }: Device, ex
     heavy,
     holds: held !== undefined,
     extras,
+    formulas: formulasOf(system),
   };
 
   const { model, scheduled, current, period } = samplingLayouts(shape);

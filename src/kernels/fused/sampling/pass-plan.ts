@@ -19,10 +19,13 @@ import { isSmoothed } from '../shape.js';
 import type { ScoreMemory } from './lane.js';
 import { observableLayout, outcomeLayout, scoreLayout, switchLayout } from './shape.js';
 import { PASS } from './tables.js';
+import { formulaNames } from '../../../system/formulas.js';
 
 /** Plain data, so that it can cross to a worker thread. */
 export interface PassPlan {
   readonly filter: Plan;
+  /** The true model's number of observables, and the names of its formulas. They tell what a loss's number means. */
+  readonly truth: { readonly observables: number; readonly formulas: readonly string[] };
   readonly table: Int32Array;
   readonly values: Float64Array;
   /** [window][estimate][variable]: the periods in each sum, and the regimes in its squared errors. */
@@ -161,6 +164,7 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
   const pooled = pass.pooling && { stretches: stretches.length, size: pooledSize(pass, series) };
   return {
     filter,
+    truth: { observables: truth.observables.length, formulas: formulaNames(truth) },
     table,
     values,
     counts,

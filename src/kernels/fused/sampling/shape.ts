@@ -5,6 +5,7 @@ import type { HeavyTails } from '../../../system/simulation/noise.js';
 import type { Pattern } from '../../codegen/matrices.js';
 import { listLayout, matrixLayout, recordLayout, scalarLayout, vectorLayout } from '../../codegen/records.js';
 import type { Precision } from '../../precision.js';
+import type { Form } from '../formula-layouts.js';
 
 /** The true model's sizes and zeros. Its values, and all about a pass, arrive at run time. */
 export interface SamplingShape {
@@ -31,6 +32,14 @@ export interface SamplingShape {
   /** Whether a schedule holds the chains in some periods. */
   readonly holds: boolean;
   readonly extras: ExtraScores;
+  /** Present where the model depends on the state. All states are then computed, in their order. */
+  readonly formulas?: Partial<Record<'dynamics' | 'measurements' | 'transition', readonly Form[]>> & {
+    readonly states: number;
+    readonly coefficients: number;
+    readonly angles?: readonly number[];
+    /** The number of formulas that can have a fault, of which the transition is the last. */
+    readonly faults: number;
+  };
 }
 
 /** The scores that only some passes ask for. A program has no code for the others. */
@@ -63,7 +72,7 @@ export const zigguratLayout = recordLayout({
   heights: vectorLayout(LAYERS + 1),
 });
 
-/** What a pass found wrong with a sample. `singular` and `imprecise` are 0, or an observable's index + 1. */
+/** What a pass found wrong with a sample. `singular` and `imprecise` are 0, or an observable's index + 1. The numbers of faulty formulas follow those. */
 export const outcomeLayout = recordLayout({
   logLikelihood: scalarLayout,
   failed: scalarLayout,
@@ -111,6 +120,7 @@ export function samplingLayouts(shape: SamplingShape) {
   const regime = recordLayout({
     dynamics: matrixLayout(computed, shape.lagged + shape.shocks, patternOf(shape.dynamics)),
     measurement: matrixLayout(observables, computed + shape.errors, patternOf(shape.measurement)),
+    coefficients: vectorLayout(shape.formulas?.coefficients ?? 0),
     startMean: vectorLayout(computed),
     startFactor: matrixLayout(computed, shape.startDraws),
   });
@@ -131,7 +141,9 @@ export function samplingLayouts(shape: SamplingShape) {
       moves: vectorLayout(sum(shape.chains.map(({ size }) => size ** 2))),
     }),
     /** What one launch leaves for the next. The measurement errors follow the states. */
-    current: recordLayout({ state: vectorLayout(computed + shape.errors), regime: scalarLayout }),
+    current: recordLayout({ state: vectorLayout(computed + shape.errors), regime: scalarLayout,
+ /** The number of the first formula that left its domain, or 0, and its period. */
+ fault: scalarLayout, faultIn: scalarLayout }),
     period: recordLayout({
       observations: vectorLayout(observables),
       states: vectorLayout(shape.recorded.length),

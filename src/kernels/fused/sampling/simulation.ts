@@ -21,6 +21,7 @@ import type { Lane } from './lane.js';
 import { KEY_WORDS, NOISE_PURPOSES, PURPOSES, streamLayout, type SamplingLayouts } from './shape.js';
 import { Stream } from './streams.js';
 import { DRAW } from './tables.js';
+import { meansByFormula, moveByFormula, wrapAngles } from './formula-steps.js';
 
 const resume = (lane: Lane, index: number): Stream =>
   Stream.resume(lane.code, lane.item('streams', streamLayout, index));
@@ -94,6 +95,7 @@ export function startSample(lane: Lane): void {
     joint = code.integer(choose(isFirstPeriod, holdChains(lane, joint, 0), joint));
   }
   code.store(current.regime, toReal(joint));
+  code.store(current.fault, 0);
 
   const { startMean, startFactor } = model.regimes(joint);
   const normals = temporaryMatrix(code, shape.startDraws, 1);
@@ -115,7 +117,7 @@ function moveChains({ code, shape }: Lane, streams: readonly Stream[], moves: La
 /** The launch's steps, of which the first are the burn-in. */
 export function simulateSteps(lane: Lane): void {
   const { code, shape, layouts, launch } = lane;
-  const { lagged } = shape;
+  const { lagged, formulas } = shape;
   const computed = shape.dynamics.length;
   const model = lane.item('values', layouts.model);
   const current = lane.item('current', layouts.current);
@@ -133,7 +135,7 @@ export function simulateSteps(lane: Lane): void {
       times(isKept, DRAW.count('scheduled')),
       layouts.model.size,
     );
-    code.when(moves, () => code.updateInteger(joint, moveChains(lane, chains, scheduled.moves, joint)));
+    code.when(moves, () => code.updateInteger(joint, formulas?.transition ? moveByFormula(lane, chains, joint, step) : moveChains(lane, chains, scheduled.moves, joint)));
     if (shape.holds) {
       code.when(isKept, () =>
         code.updateInteger(joint, holdChains(lane, joint, minus(step, DRAW.count('burnIn')))),
@@ -144,25 +146,27 @@ export function simulateSteps(lane: Lane): void {
     const { c_alpha, c_y } = scheduled.intercepts(regime);
 
     // α = c + T α + R η. The burn-in needs only the lagged states.
-    const advance = (from: number, to: number): void =>
+    const advance = (intercepts: LaneMatrix, from: number, to: number): void =>
       assign(
         code,
         rowsOf(current.state, from, to),
-        rowsOf(c_alpha, from, to),
+        rowsOf(intercepts, from, to),
         product(rowsOf(dynamics, from, to), input),
       );
     code.when(moves, () => {
       assign(code, rowsOf(input, 0, lagged), rowsOf(current.state, 0, lagged));
       shocks.fill(rowsOf(input, lagged, input.rows));
-      advance(0, lagged);
-      code.when(isKept, () => advance(lagged, computed));
+      advance(formulas?.dynamics ? meansByFormula(lane, 'dynamics', regime, step) : c_alpha, 0, lagged);
+      code.when(isKept, () => advance(c_alpha, lagged, computed));
     });
 
     // y = c + Z α + g ε
     code.when(isKept, () => {
       const truth = lane.truth(minus(step, DRAW.count('burnIn')));
       errors.fill(rowsOf(current.state, computed, current.state.rows));
-      assign(code, truth.observations, c_y, product(measurement, current.state));
+      const means = formulas?.measurements ? meansByFormula(lane, 'measurements', regime, step) : c_y;
+      assign(code, truth.observations, means, product(measurement, current.state));
+      wrapAngles(lane, truth.observations);
       record(lane, truth, current.state, regime);
     });
   });

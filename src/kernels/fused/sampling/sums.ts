@@ -3,6 +3,9 @@ import { SWITCH_SCORES } from '../../engine.js';
 import { arraysOf, emptyPassOutput, type GrowingPassOutput } from '../../outputs.js';
 import type { PassPlan } from './pass-plan.js';
 import { outcomeLayout, scoreLayout, switchLayout } from './shape.js';
+import { domainFault } from '../../../system/formulas.js';
+import { lossByFault } from '../../../system/simulation/precision.js';
+import { failureOf } from '../host/formulas.js';
 
 /** One sample's entry of the memory `sums`. */
 type Read = (entry: number) => number;
@@ -64,10 +67,12 @@ export function readSums(
       array.fill(NaN, (sample * array.length) / samples, ((sample + 1) * array.length) / samples);
 
     if (outcome('singular') > 0) {
-      const observable = outcome('singular') - 1;
-      output.failures.push({ cause: 'singular', sample, period: outcome('failedIn'), observable });
+      output.failures.push(failureOf(plan.filter.shape, outcome('singular'), sample, outcome('failedIn')));
     } else if (failed) output.failures.push({ cause: 'overflow', sample });
-    if (outcome('imprecise') > 0) {
+    const fault = outcome('imprecise') - plan.truth.observables;
+    if (fault > 0) {
+      output.losses.set(sample, lossByFault(domainFault(plan.truth.formulas, fault, outcome('impreciseIn'))));
+    } else if (outcome('imprecise') > 0) {
       const [period, value] = [outcome('impreciseIn'), outcome('impreciseValue')];
       output.losses.set(sample, { period, observable: outcome('imprecise') - 1, value });
     }

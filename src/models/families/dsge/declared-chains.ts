@@ -19,7 +19,7 @@ export function withDeclaredChains(
     document: {
       ...document,
       chains: new Map([...declared, ...(document.chains ?? [])]),
-      regressors: [...regressors],
+      regressors: [...new Set([...regressors, ...(document.regressors ?? [])])],
       expansion: document.expansion ?? expansion,
     },
     site: new Site(

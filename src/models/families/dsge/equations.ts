@@ -57,6 +57,7 @@ export function equationsStructure(
     logVariables: modFile.logVariables,
     reportsLogs: modFile.reportsLogs,
     estimation: modFile.estimation,
+    restingPoints: (scopes) => scopes.map((scope) => solver.restingPoint(scope.inheritedValues())),
     dynamics(scopes, { regimes, transition }, options) {
       const values = scopes.map((scope) => scope.inheritedValues());
       const chosen = solverWith(options.logVariables);

@@ -86,6 +86,12 @@ export class DsgeSolver {
     return { states: this.states, shocks: this.modFile.shocks, ...solution, steadyStateWarnings };
   }
 
+  /** A regime's own steady state in levels, or the file's values of the variables if it has none. */
+  restingPoint(parameters: ParameterMap): number[] {
+    const found = attempt(() => this.evaluator.atRest(parameters, []).steady.variable);
+    return Array.from(failed(found) ? this.evaluator.givenValues(parameters) : found);
+  }
+
   private warnOfDepartures(
     { names, parameters }: Regimes,
     { expansion, points }: FirstOrderSolution,

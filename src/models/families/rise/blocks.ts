@@ -41,14 +41,10 @@ const OPTIMAL_POLICY = describeRefusal(
   'optimal policy',
   'Write the first-order conditions out as equations.',
 );
-export const ENDOGENOUS_PROBABILITIES = describeRefusal(
-  'an endogenous transition probability',
-  'Declare the probability as a parameter, and give it a value.',
-);
 const REFUSED_BLOCKS = new Map([
   ['planner_objective', OPTIMAL_POLICY],
   ['optimization_problem', OPTIMAL_POLICY],
-  ['transition_functions', ENDOGENOUS_PROBABILITIES],
+  ['transition_functions', describeRefusal('@transition_functions', 'Write each probability in @model, as in "! policy_tp_1_2 = …;".')],
   [
     'exogenous_definition',
     describeRefusal('exogenous_definition', 'Give such a series as a column of the data.'),
@@ -60,10 +56,10 @@ const ANY_KEYWORD = new RegExp(
   String.raw`(?:@|(?<![\p{L}\p{N}_])(?=(?:${[...KEYWORDS, 'log_vars', ...REFUSED_BLOCKS.keys()].join('|')})(?![\p{L}\p{N}_]))|(?=var(?:exo|obs)?\s+[\p{L}_])(?<=^[ \t]*))([\p{L}\p{N}_]*)`,
   'gmu',
 );
-const REFUSED_OPENINGS = new Map([
-  ['!', ENDOGENOUS_PROBABILITIES],
-  ['?', describeRefusal('an occasionally binding constraint', 'Give the bound a regime of its own.')],
-]);
+const CONSTRAINT = describeRefusal(
+  'an occasionally binding constraint',
+  'Give the bound a regime of its own, whose chance depends on the variables, as the model examples/zero-bound does.',
+);
 
 export interface Parameterization {
   readonly target: Word;
@@ -96,17 +92,18 @@ export class Block {
     readonly body: RiseStatement,
   ) {}
 
-  statements(): RiseStatement[] {
+  /** Gives the ordinary statements, or else those that follow a `!` in the model. */
+  statements(ofProbabilities: boolean = false): RiseStatement[] {
     const { start, text } = this.body;
     return [...text.matchAll(/[^;\s][^;]*(;?)/g)].flatMap(({ 0: whole, 1: semicolon, index }) => {
+      const isProbability = this.keyword === 'model' && whole.startsWith('!');
       const from = start + index;
-      const statement = new RiseStatement(this.source, from, from + whole.length - semicolon.length);
-      const refusal = REFUSED_OPENINGS.get(whole[0]);
-      if (refusal) throw statement.error(refusal);
+      const statement = new RiseStatement(this.source, from + Number(isProbability), from + whole.length - semicolon.length);
+      if (whole.startsWith('?')) throw statement.error(CONSTRAINT);
       if (statement.text.trimEnd() === 'end') return [];
       if (!semicolon && this.keyword !== 'parameter_restrictions')
         throw statement.error('this statement does not end with a semicolon.');
-      return [statement];
+      return isProbability === ofProbabilities ? [statement] : [];
     });
   }
 }

@@ -1,13 +1,14 @@
 // The names that a RISE file declares, and the chains that its parameters switch with.
 import { InputError } from '../../../runtime/errors.js';
-import { quote } from '../../../runtime/names.js';
+import { quote, unknownName } from '../../../runtime/names.js';
 import { indices } from '../../../numerics/linear-algebra.js';
 import { MAX_REGIMES } from '../../../system/limits.js';
 import type { DeclaredChain } from '../dsge/mod-file.js';
 import { describeRefusal } from '../dynare/syntax/keywords.js';
 import type { Word } from '../dynare/syntax/statements.js';
 import { Symbols } from '../dynare/syntax/symbols.js';
-import { type Block, ENDOGENOUS_PROBABILITIES } from './blocks.js';
+import type { Block } from './blocks.js';
+import { readProbabilities, type ProbabilityEquation } from './probabilities.js';
 
 interface ChainDeclaration {
   readonly states: number;
@@ -68,13 +69,18 @@ function declareParameters(block: Block, symbols: Symbols, chains: Map<string, C
   }
 }
 
+type Equations = ReadonlyMap<string, ProbabilityEquation>;
+
+const probabilityName = (chain: string, from: number, to: number): string => `${chain}_tp_${from + 1}_${to + 1}`;
+
 function transitionRow(
   chain: string,
   from: number,
   { states, first }: ChainDeclaration,
   symbols: Symbols,
+  equations: Equations,
 ): string[] {
-  const names = indices(states).map((to) => `${chain}_tp_${from + 1}_${to + 1}`);
+  const names = indices(states).map((to) => probabilityName(chain, from, to));
   for (const [to, name] of names.entries()) {
     const declared = symbols.get(name);
     if (to === from && declared)
@@ -82,23 +88,25 @@ function transitionRow(
         `${quote(name)} follows from the rest of its row, and is not declared.`,
         declared.place,
       );
-    if (to === from || declared?.kind === 'parameter') continue;
-    if (declared) throw new InputError(ENDOGENOUS_PROBABILITIES, declared.place);
+    if (declared && (equations.has(name) || declared.kind !== 'parameter'))
+      throw new InputError(`${quote(name)} is either declared under @parameters, or given by a "!" equation.`, declared.place);
+    if (to === from || declared || equations.has(name)) continue;
     throw first.opening.error(
       `the chain ${quote(chain)} needs the parameter ${quote(name)}: declare it under @parameters.`,
     );
   }
-  return names.with(from, ['1', ...names.toSpliced(from, 1)].join(' - '));
+  const entries = names.map((name) => equations.get(name)?.text ?? name);
+  return entries.with(from, ['1', ...entries.toSpliced(from, 1)].join(' - '));
 }
 
-function chainFrom(name: string, declaration: ChainDeclaration, symbols: Symbols): DeclaredChain {
+function chainFrom(name: string, declaration: ChainDeclaration, symbols: Symbols, equations: Equations): DeclaredChain {
   const { states, first, parameters } = declaration;
   const valuesIn = (state: number): Map<string, string> =>
     new Map([...parameters].map((parameter) => [parameter, nameInState(parameter, name, state)]));
   return {
     name,
     place: first.opening.placeAt(),
-    transition: indices(states).map((from) => transitionRow(name, from, declaration, symbols)),
+    transition: indices(states).map((from) => transitionRow(name, from, declaration, symbols, equations)),
     regimes: new Map(indices(states).map((state) => [`${name}_${state + 1}`, valuesIn(state + 1)])),
   };
 }
@@ -137,7 +145,13 @@ export function readDeclarations(blocks: readonly Block[]): Declarations {
       else symbols.observe(word, block.body);
     }
   }
-  const chains = [...declared].map(([name, declaration]) => chainFrom(name, declaration, symbols));
+  const equations = readProbabilities(blocks.filter(({ keyword }) => keyword === 'model').flatMap((block) => block.statements(true)), symbols);
+  const moves = [...declared].flatMap(([name, { states }]) =>
+    indices(states).flatMap((from) => indices(states).toSpliced(from, 1).map((to) => probabilityName(name, from, to))),
+  );
+  for (const [name, { statement }] of equations)
+    if (!moves.includes(name)) throw statement.error(unknownName('transition probability', name, moves));
+  const chains = [...declared].map(([name, declaration]) => chainFrom(name, declaration, symbols, equations));
   return {
     symbols,
     chains,

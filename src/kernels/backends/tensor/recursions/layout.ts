@@ -4,6 +4,7 @@ import { SMOOTHERS, type FilterTask, type Smoother } from '../../../engine.js';
 import { familyOf, filterName } from '../../../filters/filters.js';
 import { range } from './algebra.js';
 import { hasWideStart } from './equations.js';
+import { refuseFormulas } from '../../../../system/formulas.js';
 
 /**
  * Each period is one Gaussian vector of "variables": the observables, then the lagged states, then the
@@ -49,6 +50,7 @@ export function layoutOf(task: FilterTask): TensorLayout {
   const regimes = system.regimes.length;
   const observables = system.observables.length;
 
+  refuseFormulas(system, 'the tensor engine cannot filter it. Use --engine wasm, native or opencl.');
   const { branching, resamples, knowsRegimes } = familyOf(task.filter);
   if (resamples)
     throw new InputError(
