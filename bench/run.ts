@@ -15,6 +15,7 @@ import { benchPython } from './python.js';
 import { benchSmetsWouters, benchUsPosterior, benchVarPosterior } from './real-size.js';
 import { THREADS } from './setting.js';
 import { benchSparse } from './sparse.js';
+import { benchRadar } from './radar.js';
 import { benchStudies } from './studies.js';
 import { benchTracks } from './tracks.js';
 
@@ -38,6 +39,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   python: benchPython,
   studies: benchStudies,
   tracks: benchTracks,
+  radar: benchRadar,
   scaling: benchScaling,
 };
 

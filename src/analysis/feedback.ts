@@ -73,7 +73,10 @@ export function lagEffects(
 function heldValues(model: Model, given: Vector | undefined): Vector {
   const { regressors, file, dependence } = model;
   if (model.formulas?.dynamics)
-    refuseFormulas(model, 'it has no matrices to show, and no impulse responses or ergodic moments in closed form. Simulate it instead.');
+    refuseFormulas(
+      model,
+      'it has no matrices to show, and no impulse responses or ergodic moments in closed form. Simulate it instead.',
+    );
   if (dependence?.feedback === 'nonlinear') {
     const lacks =
       'so it has no constant law of motion, impulse responses or ergodic moments. Simulate it instead.';

@@ -201,7 +201,11 @@ function evaluateSchedule(
   const { equations, transition } = evaluateOverPeriods(model, scopes, dynamics, regressors);
   const restricted = equations
     .map((regime) => restrict(regime, kept))
-    .map((own, regime) => coefficients ? withCoefficients(model, own, rowOverPeriods(coefficients[regime], scopes[regime], regressors)) : own);
+    .map((own, regime) =>
+      coefficients
+        ? withCoefficients(model, own, rowOverPeriods(coefficients[regime], scopes[regime], regressors))
+        : own,
+    );
   const schedule = { ...scheduleOf(restricted, regressors.rows.length), ...(transition && { transition }) };
   return Object.keys(schedule).length > 0 ? schedule : undefined;
 }
@@ -218,7 +222,10 @@ function evaluatePeriods(
   if (!coefficients) return evaluate;
   return (period, row) => {
     const given = evaluate(period, row);
-    return { ...given, regime: (at) => withCoefficients(model, given.regime(at), scopes[at].matrix(coefficients[at])[0]) };
+    return {
+      ...given,
+      regime: (at) => withCoefficients(model, given.regime(at), scopes[at].matrix(coefficients[at])[0]),
+    };
   };
 }
 
@@ -242,12 +249,17 @@ export function solveModel(
     patient,
     logVariables,
   };
-  const { chains, dynamics } = solveTogether(model, scopes, (own, switching) => structure.dynamics(own, switching, choices));
+  const { chains, dynamics } = solveTogether(model, scopes, (own, switching) =>
+    structure.dynamics(own, switching, choices),
+  );
   const written = model.formulasGiven?.(changed);
   const coefficients = written?.coefficients(changed);
   const firstCoefficients = coefficients?.map((table, regime) => scopes[regime].matrix(table)[0]);
   const stableSolutions = lazy(() => dynamics.stableSolutions?.());
-  const kept = keptStates({ ...dynamics, essential: [...dynamics.essential, ...statesRead(written?.formulas)] }, options.keep);
+  const kept = keptStates(
+    { ...dynamics, essential: [...dynamics.essential, ...statesRead(written?.formulas)] },
+    options.keep,
+  );
   const matrices = dynamics.matrices.map((regime) => restrict(regime, kept));
   const known = dynamics.steadyState?.map((point) => pick(point, kept));
   const steadyState = lazy(() => known ?? (written?.formulas.dynamics ? undefined : restingPoints(matrices)));
@@ -287,7 +299,9 @@ export function solveModel(
   const warnings = lazy(() => [
     ...dynamics.warnings(),
     ...(start ? [] : [`${UNIT_ROOT} for a filter to start from. ${START_CURE}`]),
-    ...(chains.recurrent || written?.formulas.transition || specification.initial?.probabilities ? [] : unreachableRegimes(system)),
+    ...(chains.recurrent || written?.formulas.transition || specification.initial?.probabilities
+      ? []
+      : unreachableRegimes(system)),
   ]);
   const { observables } = structure.declared;
   const system: SwitchingSystem = {
@@ -296,7 +310,8 @@ export function solveModel(
     shocks: dynamics.shocks,
     chains: layout.chains.map(({ name, regimes }) => ({ name, regimes })),
     regimes: layout.names,
-    matrices: firstCoefficients?.map((row, regime) => withCoefficients(model, matrices[regime], row)) ?? matrices,
+    matrices:
+      firstCoefficients?.map((row, regime) => withCoefficients(model, matrices[regime], row)) ?? matrices,
     ...(written && { formulas: written.formulas }),
     transition: chains.transition,
     ...(start ?? startWithoutMoments(model, problem, radius(), options.purpose)),

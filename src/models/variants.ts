@@ -31,7 +31,9 @@ function baseValues(
   changed: ReadonlyMap<string, number>,
 ): Map<string, number> {
   const scope = new Scope(planRegime(specification.base, [], structure.modParameters), changed);
-  const names = [...vocabulary.parameters].filter((name) => !vocabulary.varying.has(name) && (changed.has(name) || !vocabulary.onStates.has(name)));
+  const names = [...vocabulary.parameters].filter(
+    (name) => !vocabulary.varying.has(name) && (changed.has(name) || !vocabulary.onStates.has(name)),
+  );
   return new Map(
     names.map((name) => [name, scope.valueOf(name)] as const).filter(([, value]) => Number.isFinite(value)),
   );
@@ -90,7 +92,16 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Vari
     const replaced = [...given.keys()].filter((name) => vocabulary.onStates.has(name));
     const key = replaced.join();
     if (!written.has(key))
-      written.set(key, writeFormulas({ specification, declared: structure.declared, layout, replaced, logVariables: logVariables() }));
+      written.set(
+        key,
+        writeFormulas({
+          specification,
+          declared: structure.declared,
+          layout,
+          replaced,
+          logVariables: logVariables(),
+        }),
+      );
     return written.get(key)!;
   }
   const prepared = {

@@ -24,7 +24,11 @@ export const wrapAngle = (angle: number): number =>
   angle - 2 * Math.PI * Math.ceil((angle - Math.PI) / (2 * Math.PI));
 
 /** Wraps the angles in rows of `width` values, the last of which are the observables. */
-export function wrapAngles({ formulas, observables }: SwitchingSystem, rows: Float64Array, width: number): Float64Array {
+export function wrapAngles(
+  { formulas, observables }: SwitchingSystem,
+  rows: Float64Array,
+  width: number,
+): Float64Array {
   if (!formulas?.angles?.length) return rows;
   const columns = formulas.angles.map((angle) => width - observables.length + angle);
   return rows.map((value, at) => (columns.includes(at % width) ? wrapAngle(value) : value));
@@ -101,7 +105,10 @@ export function domainFault(names: readonly string[], number: number, period: nu
   return number > names.length ? { period: -1, formula: TRANSITION } : { period, formula: names[number - 1] };
 }
 
-export function describeDomainFault({ period, formula }: DomainFault, periodNames?: readonly string[]): string {
+export function describeDomainFault(
+  { period, formula }: DomainFault,
+  periodNames?: readonly string[],
+): string {
   const when = period < 0 ? 'the start' : `period ${periodNames?.[period] ?? period + 1}`;
   return formula === TRANSITION
     ? `The transition gives no probabilities at the states of ${when}: each must lie between 0 and 1, and a row must sum to 1.`
@@ -120,5 +127,9 @@ export const describeDependence = ({ formulas }: MayDependOnState): string =>
 /** Refuses a model that depends on the state. `consequence` is such as "it has no ergodic moments in closed form." */
 export function refuseFormulas(subject: MayDependOnState, consequence: string): void {
   const { formulas, file } = subject;
-  if (formulas) throw new InputError(`${describeDependence(subject)}, so ${consequence}`, file === undefined ? undefined : { file });
+  if (formulas)
+    throw new InputError(
+      `${describeDependence(subject)}, so ${consequence}`,
+      file === undefined ? undefined : { file },
+    );
 }

@@ -38,8 +38,12 @@ export const countRegimes = ({ chains }) =>
 export function formulasOf({ states, observables, matrices: { c_alpha, T, c_y, Z }, bends = {} }) {
   const write = (key, rows, intercepts, slopes, date) => {
     const terms = (row) => states.map((name, at) => ` + ${slopes[row][at]} * ${name}${date}`).join('');
-    const bend = (row) => `${bends[key][row]} * sin(${states[0]}${date} * ${states.at(-1)}${date} / 3 + ${row + 1})`;
-    return bends[key] && Object.fromEntries(rows.map((name, row) => [name, `${intercepts[row]}${terms(row)} + ${bend(row)}`]));
+    const bend = (row) =>
+      `${bends[key][row]} * sin(${states[0]}${date} * ${states.at(-1)}${date} / 3 + ${row + 1})`;
+    return (
+      bends[key] &&
+      Object.fromEntries(rows.map((name, row) => [name, `${intercepts[row]}${terms(row)} + ${bend(row)}`]))
+    );
   };
   return {
     dynamics: write('dynamics', states, c_alpha, T, '(-1)'),

@@ -34,9 +34,8 @@ const compiled = new Map();
 function evaluate(entry, valueOf) {
   if (Array.isArray(entry)) return entry.map((one) => evaluate(one, valueOf));
   if (!compiled.has(entry)) {
-    const body = String(entry).replaceAll(
-      /([a-z]\w*)(?:\(-(\d)\))?/gi,
-      (_, name, lag = 0) => name === 'sin' ? 'Math.sin' : `valueOf('${name}', ${lag})`,
+    const body = String(entry).replaceAll(/([a-z]\w*)(?:\(-(\d)\))?/gi, (_, name, lag = 0) =>
+      name === 'sin' ? 'Math.sin' : `valueOf('${name}', ${lag})`,
     );
     compiled.set(entry, new Function('valueOf', `return ${body}`));
   }
@@ -72,8 +71,15 @@ class Enumeration {
     const { states, rule } = this.draft;
     const valueOf = this.scope(row, node);
     const at = (point) => f((name, lag) => point[states.indexOf(name)] ?? valueOf(name, lag));
-    const covariance = on.map((left, i) => on.map((right, j) => (i < j ? covarianceOf(left, right) : covarianceOf(right, left))));
-    return regress(rule, at, on.map(({ mean }) => mean), covariance);
+    const covariance = on.map((left, i) =>
+      on.map((right, j) => (i < j ? covarianceOf(left, right) : covarianceOf(right, left))),
+    );
+    return regress(
+      rule,
+      at,
+      on.map(({ mean }) => mean),
+      covariance,
+    );
   }
 
   transition(row, node) {

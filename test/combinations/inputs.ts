@@ -42,8 +42,13 @@ function modelFile(draft) {
     };
   const { c_y, g } = matrices;
   const { dynamics, measurements } = formulasOf(draft);
-  const rest = { ...matrices, ...(dynamics && { c_alpha: undefined, T: undefined }), ...(measurements && { c_y: undefined, Z: undefined }) };
-  const equations = states.length > 0 ? { states, shocks, dynamics, measurements, matrices: rest } : { matrices: { c_y, g } };
+  const rest = {
+    ...matrices,
+    ...(dynamics && { c_alpha: undefined, T: undefined }),
+    ...(measurements && { c_y: undefined, Z: undefined }),
+  };
+  const equations =
+    states.length > 0 ? { states, shocks, dynamics, measurements, matrices: rest } : { matrices: { c_y, g } };
   return { observables, regressors, parameters, ...equations, chains, initial };
 }
 

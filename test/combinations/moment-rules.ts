@@ -18,16 +18,26 @@ function extended(f, mean) {
 function sigmaPoints(f, mean, covariance, beta) {
   const n = mean.length;
   const L = new CholeskyDecomposition(covariance).lowerTriangularMatrix;
-  const steps = range(n).flatMap((at) => [1, -1].map((side) => L.getColumnVector(at).mul(side * Math.sqrt(n))));
+  const steps = range(n).flatMap((at) =>
+    [1, -1].map((side) => L.getColumnVector(at).mul(side * Math.sqrt(n))),
+  );
   const values = steps.map((step) => column(f(Matrix.add(step, column(mean)).to1DArray())));
   const average = (terms) => terms.reduce((total, term) => Matrix.add(total, term)).div(2 * n);
   const centre = average(values);
   const gaps = values.map((value) => Matrix.sub(value, centre));
-  const spread = average(gaps.map((gap) => outer(gap))).add(outer(Matrix.sub(column(f(mean)), centre)).mul(beta));
-  const slope = average(gaps.map((gap, at) => gap.mmul(steps[at].transpose()))).mmul(inverse(new Matrix(covariance)));
+  const spread = average(gaps.map((gap) => outer(gap))).add(
+    outer(Matrix.sub(column(f(mean)), centre)).mul(beta),
+  );
+  const slope = average(gaps.map((gap, at) => gap.mmul(steps[at].transpose()))).mmul(
+    inverse(new Matrix(covariance)),
+  );
   const residual = spread.sub(product(slope, new Matrix(covariance), slope.transpose()));
-  const { eigenvectorMatrix, realEigenvalues } = new EigenvalueDecomposition(residual, { assumeSymmetric: true });
-  const factor = eigenvectorMatrix.mulRowVector(realEigenvalues.map((value) => Math.sqrt(Math.max(value, 0))));
+  const { eigenvectorMatrix, realEigenvalues } = new EigenvalueDecomposition(residual, {
+    assumeSymmetric: true,
+  });
+  const factor = eigenvectorMatrix.mulRowVector(
+    realEigenvalues.map((value) => Math.sqrt(Math.max(value, 0))),
+  );
   return { mean: centre.to1DArray(), slope: slope.to2DArray(), factor: factor.to2DArray() };
 }
 

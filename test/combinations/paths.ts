@@ -17,7 +17,9 @@ const coveringOrder = ({ groups, regimeLags = 1 }) =>
   Math.max(...groups.map(({ length }) => length)) + regimeLags;
 /** Where the model depends on the state, merging changes a forecast too. */
 const covering = (draft) =>
-  draft.rule ? `gpb-${draft.rule}(${coveringOrder(draft) + draft.options.forecast})` : `gpb(${coveringOrder(draft)})`;
+  draft.rule
+    ? `gpb-${draft.rule}(${coveringOrder(draft) + draft.options.forecast})`
+    : `gpb(${coveringOrder(draft)})`;
 
 async function filterWith(filter, draft, { model, data, options }, engine, { merges = true } = {}) {
   const quantiles = options.forecast > 0 ? LEVELS : undefined;

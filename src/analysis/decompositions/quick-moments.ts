@@ -20,7 +20,8 @@ function workOfMoments({ matrices, states }: SwitchingSystem): number {
 /** Computes those moments that are quick to compute, or all of them if `all` is set. */
 export function quickMoments(system: SwitchingSystem, declared: number, all: boolean = false): FoundMoments {
   if (system.formulas && !all) {
-    const lack = 'The transitions depend on the states, and those shown are the ones at rest. The ergodic moments have no closed form.';
+    const lack =
+      'The transitions depend on the states, and those shown are the ones at rest. The ergodic moments have no closed form.';
     return { moments: null, lack };
   }
   const work = all ? 0 : workOfMoments(system);

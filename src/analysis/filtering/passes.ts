@@ -16,6 +16,9 @@ export async function runPass(
   throwIfCancelled(signal);
   const failure = output.failures.at(0);
   if (!failure) return output;
-  const place = failure.cause !== 'overflow' && failure.period >= 0 && failure.period < plan.table.periods.length ? plan.table.placeOf(failure.period) : placeOfTable(plan.table);
+  const place =
+    failure.cause !== 'overflow' && failure.period >= 0 && failure.period < plan.table.periods.length
+      ? plan.table.placeOf(failure.period)
+      : placeOfTable(plan.table);
   throw new ComputationError(describeFailure(failure, plan.model.observables, data.periods), place);
 }

@@ -10,7 +10,12 @@ import { filterName } from '../../kernels/filters/filters.js';
 import { areLogs } from '../../system/logs.js';
 import { toForecast } from '../forecasts/forecast.js';
 import { predictAhead } from '../forecasts/origin.js';
-import { forecastQuantiles, quantilesOfFilter, quantilesOver, whyNoQuantiles } from '../forecasts/quantiles.js';
+import {
+  forecastQuantiles,
+  quantilesOfFilter,
+  quantilesOver,
+  whyNoQuantiles,
+} from '../forecasts/quantiles.js';
 import { toEstimate, type FilterResult, type Forecast, type RunTask } from '../result.js';
 import { explainData } from './drivers.js';
 import { fitObservables, testFit, toFitted, type FittedArrays } from './fitted.js';
@@ -54,11 +59,16 @@ async function runForecast(
   const { predicted, length } = await predictAhead({ ...task, covariances }, horizon, run, engine.info);
   const future = sliceTimeline(data, plan.filtering.data.length, data.length);
   const means = wrapAngles(task.systems[0], predicted.means, task.states.length);
-  const forecast = toForecast(future, toEstimate({ ...predicted, means }, length, logsIn(pass), horizon), states.length);
+  const forecast = toForecast(
+    future,
+    toEstimate({ ...predicted, means }, length, logsIn(pass), horizon),
+    states.length,
+  );
   if (levels.length === 0 || lackOfQuantiles(plan, engine)) return forecast;
   const [[joint], wish] = [task.systems, { horizon, levels }];
-  const observables =
-    joint.formulas ? await quantilesOfFilter(task, wish, run) : joint.regimes.length === 1
+  const observables = joint.formulas
+    ? await quantilesOfFilter(task, wish, run)
+    : joint.regimes.length === 1
       ? quantilesOver(predicted, [1], task, wish)
       : await forecastQuantiles(task, wish, run);
   return { ...forecast, quantiles: { levels, observables } };

@@ -2,7 +2,14 @@ import { InputError } from '../../runtime/errors.js';
 import { unknownName } from '../../runtime/names.js';
 import type { PeriodRange } from '../../data/sources/window.js';
 import { SMOOTHERS, type Smoother } from '../../kernels/engine.js';
-import { countHistories, filterName, filterOn, noteOnRule, parseFilter, type Filter } from '../../kernels/filters/filters.js';
+import {
+  countHistories,
+  filterName,
+  filterOn,
+  noteOnRule,
+  parseFilter,
+  type Filter,
+} from '../../kernels/filters/filters.js';
 import type { Model } from '../../models/model.js';
 import { countRegimes } from '../../system/system.js';
 import { refuseFormulas } from '../../system/formulas.js';
@@ -72,7 +79,10 @@ export const defaultFilter = ({ exactOrder = 1 }: Model): string =>
   exactOrder > 1 ? `gpb(${exactOrder})` : 'imm(1)';
 
 /** Fills in the defaults, and refuses all that can be refused without reading the data or solving the model. */
-export function checkSettings(model: Model, settings: FilterSettings & Pick<Monitoring, 'onWarning'>): CheckedSettings {
+export function checkSettings(
+  model: Model,
+  settings: FilterSettings & Pick<Monitoring, 'onWarning'>,
+): CheckedSettings {
   const {
     filter: given = defaultFilter(model),
     smoother = 'posterior',
@@ -93,7 +103,8 @@ export function checkSettings(model: Model, settings: FilterSettings & Pick<Moni
   if (!smoothers.includes(smoother)) {
     throw new InputError(unknownName('smoother', String(smoother), smoothers));
   }
-  if (shocks) refuseFormulas(model, 'its history is no sum of the effects of its shocks. Leave out --shocks.');
+  if (shocks)
+    refuseFormulas(model, 'its history is no sum of the effects of its shocks. Leave out --shocks.');
   if (shocks && smoother === 'none')
     throw new InputError('the shocks need a smoother, but the smoother is none.');
   const unknown = states.find((name) => !model.states.includes(name));

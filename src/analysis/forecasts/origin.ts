@@ -88,7 +88,8 @@ export async function predictAhead(
   const { filter, systems, length } = forecasting;
   const regimes = systems[0].regimes.length;
   // A model that depends on the state keeps its own filter, whose moments are approximate in any case.
-  const pools = regimes > 1 && !systems[0].formulas && familyOf(filter).branching(filter.order, regimes).pooled > 0;
+  const pools =
+    regimes > 1 && !systems[0].formulas && familyOf(filter).branching(filter.order, regimes).pooled > 0;
   const origin =
     pools && givesMixtures(engine) && hasRoomForOrigin(systems[0], length - horizon)
       ? await findOrigin(forecasting, horizon, regimes, run)

@@ -130,8 +130,15 @@ export async function forecastQuantiles(
  * [period][observable][level], for a model that depends on the state. Its forecast is normal along no path, so this
  * takes the filter's own mixture. An angle's quantiles lie around its wrapped mean, and so may pass ±π.
  */
-export async function quantilesOfFilter(forecasting: FilterTask, { horizon, levels }: Wish, run: RunTask): Promise<Matrix[]> {
-  const { length, systems: [joint] } = forecasting;
+export async function quantilesOfFilter(
+  forecasting: FilterTask,
+  { horizon, levels }: Wish,
+  run: RunTask,
+): Promise<Matrix[]> {
+  const {
+    length,
+    systems: [joint],
+  } = forecasting;
   const states = forecasting.states.slice(-joint.observables.length);
   const components = countComponents(forecasting, MOST_COMPONENTS / (length * states.length));
   const [predicted] = (await run({ ...forecasting, states, components })).estimates;
@@ -141,7 +148,11 @@ export async function quantilesOfFilter(forecasting: FilterTask, { horizon, leve
     return areLogs(joint, states).map((isLog, at) => {
       const centre = predicted.means[period * states.length + at];
       const turns = joint.formulas?.angles?.includes(at) ? wrapAngle(centre) - centre : 0;
-      const mixture = parts.map(({ probability, means, variances }) => ({ probability, mean: means[at] + turns, deviation: Math.sqrt(variances[at]) }));
+      const mixture = parts.map(({ probability, means, variances }) => ({
+        probability,
+        mean: means[at] + turns,
+        deviation: Math.sqrt(variances[at]),
+      }));
       return levels.map((level) => mixtureQuantile(mixture, level)).map(isLog ? Math.exp : Number);
     });
   });

@@ -131,7 +131,9 @@ export function conditionOnPath(
   periodName: (period: number) => string,
 ): Conditioned {
   if (free.formulas?.transition)
-    throw new InputError("regimes cannot be imposed where the transitions depend on the states, since the chance of a path then has no closed form.");
+    throw new InputError(
+      'regimes cannot be imposed where the transitions depend on the states, since the chance of a path then has no closed form.',
+    );
   const { system, logProbability } = givenEarlier(free, path, periodName);
   const { initial, chains, regimes } = system;
   const size = path.regimes.length * regimes.length ** 2;

@@ -46,7 +46,10 @@ function flatten({ graph }: Circuit, layout: AnyLayout, blocks: readonly unknown
   return Array.from(ids, (id) => graph.nodes[id]);
 }
 
-function differsLater({ first, later }: NodeSystem, slots: readonly Exclude<keyof RegimeMatrices, 'coefficients'>[]): boolean {
+function differsLater(
+  { first, later }: NodeSystem,
+  slots: readonly Exclude<keyof RegimeMatrices, 'coefficients'>[],
+): boolean {
   return slots.some((slot) =>
     first.some((own, regime) => !areAlike([own[slot].flat(), later[regime][slot].flat()])),
   );

@@ -9,10 +9,20 @@ import { describeDependence, refuseFormulas } from '../../system/formulas.js';
 /** The family under each moment rule, with names such as `imm-ekf`. */
 const withRules = <Name extends string>(name: Name, family: Family): Record<`${Name}-${RuleName}`, Family> =>
   Object.fromEntries(
-    RULE_NAMES.map((rule): [string, Family] => [`${name}-${rule}`, { ...family, rule, label: `${name}-${rule}`.toUpperCase() }]),
+    RULE_NAMES.map((rule): [string, Family] => [
+      `${name}-${rule}`,
+      { ...family, rule, label: `${name}-${rule}`.toUpperCase() },
+    ]),
   ) as Record<`${Name}-${RuleName}`, Family>;
 
-const FAMILIES = { imm, gpb, particle, 'known-regimes': knownRegimes, ...withRules('imm', imm), ...withRules('gpb', gpb) } satisfies Record<string, Family>;
+const FAMILIES = {
+  imm,
+  gpb,
+  particle,
+  'known-regimes': knownRegimes,
+  ...withRules('imm', imm),
+  ...withRules('gpb', gpb),
+} satisfies Record<string, Family>;
 const NAMES = Object.keys(FAMILIES) as Filter['family'][];
 
 export interface Filter {
@@ -29,9 +39,14 @@ export const ruleOf = (filter: Filter): RuleName => familyOf(filter).rule ?? 'ek
 /** The filter that a name means on a model. Where that depends on the state, `imm` and `gpb` are the extended filters. */
 export function filterOn(model: Parameters<typeof refuseFormulas>[0], filter: Filter): Filter {
   if (familyOf(filter).resamples)
-    refuseFormulas(model, `${filterName(filter)}, which needs an exact Kalman filter along each path, cannot filter it. ${WITH_RULES}`);
+    refuseFormulas(
+      model,
+      `${filterName(filter)}, which needs an exact Kalman filter along each path, cannot filter it. ${WITH_RULES}`,
+    );
   const { family, order } = filter;
-  return model.formulas && (family === 'imm' || family === 'gpb') ? { family: `${family}-ekf`, order } : filter;
+  return model.formulas && (family === 'imm' || family === 'gpb')
+    ? { family: `${family}-ekf`, order }
+    : filter;
 }
 
 /** Says that a filter with no rule in its name is the extended one, on a model where that matters. */

@@ -46,7 +46,9 @@ export interface Layouts {
   readonly transition: Matrix;
   readonly gaussian: RecordLayout<{ mean: Vector; covariance: Matrix; diffuse: DiffuseLayouts['part'] }>;
   /** A history's log probability before and after the period's observation. */
-  readonly weights: RecordLayout<{ prior: Scalar; posterior: Scalar } & Pick<FormulaLayouts, 'regression' | 'moves'>>;
+  readonly weights: RecordLayout<
+    { prior: Scalar; posterior: Scalar } & Pick<FormulaLayouts, 'regression' | 'moves'>
+  >;
   readonly formulas: FormulaLayouts;
   readonly updated: RecordLayout<{
     state: Layouts['gaussian'];
@@ -179,7 +181,12 @@ function layOut(shape: Shape): Layouts {
     observations: vectorLayout(observables),
     transition: matrixLayout(regimes, regimes),
     gaussian,
-    weights: recordLayout({ prior: scalarLayout, posterior: scalarLayout, regression: formulas.regression, moves: formulas.moves }),
+    weights: recordLayout({
+      prior: scalarLayout,
+      posterior: scalarLayout,
+      regression: formulas.regression,
+      moves: formulas.moves,
+    }),
     formulas,
     updated: recordLayout({ state: gaussian, singular: scalarLayout, nis, folding: diffuse.folding }),
     message: recordLayout({

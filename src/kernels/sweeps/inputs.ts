@@ -114,7 +114,7 @@ export class Inputs {
     const shared = this.shared('losses', [length, observables, precision, logs], () => {
       const found = this.samples.map(
         ({ observations, fault }) =>
- (fault && fault.period < length ? lossByFault(fault) : undefined) ??
+          (fault && fault.period < length ? lossByFault(fault) : undefined) ??
           this.withoutLog(observations, pass, logs) ??
           findPrecisionLoss(this.source.system, observations, { observables, length, precision }),
       );

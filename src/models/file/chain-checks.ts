@@ -43,7 +43,9 @@ export function refuseRivalChains(chains: readonly ChainSpecification[]): void {
       const replaced = [
         ...[...parameters].map(([key, { site }]) => [`the parameter ${quote(key)}`, site] as const),
         ...[...matrices].map(([key, { site }]) => [`the matrix ${key}`, site] as const),
-        ...Object.entries(equations).flatMap(([key, rows]) => [...rows].map(([row, { site }]) => [`the ${key} of ${quote(row)}`, site] as const)),
+        ...Object.entries(equations).flatMap(([key, rows]) =>
+          [...rows].map(([row, { site }]) => [`the ${key} of ${quote(row)}`, site] as const),
+        ),
       ];
       for (const [what, site] of replaced) {
         const owner = owners.get(what) ?? name;

@@ -14,9 +14,13 @@ export function readLags(specification: Omit<Specification, 'lags'>, declared: D
       const written = quote(lagName(lag));
       if (lagged.includes(lagName(lag))) continue;
       if (lagged.includes(lagName({ ...lag, periods: 1 })))
-        throw site.error(`in ${written}, only last period's value of a state can be used. Carry the lag as a further state.`);
+        throw site.error(
+          `in ${written}, only last period's value of a state can be used. Carry the lag as a further state.`,
+        );
       if (!series.includes(lag.series))
-        throw site.error(`in ${written}, ${quote(lag.series)} is not a state, an observable, a regressor or a function.`);
+        throw site.error(
+          `in ${written}, ${quote(lag.series)} is not a state, an observable, a regressor or a function.`,
+        );
       if (lag.periods > MAX_LAG)
         throw site.error(`${written} is beyond the limit of ${counted(MAX_LAG, 'period')}.`);
       lags.set(lagName(lag), lag);

@@ -4,7 +4,16 @@ import type { ModParameters } from '../mod-parameters.js';
 import type { DataDependence } from '../model.js';
 import { findDependence } from './dependence.js';
 import { readNamedMatrix } from './read.js';
-import { allFormulas, allLayers, dataNames, EQUATION_KEYS, equationFormulas, inputsOf, isMatrixName, startFormulas } from './specification.js';
+import {
+  allFormulas,
+  allLayers,
+  dataNames,
+  EQUATION_KEYS,
+  equationFormulas,
+  inputsOf,
+  isMatrixName,
+  startFormulas,
+} from './specification.js';
 import type { Declarations, Definition, Layer, Specification } from './specification.js';
 import { checkStateUses, IN_A_MATRIX, isNonlinear, stateNames } from './state-dependence.js';
 import { refuseUse, usesAny } from './tables.js';
@@ -116,14 +125,20 @@ export function checkNames(
       : declared.observables.includes(name) && 'an observable';
     if (rival) throw site.at('regressors', index).error(`${quote(name)} is also ${rival}.`);
   });
-  const known = new Set([...parameters, ...dataNames(specification), ...Object.values(stateNames(specification, declared)).flat()]);
+  const known = new Set([
+    ...parameters,
+    ...dataNames(specification),
+    ...Object.values(stateNames(specification, declared)).flat(),
+  ]);
   refuseUse(
     formulas,
     (name) => !known.has(name),
     (name) =>
       declared.hasMatrices && declared.observables.includes(name)
         ? `${quote(name)} is an observable, so only its earlier values can be used, as in ${name}(-1).`
-        : declared.states.includes(name) ? `${quote(name)} is a state. A transition may use ${name}(-1).${declared.hasMatrices ? ` A matrix may use no state. ${IN_A_MATRIX}` : ''}` : unknownName('parameter', name, known),
+        : declared.states.includes(name)
+          ? `${quote(name)} is a state. A transition may use ${name}(-1).${declared.hasMatrices ? ` A matrix may use no state. ${IN_A_MATRIX}` : ''}`
+          : unknownName('parameter', name, known),
   );
   refuseIdleValues(
     specification,
@@ -148,12 +163,27 @@ export function checkNames(
     (name) => switching.has(name),
     (name) => `${quote(name)} differs by regime, so the regimes' probabilities cannot use it.`,
   );
-  const usersOf = (names: readonly string[]): Set<string> => dependentsOf(names, specification, modParameters);
-  const onStates = checkStateUses(specification, declared, modParameters.names, usersOf, dataNames(specification));
+  const usersOf = (names: readonly string[]): Set<string> =>
+    dependentsOf(names, specification, modParameters);
+  const onStates = checkStateUses(
+    specification,
+    declared,
+    modParameters.names,
+    usersOf,
+    dataNames(specification),
+  );
   const linear = findDependence(specification, declared, usersOf);
-  const hasFormulas = isNonlinear(specification) || chains.some(({ transition }) => usesAny(transition.formulas, onStates));
+  const hasFormulas =
+    isNonlinear(specification) || chains.some(({ transition }) => usesAny(transition.formulas, onStates));
   const dependence: DataDependence = hasFormulas
-    ? { matrices: linear.matrices || (isNonlinear(specification) && varying.size > 0), feedback: linear.feedback === 'none' ? 'none' : 'nonlinear', measurementUses: (name) => EQUATION_KEYS.some((key) => usesAny(equationFormulas(specification, key), usersOf([name]))) ? undefined : linear.measurementUses(name) }
+    ? {
+        matrices: linear.matrices || (isNonlinear(specification) && varying.size > 0),
+        feedback: linear.feedback === 'none' ? 'none' : 'nonlinear',
+        measurementUses: (name) =>
+          EQUATION_KEYS.some((key) => usesAny(equationFormulas(specification, key), usersOf([name])))
+            ? undefined
+            : linear.measurementUses(name),
+      }
     : linear;
   return { parameters, varying, onStates, dependence, replacedByChain: replacedParameters(specification) };
 }

@@ -93,7 +93,8 @@ function readRegime(all: ReadonlyMap<string, Nested | Formulas>, site: Site, dec
     if (EQUATION_KEYS.some((key) => key === name)) return [];
     throw site.at(name).error('only "dynamics" and "measurements" hold entries by name.');
   });
-  const formulasOf = (key: string): Formulas | undefined => [all.get(key)].find((value) => value instanceof Map);
+  const formulasOf = (key: string): Formulas | undefined =>
+    [all.get(key)].find((value) => value instanceof Map);
   const isMatrix = (pair: [string, Nested]): pair is [MatrixName, Nested] =>
     declared.hasMatrices && isMatrixName(pair[0]) && isList(pair[1]);
   return {

@@ -124,8 +124,12 @@ export const modelFileSchema = z.strictObject({
   shocks: names(MAX_SHOCKS).describe('Names for the columns of R.'),
   regressors: names(MAX_REGRESSORS).describe('Data columns that matrices and transitions may use.'),
   parameters: namedMap(entry).nullish().describe('Numbers, or expressions in other parameters.'),
-  dynamics: formulas.optional().describe("Each state as a formula in last period's states, in place of c_alpha and T."),
-  measurements: formulas.optional().describe('Each observable as a formula in the states, in place of c_y and Z.'),
+  dynamics: formulas
+    .optional()
+    .describe("Each state as a formula in last period's states, in place of c_alpha and T."),
+  measurements: formulas
+    .optional()
+    .describe('Each observable as a formula in the states, in place of c_y and Z.'),
   angles: names(MAX_OBSERVABLES).describe('The observables that are angles in radians, on (−π, π].'),
   matrices: matricesSchema.nullish().describe('Omitted ones are zero.'),
   chains: namedMap(chainSchema).nullish().describe('Independent Markov chains.'),

@@ -95,7 +95,10 @@ export function allFormulas(specification: Pick<Specification, 'base' | 'chains'
   ];
 }
 
-export function equationFormulas(specification: Pick<Specification, 'base' | 'chains'>, key: EquationKey): Formula[] {
+export function equationFormulas(
+  specification: Pick<Specification, 'base' | 'chains'>,
+  key: EquationKey,
+): Formula[] {
   const definitions = allLayers(specification).flatMap(({ equations }) => [...equations[key].values()]);
   return definitions.map(({ entry }) => entry).filter(isFormula);
 }
@@ -124,7 +127,9 @@ export function regimeInputs(base: Layer, { layers }: ChainSpecification): strin
   ];
   const names = [...new Set(layers.flatMap(({ parameters }) => [...parameters.keys()]))];
   const slots = SLOTS.filter((slot) => layers.some(({ matrices }) => matrices.has(slot)));
-  const rowsOf = (key: EquationKey): string[] => [...new Set(layers.flatMap(({ equations }) => [...equations[key].keys()]))];
+  const rowsOf = (key: EquationKey): string[] => [
+    ...new Set(layers.flatMap(({ equations }) => [...equations[key].keys()])),
+  ];
   return layers.map(({ parameters, matrices, equations }) => [
     ...EQUATION_KEYS.flatMap((key) =>
       rowsOf(key).map((name) => behind(inputsOf(equations[key].get(name) ?? base.equations[key].get(name)))),

@@ -41,9 +41,11 @@ export function readEquations(
   function read(key: EquationKey): Map<string, Definition> {
     const rows = rowsOf(key, declared);
     const definitions = [...(given(key) ?? [])].map(([name, value]) => {
-      if (!declared.hasMatrices) throw site.at(key).error('a model with "equations" takes these from its .mod file.');
+      if (!declared.hasMatrices)
+        throw site.at(key).error('a model with "equations" takes these from its .mod file.');
       const at = site.at(key, name);
-      if (!rows.includes(name)) throw at.error(unknownName(key === 'dynamics' ? 'state' : 'observable', name, rows));
+      if (!rows.includes(name))
+        throw at.error(unknownName(key === 'dynamics' ? 'state' : 'observable', name, rows));
       return [name, { entry: readEntry(value, at), site: at }] as const;
     });
     return new Map(definitions);
@@ -77,17 +79,23 @@ function checkEquations(specification: Specification, declared: Declarations): v
       const rival = allLayers(specification).find(({ matrices }) => matrices.has(slot));
       if (rival) throw rival.matrices.get(slot)!.site.error(`give either ${slot} or "${key}", not both.`);
     }
-    const has = (name: string) => (layer: Layer): boolean => layer.equations[key].has(name);
+    const has =
+      (name: string) =>
+      (layer: Layer): boolean =>
+        layer.equations[key].has(name);
     const absent = rowsOf(key, declared).find(
       (name) => !has(name)(base) && !chains.some(({ layers }) => layers.every(has(name))),
     );
-    if (absent !== undefined) throw site.at(key).error(`${quote(absent)} has no formula. Give it one, even if that is 0.`);
+    if (absent !== undefined)
+      throw site.at(key).error(`${quote(absent)} has no formula. Give it one, even if that is 0.`);
   }
-  if (declared.states.length === 0) throw site.error('"dynamics", "measurements" and "angles" need "states".');
+  if (declared.states.length === 0)
+    throw site.error('"dynamics", "measurements" and "angles" need "states".');
   for (const [at, name] of declared.states.entries()) {
     const isParameter = allLayers(specification).some(({ parameters }) => parameters.has(name));
     const rival = isParameter ? 'a parameter' : specification.regressors.includes(name) && 'a regressor';
-    if (rival) throw site.at('states', at).error(`${quote(name)} is also ${rival}, so a formula could mean either.`);
+    if (rival)
+      throw site.at('states', at).error(`${quote(name)} is also ${rival}, so a formula could mean either.`);
   }
 }
 
@@ -138,12 +146,14 @@ export function checkStateUses(
   refuseUse(
     [...equationFormulas(specification, 'dynamics'), ...transitions],
     (name) => current.has(name),
-    (name) => `${subject(name)} of this period, but only last period's can be used here, as in ${names.lagged[0]}.`,
+    (name) =>
+      `${subject(name)} of this period, but only last period's can be used here, as in ${names.lagged[0]}.`,
   );
   refuseUse(
     equationFormulas(specification, 'measurements'),
     (name) => lagged.has(name),
-    (name) => `${subject(name)} of last period, but a measurement can use only this period's. Carry the lag as a further state.`,
+    (name) =>
+      `${subject(name)} of last period, but a measurement can use only this period's. Carry the lag as a further state.`,
   );
 
   const moving = dependentsOf([...names.lagged, ...data]);
@@ -154,11 +164,16 @@ export function checkStateUses(
   for (const [name, definition] of layers.flatMap(({ parameters }) => [...parameters])) {
     const cause = inherited.includes(name) && inputsOf(definition).find((input) => moving.has(input));
     if (cause && !feedsTransition(name))
-      throw definition.site.error(`a parameter of the equations cannot vary with ${quote(cause)}. Only a transition can.`);
+      throw definition.site.error(
+        `a parameter of the equations cannot vary with ${quote(cause)}. Only a transition can.`,
+      );
   }
 
   if (isNonlinear(specification)) checkEquations(specification, declared);
-  if (isNonlinear(specification) || transitions.some((formula) => formula.names.some((name) => all.has(name))))
+  if (
+    isNonlinear(specification) ||
+    transitions.some((formula) => formula.names.some((name) => all.has(name)))
+  )
     checkStart(specification);
   return all;
 }

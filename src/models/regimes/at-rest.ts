@@ -14,7 +14,13 @@ import { hasEndogenousTransition } from './formulas.js';
 import type { Dependence } from './schedule.js';
 import type { Scope } from './parameters.js';
 import { regimeMatrices, type Dynamics } from './structure.js';
-import { chainTransition, joinChains, solveChains, statedProbabilities, type SolvedChains } from './switching.js';
+import {
+  chainTransition,
+  joinChains,
+  solveChains,
+  statedProbabilities,
+  type SolvedChains,
+} from './switching.js';
 
 /** An ergodic expansion point depends on the probabilities, so the two are found in turn. */
 const MOST_ROUNDS = 200;
@@ -34,10 +40,14 @@ function firstPoints(subject: Subject, scopes: readonly Scope[]): Matrix {
   const { specification, structure, layout } = subject;
   // A parameter that a transition reads needs some value meanwhile, and 1 is in the domain of most functions.
   const ones = structure.declared.states.map(() => 1);
-  if (structure.restingPoints) return structure.restingPoints(scopes.map((scope) => scopeAt(subject, scope, ones)));
+  if (structure.restingPoints)
+    return structure.restingPoints(scopes.map((scope) => scopeAt(subject, scope, ones)));
   const means = specification.initial?.means;
   if (means) return scopes.map((scope, regime) => scope.matrix(means[layout.inFile[regime]])[0]);
-  return restingPoints(scopes.map((scope) => regimeMatrices(structure, scope))) ?? scopes.map(() => ones.map(() => 0));
+  return (
+    restingPoints(scopes.map((scope) => regimeMatrices(structure, scope))) ??
+    scopes.map(() => ones.map(() => 0))
+  );
 }
 
 /** `points` are [joint regime][state]. A chain's row is taken at the average over the joint regimes that it leaves. */
@@ -56,7 +66,8 @@ function chainsAt(subject: Subject, scope: Scope, points: Matrix): SolvedChains 
 
 export const takesRestingProbabilities = ({ structure, layout, varying }: Dependence): boolean =>
   hasEndogenousTransition(layout) ||
-  (structure.kind === 'dsge' && layout.chains.some(({ transition }) => usesAny(transition.formulas, varying)));
+  (structure.kind === 'dsge' &&
+    layout.chains.some(({ transition }) => usesAny(transition.formulas, varying)));
 
 /** Solves the chains, and the equations given the chains. */
 export function solveTogether(
@@ -74,10 +85,14 @@ export function solveTogether(
   let chains = chainsAt(subject, scopes[0], points);
   if (structure.kind !== 'dsge') return { chains, dynamics: solve(scopes, chains) };
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const dynamics = solve(scopes.map((scope, regime) => scopeAt(subject, scope, points[regime])), chains);
+    const dynamics = solve(
+      scopes.map((scope, regime) => scopeAt(subject, scope, points[regime])),
+      chains,
+    );
     points = levelsOf(dynamics.steadyState!, dynamics.isLog ?? []);
     const [before, next] = [chains.transition.flat(), chainsAt(subject, scopes[0], points)];
-    if (next.transition.flat().every((own, at) => Math.abs(own - before[at]) <= SETTLED)) return { chains, dynamics };
+    if (next.transition.flat().every((own, at) => Math.abs(own - before[at]) <= SETTLED))
+      return { chains, dynamics };
     chains = next;
   }
   throw new SolutionError(

@@ -74,7 +74,9 @@ class RegimeWriter {
     const rows = chains.map(({ transition }, chain) =>
       transition.rows[chainRegimes(chains, chain)[from]].map((own) => this.entry(own)),
     );
-    const joint = rows.reduce((before, row) => before.flatMap((left) => row.map((own) => this.graph.multiply(left, own))));
+    const joint = rows.reduce((before, row) =>
+      before.flatMap((left) => row.map((own) => this.graph.multiply(left, own))),
+    );
     return listNodes(joint, this.inputs);
   }
 
@@ -85,7 +87,9 @@ class RegimeWriter {
 
   private entry(entry: Entry): Node {
     if (entry === 0) return ZERO;
-    return isFormula(entry) && usesAny([entry], this.plan.onStates) ? this.expand(entry) : this.coefficient({ entry });
+    return isFormula(entry) && usesAny([entry], this.plan.onStates)
+      ? this.expand(entry)
+      : this.coefficient({ entry });
   }
 
   /** In a regime's override, the parameter's own name stands for its value without that override. */
@@ -94,7 +98,10 @@ class RegimeWriter {
       if (name === overridden?.name) return overridden.base();
       if (!this.known.has(name)) {
         const entry = { text: name, expression, names: [name], site: formula.site };
-        this.known.set(name, this.plan.onStates.has(name) ? this.parameter(name, entry) : this.coefficient({ entry }));
+        this.known.set(
+          name,
+          this.plan.onStates.has(name) ? this.parameter(name, entry) : this.coefficient({ entry }),
+        );
       }
       return this.known.get(name)!;
     });
@@ -103,7 +110,9 @@ class RegimeWriter {
   private parameter(name: string, itself: Formula): Node {
     const { base, override } = this.plan.steps.find((step) => step.name === name) ?? {};
     if (!base && !override)
-      throw itself.site.error(`the equations compute "${name}" from a parameter that depends on a state, so it cannot be used here.`);
+      throw itself.site.error(
+        `the equations compute "${name}" from a parameter that depends on a state, so it cannot be used here.`,
+      );
     const ofBase = (): Node =>
       isFormula(base!.entry) && !this.subject.replaced.includes(name)
         ? this.expand(base!.entry)
@@ -157,5 +166,12 @@ export function withCoefficients<Value>(
   if (!isNonlinear(specification)) return { ...matrices, coefficients: [row] };
   const { c_y, Z, c_alpha, T } = matrices;
   const blank = (values: readonly Value[]): number[] => values.map(() => 0);
-  return { ...matrices, c_y: blank(c_y), Z: Z.map(blank), c_alpha: blank(c_alpha), T: T.map(blank), coefficients: [row] };
+  return {
+    ...matrices,
+    c_y: blank(c_y),
+    Z: Z.map(blank),
+    c_alpha: blank(c_alpha),
+    T: T.map(blank),
+    coefficients: [row],
+  };
 }

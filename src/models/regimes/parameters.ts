@@ -124,7 +124,8 @@ export class Scope implements TableReader<number> {
   /** Throws if a parameter of the model file has no finite value. */
   checkParameters(): void {
     for (const { name, base, override } of this.plan.steps) {
-      if (!Number.isFinite(this.valueOf(name)) && !this.plan.onStates.has(name)) this.finite((override ?? base!).entry, true);
+      if (!Number.isFinite(this.valueOf(name)) && !this.plan.onStates.has(name))
+        this.finite((override ?? base!).entry, true);
     }
   }
 

@@ -1,4 +1,11 @@
-import { inputsOf, type Definition, type EquationKey, type Layer, type MatrixTable, type Slot } from '../file/specification.js';
+import {
+  inputsOf,
+  type Definition,
+  type EquationKey,
+  type Layer,
+  type MatrixTable,
+  type Slot,
+} from '../file/specification.js';
 import { reachable } from '../../numerics/reachability.js';
 import type { ModParameters } from '../mod-parameters.js';
 
@@ -90,7 +97,8 @@ export function planRegime(
     steps.set(key, { name: key, base: base.parameters.get(key), override });
   }
   const inherited = new Set(modParameters.names);
-  const equationsOf = (key: EquationKey): Map<string, Definition> => new Map([base, ...overrides].flatMap(({ equations }) => [...equations[key]]));
+  const equationsOf = (key: EquationKey): Map<string, Definition> =>
+    new Map([base, ...overrides].flatMap(({ equations }) => [...equations[key]]));
   return {
     name,
     onStates,

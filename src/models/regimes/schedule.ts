@@ -58,7 +58,8 @@ function varyingSlots({ plan }: Scope, varying: ReadonlySet<string>): Slot[] {
 
 /** A transition that depends on the state takes its regressors among the formulas' coefficients. */
 const transitionVaries = ({ layout, varying }: Dependence): boolean =>
-  !hasEndogenousTransition(layout) && layout.chains.some(({ transition }) => usesAny(transition.formulas, varying));
+  !hasEndogenousTransition(layout) &&
+  layout.chains.some(({ transition }) => usesAny(transition.formulas, varying));
 
 /** Of the joint regimes, in the period that the scope is in. */
 const jointTransition = ({ chains }: JointRegimes, scope: Scope): Matrix =>

@@ -69,7 +69,13 @@ export function layRegimesOut(
     names: jointRegimeNames(chains),
     plans: inFile.map((regime) => {
       const overrides = all.map(({ layers }, chain) => layers[regimeOf[chain][regime]]);
-      return planRegime(base, overrides, modParameters, all.length > 0 ? fullNames[regime] : undefined, onStates);
+      return planRegime(
+        base,
+        overrides,
+        modParameters,
+        all.length > 0 ? fullNames[regime] : undefined,
+        onStates,
+      );
     }),
     inFile,
     fromFile: joint.map((regime) => inFile.findIndex((kept) => agree(kept, regime))),
@@ -77,7 +83,11 @@ export function layRegimesOut(
 }
 
 /** Transitions use no parameter that switches, so any regime's scope will do. `only` asks for one row. */
-export function chainTransition({ transition, regimes }: ChainSpecification, scope: Scope, only?: number): Matrix {
+export function chainTransition(
+  { transition, regimes }: ChainSpecification,
+  scope: Scope,
+  only?: number,
+): Matrix {
   const Q = scope.matrix(only === undefined ? transition : { ...transition, rows: [transition.rows[only]] });
   const when = (): string => scope.circumstances(transition.formulas, { regime: false });
   if (only === undefined && looksTransposed(Q)) {

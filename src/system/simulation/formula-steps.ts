@@ -1,7 +1,14 @@
 // What a model's formulas add to one period of a simulation. They read the true states.
 import type { Matrix, Vector } from '../../numerics/linear-algebra.js';
 import { faultOfProbabilities } from '../chains.js';
-import { coefficientsOf, evaluatorFor, formulaNames, wrapAngle, type DomainFault, type FormulaKey } from '../formulas.js';
+import {
+  coefficientsOf,
+  evaluatorFor,
+  formulaNames,
+  wrapAngle,
+  type DomainFault,
+  type FormulaKey,
+} from '../formulas.js';
 import { patternsOf } from '../schedule.js';
 import type { RegimeMatrices, StateFormulas, SwitchingSystem } from '../system.js';
 
@@ -20,7 +27,11 @@ export class FormulaSteps {
     );
     const all = (key: FormulaKey): ReturnType<typeof evaluatorFor>[] =>
       formulas[key]?.map((_, regime) => evaluatorFor(formulas, key, regime, patterns)) ?? [];
-    this.evaluators = { dynamics: all('dynamics'), measurements: all('measurements'), transition: all('transition') };
+    this.evaluators = {
+      dynamics: all('dynamics'),
+      measurements: all('measurements'),
+      transition: all('transition'),
+    };
     this.names = formulaNames(system);
   }
 
@@ -42,12 +53,14 @@ export class FormulaSteps {
   ): Vector {
     const values = this.evaluators[key][regime](state, coefficientsOf(own));
     const at = values.findIndex((value) => !Number.isFinite(value));
-    if (at >= 0) this.fault ??= { period, formula: this.names[at + (key === 'dynamics' ? 0 : this.formulas.states)] };
+    if (at >= 0)
+      this.fault ??= { period, formula: this.names[at + (key === 'dynamics' ? 0 : this.formulas.states)] };
     return values;
   }
 
   /** Wraps the angles among one period's observations, which begin at `offset`. */
   wrap(observations: Float64Array, offset: number): void {
-    for (const at of this.formulas.angles ?? []) observations[offset + at] = wrapAngle(observations[offset + at]);
+    for (const at of this.formulas.angles ?? [])
+      observations[offset + at] = wrapAngle(observations[offset + at]);
   }
 }

@@ -75,7 +75,12 @@ export interface PrecisionLoss {
 
 /** A sample in which a formula of the true model has left its domain is lost too. */
 export function lossByFault(fault: DomainFault): PrecisionLoss {
-  return { period: fault.period, observable: 0, value: NaN, reason: `The sample cannot be simulated. ${describeDomainFault(fault)}` };
+  return {
+    period: fault.period,
+    observable: 0,
+    value: NaN,
+    reason: `The sample cannot be simulated. ${describeDomainFault(fault)}`,
+  };
 }
 
 export interface PrecisionOptions {

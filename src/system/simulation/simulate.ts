@@ -122,7 +122,8 @@ export function createSimulator(
   const nonlinear = steps?.formulas.dynamics && steps;
 
   const equationsOf = (period: number, regime: number, given?: PeriodEquations): RegimeMatrices =>
-    given?.regime(regime) ?? (period >= 0 && hasEntries ? regimeAt(system, period, regime) : matrices[regime]);
+    given?.regime(regime) ??
+    (period >= 0 && hasEntries ? regimeAt(system, period, regime) : matrices[regime]);
 
   function useEquations(period: number, regime: number, given?: PeriodEquations): RegimeMatrices {
     const scheduled = given || period < 0 ? undefined : schedule;
@@ -133,7 +134,9 @@ export function createSimulator(
   }
 
   const transitionFrom = (period: number, from: number, given?: PeriodEquations): Matrix | undefined =>
-    steps?.formulas.transition ? steps.transition(period, from, equationsOf(period, from, given), state) : given?.transition;
+    steps?.formulas.transition
+      ? steps.transition(period, from, equationsOf(period, from, given), state)
+      : given?.transition;
 
   function draw(seed: number | string, sample: number, burnIn: number, length: number): Sample {
     const chains = openChains(seed, sample);
@@ -162,13 +165,15 @@ export function createSimulator(
       const { regime } = chains;
       if (regime !== last || given || (schedule && period >= 0)) own = useEquations(period, regime, given);
       last = regime;
-      if (moves && nonlinear) dynamics.use(regime, nonlinear.means('dynamics', period, regime, own, state), own.T, own.R);
+      if (moves && nonlinear)
+        dynamics.use(regime, nonlinear.means('dynamics', period, regime, own, state), own.T, own.R);
       if (moves) dynamics.draw(state, shockNoise, state, 0, period < 0 ? lagged.length : computed.length);
       if (period < 0 && past.length === 0) continue;
 
       // The burn-in borrows the first period's place.
       const offset = Math.max(period, 0) * width;
-      if (nonlinear) measurement.use(regime, nonlinear.means('measurements', period, regime, own, state), own.Z, own.g);
+      if (nonlinear)
+        measurement.use(regime, nonlinear.means('measurements', period, regime, own, state), own.Z, own.g);
       measurement.draw(state, period < 0 ? earlyErrorNoise : errorNoise, observations, offset, width);
       nonlinear?.wrap(observations, offset);
       if (past.length > 0) {
@@ -179,7 +184,13 @@ export function createSimulator(
       for (let k = 0; k < positions.length; k++) states[period * positions.length + k] = state[positions[k]];
       regimes[period] = regime;
     }
-    return { states, observations, regimes, ...(before.length > 0 && { presample }), ...(steps?.fault && { fault: steps.fault }) };
+    return {
+      states,
+      observations,
+      regimes,
+      ...(before.length > 0 && { presample }),
+      ...(steps?.fault && { fault: steps.fault }),
+    };
   }
 
   return (options) => {

@@ -56,7 +56,8 @@ export async function withKnownRegimes(
   if (config.settings.known_regimes === undefined) return sample;
   if (sample.groups) config.refuse(KEY, 'this is for one series, but the data are a panel.');
   const { model, data, dating } = sample;
-  if (model.formulas?.transition) config.refuse(KEY, "regimes cannot be given where the model's transitions depend on its states.");
+  if (model.formulas?.transition)
+    config.refuse(KEY, "regimes cannot be given where the model's transitions depend on its states.");
   const path = await readPath(config, sample, setting, monitoring).catch((error: unknown) => {
     if (error instanceof InputError && !error.place) config.refuse(KEY, error.reason);
     throw error;

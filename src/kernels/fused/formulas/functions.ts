@@ -88,7 +88,12 @@ export class StateFunction {
 }
 
 /** Writes each form's code, of which that of the given regime runs. */
-export function forFormOf(code: Code, forms: readonly Form[], regime: Int, write: (form: Form) => void): void {
+export function forFormOf(
+  code: Code,
+  forms: readonly Form[],
+  regime: Int,
+  write: (form: Form) => void,
+): void {
   if (forms.length === 1) return write(forms[0]);
   for (const form of forms)
     code.when(plus(...form.regimes.map((own) => equals(regime, own))), () => write(form));

@@ -4,7 +4,16 @@ import { assign, compute, computeSymmetric, square, temporaryMatrix } from '../.
 import type { Code } from '../../codegen/builder.js';
 import { equals, type Int } from '../../codegen/integers.js';
 import { entry, rectangular, transpose, type LaneMatrix } from '../../codegen/matrices.js';
-import { add, equal, less, load, select, subtract, type Real, type RealVariable } from '../../codegen/reals.js';
+import {
+  add,
+  equal,
+  less,
+  load,
+  select,
+  subtract,
+  type Real,
+  type RealVariable,
+} from '../../codegen/reals.js';
 import { entrywise, negative, product } from '../../codegen/terms.js';
 import { LOG_ZERO } from '../recursions/probabilities.js';
 import type { Workspace } from '../recursions/workspace.js';
@@ -16,9 +25,14 @@ import type { LinearisedWorkspace } from './workspace.js';
 /** Unless `fault` is set, sets it to `first` plus the first row that is not finite. */
 function noteFault(code: Code, fault: RealVariable, first: number, { mean, slope }: Linearisation): void {
   for (const row of indices(mean.rows)) {
-    const slopes = indices(slope.columns).flatMap((at) => (slope.has(row, at) ? [entry(slope, row, at)] : []));
+    const slopes = indices(slope.columns).flatMap((at) =>
+      slope.has(row, at) ? [entry(slope, row, at)] : [],
+    );
     const total = code.real(slopes.reduce(add, entry(mean, row)));
-    code.update(fault, select(equal(fault, 0), select(equal(subtract(total, total), 0), 0, first + row), fault));
+    code.update(
+      fault,
+      select(equal(fault, 0), select(equal(subtract(total, total), 0), 0, first + row), fault),
+    );
   }
 }
 
@@ -27,7 +41,11 @@ export function linearise(space: LinearisedWorkspace, history: Int): Real {
   const { code, shape, time } = space;
   const { states, rule: name, equations } = shape.formulas!;
   const { dynamics, measurements, angles, startPeriod } = equations!;
-  const [rule, regime, isFirst] = [RULES[name], space.regimeOf(history), code.integer(equals(time.period, 0))];
+  const [rule, regime, isFirst] = [
+    RULES[name],
+    space.regimeOf(history),
+    code.integer(equals(time.period, 0)),
+  ];
   const given = { scales: space.formulaConstants().scales, coefficients: space.coefficients(regime) };
   const [own, { A }, noise] = [space.noiseBlock(regime), space.dynamics(history), space.noise(history)];
   const fault = code.accumulator(0);
@@ -43,7 +61,11 @@ export function linearise(space: LinearisedWorkspace, history: Int): Real {
   // x_t = m + A_x (x_{t-1} − a) + noise, with W_xx = R R′ + Ω
   const m = temporaryMatrix(code, states, 1);
   forFormOf(code, dynamics, regime, ({ listing }) => {
-    const f = rule.linearise(code, new StateFunction(listing, states), { ...given, mean: a, covariance: () => P });
+    const f = rule.linearise(code, new StateFunction(listing, states), {
+      ...given,
+      mean: a,
+      covariance: () => P,
+    });
     noteFault(code, fault, 1, f);
     assign(code, m, f.mean);
     assign(code, A.x, f.slope);

@@ -4,7 +4,17 @@ import { temporaryMatrix } from '../../codegen/assign.js';
 import { log } from '../../codegen/elementary.js';
 import { minus, plus, smaller, type Int } from '../../codegen/integers.js';
 import { entry, type LaneMatrix } from '../../codegen/matrices.js';
-import { absolute, add, divide, equal, less, maximum, select, subtract, type Real } from '../../codegen/reals.js';
+import {
+  absolute,
+  add,
+  divide,
+  equal,
+  less,
+  maximum,
+  select,
+  subtract,
+  type Real,
+} from '../../codegen/reals.js';
 import { FORMATS } from '../../precision.js';
 import { LOG_ZERO } from '../recursions/probabilities.js';
 import type { Workspace } from '../recursions/workspace.js';
@@ -30,7 +40,9 @@ export function findMoves(space: Workspace, history: Int): Real {
   function covariance(): LaneMatrix {
     const P = temporaryMatrix(code, positions.length, positions.length);
     positions.forEach((i, row) =>
-      positions.slice(0, row + 1).forEach((j, at) => code.store(P.pointer(row, at), entry(state.covariance, i, j))),
+      positions
+        .slice(0, row + 1)
+        .forEach((j, at) => code.store(P.pointer(row, at), entry(state.covariance, i, j))),
     );
     return P;
   }
@@ -39,7 +51,9 @@ export function findMoves(space: Workspace, history: Int): Real {
   const x = { mean, covariance, coefficients, scales: space.formulaConstants().scales };
   const row = Array.from({ length: shape.regimes }, () => code.accumulator(0));
   forFormOf(code, transition!, regime, ({ listing }) =>
-    RULES[rule].average(code, new StateFunction(listing, states), x).forEach((own, to) => code.update(row[to], own)),
+    RULES[rule]
+      .average(code, new StateFunction(listing, states), x)
+      .forEach((own, to) => code.update(row[to], own)),
   );
 
   const total = code.real(row.reduce<Real>(add, 0));

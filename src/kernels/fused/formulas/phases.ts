@@ -36,7 +36,10 @@ function stepWithFormulas(space: Workspace, job: Int): void {
     const atStart = multiply(toReal(equals(time.period, 0)), entry(space.formulaConstants().startFault, 0));
     // A step that has failed already leaves states that mean nothing.
     const isSound = equal(load(space.updated(history).singular), 0);
-    const faults = maximum(multiply(names.length, select(isSound, own, 0)), multiply(names.length + 1, atStart));
+    const faults = maximum(
+      multiply(names.length, select(isSound, own, 0)),
+      multiply(names.length + 1, atStart),
+    );
     report(space, history, code.real(faults));
   });
 }

@@ -69,7 +69,10 @@ function choleskyFactor(code: Code, x: Argument, size: number): { L: LaneMatrix;
     const pivot = unexplained(column, column);
     // An observed state is left with a variance of the order of its mean's rounding, and with larger covariances.
     const level = add(multiply(entry(x.mean, column), entry(x.mean, column)), entry(x.scales, column));
-    const floor = add(multiply(ROUNDING_UNITS * epsilon, entry(P, column, column)), multiply(epsilon ** 1.5, level));
+    const floor = add(
+      multiply(ROUNDING_UNITS * epsilon, entry(P, column, column)),
+      multiply(epsilon ** 1.5, level),
+    );
     const root = code.real(select(less(floor, pivot), sqrt(pivot), 0));
     inverses.set(column, select(less(0, root), divide(1, root), 0));
     each(0, column, (row) => code.store(L.pointer(row, column), 0));

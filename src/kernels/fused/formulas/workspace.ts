@@ -30,7 +30,9 @@ function diagonalBlock(matrix: LaneMatrix, from: number, to: number): LaneMatrix
 
 /** Where the states' slopes need not be zero in some regime. */
 const slopePattern = oncePerObject(({ rule, states, equations }: FormulaShape): Pattern => {
-  const patterns = equations!.dynamics.map(({ listing }) => RULES[rule].pattern(new StateFunction(listing, states)));
+  const patterns = equations!.dynamics.map(({ listing }) =>
+    RULES[rule].pattern(new StateFunction(listing, states)),
+  );
   const has = indices(states).map((row) => indices(states).map((at) => patterns.some((own) => own(row, at))));
   return (row, column) => row >= states || has[row][column];
 });
@@ -47,7 +49,11 @@ export class LinearisedWorkspace extends Workspace {
     const { c, W } = this.weights(history).regression;
     const { outputs } = shape.formulas!.equations!;
     const states = shape.carried;
-    const yx = columnsOf(rowsOf({ ...W, pointer: W.lowerPointer!, lowerPointer: undefined }, states, W.rows), 0, states);
+    const yx = columnsOf(
+      rowsOf({ ...W, pointer: W.lowerPointer!, lowerPointer: undefined }, states, W.rows),
+      0,
+      states,
+    );
     const ofOutputs = (): LaneMatrix => pickRows(code, W, outputs);
     return {
       intercept: this.blocksOf(c),

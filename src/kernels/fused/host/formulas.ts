@@ -97,7 +97,12 @@ export function costOfFormulas({ formulas }: Shape): number {
 }
 
 /** Why a sample has failed, from the number in a period's `singular`. */
-export function failureOf({ observables, formulas }: Shape, number: number, sample: number, period: number): SampleFailure {
+export function failureOf(
+  { observables, formulas }: Shape,
+  number: number,
+  sample: number,
+  period: number,
+): SampleFailure {
   if (number <= observables) return { cause: 'singular', sample, period, observable: number - 1 };
   return { cause: 'domain', sample, ...domainFault(formulas!.names, number - observables, period) };
 }
@@ -122,7 +127,11 @@ function pointsOf(mean: Vector, covariance: Matrix, size: number, states: number
 }
 
 /** The transition into period 1, with each row from its own regime's start. Gives nothing if one has a fault. */
-export function firstTransition(system: SwitchingSystem, filter: Filter, shape: FormulaShape): Matrix | undefined {
+export function firstTransition(
+  system: SwitchingSystem,
+  filter: Filter,
+  shape: FormulaShape,
+): Matrix | undefined {
   const { initial, transition } = system;
   if (initial.period === 1) return transition;
   const [patterns, equations] = [patternsOf(system), equationsAt(system, 0)];
@@ -155,6 +164,9 @@ export function formulaValues(
   );
   constants.write(values, 0, { scales, startFault: [Number(startFault)] });
   for (const period of indices(periods))
-    values.set(equationsAt(system, period).flatMap(coefficientsOf), constants.size + period * regimes * coefficients.size);
+    values.set(
+      equationsAt(system, period).flatMap(coefficientsOf),
+      constants.size + period * regimes * coefficients.size,
+    );
   return values;
 }

@@ -57,7 +57,8 @@ export function findStructure<Value>(
   const outputs = estimates.length > 0 ? task.states : [];
   const lagged = findLagged(matrices.flat(), outputs, statesNeeded(task), algebra.zero);
   const regressions = matrices.map((own) => own.map((regime) => regressOnLagged(regime, lagged, algebra)));
-  const revealedStates = varyingIntercepts || varyingMatrices || systems[0].formulas ? [] : reveal(lagged, regressions);
+  const revealedStates =
+    varyingIntercepts || varyingMatrices || systems[0].formulas ? [] : reveal(lagged, regressions);
 
   const all = regressions.flat();
   const patternOf = (

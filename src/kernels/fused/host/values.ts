@@ -54,7 +54,12 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
     context,
     firstMove ? { ...system, transition: firstMove } : system,
     diffuseDeviation(system),
-    still ? { matrices: still, regressions: still.map((own) => regressOnLagged(own, structure.lagged, ON_NUMBERS)) } : { matrices, regressions },
+    still
+      ? {
+          matrices: still,
+          regressions: still.map((own) => regressOnLagged(own, structure.lagged, ON_NUMBERS)),
+        }
+      : { matrices, regressions },
     { filter, counts: settings },
   );
 
@@ -77,7 +82,8 @@ export function packSystem(system: SwitchingSystem, index: number, packing: Pack
   const noises = listLayout(later.length + first.length, layouts.noise);
   const firstSize = noiseOffset(shape, layouts) + noises.size;
   const linearSize = firstSize + (periods ? (settings.length - 1) * periodSize(shape, layouts) : 0);
-  const ofFormulas = formulas && formulaValues(system, shape, settings.length, !!formulas.transition && !firstMove);
+  const ofFormulas =
+    formulas && formulaValues(system, shape, settings.length, !!formulas.transition && !firstMove);
   const parameters = new Float64Array(linearSize + (ofFormulas?.length ?? 0));
   if (ofFormulas) parameters.set(ofFormulas, linearSize);
   periods?.write(parameters, firstSize, intercepts.centres);

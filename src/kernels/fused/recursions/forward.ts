@@ -146,7 +146,10 @@ export function collapse(space: Workspace, mixture: Int): void {
   code.when(not(plus(interacting, setting('pooled'))), () => {
     const from = code.integer(remainder(mixture, regimes.length));
     const byOwnRows = (to: number): Real =>
-      normalise(code, parents.map((parent, at) => logProduct(posteriors[at], logQ(from, to, parent)))).logTotal;
+      normalise(
+        code,
+        parents.map((parent, at) => logProduct(posteriors[at], logQ(from, to, parent))),
+      ).logTotal;
     for (const to of regimes) {
       const prior = shape.formulas?.transition ? byOwnRows(to) : logProduct(logTotal, logQ(from, to));
       setPrior(plus(times(mixture, regimes.length), to), prior);

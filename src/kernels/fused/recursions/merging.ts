@@ -51,9 +51,9 @@ export function mergeBlock(space: Workspace, block: Int): void {
 
     code.store(partial.probability, total);
     if (!areApart) {
-    const terms = outputTerms(code, dynamics, { noise, intercepts }, sums, total);
-    assign(code, partial.mean, ...terms, ...(shape.diffuse > 0 ? [sums.diffuse] : []));
-}
+      const terms = outputTerms(code, dynamics, { noise, intercepts }, sums, total);
+      assign(code, partial.mean, ...terms, ...(shape.diffuse > 0 ? [sums.diffuse] : []));
+    }
 
     // Pr[s_t | Y_n] / Pr[s_t | Y_{t-1}], for the period before. After the first period a block is a regime.
     if (name !== 'smoothed-paper') return;

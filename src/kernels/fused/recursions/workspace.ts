@@ -84,7 +84,10 @@ export function systemSizes<Size extends Int>(
 ): Record<'parameters' | 'priors' | 'transitions' | 'intercepts', Size> {
   const periods = times(shape.varyingMatrices ? length : 1, periodSize(shape, layouts));
   const { constants, coefficients } = layouts.formulas;
-  const ofFormulas = plus(constants.size, times(shape.varyingMatrices ? length : 1, shape.regimes * coefficients.size));
+  const ofFormulas = plus(
+    constants.size,
+    times(shape.varyingMatrices ? length : 1, shape.regimes * coefficients.size),
+  );
   return {
     parameters: plus(layouts.floors.size, periods, times(starts, layouts.noise.size), ofFormulas) as Size,
     priors: starts,
@@ -176,7 +179,12 @@ export class Workspace {
 
   /** The first blocks are the regimes' own. In the first period, those of the starts follow. */
   noiseBlock(block: Int): View<'noise'> {
-    return this.item('parameters', this.layouts.noise, block, this.inPeriod(noiseOffset(this.shape, this.layouts)));
+    return this.item(
+      'parameters',
+      this.layouts.noise,
+      block,
+      this.inPeriod(noiseOffset(this.shape, this.layouts)),
+    );
   }
 
   get formulaLayouts(): FormulaLayouts {
@@ -258,7 +266,9 @@ export class Workspace {
   private formulasOffset(): Int {
     const { shape, layouts } = this;
     const periods = times(shape.varyingMatrices ? setting('length') : 1, periodSize(shape, layouts));
-    return this.code.integer(plus(layouts.floors.size, periods, times(setting('starts'), layouts.noise.size)));
+    return this.code.integer(
+      plus(layouts.floors.size, periods, times(setting('starts'), layouts.noise.size)),
+    );
   }
 
   private perEstimate<Item>(name: MemoryName, layout: AnyLayout<Item>, owner: Int, estimate: number): Item {

@@ -4,7 +4,18 @@ import { allowanceFor, ARITHMETIC_ROUNDING } from '../../../system/chains.js';
 import { temporaryMatrix } from '../../codegen/assign.js';
 import { minus, plus, times, type Int } from '../../codegen/integers.js';
 import { entry, type LaneMatrix } from '../../codegen/matrices.js';
-import { absolute, add, divide, equal, less, load, select, subtract, toReal, type Real } from '../../codegen/reals.js';
+import {
+  absolute,
+  add,
+  divide,
+  equal,
+  less,
+  load,
+  select,
+  subtract,
+  toReal,
+  type Real,
+} from '../../codegen/reals.js';
 import { FORMATS } from '../../precision.js';
 import type { Form } from '../formula-layouts.js';
 import { forFormOf, StateFunction, wrapped } from '../formulas/functions.js';
@@ -35,12 +46,18 @@ function noteFault(lane: Lane, number: Real, step: Int): void {
 }
 
 /** The means of the states given those before, or of the observables given the states. */
-export function meansByFormula(lane: Lane, key: 'dynamics' | 'measurements', regime: Int, step: Int): LaneMatrix {
+export function meansByFormula(
+  lane: Lane,
+  key: 'dynamics' | 'measurements',
+  regime: Int,
+  step: Int,
+): LaneMatrix {
   const { formulas } = lane.shape;
   const means = evaluate(lane, formulas![key]!, regime);
   const first = 1 + (key === 'dynamics' ? 0 : formulas!.states);
   const number = indices(means.rows).reduceRight<Real>(
-    (later, row) => lane.code.real(select(less(absolute(entry(means, row)), FORMATS.float64.huge), later, first + row)),
+    (later, row) =>
+      lane.code.real(select(less(absolute(entry(means, row)), FORMATS.float64.huge), later, first + row)),
     0,
   );
   noteFault(lane, number, step);
@@ -67,7 +84,8 @@ export function moveByFormula(lane: Lane, streams: readonly Stream[], from: Int,
 
   const parts = shape.chains.map(({ size, stride }, chain) => {
     const draw = code.real(streams[chain].uniform());
-    const upTo = (last: number): Real => chances.filter((_, to) => Math.floor(to / stride) % size <= last).reduce(add);
+    const upTo = (last: number): Real =>
+      chances.filter((_, to) => Math.floor(to / stride) % size <= last).reduce(add);
     const passed = indices(size - 1).map((last) => select(less(draw, divide(upTo(last), total)), 0, 1));
     return times(code.truncate(passed.reduce(add)), stride);
   });

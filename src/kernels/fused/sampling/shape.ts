@@ -141,9 +141,13 @@ export function samplingLayouts(shape: SamplingShape) {
       moves: vectorLayout(sum(shape.chains.map(({ size }) => size ** 2))),
     }),
     /** What one launch leaves for the next. The measurement errors follow the states. */
-    current: recordLayout({ state: vectorLayout(computed + shape.errors), regime: scalarLayout,
- /** The number of the first formula that left its domain, or 0, and its period. */
- fault: scalarLayout, faultIn: scalarLayout }),
+    current: recordLayout({
+      state: vectorLayout(computed + shape.errors),
+      regime: scalarLayout,
+      /** The number of the first formula that left its domain, or 0, and its period. */
+      fault: scalarLayout,
+      faultIn: scalarLayout,
+    }),
     period: recordLayout({
       observations: vectorLayout(observables),
       states: vectorLayout(shape.recorded.length),

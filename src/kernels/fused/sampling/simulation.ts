@@ -135,7 +135,14 @@ export function simulateSteps(lane: Lane): void {
       times(isKept, DRAW.count('scheduled')),
       layouts.model.size,
     );
-    code.when(moves, () => code.updateInteger(joint, formulas?.transition ? moveByFormula(lane, chains, joint, step) : moveChains(lane, chains, scheduled.moves, joint)));
+    code.when(moves, () =>
+      code.updateInteger(
+        joint,
+        formulas?.transition
+          ? moveByFormula(lane, chains, joint, step)
+          : moveChains(lane, chains, scheduled.moves, joint),
+      ),
+    );
     if (shape.holds) {
       code.when(isKept, () =>
         code.updateInteger(joint, holdChains(lane, joint, minus(step, DRAW.count('burnIn')))),

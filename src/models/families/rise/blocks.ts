@@ -44,7 +44,13 @@ const OPTIMAL_POLICY = describeRefusal(
 const REFUSED_BLOCKS = new Map([
   ['planner_objective', OPTIMAL_POLICY],
   ['optimization_problem', OPTIMAL_POLICY],
-  ['transition_functions', describeRefusal('@transition_functions', 'Write each probability in @model, as in "! policy_tp_1_2 = …;".')],
+  [
+    'transition_functions',
+    describeRefusal(
+      '@transition_functions',
+      'Write each probability in @model, as in "! policy_tp_1_2 = …;".',
+    ),
+  ],
   [
     'exogenous_definition',
     describeRefusal('exogenous_definition', 'Give such a series as a column of the data.'),
@@ -98,7 +104,11 @@ export class Block {
     return [...text.matchAll(/[^;\s][^;]*(;?)/g)].flatMap(({ 0: whole, 1: semicolon, index }) => {
       const isProbability = this.keyword === 'model' && whole.startsWith('!');
       const from = start + index;
-      const statement = new RiseStatement(this.source, from + Number(isProbability), from + whole.length - semicolon.length);
+      const statement = new RiseStatement(
+        this.source,
+        from + Number(isProbability),
+        from + whole.length - semicolon.length,
+      );
       if (whole.startsWith('?')) throw statement.error(CONSTRAINT);
       if (statement.text.trimEnd() === 'end') return [];
       if (!semicolon && this.keyword !== 'parameter_restrictions')

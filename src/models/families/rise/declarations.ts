@@ -71,7 +71,8 @@ function declareParameters(block: Block, symbols: Symbols, chains: Map<string, C
 
 type Equations = ReadonlyMap<string, ProbabilityEquation>;
 
-const probabilityName = (chain: string, from: number, to: number): string => `${chain}_tp_${from + 1}_${to + 1}`;
+const probabilityName = (chain: string, from: number, to: number): string =>
+  `${chain}_tp_${from + 1}_${to + 1}`;
 
 function transitionRow(
   chain: string,
@@ -89,7 +90,10 @@ function transitionRow(
         declared.place,
       );
     if (declared && (equations.has(name) || declared.kind !== 'parameter'))
-      throw new InputError(`${quote(name)} is either declared under @parameters, or given by a "!" equation.`, declared.place);
+      throw new InputError(
+        `${quote(name)} is either declared under @parameters, or given by a "!" equation.`,
+        declared.place,
+      );
     if (to === from || declared || equations.has(name)) continue;
     throw first.opening.error(
       `the chain ${quote(chain)} needs the parameter ${quote(name)}: declare it under @parameters.`,
@@ -99,7 +103,12 @@ function transitionRow(
   return entries.with(from, ['1', ...entries.toSpliced(from, 1)].join(' - '));
 }
 
-function chainFrom(name: string, declaration: ChainDeclaration, symbols: Symbols, equations: Equations): DeclaredChain {
+function chainFrom(
+  name: string,
+  declaration: ChainDeclaration,
+  symbols: Symbols,
+  equations: Equations,
+): DeclaredChain {
   const { states, first, parameters } = declaration;
   const valuesIn = (state: number): Map<string, string> =>
     new Map([...parameters].map((parameter) => [parameter, nameInState(parameter, name, state)]));
@@ -145,9 +154,16 @@ export function readDeclarations(blocks: readonly Block[]): Declarations {
       else symbols.observe(word, block.body);
     }
   }
-  const equations = readProbabilities(blocks.filter(({ keyword }) => keyword === 'model').flatMap((block) => block.statements(true)), symbols);
+  const equations = readProbabilities(
+    blocks.filter(({ keyword }) => keyword === 'model').flatMap((block) => block.statements(true)),
+    symbols,
+  );
   const moves = [...declared].flatMap(([name, { states }]) =>
-    indices(states).flatMap((from) => indices(states).toSpliced(from, 1).map((to) => probabilityName(name, from, to))),
+    indices(states).flatMap((from) =>
+      indices(states)
+        .toSpliced(from, 1)
+        .map((to) => probabilityName(name, from, to)),
+    ),
   );
   for (const [name, { statement }] of equations)
     if (!moves.includes(name)) throw statement.error(unknownName('transition probability', name, moves));

@@ -25,23 +25,37 @@ function translate(expression: Expression, symbols: Symbols, statement: RiseStat
       return `(-${part(expression.operand)})`;
     case 'operations': {
       const { first, rest } = expression;
-      return rest.reduce((left, { operator, operand }) => `(${left} ${operator} ${part(operand)})`, part(first));
+      return rest.reduce(
+        (left, { operator, operand }) => `(${left} ${operator} ${part(operand)})`,
+        part(first),
+      );
     }
   }
   const { name, offset } = expression;
   const kind = symbols.get(name)?.kind;
-  if (expression.kind === 'call' && !kind && FUNCTIONS.has(name)) return `${name}(${expression.operands.map(part).join(', ')})`;
+  if (expression.kind === 'call' && !kind && FUNCTIONS.has(name))
+    return `${name}(${expression.operands.map(part).join(', ')})`;
   if (expression.kind === 'name' || isUndated(expression)) {
     if (kind === 'variable') return previous(name);
     if (kind === 'parameter') return name;
-    if (!kind) throw statement.error(unknownName('variable or parameter', name, [...symbols.names('variable'), ...symbols.names('parameter')]), offset);
+    if (!kind)
+      throw statement.error(
+        unknownName('variable or parameter', name, [
+          ...symbols.names('variable'),
+          ...symbols.names('parameter'),
+        ]),
+        offset,
+      );
   }
   const reason = `a transition probability can use only parameters and this period's variables, and not ${quote(name)} in this form.`;
   throw statement.error(`${reason} Give it a variable or a parameter of its own.`, offset);
 }
 
 /** Reads the equations that follow a `!`, by the names of their probabilities. */
-export function readProbabilities(statements: readonly RiseStatement[], symbols: Symbols): Map<string, ProbabilityEquation> {
+export function readProbabilities(
+  statements: readonly RiseStatement[],
+  symbols: Symbols,
+): Map<string, ProbabilityEquation> {
   const equations = new Map<string, ProbabilityEquation>();
   for (const statement of statements) {
     const { target, value } = statement.parse('Assignment');

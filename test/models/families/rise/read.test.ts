@@ -134,7 +134,11 @@ describe('a RISE file', () => {
       /m\.rs:6:1: optimal policy is not supported/,
     ],
     ['@model', '@model\n? x >= 0;', /m\.rs:7:1: an occasionally binding constraint/],
-    ['@model', '@model\n! s_tp_1_2 = x^2;', /"s_tp_1_2" is either declared under @parameters, or given by a "!" equation/],
+    [
+      '@model',
+      '@model\n! s_tp_1_2 = x^2;',
+      /"s_tp_1_2" is either declared under @parameters, or given by a "!" equation/,
+    ],
     [' s_tp_2_1\n', '\n', /m\.rs:4:1: the chain "s" needs the parameter "s_tp_2_1"/],
     ['rho s_', 'rho s_tp_1_1 s_', /m\.rs:3:17: "s_tp_1_1" follows from the rest of its row/],
     ['mu(s,2)', 'mu(s,3)', /m\.rs:9:23: "mu" switches, and its values are mu\(s,1\) to mu\(s,2\)/],
