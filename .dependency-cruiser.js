@@ -56,7 +56,7 @@ const HOUSE = {
     ['fused'],
     ['batched-engine'],
     ['sweeps'],
-    ['engine|failures|moments|nees|outputs|pooling|scoring|tasks'],
+    ['diffuse-doubts|engine|failures|moments|nees|outputs|pooling|scoring|tasks'],
     ['filters', 'solvers'],
     ['circuit'],
     ['codegen'],

@@ -29,7 +29,7 @@ export interface PreparedData extends Timeline {
   readonly regressors?: Matrix;
   /** [period][joint regime]: an estimation with known regimes says here which ones agree with them. */
   readonly allowed?: readonly (readonly boolean[])[];
-  /** Present where a blank regressor has been filled in. */
+  /** This is present where a blank regressor has been filled in. */
   readonly unpredictable?: readonly Unpredictable[];
 }
 
@@ -76,7 +76,7 @@ export function usesRegressors({ regressors, lags = [] }: DataNeeds): boolean {
   return regressors.length + lags.length > 0;
 }
 
-/** For a message about a period of the table, such as `period 1960Q1 (data.csv:7)`. */
+/** Names a period of the table for a message, as in `period 1960Q1 (data.csv:7)`. */
 export function periodDescriber(table: DataTable): (period: number) => string {
   return (period) => {
     if (period >= table.periods.length) return 'the forecast';

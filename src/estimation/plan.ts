@@ -33,7 +33,7 @@ export interface SamplingOptions {
 }
 
 export interface PlanOptions extends Monitoring {
-  /** In place of the config's seed. */
+  /** This replaces the config's seed. */
   readonly seed?: number | string;
   /** A folder of FRED downloads or a data file, in place of the config's. Nothing is then downloaded. */
   readonly data?: string;
@@ -45,9 +45,9 @@ export interface EstimationPlan {
   readonly problem: Problem;
   readonly seed: number | string;
   readonly search: SearchPlan;
-  /** Present where the regimes are put in order once the searches have ended. */
+  /** This is present if the regimes are put in order once the searches have ended. */
   readonly relabelled?: RegressionLayout;
-  /** Present where the posterior is to be sampled. */
+  /** This is present if the posterior is to be sampled. */
   readonly sampler?: SamplerPlan;
   readonly comparisons: readonly { readonly name: string; readonly values: Vector }[];
   readonly dating: DatingPlan;

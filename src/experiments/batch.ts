@@ -4,7 +4,7 @@ import type { Range } from './design.js';
 export const FAILURES_DESCRIBED = 5;
 
 export interface Failure {
-  /** From 0. */
+  /** The sample's number, from 0. */
   readonly sample: number;
   readonly reason: string;
 }

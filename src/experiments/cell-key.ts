@@ -2,7 +2,7 @@ import { parseFilter, type Filter } from '../kernels/filters/filters.js';
 import { unlessRefused } from '../runtime/errors.js';
 import type { CellKey, EstimatorKey, PassKey } from './results.js';
 
-/** In the order of the columns of results.csv, or of estimators.csv. */
+/** The key's fields, in the order of the columns of results.csv or of estimators.csv. */
 export function keyFields(key: CellKey | EstimatorKey): (string | number)[] {
   const own = 'parameter' in key ? [key.parameter] : [key.scored, key.estimate, key.variable];
   return [key.calibration, key.filterModel, key.filter, key.length, ...own];

@@ -4,11 +4,11 @@ import { roundingError, type Design } from './design.js';
 import type { Cell, CellKey, EstimatorCell, EstimatorKey, Manifest, Statistic } from './results.js';
 import { criticalValue, fisherTest } from './statistics/significance.js';
 
-/** With the same draws, as a share of the RMSE. Engines agree to 1e-8 in float64 and to 1e-3 in float32. */
+/** The tolerance for the same draws, as a share of the RMSE. Engines agree to 1e-8 in float64 and to 1e-3 in float32. */
 const TIGHT = { float64: 1e-6, float32: 2e-3 } as const;
 /** The same for a study. Its searches stop short of the mode, and rounding changes where. */
 const TIGHT_FOR_ESTIMATES = { float64: 1e-3, float32: 5e-2 } as const;
-/** With other draws: the chance that sound results fail, over all cells together. */
+/** The chance that sound results from other draws fail the check, over all cells together. */
 const FALSE_ALARM = 0.001;
 const STATISTICS = ['rmse', 'bias', 'coverage', 'classification', 'nees', 'nis', 'delay', 'missed'] as const;
 

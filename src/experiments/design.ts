@@ -44,7 +44,7 @@ export interface Range {
 export interface Measure extends Range {
   readonly pass: number;
   readonly estimate: EstimateName;
-  /** Empty for a statistic of all the states together. */
+  /** The variable is empty for a statistic of all the states together. */
   readonly variable: string;
   /** `excess-nees` is the NEES less the rank. */
   readonly statistic:
@@ -98,7 +98,7 @@ export interface CellDesign {
 
 export interface EntryDesign {
   readonly cell: number;
-  /** For a ratio: its denominator is whichever of these cells has the lowest RMSE. */
+  /** A ratio's denominator is whichever of these cells has the lowest RMSE. */
   readonly references?: readonly number[];
   /** `tolerance` is the difference that is no gap. */
   readonly published?: PublishedFigure & { readonly tolerance: number };
@@ -163,7 +163,7 @@ export interface CurvesDesign extends FigureHead {
 
 export interface PathsDesign extends FigureHead {
   readonly kind: 'paths';
-  /** From 0. */
+  /** The sample's number, from 0. */
   readonly sample: number;
   readonly periods: number;
   readonly panels: readonly {

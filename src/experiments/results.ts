@@ -6,10 +6,10 @@ export interface ExperimentResults {
   readonly manifest: Manifest;
   /** The rows of results.csv. */
   readonly cells: readonly Cell[];
-  /** Those that the config declares, or the default ones. */
+  /** The tables that the config declares, or else the default ones. */
   readonly tables: readonly ResultTable[];
   readonly figures: readonly ResultFigure[];
-  /** Present where the config's `statistics` has `nees`. */
+  /** This is present where the config's `statistics` has `nees`. */
   readonly consistency?: Consistency;
   /** Present where it has `nis`. */
   readonly innovations?: Innovations;
@@ -18,7 +18,7 @@ export interface ExperimentResults {
   /** The rows of estimators.csv. A config with `estimate` gives these two, and no cells, tables or figures. */
   readonly estimators?: readonly EstimatorCell[];
   readonly study?: Study;
-  /** Empty when every sample gave a result. */
+  /** This is empty when every sample gave a result. */
   readonly failures: readonly FailedSamples[];
   /** Doubts about the models, such as a failed test of uniqueness. */
   readonly warnings: readonly string[];
@@ -53,7 +53,7 @@ export interface Cell extends CellKey {
   readonly bias?: Statistic;
   readonly coverage?: Statistic;
   readonly classification?: Statistic;
-  /** With `nees`, alike for all the states of one estimate: the mean of e′ P⁻¹ e, and that of P's rank. */
+  /** With `nees`, these are the mean of e′ P⁻¹ e and that of P's rank. All the states of one estimate have the same. */
   readonly nees?: Statistic;
   readonly rank?: Statistic;
   /** With `nis`, alike for all the updated cells of one pass: the mean of v′ F⁻¹ v. */
@@ -102,16 +102,16 @@ export const isRatio = (quantity: Quantity): quantity is 'relative' | 'gain' | '
 
 export interface PublishedFigure {
   readonly value: number;
-  /** As it was printed, trailing zeros included. */
+  /** The figure as it was printed, trailing zeros included. */
   readonly text: string;
 }
 
 export interface TableEntry extends Statistic {
   /** The samples that this figure lacks because they failed. */
   readonly failed: number;
-  /** For `relative`: this is the cell that its row is divided by, so it is exactly 1. */
+  /** In a table of `relative`, this marks the cell that its row is divided by, which is exactly 1. */
   readonly reference?: boolean;
-  /** For `relative`, `gain` and `excess`: the two RMSEs differ at the 5% level, on paired samples. */
+  /** Whether the two RMSEs of a `relative`, `gain` or `excess` differ at the 5% level, on paired samples. */
   readonly significant?: boolean;
   /** `gap`: ours lies further from it than the table's `published.gapRule` allows. */
   readonly published?: PublishedFigure & { readonly gap: boolean };
@@ -122,7 +122,7 @@ export interface ResultTable {
   readonly quantity: Quantity;
   /** Each ratio is to the lowest RMSE in its row, under the same heading. */
   readonly toLowest?: true;
-  /** Present where the rows are the `values` of a swept parameter. `against` ends "within 5% of …". */
+  /** This is present where the rows are the `values` of a swept parameter. `against` ends "within 5% of …". */
   readonly sweep?: {
     readonly name: string;
     readonly values: readonly number[];
@@ -140,19 +140,22 @@ export interface ResultTable {
   }[];
   /** Whole sentences: what the quantity is, what all entries share, and the config's own note. */
   readonly notes: readonly string[];
-  /** Present when an entry has a published figure. `gapRule` ends the sentence "Ours differs by …". */
+  /** This is present when an entry has a published figure. `gapRule` ends the sentence "Ours differs by …". */
   readonly published?: { readonly source: string; readonly gapRule: string };
 }
 
 /** One estimate's normalised estimation error squared, over the scored periods. */
 export interface ConsistencyRow extends Omit<CellKey, 'variable'> {
   readonly label: string;
-  /** It belongs to one value of a swept parameter. */
+  /** Whether the row belongs to one value of a swept parameter. */
   readonly swept: boolean;
   readonly nees: Statistic;
   /** The degrees of freedom: the mean of a consistent filter's NEES. */
   readonly rank: number;
-  /** Where that would lie with 95% probability, given the spread over samples. One sample gives none. */
+  /**
+   * The range in which a consistent filter's figure lies with 95% probability, given the spread over samples. One
+   * sample gives none.
+   */
   readonly band?: readonly [number, number];
   /** The share of periods with an error in a direction that has no variance. The NEES leaves those directions out. */
   readonly unexplained: number;
@@ -187,12 +190,12 @@ export interface EstimatorCell extends EstimatorKey {
   readonly bias?: Statistic;
   /** The root of the mean over samples. */
   readonly rmse?: Statistic;
-  /** Of the estimate ± 1.645 standard errors, among the samples that have one. */
+  /** How often the estimate ± 1.645 standard errors covers the truth, among the samples that have a standard error. */
   readonly coverage?: Statistic;
   /** The samples that were fitted, and those that were not. */
   readonly samples: number;
   readonly failed: number;
-  /** Of those that were fitted. */
+  /** The number of fitted samples that have no standard error. */
   readonly withoutStandardError: number;
   /** The fits whose regimes were relabelled to match the truth, where there were any. */
   readonly relabelled?: number;
@@ -214,7 +217,7 @@ export interface FilterDifference {
 /** The cells of one calibration, filter model and length, which a table shows together. */
 export interface EstimatorGroup {
   readonly title: string;
-  /** As tables show them. */
+  /** The parameters' names, as tables show them. */
   readonly parameters: readonly string[];
   /** `cells` is [parameter]. */
   readonly filters: readonly { readonly label: string; readonly cells: readonly number[] }[];
@@ -230,9 +233,9 @@ export interface ResultSeries {
   readonly name: string;
   readonly x: readonly number[];
   readonly y: readonly number[];
-  /** Of each y, where it is a Monte-Carlo figure from more than one sample. */
+  /** The standard error of each y, where that is a Monte-Carlo figure from more than one sample. */
   readonly standardErrors?: readonly number[];
-  /** Where y is what other series are expected to be: the limits within which they should lie. */
+  /** The limits within which other series should lie, if y is what they are expected to be. */
   readonly band?: { readonly lower: readonly number[]; readonly upper: readonly number[] };
 }
 
@@ -296,19 +299,19 @@ export interface Manifest {
   readonly burnIn: number;
   /** With `target_mcse`: the config's `samples`, and the largest standard error as a share of its RMSE. */
   readonly target?: { readonly mcse: number; readonly limit: number; readonly largest: number | null };
-  /** Those of the seed and the sample count that were given in place of the config's own. */
+  /** The seed and the sample count, where they were given in place of the config's own. */
   readonly overrides: { readonly seed?: number | string; readonly samples?: number };
-  /** Of all that decides a sample's errors but the engine. */
+  /** A fingerprint of all that decides a sample's errors, but for the engine. */
   readonly fingerprint: string;
-  /** With `extends`, overrides and defaults applied. */
+  /** The config, with `extends`, overrides and defaults applied. */
   readonly config: Readonly<Record<string, unknown>>;
   /** The files of the model and of the filter models, named relative to the config. */
   readonly model: {
     readonly files: readonly { readonly path: string; readonly text: string }[];
-    /** Where a program gave the true model: how it differs from its files. */
+    /** How the true model differs from its files, if a program gave it. */
     readonly changes?: ModelChanges;
   };
-  /** Of the values in the config's `regressors`, if it has any. */
+  /** A fingerprint of the values in the config's `regressors`, if it has any. */
   readonly regressorsFingerprint?: string;
   readonly versions: { readonly regimelab: string; readonly node: string };
   readonly engine: EngineInfo['name'];
@@ -320,7 +323,7 @@ export interface Manifest {
   readonly timings: {
     /** ISO 8601. */
     readonly finished: string;
-    /** Of the command that finished the run; summed over shards. */
+    /** The seconds that the command which finished the run took, or the sum over the shards. */
     readonly seconds: number;
     /** The samples that an earlier command had saved, which `seconds` does not cover. */
     readonly reusedSamples: number;

@@ -26,7 +26,7 @@ export interface Shard {
   readonly count: number;
 }
 
-/** Written when a shard's last batch is saved. */
+/** The record that is written when a shard's last batch is saved. */
 export interface ShardRecord extends RunDetails {
   readonly shard: Shard;
   /** The first shard alone carries the design and the figures of paths. */
@@ -50,7 +50,7 @@ export function shardRange({ index, count }: Shard, samples: number): Range {
   return { from: Math.floor(((index - 1) * samples) / count), to: Math.floor((index * samples) / count) };
 }
 
-/** Where a shard goes inside a run's folder. */
+/** A shard's own folder inside a run's folder. */
 export function shardFolder(folder: string, { index, count }: Shard): string {
   return join(folder, `shard-${index}-of-${count}`);
 }

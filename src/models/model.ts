@@ -17,7 +17,7 @@ export interface FixedSolver {
 /** A series' value so many periods earlier. */
 export interface Lag {
   readonly series: string;
-  /** From 1. */
+  /** How many periods earlier, from 1. */
   readonly periods: number;
 }
 
@@ -25,9 +25,12 @@ export interface Lag {
 export interface DataDependence {
   /** Whether more than intercepts and transitions do. */
   readonly matrices: boolean;
-  /** Of lagged observables. `linear`: only into the intercepts, each times a coefficient. */
+  /** How lagged observables enter. `linear` means only in the intercepts, each times a coefficient. */
   readonly feedback: 'none' | 'linear' | 'nonlinear';
-  /** Where a regressor or a lag enters the measurement equation. Nothing if the states or the chains use it too. */
+  /**
+   * The places where a regressor or a lag enters the measurement equation, or nothing if the states or the chains
+   * use it too.
+   */
   measurementUses(name: string): readonly MeasurementUse[] | undefined;
 }
 
@@ -47,7 +50,7 @@ export interface ModelChanges {
 }
 
 export interface SolveOptions {
-  /** As `ModelChanges.parameters`, without building a new model: the quick way for an optimiser. */
+  /** New values, as in `ModelChanges.parameters`. No new model is built, so this is the quick way for an optimiser. */
   readonly parameters?: ParameterValues;
   /** [period][regressor], in the order of `Model.regressors` and then of `Model.lags`. Required if the model has any. */
   readonly regressors?: Matrix;
@@ -60,7 +63,7 @@ export interface SolveOptions {
    * its `initial` is then only the point where samples start, and no belief to filter from.
    */
   readonly purpose?: 'filtering' | 'simulation';
-  /** @internal For an estimation's draws, which would rather lose a rare solution than wait for it. */
+  /** @internal An estimation sets this, since it would rather lose a rare solution of a draw than wait for it. */
   readonly impatient?: boolean;
 }
 
@@ -70,17 +73,29 @@ export interface Solution {
   readonly steadyState?: readonly Vector[];
   /** @internal [regime][state]: what turns a small change in a state into one in levels, where some are logs. */
   readonly levelScales?: Matrix;
-  /** @internal With regressors or lags: the equations, with no state left out, of a period in which they have these values. */
+  /**
+   * @internal Gives the equations, with no state left out, of a period in which the regressors and lags have these
+   * values.
+   */
   readonly periodGiven?: (period: number, row: Vector) => PeriodEquations;
-  /** Of the second moments: the system is mean-square stable below 1. Computed when first read. */
+  /**
+   * The spectral radius of the second moments, which is computed when first read. The system is mean-square stable
+   * below 1.
+   */
   readonly spectralRadius: number;
-  /** Of a DSGE model: around each regime's own steady state, or around that of the parameters' ergodic mean. */
+  /**
+   * Whether a DSGE model is expanded around each regime's own steady state, or around that of the parameters'
+   * ergodic mean.
+   */
   readonly expansion?: 'regimes' | 'ergodic';
-  /** Of a DSGE model: the switching parameters that the ergodic expansion perturbs around their mean. */
+  /** The switching parameters of a DSGE model that the ergodic expansion perturbs around their mean. */
   readonly atErgodicMean?: readonly string[];
-  /** Of a DSGE model: how many stable solutions were found, this one included. Searched for when first read. */
+  /**
+   * How many stable solutions of a DSGE model were found, this one included. They are searched for when this is
+   * first read.
+   */
   readonly stableSolutions?: number;
-  /** @internal Of a DSGE model, [regime]: the L that gives the shocks in their own units, L η. */
+  /** @internal [regime]: the L of a DSGE model that gives the shocks in their own units, L η. */
   readonly shockFactors?: readonly Matrix[];
   /** Doubts that do not stop the work, such as a failed test of uniqueness. Computed when first read. */
   readonly warnings: readonly string[];
@@ -124,7 +139,7 @@ export interface Model {
   readonly expansion?: 'auto' | 'regimes' | 'ergodic';
   /** @internal What its file of equations says about estimating it. */
   readonly estimation?: DeclaredEstimation;
-  /** @internal Where it names its own parameters. */
+  /** @internal The layout of an autoregression, which names its own parameters. */
   readonly regression?: RegressionLayout;
   /** @internal The order at which its filters are exact, if that is known. */
   readonly exactOrder?: number;

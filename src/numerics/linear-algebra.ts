@@ -5,7 +5,7 @@ export type Matrix = readonly Vector[];
 /** A matrix of any values. */
 export type Rows<Value> = readonly (readonly Value[])[];
 
-/** On the scale of correlations: a smaller pivot is rounding error, and so is a smaller remainder. */
+/** On the scale of correlations, a pivot below this is rounding error, and so is such a remainder. */
 const NEGLIGIBLE_PIVOT = 1e-14;
 const NEGLIGIBLE_REMAINDER = 1e-10;
 
@@ -108,7 +108,7 @@ function cholesky(matrix: Matrix, share: number, pivoting: boolean): Record<'fac
   return { factor, rest };
 }
 
-/** For each variable, whether those before it leave more than this share of its variance unexplained. */
+/** Says of each variable whether those before it leave more than this share of its variance unexplained. */
 export function hasOwnVariance(covariance: Matrix, share: number): boolean[] {
   return cholesky(covariance, share, false).factor.map((row, index) => row[index] > 0);
 }

@@ -26,7 +26,7 @@ const momentsPerComponent = (joint: SwitchingSystem, length: number): number =>
 export const hasRoomForOrigin = (joint: SwitchingSystem, length: number): boolean =>
   joint.regimes.length * momentsPerComponent(joint, length) <= MOMENTS.most;
 
-/** Only the lagged states matter to the periods that follow. */
+/** The start that the components give the periods after them, to which only the lagged states matter. */
 function startFrom(components: readonly Component[], system: SwitchingSystem): InitialState {
   const lagged = laggedIn(system);
   const places = system.states.map((_, state) => lagged.indexOf(state));

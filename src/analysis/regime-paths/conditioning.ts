@@ -23,13 +23,13 @@ const ERGODIC_TOLERANCE = 1e-10;
 
 /** The chains, given the whole of an imposed path. */
 export interface Conditioned {
-  /** Of the period that the start is about. */
+  /** The regimes' probabilities in the period that the start is about. */
   readonly probabilities: Vector;
   /** [period][regime], for the periods before that one, where the start depends on their regimes. */
   readonly allowedBefore?: readonly (readonly boolean[])[];
   /** [period][from][to] */
   readonly transitions: readonly Matrix[];
-  /** Of keeping to the path, before any data are seen. */
+  /** The log probability that the chains keep to the path, before any data are seen. */
   readonly logProbability: number;
 }
 

@@ -23,7 +23,7 @@ export interface WindowPlan {
 }
 
 export interface DatingPlan extends Omit<RegimeDating, 'windows'> {
-  /** Where the config names none, `shown` has every regime, and each chain's usual one is left out later. */
+  /** Whether each chain's usual regime is to be left out later. The config then names none, and `shown` has them all. */
   readonly withoutUsual: boolean;
   readonly shadedSeries?: string;
   readonly windows: readonly WindowPlan[];

@@ -19,9 +19,12 @@ export interface SampledEstimation extends Pick<EstimationResult, 'model' | 'fil
 export interface ComparedEstimation extends Omit<SampledEstimation, 'posterior'>, Evidence {
   /** Estimations of the same observations have the same number, from 1. */
   readonly dataSet: number;
-  /** Against the best on its data set, by the renormalised figures. Absent where it has no rival there. */
+  /**
+   * The factor against the best estimation on the same data, by the renormalised figures. It is absent where there
+   * is no rival.
+   */
   readonly logBayesFactor?: RunsEstimate;
-  /** Among those on its data set, if all were equally likely beforehand. */
+  /** The model's probability among those on the same data, if all were equally likely beforehand. */
   readonly probability?: number;
 }
 

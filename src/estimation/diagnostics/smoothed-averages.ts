@@ -13,14 +13,14 @@ import type { AveragedPath, SmoothedAverages } from '../posterior-result.js';
 import { valuesByName, type Problem } from '../posterior/posterior.js';
 import { acrossRuns } from './weighted-draws.js';
 
-/** Of draws in one batch, and of the numbers that come back from it. */
+/** The most draws in one batch, and the most numbers that may come back from it. */
 const [MOST_DRAWS, MOST_VALUES] = [50, 2_000_000];
 
 interface Means {
   readonly smoother: Smoother;
   readonly engine: Engine;
   readonly signal?: AbortSignal;
-  /** Told of each batch. */
+  /** This is called after each batch, with its number of draws. */
   readonly onSmoothed: (draws: number) => void;
 }
 

@@ -9,7 +9,7 @@ import type { Rejection } from '../rejections.js';
 
 /** One group of a panel. */
 export interface GroupData {
-  /** For messages, such as `track "7"`. */
+  /** What messages call the group, such as `track "7"`. */
   readonly name: string;
   readonly data: PreparedData;
 }
@@ -19,7 +19,7 @@ export interface LikelihoodProblem {
   readonly model: Model;
   /** What the model calls each estimated parameter. */
   readonly modelNames: readonly string[];
-  /** In a panel: the rows of all groups, one group after another. */
+  /** A panel's data are the rows of all its groups, one group after another. */
   readonly data: PreparedData;
   readonly groups?: readonly GroupData[];
   readonly filter: Filter;

@@ -19,7 +19,7 @@ export interface ComputingContext {
   readonly engine: Engine;
   readonly memo?: Memo;
   readonly signal: AbortSignal;
-  /** Told the cost of each piece of work as it ends. */
+  /** This is called with the cost of each piece of work as it ends. */
   readonly onWork: (cost: number) => void;
 }
 

@@ -24,7 +24,7 @@ export const BATCHES_AT_ONCE = 3;
 
 export type Machine = Pick<EngineInfo, 'threads' | 'gpu'>;
 
-/** As the engine's three sums, as a column, and in the batch. */
+/** The bytes of one sample's scores, which are held as the engine's three sums, as a column, and in the batch. */
 const bytesEach = (plan: ExperimentPlan): number =>
   5 * Float64Array.BYTES_PER_ELEMENT * sampleWidth(plan.design);
 

@@ -6,7 +6,7 @@ import type { ExperimentPlan } from '../planning/plan.js';
 import type { ResultFigure, ResultPanel, ResultSeries } from '../results.js';
 import { replaySample, type Replay } from './replay.js';
 
-/** More than a drawing shows, and it keeps stored results small. */
+/** These are more digits than a drawing shows, and few enough to keep stored results small. */
 const DIGITS = 6;
 
 /** The stretches of the x axis that lie in the regime. Period 1 reaches from 0.5 to 1.5. */

@@ -12,7 +12,7 @@ import { BATCHES_AT_ONCE, batchSize } from './batch-size.js';
 import type { Memo } from './memo.js';
 
 export interface ComputeOptions extends Monitoring {
-  /** Where finished batches are saved, and earlier ones are found. */
+  /** The store in which finished batches are saved, and earlier ones are found. */
   readonly store?: BatchStore;
   readonly memo?: Memo;
   /** Other work, for while this thread only waits for the engine. It has ended before a batch is timed. */

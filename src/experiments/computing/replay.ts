@@ -28,9 +28,9 @@ export interface Replay {
   readonly regimes: Paths;
   readonly observations: Paths;
   readonly states: Paths;
-  /** By the name of the estimate. Empty if the filter failed. */
+  /** The paths by the name of the estimate. There are none if the filter failed. */
   readonly estimates: ReadonlyMap<string, EstimatedPaths>;
-  /** In a study: the sample's fit, at which it was filtered. */
+  /** In a study, this is the sample's fit, at which it was filtered. */
   readonly parameters?: ReadonlyMap<string, ParameterEstimate>;
   readonly failure?: string;
 }

@@ -15,11 +15,11 @@ import type { ComputingContext } from './batch-computer.js';
 import { splitRange } from './batch-size.js';
 import { PassFitter } from './fitting.js';
 
-/** Their searches fill a processor's lanes. More would only give the garbage collector more to carry. */
+/** The searches of this many samples fill a processor's lanes. More would only give the garbage collector more to carry. */
 const SAMPLES_ON_A_THREAD = 8;
-/** Their searches fill the lanes of a large device. */
+/** The searches of this many samples fill the lanes of a large device. */
 const SAMPLES_ON_A_DEVICE = 1024;
-/** Of the samples that advance together. Each of their draws takes a copy of its sample. */
+/** The most observations among the samples that advance together. Each of their draws takes a copy of its sample. */
 const MOST_OBSERVATIONS = 200_000;
 
 /** A shorter study ends on this thread before workers have started and their code has been optimised. */

@@ -27,7 +27,7 @@ export interface Regressors {
   readonly rows: Matrix;
 }
 
-/** Nothing for a model that has neither regressors nor lags. */
+/** Checks the rows of regressors. It gives nothing for a model that has neither regressors nor lags. */
 export function checkRegressors(
   specification: Specification,
   rows: Matrix | undefined,
@@ -61,7 +61,7 @@ const transitionVaries = ({ layout, varying }: Dependence): boolean =>
   !hasEndogenousTransition(layout) &&
   layout.chains.some(({ transition }) => usesAny(transition.formulas, varying));
 
-/** Of the joint regimes, in the period that the scope is in. */
+/** The transition of the joint regimes, in the period that the scope is in. */
 const jointTransition = ({ chains }: JointRegimes, scope: Scope): Matrix =>
   kroneckerProduct(chains.map((chain) => chainTransition(chain, scope)));
 

@@ -25,7 +25,7 @@ import { chainRegimes } from '../../system/system.js';
 
 /** The joint regimes of a model, some of whose chains may be pinned. */
 export interface JointRegimes {
-  /** Those that still switch. */
+  /** The chains that still switch. */
   readonly chains: readonly ChainSpecification[];
   readonly names: readonly string[];
   readonly plans: readonly RegimePlan[];

@@ -70,7 +70,10 @@ export function isStationary(T: readonly Matrix[], block: LaggedBlock, weights: 
   return radius(T, kroneckerProduct(weights)) < STATIONARY_RADIUS;
 }
 
-/** In mean square, from whichever regime the chains start. A quick sufficient test of stability comes first. */
+/**
+ * Whether the system is explosive in mean square, from whichever regime the chains start. A quick sufficient test of
+ * stability comes first.
+ */
 export function isExplosive(equations: readonly Pick<RegimeMatrices, 'T' | 'R'>[], Q: Matrix): boolean {
   const T = equations.map((own) => own.T);
   const block = laggedBlock(

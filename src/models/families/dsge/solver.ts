@@ -23,7 +23,7 @@ export interface DsgeSolution extends FirstOrderSolution {
 }
 
 export interface DsgeOptions extends SolverChoices {
-  /** For messages. */
+  /** What messages call the regimes. */
   readonly regimeNames?: readonly string[];
   /**
    * Follows an iteration that wanders for ten times as long, since now and then one settles after all, and goes on

@@ -18,7 +18,7 @@ export interface ErgodicExpansion extends Expansion {
   readonly weights: Float64Array;
 }
 
-/** Where several long runs are possible, they count alike. */
+/** The regimes' shares in the long run. Where several long runs are possible, they count alike. */
 export function ergodicShares(transition: Matrix): Vector {
   const distributions = longRunDistributions(transition);
   return transpose(distributions).map((shares) => sum(shares) / distributions.length);

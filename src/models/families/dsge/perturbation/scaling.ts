@@ -57,7 +57,7 @@ export function equilibrate(
   return { units, weights };
 }
 
-/** From these units, which it changes, brings the largest derivative near 1 by equation and then by variable. */
+/** Changes the given units so that the largest derivative is near 1, first in each equation and then for each variable. */
 function normalise(form: FirstOrderForm, regimes: readonly Linearisation[], units: Float64Array): Scaling {
   const weights = units.map(() => 1);
   for (const factors of [weights, units]) {
@@ -78,7 +78,10 @@ function normalise(form: FirstOrderForm, regimes: readonly Linearisation[], unit
   return { units, weights };
 }
 
-/** Of the plain scaling and geometric ones, with and without what may be rounding, the one with fewest small derivatives. */
+/**
+ * Chooses the scaling with the fewest small derivatives: the plain one, or a geometric one with or without what may
+ * be rounding.
+ */
 function balance(form: FirstOrderForm, regimes: readonly Linearisation[], plain: Scaling): Scaling {
   const slopes = regimes
     .flatMap((regime) =>

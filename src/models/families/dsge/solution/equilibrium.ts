@@ -16,9 +16,9 @@ import type { Sparsity } from '../perturbation/sparsity.js';
 export interface Equilibrium {
   readonly problem: Problem;
   readonly responses: readonly Response[];
-  /** It was chosen among others as the most stable. */
+  /** Whether this solution was picked from several as the most stable. */
   readonly isSelected?: boolean;
-  /** It failed the test of stability, and no other passed. */
+  /** Whether this solution failed the test of stability, and no other passed. */
   readonly isExplosive?: boolean;
 }
 
@@ -36,7 +36,7 @@ export interface Search {
 /** See `findLimit`. */
 const [FEW_STALLS, MANY_STALLS] = [1, 30];
 
-/** Enough for nearly every model that has a limit. With one set of dynamics, the roots say whether more can help. */
+/** This is enough for nearly every model that has a limit. With one set of dynamics, the roots say whether more can help. */
 const STALLS_BEFORE_ROOTS = 0;
 
 /** Moduli that differ by less than this share are the same, as those of a complex pair are. */

@@ -45,7 +45,7 @@ export interface FirstOrderSolution extends Pick<Expansion, 'points' | 'atErgodi
   readonly shockFactors: readonly Matrix[];
   readonly isExplosive: boolean;
   readonly course: () => Course;
-  /** These two cost more than the solution itself. */
+  /** These two are computed on demand, since they cost more than the solution itself. */
   readonly uniquenessWarnings: () => string[];
   readonly stableSolutions: () => number;
 }
@@ -128,7 +128,7 @@ function restAlike(first: Linearisation, second: Linearisation): boolean {
   return haveSameResidual && sameValues(first.steadyState, second.steadyState);
 }
 
-/** Undefined where all regimes rest at one steady state. */
+/** The shifts of the regimes' intercepts, or undefined where all regimes rest at one steady state. */
 function shiftsOf(
   { problem, responses }: Equilibrium,
   { groupOf }: Lumping,

@@ -67,7 +67,10 @@ export function findLimit(map: IterationMap, mostStalls: number): Float64Array |
   return undefined;
 }
 
-/** For one regime this singles out the solution with the smallest roots. For several it errs towards "no". */
+/**
+ * Whether the point attracts the iteration. For one regime that singles out the solution with the smallest roots,
+ * and for several the test errs towards "no".
+ */
 function attracts(map: IterationMap, point: Float64Array): boolean {
   const slope = map.slopeAt(point);
   return slope !== undefined && radiiAreBelowOne([slope.forward], slope.backward);

@@ -17,7 +17,7 @@ export interface SteadyValues extends Readonly<Record<'variable' | 'shock', Floa
   readonly guess?: Float64Array;
 }
 
-/** Where a search stopped, after so many subsystems were solved. */
+/** The point at which a search stopped, and how many subsystems it had solved. */
 interface Impasse {
   readonly solved: number;
   readonly subsystem: Subsystem;
