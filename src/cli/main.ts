@@ -1,3 +1,5 @@
+// This is the command line. Each file of `commands/` declares a command's options, and loads its file in `handlers/`
+// only when it runs. Here an error becomes one message and an exit code.
 import yargs, { type Argv } from 'yargs';
 import { CancelledError, EngineUnavailableError, InputError } from '../runtime/errors.js';
 import { packageVersion } from '../runtime/package.js';

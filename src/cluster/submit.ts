@@ -1,3 +1,5 @@
+// This folder runs an experiment on a Slurm cluster, as a job array of shards and a merge that waits for them.
+// `scripts.ts` writes the jobs, `slurm.ts` calls Slurm, and `status.ts` finds what is finished.
 import { basename, dirname } from 'node:path';
 import { ComputationError, InputError, throwIfCancelled } from '../runtime/errors.js';
 import { removeOutputs, writeOutputs } from '../runtime/files/outputs.js';

@@ -1,3 +1,6 @@
+// A data file becomes a table in four steps. `formats/` splits it into a grid of cells, `layouts/` turns series that
+// run across the page upright, `cells/` finds the header and reads the numbers, and `periods/` dates and orders the
+// rows.
 import { statSync } from 'node:fs';
 import { describePlace, InputError, type Place } from '../runtime/errors.js';
 import { readFileBytes } from '../runtime/files/files.js';

@@ -1,3 +1,6 @@
+// An experiment goes through four steps. `config/` reads it, `planning/` lists its passes, cells and tables,
+// `computing/` scores the samples in batches, and `statistics/` sums those into results. `storage/` keeps the
+// batches, so that a run can resume.
 import { lazy } from '../runtime/lazy.js';
 import type { Monitoring } from '../runtime/progress.js';
 import type { Engine } from '../kernels/engine.js';

@@ -1,3 +1,5 @@
+// A report is made in two steps. A file of `builders/` turns results into a `Document`, and a file of `formats/`
+// writes that for the terminal, Markdown, LaTeX or HTML. This file saves all formats in a folder.
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { removeOutputs, writeOutputs } from '../runtime/files/outputs.js';

@@ -1,3 +1,5 @@
+// This folder is behind `regimelab bench`. It times each engine on one workload, in turns with the other programs
+// that are installed.
 import type { Engine, EngineInfo, Smoother } from '../../kernels/engine.js';
 import { countHistories, filterName, parseFilter, type Filter } from '../../kernels/filters/filters.js';
 import type { Model } from '../../models/model.js';

@@ -1,3 +1,5 @@
+// A forecast runs the filter on through periods that have no data. `quantiles.ts` finds its fan from the mixture over
+// the regimes' future paths.
 import { InputError } from '../../runtime/errors.js';
 import { minimum, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
 import { counted, listNames, quote } from '../../runtime/names.js';

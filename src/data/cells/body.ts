@@ -1,3 +1,5 @@
+// This folder makes sense of a grid's cells. It tells the header and the rows of data from titles and footnotes, and
+// reads numbers and dates as people write them.
 import { cellAt, filledCells, filledWidth, isEmpty, nameRow, quoteCell, refuse } from './grid.js';
 import type { Cell, Grid, Row } from './grid.js';
 import { HEADER_SEARCH_ROWS, isValue, namesIn } from './header.js';

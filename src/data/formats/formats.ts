@@ -1,3 +1,5 @@
+// This folder turns a file's bytes into grids of cells, whether it is delimited text, a workbook or a MATLAB file. It
+// does not yet ask what the cells mean.
 import { InputError } from '../../runtime/errors.js';
 import { decodeText, isCodePage } from '../../runtime/files/encodings.js';
 import { decodeMatFile, isMatFile } from '../../runtime/files/mat-file.js';

@@ -1,3 +1,5 @@
+// A series is downloaded from FRED once, and then read from the cache. `request.ts` makes the attempts, `proxy.ts`
+// finds the way out, and `folder.ts` reads files that the user saved by hand.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { ComputationError, InputError, type Place } from '../../runtime/errors.js';

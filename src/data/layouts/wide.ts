@@ -1,3 +1,5 @@
+// Statistical offices often give each series a row and each period a column. This folder finds such a table, and
+// turns it upright.
 import { indices } from '../../numerics/linear-algebra.js';
 import { quote } from '../../runtime/names.js';
 import { cellAt, filledCells, quoteCell, refuse, type Cell, type Grid, type Row } from '../cells/grid.js';

@@ -1,3 +1,5 @@
+// This folder dates a table's rows. It finds the column that names the periods, works out their frequency, puts the
+// rows in order, and notices gaps and repeats.
 import { quote } from '../../runtime/names.js';
 import type { Body } from '../cells/body.js';
 import { positionsOfStamps, type Positions } from './calendar.js';

@@ -1,3 +1,5 @@
+// A data source is a YAML file that says where each series comes from and how to transform it. This folder fetches
+// the series, brings them to one frequency, and joins them in one table.
 import { dirname } from 'node:path';
 import { InputError, throwIfCancelled, type Place } from '../../runtime/errors.js';
 import { pathFrom } from '../../runtime/files/files.js';

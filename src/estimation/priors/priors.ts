@@ -1,4 +1,5 @@
-// Prior densities, given by their mean and standard deviation as in Dynare.
+// Each family of priors is given by its mean and standard deviation, or by an interval (`intervals.ts`). This file
+// finds the family's own parameters from those, and gives its log density.
 import logGamma from '@stdlib/math-base-special-gammaln';
 import { InputError } from '../../runtime/errors.js';
 

@@ -1,3 +1,5 @@
+// This folder computes a run's samples in batches. This file takes saved batches where there are any, asks a computer
+// for the others, and hands all on in the order of the samples.
 import { throwIfCancelled } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import { ONLY_WIDE } from '../../kernels/diffuse-doubts.js';

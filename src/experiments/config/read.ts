@@ -1,3 +1,5 @@
+// This folder reads an experiment's config. `schema.ts` lists its keys, and this file applies `extends` and the
+// command line's overrides.
 import { resolve } from 'node:path';
 import { findConfig } from '../../runtime/bundled.js';
 import { configOf, readConfigFile, writtenConfig } from '../../runtime/config/config.js';

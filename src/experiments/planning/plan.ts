@@ -1,3 +1,6 @@
+// Planning turns a config into all that is known before a sample is drawn: the true and the believed models, the
+// passes of each filter, and the design of the cells, tables and figures. Bad input is refused here, before any work
+// is done.
 import { fingerprint } from '../../runtime/fingerprint.js';
 import { packageVersion } from '../../runtime/package.js';
 import { FORMAT_VERSION } from '../../runtime/config/stored.js';

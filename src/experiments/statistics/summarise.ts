@@ -1,3 +1,5 @@
+// `tally.ts` adds up the samples' scores, batch by batch. This file turns those sums into the cells, tables and
+// figures of the results, each with its Monte-Carlo standard error.
 import { counted, quote } from '../../runtime/names.js';
 import { withCommas } from '../../runtime/sizes.js';
 import { describePass } from '../cell-key.js';

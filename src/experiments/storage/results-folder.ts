@@ -1,3 +1,5 @@
+// A run's folder holds its results and its saved batches. This file writes and reads the results, `batches.ts` keeps
+// the batches, and `claim.ts` decides whether a run may take over a folder.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';

@@ -1,3 +1,5 @@
+// This is the table of filter families. Configs, commands and their help take the filters' names from it. A family
+// says how it counts and merges histories, and the fused kernel does the arithmetic.
 import { InputError } from '../../runtime/errors.js';
 import { RULE_NAMES, type Family, type RuleName } from './family.js';
 import { gpb } from './gpb.js';

@@ -1,4 +1,5 @@
-// The languages of equations, by their files' endings.
+// A model of equations may be written in Dynare's language or in RISE's. This file chooses the reader by the file's
+// ending. Both readers give a `ModFile`, which `dsge/` solves.
 import { extname } from 'node:path';
 import type { Flags } from '../file/schema.js';
 import type { ModFile } from './dsge/mod-file.js';

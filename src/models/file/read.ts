@@ -1,3 +1,5 @@
+// This folder reads a model file. `schema.ts` lists its keys, this file turns them into a `Specification` of formulas
+// with their places, and the checks beside it refuse unknown names and chains that contradict one another.
 import { counted, firstRepeat, quote, unknownName } from '../../runtime/names.js';
 import { jointRegimeNames } from '../../system/chains.js';
 import { MAX_PARAMETERS, MAX_SHOCKS } from '../../system/limits.js';

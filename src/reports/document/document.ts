@@ -1,3 +1,5 @@
+// A `Document` is a report as plain data: headings, paragraphs, tables and figures. It holds no markup, so each
+// format escapes the user's text for itself.
 /** A report before it has a format. Every string in it is plain text, which each format escapes. */
 export interface Document {
   readonly title: string;

@@ -1,4 +1,6 @@
-// What the configs of experiments and of estimations share: finding one, and blaming one of its keys.
+// A config is a YAML file or an object with the same keys. `yaml-file.ts` reads a file and remembers where each key
+// stands, `validation.ts` holds the values against a schema, and this file joins the two, so that every message can
+// name its place. `stored.ts` reads the files that regimelab wrote itself.
 import { existsSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
 import { closestConfig } from '../bundled.js';

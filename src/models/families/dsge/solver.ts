@@ -1,3 +1,5 @@
+// A DSGE model is solved in three steps. `steady-state/` finds the point of expansion, `perturbation/` takes the
+// equations' derivatives there, and `solution/` finds each regime's first-order rule. This file runs the three.
 import { sameValues } from '../../../numerics/vectors.js';
 import { InputError, SolutionError } from '../../../runtime/errors.js';
 import { lazy } from '../../../runtime/lazy.js';

@@ -1,3 +1,5 @@
+// This folder reads a Dynare .mod file. `macros/` expands it and `syntax/` splits it into statements. The files here
+// then read each block into a `Workspace`, and `assemble.ts` makes the `ModFile`.
 import { InputError } from '../../../runtime/errors.js';
 import { listNames } from '../../../runtime/names.js';
 import type { Flags } from '../../file/schema.js';

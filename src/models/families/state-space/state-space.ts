@@ -1,3 +1,5 @@
+// This family holds the models whose file gives the matrices themselves. Solving one only evaluates their entries in
+// each regime.
 import { zerosIn, type Rows } from '../../../numerics/algebra.js';
 import { indices, pick, tabulate } from '../../../numerics/linear-algebra.js';
 import { counted } from '../../../runtime/names.js';

@@ -1,3 +1,6 @@
+// This folder solves the linearised equations of all regimes together. The solution that is chosen is the limit of
+// the functional iteration (`iteration.ts`). The other files reach that limit sooner, look further where it fails,
+// and test whether it is stable and unique.
 import type { Dense } from '../../../../numerics/dense.js';
 import { sameValues } from '../../../../numerics/vectors.js';
 import { pick, tabulate, zeroVector, type Matrix, type Vector } from '../../../../numerics/linear-algebra.js';

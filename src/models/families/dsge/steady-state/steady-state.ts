@@ -1,3 +1,5 @@
+// The steady state comes from the file's own formulas where it has them. Otherwise `newton.ts` searches for it in the
+// static equations of `static-model.ts`.
 import {
   type Node,
   compileEvaluation,

@@ -1,3 +1,6 @@
+// Importing runs a .mod file that needs MATLAB in the user's own Dynare, and writes a plain file with the same
+// solution. `run-dynare.ts` asks Dynare, `plain-file.ts` drafts the file, and `check.ts` holds each draft against
+// Dynare's answer.
 import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { ComputationError, InputError } from '../../../../runtime/errors.js';

@@ -1,3 +1,5 @@
+// Dynare's macros are expanded before anything else is read. Each line of the result keeps its place in the user's
+// files, for messages.
 import { dirname } from 'node:path';
 import type { InputError } from '../../../../runtime/errors.js';
 import { pathFrom } from '../../../../runtime/files/files.js';

@@ -1,3 +1,5 @@
+// This folder splits a .mod file into Dynare's statements and the lines of MATLAB between them, and parses each. It
+// decides nothing about the model.
 import { InputError, type Place } from '../../../../runtime/errors.js';
 import type { Expression } from '../../../expressions/expression.js';
 import { runParser } from '../../../expressions/syntax.js';
