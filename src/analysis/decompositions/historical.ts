@@ -1,5 +1,6 @@
 // This folder says what drove the data. `shocks.ts` smooths the shocks, this file splits each smoothed path among
 // them, and `replay.ts` runs them through other regimes. `moments.ts` does the same for the variance in the long run.
+// Each part of a path is carried forward by T, averaged over the period's regimes.
 import { Dense, solveInPlace } from '../../numerics/dense.js';
 import { dot, indices, pick, zeroVector, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { restingPoints } from '../../system/steady-state.js';

@@ -1,4 +1,4 @@
-// Each family of priors is given by its mean and standard deviation, or by an interval (`intervals.ts`). This file
+// Each family of priors is given by its mean and standard deviation as in Dynare, or by an interval (`intervals.ts`). This file
 // finds the family's own parameters from those, and gives its log density.
 import logGamma from '@stdlib/math-base-special-gammaln';
 import { InputError } from '../../runtime/errors.js';

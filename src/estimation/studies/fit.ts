@@ -1,5 +1,6 @@
 // A study of estimators fits every sample of an experiment. This file fits a group of samples side by side, so that
 // their draws fill the engine's lanes, and `threads.ts` shares the groups out.
+// A sample's fit depends on its data, the seed and its number alone.
 import type { PreparedData } from '../../analysis/prepare.js';
 import { pick, tabulate, type Vector } from '../../numerics/linear-algebra.js';
 import { allFinished } from '../../runtime/all-finished.js';
