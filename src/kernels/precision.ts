@@ -40,12 +40,3 @@ export function realsIn(
     ? new Float32Array(buffer, start, length)
     : new Float64Array(buffer, start, length);
 }
-
-/**
- * What rounding may do to a covariance: an eigenvalue of its correlations may be so far below zero, and a state that is
- * known may have this share of its mean squared change for a variance.
- */
-export const CORRELATION_ROUNDING: Readonly<Record<Precision, { eigenvalue: number; variance: number }>> = {
-  float64: { eigenvalue: 1e-7, variance: 1e-12 },
-  float32: { eigenvalue: 1e-3, variance: 1e-5 },
-};

@@ -42,7 +42,7 @@ export function drawFigure(figure: Figure): Drawing {
   const shadings = new Set(figure.panels.flatMap((panel) => panel.shading?.name ?? []));
   const legend = [
     ...[...named.values()].map((series) => seriesEntry(series, penOf(series))),
-    ...[...new Set(figure.panels.flatMap((panel) => panel.mark?.name ?? []))].map(markEntry),
+    ...[...new Set(figure.panels.flatMap((panel) => panel.mark?.name || []))].map(markEntry),
     ...(shadings.size === 1 ? [...shadings].map(shadingEntry) : []),
   ];
 

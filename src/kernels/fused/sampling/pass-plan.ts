@@ -15,7 +15,6 @@ import type { Packs } from '../host/lanes.js';
 import { writeUniforms } from '../host/particles.js';
 import { planTask, type Device, type Plan } from '../host/plan.js';
 import { layoutsFor } from '../layouts.js';
-import { isSmoothed } from '../shape.js';
 import type { ScoreMemory } from './lane.js';
 import { observableLayout, outcomeLayout, scoreLayout, switchLayout } from './shape.js';
 import { PASS } from './tables.js';
@@ -139,7 +138,6 @@ export function planPass(pass: SweepPass, source: SampleSource, device: Device):
     firstPart: startsOf(vectors),
     parts: vectors.flat().map(({ state }) => state),
     covarianceAt: placesOf('covariance'),
-    smoothed: estimates.map((name) => Number(isSmoothed(name))),
     observed: pass.observables,
     believedRegime: pass.regimeOf ?? [],
     windowFrom: windows.map(({ from }) => from),

@@ -90,8 +90,6 @@ export const PASS = tableOf(
     'varianceAt',
     'probabilitiesAt',
     'covarianceAt',
-    // [estimate]: 1 for a smoothed one.
-    'smoothed',
     // [state]: its position in the sample.
     'recorded',
     // [state]: whether it is a logarithm in the sample, and to the filter.

@@ -1,13 +1,15 @@
 // What a report opens with: how the filters compare, in words and in one figure. Both come from its most telling table.
 import type { ResultTable } from '../../../experiments/results.js';
 import { maximum, minimum } from '../../../numerics/linear-algebra.js';
-import { counted, listNames } from '../../../runtime/names.js';
+import { counted } from '../../../runtime/names.js';
 import type { Figure, Series } from '../../document/document.js';
 import { REACH } from './figure.js';
 import { figuresIn, isFigure } from './table.js';
 
 /** An RMSE below this is taken for rounding, which is no base for a ratio. */
 const EXACT = 1e-9;
+/** In per cent. Paired samples can show a smaller gap to be real, but it matters to nobody. */
+const NEGLIGIBLE = 0.1;
 const MOST_ROWS = 16;
 const MOST_COLUMNS = 8;
 /** With more rows than this, the words give a range. */
@@ -82,19 +84,24 @@ export function findComparison(tables: readonly ResultTable[]): Comparison | und
 }
 
 const percent = (value: number): string =>
-  `${Math.abs(value) < 0.05 ? 0 : Number(Math.abs(value).toFixed(Math.abs(value) < 10 ? 1 : 0))}%`;
+  `${Number(Math.abs(value).toFixed(Math.abs(value) < 10 ? 1 : 0))}%`;
+const joined = (words: readonly string[]): string =>
+  [words.slice(0, -1).join(', '), words.at(-1)].filter(Boolean).join(' and ');
 const side = (value: number): string => (value < 0 ? 'lower' : 'higher');
+
+const isNoGap = ({ value, standardError, significant }: Gap): boolean =>
+  !Number.isNaN(standardError) && (significant === false || Math.abs(value) < NEGLIGIBLE);
 
 function describeGaps(gaps: readonly Gap[], { rows }: ResultTable): string {
   if (gaps.length <= ROWS_NAMED) {
-    const describe = ({ value, significant }: Gap): string =>
-      significant === false ? 'as low' : `${percent(value)} ${side(value)}`;
-    return listNames(gaps.map((gap) => `${describe(gap)} for ${rows[gap.row].label}`));
+    const describe = (gap: Gap): string =>
+      isNoGap(gap) ? 'about the same' : `${percent(gap.value)} ${side(gap.value)}`;
+    return joined(gaps.map((gap) => `${describe(gap)} for ${rows[gap.row].label}`));
   }
-  const values = gaps.map(({ value }) => (percent(value) === '0%' ? 0 : value));
+  const values = gaps.map(({ value }) => (Math.abs(value) < NEGLIGIBLE ? 0 : value));
   const [least, most] = [minimum(values), maximum(values)];
   if (least < 0 && most > 0) return `from ${percent(least)} lower to ${percent(most)} higher`;
-  if (least === 0 && most === 0) return 'within 0.1%';
+  if (least === 0 && most === 0) return 'about the same';
   const [near, far] = least < 0 ? [most, least] : [least, most];
   return `${near === 0 ? 'up' : percent(near)} to ${percent(far)} ${side(far)}`;
 }
@@ -102,24 +109,31 @@ function describeGaps(gaps: readonly Gap[], { rows }: ResultTable): string {
 export function comparisonVerdict({ table, base, columns }: Comparison): string[] {
   const rivals = columns.filter(({ isBase }) => !isBase);
   const rows = maximum(columns.map(({ gaps }) => gaps.length));
-  const isEqual = ({ gaps }: Comparison['columns'][number]): boolean =>
-    gaps.every(({ significant, standardError }) => significant === false && !Number.isNaN(standardError));
-  const [equals, others] = [rivals.filter(isEqual), rivals.filter((column) => !isEqual(column))];
-  const scope = `for every ${table.rowHeading}${equals.some(({ gaps }) => gaps.length < rows) ? ' that it estimates' : ''}`;
-  const clauses = others
+  const equals = rivals.filter(({ gaps }) => gaps.every(isNoGap));
+  const others = rivals.filter((column) => !equals.includes(column));
+  const scope = `for every ${table.rowHeading}${equals.some(({ gaps }) => gaps.length < rows) ? ' estimated' : ''}`;
+  const test = table.quantity === 'rmse' ? '' : ' and significant at the 5% level';
+  const subject = `${joined(equals.map(({ label }) => label))} ${equals.length > 1 ? 'are' : 'is'}`;
+  const sentences = others
     .slice(0, COLUMNS_NAMED)
-    .map(({ label, gaps }) => `${label}: ${describeGaps(gaps, table)}.`);
+    .map(
+      ({ label, gaps }, at) =>
+        `${at === 0 ? `Against ${base}, the RMSE` : 'That'} of ${label} is ${describeGaps(gaps, table)}.`,
+    );
   const more =
     others.length > COLUMNS_NAMED ? [`The tables have ${others.length - COLUMNS_NAMED} more.`] : [];
   return [
     ...(equals.length > 0
-      ? [`As good as ${base} ${scope}, at the 5% level: ${listNames(equals.map(({ label }) => label))}.`]
+      ? [`${subject} as good as ${base} ${scope}: no gap is above ${NEGLIGIBLE}%${test}.`]
       : []),
-    ...(others.length > 0 ? [[`RMSE against ${base}.`, ...clauses, ...more].join(' ')] : []),
+    ...(others.length > 0 ? [[...sentences, ...more].join(' ')] : []),
   ];
 }
 
-export function comparisonFigure({ table, base, columns }: Comparison): Figure {
+export function comparisonFigure({ table, base, columns: all }: Comparison): Figure {
+  // Only a filter that knows the regimes lies below the best. It would squeeze the others into a corner.
+  const bounds = all.filter(({ gaps }) => isToLowest(table) && gaps.some(({ value }) => value < -NEGLIGIBLE));
+  const columns = all.filter((column) => !bounds.includes(column));
   const rows = table.rows.slice(0, MOST_ROWS).map(({ label }) => label);
   const series = columns.slice(0, MOST_COLUMNS).map(({ label, gaps }): Series => {
     const shown = gaps.filter(({ row }) => row < rows.length);
@@ -137,6 +151,7 @@ export function comparisonFigure({ table, base, columns }: Comparison): Figure {
   const notes = [
     `Bars reach ${REACH} Monte-Carlo standard errors to each side${table.quantity === 'rmse' ? ', of each RMSE alone' : ', on paired samples'}.`,
     ...table.notes,
+    ...(bounds.length > 0 ? [`Not drawn: ${joined(bounds.map(({ label }) => label))}.`] : []),
     ...(isCut
       ? [
           `These are the table's first ${counted(rows.length, 'row')} and ${counted(series.length, 'column')}.`,
@@ -148,7 +163,13 @@ export function comparisonFigure({ table, base, columns }: Comparison): Figure {
     id: 'comparison',
     title: table.title,
     panels: [
-      { title: '', xLabel: `RMSE above ${base}, in per cent`, rows, series, mark: { name: base, x: 0 } },
+      {
+        title: '',
+        xLabel: `RMSE above ${base}, in per cent`,
+        rows,
+        series,
+        mark: { name: columns.some(({ label }) => label === base) ? '' : base, x: 0 },
+      },
     ],
     notes: [notes.join(' ')],
   };

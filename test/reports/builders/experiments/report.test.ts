@@ -170,8 +170,8 @@ describe('the brief report', () => {
   });
 
   it('names the best only where ratios are to the lowest RMSE', () => {
-    expect(print(ratios(true, { toLowest: true }))).toContain('at the 5% level: imm(1).');
-    expect(print(ratios(false, { toLowest: true }))).toContain('at the 5% level: imm(1), gpb(2).');
+    expect(print(ratios(true, { toLowest: true }))).toContain('\nimm(1) is as good as the best');
+    expect(print(ratios(false, { toLowest: true }))).toContain('imm(1) and gpb(2) are as good as the best');
     expect(print(ratios(true, { notes: ['Over the first.'] }))).not.toContain('best');
   });
 

@@ -9,7 +9,6 @@ import {
   divide,
   less,
   load,
-  maximum,
   multiply,
   select,
   subtract,
@@ -84,18 +83,16 @@ function estimatedIn(lane: Lane, size: number, period: Int, estimate: Int): Esti
 function normalise(lane: Lane, size: number, period: Int, estimate: Int): void {
   const { code, shape } = lane;
   const estimated = estimatedIn(lane, size, period, estimate);
-  const { covariance, scale, errors } = estimated;
-  const unit = (state: Int): Real => maximum(covariance(state, state), scale(state));
-  const { determinant, distance } = factoriseDefinite(code, size, covariance, { errors, unit });
+  const { determinant, distance } = factoriseDefinite(code, estimated);
   const target = normalisedAt(lane, period, estimate);
   const store = (scores: Record<JointScore, Real>): void =>
     JOINT_SCORES.forEach((name) => code.store(target[name], scores[name]));
   store({ nees: distance, rank: size, unexplained: 0 });
 
-  // In these units no variance is above 1. The least eigenvalue, and so every pivot, is then above determinant / e.
+  // With no variance above 1, the least eigenvalue, and so every pivot, is above determinant / e.
   const hasFullRank = code.holds(less(Math.E * NEGLIGIBLE_VARIANCE[shape.precision], determinant));
   code.when(not(hasFullRank), () =>
-    store(normaliseSingular(code, estimated, shape.precision, PASS.item('smoothed', estimate))),
+    store(normaliseSingular(code, estimated, shape.precision)),
   );
 }
 

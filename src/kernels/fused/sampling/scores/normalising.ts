@@ -1,6 +1,6 @@
-// The algebra of one NEES, e′ P⁻¹ e, where P may be singular or, from a smoother, indefinite.
+// The algebra of one NEES, e′ P⁻¹ e, where P may be singular.
 import type { Code } from '../../../codegen/builder.js';
-import { equals, minus, not, plus, times, type Int } from '../../../codegen/integers.js';
+import { minus, plus, times, type Int } from '../../../codegen/integers.js';
 import {
   add,
   divide,
@@ -15,34 +15,26 @@ import {
 } from '../../../codegen/reals.js';
 import { recurrence, type Sequence } from '../../../codegen/sequences.js';
 import { FAR, NEGLIGIBLE_VARIANCE, type JointScore } from '../../../nees.js';
-import { CORRELATION_ROUNDING, type Precision } from '../../../precision.js';
+import type { Precision } from '../../../precision.js';
 
 const LONGEST_UNROLLED = 8;
 /** This many halvings of the range from 0 to 1 leave an eigenvalue its last digit. */
 const BISECTIONS = 52;
-
-/** An entry on or below the diagonal. */
-type Lower = (row: Int, column: Int) => Real;
 
 /** One period's estimate of `size` states. */
 export interface Estimated {
   readonly size: number;
   readonly truths: Sequence;
   readonly errors: Sequence;
-  readonly covariance: Lower;
+  /** An entry on or below the diagonal. */
+  readonly covariance: (row: Int, column: Int) => Real;
   readonly scale: (state: Int) => Real;
 }
 
-/** P = L D L′ without pivoting. Gives e′ P⁻¹ e, and P's determinant in these units, which is 0 unless P is definite. */
-export function factoriseDefinite(
-  code: Code,
-  size: number,
-  P: Lower,
-  { errors, unit }: { errors?: Sequence; unit: (state: Int) => Real },
-): Record<'determinant' | 'distance', Real> {
-  const longest = errors ? LONGEST_UNROLLED : 0;
-  const { each, fold, sequence } = recurrence(code, size, longest);
-  const L = recurrence(code, size ** 2, longest ** 2).sequence();
+/** P = L D L′ without pivoting. Gives e′ P⁻¹ e, and P's determinant with no variance above 1, or 0 unless P is definite. */
+export function factoriseDefinite(code: Code, { size, covariance: P, errors, scale }: Estimated): Record<'determinant' | 'distance', Real> {
+  const { each, fold, sequence } = recurrence(code, size, LONGEST_UNROLLED);
+  const L = recurrence(code, size ** 2, LONGEST_UNROLLED ** 2).sequence();
   const at = (row: Int, column: Int): Int => plus(times(row, size), column);
   const [inverses, residuals, LD] = [sequence(), sequence(), sequence()];
   const [determinant, distance] = [code.accumulator(1), code.accumulator(0)];
@@ -58,8 +50,7 @@ export function factoriseDefinite(
       subtract(rest, multiply(LD.get(k), L.get(at(row, k)))),
     );
     inverses.set(row, divide(1, pivot));
-    code.update(determinant, select(less(0, pivot), multiply(determinant, divide(pivot, unit(row))), 0));
-    if (!errors) return;
+    code.update(determinant, select(less(0, pivot), multiply(determinant, divide(pivot, maximum(P(row, row), scale(row)))), 0));
     const residual = fold(0, row, errors.get(row), (rest, k) =>
       subtract(rest, multiply(residuals.get(k), L.get(at(row, k)))),
     );
@@ -69,44 +60,14 @@ export function factoriseDefinite(
   return { determinant, distance };
 }
 
-/** The factor of `host/correlations.ts` on every correlation. It finds the least eigenvalue −λ by bisection. */
-function shrinkage(code: Code, { size, covariance, scale }: Estimated, precision: Precision): Real {
-  const rounding = CORRELATION_ROUNDING[precision];
-  const variance = (state: Int): Real =>
-    maximum(add(covariance(state, state), multiply(rounding.variance, scale(state))), 1e-300);
-  const [lower, upper, factor] = [rounding.eigenvalue, 1, 1].map((start) => code.accumulator(start));
-  const isDefinite = (shift: Real): Int => {
-    const shifted: Lower = (row, column) =>
-      select(
-        less(0, toReal(equals(row, column))),
-        multiply(add(1, shift), variance(row)),
-        covariance(row, column),
-      );
-    return code.holds(less(0, factoriseDefinite(code, size, shifted, { unit: variance }).determinant));
-  };
-  code.when(not(isDefinite(lower)), () => {
-    code.loop(0, BISECTIONS, () => {
-      const middle = code.real(multiply(0.5, add(lower, upper)));
-      const isAbove = isDefinite(middle);
-      code.when(isAbove, () => code.update(upper, middle));
-      code.when(not(isAbove), () => code.update(lower, middle));
-    });
-    code.update(factor, divide(subtract(1, sqrt(upper)), add(1, upper)));
-  });
-  return factor;
-}
-
 /** An LDL′ factorisation that takes the largest variance first and so finds the rank, as `Normaliser` does on the host. */
 export function normaliseSingular(
   code: Code,
   estimated: Estimated,
   precision: Precision,
-  isSmoothed: Int,
 ): Record<JointScore, Real> {
   const { size, truths, errors, covariance, scale } = estimated;
   const negligible = NEGLIGIBLE_VARIANCE[precision];
-  const factor = code.accumulator(1);
-  code.when(isSmoothed, () => code.update(factor, shrinkage(code, estimated, precision)));
 
   const { each, sequence } = recurrence(code, size, 0);
   const [units, order, P] = [sequence(), sequence(), recurrence(code, size ** 2, 0).sequence()];
@@ -120,7 +81,7 @@ export function normaliseSingular(
     P.set(at(row, row), multiply(multiply(covariance(row, row), unit), unit));
     each(0, row, (column) => {
       const value = code.real(
-        multiply(multiply(multiply(factor, covariance(row, column)), unit), units.get(column)),
+        multiply(multiply(covariance(row, column), unit), units.get(column)),
       );
       for (const place of [at(row, column), at(column, row)]) P.set(place, value);
     });
