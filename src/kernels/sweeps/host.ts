@@ -31,8 +31,8 @@ export function needsHost({ source, passes }: SweepTask): boolean {
 }
 
 /** The samples in a batch. Pooled sums are added along one tree, so a batch is then one of its subtrees. */
-export const sweptAtOnce = ({ passes }: SweepTask, most: number): number =>
-  passes.some(({ pooling }) => pooling) ? largestSubtree(0, most) : most;
+export const sweptAtOnce = ({ passes, samples }: SweepTask, most: number): number =>
+  most < samples && passes.some(({ pooling }) => pooling) ? largestSubtree(0, most) : most;
 
 /** Scores one pass over samples that the host has drawn. `score` holds the pass's estimates against a truth. */
 export async function scoreOnHost(
