@@ -14,6 +14,7 @@ import { benchExperiments, benchScaling } from './processes.js';
 import { benchPython } from './python.js';
 import { benchSmetsWouters, benchUsPosterior, benchVarPosterior } from './real-size.js';
 import { THREADS } from './setting.js';
+import { benchOutside, benchScores } from './scores.js';
 import { benchSparse } from './sparse.js';
 import { benchRadar } from './radar.js';
 import { benchStudies } from './studies.js';
@@ -25,6 +26,8 @@ const PARTS: Record<string, () => Promise<void>> = {
   particles: benchParticles,
   experiments: benchExperiments,
   host: benchHost,
+  scores: benchScores,
+  outside: benchOutside,
   'large-model': benchLargeModel,
   sparse: benchSparse,
   gradient: benchGradient,

@@ -46,7 +46,9 @@ it('shows every published figure in a table', () => {
   });
 });
 
-it.each(readdirSync(projectPath('configs/examples')))('runs the example %s', async (file) => {
+const EXAMPLES = readdirSync(projectPath('configs/examples')).filter((file) => file.endsWith('.yaml'));
+
+it.each(EXAMPLES)('runs the example %s', async (file) => {
   const { cells, tables, failures } = await runExperiment(`examples/${file}`, { engine, samples: 4 });
   expect(failures).toEqual([]);
   expect(tables.length).toBeGreaterThan(0);

@@ -16,13 +16,17 @@ describeWith(reference, 'a radar study on a fixed schedule', () => {
         const { rmse } = cellOf({ cells }, { filter, variable });
         expect(Math.abs(rmse.value - value)).toBeLessThan(4 * Math.hypot(error, rmse.standardError));
       }
-      const [position, turn] = ['position', 'motion=turn'].map((variable) => cellOf({ cells: byPeriod }, { filter, variable }));
-      for (const [ours, errors, theirs] of [
-        [position.rmse, position.mcse, expected.positionRmseByPeriod],
-        [turn.mean, turn.meanMcse, expected.meanProbabilityOfTurnByPeriod],
+      const [position, turn] = ['position', 'motion=turn'].map((variable) =>
+        cellOf({ cells: byPeriod }, { filter, variable }),
+      );
+      for (const [ours, errors, theirs, decimals] of [
+        [position.rmse, position.mcse, expected.positionRmseByPeriod, 3],
+        [turn.mean, turn.meanMcse, expected.meanProbabilityOfTurnByPeriod, 4],
       ]) {
         expect(ours).toHaveLength(theirs.length);
-        expect(Math.max(...theirs.map((value, period) => Math.abs(ours[period] - value) / (joint * errors[period])))).toBeLessThan(4);
+        // In period 1 the probability hardly varies, and the reference's rounding is larger than its standard error.
+        const gaps = theirs.map((value, period) => Math.abs(ours[period] - value) - 0.5 * 10 ** -decimals);
+        expect(Math.max(...gaps.map((gap, period) => gap / (joint * errors[period])))).toBeLessThan(4);
       }
     }
   });

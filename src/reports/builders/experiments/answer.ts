@@ -112,7 +112,10 @@ export function comparisonVerdict({ table, base, columns }: Comparison): string[
   const equals = rivals.filter(({ gaps }) => gaps.every(isNoGap));
   const others = rivals.filter((column) => !equals.includes(column));
   const scope = `for every ${table.rowHeading}${equals.some(({ gaps }) => gaps.length < rows) ? ' estimated' : ''}`;
-  const test = table.quantity === 'rmse' ? '' : ' and significant at the 5% level';
+  const test =
+    table.quantity === 'rmse'
+      ? `above ${NEGLIGIBLE}%`
+      : `both above ${NEGLIGIBLE}% and significant at the 5% level`;
   const subject = `${joined(equals.map(({ label }) => label))} ${equals.length > 1 ? 'are' : 'is'}`;
   const sentences = others
     .slice(0, COLUMNS_NAMED)
@@ -123,9 +126,7 @@ export function comparisonVerdict({ table, base, columns }: Comparison): string[
   const more =
     others.length > COLUMNS_NAMED ? [`The tables have ${others.length - COLUMNS_NAMED} more.`] : [];
   return [
-    ...(equals.length > 0
-      ? [`${subject} as good as ${base} ${scope}: no gap is above ${NEGLIGIBLE}%${test}.`]
-      : []),
+    ...(equals.length > 0 ? [`${subject} as good as ${base} ${scope}: no gap is ${test}.`] : []),
     ...(others.length > 0 ? [[...sentences, ...more].join(' ')] : []),
   ];
 }

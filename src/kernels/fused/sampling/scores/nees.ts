@@ -91,9 +91,7 @@ function normalise(lane: Lane, size: number, period: Int, estimate: Int): void {
 
   // With no variance above 1, the least eigenvalue, and so every pivot, is above determinant / e.
   const hasFullRank = code.holds(less(Math.E * NEGLIGIBLE_VARIANCE[shape.precision], determinant));
-  code.when(not(hasFullRank), () =>
-    store(normaliseSingular(code, estimated, shape.precision)),
-  );
+  code.when(not(hasFullRank), () => store(normaliseSingular(code, estimated, shape.precision)));
 }
 
 export function normalisePeriod(lane: Lane, item: Int): void {

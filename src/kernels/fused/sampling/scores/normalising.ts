@@ -32,7 +32,10 @@ export interface Estimated {
 }
 
 /** P = L D L′ without pivoting. Gives e′ P⁻¹ e, and P's determinant with no variance above 1, or 0 unless P is definite. */
-export function factoriseDefinite(code: Code, { size, covariance: P, errors, scale }: Estimated): Record<'determinant' | 'distance', Real> {
+export function factoriseDefinite(
+  code: Code,
+  { size, covariance: P, errors, scale }: Estimated,
+): Record<'determinant' | 'distance', Real> {
   const { each, fold, sequence } = recurrence(code, size, LONGEST_UNROLLED);
   const L = recurrence(code, size ** 2, LONGEST_UNROLLED ** 2).sequence();
   const at = (row: Int, column: Int): Int => plus(times(row, size), column);
@@ -50,7 +53,10 @@ export function factoriseDefinite(code: Code, { size, covariance: P, errors, sca
       subtract(rest, multiply(LD.get(k), L.get(at(row, k)))),
     );
     inverses.set(row, divide(1, pivot));
-    code.update(determinant, select(less(0, pivot), multiply(determinant, divide(pivot, maximum(P(row, row), scale(row)))), 0));
+    code.update(
+      determinant,
+      select(less(0, pivot), multiply(determinant, divide(pivot, maximum(P(row, row), scale(row)))), 0),
+    );
     const residual = fold(0, row, errors.get(row), (rest, k) =>
       subtract(rest, multiply(residuals.get(k), L.get(at(row, k)))),
     );
@@ -80,9 +86,7 @@ export function normaliseSingular(
     order.set(row, toReal(row));
     P.set(at(row, row), multiply(multiply(covariance(row, row), unit), unit));
     each(0, row, (column) => {
-      const value = code.real(
-        multiply(multiply(covariance(row, column), unit), units.get(column)),
-      );
+      const value = code.real(multiply(multiply(covariance(row, column), unit), units.get(column)));
       for (const place of [at(row, column), at(column, row)]) P.set(place, value);
     });
   });
