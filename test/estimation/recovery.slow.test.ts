@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { estimate } from '../../src/estimation/estimate.js';
+import { runExperiment } from '../../src/experiments/run.js';
 import { buildModel } from '../../src/models/load.js';
 import { createSimulator } from '../../src/system/simulation/simulate.js';
 import { mean, PROBABILITY, sharedEngine, study } from './support.js';
@@ -70,4 +71,38 @@ it('recovers a simulated switching model, with errors as large as its standard e
   // Of 84 standard normals, the root mean square has an sd of 0.077, and the share within 1.96 one of 0.024.
   expect(Math.abs(rootMeanSquare - 1)).toBeLessThan(0.25);
   expect(covered).toBeGreaterThan(0.87);
+});
+
+const LEVERAGE = {
+  states: ['leverage'],
+  observables: ['credit'],
+  parameters: { slope: 1.2, risk: 'logistic(-4 + slope * leverage(-1))' },
+  matrices: { c_alpha: ['push'], T: [[0.83]], R: [['sd']], Z: [[1]], g: [[0.68]] },
+  chains: {
+    economy: {
+      transition: [
+        ['1 - risk', 'risk'],
+        [0.4, 0.6],
+      ],
+      regimes: { calm: { push: 0.2, sd: 0.5 }, crisis: { push: -1, sd: 0.9 } },
+    },
+  },
+  initial: { mean: [0], covariance: [[1]], probabilities: [0.9, 0.1] },
+};
+
+it('recovers how steeply a transition depends on a hidden state, within its standard errors', async () => {
+  const config = {
+    model: buildModel(LEVERAGE),
+    samples: 40,
+    lengths: [4000],
+    filters: ['imm-ckf(1)'],
+    estimate: { slope: { lower: 0, upper: 4, start: 0.3 } },
+    search: { searches: 1 },
+  };
+  const { estimators } = await runExperiment(config, { engine: shared.engine });
+  const [{ bias, rmse, coverage }] = estimators;
+  expect(rmse.value).toBeLessThan(0.15);
+  expect(Math.abs(bias.value)).toBeLessThan(3 * bias.standardError);
+  // Of 40 intervals of 90%, the share that covers the truth has an sd of 0.047.
+  expect(coverage.value).toBeGreaterThan(0.75);
 });

@@ -5,6 +5,7 @@ import {
   filterData,
   impulseResponses,
   loadModel,
+  runExperiment,
   simulate,
 } from '../../src/index.js';
 import { scratchFolder } from '../support/folders.js';
@@ -120,6 +121,18 @@ describe('what has no meaning', () => {
     });
     expect(result.filter).toBe('imm-ekf(1)');
     expect(warnings).toEqual([expect.stringContaining('imm(1) is the extended filter')]);
+  });
+
+  it('says so in an experiment too, and refuses particle(N) before it begins', async () => {
+    const run = (filter) =>
+      runExperiment(
+        { model: buildModel(NONLINEAR), samples: 2, lengths: [4], filters: [filter] },
+        { threads: 1 },
+      );
+    expect((await run('gpb(1)')).warnings).toEqual([
+      expect.stringContaining('gpb(1) is the extended filter'),
+    ]);
+    await expect(run('particle(8)')).rejects.toThrow(/filters\[1\]: .*particle\(8\)/);
   });
 
   it('names the formula and the period that leave a domain', async () => {

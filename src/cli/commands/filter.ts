@@ -1,4 +1,4 @@
-import { listFilters } from '../../kernels/filters/filters.js';
+import { describeFilters } from '../../kernels/filters/filters.js';
 import { DATE_ORDERS, DECIMAL_MARKS, DELIMITERS, EMPTY_ROW_RULES, GAP_RULES } from '../../data/options.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
 import type { Command } from '../command.js';
@@ -15,7 +15,7 @@ import {
 
 const filterOptions = {
   ...parameterOptions,
-  filter: textOption(`${listFilters('data')} (default: imm(1))`),
+  filter: textOption(`${describeFilters('data')}. Default: imm(1).`),
   smoother: choiceOption('How to smooth (default: posterior)', [...SMOOTHERS, 'none'] as const),
   seed: textOption("Of a particle filter's random numbers (default: 1)"),
   skip: wholeNumberOption('skip', 'Leave the first N periods out of the likelihood', { least: 0 }),

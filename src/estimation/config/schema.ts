@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { listFilters } from '../../kernels/filters/filters.js';
+import { describeFilters } from '../../kernels/filters/filters.js';
 import { namedMap } from '../../runtime/config/validation.js';
 import { dataSourceSchema } from '../../data/source-schema.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
@@ -166,7 +166,7 @@ export const estimationSchema = z
     data: dataSourceSchema.optional().describe('A data file, a data-source file, or a source written out.'),
     from: period.optional().describe('The first period to estimate on.'),
     to: period.optional().describe('The last period to estimate on.'),
-    filter: text.optional().meta({ default: 'imm(1)', description: `${listFilters('estimation')}.` }),
+    filter: text.optional().meta({ default: 'imm(1)', description: `${describeFilters('estimation')}.` }),
     skip: z.int().min(0).default(0).describe('Periods at the start that the likelihood leaves out.'),
     estimate: estimateSchema
       .optional()

@@ -3,7 +3,7 @@ import type { RegimePath } from '../../analysis/regime-paths/path.js';
 import type { Data, Values } from '../../data/arrays.js';
 import type { Model } from '../../models/model.js';
 import { estimateSchema, studySearchSchema } from '../../estimation/config/schema.js';
-import { listFilters } from '../../kernels/filters/filters.js';
+import { describeFilters } from '../../kernels/filters/filters.js';
 import { namedMap } from '../../runtime/config/validation.js';
 import { SMOOTHERS } from '../../kernels/engine.js';
 import { MAX_PERIODS, MAX_SAMPLES, MAX_STEPS } from '../limits.js';
@@ -199,7 +199,7 @@ export const configSchema = z
     score_from: periods.optional().describe('The first period that is scored. Default: 1.'),
     filters: oneOrMore(z.string())
       .optional()
-      .describe(`${listFilters('samples')}. Default: imm(1), or an autoregression's exact filter.`),
+      .describe(`${describeFilters('samples')}. Default: imm(1), or an autoregression's exact filter.`),
     outside_filters: namedMap(z.string().min(1))
       .optional()
       .describe("Name: a file of another program's updated estimates of the same samples."),

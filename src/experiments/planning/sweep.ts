@@ -11,6 +11,7 @@ import {
   countHistories,
   familyOf,
   filterName,
+  noteOnRule,
   parseFilter,
   type Filter,
 } from '../../kernels/filters/filters.js';
@@ -248,6 +249,10 @@ export function planSweep(config: Config, regressors?: DataTable, regimes?: True
         `calibration ${name}, filter model ${belief.name}`,
       ];
       const solved = model === truth ? trueSolution : solve(keyPath, label, model, belief.point ?? point);
+      filters.forEach((filter, at) => {
+        const note = blaming(config, ['filters', at], () => noteOnRule(model, filter));
+        if (note) warnings.add(note);
+      });
       return passesOf(config, calibration, { ...belief, model, truth, ...solved }, filters);
     });
   });

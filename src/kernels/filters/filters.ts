@@ -59,7 +59,8 @@ export function noteOnRule(model: Parameters<typeof filterOn>[0], filter: Filter
   return `As ${describeDependence(model)}, ${filterName(filter)} is the extended filter ${filterName(meant)}. ${others} uses sigma points instead.`;
 }
 
-const WITH_RULES = 'Use imm-ekf(N), imm-ukf(N) or imm-ckf(N), or the same with gpb.';
+const RULE_FILTERS = 'imm-ekf(N), imm-ukf(N) or imm-ckf(N), or the same with gpb';
+const WITH_RULES = `Use ${RULE_FILTERS}.`;
 
 export const filterName = ({ family, order }: { family: Filter['family']; order: number | 'N' }): string =>
   familyOf({ family }).knowsRegimes ? family : `${family}(${order})`;
@@ -77,6 +78,10 @@ export function listFilters(on: 'data' | 'samples' | 'estimation'): string {
   const names = usable.map((family) => filterName({ family, order: 'N' }));
   return `${names.slice(0, -1).join(', ')} or ${names.at(-1)}`;
 }
+
+/** Lists them for the help and the schemas, with those for a model that depends on the state. */
+export const describeFilters = (on: Parameters<typeof listFilters>[0]): string =>
+  `${listFilters(on)}. A model that depends on the state takes ${RULE_FILTERS}`;
 
 /** Reads `imm(1)`, `GPB(2)`, `particle(256)` or `known-regimes`, for use on simulated samples or on a user's data. */
 export function parseFilter(text: string, on: 'data' | 'samples' = 'samples'): Filter {

@@ -28,7 +28,7 @@ export function referenceCases(engine) {
           lastUpdatedState: updated.states.at(-1),
           smoothedStates: smoothed.states,
           updatedProbability: updated.probabilities.map((row) => row.at(-1)),
-          responseToRealRate: model.solve().system.matrices.map(({ R }) => R[0][0] / R[1][0]),
+          responseToRealRate: model.solve().system.matrices.map(({ R }) => R[0][0] / R.at(1)?.[0]),
         };
         for (const [key, value] of Object.entries(answer))
           expectClose(
