@@ -16,7 +16,7 @@ const HOUSE = {
   ],
   'src/cli': [['bin|launch|main'], ['commands'], ['handlers'], ['experiments', 'serve']],
   'src/reports': [['write'], ['builders', 'formats'], ['figures'], ['document']],
-  'src/reports/builders': [['experiments']],
+  'src/reports/builders': [['experiments', 'bands']],
   'src/experiments': [
     ['run|shards|merge|check|sample|manifest'],
     ['computing'],
@@ -30,7 +30,7 @@ const HOUSE = {
   'src/experiments/planning': [['plan'], ['exhibits']],
   'src/estimation': [
     ['estimate|compare|export|checkpoints|plan|running|summary'],
-    ['diagnostics', 'studies'],
+    ['diagnostics', 'studies', 'bands'],
     ['config', 'automatic'],
     ['samplers'],
     ['modes'],

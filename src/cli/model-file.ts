@@ -1,9 +1,11 @@
 import { findModel } from '../runtime/bundled.js';
 import type { DataTable } from '../data/table.js';
+import type { ModelDraws } from '../estimation/bands/draws.js';
 import { loadModel } from '../models/load.js';
 import type { Model, ParameterValues } from '../models/model.js';
 import { InputError } from '../runtime/errors.js';
 import { openOutput, type Content } from '../runtime/files/outputs.js';
+import { realPath } from '../runtime/files/ownership.js';
 import type { Terminal } from './terminal.js';
 
 export function note(terminal: Terminal, message: string): void {
@@ -47,4 +49,26 @@ export async function loadRegressors(model: Model, path: string, terminal: Termi
   const table = await loadInputs([model], path, { signal: terminal.signal });
   for (const message of table.notes) note(terminal, message);
   return table;
+}
+
+export interface DrawArguments {
+  readonly draws?: string;
+  readonly maxDraws?: number;
+}
+
+/** Reads the draws of `--draws`, if it is given. A parameter that `--set` names keeps that value in every draw. */
+export async function openCommandDraws(
+  model: Model,
+  { draws, maxDraws, set = {} }: ModelArguments & DrawArguments,
+  terminal: Terminal,
+  out?: string,
+): Promise<ModelDraws | undefined> {
+  if (draws === undefined) return undefined;
+  if (out !== undefined && realPath(out) === realPath(draws))
+    throw new InputError("the report would replace the estimation's own. Give --out another folder.", {
+      file: out,
+    });
+  const { openDraws } = await import('../estimation/bands/draws.js');
+  const onWarning = (message: string): void => void terminal.stderr.write(`warning: ${message}\n`);
+  return openDraws(model, draws, { maxDraws, onWarning }, Object.keys(set));
 }

@@ -91,6 +91,15 @@ export const parameterOptions = {
   },
 };
 
+/** What the commands take that give bands. */
+export const drawOptions = {
+  draws: pathOption('draws', 'folder', "An estimation's folder: add bands over its posterior's draws"),
+  'max-draws': {
+    ...wholeNumberOption('max-draws', 'Use at most N of them, evenly spaced (default: all)'),
+    implies: 'draws',
+  },
+};
+
 /** What every command that computes takes. */
 export const engineOptions = {
   engine: choiceOption('Where to compute (default: auto)', ['auto', ...ENGINE_NAMES] as const),

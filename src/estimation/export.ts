@@ -8,12 +8,11 @@ import { CHECKPOINT_FOLDER, readOwnJson } from './checkpoints.js';
 import { MODEL_FILE, modelFiles } from './model-file.js';
 import type { EstimationPlan } from './plan.js';
 import type { SampledPosterior } from './posterior-result.js';
-import { RESULT_FILE, type EstimationResult } from './result.js';
+import { DRAWS_FILE, RESULT_FILE, type EstimationResult } from './result.js';
 import type { Estimation } from './summary.js';
 
 const ESTIMATES_FILE = 'estimates.csv';
 const REGIMES_FILE = 'regimes.csv';
-export const DRAWS_FILE = 'draws.csv';
 const POSTERIOR_TABLES = new Map([
   [DRAWS_FILE, drawRows],
   ['posterior-regimes.csv', averagedRegimeRows],

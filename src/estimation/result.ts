@@ -5,6 +5,7 @@ import type { Prior, PriorFamily } from './priors/priors.js';
 import type { Tally } from './rejections.js';
 
 export const RESULT_FILE = 'estimation.json';
+export const DRAWS_FILE = 'draws.csv';
 export const SEARCH_METHODS = ['gradient', 'bee-colony'] as const;
 export type SearchMethod = (typeof SEARCH_METHODS)[number];
 

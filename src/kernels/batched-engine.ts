@@ -59,6 +59,7 @@ export interface BackEnd {
   /** Where this is absent or gives nothing, the host draws the samples. */
   prepareSweep?(task: SweepTask): Promise<PreparedSweep | undefined>;
   prepareDraws?(task: DrawTask): Promise<PreparedDraws>;
+  readonly runCircuit?: Engine['runCircuit'];
   /** Called once, when no batch is running. */
   close(): Promise<void>;
 }
@@ -68,13 +69,16 @@ export function batchedEngine(backEnd: BackEnd): Engine {
   const running = new Set<Promise<unknown>>();
   let closing: Promise<void> | undefined;
 
-  function checkWanted(task: Cancellable): void {
+  function checkWanted(task: Pick<Cancellable, 'signal'>): void {
     throwIfCancelled(task.signal);
     if (closing) throw new CancelledError('The engine has been closed.');
   }
 
   /** Closing waits for this work. */
-  async function whileOpen<Result>(task: Cancellable, start: () => Promise<Result>): Promise<Result> {
+  async function whileOpen<Result>(
+    task: Pick<Cancellable, 'signal'>,
+    start: () => Promise<Result>,
+  ): Promise<Result> {
     checkWanted(task);
     const work = start();
     running.add(work);
@@ -194,6 +198,7 @@ export function batchedEngine(backEnd: BackEnd): Engine {
     },
     sweep: (task) => whileOpen(task, () => sweep(task)),
     ...(backEnd.prepareDraws && { evaluateDraws: (task) => whileOpen(task, () => evaluateDraws(task)) }),
+    ...(backEnd.runCircuit && { runCircuit: (task) => whileOpen(task, () => backEnd.runCircuit!(task)) }),
     close: () => (closing ??= Promise.allSettled(running).then(() => backEnd.close())),
   };
   return engine;

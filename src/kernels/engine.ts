@@ -154,6 +154,20 @@ export interface DrawOutput {
   readonly faults: Int32Array;
 }
 
+/** A circuit to run on its own. It has no regressors, and writes `size` values into one memory. */
+export interface CircuitTask {
+  readonly circuit: CircuitPrograms;
+  readonly output: { readonly memory: string; readonly size: number };
+  /** [draw][parameter] */
+  readonly draws: readonly (readonly number[])[];
+  readonly signal?: AbortSignal;
+}
+
+export interface CircuitOutput extends Pick<DrawOutput, 'faults'> {
+  /** [value][draw] */
+  readonly values: readonly Float64Array[];
+}
+
 export interface ChainTruth {
   readonly size: number;
   /** For each joint regime of the filter's system, the regime that this chain is in. */
@@ -262,5 +276,7 @@ export interface Engine {
   sweep?(task: SweepTask): Promise<PassOutput[]>;
   /** Only `wasm` and `native` have this, and only in float64. */
   evaluateDraws?(task: DrawTask): Promise<DrawOutput>;
+  /** @internal An engine that evaluates draws has this too. */
+  runCircuit?(task: CircuitTask): Promise<CircuitOutput>;
   close(): Promise<void>;
 }

@@ -13,7 +13,7 @@ it.each([
   ['run c.yaml --samples many', '--samples takes a whole number from 1 to 100000000, not "many".'],
   ['run c.yaml --engine gpu', '--engine takes one of auto, wasm, native, opencl, tensor, not "gpu".'],
   ['filter m.yaml my data.csv', '"data.csv" is one argument too many.'],
-  ['solve m.yaml --horizon 4', '--horizon needs --impulse-responses.'],
+  ['solve m.yaml --horizon 4', '--horizon needs --impulse-responses or --out.'],
   ['merge a b', '--out is needed.'],
 ])('explains "%s" on one line', async (line, message) => {
   const { code, stdout, stderr } = await regimelab(...line.split(' ').filter(Boolean));

@@ -17,6 +17,11 @@ function workOfMoments({ matrices, states }: SwitchingSystem): number {
   return matrices.length * (lagged + matrices.length) * (lagged ** 2 + states.length ** 2 / 20);
 }
 
+/** Tells whether the moments and the variance decomposition of so many draws take only a few seconds. */
+export function areQuickOverDraws(system: SwitchingSystem, draws: number): boolean {
+  return !system.formulas && draws * workOfMoments(system) * (system.shocks.length + 1) <= MOST_WORK;
+}
+
 /** Computes those moments that are quick to compute, or all of them if `all` is set. */
 export function quickMoments(system: SwitchingSystem, declared: number, all: boolean = false): FoundMoments {
   if (system.formulas && !all) {

@@ -1,5 +1,12 @@
 import type { Command } from '../command.js';
-import { modelPositional, parameterOptions, pathOption, wholeNumberOption } from '../options.js';
+import {
+  drawOptions,
+  engineOptions,
+  modelPositional,
+  parameterOptions,
+  pathOption,
+  wholeNumberOption,
+} from '../options.js';
 
 export const solveCommand: Command = (parser, terminal) =>
   parser.command(
@@ -23,19 +30,19 @@ export const solveCommand: Command = (parser, terminal) =>
           generalised: {
             type: 'boolean',
             describe: 'Responses with the regime free to switch, and to a switch itself',
-            implies: 'impulse-responses',
           },
           regressors: pathOption(
             'regressors',
             'file',
             'A data file whose first row gives the regressors (default: 0)',
           ),
-          horizon: {
-            ...wholeNumberOption('horizon', 'Periods after the impact (default: 40)', { least: 0 }),
-            implies: 'impulse-responses',
-          },
+          horizon: wholeNumberOption('horizon', 'Periods after the impact (default: 40)', { least: 0 }),
+          out: pathOption('out', 'folder', 'A folder for a report with figures of the impulse responses'),
+          ...drawOptions,
+          engine: engineOptions.engine,
         })
         .example('$0 solve fgr2015', 'stability, chains and steady state')
-        .example('$0 solve nk.mod --impulse-responses irf.csv', 'with impulse responses'),
+        .example('$0 solve nk.mod --impulse-responses irf.csv', 'with impulse responses')
+        .example('$0 solve nk.mod --draws posterior --out irf', 'their figures, with bands'),
     async (options) => (await import('../handlers/solve.js')).handleSolve(options, terminal),
   );

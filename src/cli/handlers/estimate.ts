@@ -5,7 +5,8 @@ import { reportFiles } from '../../runtime/files/ownership.js';
 import { counted } from '../../runtime/names.js';
 import { defaultThreads } from '../../runtime/threads.js';
 import { jobOfEstimation, runEstimation } from '../../estimation/estimate.js';
-import { checkFolder, DRAWS_FILE } from '../../estimation/export.js';
+import { checkFolder } from '../../estimation/export.js';
+import { DRAWS_FILE } from '../../estimation/result.js';
 import { MODEL_FILE } from '../../estimation/model-file.js';
 import {
   planEstimation,

@@ -108,6 +108,17 @@ export interface ExposedModel {
 
 export function exposeTargets(config: Config, model: Model): ExposedModel {
   const keys = [...(config.settings.estimate?.keys() ?? [])];
+  return exposeNames(model, keys, (key, work) =>
+    config.at(key === undefined ? ['estimate'] : ['estimate', key], work),
+  );
+}
+
+/** `at` does some work, and blames an error in it on one of the keys, or on all of them. */
+export function exposeNames(
+  model: Model,
+  keys: readonly string[],
+  at: <Result>(key: string | undefined, work: () => Result) => Result,
+): ExposedModel {
   const [original, document] = [documentOf(model.recipe), documentOf(model.recipe)];
   const targets = listTargets(model, original);
   const editedRows = new Map<Row, string>();
@@ -130,11 +141,11 @@ export function exposeTargets(config: Config, model: Model): ExposedModel {
     return (row[target.to] = declare(document, model, name, row[target.to] as number));
   }
 
-  const modelNames = keys.map((key) => config.at(['estimate', key], () => expose(key)));
-  for (const [row, key] of editedRows) config.at(['estimate', key], () => completeRow(row));
+  const modelNames = keys.map((key) => at(key, () => expose(key)));
+  for (const [row, key] of editedRows) at(key, () => completeRow(row));
   if (modelNames.every((name, index) => name === tidyName(keys[index]))) return { model, modelNames };
 
   const [own, ...drawnOn] = model.recipe.files;
   const files = [{ ...own, text: formatDocument(document) }, ...drawnOn];
-  return { model: config.at(['estimate'], () => modelFromRecipe({ ...model.recipe, files })), modelNames };
+  return { model: at(undefined, () => modelFromRecipe({ ...model.recipe, files })), modelNames };
 }

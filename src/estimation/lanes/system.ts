@@ -25,13 +25,14 @@ import { takesRestingProbabilities } from '../../models/regimes/at-rest.js';
 
 type NodeDynamics = Pick<DsgeNodes, 'matrices'> & Partial<DsgeNodes>;
 
-/** `names` are those of the circuit's parameters. Gives nothing for a model that must stay on numbers. */
+/** `names` are those of the circuit's parameters. Gives nothing for a model that must stay on numbers.
+ * The `dynamics` have every state, and the system only those that the likelihood needs. */
 export function systemOnNodes(
   circuit: Circuit,
   model: PreparedModel,
   names: readonly string[],
   reference: ReferenceDraw,
-): NodeSystem | undefined {
+): (NodeSystem & { readonly dynamics: NodeDynamics }) | undefined {
   const { specification, structure, layout } = model;
   // A circuit has neither formulas of the state nor a DSGE solution at other probabilities than the first period's.
   if (model.formulasGiven || takesRestingProbabilities(model)) return undefined;
@@ -102,6 +103,7 @@ export function systemOnNodes(
     }));
   const initial = { ...start, ...(solved.initial.byHistory && { byHistory: chains.probabilities }) };
   return {
+    dynamics,
     matrices: finish(dynamics.matrices),
     first: finish(withRegressors(circuit.firstRow)),
     later: finish(structure.kind === 'dsge' ? withRegressors(circuit.laterRow) : matricesIn(laterScopes)),

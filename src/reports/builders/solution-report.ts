@@ -6,6 +6,8 @@ import type { ErgodicMoments } from '../../analysis/decompositions/moments.js';
 import type { FoundMoments } from '../../analysis/decompositions/quick-moments.js';
 import { transitionOfChain } from '../../analysis/ergodic.js';
 import type { ImpulseResponse } from '../../analysis/impulse-responses/impulse-responses.js';
+import { BAND_NAMES } from '../../estimation/bands/quantiles.js';
+import type { ResponseBands } from '../../estimation/bands/responses.js';
 import { lagName, lagOfName } from '../../models/expressions/lags.js';
 import type { Model, Solution } from '../../models/model.js';
 import { laggedStates } from '../../system/stationary/lagged-block.js';
@@ -213,6 +215,7 @@ export function solutionDocument(
   model: Model,
   solution: Solution,
   { moments, lack }: FoundMoments,
+  { figures = [], overDraws = [] }: Partial<Record<'figures' | 'overDraws', readonly Block[]>> = {},
 ): Document {
   const { system, steadyState, levelScales } = solution;
   const covariances = system.origin?.burnIn ? system.initial.covariances : undefined;
@@ -227,11 +230,13 @@ export function solutionDocument(
       ...overview(model, solution),
       ...methodNote(solution),
       ...logsNote(model, solution),
+      ...figures,
       ...system.chains.map((_, chain) => chainTable(system, chain)),
       ...byRegime('Steady state', steadyState?.map(withoutRounding)),
       ...steadyStateNote(model, solution),
       ...byRegime('Stationary standard deviations', deviations),
       ...(moments ? momentBlocks(moments) : []),
+      ...overDraws,
       ...(lack ? [paragraph(lack)] : []),
       ...equationTables(model, system),
     ],
@@ -239,17 +244,23 @@ export function solutionDocument(
 }
 
 /** One row a value. The observables of a DSGE model are among its states, and are not repeated. */
-export function impulseResponsesCsv(model: Model, responses: readonly ImpulseResponse[]): string {
+export function impulseResponsesCsv(
+  model: Model,
+  responses: readonly ImpulseResponse[],
+  bands?: ResponseBands,
+): string {
   const observables = model.kind === 'dsge' ? [] : model.observables;
-  const rows = responses.flatMap((response) => {
-    const series = (kind: string, names: readonly string[], values: Matrix): CsvCell[][] =>
+  const columns = [responses, ...(bands ? BAND_NAMES.map((name) => bands[name]) : [])];
+  const rows = responses.flatMap((response, at) => {
+    const series = (kind: 'state' | 'observable', names: readonly string[]): CsvCell[][] =>
       names.flatMap((name, column) =>
-        values.map((row, horizon) => [response.regime, response.shock, kind, name, horizon, row[column]]),
+        response.states.map((_, horizon) => [
+          ...[response.regime, response.shock, kind, name, horizon],
+          ...columns.map((all) => all[at][`${kind}s`][horizon][column]),
+        ]),
       );
-    return [
-      ...series('state', model.states, response.states),
-      ...series('observable', observables, response.observables),
-    ];
+    return [...series('state', model.states), ...series('observable', observables)];
   });
-  return formatCsv([['regime', 'shock', 'kind', 'variable', 'horizon', 'response'], ...rows]);
+  const header = ['regime', 'shock', 'kind', 'variable', 'horizon', 'response', ...(bands ? BAND_NAMES : [])];
+  return formatCsv([header, ...rows]);
 }

@@ -40,6 +40,7 @@ import { shapeKey } from '../../fused/shape.js';
 import { memoryBudget } from '../../memory.js';
 import { FORMATS, type Precision } from '../../precision.js';
 import { inBatches, sliceData } from '../../tasks.js';
+import { runCircuit } from './circuit.js';
 import { circuitBytes, sliceDraws } from './draws.js';
 import { Machine, type Job, type JobOutput, type ProcessorBatch } from './machine.js';
 import { BATCHES_PER_WORKER, Pool } from './pool.js';
@@ -257,6 +258,11 @@ export function openProcessorEngine<Compiled extends Kernel>(
     prepareSweep,
     // In float32 each draw's data are centred first, which a circuit does not do.
     prepareDraws: precision === 'float64' ? prepareDraws : undefined,
+    runCircuit:
+      precision === 'float64'
+        ? async (task) =>
+            runCircuit(toolchain.newRuntime(), await compileCircuit(task.circuit.forward), lanes, task)
+        : undefined,
     close: () => pool.close(),
   });
 }

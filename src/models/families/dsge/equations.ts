@@ -53,6 +53,7 @@ export function equationsStructure(
       nodes: (graph, overrides) => parameterNodes(modFile, graph, overrides),
     },
     notes: modFile.notes,
+    labels: modFile.labels,
     place: modFile.modelPlace,
     logVariables: modFile.logVariables,
     reportsLogs: modFile.reportsLogs,

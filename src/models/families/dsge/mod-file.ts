@@ -84,6 +84,8 @@ export interface ModFile {
   /** The declared ones, then any that the reader has added. */
   readonly variables: readonly string[];
   readonly declaredCount: number;
+  /** Variable or shock → its long or TeX name, as plain text. */
+  readonly labels?: ReadonlyMap<string, string>;
   /** The variables that are expanded in their logarithms. */
   readonly logVariables: readonly string[];
   /** Whether the steady state and the impulse responses of these are given in logs too, as Dynare's loglinear asks. */

@@ -57,6 +57,7 @@ export function assembleModFile(gathered: Gathered): Omit<ModFile, 'logVariables
   return {
     file: path,
     variables: [...symbols.names('variable'), ...model.expectations.map(({ name }) => name)],
+    labels: symbols.labels,
     declaredCount: variable.length,
     shocks: symbols.names('shock'),
     observables: [...symbols.observables].map(({ name }) => name),

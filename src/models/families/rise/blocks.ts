@@ -96,6 +96,8 @@ export class Block {
     readonly options: readonly string[],
     readonly opening: RiseStatement,
     readonly body: RiseStatement,
+    /** The body's text, with its descriptions left in. */
+    readonly described: string,
   ) {}
 
   /** Gives the ordinary statements, or else those that follow a `!` in the model. */
@@ -136,9 +138,9 @@ function readOptions(keyword: Keyword, following: string, opening: Statement): [
 }
 
 export function readBlocks(lines: readonly SourceLine[], file: string): Block[] {
-  // Descriptions stand in double quotes, and nothing reads them.
+  // Descriptions stand in double quotes, and are no part of any statement.
   const source = new Source(lines.map((line) => ({ ...line, text: line.text.replace(/"[^"]*"/g, blanked) })));
-  const { text } = source;
+  const [{ text }, whole] = [source, new Source(lines).text];
   const openings = [...text.matchAll(text.trimStart().startsWith('@') ? MARKED_KEYWORD : ANY_KEYWORD)];
   const stray = text.slice(0, openings.at(0)?.index).search(/\S/);
   if (stray >= 0 || openings.length === 0) {
@@ -150,6 +152,13 @@ export function readBlocks(lines: readonly SourceLine[], file: string): Block[] 
     const opening = new RiseStatement(source, index, start);
     const keyword = keywordOf(word, opening);
     const [options, length] = readOptions(keyword, text.slice(start, end), opening);
-    return new Block(source, keyword, options, opening, new RiseStatement(source, start + length, end));
+    return new Block(
+      source,
+      keyword,
+      options,
+      opening,
+      new RiseStatement(source, start + length, end),
+      whole.slice(start + length, end),
+    );
   });
 }

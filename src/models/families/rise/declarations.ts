@@ -32,7 +32,14 @@ const FEATURES = [
   [/^mcd_/, 'cognitive discounting'],
 ] as const;
 
-const wordsOf = ({ body }: Block): Word[] => body.parse('Declarations');
+/** A description follows its name, as "long name" or "long name # TeX name". */
+function wordsOf({ body, described }: Block): Word[] {
+  return body.parse('Declarations').map((word) => {
+    const [, longName, texName] =
+      /^\s*"([^"#]*)(?:#([^"]*))?"/.exec(described.slice(word.offset + word.name.length)) ?? [];
+    return { ...word, longName, texName };
+  });
+}
 
 /** RISE's name for a switching parameter's value in one state, counted from 1. */
 export const nameInState = (name: string, chain: string, state: number): string =>

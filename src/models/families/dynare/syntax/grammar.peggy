@@ -3,7 +3,10 @@
 
 Declarations = _ @Declaration|1.., _ ','? _| _ ','? _
 
-Declaration = @Word (_ TexName)? (_ '(' _ Tag|1.., Comma| _ ')')?
+Declaration
+  = word:Word texName:(_ @TexName)? tags:(_ '(' _ @Tag|1.., Comma| _ ')')? {
+      return { ...word, texName: texName ?? undefined, longName: tags?.find(({ key }) => key === 'long_name')?.value ?? undefined };
+    }
 
 Assignment = _ target:Word _ '=' _ value:Expression _ { return { target, value }; }
 
@@ -47,7 +50,7 @@ Tag = key:Name value:(_ '=' _ @Quoted)? { return { key, value }; }
 
 Quoted "text in quotes" = "'" @$[^']* "'" / '"' @$[^"]* '"'
 
-TexName "a TeX name" = '$' [^$]* '$'
+TexName "a TeX name" = '$' @$[^$]* '$'
 
 Word = name:Name { return { name, offset: offset() }; }
 

@@ -9,6 +9,9 @@ import { type Source, withoutQuoted } from './source.js';
 export interface Word {
   readonly name: string;
   readonly offset: number;
+  /** A declaration may give these two. */
+  readonly longName?: string;
+  readonly texName?: string;
 }
 
 export interface Tag {

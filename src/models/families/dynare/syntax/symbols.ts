@@ -2,6 +2,7 @@ import { describePlace, type Place } from '../../../../runtime/errors.js';
 import { quote, unknownName } from '../../../../runtime/names.js';
 import { DECLARATIONS, describeRefusal, IMPORT_CURE, READ_BLOCKS } from './keywords.js';
 import { describeLimit, LIMITS } from '../../dsge/limits.js';
+import { labelFrom } from './labels.js';
 import type { Statement, Word } from './statements.js';
 
 export type SymbolKind = 'variable' | 'shock' | 'parameter';
@@ -25,6 +26,8 @@ export class Symbols {
   readonly ofKind: Record<SymbolKind, Declared[]> = { variable: [], shock: [], parameter: [] };
   readonly observables = new Set<Declared>();
   readonly predetermined = new Set<Declared>();
+  /** Name → what figures call it. */
+  readonly labels = new Map<string, string>();
   private readonly byName = new Map<string, Declared>();
 
   has(name: string): boolean {
@@ -55,7 +58,9 @@ export class Symbols {
     }
   }
 
-  add(kind: SymbolKind, { name, offset }: Word, list: Statement): void {
+  add(kind: SymbolKind, { name, offset, longName, texName }: Word, list: Statement): void {
+    const label = kind !== 'parameter' && labelFrom(longName, texName);
+    if (label) this.labels.set(name, label);
     const earlier = this.byName.get(name);
     // Dynare lets a declaration be repeated, which included files often do.
     if (earlier?.kind === kind) return;
