@@ -42,7 +42,7 @@ export function nonlinearLags(model: Model): string {
 
 /**
  * Where feedback is linear: what one unit of each lagged observable adds to the intercepts, in the periods where
- * it is `unknown`. `system` is the model's at `rows`, which hold 0 for those values.
+ * it is unknown. `system` is the model's at `rows`, which hold 0 for those values. A lag that is always known has none.
  */
 export function lagEffects(
   model: Model,
@@ -55,7 +55,8 @@ export function lagEffects(
     high
       .map((value, row) => periodwise((own, base) => (own - base) / PROBE, value, low[row]))
       .map((slope) => (isConstant(slope) ? slope : simplified(slope)));
-  return observableLags(model).map((lag, index) => {
+  return observableLags(model).flatMap((lag, index) => {
+    if (!rows.some((_, period) => isUnknown(period, lag))) return [];
     const at = model.regressors.length + index;
     const regressors = rows.map((row, period) => (isUnknown(period, lag) ? row.with(at, PROBE) : row));
     const probed = varyingEquations(model.solve({ regressors, purpose: 'simulation' }).system, rows.length);

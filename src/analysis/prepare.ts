@@ -120,7 +120,7 @@ export function withoutShortGroups<Member extends Group>(
 
 /**
  * [period][regressor, then lag] for the periods of `afterLags`. `advice` says what to do about a missing value,
- * unless `mayBeBlank` lets a nearby value stand in for it.
+ * unless `mayBeBlank` lets another stand in for it: a nearby value for a regressor, and 0 for a lagged observable.
  */
 export function readRegressors(
   model: DataNeeds,
@@ -136,7 +136,7 @@ export function readRegressors(
     inputs.map((input, at) => {
       const row = first + index - input.periods;
       if (!Number.isNaN(columns[at][row])) return columns[at][row];
-      if (mayBeBlank?.(input, index)) return standIns[at]()[row];
+      if (mayBeBlank?.(input, index)) return model.observables.includes(input.series) ? 0 : standIns[at]()[row];
       const missing = `${quote(input.series)} is missing in period ${table.periods[row]}`;
       const reason =
         input.periods === 0
@@ -155,8 +155,16 @@ function logsOf(table: DataTable, name: string): number[] {
   });
 }
 
-/** Takes the model's observables and regressors from the data, over a range whose first rows supply any lags. */
-export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {}): PreparedData {
+/**
+ * Takes the model's observables and regressors from the data, over a range whose first rows supply any lags. A caller
+ * that carries missing lags as states says so with `carrying`, which has the number of periods that it will forecast.
+ */
+export function prepareData(
+  model: DataNeeds,
+  data: Data,
+  range: PeriodRange = {},
+  carrying?: { readonly forecast: number },
+): PreparedData {
   checkObservables(model);
   const whole = toTable(data, columnsOf(model));
   const { start, end } = findRange(whole, range, () => placeOfTable(whole));
@@ -174,9 +182,17 @@ export function prepareData(model: DataNeeds, data: Data, range: PeriodRange = {
     (_, index) => columns[index % columns.length][Math.floor(index / columns.length)],
   );
   const unpredictable: Unpredictable[] = [];
+  const lastUse = periods.length - 1 + (carrying?.forecast ?? 0);
+  const feedsBack = (observable: number, period: number): boolean =>
+    (model.lags ?? []).some((lag) => lag.series === model.observables[observable] && period + lag.periods <= lastUse);
   function mayBeBlank(input: Lag, period: number): boolean {
-    const unknown = entriesLeftUnknown(model, input, (observable) =>
-      Number.isNaN(columns[observable][period]),
+    // The model says nothing of the rows that only supply lags.
+    if (model.observables.includes(input.series))
+      return carrying !== undefined && model.dependence?.feedback === 'linear' && period >= input.periods;
+    const unknown = entriesLeftUnknown(
+      model,
+      input,
+      (observable) => Number.isNaN(columns[observable][period]) && !feedsBack(observable, period),
     );
     for (const { observables, inMean } of unknown ?? [])
       if (observables.length === 1) unpredictable.push({ period, observable: observables[0], inMean });

@@ -19,6 +19,14 @@ export interface Estimate {
   readonly covariances?: readonly Matrix[];
 }
 
+/** The observables given all periods. Both are [period][observable], and NaN where the model cannot tell. */
+export interface Nowcasts {
+  /** The data where they are present, and the smoothed mean where they are missing. */
+  readonly observables: Matrix;
+  /** They are 0 where the data are present, and include the measurement noise elsewhere. */
+  readonly observableVariances: Matrix;
+}
+
 /** What the periods before predict of the observables. All are [period][observable]. */
 export interface Fitted {
   readonly observables: Matrix;
@@ -48,12 +56,14 @@ export interface ResidualTests {
   readonly normality: (Test & { readonly skewness: number; readonly kurtosis: number }) | null;
 }
 
-/** The periods after the last one filtered, given all the data. */
+/** The periods after the last one filtered, given all the data and any conditions. */
 export interface Forecast extends Estimate, Timeline {
   /** [period][observable] */
   readonly observables: Matrix;
   /** [period][observable], with the measurement noise included. */
   readonly observableVariances: Matrix;
+  /** [period][observable]: the values that a conditional forecast was given. NaN is free. */
+  readonly conditions?: Matrix;
   /** The quantiles of the mixture over the regimes' paths. `observables` is [period][observable][level]. */
   readonly quantiles?: { readonly levels: Vector; readonly observables: readonly Matrix[] };
 }
@@ -96,7 +106,7 @@ export interface FilterResult extends Timeline {
   /** The estimate of each period, given the periods up to and including it. */
   readonly updated: Estimate;
   /** The estimate given all periods, or null with the smoother `none`. Its `shocks` are [period][shock]. */
-  readonly smoothed: (Estimate & { readonly shocks?: Matrix }) | null;
+  readonly smoothed: (Estimate & Nowcasts & { readonly shocks?: Matrix }) | null;
   /** The shocks' names. They, `smoothed.shocks` and `decomposition` are present where they were asked for. */
   readonly shocks?: readonly string[];
   readonly decomposition?: Decomposition;

@@ -20,6 +20,10 @@ function kindOf(task: FilterTask): string {
     components,
     task.diffuseness,
     systems[0].states.length,
+    // Series with missing lags have systems of other shapes than the rest.
+    systems[0].shocks.length,
+    systems[0].matrices[0].g[0].length,
+    systems[0].initial.period,
   ].join(';');
 }
 

@@ -9,7 +9,7 @@ import type { Model } from '../models/model.js';
 import { checkModel } from './models.js';
 
 /** How the shocks are smoothed. `regimes` is what is known to have happened. */
-export type ReplayOptions = Omit<FilterOptions, 'forecast' | 'shocks' | 'skip'>;
+export type ReplayOptions = Omit<FilterOptions, 'forecast' | 'conditions' | 'shocks' | 'skip'>;
 
 /** Smooths the shocks that the data tell of, and runs the model on them with these regimes in place of its own. */
 export async function replayShocks(
@@ -22,7 +22,7 @@ export async function replayShocks(
   throwIfCancelled(options.signal);
   const other = await loadPath(regimes, model.chains);
   const known = options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains);
-  const plan = planFiltering(model, data, { ...options, forecast: 0, shocks: true }, known);
+  const plan = planFiltering(model, data, { ...options, forecast: 0, conditions: undefined, shocks: true }, known);
   const path = resolvePath(other, model.chains, plan.frame, { onWarning: options.onWarning });
   return usingEngine(options, (engine) => runReplay(plan, path, engine, options), { oneSeries: true });
 }

@@ -116,8 +116,8 @@ function fittedOf(draft, { rows }, views) {
 }
 
 function forecastOf(draft, { rows }, views) {
-  const periods = views.map(({ row, paths }) => {
-    const moments = inLevels(draft, momentsOf(paths, row, draft.observables));
+  const periods = views.map(({ row, paths, keyOf }) => {
+    const moments = inLevels(draft, momentsOf(paths, row, draft.observables, keyOf));
     const quantilesOf = (name) =>
       LEVELS.map((level) => invert(cdfOf(paths, row, name), level)).map(draft.inLogs ? Math.exp : Number);
     return (
@@ -135,6 +135,23 @@ function forecastOf(draft, { rows }, views) {
     ...moments,
     quantiles: { observables: quantiles },
   };
+}
+
+function nowcastsOf(draft, { rows }, views) {
+  const periods = views.map(({ row, paths, keyOf }) => {
+    const moments = inLevels(draft, momentsOf(paths, row, draft.observables, keyOf));
+    // A nonlinear model has no nowcasts, and a blank regressor leaves the last observable unknown.
+    const isTold = (at) =>
+      draft.observables[at] in rows[row].values ||
+      !(draft.bends || (rows[row].blank && at === draft.observables.length - 1));
+    return (
+      moments && {
+        observables: moments.means.map((mean, at) => (isTold(at) ? mean : undefined)),
+        observableVariances: moments.variances.map((variance, at) => (isTold(at) ? variance : NaN)),
+      }
+    );
+  });
+  return byKey(periods, ['observables', 'observableVariances']);
 }
 
 /** Where observables feed back, their measurement errors count as shocks. */
@@ -156,6 +173,14 @@ function answerFor(draft, group, { merges }) {
     paths: updated.at(-1).paths,
     keyOf: merges && pastOf(row),
   }));
+  /** Conditions are data that only the forecast sees. */
+  function viewsAhead() {
+    const ahead = viewsOf('predicted').slice(group.length);
+    if (!group.rows.some(({ conditions = {} }) => Object.keys(conditions).length > 0)) return ahead;
+    const rows = group.rows.map((row) => ({ ...row, values: { ...row.values, ...row.conditions } }));
+    const paths = withProbabilities(enumerate(draft, { rows }).periods.at(-1).updated);
+    return ahead.map(({ row }) => ({ row, paths, keyOf: merges && pastOf(row) }));
+  }
   const contributions = updated.map(
     (_, at) => logTotal(periods[at].updated) - logTotal(periods[at].predicted),
   );
@@ -179,14 +204,14 @@ function answerFor(draft, group, { merges }) {
       return estimateOf(draft, updated);
     },
     get smoothed() {
-      return { ...estimateOf(draft, smoothed), shocks: options.shocks && smoothed.map(shocksIn) };
+      return { ...estimateOf(draft, smoothed), ...nowcastsOf(draft, group, smoothed), shocks: options.shocks && smoothed.map(shocksIn) };
     },
     get fitted() {
       return fittedOf(draft, group, predicted);
     },
     get forecast() {
       return options.forecast > 0
-        ? forecastOf(draft, group, viewsOf('predicted').slice(group.length))
+        ? forecastOf(draft, group, viewsAhead())
         : undefined;
     },
     imposed: logImposed < -1e-9 ? { logProbability: logImposed } : undefined,

@@ -196,6 +196,27 @@ export const FEATURES = {
           if (!complete.includes(name) && random.uniform() < 0.3) delete values[name];
     },
   },
+  'missing lags': {
+    chance: 0.5,
+    data({ rows, length }, draft, random) {
+      const { lagRows, regressors, options, rule } = draft;
+      if (lagRows === 0 || rule) return;
+      const kept = Number(regressors.length > 0 && options.forecast > 0);
+      for (const { values } of rows.slice(lagRows, lagRows + length - kept))
+        if (random.uniform() < 0.4) delete values.y1;
+      draft.lacksLags = true;
+    },
+  },
+  conditions: {
+    chance: 0.6,
+    excludes: ['nonlinear', 'endogenous transitions'],
+    data({ rows, length }, { lagRows, observables }, random) {
+      for (const row of length > 0 ? rows.slice(lagRows + length) : []) {
+        const fixed = observables.filter(() => random.uniform() < 0.5);
+        row.conditions = Object.fromEntries(fixed.map((name) => [name, between(random, -2, 2)]));
+      }
+    },
+  },
   'a blank regressor beside a missing cell': {
     chance: 0.3,
     excludes: [AUTOREGRESSION, 'logs'],

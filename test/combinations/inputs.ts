@@ -86,10 +86,12 @@ export async function writeInputs(draft) {
   const rowsImposed = ({ rows }) => rows.filter(({ imposed }) => Object.keys(imposed).length > 0);
   const regimesOf = ({ imposed }) =>
     Object.fromEntries(Object.keys(chains).map((name) => [name, imposed[name]]));
+  const rowsFixed = ({ rows }) => rows.filter(({ conditions = {} }) => Object.keys(conditions).length > 0);
   const folder = scratchFolder({
     'model.json': JSON.stringify(modelFile(draft)),
     'model.mod': draft.inLogs ? equationsInLogs(draft) : '',
     'data.csv': csv(draft, rowsOfData, (row) => asData(draft, row)),
+    'conditions.csv': csv(draft, rowsFixed, (row) => asData({ ...draft, regressors: [] }, { values: row.conditions })),
     'regimes.csv': csv(draft, rowsImposed, regimesOf, draft.indexed),
   });
   const [file, group] = [join(folder, 'data.csv'), groups[0].name && 'country'];
@@ -103,6 +105,7 @@ export async function writeInputs(draft) {
       ...draft.options,
       states: draft.states,
       group,
+      conditions: groups.some((one) => rowsFixed(one).length > 0) ? join(folder, 'conditions.csv') : undefined,
       regimes: imposes ? join(folder, 'regimes.csv') : undefined,
     },
   };

@@ -15,11 +15,12 @@ const STEP = 1e-5;
 /** The order that covers the longest group, and the regimes before its first period. */
 const coveringOrder = ({ groups, regimeLags = 1 }) =>
   Math.max(...groups.map(({ length }) => length)) + regimeLags;
-/** Where the model depends on the state, merging changes a forecast too. */
+const hasConditions = ({ features, options }) => features.includes('conditions') && options.forecast > 0;
+/** Merging changes a forecast too, where it has conditions or the model depends on the state. */
 const covering = (draft) =>
   draft.rule
     ? `gpb-${draft.rule}(${coveringOrder(draft) + draft.options.forecast})`
-    : `gpb(${coveringOrder(draft)})`;
+    : `gpb(${coveringOrder(draft) + (hasConditions(draft) ? draft.options.forecast : 0)})`;
 
 async function filterWith(filter, draft, { model, data, options }, engine, { merges = true } = {}) {
   const quantiles = options.forecast > 0 ? LEVELS : undefined;
@@ -72,8 +73,9 @@ async function estimationOf(draft) {
   return { config: { model, data: source, filter: covering(draft), skip, from, estimate }, draws, at };
 }
 
-/** An estimation refuses data in which nothing is observed. */
-const hasObservations = ({ groups, observables, lagRows, options }) =>
+/** An estimation refuses missing lags, and data in which nothing is observed. */
+const isEstimable = ({ groups, observables, lagRows, options, lacksLags }) =>
+  !lacksLags &&
   groups.some(({ rows }) =>
     rows.slice(lagRows + options.skip).some(({ values }) => observables.some((name) => name in values)),
   );
@@ -120,7 +122,7 @@ export const PATHS = {
     run: (draft, inputs, engine) => filterWith(undefined, draft, inputs, engine),
   },
   'gpb(1), where it is exact': {
-    serves: ({ memory }) => memory === 0,
+    serves: (draft) => draft.memory === 0 && !draft.lacksLags && !(hasConditions(draft) && draft.lagRows > 0),
     run: (draft, inputs, engine) => filterWith('gpb(1)', draft, inputs, engine),
   },
   'a particle for every path': {
@@ -133,6 +135,7 @@ export const PATHS = {
   },
   openFilter: {
     engines: ['wasm'],
+    serves: ({ lacksLags }) => !lacksLags,
     async run(given, { model }) {
       const draft = withDataAlone(given);
       const actual = [];
@@ -145,7 +148,7 @@ export const PATHS = {
     },
   },
   'the posterior': {
-    serves: hasObservations,
+    serves: isEstimable,
     async run(draft, _inputs, engine) {
       const { config, draws, at } = await estimationOf(draft);
       const posterior = await openPosterior(config, { engine });
@@ -155,7 +158,7 @@ export const PATHS = {
   },
   'the posterior with known regimes': {
     serves: (draft) =>
-      hasObservations(draft) && !draft.groups[0].name && draft.features.includes('imposed regimes'),
+      isEstimable(draft) && !draft.groups[0].name && draft.features.includes('imposed regimes'),
     async run(draft, _inputs, engine) {
       const { config, draws, at } = await estimationOf({ ...draft, options: { ...draft.options, skip: 0 } });
       // An estimation takes no regimes from the rows that supply lags.
@@ -183,7 +186,7 @@ export const PATHS = {
   "the posterior's gradient, along a random direction": {
     engines: ['wasm', 'native'],
     // Each gradient compiles its own kernels, so the cases take turns.
-    serves: (draft) => hasObservations(draft) && !draft.rule && draft.seed % 4 === 0,
+    serves: (draft) => isEstimable(draft) && !draft.rule && draft.seed % 4 === 0,
     async run(draft, _inputs, engine) {
       const { config, draws, at } = await estimationOf(draft);
       const direction = createRandom(`${draft.seed} direction`).vector(draws[0].length);
@@ -199,7 +202,7 @@ export const PATHS = {
   },
   "the posterior's gradient under a filter that merges, with expectations in any equations": {
     engines: ['wasm', 'native'],
-    serves: (draft) => hasObservations(draft) && !draft.rule && (draft.inLogs || draft.seed % 4 === 1),
+    serves: (draft) => isEstimable(draft) && !draft.rule && (draft.inLogs || draft.seed % 4 === 1),
     async run(draft, _inputs, engine) {
       const { config, draws } = await estimationOf({ ...draft, looksAhead: true });
       const filter = ['imm(1)', 'gpb(1)', 'gpb(2)'][draft.seed % 3];
@@ -215,7 +218,7 @@ export const PATHS = {
   },
   "the regimes over the posterior's draws": {
     engines: ['wasm'],
-    serves: (draft) => hasObservations(draft) && draft.groups.length === 1 && countRegimes(draft) > 1,
+    serves: (draft) => isEstimable(draft) && draft.groups.length === 1 && countRegimes(draft) > 1,
     async run(draft, _inputs, engine) {
       const { config, draws, at } = await estimationOf(draft);
       const { problem, dating } = await planEstimation(config);

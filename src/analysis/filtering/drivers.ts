@@ -7,7 +7,7 @@ import { areLogs, levelsOf, observedInLogs } from '../../system/logs.js';
 import { decompose } from '../decompositions/historical.js';
 import { withLagsAsStates, type ModelledSample } from '../decompositions/lags.js';
 import { replay, type Paths } from '../decompositions/replay.js';
-import { inOwnUnits, smoothSample } from '../decompositions/shocks.js';
+import { inOwnUnits, smoothSample, type SmoothedSample } from '../decompositions/shocks.js';
 import { plus } from '../expectations.js';
 import { nonlinearLags } from '../feedback.js';
 import { withNoiseAsShocks } from '../joint-system.js';
@@ -28,6 +28,12 @@ export interface Replay {
   readonly replayed: Paths;
 }
 
+/** A start about period 1 stands for all that period's shocks, even where it was moved to period 0 for the filter. */
+function fromPeriodOne({ shocks, ...rest }: SmoothedSample): SmoothedSample {
+  const none = shocks[0].map((row) => row.map(() => 0));
+  return { ...rest, start: undefined, shocks: shocks.with(0, none) };
+}
+
 async function smoothPlan(plan: FilterPlan, engine: Engine, { signal }: Monitoring): Promise<ModelledSample> {
   const { data, task } = plan.filtering;
   const estimates = task.estimates.filter((name) => name.startsWith('smoothed'));
@@ -43,7 +49,8 @@ async function smoothPlan(plan: FilterPlan, engine: Engine, { signal }: Monitori
       return { states: toRows(means, data.length), probabilities: toRows(probabilities, data.length) };
     },
   );
-  const modelled = { system: plan.solution.system, sample };
+  const { system } = plan.solution;
+  const modelled = { system, sample: system.initial.period === 1 ? fromPeriodOne(sample) : sample };
   return feedsBack ? withLagsAsStates(plan.model, data.regressors!, modelled) : modelled;
 }
 

@@ -62,9 +62,15 @@ function* probabilityRows(result: FilterResult): Rows {
   }
 }
 
-function* observableRows({ periods, observables, observations, forecast }: FilterResult): Rows {
+function* observableRows({ periods, observables, observations, smoothed, forecast }: FilterResult): Rows {
   yield ['period', 'estimate', 'observable', 'mean', 'variance'];
   yield* longRows(periods, ['observed'], observables, observations, []);
+  for (const [period, row] of smoothed?.observables.entries() ?? []) {
+    for (const [at, mean] of row.entries()) {
+      if (Number.isNaN(observations[period][at]) && !Number.isNaN(mean))
+        yield [periods[period], 'smoothed', observables[at], mean, smoothed!.observableVariances[period][at]];
+    }
+  }
   if (!forecast) return;
   yield* longRows(
     forecast.periods,

@@ -7,13 +7,16 @@ import type { Model } from '../../models/model.js';
 import { columnsOf } from '../prepare.js';
 import { loadPath, type RegimePath } from '../regime-paths/path.js';
 import type { FilterResult, PanelResult } from '../result.js';
+import { loadConditions, type Conditions } from './conditions.js';
 import { filterPanel, toPanelResult } from './panel.js';
 import { planFiltering } from './plan.js';
 import { runFiltering } from './run.js';
 import type { FilterSettings } from './settings.js';
 
 /** The engine `auto` is `wasm` here, which has filtered one series before another would have started. */
-export interface FilterOptions extends FilterSettings, Monitoring, EngineChoice {
+export interface FilterOptions extends Omit<FilterSettings, 'conditions'>, Monitoring, EngineChoice {
+  /** Future values of some observables, which the forecast is given. */
+  readonly conditions?: Conditions;
   /** Regimes that are known, in some periods or in all. */
   readonly regimes?: RegimePath;
 }
@@ -32,8 +35,9 @@ export async function filterData(
   data: Data | PanelData,
   { group, fitted = true, ...rest }: Partial<PanelOptions> = {},
 ): Promise<FilterResult | PanelResult> {
-  const options = { ...rest, fitted };
-  throwIfCancelled(options.signal);
+  throwIfCancelled(rest.signal);
+  const conditions = await loadConditions(rest.conditions, model, { group, onWarning: rest.onWarning });
+  const options = { ...rest, fitted, conditions };
   const path =
     options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains, { group });
   const use = { oneSeries: true };

@@ -15,6 +15,7 @@ import { pathsByGroup } from '../regime-paths/by-group.js';
 import type { LoadedPath } from '../regime-paths/path.js';
 import type { FilterResult, GroupResult, PanelResult } from '../result.js';
 import { gathering } from '../together.js';
+import { conditionsByGroup } from './conditions.js';
 import { testFit } from './fitted.js';
 import { endOfFiltering, planFiltering, type FilterPlan } from './plan.js';
 import { filterSeries, raiseDoubts, toResult, type Filtered } from './run.js';
@@ -104,6 +105,7 @@ export async function filterPanel(
   if (absent > 0) onWarning?.(`Left out: ${counted(absent, 'group')} with no period in the range.`);
   if (tooShort) onWarning?.(tooShort);
   const pathOf = path && pathsByGroup(path, panel, onWarning);
+  const conditionsOf = conditionsByGroup(options.conditions, panel);
   const quantiles = options.quantiles ?? (members.length > MOST_WITH_QUANTILES ? [] : undefined);
   // A model without a solution is no fault of a group.
   if (!usesRegressors(model)) model.solve();
@@ -116,7 +118,8 @@ export async function filterPanel(
       from: options.from === undefined ? undefined : periods[start],
       to: options.to === undefined ? undefined : periods[end - 1],
     };
-    return planFiltering(model, table, { ...options, ...range, quantiles, onWarning: warn }, pathOf?.(name));
+    const own = { ...options, ...range, quantiles, conditions: conditionsOf(name), onWarning: warn };
+    return planFiltering(model, table, own, pathOf?.(name));
   }
   const longest = members.reduce((most, one) => (one.end - one.start > most.end - most.start ? one : most));
   const atOnce = Math.max(

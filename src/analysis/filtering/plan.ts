@@ -1,3 +1,4 @@
+import type { Matrix } from '../../numerics/linear-algebra.js';
 import { InputError } from '../../runtime/errors.js';
 import { counted, quote } from '../../runtime/names.js';
 import type { Monitoring } from '../../runtime/progress.js';
@@ -6,10 +7,12 @@ import { toTable, type Data } from '../../data/arrays.js';
 import { placeOfTable, sliceTable, type DataTable } from '../../data/table.js';
 import { findRange } from '../../data/sources/window.js';
 import type { FilterTask } from '../../kernels/engine.js';
+import type { Filter } from '../../kernels/filters/filters.js';
 import { checkTask } from '../../kernels/tasks.js';
 import type { Model, Solution } from '../../models/model.js';
-import { type SwitchingSystem } from '../../system/system.js';
-import { checkHorizon, extendData, forecastSystem, observedLength } from '../forecasts/forecast.js';
+import { countRegimes, type SwitchingSystem } from '../../system/system.js';
+import { checkHorizon, extendData, forecastSystem, observedLength, withConditions } from '../forecasts/forecast.js';
+import { carryingLags, longestGap } from '../missing-lags.js';
 import { afterLags, columnsOf, periodDescriber, prepareData, type PreparedData } from '../prepare.js';
 import {
   alongPath,
@@ -20,12 +23,15 @@ import {
 import { resolvePath, type LoadedPath } from '../regime-paths/path.js';
 import { frameOf, type PathFrame } from '../regime-paths/periods.js';
 import type { Imposed } from '../result.js';
+import { resolveConditions } from './conditions.js';
 import { checkSettings, valuesPerPeriod, type CheckedSettings, type FilterSettings } from './settings.js';
 
 /** Periods × (states + observables + regimes): the results are held in memory and written out whole. */
 const MAX_RESULT_VALUES = 5_000_000;
 const MAX_DECOMPOSITION_VALUES = 10_000_000;
 const MOST_OTHER_PARTS = 5;
+/** The most histories that the default filter takes on to stay exact across missing lags. */
+const MOST_EXACT_HISTORIES = 256;
 const SIZE_CURE = 'Report fewer states with --states, or fewer periods with --from and --to.';
 
 /** One pass of an engine over the data. */
@@ -48,6 +54,8 @@ export interface FilterPlan {
   readonly imposed?: Imposed;
   readonly filtering: DataPass;
   readonly forecasting?: DataPass;
+  /** [period of the forecast][observable], in levels. NaN is free. */
+  readonly conditions?: Matrix;
 }
 
 function checkLength(model: Model, settings: CheckedSettings, table: DataTable): void {
@@ -100,15 +108,35 @@ function passOver(
   return { data, task };
 }
 
+/** A forecast is predicted. A conditional one is smoothed, with the conditions as data. */
 function forecastPass(
   model: Model,
   data: PreparedData,
   system: SwitchingSystem,
-  { filter, draws, states, length }: FilterTask,
+  { filter, draws, states, length, estimates }: FilterTask,
+  conditions?: Matrix,
 ): DataPass {
   const copies = model.observables.map((_, index) => system.states.length + index);
-  const wishes = { filter, draws, estimates: ['predicted' as const], states: [...states, ...copies] };
-  return passOver(data, forecastSystem(model, system, data, length), wishes);
+  const smoothed = estimates.find((name) => name.startsWith('smoothed')) ?? 'smoothed-posterior';
+  return passOver(
+    conditions ? withConditions(model, data, conditions) : data,
+    forecastSystem(model, system, data, length, conditions !== undefined),
+    { filter, draws, estimates: [conditions ? smoothed : 'predicted'], states: [...states, ...copies] },
+  );
+}
+
+/**
+ * The default filter is exact for an autoregression, and for any model without states. Across missing lags that takes
+ * a higher order. This gives that filter, or the highest that is cheap, and nothing for other models or data.
+ */
+function filterAcrossGaps(model: Model, data: PreparedData): { filter: Filter; isExact: boolean } | undefined {
+  const { exactOrder = model.states.length === 0 ? 1 : undefined } = model;
+  const [gap, regimes] = [longestGap(model, data), countRegimes(model.chains)];
+  if (exactOrder === undefined || gap === 1 || regimes === 1) return undefined;
+  const needed = exactOrder + gap - 1;
+  let order = exactOrder;
+  while (order < needed && regimes ** (order + 1) <= MOST_EXACT_HISTORIES) order++;
+  return order > 1 ? { filter: { family: 'gpb', order }, isExact: order === needed } : undefined;
 }
 
 /** Conditions the chains on a path, over the periods that are filtered and those that are forecast. */
@@ -156,7 +184,7 @@ export function planFiltering(
   path?: LoadedPath,
 ): FilterPlan {
   const settings = checkSettings(model, options);
-  const { filter, smoother, skip, forecast } = settings;
+  const { smoother, skip, forecast } = settings;
   const whole = toTable(given, columnsOf(model));
   const range = findRange(whole, options, () => placeOfTable(whole));
   const end = endOfFiltering(model, whole, range, options);
@@ -165,7 +193,12 @@ export function planFiltering(
   checkLength(model, settings, table);
   checkHorizon(model, forecast);
 
-  const data = prepareData(model, rows);
+  const data = prepareData(model, rows, {}, { forecast });
+  const lacksLags = longestGap(model, data) > 1;
+  const acrossGaps = (over: PreparedData): ReturnType<typeof filterAcrossGaps> =>
+    options.filter === undefined ? filterAcrossGaps(model, over) : undefined;
+  const { filter = settings.filter, isExact = model.exactOrder !== undefined && !lacksLags } =
+    acrossGaps(data) ?? {};
   const extended = forecast > 0 ? extendData(model, data, whole, end, forecast) : undefined;
   const describePeriod = periodDescriber(sliceTable(whole, end - data.length, whole.periods.length));
   const solution = model.solve({ regressors: data.regressors, describePeriod });
@@ -190,23 +223,30 @@ export function planFiltering(
   const { conditioned, imposed } = path === undefined ? {} : impose(path, longest, frame, options);
   const asKnown = (free: SwitchingSystem): SwitchingSystem =>
     conditioned ? alongPath(free, conditioned) : free;
-  const filtering = passOver(data, asKnown(system), {
+  const filtering = passOver(data, lacksLags ? carryingLags(model, asKnown(system), data) : asKnown(system), {
     filter,
     draws: { seed: settings.seed },
     skip,
     estimates: ['predicted', 'updated', ...(smoother === 'none' ? [] : [`smoothed-${smoother}` as const])],
     states: settings.states.map((name) => system.states.indexOf(name)),
   });
-  const forecasting = extended && forecastPass(model, extended, asKnown(longest), filtering.task);
+  const fixed = options.conditions && resolveConditions(options.conditions, model, whole, frame);
+  const conditions = fixed?.some((row) => !row.every(Number.isNaN)) ? fixed : undefined;
+  if (fixed && !conditions) options.onWarning?.('The conditions fix no value in the periods that are forecast.');
+  const ahead = conditions && extended && acrossGaps(withConditions(model, extended, conditions));
+  const forecasting =
+    extended &&
+    forecastPass(model, extended, asKnown(longest), { ...filtering.task, filter: ahead?.filter ?? filter }, conditions);
   return {
     model,
     table,
-    settings,
-    usesDefaultFilter: options.filter === undefined && model.exactOrder === undefined,
+    settings: { ...settings, filter },
+    usesDefaultFilter: options.filter === undefined && !isExact,
     solution,
     frame,
     imposed,
     filtering,
     forecasting,
+    conditions,
   };
 }

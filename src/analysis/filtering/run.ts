@@ -19,6 +19,7 @@ import {
 import { toEstimate, type FilterResult, type Forecast, type RunTask } from '../result.js';
 import { explainData } from './drivers.js';
 import { fitObservables, testFit, toFitted, type FittedArrays } from './fitted.js';
+import { findNowcasts, toNowcasts, type NowcastArrays } from './nowcast.js';
 import { checkOrder } from './order-check.js';
 import { runPass } from './passes.js';
 import type { DataPass, FilterPlan } from './plan.js';
@@ -28,6 +29,7 @@ import { wrapAngles } from '../../system/formulas.js';
 export interface Filtered {
   readonly output: FilterOutput;
   readonly fitted?: FittedArrays;
+  readonly nowcasts?: NowcastArrays;
   /** The periods that were filtered. */
   readonly table: DataTable;
   /** Whether each reported state is a logarithm. */
@@ -54,7 +56,7 @@ async function runForecast(
   run: RunTask,
   engine: Engine,
 ): Promise<Forecast> {
-  const { data, task } = pass;
+  const [{ data, task }, { conditions }] = [pass, plan];
   const { states, covariances, forecast: horizon, quantiles: levels } = plan.settings;
   const { predicted, length } = await predictAhead({ ...task, covariances }, horizon, run, engine.info);
   const future = sliceTimeline(data, plan.filtering.data.length, data.length);
@@ -63,14 +65,19 @@ async function runForecast(
     future,
     toEstimate({ ...predicted, means }, length, logsIn(pass), horizon),
     states.length,
+    conditions,
   );
   if (levels.length === 0 || lackOfQuantiles(plan, engine)) return forecast;
-  const [[joint], wish] = [task.systems, { horizon, levels }];
-  const observables = joint.formulas
+  const [[joint], wish] = [task.systems, { horizon, levels, guide: conditions && forecast.probabilities }];
+  const quantiles = joint.formulas
     ? await quantilesOfFilter(task, wish, run)
     : joint.regimes.length === 1
       ? quantilesOver(predicted, [1], task, wish)
       : await forecastQuantiles(task, wish, run);
+  // Rounding leaves a condition a trace of variance.
+  const observables = quantiles.map((period, step) =>
+    period.map((own, at) => (Number.isNaN(conditions?.[step][at] ?? NaN) ? own : own.map(() => conditions![step][at]))),
+  );
   return { ...forecast, quantiles: { levels, observables } };
 }
 
@@ -80,17 +87,18 @@ export async function filterSeries(
   { signal, onProgress, onWarning }: Monitoring,
 ): Promise<Filtered> {
   const { model, settings, table, filtering, forecasting } = plan;
-  const run: RunTask = (task) =>
-    runPass(plan, { data: (forecasting ?? filtering).data, task }, engine, signal);
+  const runOver = ({ data }: DataPass): RunTask => (task) => runPass(plan, { data, task }, engine, signal);
+  const run = runOver(filtering);
   const total = 1 + Number(settings.shocks) + Number(forecasting !== undefined);
   const diffuseness = tellsDiffuseness(engine.info, filtering.task);
   const output = await run({ ...filtering.task, covariances: settings.covariances, diffuseness });
   for (const doubt of diffuseDoubts(output, filtering.task, engine.info)) onWarning?.(doubt);
   const fitted = settings.fitted ? await fitObservables(filtering, run, engine.info) : undefined;
+  const nowcasts = await findNowcasts(filtering, run, engine.info, onWarning);
   onProgress?.({ stage: 'Filtering', done: 1, total });
   const explained = settings.shocks ? await explainData(plan, engine, { signal }) : undefined;
   if (explained) onProgress?.({ stage: 'Smoothing the shocks', done: 2, total });
-  const forecast = forecasting && (await runForecast(plan, forecasting, run, engine));
+  const forecast = forecasting && (await runForecast(plan, forecasting, runOver(forecasting), engine));
   if (forecast) onProgress?.({ stage: 'Forecasting', done: total, total });
 
   const { frequency, periods, times } = filtering.data;
@@ -111,22 +119,23 @@ export async function filterSeries(
     skip: settings.skip,
     engine: engine.info,
   };
-  return { output, fitted, table, isLog: logsIn(filtering), shocks: explained?.shocks, ready };
+  return { output, fitted, nowcasts, table, isLog: logsIn(filtering), shocks: explained?.shocks, ready };
 }
 
-export function toResult({ output, fitted, table, isLog, shocks, ready }: Filtered): FilterResult {
+export function toResult({ output, fitted, nowcasts, table, isLog, shocks, ready }: Filtered): FilterResult {
   const { periods, observables, skip } = ready;
   const [predicted, updated, smoothed = null] = output.estimates.map((arrays) =>
     toEstimate(arrays, periods.length, isLog),
   );
+  const observations = transpose(observables.map((name) => table.column(name)));
   return {
     ...ready,
     predicted,
     updated,
-    smoothed: smoothed && shocks ? { ...smoothed, shocks } : smoothed,
+    smoothed: smoothed && { ...smoothed, ...toNowcasts(observations, nowcasts), ...(shocks && { shocks }) },
     ...(fitted && { fitted: toFitted(fitted), residualTests: testFit(observables, [fitted], skip) }),
     contributions: Array.from(output.contributions),
-    observations: transpose(observables.map((name) => table.column(name))),
+    observations,
   };
 }
 

@@ -14,6 +14,7 @@ import type { Model } from '../../models/model.js';
 import { countRegimes } from '../../system/system.js';
 import { refuseFormulas } from '../../system/formulas.js';
 import type { Monitoring } from '../../runtime/progress.js';
+import type { LoadedConditions } from './conditions.js';
 
 const MAX_FORECAST = 100_000;
 const MAX_QUANTILE_PERIODS = 1000;
@@ -32,6 +33,8 @@ export interface FilterSettings extends PeriodRange {
   readonly states?: readonly string[];
   /** The number of periods to forecast. */
   readonly forecast?: number;
+  /** Future values of some observables, which the forecast is given. */
+  readonly conditions?: LoadedConditions;
   /** Whether to give the smoothed shocks and the historical decomposition too. */
   readonly shocks?: boolean;
   /** Whether each estimate also has the whole covariance of the states. */
@@ -42,7 +45,7 @@ export interface FilterSettings extends PeriodRange {
   readonly quantiles?: readonly number[];
 }
 
-export interface CheckedSettings extends Required<Omit<FilterSettings, keyof PeriodRange>> {
+export interface CheckedSettings extends Required<Omit<FilterSettings, keyof PeriodRange | 'conditions'>> {
   readonly filter: Filter;
 }
 
@@ -113,6 +116,11 @@ export function checkSettings(
   }
   checkWholeNumber('skip', skip);
   checkWholeNumber('forecast', forecast, MAX_FORECAST);
+  if (settings.conditions) {
+    refuseFormulas(model, 'it has no conditional forecast. Add the conditions to the data, and read the smoothed states.');
+    if (forecast === 0)
+      throw new InputError('conditions are values of the periods to forecast. Give their number with --forecast.');
+  }
   return {
     filter,
     smoother,

@@ -1,11 +1,13 @@
 // The paths that the regimes can take from the last period on: all of them, or a stratified sample.
-import { sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { dot, sum, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
 import { openStream, uniform } from '../../numerics/random.js';
 
 /** With this many draws, each path's share of them is its probability, but for rounding. */
 const COUNTLESS = 2 ** 50;
 /** Draws for each path allowed. Where regimes persist, many draws share few paths. */
 const DRAWS_PER_PATH = [1024, 256, 64, 16, 4, 1];
+/** A guide may be wrong, so it never rules a regime out. */
+const LEAST_TILT = 0.01;
 
 export interface FuturePaths {
   /** [path][period] */
@@ -61,4 +63,29 @@ export function futurePaths(first: Vector, transitions: readonly Matrix[], most:
   const draws = ends!.map((end) => end.draws);
   const total = sum(draws);
   return { regimes, probabilities: draws.map((own) => own / total) };
+}
+
+/**
+ * Does what `futurePaths` does, but a sample favours the regimes that `guide` finds likely, which is [move][regime].
+ * Each path's probability is then its importance weight, and they need not sum to 1.
+ */
+export function guidedPaths(first: Vector, transitions: readonly Matrix[], most: number, guide: Matrix): FuturePaths {
+  let prior = first;
+  const proposals = transitions.map((Q, move) => {
+    const before = prior;
+    prior = Q[0].map((_, to) => sum(before.map((probability, from) => probability * Q[from][to])));
+    const tilts = prior.map((own, to) => LEAST_TILT + (own > 0 ? guide[move][to] / own : 0));
+    return Q.map((row) => {
+      const total = dot(row, tilts);
+      return row.map((probability, to) => (probability * tilts[to]) / total);
+    });
+  });
+  const { regimes, probabilities } = futurePaths(first, proposals, most);
+  const weightOf = (share: number, path: number): number =>
+    transitions.reduce((weight, Q, move) => {
+      const at = path * (transitions.length + 1) + move;
+      const [from, to] = [regimes[at], regimes[at + 1]];
+      return (weight * Q[from][to]) / proposals[move][from][to];
+    }, share);
+  return { regimes, probabilities: probabilities.map(weightOf) };
 }

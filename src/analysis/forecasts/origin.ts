@@ -70,13 +70,14 @@ export async function findOrigin(
       systems: [{ ...joint, initial: startFrom(components, joint), schedule }],
       filter: { family: 'imm', order: 1 },
       length: horizon + 1,
-      observations: new Float64Array((horizon + 1) * width).fill(NaN),
+      // The components have seen the last period's data. Any conditions follow.
+      observations: forecasting.observations.slice((length - 1) * width).fill(NaN, 0, width),
     }),
   };
 }
 
 /**
- * The predictions of a task that ends with the `horizon` periods of the forecast. A filter that pools all regimes would
+ * The estimates of a task that ends with the `horizon` periods of the forecast. A filter that pools all regimes would
  * forget at each step how the states go with the regime, so `imm(1)`, which does not, takes over at its origin.
  */
 export async function predictAhead(

@@ -1,5 +1,6 @@
-// Along a path of regimes a forecast is normal. Its quantiles are those of the mixture over the paths.
-import { tabulate, type Matrix } from '../../numerics/linear-algebra.js';
+// Along a path of regimes a forecast is normal. Its quantiles are those of the mixture over the paths. Conditions
+// are data of the future: each path is smoothed on them, and weighed by their likelihood along it.
+import { maximum, sum, tabulate, type Matrix } from '../../numerics/linear-algebra.js';
 import type { EngineInfo, EstimateArrays, FilterTask } from '../../kernels/engine.js';
 import { givesMixtures } from '../../kernels/outputs.js';
 import { areLogs } from '../../system/logs.js';
@@ -7,7 +8,7 @@ import { transitionInto } from '../../system/schedule.js';
 import type { SwitchingSystem } from '../../system/system.js';
 import { mixtureQuantile, type Normal } from '../normal-mixture.js';
 import type { RunTask } from '../result.js';
-import { futurePaths } from './future-paths.js';
+import { futurePaths, guidedPaths } from './future-paths.js';
 import { findOrigin, hasRoomForOrigin, laggedIn } from './origin.js';
 import { componentsAt, countComponents } from '../../kernels/moments.js';
 import { wrapAngle } from '../../system/formulas.js';
@@ -15,6 +16,8 @@ import { wrapAngle } from '../../system/formulas.js';
 interface Wish {
   readonly horizon: number;
   readonly levels: readonly number[];
+  /** [period][regime]: the probabilities given the conditions, if there are any. */
+  readonly guide?: Matrix;
 }
 
 const PATHS = { most: 4096, fewest: 256 };
@@ -73,7 +76,7 @@ function mixtureOver(
   const mixture: { -readonly [Key in keyof Normal]: number }[] = [];
   probabilities.forEach((probability, path) => {
     const [mean, variance] = momentsOf(path);
-    const [last, deviation] = [mixture.at(-1), Math.sqrt(variance)];
+    const [last, deviation] = [mixture.at(-1), Math.sqrt(Math.max(0, variance))];
     if (last?.mean === mean && last.deviation === deviation) last.probability += probability;
     else mixture.push({ probability, mean, deviation });
   });
@@ -89,7 +92,7 @@ export async function forecastQuantiles(
   wish: Wish,
   run: RunTask,
 ): Promise<Matrix[]> {
-  const { horizon } = wish;
+  const { horizon, guide } = wish;
   const [joint] = forecasting.systems;
   const width = joint.observables.length;
   const affordable = Math.min(
@@ -105,7 +108,10 @@ export async function forecastQuantiles(
   const transitions = tabulate(horizon, (step) => transitionInto(joint, last + 1 + step));
   const fromComponents = components.map(({ regime }) => transitions[0][regime]);
   const first = components.map(({ probability }) => probability);
-  const { regimes, probabilities } = futurePaths(first, transitions.with(0, fromComponents), most);
+  const moves = transitions.with(0, fromComponents);
+  const paths = guide ? guidedPaths(first, moves, most, guide) : futurePaths(first, moves, most);
+  const { regimes } = paths;
+  const logWeights = paths.probabilities.map(Math.log);
 
   const [length, states] = [horizon + 1, forecasting.states.slice(-width)];
   const [means, variances] = [0, 0].map(() => new Float64Array(regimes.length * width));
@@ -113,7 +119,7 @@ export async function forecastQuantiles(
   for (let from = 0, to = 0; from < regimes.length; from = to) {
     const component = components[regimes[from]];
     for (const index = regimes[from]; regimes[to] === index; to += length) regimes[to] = component.regime;
-    const { estimates } = await run({
+    const { estimates, logLikelihoods } = await run({
       ...onwardFrom([{ ...component, probability: 1 }]),
       filter: { family: 'known-regimes', order: 1 },
       samples: (to - from) / length,
@@ -122,7 +128,12 @@ export async function forecastQuantiles(
     });
     means.set(estimates[0].means, from * width);
     variances.set(estimates[0].variances!, from * width);
+    logLikelihoods.forEach((value, path) => (logWeights[from / length + path] += value));
   }
+  const largest = maximum(logWeights);
+  const weights = logWeights.map((value) => Math.exp(value - largest));
+  const total = sum(weights);
+  const probabilities = guide ? weights.map((weight) => weight / total) : paths.probabilities;
   return quantilesOver({ means, variances }, probabilities, { length, states, systems: [joint] }, wish);
 }
 

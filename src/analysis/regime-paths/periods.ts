@@ -37,8 +37,8 @@ export function frameOf(
   return { timeline, start, end: end + forecast, forecast, rows, lagRows };
 }
 
-/** −1 for a period before the frame's, and their number for one after. */
-function indicesByPeriod(table: LabelTable, { timeline }: PathFrame): number[] {
+/** [row]: its index in the frame's timeline. That is −1 for an earlier period, and the timeline's length for a later one. */
+export function indicesByPeriod(table: Timeline & Pick<LabelTable, 'placeOf'>, { timeline }: PathFrame): number[] {
   const byName = new Map(timeline.periods.map((name, index) => [name, index]));
   const [first, last] = [timeline.times[0], timeline.times.at(-1)!];
   const isAlike = table.frequency === timeline.frequency;

@@ -14,6 +14,7 @@ import {
   writeFilterResult,
   writePanelResult,
 } from '../../analysis/filtering/export.js';
+import { loadConditions } from '../../analysis/filtering/conditions.js';
 import { filterPanel } from '../../analysis/filtering/panel.js';
 import { runFiltering } from '../../analysis/filtering/run.js';
 import { planFiltering } from '../../analysis/filtering/plan.js';
@@ -43,10 +44,11 @@ function outputNames(settings: FilterSettings, isPanel: boolean): string[] {
 }
 
 export interface FilterArguments
-  extends ModelArguments, Omit<FilterSettings, 'quantiles'>, FileFormat, EngineOptions {
+  extends ModelArguments, Omit<FilterSettings, 'quantiles' | 'conditions'>, FileFormat, EngineOptions {
   readonly data: string;
   readonly quantiles?: string;
   readonly regimes?: string;
+  readonly conditions?: string;
   readonly json?: boolean;
   readonly out?: string;
 }
@@ -82,6 +84,7 @@ function settingsOf(
 ): FilterSettings {
   return {
     ...options,
+    conditions: undefined,
     states: states && splitStates(states, model.states),
     quantiles: quantiles === undefined ? undefined : parseLevels(quantiles),
     fitted: fitted ?? (options.json === true || options.out !== undefined),
@@ -152,16 +155,18 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
   const table = await loadData(options.data, { ...reading, columns: columnsOf(model) });
   for (const message of table.notes) note(terminal, message);
   const { panel } = table;
+  const format = options.conditions === options.data ? options : { dates: options.dates };
+  const conditions = await loadConditions(options.conditions, model, { ...format, ...monitoring, group: panel?.column });
   const work = {
     model,
-    settings,
+    settings: { ...settings, conditions },
     path: await openPath(reading, model, panel?.column),
     engine: forOneSeries(options),
   };
   if (out !== undefined)
     checkOutputs(out, {
       names: outputNames(settings, panel !== undefined),
-      inputs: [table.file, options.regimes],
+      inputs: [table.file, options.regimes, options.conditions],
     });
 
   const outcome = await (panel ? filterGroups(panel, work, terminal) : filterOne(table, work, terminal));

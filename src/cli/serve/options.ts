@@ -31,7 +31,7 @@ export const OPTION_NAMES: Readonly<Record<string, readonly string[]>> = {
   loadData: allOf<library.DataOptions>()([
     'columns', 'sheet', 'encoding', 'delimiter', 'decimal', 'dates', 'periodColumn', 'group', 'gaps', 'emptyRows', 'missing',
   ]),
-  filterData: allOf<library.PanelOptions>()([...REPLAY, 'group', 'skip', 'forecast', 'shocks']),
+  filterData: allOf<library.PanelOptions>()([...REPLAY, 'group', 'skip', 'forecast', 'conditions', 'shocks']),
   replayShocks: REPLAY,
   openFilter: allOf<library.OpenFilterOptions>()(['filter', 'covariances', 'resume']),
   runExperiment: allOf<library.ExperimentOptions>()([...ENGINE, 'samples', 'seed', 'set']),

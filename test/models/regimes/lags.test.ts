@@ -50,9 +50,9 @@ describe('lags of observables and regressors', () => {
     expect(periods).toEqual(['6', '7', '8', '9', '10']);
   });
 
-  it('refuse a missing value, and data that only supply lags', async () => {
-    await expect(filterData(lagged, { y: y.with(4, NaN), x }, shared)).rejects.toThrow(
-      '"y" is missing in period 5, but period 6 needs it for y(-1).',
+  it('refuse a missing value in the first rows, and data that only supply lags', async () => {
+    await expect(filterData(lagged, { y: y.with(1, NaN), x }, shared)).rejects.toThrow(
+      '"y" is missing in period 2, but period 3 needs it for y(-1).',
     );
     await expect(filterData(lagged, { y, x }, { ...shared, to: 2 })).rejects.toThrow(
       "the model's lags take 2 rows, which leaves none of the 2 periods.",
