@@ -136,7 +136,8 @@ export function readRegressors(
     inputs.map((input, at) => {
       const row = first + index - input.periods;
       if (!Number.isNaN(columns[at][row])) return columns[at][row];
-      if (mayBeBlank?.(input, index)) return model.observables.includes(input.series) ? 0 : standIns[at]()[row];
+      if (mayBeBlank?.(input, index))
+        return model.observables.includes(input.series) ? 0 : standIns[at]()[row];
       const missing = `${quote(input.series)} is missing in period ${table.periods[row]}`;
       const reason =
         input.periods === 0
@@ -184,7 +185,9 @@ export function prepareData(
   const unpredictable: Unpredictable[] = [];
   const lastUse = periods.length - 1 + (carrying?.forecast ?? 0);
   const feedsBack = (observable: number, period: number): boolean =>
-    (model.lags ?? []).some((lag) => lag.series === model.observables[observable] && period + lag.periods <= lastUse);
+    (model.lags ?? []).some(
+      (lag) => lag.series === model.observables[observable] && period + lag.periods <= lastUse,
+    );
   function mayBeBlank(input: Lag, period: number): boolean {
     // The model says nothing of the rows that only supply lags.
     if (model.observables.includes(input.series))

@@ -22,7 +22,12 @@ export async function replayShocks(
   throwIfCancelled(options.signal);
   const other = await loadPath(regimes, model.chains);
   const known = options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains);
-  const plan = planFiltering(model, data, { ...options, forecast: 0, conditions: undefined, shocks: true }, known);
+  const plan = planFiltering(
+    model,
+    data,
+    { ...options, forecast: 0, conditions: undefined, shocks: true },
+    known,
+  );
   const path = resolvePath(other, model.chains, plan.frame, { onWarning: options.onWarning });
   return usingEngine(options, (engine) => runReplay(plan, path, engine, options), { oneSeries: true });
 }

@@ -204,15 +204,17 @@ function answerFor(draft, group, { merges }) {
       return estimateOf(draft, updated);
     },
     get smoothed() {
-      return { ...estimateOf(draft, smoothed), ...nowcastsOf(draft, group, smoothed), shocks: options.shocks && smoothed.map(shocksIn) };
+      return {
+        ...estimateOf(draft, smoothed),
+        ...nowcastsOf(draft, group, smoothed),
+        shocks: options.shocks && smoothed.map(shocksIn),
+      };
     },
     get fitted() {
       return fittedOf(draft, group, predicted);
     },
     get forecast() {
-      return options.forecast > 0
-        ? forecastOf(draft, group, viewsAhead())
-        : undefined;
+      return options.forecast > 0 ? forecastOf(draft, group, viewsAhead()) : undefined;
     },
     imposed: logImposed < -1e-9 ? { logProbability: logImposed } : undefined,
   };

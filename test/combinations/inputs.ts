@@ -91,7 +91,9 @@ export async function writeInputs(draft) {
     'model.json': JSON.stringify(modelFile(draft)),
     'model.mod': draft.inLogs ? equationsInLogs(draft) : '',
     'data.csv': csv(draft, rowsOfData, (row) => asData(draft, row)),
-    'conditions.csv': csv(draft, rowsFixed, (row) => asData({ ...draft, regressors: [] }, { values: row.conditions })),
+    'conditions.csv': csv(draft, rowsFixed, (row) =>
+      asData({ ...draft, regressors: [] }, { values: row.conditions }),
+    ),
     'regimes.csv': csv(draft, rowsImposed, regimesOf, draft.indexed),
   });
   const [file, group] = [join(folder, 'data.csv'), groups[0].name && 'country'];
@@ -105,7 +107,9 @@ export async function writeInputs(draft) {
       ...draft.options,
       states: draft.states,
       group,
-      conditions: groups.some((one) => rowsFixed(one).length > 0) ? join(folder, 'conditions.csv') : undefined,
+      conditions: groups.some((one) => rowsFixed(one).length > 0)
+        ? join(folder, 'conditions.csv')
+        : undefined,
       regimes: imposes ? join(folder, 'regimes.csv') : undefined,
     },
   };

@@ -33,7 +33,9 @@ async function readConditions(path: string, model: Model, format: FileFormat): P
   const periodColumn = table.names.find(
     (name) => name && COUNTER_NAME.test(foldName(name)) && matchingNames(columns, name).length === 0,
   );
-  return table.namesPeriods || !periodColumn ? table : tableOfGrids(grids, path, { ...options, periodColumn });
+  return table.namesPeriods || !periodColumn
+    ? table
+    : tableOfGrids(grids, path, { ...options, periodColumn });
 }
 
 function tableOfConditions(given: Data | PanelData, model: Model, group?: string): LoadedConditions {
@@ -104,7 +106,8 @@ export function conditionsByGroup(
 function indicesOfRows(conditions: LoadedConditions, frame: PathFrame): number[] {
   const { namesPeriods, frequency, times } = conditions;
   const first = frame.end - frame.forecast;
-  const isCount = frequency === 'numbered' && times[0] <= 1 && times.every((time, row) => time === times[0] + row);
+  const isCount =
+    frequency === 'numbered' && times[0] <= 1 && times.every((time, row) => time === times[0] + row);
   const steps = times.map((_, row) => first + row);
   const lastOfData = frame.timeline.frequency === 'numbered' ? frame.timeline.times[first - 1] : first;
   return !namesPeriods || (isCount && times.length < lastOfData) ? steps : indicesByPeriod(conditions, frame);
@@ -130,7 +133,10 @@ export function resolveConditions(
       if (Number.isNaN(value) || (index < first && value === known[index])) return;
       const period = conditions.namesPeriods ? `period ${conditions.periods[row]}` : `step ${row + 1}`;
       const refuse = (fault: string): never => {
-        throw new InputError(`the condition on ${quote(name)} in ${period} ${fault}`, conditions.placeOf(row));
+        throw new InputError(
+          `the condition on ${quote(name)} in ${period} ${fault}`,
+          conditions.placeOf(row),
+        );
       };
       if (index < first)
         refuse(`is before the forecast, which begins in ${timeline.periods[first]}. Put it in the data.`);

@@ -20,10 +20,10 @@ export async function runPass(
   if (plan.conditions && data === plan.forecasting?.data && failure.cause === 'singular') {
     // A pass from the forecast's origin is shorter than the data, but ends where they do.
     const period = failure.period + data.length - task.length;
-      throw new InputError(
-        `the condition on ${quote(plan.model.observables[failure.observable])} in period ${data.periods[period]} cannot be met: ` +
-          'the data and the conditions before it leave no shock that could move it. Leave it free.',
-      );
+    throw new InputError(
+      `the condition on ${quote(plan.model.observables[failure.observable])} in period ${data.periods[period]} cannot be met: ` +
+        'the data and the conditions before it leave no shock that could move it. Leave it free.',
+    );
   }
   const place =
     failure.cause !== 'overflow' && failure.period >= 0 && failure.period < plan.table.periods.length

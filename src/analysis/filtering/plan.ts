@@ -11,7 +11,13 @@ import type { Filter } from '../../kernels/filters/filters.js';
 import { checkTask } from '../../kernels/tasks.js';
 import type { Model, Solution } from '../../models/model.js';
 import { countRegimes, type SwitchingSystem } from '../../system/system.js';
-import { checkHorizon, extendData, forecastSystem, observedLength, withConditions } from '../forecasts/forecast.js';
+import {
+  checkHorizon,
+  extendData,
+  forecastSystem,
+  observedLength,
+  withConditions,
+} from '../forecasts/forecast.js';
 import { carryingLags, longestGap } from '../missing-lags.js';
 import { afterLags, columnsOf, periodDescriber, prepareData, type PreparedData } from '../prepare.js';
 import {
@@ -129,7 +135,10 @@ function forecastPass(
  * The default filter is exact for an autoregression, and for any model without states. Across missing lags that takes
  * a higher order. This gives that filter, or the highest that is cheap, and nothing for other models or data.
  */
-function filterAcrossGaps(model: Model, data: PreparedData): { filter: Filter; isExact: boolean } | undefined {
+function filterAcrossGaps(
+  model: Model,
+  data: PreparedData,
+): { filter: Filter; isExact: boolean } | undefined {
   const { exactOrder = model.states.length === 0 ? 1 : undefined } = model;
   const [gap, regimes] = [longestGap(model, data), countRegimes(model.chains)];
   if (exactOrder === undefined || gap === 1 || regimes === 1) return undefined;
@@ -232,11 +241,18 @@ export function planFiltering(
   });
   const fixed = options.conditions && resolveConditions(options.conditions, model, whole, frame);
   const conditions = fixed?.some((row) => !row.every(Number.isNaN)) ? fixed : undefined;
-  if (fixed && !conditions) options.onWarning?.('The conditions fix no value in the periods that are forecast.');
+  if (fixed && !conditions)
+    options.onWarning?.('The conditions fix no value in the periods that are forecast.');
   const ahead = conditions && extended && acrossGaps(withConditions(model, extended, conditions));
   const forecasting =
     extended &&
-    forecastPass(model, extended, asKnown(longest), { ...filtering.task, filter: ahead?.filter ?? filter }, conditions);
+    forecastPass(
+      model,
+      extended,
+      asKnown(longest),
+      { ...filtering.task, filter: ahead?.filter ?? filter },
+      conditions,
+    );
   return {
     model,
     table,

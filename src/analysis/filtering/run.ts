@@ -76,7 +76,9 @@ async function runForecast(
       : await forecastQuantiles(task, wish, run);
   // Rounding leaves a condition a trace of variance.
   const observables = quantiles.map((period, step) =>
-    period.map((own, at) => (Number.isNaN(conditions?.[step][at] ?? NaN) ? own : own.map(() => conditions![step][at]))),
+    period.map((own, at) =>
+      Number.isNaN(conditions?.[step][at] ?? NaN) ? own : own.map(() => conditions![step][at]),
+    ),
   );
   return { ...forecast, quantiles: { levels, observables } };
 }
@@ -87,7 +89,10 @@ export async function filterSeries(
   { signal, onProgress, onWarning }: Monitoring,
 ): Promise<Filtered> {
   const { model, settings, table, filtering, forecasting } = plan;
-  const runOver = ({ data }: DataPass): RunTask => (task) => runPass(plan, { data, task }, engine, signal);
+  const runOver =
+    ({ data }: DataPass): RunTask =>
+    (task) =>
+      runPass(plan, { data, task }, engine, signal);
   const run = runOver(filtering);
   const total = 1 + Number(settings.shocks) + Number(forecasting !== undefined);
   const diffuseness = tellsDiffuseness(engine.info, filtering.task);

@@ -117,9 +117,14 @@ export function checkSettings(
   checkWholeNumber('skip', skip);
   checkWholeNumber('forecast', forecast, MAX_FORECAST);
   if (settings.conditions) {
-    refuseFormulas(model, 'it has no conditional forecast. Add the conditions to the data, and read the smoothed states.');
+    refuseFormulas(
+      model,
+      'it has no conditional forecast. Add the conditions to the data, and read the smoothed states.',
+    );
     if (forecast === 0)
-      throw new InputError('conditions are values of the periods to forecast. Give their number with --forecast.');
+      throw new InputError(
+        'conditions are values of the periods to forecast. Give their number with --forecast.',
+      );
   }
   return {
     filter,

@@ -118,12 +118,20 @@ export function extendData(
     times: [...data.times, ...future.times],
     length: data.length + count,
     observations,
-    regressors: data.regressors && [...data.regressors, ...futureRows(model, table, end - data.length, end, count)],
+    regressors: data.regressors && [
+      ...data.regressors,
+      ...futureRows(model, table, end - data.length, end, count),
+    ],
   };
 }
 
 /** Takes the forecast from the joint system's predictions of the future, whose first `states` are the model's own. */
-export function toForecast(future: Timeline, predicted: Estimate, states: number, conditions?: Matrix): Forecast {
+export function toForecast(
+  future: Timeline,
+  predicted: Estimate,
+  states: number,
+  conditions?: Matrix,
+): Forecast {
   const { states: means, variances, probabilities, covariances } = predicted;
   const own = (rows: Matrix): Matrix => rows.map((row) => row.slice(0, states));
   const ofObservables = (rows: Matrix, exactly: (condition: number) => number): Matrix =>

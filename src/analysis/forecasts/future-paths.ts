@@ -69,7 +69,12 @@ export function futurePaths(first: Vector, transitions: readonly Matrix[], most:
  * Does what `futurePaths` does, but a sample favours the regimes that `guide` finds likely, which is [move][regime].
  * Each path's probability is then its importance weight, and they need not sum to 1.
  */
-export function guidedPaths(first: Vector, transitions: readonly Matrix[], most: number, guide: Matrix): FuturePaths {
+export function guidedPaths(
+  first: Vector,
+  transitions: readonly Matrix[],
+  most: number,
+  guide: Matrix,
+): FuturePaths {
   let prior = first;
   const proposals = transitions.map((Q, move) => {
     const before = prior;

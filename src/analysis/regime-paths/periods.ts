@@ -38,7 +38,10 @@ export function frameOf(
 }
 
 /** [row]: its index in the frame's timeline. That is −1 for an earlier period, and the timeline's length for a later one. */
-export function indicesByPeriod(table: Timeline & Pick<LabelTable, 'placeOf'>, { timeline }: PathFrame): number[] {
+export function indicesByPeriod(
+  table: Timeline & Pick<LabelTable, 'placeOf'>,
+  { timeline }: PathFrame,
+): number[] {
   const byName = new Map(timeline.periods.map((name, index) => [name, index]));
   const [first, last] = [timeline.times[0], timeline.times.at(-1)!];
   const isAlike = table.frequency === timeline.frequency;

@@ -22,6 +22,7 @@ const filterOptions = {
   from: textOption('The first period, by name (1959Q2) or row number'),
   to: textOption('The last period'),
   forecast: wholeNumberOption('forecast', 'Forecast N periods beyond the last', { least: 0 }),
+  conditions: pathOption('conditions', 'file', 'A file of future values of some observables, for --forecast'),
   quantiles: textOption("The levels of the forecast's quantiles, or none (default: 0.05,0.25,0.5,0.75,0.95)"),
   group: textOption('The column that names the track or country of each row, in a panel'),
   states: repeatedOption('The states to report, with commas between (default: all)'),

@@ -150,13 +150,17 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
 
   const model = openModel(options, terminal);
   const settings = { ...settingsOf(options, model), ...monitoring };
-  checkSettings(model, settings);
+  checkSettings(model, { ...settings, onWarning: undefined });
   const reading = { ...options, ...monitoring, stdin: terminal.stdin };
   const table = await loadData(options.data, { ...reading, columns: columnsOf(model) });
   for (const message of table.notes) note(terminal, message);
   const { panel } = table;
   const format = options.conditions === options.data ? options : { dates: options.dates };
-  const conditions = await loadConditions(options.conditions, model, { ...format, ...monitoring, group: panel?.column });
+  const conditions = await loadConditions(options.conditions, model, {
+    ...format,
+    ...monitoring,
+    group: panel?.column,
+  });
   const work = {
     model,
     settings: { ...settings, conditions },

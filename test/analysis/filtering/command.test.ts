@@ -50,7 +50,13 @@ describe('regimelab filter', () => {
     });
     const shape = (width) => Array(5).fill(Array(width).fill(expect.any(Number)));
     for (const name of ['predicted', 'updated', 'smoothed']) {
-      expect(result[name]).toEqual({ states: shape(2), variances: shape(2), probabilities: shape(4) });
+      const nowcasts = name === 'smoothed' && { observables: shape(1), observableVariances: shape(1) };
+      expect(result[name]).toEqual({
+        states: shape(2),
+        variances: shape(2),
+        probabilities: shape(4),
+        ...nowcasts,
+      });
     }
   });
 

@@ -38,6 +38,8 @@ it('sends groups of like lengths to the engine as one batch', async () => {
   expect(batches).toEqual([
     [4, 1],
     [1, 1],
+    // Those with missing values take a pass for their nowcasts.
+    [4, 1],
   ]);
 });
 

@@ -63,7 +63,7 @@ describe('lags of observables and regressors', () => {
     ['y', 'only its earlier values can be used, as in y(-1)'],
     ['y(+1)', 'A lag is written y(-1)'],
     ['y(-1.5)', 'A lag is written y(-1)'],
-    ['z(-1)', '"z" is not an observable, a regressor or a function'],
+    ['z(-1)', '"z" is not a state, an observable, a regressor or a function'],
     ['y(-1001)', 'beyond the limit'],
   ])('refuse %s', (entry, message) => {
     expect(() => buildModel({ observables: ['y'], matrices: { c_y: [entry], g: [[1]] } })).toThrow(message);
