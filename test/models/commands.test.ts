@@ -40,6 +40,14 @@ describe('regimelab solve', () => {
       c_alpha: [[1], [1]],
       T: [[[0.5]], [[0]]],
       R: [[[2]], [[2]]],
+      observables: expect.any(Array),
+      c_y: [[0], [0]],
+      Z: [[[10]], [[10]]],
+      g: [[[]], [[]]],
+      transition: [
+        [0.5, 0.5],
+        [0.5, 0.5],
+      ],
     });
   });
 

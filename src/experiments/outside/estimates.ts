@@ -6,7 +6,7 @@ import { InputError, throwIfCancelled } from '../../runtime/errors.js';
 import { counted, quote, unknownName } from '../../runtime/names.js';
 import { withCommas } from '../../runtime/sizes.js';
 import type { Columns } from './columns.js';
-import { RowStore } from './store.js';
+import { RowStore } from '../../runtime/files/row-store.js';
 import type { StreamedTable } from './table.js';
 
 /** The copies of the first so many samples and periods are kept, to see whether they are ours. */

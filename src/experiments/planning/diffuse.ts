@@ -1,9 +1,8 @@
 // While a state is still diffuse its estimate is an arbitrary number, so those periods are not scored.
 import { indices } from '../../numerics/linear-algebra.js';
 import { listNames, quote } from '../../runtime/names.js';
-import { filterInline } from '../../kernels/backends/wasm/inline.js';
 import { areUneven, UNEVEN_REGIMES } from '../../kernels/diffuse-doubts.js';
-import type { EstimateName } from '../../kernels/engine.js';
+import type { EstimateName, FilterOutput, FilterTask } from '../../kernels/engine.js';
 import { familyOf, parseFilter } from '../../kernels/filters/filters.js';
 import { simulatorOf } from '../../system/simulation/source.js';
 import type { SwitchingSystem } from '../../system/system.js';
@@ -25,7 +24,11 @@ function systemOf({ system, systemFor, calibration, key }: Pass): SwitchingSyste
 }
 
 /** Which states are diffuse depends on the matrices alone, so any observations serve. */
-function examine(pass: Pass, estimates: readonly EstimateName[]): Findings {
+function examine(
+  pass: Pass,
+  estimates: readonly EstimateName[],
+  filterInline: (task: FilterTask) => FilterOutput,
+): Findings {
   const states = pass.alignment.states.map(({ believed }) => believed);
   const { resamples, knowsRegimes } = familyOf(pass.filter);
   const filter = resamples || knowsRegimes ? parseFilter('imm(1)') : pass.filter;
@@ -45,14 +48,22 @@ function examine(pass: Pass, estimates: readonly EstimateName[]): Findings {
 
 /** The periods in which the states of a sweep's passes are still diffuse. */
 export class DiffusePeriods {
-  private readonly findings: readonly (Findings | undefined)[];
+  /** Without `findings`, no pass has a diffuse start. */
+  constructor(
+    private readonly sweep: Pick<Sweep, 'passes' | 'estimates'>,
+    private readonly findings: readonly (Findings | undefined)[] = [],
+  ) {}
 
-  constructor(private readonly sweep: Pick<Sweep, 'passes' | 'estimates'>) {
-    this.findings = sweep.passes.map((pass) =>
-      !pass.outside && pass.system.initial.diffuse && pass.alignment.states.length > 0
-        ? examine(pass, sweep.estimates)
-        : undefined,
+  /** The kernel's compiler is loaded only if some pass has a diffuse start. */
+  static async find(sweep: Pick<Sweep, 'passes' | 'estimates'>): Promise<DiffusePeriods> {
+    const isDiffuse = (pass: Pass): boolean =>
+      !pass.outside && Boolean(pass.system.initial.diffuse) && pass.alignment.states.length > 0;
+    if (!sweep.passes.some(isDiffuse)) return new DiffusePeriods(sweep);
+    const { filterInline } = await import('../../kernels/backends/wasm/inline.js');
+    const findings = sweep.passes.map((pass) =>
+      isDiffuse(pass) ? examine(pass, sweep.estimates, filterInline) : undefined,
     );
+    return new DiffusePeriods(sweep, findings);
   }
 
   /** The first period, from 0, after those in which the variable is diffuse. The variable '' is all states together. */

@@ -82,13 +82,18 @@ async function openStudy(config: Config, sweep: Sweep): Promise<ExperimentPlan> 
 export async function openPlan(config: Config, signal?: AbortSignal): Promise<ExperimentPlan> {
   const sweep = planSweep(config, await loadRegressors(config, signal), await loadTrueRegimes(config));
   if (config.settings.estimate !== undefined) return openStudy(config, sweep);
-  if (!config.settings.outside_filters) return planExperiment(config, sweep);
-  const { withOutsideFilters } = await import('./outside.js');
-  return planExperiment(config, await withOutsideFilters(config, sweep, signal));
+  const whole = config.settings.outside_filters
+    ? await (await import('./outside.js')).withOutsideFilters(config, sweep, signal)
+    : sweep;
+  return planExperiment(config, whole, await DiffusePeriods.find(whole));
 }
 
-/** Without a `sweep`, the config must name no data. */
-export function planExperiment(config: Config, sweep: Sweep = planSweep(config)): ExperimentPlan {
+/** Without a `sweep`, the config must name no data. Without `diffuse`, no filter may have a diffuse start. */
+export function planExperiment(
+  config: Config,
+  sweep: Sweep = planSweep(config),
+  diffuse: DiffusePeriods = new DiffusePeriods(sweep),
+): ExperimentPlan {
   const warnings = new Set(sweep.warnings);
 
   // Tables that were written for a wider sweep lose what it no longer has. Otherwise it is a slip.
@@ -98,7 +103,6 @@ export function planExperiment(config: Config, sweep: Sweep = planSweep(config))
     warnings.add(`${describeKeyPath(keyPath)}: left out, as the sweep has changed: ${reason}`);
   }
 
-  const diffuse = new DiffusePeriods(sweep);
   for (const warning of diffuse.warnings(config.settings.scored)) warnings.add(warning);
   const list = new MeasureList(config, diffuse);
   const cells = planCells(config, sweep, list);

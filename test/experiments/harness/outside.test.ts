@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
 import { replaySamples } from '../../../src/api/experiments.js';
-import { RowStore } from '../../../src/experiments/outside/store.js';
+import { RowStore } from '../../../src/runtime/files/row-store.js';
 import { runExperiment } from '../../../src/experiments/run.js';
 import { cellOf, compute, engine, run, study } from '../study.js';
 

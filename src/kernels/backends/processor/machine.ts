@@ -6,7 +6,7 @@ import type {
   ScoreOutput,
   Truth,
 } from '../../engine.js';
-import { readGradients } from '../../fused/host/gradient.js';
+import { readGradients } from './gradients.js';
 import { readResults, writeInputs } from '../../fused/host/lanes.js';
 import type { Plan } from '../../fused/host/plan.js';
 import { filterAndScore } from '../../scoring.js';

@@ -2,10 +2,10 @@
 import { createHash } from 'node:crypto';
 import { closeSync, readSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { ComputationError } from '../../runtime/errors.js';
-import { systemReason } from '../../runtime/files/files.js';
-import { openNamelessFile } from '../../runtime/files/outputs.js';
-import { MEGABYTE } from '../../runtime/sizes.js';
+import { ComputationError } from '../errors.js';
+import { systemReason } from './files.js';
+import { openNamelessFile } from './outputs.js';
+import { MEGABYTE } from '../sizes.js';
 
 const MOST_IN_MEMORY = 64 * MEGABYTE;
 const REAL_BYTES = Float64Array.BYTES_PER_ELEMENT;
@@ -18,7 +18,7 @@ function onDisk<Result>(work: () => Result): Result {
     return work();
   } catch (error) {
     throw new ComputationError(
-      `cannot keep an outside filter's estimates in ${tmpdir()}: ${systemReason(error)}. Name another folder in TMPDIR.`,
+      `cannot keep a large table in ${tmpdir()}: ${systemReason(error)}. Name another folder in TMPDIR.`,
     );
   }
 }

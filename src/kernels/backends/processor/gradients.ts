@@ -1,9 +1,9 @@
 // Reads the gradients out of the program's memories.
 import type { FilterOutput } from '../../engine.js';
 import type { RealArray } from '../../precision.js';
-import { GRADIENT_OF } from '../gradient/memory.js';
-import type { MemoryName } from '../recursions/workspace.js';
-import { rowLength, SYSTEM_MEMORIES, type Plan } from './plan.js';
+import { GRADIENT_OF } from '../../fused/gradient/memory.js';
+import type { MemoryName } from '../../fused/recursions/workspace.js';
+import { rowLength, SYSTEM_MEMORIES, type Plan } from '../../fused/host/plan.js';
 
 /** Fills in the gradients of the pack that begins at sample `first`, once its log-likelihoods have been read. */
 export function readGradients(
