@@ -69,20 +69,19 @@ regimes:
 
 notes:
   - >
-    The posterior has many modes, and these notes describe the highest that the config's own seed finds. At the next
-    highest the dovish regime is the lasting one and the hawkish one is brief, so the dates of the policy regimes
-    are not robust.
+    The posterior has many modes, and these notes describe the one that has 98% of its mass. In a second, with
+    nearly all the rest, the reactions to inflation are near the paper's and the hawkish regime lasts for years.
   - >
     Our estimates differ from the paper's. They fit the same data far better, but we know
     neither the authors' priors nor their model file, so this does not show that they missed their own mode.
-    Government spending shocks are ten times as large and all but permanent, where the paper's do not persist.
+    Government spending shocks are ten times as large and very persistent, where the paper's do not persist.
     Labour supply shocks are larger and do not persist, where the paper's do. The two reactions to inflation lie
     further apart, and policy changes more often. Time preference, price stickiness, the absence of indexation and
     the inflation target agree.
   - >
     Most of the 1970s are dovish, as in the paper, but in shorter spells, with others as late as 1991. Unlike the
-    paper, we do not find 2009-2015 to be dovish, at these estimates or at theirs. The lines named "paper" are our
-    filter at the paper's values, and not a copy of its figure.
+    paper, we do not find 2009-2015 to be dovish, at these estimates, over the posterior or at theirs. The lines named
+    "paper" are our filter at the paper's values, and not a copy of its figure.
   - >
     Data: FRED, Federal Reserve Bank of St. Louis, with series from the BEA, the BLS, the Federal Reserve Board
     and the NBER. These notes describe vintages of 2023 to 2026, and revisions will move the figures.

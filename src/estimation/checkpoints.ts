@@ -17,7 +17,7 @@ const SAVE_EVERY_MS = 2000;
 /** A large state is saved less often: after this many times as long as saving took. */
 const WORK_PER_SAVE = 20;
 
-export type CheckpointKind = 'search' | 'polish' | 'sampler';
+export type CheckpointKind = 'search' | 'climbs' | 'polish' | 'sampler';
 
 /** Paths and threads are left out, since they change no digit. */
 export function checkpointPath(

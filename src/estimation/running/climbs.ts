@@ -119,11 +119,12 @@ function joinModes(searches: readonly GradientSearch[]): FoundMode[] {
     .reduce<FoundMode[]>((modes, mode) => withMode(modes, mode, merge), []);
 }
 
-export async function runClimbs(job: Job, count: number): Promise<Climbed> {
+/** Their checkpoints are of the kind `climbs` where the bee colony's are those of the searches. */
+export async function runClimbs(job: Job, count: number, kind: 'search' | 'climbs' = 'search'): Promise<Climbed> {
   const { problem, search } = job.plan;
   const settings = tabulate(count, (index) => ({ ...search.gradient, index }));
-  const paths = settings.map((own) => pathOf(job, `search-${own.index + 1}`, own));
-  const states = resume<GradientSearch>(job, 'search', paths);
+  const paths = settings.map((own) => pathOf(job, `${kind}-${own.index + 1}`, own));
+  const states = resume<GradientSearch>(job, kind, paths);
   let done = 0;
   function report(): void {
     done = Math.max(

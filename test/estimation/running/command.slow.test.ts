@@ -100,6 +100,14 @@ describe('estimate --posterior by Hamiltonian Monte Carlo', () => {
     expectSameFiles(out);
   });
 
+  it('finds its own modes where the bee colony gives the estimates', async () => {
+    const { config, out } = study({ ...SETTINGS, search: { searches: 1, cycles: 2 } });
+    const warnings = [];
+    const result = await estimate(config, { ...shared, posterior: true, out, onWarning: (one) => warnings.push(one) });
+    expect(result).toMatchObject({ search: { method: 'bee-colony' }, posterior: { method: 'hmc', modes: { length: 2 } } });
+    expect(warnings).toEqual([]);
+  });
+
   it('opens the report of chains that are too short with a warning and its cure', async () => {
     const { config, out } = study({ ...SETTINGS, sampler: { chains: 2, draws: 20 } });
     const { stdout, code } = await regimelab('estimate', config, '--posterior', '--out', out, '--threads', 1);
