@@ -1,38 +1,38 @@
 # fgr2015-us.yaml, at the posterior mode.
-# imm(1) on 1959Q2 to 2013Q4 gives a log-likelihood of -2158.311191.
+# imm(1) on 1959Q2 to 2013Q4 gives a log-likelihood of -2157.390449.
 
 equations: equations/fgr2015.mod
 parameters:
-  beta: 0.9995732383708594
-  h: 0.9585680174374802
-  alpha: 0.0854587574611967
-  kappa: 14.829784666379204
+  beta: 0.9996289076867089
+  h: 0.9641876288275995
+  alpha: 0.0991827078567736
+  kappa: 14.706723708375337
   chi: 0
-  theta_p: 0.8418173256550778
-  pi_target: 1.005359673612025
-  rho_d: 0.9843414133612338
+  theta_p: 0.8240895805106527
+  pi_target: 1.0052902098953167
+  rho_d: 0.9872863343901752
   rho_phi: 0
-  rho_g: 0.999
-  sigma_g: 0.07686917120227046
-  sigma_xi: 0.0014951309024146323
-  hawkish_stay: 0.8770608687398843
-  dovish_stay: 0.7357795687762155
-  gamma_hawkish: 2.9554198526342272
-  gamma_dovish: 0.38334060479376764
-  gamma_r_hawkish: 0.8877850197163342
-  gamma_r_dovish: 0.7150908749741195
-  gamma_y_hawkish: 0.5410867886572556
-  gamma_y_dovish: 0.17111501886833233
-  high_stay: 0.9566872097614918
-  low_stay: 0.9680453008783977
-  sigma_d_high: 0.1293875141373821
-  sigma_d_low: 0.04514417421447087
-  sigma_phi_high: 1.5689675705029211
-  sigma_phi_low: 0.9453149445163119
-  sigma_mu_high: 0.007774946115569981
-  sigma_mu_low: 0.005056049687781046
-  sigma_a_high: 0.010119636305690441
-  sigma_a_low: 0.010512428104659875
+  rho_g: 0.9711786307651746
+  sigma_g: 0.0737734207138941
+  sigma_xi: 0.001493017720893152
+  hawkish_stay: 0.8665993762754826
+  dovish_stay: 0.7215509199070557
+  gamma_hawkish: 2.9631495953627502
+  gamma_dovish: 0.39588356138757724
+  gamma_r_hawkish: 0.8844110668865298
+  gamma_r_dovish: 0.7176127318347899
+  gamma_y_hawkish: 0.5268568212446425
+  gamma_y_dovish: 0.17620959673489645
+  high_stay: 0.9488376836963023
+  low_stay: 0.9696380029203432
+  sigma_d_high: 0.13451221806338975
+  sigma_d_low: 0.054758622857487234
+  sigma_phi_high: 1.711755307157199
+  sigma_phi_low: 0.9345302467610297
+  sigma_mu_high: 0.008240423129529977
+  sigma_mu_low: 0.005117176186038802
+  sigma_a_high: 0.012677250730885856
+  sigma_a_low: 0.010134010665252003
 chains:
   policy:
     transition:
@@ -62,3 +62,4 @@ chains:
         sigma_phi: sigma_phi_low
         sigma_mu: sigma_mu_low
         sigma_a: sigma_a_low
+expansion: regimes

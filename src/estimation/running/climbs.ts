@@ -120,7 +120,11 @@ function joinModes(searches: readonly GradientSearch[]): FoundMode[] {
 }
 
 /** Their checkpoints are of the kind `climbs` where the bee colony's are those of the searches. */
-export async function runClimbs(job: Job, count: number, kind: 'search' | 'climbs' = 'search'): Promise<Climbed> {
+export async function runClimbs(
+  job: Job,
+  count: number,
+  kind: 'search' | 'climbs' = 'search',
+): Promise<Climbed> {
   const { problem, search } = job.plan;
   const settings = tabulate(count, (index) => ({ ...search.gradient, index }));
   const paths = settings.map((own) => pathOf(job, `${kind}-${own.index + 1}`, own));

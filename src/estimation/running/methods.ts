@@ -41,7 +41,8 @@ export async function carryOut(job: Job): Promise<Estimation> {
     during(job, sum(costs.slice(0, part)) / sum(costs), sum(costs.slice(0, part + 1)) / sum(costs)),
   );
 
-  const climbed = searches > 0 ? await runClimbs(climbJob, searches, byGradient ? 'search' : 'climbs') : undefined;
+  const climbed =
+    searches > 0 ? await runClimbs(climbJob, searches, byGradient ? 'search' : 'climbs') : undefined;
   const findings = byGradient ? await gradientFindings(modeJob, climbed!) : await colonyFindings(modeJob);
   const estimation = await summarise(job, findings);
   if (!sampler) return estimation;

@@ -39,7 +39,9 @@ function estimateBlocks(result: EstimationResult): Block[] {
   const all = searches.length === 2 ? 'Both' : `All ${searches.length}`;
   const agreed = searches.every(({ mode }) => mode === 0) && searches.length > 1;
   return [
-    ...(agreed ? [paragraph(`${all} searches ended at the same ${modes.length > 1 ? 'highest ' : ''}mode.`)] : []),
+    ...(agreed
+      ? [paragraph(`${all} searches ended at the same ${modes.length > 1 ? 'highest ' : ''}mode.`)]
+      : []),
     estimatesTable(result),
     ...(method === 'posterior-mode' || comparisons.length > 0 ? [fitTable(result)] : []),
     searchesTable(result),

@@ -103,8 +103,16 @@ describe('estimate --posterior by Hamiltonian Monte Carlo', () => {
   it('finds its own modes where the bee colony gives the estimates', async () => {
     const { config, out } = study({ ...SETTINGS, search: { searches: 1, cycles: 2 } });
     const warnings = [];
-    const result = await estimate(config, { ...shared, posterior: true, out, onWarning: (one) => warnings.push(one) });
-    expect(result).toMatchObject({ search: { method: 'bee-colony' }, posterior: { method: 'hmc', modes: { length: 2 } } });
+    const result = await estimate(config, {
+      ...shared,
+      posterior: true,
+      out,
+      onWarning: (one) => warnings.push(one),
+    });
+    expect(result).toMatchObject({
+      search: { method: 'bee-colony' },
+      posterior: { method: 'hmc', modes: { length: 2 } },
+    });
     expect(warnings).toEqual([]);
   });
 

@@ -82,7 +82,10 @@ export function withOwnBasins<Kept extends Mode>(modes: readonly Kept[]): Kept[]
 /** A basin's chains go by the root of its mass. However many basins are heavy, they share twice the chains of one. */
 export function countChains({ modes, settings }: Omit<Basins, 'density'>, basin: number): number {
   const shares = modes.map((mode) => Math.exp((logMassOf(mode) - logMassOf(modes[0])) / 2));
-  return Math.max(Math.round((settings.chains * shares[basin]) / Math.max(sum(shares) / 2, 1)), FEWEST_CHAINS);
+  return Math.max(
+    Math.round((settings.chains * shares[basin]) / Math.max(sum(shares) / 2, 1)),
+    FEWEST_CHAINS,
+  );
 }
 
 export function initChains({ modes, settings }: Omit<Basins, 'density'>): Chains[] {
