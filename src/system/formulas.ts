@@ -37,7 +37,7 @@ export function wrapAngles(
 export const coefficientsOf = <Value>({ coefficients }: RegimeMatrices<Value>): readonly Value[] =>
   coefficients?.[0] ?? [];
 
-const foldings = oncePerObject((_: Listing) => new Map<string, Listing>());
+const foldings = oncePerObject<Listing, Map<string, Listing>>(() => new Map());
 
 /** The formulas without the terms that a coefficient of 0 removes. One listing serves each pattern of zeros. */
 export function withoutZeros(listing: Listing, states: number, isZero: readonly boolean[]): Listing {
