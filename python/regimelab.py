@@ -97,7 +97,7 @@ def _filter_result(result, index=None):
         out["fitted"] = frames(result["fitted"], periods, **by_observable)
     if "forecast" in result:
         steps = pd.RangeIndex(1, len(result["forecast"]["periods"]) + 1, name="step")
-        out["forecast"] = frames(result["forecast"], steps)
+        out["forecast"] = frames(result["forecast"], steps, conditions=observables)
     return _fields(out)
 
 

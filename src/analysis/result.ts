@@ -80,6 +80,16 @@ export interface Decomposition {
   readonly observables: readonly Matrix[];
 }
 
+/** The states and observables of a history, as it was or as it might have been. */
+export interface Paths {
+  /** [period][state] */
+  readonly states: Matrix;
+  /** [period][observable] */
+  readonly observables: Matrix;
+  /** [period][regime] */
+  readonly probabilities: Matrix;
+}
+
 /** The regimes that the user imposed. Every estimate, and the likelihood, is given all of them. */
 export interface Imposed {
   /** [period][chain], forecast periods included. Null is free. */
@@ -111,6 +121,8 @@ export interface FilterResult extends Timeline {
   readonly shocks?: readonly string[];
   readonly decomposition?: Decomposition;
   readonly imposed?: Imposed;
+  /** The command's `--replay` adds the history as it was, and as it would have been under other regimes. */
+  readonly replay?: { readonly smoothed: Paths; readonly replayed: Paths };
   /** The fitted values and the tests of their residuals are absent with `fitted: false`. */
   readonly fitted?: Fitted;
   readonly residualTests?: readonly ResidualTests[];

@@ -1,10 +1,9 @@
 import { throwIfCancelled } from '../runtime/errors.js';
 import type { Data } from '../data/arrays.js';
 import { usingEngine } from '../kernels/selection/using-engine.js';
-import { runReplay, type Replay } from '../analysis/filtering/drivers.js';
+import { planReplay, runReplay, type Replay } from '../analysis/filtering/drivers.js';
 import type { FilterOptions } from '../analysis/filtering/filter.js';
-import { planFiltering } from '../analysis/filtering/plan.js';
-import { loadPath, resolvePath, type RegimePath } from '../analysis/regime-paths/path.js';
+import { loadPath, type RegimePath } from '../analysis/regime-paths/path.js';
 import type { Model } from '../models/model.js';
 import { checkModel } from './models.js';
 
@@ -22,12 +21,6 @@ export async function replayShocks(
   throwIfCancelled(options.signal);
   const other = await loadPath(regimes, model.chains);
   const known = options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains);
-  const plan = planFiltering(
-    model,
-    data,
-    { ...options, forecast: 0, conditions: undefined, shocks: true },
-    known,
-  );
-  const path = resolvePath(other, model.chains, plan.frame, { onWarning: options.onWarning });
+  const { plan, path } = planReplay(model, data, other, options, known);
   return usingEngine(options, (engine) => runReplay(plan, path, engine, options), { oneSeries: true });
 }

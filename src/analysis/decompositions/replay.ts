@@ -1,19 +1,10 @@
 // What the states would have been under other regimes, had the start and the standard normal shocks been the same.
-import { areAlike, indices, zeroVector, type Matrix, type Vector } from '../../numerics/linear-algebra.js';
+import { areAlike, indices, zeroVector, type Vector } from '../../numerics/linear-algebra.js';
 import { equationsAt } from '../../system/schedule.js';
 import type { RegimeMatrices, SwitchingSystem } from '../../system/system.js';
 import { applied, averageEquations, minus, plus } from '../expectations.js';
+import type { Paths } from '../result.js';
 import type { SmoothedSample } from './shocks.js';
-
-/** The states and observables of a history, as it was or as it might have been. */
-export interface Paths {
-  /** [period][state] */
-  readonly states: Matrix;
-  /** [period][observable] */
-  readonly observables: Matrix;
-  /** [period][regime] */
-  readonly probabilities: Matrix;
-}
 
 /** Whether the slopes are the same in every regime that may have held and in the one that takes its place. */
 function keepsSlopes(

@@ -109,8 +109,10 @@ function indicesOfRows(conditions: LoadedConditions, frame: PathFrame): number[]
   const isCount =
     frequency === 'numbered' && times[0] <= 1 && times.every((time, row) => time === times[0] + row);
   const steps = times.map((_, row) => first + row);
-  const lastOfData = frame.timeline.frequency === 'numbered' ? frame.timeline.times[first - 1] : first;
-  return !namesPeriods || (isCount && times.length < lastOfData) ? steps : indicesByPeriod(conditions, frame);
+  const lastOfData = frame.timeline.frequency === 'numbered' ? frame.timeline.times[first - 1] : Infinity;
+  return !namesPeriods || (isCount && times.at(-1)! <= lastOfData)
+    ? steps
+    : indicesByPeriod(conditions, frame);
 }
 
 /** [period of the forecast][observable], in levels and NaN where free. Earlier rows may repeat the `data`. */

@@ -2,20 +2,24 @@
 import { ComputationError, InputError } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import { pick, toRows, type Matrix } from '../../numerics/linear-algebra.js';
+import type { Data } from '../../data/arrays.js';
+import type { Model } from '../../models/model.js';
+import { refuseFormulas } from '../../system/formulas.js';
 import type { Engine } from '../../kernels/engine.js';
 import { areLogs, levelsOf, observedInLogs } from '../../system/logs.js';
 import { decompose } from '../decompositions/historical.js';
 import { withLagsAsStates, type ModelledSample } from '../decompositions/lags.js';
-import { replay, type Paths } from '../decompositions/replay.js';
+import { replay } from '../decompositions/replay.js';
 import { inOwnUnits, smoothSample, type SmoothedSample } from '../decompositions/shocks.js';
 import { plus } from '../expectations.js';
 import { nonlinearLags } from '../feedback.js';
 import { withNoiseAsShocks } from '../joint-system.js';
 import { replacements } from '../regime-paths/conditioning.js';
-import type { ImposedPath } from '../regime-paths/path.js';
-import type { Decomposition } from '../result.js';
+import { resolvePath, type ImposedPath, type LoadedPath } from '../regime-paths/path.js';
+import type { Decomposition, Paths } from '../result.js';
 import { runPass } from './passes.js';
-import type { FilterPlan } from './plan.js';
+import { planFiltering, type FilterPlan } from './plan.js';
+import type { FilterSettings } from './settings.js';
 
 /** A history as it was, and as it would have been under other regimes. All is in levels. */
 export interface Replay {
@@ -70,6 +74,20 @@ export async function explainData(
       logVariables: plan.model.logVariables,
     },
   };
+}
+
+/** Plans to smooth the shocks, given the regimes that are `known`, and matches the `other` regimes with the periods. */
+export function planReplay(
+  model: Model,
+  data: Data,
+  other: LoadedPath,
+  options: FilterSettings & Monitoring,
+  known?: LoadedPath,
+): { plan: FilterPlan; path: ImposedPath } {
+  refuseFormulas(model, 'its shocks cannot be replayed.');
+  const settings = { ...options, forecast: 0, conditions: undefined, quantiles: undefined, shocks: true };
+  const plan = planFiltering(model, data, settings, known);
+  return { plan, path: resolvePath(other, model.chains, plan.frame, { onWarning: options.onWarning }) };
 }
 
 /** Smooths the shocks as the plan says, and runs the model on them along `path`. */

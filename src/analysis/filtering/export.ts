@@ -139,12 +139,24 @@ function* quantileRows({ observables, forecast }: FilterResult): Rows {
   }
 }
 
+function* replayRows(result: FilterResult): Rows {
+  const { periods, replay } = result;
+  yield ['period', 'kind', 'variable', 'smoothed', 'replayed'];
+  if (!replay) return;
+  for (const kind of ['state', 'observable'] as const) {
+    const key = `${kind}s` as const;
+    yield* longRows(periods, [kind], result[key], replay.smoothed[key], replay.replayed[key]);
+  }
+}
+
 function* groupRows({ groups }: FilteredPanel): Rows {
   yield ['group', 'periods', 'from', 'to', 'log_likelihood'];
   for (const { name, ready } of groups) {
     yield [name, ready.periods.length, ready.periods[0], ready.periods.at(-1), ready.logLikelihood];
   }
 }
+
+type Wishes = FilterSettings & { readonly replay?: unknown };
 
 interface CsvTable {
   readonly name: string;
@@ -153,7 +165,7 @@ interface CsvTable {
    * These two tell of a file that not every run writes: whether the settings may ask for it, and whether a result
    * has it.
    */
-  readonly isWanted?: (settings: FilterSettings) => unknown;
+  readonly isWanted?: (settings: Wishes) => unknown;
   readonly isIn?: (result: FilterResult) => unknown;
 }
 
@@ -170,6 +182,7 @@ const TABLES: readonly CsvTable[] = [
   { name: 'shocks.csv', rowsOf: shockRows, ...WITH_SHOCKS },
   { name: 'decomposition.csv', rowsOf: decompositionRows, ...WITH_SHOCKS },
   { name: 'fitted.csv', rowsOf: fittedRows, isWanted: ({ fitted }) => fitted, isIn: ({ fitted }) => fitted },
+  { name: 'replay.csv', rowsOf: replayRows, isWanted: ({ replay }) => replay, isIn: ({ replay }) => replay },
   {
     name: 'covariances.csv',
     rowsOf: covarianceRows,
@@ -187,7 +200,7 @@ const JSON_FILE = 'filter.json';
 const GROUPS_FILE = 'groups.csv';
 
 /** The files that a run with these settings may write. */
-export function resultFiles(settings: FilterSettings, isPanel: boolean): string[] {
+export function resultFiles(settings: Wishes, isPanel: boolean): string[] {
   const tables = TABLES.filter(({ isWanted }) => !isWanted || isWanted(settings));
   return [...tables.map(({ name }) => name), JSON_FILE, ...(isPanel ? [GROUPS_FILE] : [])];
 }

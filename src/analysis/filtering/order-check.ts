@@ -62,7 +62,8 @@ export async function checkOrder(given: FilterTask, engine: Engine): Promise<str
   const task = { ...given, estimates, states: [], variances: false };
   const outputs = await higherOrders(task, engine);
   const highest = outputs.at(-1);
-  if (!highest) return undefined;
+  // Across missing lags, the default filter may be of a higher order than any that is cheap here.
+  if (!highest || outputs.length + 1 <= task.filter.order) return undefined;
   const gap = gapBetween(await engine.filter(task), highest);
   if (!exceeds(gap, MATTERS)) return undefined;
 

@@ -257,7 +257,7 @@ export function planFiltering(
     model,
     table,
     settings: { ...settings, filter },
-    usesDefaultFilter: options.filter === undefined && !isExact,
+    usesDefaultFilter: options.filter === undefined && !(isExact && (ahead?.isExact ?? true)),
     solution,
     frame,
     imposed,

@@ -153,8 +153,11 @@ export async function raiseDoubts(
   if (!onWarning) return;
   const lack = lackOfQuantiles(plan, engine);
   if (lack) onWarning(`The forecast has no quantiles: ${lack}.`);
-  const warning = plan.usesDefaultFilter && (await checkOrder({ ...plan.filtering.task, signal }, engine));
-  if (warning) onWarning(warning);
+  if (!plan.usesDefaultFilter) return;
+  const warning = await checkOrder({ ...plan.filtering.task, signal }, engine);
+  if (warning) return onWarning(warning);
+  const ahead = plan.conditions && (await checkOrder({ ...plan.forecasting!.task, signal }, engine));
+  if (ahead) onWarning(`The conditional forecast is in doubt. ${ahead}`);
 }
 
 /** Carries out a plan on an open engine. */

@@ -33,6 +33,7 @@ const filterOptions = {
   },
   shocks: { type: 'boolean', describe: 'Add the smoothed shocks and the historical decomposition' },
   regimes: pathOption('regimes', 'file', 'A file of regimes to impose, by chain; a blank is free'),
+  replay: textOption('Replay the shocks under other regimes: a file like that of --regimes, or CHAIN=REGIME'),
   json: { type: 'boolean', describe: 'Print every estimate as JSON' },
   out: pathOption('out', 'folder', 'A folder for CSV files and the report'),
 } as const;

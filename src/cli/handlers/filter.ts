@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { checkOutputs, reportFiles } from '../../runtime/files/ownership.js';
 import { InputError, throwIfCancelled } from '../../runtime/errors.js';
@@ -15,6 +16,7 @@ import {
   writePanelResult,
 } from '../../analysis/filtering/export.js';
 import { loadConditions } from '../../analysis/filtering/conditions.js';
+import { planReplay, runReplay } from '../../analysis/filtering/drivers.js';
 import { filterPanel } from '../../analysis/filtering/panel.js';
 import { runFiltering } from '../../analysis/filtering/run.js';
 import { planFiltering } from '../../analysis/filtering/plan.js';
@@ -34,9 +36,10 @@ import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';
 
 /** All that the command may write. */
-function outputNames(settings: FilterSettings, isPanel: boolean): string[] {
+function outputNames(settings: FilterSettings & Pick<FilterArguments, 'replay'>, isPanel: boolean): string[] {
   const figures = [
     ...['regimes', 'states', 'observables'],
+    ...(settings.replay ? ['replay'] : []),
     ...(settings.fitted ? ['residuals'] : []),
     ...(isPanel ? ['groups'] : settings.shocks ? DECOMPOSITION_FIGURES : []),
   ];
@@ -48,6 +51,7 @@ export interface FilterArguments
   readonly data: string;
   readonly quantiles?: string;
   readonly regimes?: string;
+  readonly replay?: string;
   readonly conditions?: string;
   readonly json?: boolean;
   readonly out?: string;
@@ -70,6 +74,21 @@ async function openPath(
   return regimes === undefined
     ? undefined
     : loadPath(regimes, model.chains, regimes === data ? options : { dates, group });
+}
+
+/** `--replay` names a file, or gives chains one regime each for all periods, as in `policy=hawkish,volatility=low`. */
+async function openReplay(
+  options: FilterArguments,
+  model: Model,
+  isPanel: boolean,
+): Promise<LoadedPath | undefined> {
+  const { replay } = options;
+  if (replay === undefined) return undefined;
+  if (isPanel) throw new InputError('--replay takes one series, but the data are a panel.');
+  const pairs = replay.split(',').map((pair) => pair.split('=').map((word) => word.trim()));
+  if (existsSync(replay) || pairs.some(({ length }) => length !== 2))
+    return openPath({ ...options, regimes: replay }, model);
+  return loadPath(Object.fromEntries(pairs) as Record<string, string>, model.chains);
 }
 
 function parseLevels(text: string): number[] {
@@ -102,16 +121,33 @@ interface Work {
   readonly model: Model;
   readonly settings: FilterSettings & Monitoring;
   readonly path?: LoadedPath;
+  /** The regimes to replay the shocks under. */
+  readonly other?: LoadedPath;
   readonly engine: EngineOptions;
 }
 
 async function filterOne(
   table: DataTable,
-  { model, settings, path, engine }: Work,
+  { model, settings, path, other, engine }: Work,
   terminal: Terminal,
 ): Promise<Outcome> {
-  const plan = planFiltering(model, table, settings, path);
-  const result = await withEngine(engine, terminal, (opened) => runFiltering(plan, opened, settings));
+  // The two plans have most of their warnings in common.
+  const warned = new Set<string>();
+  const onWarning = (message: string): void => {
+    if (!warned.has(message)) settings.onWarning?.(message);
+    warned.add(message);
+  };
+  const plan = planFiltering(model, table, { ...settings, onWarning }, path);
+  const to =
+    settings.to ??
+    (plan.frame.end - plan.frame.forecast < table.periods.length ? plan.table.periods.at(-1) : undefined);
+  const replaying = other && planReplay(model, table, other, { ...settings, to, onWarning }, path);
+  const result = await withEngine(engine, terminal, async (opened) => {
+    const filtered = await runFiltering(plan, opened, settings);
+    if (!replaying) return filtered;
+    const { smoothed, replayed } = await runReplay(replaying.plan, replaying.path, opened, settings);
+    return { ...filtered, replay: { smoothed, replayed } };
+  });
   return {
     json: () => jsonPieces(result),
     document: (options) => filterDocument(result, options),
@@ -165,12 +201,13 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
     model,
     settings: { ...settings, conditions },
     path: await openPath(reading, model, panel?.column),
+    other: await openReplay(reading, model, panel !== undefined),
     engine: forOneSeries(options),
   };
   if (out !== undefined)
     checkOutputs(out, {
       names: outputNames(settings, panel !== undefined),
-      inputs: [table.file, options.regimes, options.conditions],
+      inputs: [table.file, options.regimes, options.conditions, options.replay],
     });
 
   const outcome = await (panel ? filterGroups(panel, work, terminal) : filterOne(table, work, terminal));

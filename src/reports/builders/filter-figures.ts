@@ -1,5 +1,5 @@
 import { INTERVAL_WIDTH } from '../../kernels/scoring.js';
-import { columnOf, maximum, minimum } from '../../numerics/linear-algebra.js';
+import { columnOf, maximum, minimum, type Matrix } from '../../numerics/linear-algebra.js';
 import { listNames } from '../../runtime/names.js';
 import { timeAxis } from '../../data/timeline.js';
 import {
@@ -158,7 +158,7 @@ function fanNote({ quantiles }: Forecast): string {
 }
 
 function observableFigure(
-  { observables, observations, fitted, forecast }: FilterResult,
+  { observables, observations, smoothed, fitted, forecast }: FilterResult,
   { label, past, future }: Axis,
 ): Figure[] {
   function panelOf(title: string, index: number): Panel {
@@ -176,9 +176,33 @@ function observableFigure(
         y: fitted.observables.map((row, period) => (isDiffuse(period) ? NaN : row[index])),
       });
     }
+    const isNowcast = (period: number): boolean =>
+      Number.isNaN(observations[period]?.[index]) && Number.isFinite(smoothed?.observables[period][index]);
+    if (smoothed && past.some((_, period) => isNowcast(period))) {
+      // The band opens from the data on either side, so that a single missing value shows too.
+      const shown = (rows: Matrix): number[] =>
+        rows.map((row, period) => ([period - 1, period, period + 1].some(isNowcast) ? row[index] : NaN));
+      series.push(banded('nowcast', past, shown(smoothed.observables), shown(smoothed.observableVariances)));
+    }
     return { title, xLabel: label, series };
   }
   return figure('observables', 'Observables', observables, panelOf, forecast ? [fanNote(forecast)] : []);
+}
+
+function replayFigure(result: FilterResult, { label, past }: Axis): Figure[] {
+  const { replay } = result;
+  if (!replay) return [];
+  const variables = (['observables', 'states'] as const).flatMap((kind) =>
+    result[kind].map((name, at) => ({ kind, name, at })),
+  );
+  return figure('replay', 'The same shocks under other regimes', variables, ({ kind, name, at }) => ({
+    title: kind === 'states' && result.observables.includes(name) ? `${name}, the state` : name,
+    xLabel: label,
+    series: [
+      { name: 'as it was', x: past, y: columnOf(replay.smoothed[kind], at), reference: true },
+      { name: 'replayed', x: past, y: columnOf(replay.replayed[kind], at) },
+    ],
+  }));
 }
 
 function residualFigure({ observables, fitted }: FilterResult, { label, past }: Axis): Figure[] {
@@ -201,5 +225,7 @@ function residualFigure({ observables, fitted }: FilterResult, { label, past }: 
 /** Regime probabilities, states with their bands, the data with their fitted values and forecast, and the residuals. */
 export function filterFigures(result: FilterResult): Figure[] {
   const axis = axisOf(result);
-  return [regimeFigure, stateFigure, observableFigure, residualFigure].flatMap((draw) => draw(result, axis));
+  return [regimeFigure, stateFigure, observableFigure, replayFigure, residualFigure].flatMap((draw) =>
+    draw(result, axis),
+  );
 }

@@ -105,12 +105,46 @@ function stateTable({ states, periods, updated }: FilterResult): Table {
   );
 }
 
+/** The observables that are missing in the last period, if the model tells of any. */
+function nowcastTables({ observables, observations, periods, smoothed }: FilterResult): Table[] {
+  const last = periods.length - 1;
+  const rows = observables.flatMap((name, at) => {
+    const [mean = NaN, variance = NaN] = [
+      smoothed?.observables[last][at],
+      smoothed?.observableVariances[last][at],
+    ];
+    return Number.isNaN(observations[last][at]) && variance >= 0 ? [[name, meanCell(mean, variance)]] : [];
+  });
+  const title = `Nowcast of ${periods[last]}`;
+  return rows.length > 0 ? [tableOf(title, [left('Observable'), 'Mean'], rows, [DEVIATION_NOTE])] : [];
+}
+
+function replayTables({ observables, replay }: FilterResult): Table[] {
+  if (!replay) return [];
+  const paths = [replay.smoothed, replay.replayed];
+  const rows = observables.map((name, at) => {
+    const series = paths.map((own) => columnOf(own.observables, at));
+    const means = series.map((values) => sum(values) / values.length);
+    const deviations = series.map((values, which) =>
+      Math.sqrt(sum(values.map((value) => (value - means[which]) ** 2)) / values.length),
+    );
+    const decimals = decimalsFor(Math.max(...deviations) || 1, 3);
+    return [name, ...[...means, ...deviations].map((value) => ({ text: formatFixed(value, decimals) }))];
+  });
+  const columns = ['Mean', 'Standard deviation'].flatMap((group) =>
+    ['As it was', 'Replayed'].map((label) => ({ label, group })),
+  );
+  return [tableOf('The same shocks under other regimes', [left('Observable'), ...columns], rows)];
+}
+
 function forecastTable({ observables, chains }: FilterResult, forecast: Forecast): Table {
   const probabilities = chains.map((_, index) => chainProbabilities(chains, forecast, index));
   const variances = forecast.observableVariances;
+  // A condition has no variance to round its column by.
+  const typical = observables.map((_, column) => columnOf(variances, column).find((value) => value > 0) ?? 0);
   const cut = forecast.periods.length > MOST_FORECAST_ROWS;
   return tableOf(
-    'Forecast',
+    forecast.conditions ? 'Forecast, given the conditions' : 'Forecast',
     [
       left('Period'),
       ...observables,
@@ -121,7 +155,7 @@ function forecastTable({ observables, chains }: FilterResult, forecast: Forecast
       .map((period, index) => [
         period,
         ...forecast.observables[index].map((mean, column) =>
-          meanCell(mean, variances[index][column], variances[0][column]),
+          meanCell(mean, variances[index][column], typical[column]),
         ),
         ...probabilities.flatMap((chain) => chain[index].map(probabilityCell)),
       ]),
@@ -172,7 +206,9 @@ export function filterDocument(
     ...overview(result),
     ...imposedNote(result),
     ...regimeBlocks(result),
+    ...nowcastTables(result),
     ...(forecast ? [forecastTable(result, forecast)] : []),
+    ...replayTables(result),
     ...residualTables(result),
     ...(figures ? filterFigures(result) : []),
     ...(figures ? decompositionFigures(result) : []),
