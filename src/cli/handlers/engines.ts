@@ -9,7 +9,7 @@ export interface EnginesArguments extends Omit<EngineOptions, 'engine'> {
 }
 
 export async function handleEngines(options: EnginesArguments, terminal: Terminal): Promise<void> {
-  const survey = await surveyEngines(options);
+  const survey = await surveyEngines({ ...options, signal: terminal.signal });
   terminal.stdout.write(`${options.json ? JSON.stringify(survey) : describeSurvey(survey)}\n`);
 
   const broken = survey.engines.filter(({ status }) => status === 'wrong' || status === 'failed');

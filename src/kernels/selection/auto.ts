@@ -1,5 +1,6 @@
 // Which engine `auto` opens.
 import { EngineUnavailableError, InputError } from '../../runtime/errors.js';
+import { lazy } from '../../runtime/lazy.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import type { Engine, EngineName, SweepTask } from '../engine.js';
 import { EngineFailedError } from '../failures.js';
@@ -7,6 +8,7 @@ import { denseSystem } from './dense-check.js';
 import { sweepOver, type Job } from './job.js';
 import { errorOnKnownAnswer, KNOWN_ANSWER_TOLERANCES } from './known-answer.js';
 import { OPENERS, type Request } from './openers.js';
+import { checkSweepOn } from './sweep-check.js';
 import { speedOf } from './trial.js';
 
 const CANDIDATES: readonly EngineName[] = ['wasm', 'native', 'opencl'];
@@ -92,17 +94,18 @@ async function fastestOf(
   trial: SweepTask,
   passOver: (name: EngineName, error: unknown) => undefined,
 ): Promise<Engine> {
-  const timed: { engine: Engine; seconds: number }[] = [];
+  const timed: { engine: Engine; seconds: number; check: () => Promise<void> }[] = [];
   for (const engine of engines) {
-    const seconds = await speedOf(engine, trial).catch((error) => {
+    const check = lazy(() => checkDriver(engine, trial));
+    const seconds = await speedOf(engine, trial, check).catch((error) => {
       // The job is too large for this engine. If it is so for all, `wasm` will say so.
       return error instanceof InputError ? undefined : passOver(engine.info.name, error);
     });
-    if (seconds !== undefined) timed.push({ engine, seconds });
+    if (seconds !== undefined) timed.push({ engine, seconds, check });
   }
-  for (const { engine } of timed.sort((first, second) => first.seconds - second.seconds)) {
+  for (const { engine, check } of timed.sort((first, second) => first.seconds - second.seconds)) {
     try {
-      if (engine.info.gpu) await checkKnownAnswer(engine);
+      await check();
       return engine;
     } catch (error) {
       passOver(engine.info.name, error);
@@ -111,8 +114,10 @@ async function fastestOf(
   return engines[0];
 }
 
-/** A GPU's driver compiles the kernel its own way. */
-async function checkKnownAnswer(engine: Engine): Promise<void> {
+/** A driver compiles the kernel its own way. */
+async function checkDriver(engine: Engine, trial: SweepTask): Promise<void> {
+  if (engine.info.name !== 'opencl') return;
+  await checkSweepOn(engine, trial);
   const error = await errorOnKnownAnswer(engine);
   if (error <= KNOWN_ANSWER_TOLERANCES[engine.info.precision]) return;
   throw new EngineFailedError(`${engine.info.device} misses a known answer by ${error.toExponential(1)}.`);

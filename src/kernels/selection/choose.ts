@@ -5,6 +5,7 @@ import { PRECISIONS } from '../precision.js';
 import { openAuto, type Circumstances } from './auto.js';
 import { checkedAgainstFloat64 } from './float32-check.js';
 import { OPENERS } from './openers.js';
+import { checkedAgainstWasm } from './sweep-check.js';
 
 /** For work on one series, which is over on `wasm` before another engine has started. */
 export function forOneSeries<Options extends EngineOptions>(options: Options): Options {
@@ -34,7 +35,8 @@ export async function openEngineFor(options: EngineOptions, circumstances: Circu
     return OPENERS.tensor({ threads });
   }
 
-  const request = { threads, precision };
-  const engine = await (name === 'auto' ? openAuto(request, circumstances) : OPENERS[name](request));
+  const request = { threads, precision, signal: circumstances.signal };
+  const opened = await (name === 'auto' ? openAuto(request, circumstances) : OPENERS[name](request));
+  const engine = opened.info.name === 'opencl' ? checkedAgainstWasm(opened) : opened;
   return precision === 'float32' ? checkedAgainstFloat64(engine) : engine;
 }

@@ -5,6 +5,8 @@ export interface Request {
   readonly threads: number;
   readonly precision?: Precision;
   readonly requireGpu?: boolean;
+  /** Ends the wait for a driver. */
+  readonly signal?: AbortSignal;
 }
 
 export const OPENERS: Record<EngineName, (request: Request) => Promise<Engine>> = {

@@ -1,17 +1,18 @@
-import { EngineUnavailableError, RegimelabError } from '../../runtime/errors.js';
+import { CancelledError, EngineUnavailableError, RegimelabError } from '../../runtime/errors.js';
 import { defaultThreads } from '../../runtime/threads.js';
 import { openEngine } from './choose.js';
-import { differenceOnDenseModel } from './dense-check.js';
+import { denseSystem, differenceOnDenseModel } from './dense-check.js';
 import {
   ENGINE_NAMES,
   type Engine,
   type EngineInfo,
   type EngineName,
-  type EngineOptions,
 } from '../engine.js';
 import { errorOnKnownAnswer, KNOWN_ANSWER_TOLERANCES } from './known-answer.js';
 import { OPENERS, type Request } from './openers.js';
-import { listDevices } from '../backends/opencl/devices.js';
+import { probeDevices } from '../backends/opencl/probe.js';
+import { sweepOver } from './job.js';
+import { differenceOnSweep } from './sweep-check.js';
 import { usingEngine } from './using-engine.js';
 
 export type EngineStatus = { readonly name: EngineName } & (
@@ -36,12 +37,13 @@ export interface Survey {
 export async function surveyEngines({
   threads = defaultThreads(),
   precision,
-}: Omit<EngineOptions, 'engine'>): Promise<Survey> {
+  signal,
+}: Partial<Request>): Promise<Survey> {
   const engines: EngineStatus[] = [];
-  for (const name of ENGINE_NAMES) engines.push(await examine(name, { threads, precision }));
+  for (const name of ENGINE_NAMES) engines.push(await examine(name, { threads, precision, signal }));
 
   // Where OpenCL has no devices to list, its engine's status has said why.
-  const devices = await listDevices(precision).catch(() => []);
+  const devices = await probeDevices({ precision, signal }).catch(() => []);
   const auto = await openEngine({ threads, precision });
   await auto.close();
   return {
@@ -56,14 +58,27 @@ export async function surveyEngines({
   };
 }
 
-/** Against the known answer and, on a larger model, against `wasm`. */
+/** Holds the programs that draw and score against `wasm`, too. */
+function differenceOnUsualSweep(engine: Engine): Promise<number> {
+  const task = sweepOver(denseSystem({ states: 4, observables: 2, regimes: 2 }), {
+    filter: { family: 'gpb', order: 2 },
+    samples: 1,
+    length: 10,
+    estimates: ['updated', 'smoothed-posterior'],
+    states: [0, 3],
+  });
+  const chains = [{ index: 0, regimeOf: [0, 1] }];
+  return differenceOnSweep(engine, { ...task, passes: task.passes.map((pass) => ({ ...pass, chains })) });
+}
+
+/** The largest error against the known answer and, on a larger model and on a sweep, against `wasm`. */
 export async function largestErrorOf(engine: Engine): Promise<number> {
   const error = await errorOnKnownAnswer(engine);
   if (engine.info.name === 'wasm') return error;
   const difference = await usingEngine({ engine: 'wasm', threads: 1 }, (wasm) =>
     differenceOnDenseModel(engine, wasm),
   );
-  return Math.max(error, difference);
+  return Math.max(error, difference, await differenceOnUsualSweep(engine));
 }
 
 async function whyNoGpu(name: EngineName, request: Request): Promise<string | undefined> {
@@ -84,7 +99,7 @@ async function examine(name: EngineName, request: Request): Promise<EngineStatus
     const isCorrect = largestError <= KNOWN_ANSWER_TOLERANCES[engine.info.precision];
     return { name, status: isCorrect ? 'correct' : 'wrong', info: engine.info, largestError, noGpu };
   } catch (error) {
-    if (!(error instanceof RegimelabError)) throw error;
+    if (!(error instanceof RegimelabError) || error instanceof CancelledError) throw error;
     return {
       name,
       status: error instanceof EngineUnavailableError ? 'unavailable' : 'failed',

@@ -21,13 +21,14 @@ const GPU_SAMPLES = 4096;
 const samplesOn = ({ gpu, threads }: EngineInfo, { samples }: SweepTask): number =>
   Math.min(samples, gpu ? GPU_SAMPLES : SAMPLES_A_THREAD * threads);
 
-/** The seconds for one period of one sample. */
-export async function speedOf(engine: Engine, trial: SweepTask): Promise<number> {
+/** Gives the seconds for one period of one sample. `check` must pass before a time is measured and remembered. */
+export async function speedOf(engine: Engine, trial: SweepTask, check: () => Promise<void>): Promise<number> {
   const folder = privateCache('timings');
   const file = folder && join(folder, keyOf(engine.info, trial));
   const known = file ? readNumber(file) : NaN;
   if (known > 0 && known < Infinity) return known;
 
+  await check();
   const seconds = await measure(engine, trial);
   // Where the cache is read-only, the next run measures again.
   if (file) await writeToOwnCache(file, String(seconds)).catch(() => {});

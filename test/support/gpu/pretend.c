@@ -1,11 +1,14 @@
 // An OpenCL layer that makes the installed device describe itself as an A100, and counts what a program asks of it.
 // Kernels still run on the real device, so results are real and times are not a GPU's.
 // PRETEND_UNITS, PRETEND_MB, PRETEND_DOUBLES=0 and PRETEND_BROKEN=1 change the device. The counts go to PRETEND_REPORT, or stderr.
+// PRETEND_CRASH and PRETEND_HANG name where the driver does so: list, build or launch. With PRETEND_WRONG=NAME, it skips
+// the launches of the kernel with that name.
 #define _GNU_SOURCE
 #define CL_TARGET_OPENCL_VERSION 300
 #include <CL/cl_layer.h>
 #include <dirent.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,6 +25,12 @@ static int shapeCount, driverThreads[1024], driverThreadCount;
 static long setting(const char *name, long usual) { return getenv(name) ? atol(getenv(name)) : usual; }
 static void add(double *total, double amount) { pthread_mutex_lock(&lock); *total += amount; pthread_mutex_unlock(&lock); }
 
+static int isNamed(const char *variable, const char *name) { return getenv(variable) && !strcmp(getenv(variable), name); }
+static void misbehave(const char *place) {
+  if (isNamed("PRETEND_CRASH", place)) setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}), signal(SIGSEGV, SIG_DFL), raise(SIGSEGV);
+  while (isNamed("PRETEND_HANG", place)) pause();
+}
+
 static int listThreads(int *ids) {
   int count = 0;
   DIR *tasks = opendir("/proc/self/task");
@@ -32,6 +41,7 @@ static int listThreads(int *ids) {
 }
 
 static cl_int getDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint n, cl_device_id *devices, cl_uint *found) {
+  misbehave("list");
   if (type == CL_DEVICE_TYPE_CPU) { if (found) *found = 0; return CL_DEVICE_NOT_FOUND; }
   return real->clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, n, devices, found);
 }
@@ -71,6 +81,10 @@ static cl_int getDeviceInfo(cl_device_id device, cl_device_info what, size_t roo
 
 static cl_int launch(cl_command_queue queue, cl_kernel kernel, cl_uint rank, const size_t *offset, const size_t *global,
                      const size_t *local, cl_uint n, const cl_event *after, cl_event *event) {
+  misbehave("launch");
+  char name[64] = "";
+  real->clGetKernelInfo(kernel, CL_KERNEL_FUNCTION_NAME, sizeof name, name, NULL);
+  if (isNamed("PRETEND_WRONG", name)) return CL_SUCCESS;
   size_t items = 1, group = 1;
   for (cl_uint axis = 0; axis < rank; axis++) items *= global[axis], group *= local ? local[axis] : 1;
   size_t groups = local ? items / group : (items + 127) / 128;
@@ -112,6 +126,7 @@ static cl_mem createBuffer(cl_context context, cl_mem_flags flags, size_t size, 
 
 static cl_int build(cl_program program, cl_uint n, const cl_device_id *devices, const char *options,
                     void (CL_CALLBACK *done)(cl_program, void *), void *data) {
+  misbehave("build");
   add(&builds, 1);
   if (setting("PRETEND_BROKEN", 0)) return CL_BUILD_PROGRAM_FAILURE;
   return real->clBuildProgram(program, n, devices, options, done, data);

@@ -56,7 +56,16 @@ export interface OpenclDevice {
   readonly tallestGroup: number;
 }
 
-/** With the obstacles to computing in this precision. */
+/** What holds of a device in every process. */
+export type DeviceFacts = Omit<OpenclDevice, 'handle' | 'platform'>;
+
+/** What trying the driver has shown: its devices, why there is no OpenCL, or how it failed. */
+export type ProbeOutcome =
+  | { readonly devices: readonly DeviceFacts[] }
+  | { readonly reason: string; readonly cure: string }
+  | { readonly fault: string };
+
+/** Lists the devices, with the obstacles to computing in this precision. It loads the driver: see `probe.ts`. */
 export async function listDevices(precision: Precision = 'float64'): Promise<OpenclDevice[]> {
   const library = await loadLibrary();
   const faults: OpenclError[] = [];
@@ -76,11 +85,11 @@ export async function listDevices(precision: Precision = 'float64'): Promise<Ope
 }
 
 /** The device that `REGIMELAB_OPENCL_DEVICE` names, else the best: a GPU, a card, the most compute units. */
-export function chooseDevice(devices: readonly OpenclDevice[], requireGpu: boolean): OpenclDevice {
+export function chooseDevice<Device extends DeviceFacts>(devices: readonly Device[], requireGpu: boolean): Device {
   if (devices.length === 0) throw new EngineUnavailableError('OpenCL has no device here.', DRIVER_CURE);
 
   const wanted = process.env.REGIMELAB_OPENCL_DEVICE?.trim().toLowerCase();
-  const isWanted = ({ name }: OpenclDevice, index: number): boolean =>
+  const isWanted = ({ name }: Device, index: number): boolean =>
     !wanted ||
     (/^\d{1,2}$/.test(wanted) ? Number(wanted) === index + 1 : name.toLowerCase().includes(wanted));
   const named = devices.filter(isWanted);

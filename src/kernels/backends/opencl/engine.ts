@@ -7,7 +7,7 @@ import { readResults, writeInputs, type Inputs } from '../../fused/host/lanes.js
 import { multiplicationsPerPeriod, planTask, slicePlan, type Plan } from '../../fused/host/plan.js';
 import { INPUT_MEMORIES, MEMORIES, type MemoryName } from '../../fused/recursions/workspace.js';
 import { SweepPlanner } from '../../fused/sampling/plan.js';
-import { FORMATS, realsIn, type Precision, type RealArray } from '../../precision.js';
+import { FORMATS, realsIn, type RealArray } from '../../precision.js';
 import { filterAndScore } from '../../scoring.js';
 import { Staging } from '../../staging.js';
 import { sliceData, type SampleData } from '../../tasks.js';
@@ -16,25 +16,27 @@ import { Context } from './context.js';
 import { chooseDevice, listDevices } from './devices.js';
 import { filterBytes, Launcher } from './launcher.js';
 import { loadLibrary } from './library.js';
+import { probeDevices, type ProbeOptions } from './probe.js';
 import { Sizing, type PackNeeds } from './sizing.js';
 import { prepareSweep } from './sweep.js';
 
 /** While the device works on one batch, the host reads the last and prepares the next. */
 const BATCHES_AT_ONCE = 2;
 
-export interface OpenclOptions {
+export interface OpenclOptions extends ProbeOptions {
   /** For a CPU device. */
   readonly threads: number;
-  readonly precision?: Precision;
   /** Default: the one that suits the device. */
   readonly layout?: WorkItemMapping;
-  readonly requireGpu?: boolean;
   /** For each pack: a longer tape is recomputed in segments. */
   readonly tapeBytes?: number;
 }
 
 export async function openOpenclEngine(options: OpenclOptions): Promise<Engine> {
-  const device = chooseDevice(await listDevices(options.precision), options.requireGpu ?? false);
+  const { requireGpu = false } = options;
+  // Where no device would serve, this throws, and the driver is never loaded.
+  chooseDevice(await probeDevices(options), requireGpu);
+  const device = chooseDevice(await listDevices(options.precision), requireGpu);
   const { name, gpu, computeUnits, doubles } = device;
   const { precision = 'float64', layout = gpu ? 'gpu' : 'cpu', tapeBytes } = options;
   const threads = Math.min(options.threads, computeUnits);

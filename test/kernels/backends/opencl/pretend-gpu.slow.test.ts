@@ -23,9 +23,12 @@ function run(samples, variables = {}) {
   ];
   const { code, stderr, counts, at } = onPretendGpu(words, variables);
   expect(code, stderr).toBe(0);
+  // The short sweep that checks the driver has two packs.
+  const launches = counts.launches.filter(({ groups }) => groups > 2);
   return {
     ...counts,
-    groups: counts.launches.map(({ groups }) => groups),
+    launches,
+    groups: launches.map(({ groups }) => groups),
     results: readFileSync(at('out/results.csv'), 'utf8'),
   };
 }
