@@ -2,12 +2,7 @@ import { CancelledError, EngineUnavailableError, RegimelabError } from '../../ru
 import { defaultThreads } from '../../runtime/threads.js';
 import { openEngine } from './choose.js';
 import { denseSystem, differenceOnDenseModel } from './dense-check.js';
-import {
-  ENGINE_NAMES,
-  type Engine,
-  type EngineInfo,
-  type EngineName,
-} from '../engine.js';
+import { ENGINE_NAMES, type Engine, type EngineInfo, type EngineName } from '../engine.js';
 import { errorOnKnownAnswer, KNOWN_ANSWER_TOLERANCES } from './known-answer.js';
 import { OPENERS, type Request } from './openers.js';
 import { probeDevices } from '../backends/opencl/probe.js';

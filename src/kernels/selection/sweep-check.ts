@@ -1,6 +1,7 @@
 // A driver compiles the kernel its own way, and is never trusted with results. So before `opencl` does a sweep, it
 // does a short one with the same models, filters and programs, and its scores are held against those of `wasm`.
 import { indices, maximum, sum } from '../../numerics/linear-algebra.js';
+import { RegimelabError } from '../../runtime/errors.js';
 import type { Engine, PassOutput, SweepPass, SweepTask } from '../engine.js';
 import { EngineFailedError } from '../failures.js';
 import { familyOf, filterName } from '../filters/filters.js';
@@ -66,6 +67,14 @@ function gapsBetween(task: SweepTask, own: readonly PassOutput[], right: readonl
   });
 }
 
+/** Sums that make no sense may trip the code that reads them. */
+function sweepOnDriver(engine: Engine, task: SweepTask): Promise<PassOutput[]> {
+  return sweep(engine, task).catch((error) => {
+    if (error instanceof RegimelabError) throw error;
+    throw new EngineFailedError(`${engine.info.device} computes a wrong sweep: its scores cannot be read.`);
+  });
+}
+
 async function sweepOnWasm(task: SweepTask, precision: Precision): Promise<PassOutput[]> {
   const wasm = await OPENERS.wasm({ threads: 1, precision });
   return sweep(wasm, task).finally(() => wasm.close());
@@ -74,24 +83,27 @@ async function sweepOnWasm(task: SweepTask, precision: Precision): Promise<PassO
 /** The largest gap between the engine's scores and those of `wasm`, on a short form of the sweep. */
 export async function differenceOnSweep(engine: Engine, whole: SweepTask): Promise<number> {
   const task = shorten(whole);
-  return maximum(gapsBetween(task, await sweep(engine, task), await sweepOnWasm(task, 'float64')));
+  return maximum(gapsBetween(task, await sweepOnDriver(engine, task), await sweepOnWasm(task, 'float64')));
 }
 
 /** Throws an `EngineFailedError` unless a short form of the sweep agrees with `wasm`. */
 export async function checkSweepOn(engine: Engine, whole: SweepTask): Promise<void> {
   const { precision, device } = engine.info;
   const task = shorten(whole);
-  const own = await sweep(engine, task);
+  const own = await sweepOnDriver(engine, task);
   const right = await sweepOnWasm(task, 'float64');
   const gaps = gapsBetween(task, own, right);
   if (maximum(gaps) <= SWEEP_TOLERANCES[precision]) return;
 
   const rounding = gapsBetween(task, await sweepOnWasm(task, 'float32'), right);
   // Where float32 fails altogether, the check of float32 refuses the work and says why.
-  const allowed = rounding.map((gap) => SHARE_OF_ROUNDING[precision] * (precision === 'float64' ? Math.min(gap, 100) : gap));
+  const allowed = rounding.map(
+    (gap) => SHARE_OF_ROUNDING[precision] * (precision === 'float64' ? Math.min(gap, 100) : gap),
+  );
   const wrong = gaps.findIndex((gap, pass) => gap > SWEEP_TOLERANCES[precision] + allowed[pass]);
   if (wrong < 0) return;
-  const how = gaps[wrong] < Infinity ? `by ${gaps[wrong].toExponential(1)} of their size` : 'in which samples fail';
+  const how =
+    gaps[wrong] < Infinity ? `by ${gaps[wrong].toExponential(1)} of their size` : 'in which samples fail';
   throw new EngineFailedError(
     `${device} computes a wrong sweep: the scores of ${filterName(task.passes[wrong].filter)} differ from those of wasm ${how}.`,
   );

@@ -4,7 +4,12 @@ import { fork } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { CancelledError, EngineUnavailableError, InputError, throwIfCancelled } from '../../../runtime/errors.js';
+import {
+  CancelledError,
+  EngineUnavailableError,
+  InputError,
+  throwIfCancelled,
+} from '../../../runtime/errors.js';
 import { privateCache } from '../../../runtime/files/cache.js';
 import { writeToOwnCache } from '../../../runtime/files/outputs.js';
 import { fingerprint } from '../../../runtime/fingerprint.js';
@@ -18,7 +23,8 @@ const MOST_SECONDS = 3600;
 /** That a machine has no GPU is remembered for so long, since finding it out takes a tenth of a short run. */
 const REMEMBERED_MS = 3_600_000;
 /** These variables decide which drivers load, and which devices they show. */
-const DRIVER_VARIABLES = /^(OCL|OPENCL|POCL|CUDA|GPU_|ROC|HIP_|HSA_|ZE_|RUSTICL|LD_|SLURM_JOB|REGIMELAB_OPENCL)/;
+const DRIVER_VARIABLES =
+  /^(OCL|OPENCL|POCL|CUDA|GPU_|ROC|HIP_|HSA_|ZE_|RUSTICL|LD_|SLURM_JOB|REGIMELAB_OPENCL)/;
 
 export interface ProbeOptions {
   readonly precision?: Precision;
@@ -34,7 +40,8 @@ export async function probeDevices(options: ProbeOptions): Promise<readonly Devi
   const { precision = 'float64', requireGpu = false, signal } = options;
   const setUp = describeSetUp(precision);
   const key = `${setUp} ${requireGpu}`;
-  let outcome = outcomes.get(`${setUp} false`) ?? outcomes.get(key) ?? (requireGpu ? recall(setUp) : undefined);
+  let outcome =
+    outcomes.get(`${setUp} false`) ?? outcomes.get(key) ?? (requireGpu ? recall(setUp) : undefined);
   if (!outcome) {
     outcome = await runProbe([precision, String(requireGpu)], signal);
     outcomes.set(key, outcome);
@@ -75,12 +82,15 @@ function runProbe(words: readonly string[], signal?: AbortSignal): Promise<Probe
     }, 1000 * seconds);
     signal?.addEventListener('abort', (cancel = (): void => reject(new CancelledError())));
     child.on('message', (outcome: ProbeOutcome) => (sent = outcome));
-    child.on('error', ({ message }) => resolve({ fault: `No process could start to try OpenCL: ${message}.` }));
+    child.on('error', ({ message }) =>
+      resolve({ fault: `No process could start to try OpenCL: ${message}.` }),
+    );
     child.on('close', (code, cause) => {
       // A terminal sends Ctrl-C to both processes.
       if (cause === 'SIGINT') reject(new CancelledError());
       else if (sent && code === 0) resolve(sent);
-      else resolve({ fault: `The OpenCL driver crashed when it was tried (${cause ?? `exit code ${code}`}).` });
+      else
+        resolve({ fault: `The OpenCL driver crashed when it was tried (${cause ?? `exit code ${code}`}).` });
     });
   }).finally(() => {
     clearTimeout(timer);

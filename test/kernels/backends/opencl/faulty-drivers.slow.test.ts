@@ -24,7 +24,7 @@ describeWith(pretendGpu, 'a faulty driver', () => {
   it.each([
     [{ PRETEND_CRASH: 'list' }, 'crashed when it was tried (SIGSEGV)'],
     [{ PRETEND_HANG: 'build', REGIMELAB_OPENCL_PROBE_SECONDS: '3' }, 'did not answer within 3 s'],
-    [{ PRETEND_WRONG: 'score' }, 'computes a wrong sweep: the scores of gpb(4) differ'],
+    [{ PRETEND_WRONG: 'score' }, 'computes a wrong sweep'],
   ])('leads auto to another engine, with a warning: %o', (variables, reason) => {
     const { code, stderr, at } = run(variables);
     expect(code, stderr).toBe(0);
@@ -35,7 +35,7 @@ describeWith(pretendGpu, 'a faulty driver', () => {
 
   it.each([
     [{ PRETEND_CRASH: 'launch' }, 'crashed when it was tried'],
-    [{ PRETEND_WRONG: 'draw' }, 'computes a wrong sweep'],
+    [{ PRETEND_WRONG: 'backward' }, 'computes a wrong sweep'],
   ])('stops a run that names opencl: %o', (variables, reason) => {
     const { code, stderr } = run(variables, '--engine', 'opencl', '--samples', 20);
     expect(code).toBe(1);
