@@ -85,7 +85,10 @@ export async function listDevices(precision: Precision = 'float64'): Promise<Ope
 }
 
 /** The device that `REGIMELAB_OPENCL_DEVICE` names, else the best: a GPU, a card, the most compute units. */
-export function chooseDevice<Device extends DeviceFacts>(devices: readonly Device[], requireGpu: boolean): Device {
+export function chooseDevice<Device extends DeviceFacts>(
+  devices: readonly Device[],
+  requireGpu: boolean,
+): Device {
   if (devices.length === 0) throw new EngineUnavailableError('OpenCL has no device here.', DRIVER_CURE);
 
   const wanted = process.env.REGIMELAB_OPENCL_DEVICE?.trim().toLowerCase();

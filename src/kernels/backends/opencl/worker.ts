@@ -35,7 +35,10 @@ async function probe(precision: Precision, requireGpu: boolean): Promise<ProbeOu
     if (!devices && error instanceof EngineUnavailableError)
       return { reason: error.reason.slice(0, -error.cure.length - 1), cure: error.cure };
   }
-  return { devices: (devices ?? []).map(({ handle: _handle, platform: _platform, ...facts }) => facts) };
+  // Handles mean nothing in another process, and cannot be sent.
+  return {
+    devices: (devices ?? []).map((device) => ({ ...device, handle: undefined, platform: undefined })),
+  };
 }
 
 const [precision, requireGpu] = process.argv.slice(2);
