@@ -19,18 +19,24 @@ function addInto(target: Float64Array, source: Float64Array): void {
   for (let at = 0; at < target.length; at++) target[at] += source[at];
 }
 
+/** The arrays that a list of parts has finished with. A new array takes longer to get than to add. */
+const spares = new WeakMap<PartialSum[], Float64Array[]>();
+
 /** Puts a part among the others, and joins it with its siblings. Its values are read, and never kept or changed. */
 export function addPartialSum(parts: PartialSum[], part: PartialSum): void {
   let { from, size, values } = part;
   if (from % size !== 0) throw new Error(`A subtree of ${size} items cannot begin at ${from}.`);
+  const spare = spares.get(parts) ?? spares.set(parts, []).get(parts)!;
   for (;;) {
     const at = parts.findIndex((other) => other.size === size && other.from === (from ^ size));
     if (at < 0) break;
     const [sibling] = parts.splice(at, 1);
     addInto(sibling.values, values);
+    if (values !== part.values) spare.push(values);
     [from, size, values] = [Math.min(from, sibling.from), 2 * size, sibling.values];
   }
-  parts.push({ from, size, values: values === part.values ? values.slice() : values });
+  if (values === part.values) (values = spare.pop() ?? new Float64Array(values.length)).set(part.values);
+  parts.push({ from, size, values });
 }
 
 /** The sum of parts that follow one another from item 0. */

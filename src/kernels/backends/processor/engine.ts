@@ -56,6 +56,8 @@ const PACK_BYTES = 2 ** 31 - 2 ** 26;
  * and short enough to balance and to cancel.
  */
 const BATCH_MULTIPLICATIONS = 1e8;
+/** Pooled sums come back with every batch, however few its samples. So such a batch is this many times as long. */
+const POOLED_GROWTH = 16;
 /** An estimation waits for each of many small batches, and less than this is done before a worker has answered. */
 const LEAST_SHARED_MULTIPLICATIONS = 2e7;
 /** A whole fit with less work than this is done before a worker has started. */
@@ -229,7 +231,15 @@ export function openProcessorEngine<Compiled extends Kernel>(
     const sums = passes.reduce((total, pass) => total + pass.sizes.sums, 0);
 
     return {
-      batches: { size: batchSize(multiplications, sums, task.samples / threads, lanes), atOnce },
+      batches: {
+        size: batchSize(
+          multiplications / (draws.shape.extras.pooled ? POOLED_GROWTH : 1),
+          sums,
+          task.samples / threads,
+          lanes,
+        ),
+        atOnce,
+      },
       run: (from, to, take) =>
         inBatches(parts, { size: 1, atOnce: parts }, async (part) => {
           const own = indices(passes.length).filter((index) => index % parts === part);

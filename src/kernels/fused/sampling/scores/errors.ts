@@ -62,6 +62,17 @@ export const stateError: Reader<Record<'believed' | 'truth' | 'error', Real>> = 
   };
 };
 
+/** As `stateError`, for a state that neither side holds as a logarithm. */
+export const levelError: Reader<{ error: Real }> = (own, state, estimate) => {
+  const [believedIn, recorded] = [
+    believedValue(own, state, estimate),
+    own.code.integer(PASS.item('recorded', state)),
+  ];
+  return (lane, period) => ({
+    error: own.code.real(subtract(believedIn(lane, period), entry(lane.truth(period).states, recorded))),
+  });
+};
+
 export const stateScores: Reader<Scores> = (own, state, estimate) => {
   const { code } = own;
   const errorIn = stateError(own, state, estimate);
@@ -88,7 +99,7 @@ export const stateScores: Reader<Scores> = (own, state, estimate) => {
 };
 
 /** The probability of a regime, by its number among those of all chains. */
-export const regimeProbability: Reader<Real> = ({ code }, regime, estimate) => {
+const regimeProbability: Reader<Real> = ({ code }, regime, estimate) => {
   const [first, end] = [regime, plus(regime, 1)].map((at) => code.integer(PASS.item('firstMember', at)));
   const start = code.integer(PASS.item('probabilitiesAt', estimate));
   return (lane, period) => {
