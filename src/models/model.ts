@@ -139,6 +139,8 @@ export interface Model {
   readonly expansion?: 'auto' | 'regimes' | 'ergodic';
   /** @internal What its file of equations says about estimating it. */
   readonly estimation?: DeclaredEstimation;
+  /** @internal The period that its file of equations gives to the first row of undated data. */
+  readonly firstPeriod?: string;
   /** @internal Variable or shock → the long or TeX name that its file of equations gives it, as plain text. */
   readonly labels?: ReadonlyMap<string, string>;
   /** @internal The layout of an autoregression, which names its own parameters. */

@@ -160,6 +160,7 @@ export function createVariant(read: ReadModel, changes: ModelChanges = {}): Vari
       return logVariables();
     },
     estimation: structure.estimation,
+    firstPeriod: structure.firstPeriod,
     labels: structure.labels,
     regression: structure.regression,
     exactOrder: structure.exactOrder,

@@ -16,6 +16,7 @@ import {
 } from '../../estimation/plan.js';
 import type { Engine, EngineOptions } from '../../kernels/engine.js';
 import { estimationDocument } from '../../reports/builders/estimation-report.js';
+import { finished } from '../../reports/builders/finishing.js';
 import { POSTERIOR_FIGURES } from '../../reports/builders/posterior-report.js';
 import { writeDocument } from '../../reports/write.js';
 import { note } from '../model-file.js';
@@ -42,7 +43,7 @@ async function estimateInto(
     runEstimation(plan, engine, { ...monitoring, folder, threads, onResume }),
   );
   printDocument(estimationDocument(result, { figures: false }), terminal);
-  await writeDocument(estimationDocument(result), folder);
+  await writeDocument(finished(estimationDocument(result), result.estimatedModel), folder);
   const other = join(folder, result.posterior ? DRAWS_FILE : MODEL_FILE);
   terminal.stderr.write(`Wrote ${join(folder, 'report.html')} and ${other}.\n`);
 }

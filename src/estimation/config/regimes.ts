@@ -6,6 +6,7 @@ import { sliceTable, type DataTable } from '../../data/table.js';
 import { findRange, type PeriodRange } from '../../data/sources/window.js';
 import { prepareData } from '../../analysis/prepare.js';
 import type { Held } from '../../analysis/regime-paths/path.js';
+import { checkIndicator } from '../../analysis/filtering/shading.js';
 import { checkSettings } from '../../analysis/filtering/settings.js';
 import { filterName, type Filter } from '../../kernels/filters/filters.js';
 import type { Model } from '../../models/model.js';
@@ -49,15 +50,6 @@ export function readShown(config: Config, { chains }: Model): RegimeDating['show
       if (!regimes.includes(regime)) throw new InputError(unknownName('regime', regime, regimes));
       return { chain, regime };
     }),
-  );
-}
-
-function checkIndicator(table: DataTable, name: string): void {
-  const values = table.column(name);
-  const odd = values.findIndex((value) => value < 0 || value > 1);
-  if (odd < 0) return;
-  throw new InputError(
-    `a series to shade by is 0 or 1, but this one is ${values[odd]} in period ${table.periods[odd]}.`,
   );
 }
 

@@ -1,9 +1,9 @@
 // Smoothed regime probabilities at the estimates, and at the values that they are compared with.
-import { dated, timeAxis, usualStep, type Dated } from '../../data/timeline.js';
+import { dated, timeAxis, type Dated } from '../../data/timeline.js';
 import { filterData } from '../../analysis/filtering/filter.js';
 import { afterLags } from '../../analysis/prepare.js';
 import { chainProbabilities } from '../../analysis/result.js';
-import { findSpells } from '../../analysis/filtering/spells.js';
+import { shadedSpans } from '../../analysis/filtering/shading.js';
 import type { Engine } from '../../kernels/engine.js';
 import { filterName, type Filter } from '../../kernels/filters/filters.js';
 import type { Model } from '../../models/model.js';
@@ -49,15 +49,6 @@ async function traceLine(
     return chainProbabilities(chains, smoothed ?? updated, index).map((row) => row[column]);
   });
   return { ...dated(result, transpose(probabilities)), filter: filterName(filter), logLikelihood };
-}
-
-/** Each period is shaded half a step to either side of its point. */
-function shadedSpans(indicator: readonly number[], x: readonly number[]): [number, number][] {
-  const half = usualStep(x) / 2;
-  return findSpells(indicator).map(({ first, last }) => [
-    Math.max(x[0], x[first] - half),
-    Math.min(x[x.length - 1], x[last] + half),
-  ]);
 }
 
 /** A chain's most frequent regime is what the others leave, and a recession is of more interest than its absence. */

@@ -52,6 +52,7 @@ export interface Structure {
   readonly logVariables?: readonly string[];
   readonly reportsLogs?: boolean;
   readonly estimation?: DeclaredEstimation;
+  readonly firstPeriod?: string;
   readonly labels?: ReadonlyMap<string, string>;
   /** These two are an autoregression's: see `Model`. */
   readonly regression?: RegressionLayout;

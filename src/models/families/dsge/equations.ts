@@ -54,6 +54,7 @@ export function equationsStructure(
     },
     notes: modFile.notes,
     labels: modFile.labels,
+    firstPeriod: modFile.firstPeriod,
     place: modFile.modelPlace,
     logVariables: modFile.logVariables,
     reportsLogs: modFile.reportsLogs,

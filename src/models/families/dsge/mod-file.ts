@@ -118,5 +118,7 @@ export interface ModFile {
   readonly moments: readonly Moment[];
   /** Observable → the parameter by which it grows in each period, on top of its variable. */
   readonly trends?: ReadonlyMap<string, string>;
+  /** The period of the first row of undated data. */
+  readonly firstPeriod?: string;
   readonly estimation?: DeclaredEstimation;
 }

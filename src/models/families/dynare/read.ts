@@ -60,6 +60,7 @@ export function readModFile(path: string, readFile: ReadFile, flags?: Flags): Mo
     notes: notes.list(path),
     moments,
     trends,
+    firstPeriod: outline.firstPeriod,
     estimation: estimation && { ...estimation, notes: notes.list(path, { estimating: true }) },
   };
   workspace.steadyReadings.check(modFile);

@@ -31,6 +31,9 @@ export function outline(source: Source, files: MatlabFiles, symbols: Symbols, no
   return new Outliner(new Scanner(source), files, symbols, notes).read();
 }
 
+/** Other frequencies than years, quarters and months are skipped. */
+const SET_TIME = /^set_time\s*\(\s*(\d{4}(?:[ya]|q[1-4]|m(?:1[0-2]|[1-9])))\s*\)\s*$/i;
+
 class Outliner {
   private readonly outline: Outline = { items: [], unheeded: [] };
   private readonly items = this.outline.items;
@@ -118,6 +121,8 @@ class Outliner {
     if (READ_BLOCKS.has(swallowed?.[1] ?? '') || swallowed?.[2] || outsideOptions.includes('=')) {
       throw statement.error(`"${keyword}" needs a semicolon after it.`);
     }
+    const [, firstPeriod] = SET_TIME.exec(statement.text) ?? [];
+    if (firstPeriod) return void (this.outline.firstPeriod = firstPeriod);
     this.notes.skipCommand(keyword, statement.text);
     if (keyword === 'estimation' && !this.outline.estimation) {
       const call = this.files.findCallThatReachesEstimation(this.matlabLines.before, this.matlabLines.after);
