@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { secondsOf } from '../dist/analysis/benchmark/timing.js';
 import { benchAutoregressions } from './autoregressions.js';
+import { benchBands } from './bands.js';
 import { benchDiffuse } from './diffuse.js';
 import { benchGradient } from './gradient.js';
 import { benchHost } from './host.js';
@@ -34,6 +35,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   diffuse: benchDiffuse,
   posterior: benchPosterior,
   likelihood: benchLikelihood,
+  bands: benchBands,
   agreement: benchAgreement,
   'posterior-us': benchUsPosterior,
   'posterior-smets-wouters': benchSmetsWouters,

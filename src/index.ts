@@ -45,6 +45,12 @@ export type { SampledPosterior } from './estimation/posterior-result.js';
 export type { Evaluation, Posterior } from './estimation/posterior/posterior.js';
 export type { Estimation } from './estimation/summary.js';
 
+export { filterBands, momentBands, responseBands } from './api/bands.js';
+export type { FilterBandOptions, MomentBandOptions, ResponseBandOptions } from './api/bands.js';
+export type { Bands } from './estimation/bands/bands.js';
+export type { Draws } from './estimation/bands/draws.js';
+export type { BandedResult } from './estimation/bands/filtering.js';
+
 export { openEngine } from './api/engines.js';
 export type { Engine, EngineInfo, EngineOptions } from './kernels/engine.js';
 

@@ -1,3 +1,4 @@
+import { datedFrom } from '../data/sources/start.js';
 import { findModel } from '../runtime/bundled.js';
 import { InputError } from '../runtime/errors.js';
 import { quote, unknownName } from '../runtime/names.js';
@@ -110,7 +111,8 @@ export async function planEstimation(
   const note = noteOnRule(model, asked);
   if (note) onWarning?.(note);
   const columns = [...columnsOf(model), ...(settings.regimes.shade ? [settings.regimes.shade.series] : [])];
-  const loaded = await loadConfigData(config, { columns, signal, onWarning }, options.data, declared);
+  const read = await loadConfigData(config, { columns, signal, onWarning }, options.data, declared);
+  const loaded = datedFrom(read, undefined, model.firstPeriod);
   if (declared) checkDemeaned(model, declared);
   const cut = (loaded.panel ? readPanelSample : readSample)(config, model, loaded, declared);
   const centres = parameters.map(

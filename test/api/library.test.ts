@@ -35,15 +35,15 @@ describe('the exported names', () => {
   // Names may be added. One that is here is never removed.
   const values =
     `CancelledError ComputationError EngineUnavailableError InputError RegimelabError SolutionError
-    buildModel chainProbabilities compareEstimations ergodicMoments estimate filterData importModFile impulseResponses loadData loadModel openEngine
-    openFilter openPosterior readResults replaySamples replayShocks runExperiment simulate writeResults`.split(
+    buildModel chainProbabilities compareEstimations ergodicMoments estimate filterBands filterData importModFile impulseResponses loadData loadModel momentBands openEngine
+    openFilter openPosterior readResults replaySamples replayShocks responseBands runExperiment simulate writeResults`.split(
       /\s+/,
     );
   const types =
-    `Cell Chain ComparedEstimation Data DataOptions DataTable Decomposition Engine EngineInfo EngineOptions ErgodicMoments Estimate EstimateOptions
-    Estimation EstimationConfig EstimatorCell Evaluation ExperimentConfig ExperimentOptions ExperimentResults FilterOptions
-    FilterResult FilterUpdate Forecast ImportOptions ImportResult ImpulseOptions ImpulseResponse Matrix Model ModelChanges ModelDefinition MomentOptions Monitoring
-    OpenFilter OpenFilterOptions PanelOptions PanelResult Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions SampledPosterior SavedFilter SimulateOptions Simulation Solution SolveOptions Statistic
+    `BandedResult Bands Cell Chain ComparedEstimation Data DataOptions DataTable Decomposition Draws Engine EngineInfo EngineOptions ErgodicMoments Estimate EstimateOptions
+    Estimation EstimationConfig EstimatorCell Evaluation ExperimentConfig ExperimentOptions ExperimentResults FilterBandOptions FilterOptions
+    FilterResult FilterUpdate Forecast ImportOptions ImportResult ImpulseOptions ImpulseResponse Matrix Model ModelChanges ModelDefinition MomentBandOptions MomentOptions Monitoring
+    OpenFilter OpenFilterOptions PanelOptions PanelResult Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions ResponseBandOptions SampledPosterior SavedFilter SimulateOptions Simulation Solution SolveOptions Statistic
     SwitchingSystem Vector WriteOptions`.split(/\s+/);
 
   it('are these functions and errors, all documented', () => {

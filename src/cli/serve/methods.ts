@@ -109,6 +109,14 @@ export const METHODS: Readonly<Record<string, Method>> = {
     handles.get('posterior', plain.handle).evaluate(plain.draws, options),
   ),
 
+  responseBands: method(['model', 'draws'], async ({ model, plain, onOwnEngine }) =>
+    library.responseBands(model(), plain.draws, await onOwnEngine()),
+  ),
+  momentBands: method(['model', 'draws'], ({ model, plain, options }) => library.momentBands(model(), plain.draws, options)),
+  filterBands: method(['model', 'data', 'draws'], async ({ model, data, plain, onOwnEngine }) =>
+    library.filterBands(model(), await data(), plain.draws, await onOwnEngine()),
+  ),
+
   openEngine: method([], async ({ options, handles }) => {
     const engine = await library.openEngine(options);
     return { handle: handles.add('engine', engine), info: engine.info };

@@ -1,6 +1,5 @@
 // What the data say at each of a posterior's draws: the bands of the estimates, and one forecast over all draws.
-import type { Paths } from '../../analysis/decompositions/replay.js';
-import type { Replay } from '../../analysis/filtering/drivers.js';
+import { minus } from '../../analysis/expectations.js';
 import { chainProbabilities, type Decomposition, type FilterResult, type Forecast } from '../../analysis/result.js';
 import type { Model } from '../../models/model.js';
 import type { Matrix } from '../../numerics/linear-algebra.js';
@@ -23,6 +22,9 @@ export interface DrawnEstimates {
   readonly updated?: MeanPaths;
   readonly smoothed?: MeanPaths;
   readonly forecast?: MeanPaths;
+  readonly replayed?: MeanPaths;
+  /** The replayed paths less the smoothed ones, within each draw. */
+  readonly effect?: MeanPaths;
   readonly decomposition?: Pick<Decomposition, 'states' | 'observables'>;
 }
 
@@ -31,13 +33,21 @@ export interface BandedResult extends FilterResult {
   readonly bands: Bands<DrawnEstimates>;
 }
 
-/** The `effect` is the replayed path less the smoothed one, within each draw. */
-export type ReplayBands = Bands<Record<'replayed' | 'effect', Pick<Paths, 'states' | 'observables'>>>;
+export const NO_PANELS = 'a panel has no bands over draws. Filter one group at a time.';
 
 /** The draws are filtered with these, since their bands need no more than means and variances. */
 export const FOR_DRAWS = { fitted: false, quantiles: [], onWarning: undefined, onProgress: undefined } as const;
 
-function estimatesOf({ chains, updated, smoothed, forecast, decomposition }: FilterResult, parts: readonly string[]): DrawnEstimates {
+function replayPaths({ smoothed, replayed }: NonNullable<FilterResult['replay']>): DrawnEstimates {
+  const effectOn = (kind: 'states' | 'observables'): Matrix =>
+    replayed[kind].map((row, period) => minus(row, smoothed[kind][period]));
+  return {
+    replayed: { states: replayed.states, observables: replayed.observables },
+    effect: { states: effectOn('states'), observables: effectOn('observables') },
+  };
+}
+
+function estimatesOf({ chains, updated, smoothed, forecast, decomposition, replay }: FilterResult, parts: readonly string[]): DrawnEstimates {
   const pathsOf = (estimate: FilterResult['updated'] & Pick<MeanPaths, 'observables' | 'shocks'>): MeanPaths => ({
     states: estimate.states,
     chainProbabilities: chains.map((_, chain) => chainProbabilities(chains, estimate, chain)),
@@ -51,6 +61,7 @@ function estimatesOf({ chains, updated, smoothed, forecast, decomposition }: Fil
   return {
     ...(smoothed ? { smoothed: pathsOf(smoothed) } : { updated: pathsOf(updated) }),
     ...(forecast && { forecast: pathsOf(forecast) }),
+    ...(replay && replayPaths(replay)),
     ...(decomposition && { decomposition: { states: inOrder(decomposition.states), observables: inOrder(decomposition.observables) } }),
   };
 }
@@ -73,11 +84,3 @@ export async function filterOverDraws(
   return { ...result, forecast: result.forecast && pooledForecast(result.forecast, forecasts, isLog), bands };
 }
 
-export function replayPaths({ smoothed, replayed }: Pick<Replay, 'smoothed' | 'replayed'>): ReplayBands['q50'] {
-  const effectOn = (kind: 'states' | 'observables'): Matrix =>
-    replayed[kind].map((row, period) => row.map((value, at) => value - smoothed[kind][period][at]));
-  return {
-    replayed: { states: replayed.states, observables: replayed.observables },
-    effect: { states: effectOn('states'), observables: effectOn('observables') },
-  };
-}

@@ -36,6 +36,8 @@ export interface Outline {
   solving?: { readonly keyword: string; readonly statement: Statement };
   /** The first `estimation` command. */
   estimation?: Statement;
+  /** The period that `set_time` gives to the data's first row. */
+  firstPeriod?: string;
   /** What bears on that command and is not among the items. `name` is that of a parameter which is assigned. */
   readonly unheeded: { readonly statement: Statement; readonly name?: string }[];
 }
