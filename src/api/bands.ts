@@ -1,8 +1,10 @@
 // Results over a posterior's draws. Each function is its namesake, with the quantiles of every number that it gives.
 import { filterData, type FilterOptions } from '../analysis/filtering/filter.js';
+import type { RegimePath } from '../analysis/regime-paths/path.js';
+import type { FilterResult } from '../analysis/result.js';
 import type { Data } from '../data/arrays.js';
 import { openDraws, type DrawOptions, type Draws } from '../estimation/bands/draws.js';
-import { filterOverDraws, FOR_DRAWS, NO_PANELS, type BandedResult } from '../estimation/bands/filtering.js';
+import { filterOverDraws, FOR_DRAWS, type BandedResult } from '../estimation/bands/filtering.js';
 import { momentsOverDraws, type MomentBands } from '../estimation/bands/moments.js';
 import type { ResponseBands } from '../estimation/bands/responses.js';
 import type { Engine } from '../kernels/engine.js';
@@ -10,6 +12,7 @@ import { usingEngine, type EngineChoice } from '../kernels/selection/using-engin
 import type { Model } from '../models/model.js';
 import { InputError } from '../runtime/errors.js';
 import { checkModel, type ImpulseOptions, type MomentOptions } from './models.js';
+import { replayShocks } from './replay.js';
 
 export interface ResponseBandOptions extends ImpulseOptions, DrawOptions, EngineChoice {}
 export interface MomentBandOptions extends MomentOptions, DrawOptions {}
@@ -37,7 +40,10 @@ export async function momentBands(
   return momentsOverDraws(openDraws(model, draws, options), options);
 }
 
-export interface FilterBandOptions extends FilterOptions, DrawOptions {}
+export interface FilterBandOptions extends FilterOptions, DrawOptions {
+  /** Regimes to replay the shocks under, as `replayShocks` does. */
+  readonly replay?: RegimePath;
+}
 
 /** Gives what `filterData` does, with the `bands` of its estimates over the draws, and with one forecast over all of them. */
 export async function filterBands(
@@ -47,11 +53,24 @@ export async function filterBands(
   options: FilterBandOptions = {},
 ): Promise<BandedResult> {
   checkModel(model);
-  if ('group' in options) throw new InputError(NO_PANELS);
+  if ((options as { group?: string }).group !== undefined)
+    throw new InputError('filterBands takes one series, so it has no option group.');
   const drawn = openDraws(model, draws, options);
+  async function filter(own: Model, settings: FilterOptions): Promise<FilterResult> {
+    const result = await filterData(own, data, settings);
+    if (options.replay === undefined) return result;
+    const within = { ...settings, to: result.periods.at(-1), quantiles: undefined, onWarning: undefined };
+    const { smoothed, replayed } = await replayShocks(own, data, options.replay, within);
+    return { ...result, replay: { smoothed, replayed } };
+  }
   async function work(engine: Engine): Promise<BandedResult> {
-    const result = await filterData(model, data, { ...options, engine });
-    return filterOverDraws(result, drawn, (own) => filterData(own, data, { ...options, ...FOR_DRAWS, engine }), options);
+    const result = await filter(model, { ...options, engine });
+    return filterOverDraws(
+      result,
+      drawn,
+      (own) => filter(own, { ...options, ...FOR_DRAWS, engine }),
+      options,
+    );
   }
   return usingEngine(options, work, { oneSeries: true });
 }

@@ -2,7 +2,7 @@ import { throwIfCancelled } from '../runtime/errors.js';
 import type { Data } from '../data/arrays.js';
 import { usingEngine } from '../kernels/selection/using-engine.js';
 import { planReplay, runReplay, type Replay } from '../analysis/filtering/drivers.js';
-import type { FilterOptions } from '../analysis/filtering/filter.js';
+import { datedTable, type FilterOptions } from '../analysis/filtering/filter.js';
 import { loadPath, type RegimePath } from '../analysis/regime-paths/path.js';
 import type { Model } from '../models/model.js';
 import { checkModel } from './models.js';
@@ -21,6 +21,6 @@ export async function replayShocks(
   throwIfCancelled(options.signal);
   const other = await loadPath(regimes, model.chains);
   const known = options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains);
-  const { plan, path } = planReplay(model, data, other, options, known);
+  const { plan, path } = planReplay(model, datedTable(model, data, options), other, options, known);
   return usingEngine(options, (engine) => runReplay(plan, path, engine, options), { oneSeries: true });
 }

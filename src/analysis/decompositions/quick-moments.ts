@@ -4,6 +4,8 @@ import { momentsOfSystem, type ErgodicMoments } from './moments.js';
 
 /** The most work that counts as quick. It is a count and not a time, so that all machines print the same. */
 const MOST_WORK = 1e7;
+/** Even the smallest model takes this much to solve. */
+const SOLVING_WORK = 9000;
 
 /** The moments, and why any are missing. */
 export interface FoundMoments {
@@ -19,7 +21,10 @@ function workOfMoments({ matrices, states }: SwitchingSystem): number {
 
 /** Tells whether the moments and the variance decomposition of so many draws take only a few seconds. */
 export function areQuickOverDraws(system: SwitchingSystem, draws: number): boolean {
-  return !system.formulas && draws * workOfMoments(system) * (system.shocks.length + 1) <= MOST_WORK;
+  return (
+    !system.formulas &&
+    draws * (SOLVING_WORK + workOfMoments(system) * (system.shocks.length + 1)) <= MOST_WORK
+  );
 }
 
 /** Computes those moments that are quick to compute, or all of them if `all` is set. */

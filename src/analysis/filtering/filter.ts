@@ -1,7 +1,10 @@
 import { throwIfCancelled } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
-import type { Data } from '../../data/arrays.js';
-import { toPanel, type PanelData } from '../../data/panel.js';
+import { toTable, type Data } from '../../data/arrays.js';
+import { joinGroups, toPanel, type PanelData } from '../../data/panel.js';
+import { datedFrom } from '../../data/sources/start.js';
+import type { PeriodName } from '../../data/sources/window.js';
+import type { DataTable } from '../../data/table.js';
 import { usingEngine, type EngineChoice } from '../../kernels/selection/using-engine.js';
 import type { Model } from '../../models/model.js';
 import { columnsOf } from '../prepare.js';
@@ -17,6 +20,8 @@ import type { FilterSettings } from './settings.js';
 export interface FilterOptions extends Omit<FilterSettings, 'conditions'>, Monitoring, EngineChoice {
   /** Future values of some observables, which the forecast is given. */
   readonly conditions?: Conditions;
+  /** The first period of data that name none, such as `1959Q2`. */
+  readonly start?: PeriodName;
   /** Regimes that are known, in some periods or in all. */
   readonly regimes?: RegimePath;
 }
@@ -24,6 +29,10 @@ export interface FilterOptions extends Omit<FilterSettings, 'conditions'>, Monit
 export interface PanelOptions extends FilterOptions {
   /** The column that names the group of each row. */
   readonly group: string;
+}
+
+export function datedTable(model: Model, data: Data, { start }: Pick<FilterOptions, 'start'>): DataTable {
+  return datedFrom(toTable(data, columnsOf(model)), start, model.firstPeriod);
 }
 
 /** Filters, smooths and forecasts each group of a panel. */
@@ -42,10 +51,11 @@ export async function filterData(
     options.regimes === undefined ? undefined : await loadPath(options.regimes, model.chains, { group });
   const use = { oneSeries: true };
   if (group === undefined) {
-    const plan = planFiltering(model, data as Data, options, path);
+    const plan = planFiltering(model, datedTable(model, data as Data, options), options, path);
     return usingEngine(options, (engine) => runFiltering(plan, engine, options), use);
   }
-  const panel = toPanel(data as PanelData, columnsOf(model), group);
+  const { column, groups } = toPanel(data as PanelData, columnsOf(model), group);
+  const panel = datedFrom(joinGroups(column, groups, []), options.start, model.firstPeriod).panel!;
   return toPanelResult(
     await usingEngine(options, (engine) => filterPanel(model, panel, engine, options, path), use),
   );

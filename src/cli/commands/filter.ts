@@ -4,6 +4,7 @@ import { SMOOTHERS } from '../../kernels/engine.js';
 import type { Command } from '../command.js';
 import {
   choiceOption,
+  drawOptions,
   engineOptions,
   modelPositional,
   parameterOptions,
@@ -19,6 +20,7 @@ const filterOptions = {
   smoother: choiceOption('How to smooth (default: posterior)', [...SMOOTHERS, 'none'] as const),
   seed: textOption("Of a particle filter's random numbers (default: 1)"),
   skip: wholeNumberOption('skip', 'Leave the first N periods out of the likelihood', { least: 0 }),
+  start: textOption('The first period of data that name none, such as 1959Q2'),
   from: textOption('The first period, by name (1959Q2) or row number'),
   to: textOption('The last period'),
   forecast: wholeNumberOption('forecast', 'Forecast N periods beyond the last', { least: 0 }),
@@ -34,6 +36,11 @@ const filterOptions = {
   shocks: { type: 'boolean', describe: 'Add the smoothed shocks and the historical decomposition' },
   regimes: pathOption('regimes', 'file', 'A file of regimes to impose, by chain; a blank is free'),
   replay: textOption('Replay the shocks under other regimes: a file like that of --regimes, or CHAIN=REGIME'),
+  ...drawOptions,
+  shade: {
+    ...textOption('A column that is 1 in the periods that figures shade, such as recessions'),
+    implies: 'out',
+  },
   json: { type: 'boolean', describe: 'Print every estimate as JSON' },
   out: pathOption('out', 'folder', 'A folder for CSV files and the report'),
 } as const;

@@ -3,56 +3,60 @@ import { basename, join } from 'node:path';
 import { checkOutputs, reportFiles } from '../../runtime/files/ownership.js';
 import { InputError, throwIfCancelled } from '../../runtime/errors.js';
 import { quote } from '../../runtime/names.js';
-import type { Monitoring } from '../../runtime/progress.js';
 import { nameOfFile } from '../../data/standard-input.js';
-import type { DataTable, Panel } from '../../data/table.js';
 import type { FileFormat } from '../../data/options.js';
 import { loadData } from '../../data/sources/source.js';
-import {
-  jsonPieces,
-  panelJsonPieces,
-  resultFiles,
-  writeFilterResult,
-  writePanelResult,
-} from '../../analysis/filtering/export.js';
+import { datedFrom } from '../../data/sources/start.js';
+import { resultFiles } from '../../analysis/filtering/export.js';
 import { loadConditions } from '../../analysis/filtering/conditions.js';
-import { planReplay, runReplay } from '../../analysis/filtering/drivers.js';
-import { filterPanel } from '../../analysis/filtering/panel.js';
-import { runFiltering } from '../../analysis/filtering/run.js';
-import { planFiltering } from '../../analysis/filtering/plan.js';
+import { checkIndicator } from '../../analysis/filtering/shading.js';
 import { columnsOf } from '../../analysis/prepare.js';
 import { loadPath, type LoadedPath } from '../../analysis/regime-paths/path.js';
 import type { Model } from '../../models/model.js';
 import { checkSettings, type FilterSettings } from '../../analysis/filtering/settings.js';
 import { forOneSeries } from '../../kernels/selection/choose.js';
 import type { EngineOptions } from '../../kernels/engine.js';
+import { BAND_FIGURES, BANDS_FILE } from '../../reports/builders/bands/filtering.js';
 import { DECOMPOSITION_FIGURES } from '../../reports/builders/decomposition-figures.js';
-import { filterDocument } from '../../reports/builders/filter-report.js';
-import { panelDocument } from '../../reports/builders/panel-report.js';
-import type { Document } from '../../reports/document/document.js';
-import { note, openModel, type ModelArguments } from '../model-file.js';
-import { warn, withEngine, withProgress } from '../monitor.js';
+import { filterGroups, filterOne } from '../filter-outcome.js';
+import { note, openCommandDraws, openModel, type DrawArguments, type ModelArguments } from '../model-file.js';
+import { warn } from '../monitor.js';
 import { printDocument } from '../print.js';
 import type { Terminal } from '../terminal.js';
 
 /** All that the command may write. */
-function outputNames(settings: FilterSettings & Pick<FilterArguments, 'replay'>, isPanel: boolean): string[] {
+function outputNames(
+  settings: FilterSettings & Pick<FilterArguments, 'replay' | 'draws'>,
+  isPanel: boolean,
+): string[] {
   const figures = [
     ...['regimes', 'states', 'observables'],
     ...(settings.replay ? ['replay'] : []),
+    ...(settings.draws ? BAND_FIGURES : []),
     ...(settings.fitted ? ['residuals'] : []),
     ...(isPanel ? ['groups'] : settings.shocks ? DECOMPOSITION_FIGURES : []),
   ];
-  return [...reportFiles(figures.map((id) => ({ id }))), ...resultFiles(settings, isPanel)];
+  return [
+    ...reportFiles(figures.map((id) => ({ id }))),
+    ...resultFiles(settings, isPanel),
+    ...(settings.draws ? [BANDS_FILE] : []),
+  ];
 }
 
 export interface FilterArguments
-  extends ModelArguments, Omit<FilterSettings, 'quantiles' | 'conditions'>, FileFormat, EngineOptions {
+  extends
+    ModelArguments,
+    DrawArguments,
+    Omit<FilterSettings, 'quantiles' | 'conditions'>,
+    FileFormat,
+    EngineOptions {
   readonly data: string;
   readonly quantiles?: string;
   readonly regimes?: string;
   readonly replay?: string;
   readonly conditions?: string;
+  readonly start?: string;
+  readonly shade?: string;
   readonly json?: boolean;
   readonly out?: string;
 }
@@ -110,68 +114,6 @@ function settingsOf(
   };
 }
 
-/** The forms that the result of a series, or of a panel, can take. */
-interface Outcome {
-  json(): Iterable<string>;
-  document(options: { title: string; figures?: boolean }): Document;
-  write(folder: string): Promise<void>;
-}
-
-interface Work {
-  readonly model: Model;
-  readonly settings: FilterSettings & Monitoring;
-  readonly path?: LoadedPath;
-  /** The regimes to replay the shocks under. */
-  readonly other?: LoadedPath;
-  readonly engine: EngineOptions;
-}
-
-async function filterOne(
-  table: DataTable,
-  { model, settings, path, other, engine }: Work,
-  terminal: Terminal,
-): Promise<Outcome> {
-  // The two plans have most of their warnings in common.
-  const warned = new Set<string>();
-  const onWarning = (message: string): void => {
-    if (!warned.has(message)) settings.onWarning?.(message);
-    warned.add(message);
-  };
-  const plan = planFiltering(model, table, { ...settings, onWarning }, path);
-  const to =
-    settings.to ??
-    (plan.frame.end - plan.frame.forecast < table.periods.length ? plan.table.periods.at(-1) : undefined);
-  const replaying = other && planReplay(model, table, other, { ...settings, to, onWarning }, path);
-  const result = await withEngine(engine, terminal, async (opened) => {
-    const filtered = await runFiltering(plan, opened, settings);
-    if (!replaying) return filtered;
-    const { smoothed, replayed } = await runReplay(replaying.plan, replaying.path, opened, settings);
-    return { ...filtered, replay: { smoothed, replayed } };
-  });
-  return {
-    json: () => jsonPieces(result),
-    document: (options) => filterDocument(result, options),
-    write: (folder) => writeFilterResult(result, folder),
-  };
-}
-
-async function filterGroups(
-  panel: Panel,
-  { model, settings, path, engine }: Work,
-  terminal: Terminal,
-): Promise<Outcome> {
-  const result = await withEngine(engine, terminal, (opened) =>
-    withProgress(terminal, (monitoring) =>
-      filterPanel(model, panel, opened, { ...settings, ...monitoring }, path),
-    ),
-  );
-  return {
-    json: () => panelJsonPieces(result),
-    document: (options) => panelDocument(result, options),
-    write: (folder) => writePanelResult(result, folder),
-  };
-}
-
 /** Waits for a slow reader, so that the pieces do not pile up in memory, and stops for one that has gone. */
 async function printPieces(pieces: Iterable<string>, { stdout, signal }: Terminal): Promise<void> {
   for (const piece of pieces) {
@@ -181,16 +123,24 @@ async function printPieces(pieces: Iterable<string>, { stdout, signal }: Termina
 }
 
 export async function handleFilter(options: FilterArguments, terminal: Terminal): Promise<void> {
-  const { out } = options;
+  const { out, shade } = options;
   const monitoring = { signal: terminal.signal, onWarning: (message: string) => warn(terminal, message) };
 
   const model = openModel(options, terminal);
   const settings = { ...settingsOf(options, model), ...monitoring };
   checkSettings(model, { ...settings, onWarning: undefined });
   const reading = { ...options, ...monitoring, stdin: terminal.stdin };
-  const table = await loadData(options.data, { ...reading, columns: columnsOf(model) });
+  const columns = [...columnsOf(model), ...(shade === undefined ? [] : [shade])];
+  const table = datedFrom(
+    await loadData(options.data, { ...reading, columns }),
+    options.start,
+    model.firstPeriod,
+  );
   for (const message of table.notes) note(terminal, message);
   const { panel } = table;
+  const forSeries = (['draws', 'shade'] as const).find((name) => options[name] !== undefined);
+  if (panel && forSeries) throw new InputError(`--${forSeries} takes one series, but the data are a panel.`);
+  if (shade !== undefined) checkIndicator(table, shade);
   const format = options.conditions === options.data ? options : { dates: options.dates };
   const conditions = await loadConditions(options.conditions, model, {
     ...format,
@@ -202,6 +152,8 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
     settings: { ...settings, conditions },
     path: await openPath(reading, model, panel?.column),
     other: await openReplay(reading, model, panel !== undefined),
+    drawn: await openCommandDraws(model, options, terminal, out),
+    shade,
     engine: forOneSeries(options),
   };
   if (out !== undefined)

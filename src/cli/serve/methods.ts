@@ -112,7 +112,9 @@ export const METHODS: Readonly<Record<string, Method>> = {
   responseBands: method(['model', 'draws'], async ({ model, plain, onOwnEngine }) =>
     library.responseBands(model(), plain.draws, await onOwnEngine()),
   ),
-  momentBands: method(['model', 'draws'], ({ model, plain, options }) => library.momentBands(model(), plain.draws, options)),
+  momentBands: method(['model', 'draws'], ({ model, plain, options }) =>
+    library.momentBands(model(), plain.draws, options),
+  ),
   filterBands: method(['model', 'data', 'draws'], async ({ model, data, plain, onOwnEngine }) =>
     library.filterBands(model(), await data(), plain.draws, await onOwnEngine()),
   ),

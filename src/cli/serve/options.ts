@@ -17,7 +17,7 @@ const ENGINE = allOf<library.EngineOptions>()(['engine', 'threads', 'precision']
 const POSTERIOR = allOf<library.PosteriorOptions>()([...ENGINE, 'seed', 'data']);
 // prettier-ignore
 const REPLAY = allOf<library.ReplayOptions>()([
-  ...ENGINE, 'filter', 'smoother', 'seed', 'from', 'to', 'regimes', 'states', 'covariances', 'fitted', 'quantiles',
+  ...ENGINE, 'filter', 'smoother', 'seed', 'start', 'from', 'to', 'regimes', 'states', 'covariances', 'fitted', 'quantiles',
 ]);
 
 export const OPTION_NAMES: Readonly<Record<string, readonly string[]>> = {
@@ -33,6 +33,23 @@ export const OPTION_NAMES: Readonly<Record<string, readonly string[]>> = {
   ]),
   filterData: allOf<library.PanelOptions>()([...REPLAY, 'group', 'skip', 'forecast', 'conditions', 'shocks']),
   replayShocks: REPLAY,
+  responseBands: allOf<library.ResponseBandOptions>()([
+    ...ENGINE,
+    'regressors',
+    'generalised',
+    'horizon',
+    'maxDraws',
+  ]),
+  momentBands: allOf<library.MomentBandOptions>()(['regressors', 'maxDraws']),
+  filterBands: allOf<library.FilterBandOptions>()([
+    ...REPLAY,
+    'skip',
+    'forecast',
+    'conditions',
+    'shocks',
+    'replay',
+    'maxDraws',
+  ]),
   openFilter: allOf<library.OpenFilterOptions>()(['filter', 'covariances', 'resume']),
   runExperiment: allOf<library.ExperimentOptions>()([...ENGINE, 'samples', 'seed', 'set']),
   // prettier-ignore

@@ -19,7 +19,9 @@ function parseStart(start: PeriodName): { frequency: Frequency; position: number
     const { frequency, positions } = positionsOfStamps([stamp], 'day-first');
     if (Number.isFinite(positions[0])) return { frequency, position: positions[0] };
   }
-  throw new InputError(`start must be a year, a quarter or a month, such as 1959, 1959Q2 or 1959-04, not ${quote(text)}.`);
+  throw new InputError(
+    `start must be a year, a quarter or a month, such as 1959, 1959Q2 or 1959-04, not ${quote(text)}.`,
+  );
 }
 
 /**
@@ -41,7 +43,10 @@ export function datedFrom(table: DataTable, start: PeriodName | undefined, decla
   const step = usualStep(table.times);
   const dated = (own: DataTable): DataTable => ({
     ...own,
-    ...timelineAt(frequency, own.times.map((time) => position + Math.round((time - first) / step))),
+    ...timelineAt(
+      frequency,
+      own.times.map((time) => position + Math.round((time - first) / step)),
+    ),
   });
   if (!table.panel) return dated(table);
   const groups = table.panel.groups.map((group) => ({ ...group, table: dated(group.table) }));

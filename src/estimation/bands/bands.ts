@@ -61,7 +61,7 @@ export async function visitDraws(
     );
   if (first)
     onWarning?.(
-      `The bands leave out ${withCommas(failures.size)} of ${counted(drawn.values.length, 'draw')} for want of a solution. In the first, ${first.reason}`,
+      `The bands leave out ${withCommas(failures.size)} of ${counted(drawn.values.length, 'draw')} as they have no solution. In the first of those, ${first.reason}`,
     );
   return new Set(failures.keys());
 }

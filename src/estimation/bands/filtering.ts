@@ -1,6 +1,11 @@
 // What the data say at each of a posterior's draws: the bands of the estimates, and one forecast over all draws.
 import { minus } from '../../analysis/expectations.js';
-import { chainProbabilities, type Decomposition, type FilterResult, type Forecast } from '../../analysis/result.js';
+import {
+  chainProbabilities,
+  type Decomposition,
+  type FilterResult,
+  type Forecast,
+} from '../../analysis/result.js';
 import type { Model } from '../../models/model.js';
 import type { Matrix } from '../../numerics/linear-algebra.js';
 import type { Monitoring } from '../../runtime/progress.js';
@@ -33,10 +38,13 @@ export interface BandedResult extends FilterResult {
   readonly bands: Bands<DrawnEstimates>;
 }
 
-export const NO_PANELS = 'a panel has no bands over draws. Filter one group at a time.';
-
 /** The draws are filtered with these, since their bands need no more than means and variances. */
-export const FOR_DRAWS = { fitted: false, quantiles: [], onWarning: undefined, onProgress: undefined } as const;
+export const FOR_DRAWS = {
+  fitted: false,
+  quantiles: [],
+  onWarning: undefined,
+  onProgress: undefined,
+} as const;
 
 function replayPaths({ smoothed, replayed }: NonNullable<FilterResult['replay']>): DrawnEstimates {
   const effectOn = (kind: 'states' | 'observables'): Matrix =>
@@ -47,8 +55,13 @@ function replayPaths({ smoothed, replayed }: NonNullable<FilterResult['replay']>
   };
 }
 
-function estimatesOf({ chains, updated, smoothed, forecast, decomposition, replay }: FilterResult, parts: readonly string[]): DrawnEstimates {
-  const pathsOf = (estimate: FilterResult['updated'] & Pick<MeanPaths, 'observables' | 'shocks'>): MeanPaths => ({
+function estimatesOf(
+  { chains, updated, smoothed, forecast, decomposition, replay }: FilterResult,
+  parts: readonly string[],
+): DrawnEstimates {
+  const pathsOf = (
+    estimate: FilterResult['updated'] & Pick<MeanPaths, 'observables' | 'shocks'>,
+  ): MeanPaths => ({
     states: estimate.states,
     chainProbabilities: chains.map((_, chain) => chainProbabilities(chains, estimate, chain)),
     ...(estimate.observables && { observables: estimate.observables }),
@@ -62,7 +75,12 @@ function estimatesOf({ chains, updated, smoothed, forecast, decomposition, repla
     ...(smoothed ? { smoothed: pathsOf(smoothed) } : { updated: pathsOf(updated) }),
     ...(forecast && { forecast: pathsOf(forecast) }),
     ...(replay && replayPaths(replay)),
-    ...(decomposition && { decomposition: { states: inOrder(decomposition.states), observables: inOrder(decomposition.observables) } }),
+    ...(decomposition && {
+      decomposition: {
+        states: inOrder(decomposition.states),
+        observables: inOrder(decomposition.observables),
+      },
+    }),
   };
 }
 
@@ -83,4 +101,3 @@ export async function filterOverDraws(
   const isLog = result.observables.map((name) => drawn.model.logVariables.includes(name));
   return { ...result, forecast: result.forecast && pooledForecast(result.forecast, forecasts, isLog), bands };
 }
-

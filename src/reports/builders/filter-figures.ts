@@ -94,7 +94,9 @@ function regimeFigure(result: FilterResult, { label, past, future }: Axis): Figu
     const lines = estimates.flatMap(([name, x, estimate]) =>
       estimate ? [{ name, x, probabilities: chainProbabilities(chains, estimate, index) }] : [],
     );
-    return chain.regimes.map((name, regime) => ({ title: `${chain.name}: ${name}`, regime, lines }));
+    // Of two regimes, the second's probability is what the first leaves.
+    const shown = chain.regimes.length === 2 ? chain.regimes.slice(0, 1) : chain.regimes;
+    return shown.map((name, regime) => ({ title: `${chain.name}: ${name}`, regime, lines }));
   });
   return figure('regimes', 'Regime probabilities', regimes, ({ title, regime, lines }) => ({
     title,

@@ -1,8 +1,8 @@
 // Makes any report's figures fit to show: it names things as the model's file does, leaves out auxiliary states,
 // and shades the periods that the user asks for.
-import { isAuxiliary, labelOf } from '../../models/labels.js';
 import type { Model } from '../../models/model.js';
 import type { Block, Document, Panel } from '../document/document.js';
+import { isAuxiliary, labelOf } from '../document/labels.js';
 
 /** Only panels whose axis has this label are shaded. */
 export type Shading = NonNullable<Panel['shading']> & Pick<Panel, 'xLabel'>;
@@ -16,7 +16,9 @@ export function finished(document: Document, model: Model, shading?: Shading): D
     ...panel,
     title: labelled(panel.title),
     // Only the bars of a decomposition are named for shocks.
-    series: panel.series.map((series) => (series.style === 'bars' ? { ...series, name: labelled(series.name) } : series)),
+    series: panel.series.map((series) =>
+      series.style === 'bars' ? { ...series, name: labelled(series.name) } : series,
+    ),
     ...(shading?.xLabel === panel.xLabel && { shading }),
   });
   const blocks = document.blocks.flatMap((block): Block[] => {

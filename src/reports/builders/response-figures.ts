@@ -1,11 +1,11 @@
 // Impulse responses: a figure for each shock, with a panel for each variable and a line for each regime.
 import type { ImpulseResponse } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { ResponseBands } from '../../estimation/bands/responses.js';
-import { isAuxiliary, labelOf } from '../../models/labels.js';
 import type { Model } from '../../models/model.js';
 import { columnOf, indices, maximum, type Vector } from '../../numerics/linear-algebra.js';
 import { counted, listNames } from '../../runtime/names.js';
 import { paragraph, type Block, type Figure, type Series } from '../document/document.js';
+import { isAuxiliary, labelOf } from '../document/labels.js';
 import { createSlugger } from '../document/text.js';
 import { figure } from './filter-figures.js';
 
@@ -96,7 +96,7 @@ function shockFigure({ model, responses, bands }: Drawn, shock: string, id: stri
           `Lines are medians over ${counted(bands.draws, 'draw')}, and bands hold ${hasBoth ? '68% and 90%' : '68%'} of them.`,
         ]
       : []),
-    ...(still.length > 0 ? [`Not drawn, for want of a response: ${listNames(still)}.`] : []),
+    ...(still.length > 0 ? [`${listNames(still)} ${still.length > 1 ? 'do' : 'does'} not respond.`] : []),
   ];
   const title = `Responses to ${isSwitch ? `a ${shock}` : labelOf(model, shock)}`;
   const panelOf = (variable: Variable): Figure['panels'][number] => ({

@@ -1,6 +1,6 @@
 // How figures name a model's variables and shocks, and which they leave out.
-import { lagOfName } from './expressions/lags.js';
-import type { Model } from './model.js';
+import { lagOfName } from '../../models/expressions/lags.js';
+import type { Model } from '../../models/model.js';
 
 /** Gives the file's long or TeX name. Where two names share one, each is added to it. */
 export function labelOf({ labels }: Model, name: string): string {
