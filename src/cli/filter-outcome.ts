@@ -99,7 +99,7 @@ export async function filterOne(table: DataTable, work: Work, terminal: Terminal
     document(options) {
       const plain = filterDocument(result, options);
       const shading = shade === undefined ? undefined : shadingOf(result, table, shade);
-      return finished(banded ? withBands(plain, banded, options.figures) : plain, model, shading);
+      return finished(banded ? withBands(plain, banded, options.figures) : plain, model, { shading, states: settings.states });
     },
     async write(folder) {
       await writeFilterResult(result, folder);
@@ -122,7 +122,7 @@ export async function filterGroups(
   );
   return {
     json: () => panelJsonPieces(result),
-    document: (options) => finished(panelDocument(result, options), model),
+    document: (options) => finished(panelDocument(result, options), model, settings),
     write: (folder) => writePanelResult(result, folder),
   };
 }

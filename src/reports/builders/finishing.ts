@@ -2,7 +2,7 @@
 // and shades the periods that the user asks for.
 import type { Model } from '../../models/model.js';
 import type { Block, Document, Panel } from '../document/document.js';
-import { isAuxiliary, labelOf } from '../document/labels.js';
+import { auxiliaryStates, labelOf } from '../document/labels.js';
 
 /** Only panels whose axis has this label are shaded. */
 export type Shading = NonNullable<Panel['shading']> & Pick<Panel, 'xLabel'>;
@@ -10,7 +10,13 @@ export type Shading = NonNullable<Panel['shading']> & Pick<Panel, 'xLabel'>;
 /** A name is a whole title, or stands in one between these words. */
 const NAME = /(?<=^|^log of |, from )[\p{L}_][\p{L}\p{N}_]*(?=$|, the state$|, from )/gu;
 
-export function finished(document: Document, model: Model, shading?: Shading): Document {
+/** The `states` that the user has named are drawn, even if they are auxiliary. */
+export function finished(
+  document: Document,
+  model: Model,
+  { shading, states }: { readonly shading?: Shading; readonly states?: readonly string[] } = {},
+): Document {
+  const hidden = !states && document.blocks.some(({ kind }) => kind === 'figure') ? auxiliaryStates(model) : [];
   const labelled = (text: string): string => text.replaceAll(NAME, (name) => labelOf(model, name));
   const finishPanel = (panel: Panel): Panel => ({
     ...panel,
@@ -23,7 +29,7 @@ export function finished(document: Document, model: Model, shading?: Shading): D
   });
   const blocks = document.blocks.flatMap((block): Block[] => {
     if (block.kind !== 'figure') return [block];
-    const panels = block.panels.filter(({ title }) => !isAuxiliary(title)).map(finishPanel);
+    const panels = block.panels.filter(({ title }) => !hidden.includes(title)).map(finishPanel);
     return panels.length > 0 ? [{ ...block, panels }] : [];
   });
   return { ...document, blocks };

@@ -5,7 +5,7 @@ import type { Model } from '../../models/model.js';
 import { columnOf, indices, maximum, type Vector } from '../../numerics/linear-algebra.js';
 import { counted, listNames } from '../../runtime/names.js';
 import { paragraph, type Block, type Figure, type Series } from '../document/document.js';
-import { isAuxiliary, labelOf } from '../document/labels.js';
+import { auxiliaryStates, labelOf } from '../document/labels.js';
 import { createSlugger } from '../document/text.js';
 import { figure } from './filter-figures.js';
 
@@ -23,6 +23,7 @@ interface Variable {
 
 interface Drawn {
   readonly model: Model;
+  readonly variables: readonly Variable[];
   /** The lines, which are the medians where there are `bands`. */
   readonly responses: readonly ImpulseResponse[];
   readonly bands?: ResponseBands;
@@ -31,12 +32,13 @@ interface Drawn {
 /** The observables of a DSGE model are among its states, and come first. */
 function variablesOf(model: Model): Variable[] {
   const { states, observables, kind } = model;
+  const hidden = auxiliaryStates(model);
   const listed = (own: Variable['kind'], names: readonly string[]): Variable[] =>
     names.flatMap((name) => {
       const title =
         labelOf(model, name) +
         (kind !== 'dsge' && own === 'states' && observables.includes(name) ? ', the state' : '');
-      return isAuxiliary(name) ? [] : [{ kind: own, column: model[own].indexOf(name), title }];
+      return hidden.includes(name) ? [] : [{ kind: own, column: model[own].indexOf(name), title }];
     });
   return kind === 'dsge'
     ? listed('states', [...new Set([...observables, ...states])])
@@ -46,9 +48,8 @@ function variablesOf(model: Model): Variable[] {
 const pathOf = (response: ImpulseResponse, { kind, column }: Variable): Vector =>
   columnOf(response[kind], column);
 
-function shockFigure({ model, responses, bands }: Drawn, shock: string, id: string): Figure[] {
+function shockFigure({ model, variables, responses, bands }: Drawn, shock: string, id: string): Figure[] {
   const own = indices(responses.length).filter((at) => responses[at].shock === shock);
-  const variables = variablesOf(model);
   /** [line and then each edge of the bands][period] */
   const pathsOf = (at: number, variable: Variable): Vector[] =>
     (bands ? [responses, bands.q16, bands.q84, bands.q05, bands.q95] : [responses]).map((all) =>
@@ -124,7 +125,7 @@ export function responseFigures(
   bands?: ResponseBands,
 ): Block[] {
   const shocks = impulsesOf(responses);
-  const drawn = { model, responses: bands?.q50 ?? responses, bands };
+  const drawn = { model, variables: variablesOf(model), responses: bands?.q50 ?? responses, bands };
   const figures = responseFigureIds(responses).flatMap(({ id, shock }) => {
     const own: Block[] = shockFigure(drawn, shock, id);
     return own.length > 0 ? own : [paragraph(`Nothing responds to ${labelOf(model, shock)}.`)];

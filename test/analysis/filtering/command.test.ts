@@ -27,7 +27,7 @@ const folder = scratchFolder({
   'gap.csv': dataOf('y').replace('1959Q4,\n', ''),
   'source.yaml': 'file: halves.csv\nseries:\n  y: { source: half, scale: 2 }',
   'halves.csv': dataOf('half').replaceAll(/(?<=,)[-\d.]+/g, (value) => value / 2),
-  'hostile.yaml': twoChains(['=1+1', '__proto__'], '<script>', ['a_b & 50%', '__proto__', '</svg><script>']),
+  'hostile.yaml': twoChains(['=1+1', '__proto__'], '<script>', ['a_b & 50%', '</svg><script>', '__proto__']),
   'hostile.csv': dataOf('<script>'),
   'singular.yaml': 'states: [a]\nobservables: [y, twice]\nmatrices: { T: [[0.5]], R: [[1]], Z: [[1], [2]] }',
   'singular.csv': 'quarter,y,twice\n1959Q3,1,\n1959Q4,1,\n1960Q1,1,2\n',
@@ -151,7 +151,7 @@ describe('regimelab filter', () => {
     );
 
     const html = readFileSync(at('out', 'report.html'), 'utf8');
-    expect(html).toMatch(/id="regimes"[^]*noise: wild[^]*id="states"[^]*cycle[^]*id="observables"/);
+    expect(html).toMatch(/id="regimes"[^]*noise: calm[^]*id="states"[^]*cycle[^]*id="observables"/);
     expect(html).not.toContain('NaN');
   });
 
@@ -164,7 +164,7 @@ describe('regimelab filter', () => {
       '--out',
       at('hostile'),
     );
-    expect([result.states, result.regimes[0]]).toEqual([['=1+1', '__proto__'], '__proto__/calm']);
+    expect([result.states, result.regimes[0]]).toEqual([['=1+1', '__proto__'], '</svg><script>/calm']);
     expect(result.updated).toEqual((await filterJson(MODEL, DATA)).updated);
     expect(
       csvAt('hostile', 'states.csv')
@@ -173,7 +173,7 @@ describe('regimelab filter', () => {
     ).toEqual(["'=1+1", '__proto__']);
     expect(csvAt('hostile', 'probabilities.csv')[0]).toMatchObject({
       chain: 'a_b & 50%',
-      regime: '__proto__',
+      regime: '</svg><script>',
     });
     for (const file of ['report.html', 'figures/regimes.svg']) {
       const text = readFileSync(at('hostile', file), 'utf8');

@@ -132,6 +132,8 @@ describe('a file of equations', () => {
   const folder = scratchFolder({
     'a.mod': String.raw`var y $\hat{y}$ (long_name='Output') p $\pi^{*}$ z $\frac{a}{b}$; varexo e $\varepsilon$;
       model; y = 0.5 * y(-1) + e; p = y; z = p; end; shocks; var e = 1; end; varobs y; set_time(1999M12);`,
+    'b.mod': `var y (long_name='Output') before half; varexo e;
+      model; y = 0.5 * y(-1) + e; before = y(-1); half = y(-1) / 2; end; shocks; var e = 1; end;`,
     'a.rs': String.raw`@endogenous y "Output # $y_t$", p z "$\Omega$ gap"
       @exogenous e "Demand"
       @model y = 0.5 * y{-1} + e; p = y; z = p;`,
@@ -141,6 +143,12 @@ describe('a file of equations', () => {
     const labelsOf = (name) => Object.fromEntries(loadModel(join(folder, name)).labels);
     expect(labelsOf('a.mod')).toEqual({ y: 'Output (y\u0302)', p: 'π*', e: 'ε' });
     expect(labelsOf('a.rs')).toEqual({ y: 'Output (y_t)', z: 'Ω gap', e: 'Demand' });
+  });
+
+  it('has figures under those labels, without the states that only carry a lag', async () => {
+    await regimelab('solve', join(folder, 'b.mod'), '--out', join(folder, 'out'));
+    const figure = read(folder, 'out/figures/responses-e.svg');
+    expect([...figure.matchAll(/font-weight="bold">([^<]*)/g)].map(([, title]) => title)).toEqual(['Output', 'half']);
   });
 
   it('dates undated data by set_time, unless start does', async () => {
