@@ -99,7 +99,10 @@ export async function filterOne(table: DataTable, work: Work, terminal: Terminal
     document(options) {
       const plain = filterDocument(result, options);
       const shading = shade === undefined ? undefined : shadingOf(result, table, shade);
-      return finished(banded ? withBands(plain, banded, options.figures) : plain, model, { shading, states: settings.states });
+      return finished(banded ? withBands(plain, banded, options.figures) : plain, model, {
+        shading,
+        states: settings.states,
+      });
     },
     async write(folder) {
       await writeFilterResult(result, folder);

@@ -43,7 +43,7 @@ describe('the exported names', () => {
     `BandedResult Bands Cell Chain ComparedEstimation Data DataOptions DataTable Decomposition Draws Engine EngineInfo EngineOptions ErgodicMoments Estimate EstimateOptions
     Estimation EstimationConfig EstimatorCell Evaluation ExperimentConfig ExperimentOptions ExperimentResults FilterBandOptions FilterOptions
     FilterResult FilterUpdate Forecast ImportOptions ImportResult ImpulseOptions ImpulseResponse Matrix Model ModelChanges ModelDefinition MomentBandOptions MomentOptions Monitoring
-    OpenFilter OpenFilterOptions PanelOptions PanelResult Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions ResponseBandOptions SampledPosterior SavedFilter SimulateOptions Simulation Solution SolveOptions Statistic
+    OpenFilter OpenFilterOptions PanelOptions PanelResult Place Posterior PosteriorOptions Progress RegimePath Replay ReplayOptions ResponseBandOptions SampledPosterior SamplesOptions SavedFilter SimulateOptions Simulation Solution SolveOptions Statistic
     SwitchingSystem Vector WriteOptions`.split(/\s+/);
 
   it('are these functions and errors, all documented', () => {

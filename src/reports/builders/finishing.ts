@@ -16,7 +16,8 @@ export function finished(
   model: Model,
   { shading, states }: { readonly shading?: Shading; readonly states?: readonly string[] } = {},
 ): Document {
-  const hidden = !states && document.blocks.some(({ kind }) => kind === 'figure') ? auxiliaryStates(model) : [];
+  const hidden =
+    !states && document.blocks.some(({ kind }) => kind === 'figure') ? auxiliaryStates(model) : [];
   const labelled = (text: string): string => text.replaceAll(NAME, (name) => labelOf(model, name));
   const finishPanel = (panel: Panel): Panel => ({
     ...panel,

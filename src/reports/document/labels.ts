@@ -26,6 +26,7 @@ export function auxiliaryStates(model: Model): string[] {
     );
   };
   return model.states.filter(
-    (name, state) => !model.observables.includes(name) && (lagOfName(name) || DYNARE_AUXILIARY.test(name) || isCopy(state)),
+    (name, state) =>
+      !model.observables.includes(name) && (lagOfName(name) || DYNARE_AUXILIARY.test(name) || isCopy(state)),
   );
 }

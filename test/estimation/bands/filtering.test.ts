@@ -148,7 +148,10 @@ describe('a file of equations', () => {
   it('has figures under those labels, without the states that only carry a lag', async () => {
     await regimelab('solve', join(folder, 'b.mod'), '--out', join(folder, 'out'));
     const figure = read(folder, 'out/figures/responses-e.svg');
-    expect([...figure.matchAll(/font-weight="bold">([^<]*)/g)].map(([, title]) => title)).toEqual(['Output', 'half']);
+    expect([...figure.matchAll(/font-weight="bold">([^<]*)/g)].map(([, title]) => title)).toEqual([
+      'Output',
+      'half',
+    ]);
   });
 
   it('dates undated data by set_time, unless start does', async () => {
