@@ -17,10 +17,10 @@ const coveringOrder = ({ groups, regimeLags = 1 }) =>
   Math.max(...groups.map(({ length }) => length)) + regimeLags;
 const hasConditions = ({ features, options }) => features.includes('conditions') && options.forecast > 0;
 /** Merging changes a forecast too, where it has conditions or the model depends on the state. */
-const covering = (draft) =>
+const covering = (draft, forecasts = false) =>
   draft.rule
     ? `gpb-${draft.rule}(${coveringOrder(draft) + draft.options.forecast})`
-    : `gpb(${coveringOrder(draft) + (hasConditions(draft) ? draft.options.forecast : 0)})`;
+    : `gpb(${coveringOrder(draft) + (forecasts && hasConditions(draft) ? draft.options.forecast : 0)})`;
 
 async function filterWith(filter, draft, { model, data, options }, engine, { merges = true } = {}) {
   const quantiles = options.forecast > 0 ? LEVELS : undefined;
@@ -115,7 +115,7 @@ const EXACTLY = { method: 'exact', plainBatches: 0 };
 
 export const PATHS = {
   'an order that covers the sample': {
-    run: (draft, inputs, engine) => filterWith(covering(draft), draft, inputs, engine),
+    run: (draft, inputs, engine) => filterWith(covering(draft, true), draft, inputs, engine),
   },
   'the default filter, where it is exact': {
     serves: ({ memory }) => memory < Infinity,
