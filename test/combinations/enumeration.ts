@@ -37,6 +37,8 @@ function evaluate(entry, valueOf) {
     const body = String(entry).replaceAll(/([a-z]\w*)(?:\(-(\d)\))?/gi, (_, name, lag = 0) =>
       name === 'sin' ? 'Math.sin' : `valueOf('${name}', ${lag})`,
     );
+    // The formulas are the generator's own. JavaScript evaluates them, so that the oracle shares no code with the product.
+    // eslint-disable-next-line no-new-func
     compiled.set(entry, new Function('valueOf', `return ${body}`));
   }
   return compiled.get(entry)(valueOf);

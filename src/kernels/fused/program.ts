@@ -1,3 +1,6 @@
+// The fused kernel runs all periods of a filter and its smoother in one generated program. This file lists the phases
+// of a period, forwards and backwards. `shape.ts` says what a program is compiled for, `layouts.ts` where its values
+// lie in memory, and `recursions/` holds the mathematics.
 import { Code, type Program, type Routine } from '../codegen/builder.js';
 import { equals, larger, minus, not, plus, smaller, times, type Int } from '../codegen/integers.js';
 import { clearAverage, estimateHistories } from './recursions/backward.js';

@@ -1,3 +1,5 @@
+// This folder opens the engine that the user asks for. `auto.ts` times the candidates where the choice is left to it,
+// and the checks beside it hold a device or float32 against known answers before results are trusted.
 import { InputError } from '../../runtime/errors.js';
 import { defaultThreads, MAX_THREADS } from '../../runtime/threads.js';
 import { ENGINE_NAMES, type Engine, type EngineOptions } from '../engine.js';
@@ -7,7 +9,7 @@ import { checkedAgainstFloat64 } from './float32-check.js';
 import { OPENERS } from './openers.js';
 import { checkedAgainstWasm } from './sweep-check.js';
 
-/** For work on one series, which is over on `wasm` before another engine has started. */
+/** Chooses `wasm` in place of `auto`, since work on one series is over there before another engine has started. */
 export function forOneSeries<Options extends EngineOptions>(options: Options): Options {
   return { ...options, engine: !options.engine || options.engine === 'auto' ? 'wasm' : options.engine };
 }

@@ -47,7 +47,7 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
     );
   }
 
-  /** Once for the same subject and work. A check that did not pass is made again, as it may have been cancelled. */
+  /** Checks the same subject and work only once. A check that did not pass is made again, as it may have been cancelled. */
   function checkOnce(subject: unknown, work: Work, firstSamples: () => FilterTask): Promise<void> {
     const key = JSON.stringify([
       subject,
@@ -75,7 +75,7 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
     return checkOnce(subject, task, () => sliceTask(task, 0, Math.min(task.samples, CHECKED_SAMPLES)));
   }
 
-  /** On the experiment's first samples, so that all its shards agree. */
+  /** Checks the experiment's first samples, so that all its shards agree. */
   async function checkPasses({ source, passes, signal }: SweepTask): Promise<void> {
     const inputs = lazy(() => new Inputs(source, indices(CHECKED_SAMPLES).map(simulatorOf(source))));
     for (const pass of passes)

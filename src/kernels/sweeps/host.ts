@@ -1,4 +1,5 @@
-// A sweep for an engine that cannot draw: the host simulates the samples, and the engine scores them.
+// A sweep runs several filters over the same simulated samples. A fused engine draws and scores them in its kernel.
+// For any other engine, this folder draws them on the host and passes them to `Engine.score`.
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { largestSubtree } from '../../numerics/pairwise.js';

@@ -1,3 +1,5 @@
+// This folder draws a figure's panels as SVG. `axes.ts` chooses the ticks, `frame.ts` maps values to pixels, and
+// `marks.ts` draws the lines, bands and bars.
 import type { Figure, Panel } from '../document/document.js';
 import type { Size } from './frame.js';
 import { type LegendEntry, markEntry, seriesEntry, shadingEntry } from './legend.js';

@@ -1,3 +1,6 @@
+// The host turns a task into a plan for the fused kernel. `structure.ts` finds the shape that the task's systems
+// share, `values.ts` packs their numbers, and this file sizes the memory and lists the launches. `lanes.ts` moves
+// samples into the lanes, and their results out.
 import { ON_NUMBERS } from '../../../numerics/algebra.js';
 import { sum, tabulate } from '../../../numerics/linear-algebra.js';
 import { InputError } from '../../../runtime/errors.js';
