@@ -18,6 +18,7 @@ import { THREADS } from './setting.js';
 import { benchOutside, benchScores } from './scores.js';
 import { benchSparse } from './sparse.js';
 import { benchRadar } from './radar.js';
+import { benchStartUp } from './start-up.js';
 import { benchStudies } from './studies.js';
 import { benchTracks } from './tracks.js';
 
@@ -41,6 +42,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   'posterior-smets-wouters': benchSmetsWouters,
   'posterior-var': benchVarPosterior,
   autoregressions: benchAutoregressions,
+  'start-up': benchStartUp,
   python: benchPython,
   studies: benchStudies,
   tracks: benchTracks,

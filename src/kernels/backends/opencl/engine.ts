@@ -1,3 +1,6 @@
+// The `opencl` engine runs the fused kernel on a GPU, or on the processor through an OpenCL driver. `devices.ts`
+// chooses the device, `source.ts` writes the OpenCL C, `sizing.ts` fits batches and work-groups to the device, and
+// `launcher.ts` compiles and launches.
 import pLimit from 'p-limit';
 import { sum } from '../../../numerics/linear-algebra.js';
 import { batchedEngine, type BackEnd, type PreparedSweep, type PreparedTask } from '../../batched-engine.js';
@@ -24,11 +27,11 @@ import { prepareSweep } from './sweep.js';
 const BATCHES_AT_ONCE = 2;
 
 export interface OpenclOptions extends ProbeOptions {
-  /** For a CPU device. */
+  /** The threads that a CPU device may use. */
   readonly threads: number;
   /** Default: the one that suits the device. */
   readonly layout?: WorkItemMapping;
-  /** For each pack: a longer tape is recomputed in segments. */
+  /** The most bytes of one pack's tape. A longer tape is recomputed in segments. */
   readonly tapeBytes?: number;
 }
 
