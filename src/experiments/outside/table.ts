@@ -29,7 +29,10 @@ export interface StreamedTable {
 /** The file's text, in pieces that end with a line. */
 async function* piecesOf(file: string, namedAt: Place): AsyncGenerator<string, void> {
   const status = statSync(file, { throwIfNoEntry: false });
-  if (!status?.isFile() || status.size <= PIECE_BYTES) return yield readTextFile(file, namedAt);
+  if (!status?.isFile() || status.size <= PIECE_BYTES) {
+    yield readTextFile(file, namedAt);
+    return;
+  }
   let [decoder, rest]: [InstanceType<typeof TextDecoder> | undefined, string] = [undefined, ''];
   try {
     for await (const bytes of createReadStream(file, {

@@ -18,8 +18,6 @@ import { FAR, NEGLIGIBLE_VARIANCE, type JointScore } from '../../../nees.js';
 import type { Precision } from '../../../precision.js';
 
 const LONGEST_UNROLLED = 8;
-/** This many halvings of the range from 0 to 1 leave an eigenvalue its last digit. */
-const BISECTIONS = 52;
 
 /** One period's estimate of `size` states. */
 export interface Estimated {
