@@ -1,7 +1,7 @@
 import { InputError } from '../../runtime/errors.js';
 import { MAX_SAMPLES } from '../../experiments/limits.js';
 import type { Command } from '../command.js';
-import { drawOptions } from '../experiments/options.js';
+import { overrideOptions } from '../experiments/options.js';
 import { engineOptions, pathOption, textOption, wholeNumberOption } from '../options.js';
 
 function readSampleNumber(given: unknown): number | 'all' {
@@ -35,7 +35,7 @@ export const sampleCommand: Command = (parser, terminal) =>
           filter: textOption('Which filter (default: the first)'),
           length: wholeNumberOption('length', 'Which length (default: the longest)'),
           out: pathOption('out', 'file', 'A file to write, in place of standard output'),
-          ...drawOptions,
+          ...overrideOptions,
           ...engineOptions,
         })
         .example('$0 sample paper/filters 99 --out 99.csv', 'sample 99, as the first filter saw it')

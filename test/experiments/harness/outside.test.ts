@@ -48,6 +48,7 @@ it('writes every sample as `sample` writes one, before the outside file exists',
   const [header, ...rows] = all.trim().split('\n');
   expect([header, rows.length]).toEqual([`sample,${one[0]}`, 600]);
   expect(rows.slice(180, 210)).toEqual(one.slice(1).map((row) => `7,${row}`));
+  expect((await written('--samples', 2)).trim().split('\n')).toEqual([header, ...rows.slice(0, 60)]);
 });
 
 it('gives our own estimates, read back, the same cells and the same periods', async () => {
