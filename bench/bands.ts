@@ -10,6 +10,8 @@ import { openEngine } from '../dist/index.js';
 import { availableFusedEngines, printTable, skip } from './setting.js';
 
 const [DRAWS, MOST_LIKELIHOODS, ROUNDS] = [1000, 5000, 3];
+/** The impacts of so few draws take little but the start-up, in which the circuit is written. */
+const FEW_DRAWS = 32;
 
 /** Spreads the saved draws into so many distinct ones, each a little way from one of them towards the next. */
 function posteriorDraws(folder: string): number[][] {
@@ -29,27 +31,30 @@ export async function benchBands(): Promise<void> {
     data: join(folder, 'us-data', 'as-downloaded'),
   });
   const values = posteriorDraws(folder);
-  const rows: string[][] = [];
+  const rows: (string | number)[][] = [];
   for (const name of (await availableFusedEngines()).filter((one) => one !== 'opencl')) {
     const engine = await openEngine({ engine: name, threads: 1 });
     const posterior = createPosterior(problem, engine, { threads: 1 });
+    const bandsOf =
+      (own: number[][], horizon: number): Trial =>
+      () =>
+        secondsOf(() =>
+          responseBands(problem.model, { names: problem.modelNames, values: own }, { engine, horizon }),
+        );
     const trials = new Map<string, Trial>([
       ['likelihood', async () => (await secondsOf(() => posterior.evaluate(values))) / DRAWS],
-      [
-        'bands',
-        () =>
-          secondsOf(() => responseBands(problem.model, { names: problem.modelNames, values }, { engine })),
-      ],
+      ['start-up', bandsOf(values.slice(0, FEW_DRAWS), 0)],
+      ['bands', bandsOf(values, 40)],
     ]);
     const times = await alternate(trials, ROUNDS);
-    const [likelihood, bands] = [...trials.keys()].map((key) => times.get(key)!);
-    rows.push([name, (1000 * likelihood).toFixed(3), bands.toFixed(2), (bands / likelihood).toFixed(0)]);
+    const [likelihood, startUp, bands] = [...trials.keys()].map((key) => times.get(key)!);
+    rows.push([name, 1000 * likelihood, bands, startUp, bands / likelihood, (bands - startUp) / likelihood]);
     await posterior.close();
     await engine.close();
   }
   printTable(
     `Bands from ${DRAWS} draws, which should cost at most ${MOST_LIKELIHOODS} likelihoods`,
-    ['engine', 'likelihood, ms', 'bands, s', 'bands, in likelihoods'],
+    ['engine', 'likelihood, ms', 'bands, s', 'of which start-up, s', 'in likelihoods', 'start-up aside'],
     rows,
   );
 }

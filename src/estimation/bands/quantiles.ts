@@ -20,32 +20,42 @@ export class QuantileFinder {
   quantilesOf(draws: Float64Array): number[] {
     const { order, values } = this;
     const last = values.length - 1;
-    let total = 0;
-    for (let at = 0; at <= last; at++) total += values[at] = draws[order[at]];
-    if (Number.isNaN(total)) return BAND_LEVELS.map(() => NaN);
-
-    const [outerLow, low, middle, high, outerHigh] = BAND_LEVELS.map((level) => Math.floor(level * last));
-    this.select(middle, 0, last);
-    this.select(low, 0, middle - 1);
-    this.select(outerLow, 0, low - 1);
-    this.select(high, middle + 1, last);
-    this.select(outerHigh, high + 1, last);
-    const ranks = [outerLow, low, middle, high, outerHigh];
-    return ranks.map((rank, band) => {
-      const share = BAND_LEVELS[band] * last - rank;
-      if (share === 0) return values[rank];
-      // The next order statistic is the least value up to the next rank that is in its place.
-      const end = ranks.find((other) => other > rank) ?? last;
-      let next = values[end];
-      for (let at = rank + 1; at < end; at++) if (values[at] < next) next = values[at];
-      return next === values[rank] ? next : values[rank] + share * (next - values[rank]);
-    });
+    for (let at = 0; at <= last; at++) {
+      const value = draws[order[at]];
+      if (Number.isNaN(value)) return [NaN, NaN, NaN, NaN, NaN];
+      values[at] = value;
+    }
+    // Each quantile leaves the values parted at its rank, so the next is sought in one part alone.
+    const middle = this.quantile(2, 0, last);
+    const low = this.quantile(1, 0, this.rankOf(2) - 1);
+    const outerLow = this.quantile(0, 0, this.rankOf(1) - 1);
+    const high = this.quantile(3, this.rankOf(2) + 1, last);
+    return [outerLow, low, middle, high, this.quantile(4, this.rankOf(3) + 1, last)];
   }
 
-  /** Puts the value of this rank in its place, with none larger before it and none smaller after it. */
-  private select(rank: number, from: number, to: number): void {
+  private rankOf(band: number): number {
+    return Math.floor(BAND_LEVELS[band] * (this.values.length - 1));
+  }
+
+  private quantile(band: number, from: number, to: number): number {
+    const { values } = this;
+    const rank = this.rankOf(band);
+    const end = this.select(rank, from, to);
+    let next = values[end];
+    for (let at = rank + 1; at < end; at++) if (values[at] < next) next = values[at];
+    const share = BAND_LEVELS[band] * (values.length - 1) - rank;
+    return share === 0 || next === values[rank] ? values[rank] : values[rank] + share * (next - values[rank]);
+  }
+
+  /**
+   * Puts the value of this rank in its place, with none larger before it and none smaller after it. Gives a place up
+   * to which the next larger value lies.
+   */
+  private select(rank: number, from: number, to: number): number {
     const { order, values } = this;
+    let end = values.length - 1;
     while (from < to && from <= rank && rank <= to) {
+      if (to > rank) end = to;
       const pivot = values[rank];
       let up = from;
       let down = to;
@@ -63,5 +73,6 @@ export class QuantileFinder {
       if (down < rank) from = up;
       if (rank < up) to = down;
     }
+    return end;
   }
 }

@@ -32,6 +32,17 @@ type Quantiles = number[][][];
 
 const ZEROS = BAND_LEVELS.map(() => 0);
 
+/** Adds four products to `into`. That many in one pass save most of the loads and stores of the sum. */
+function addFour(into: Float64Array, terms: readonly Float64Array[], first: number): void {
+  const [a, b, c, d, e, f, g, h] = terms.slice(first, first + 8);
+  for (let at = 0; at < into.length; at++)
+    into[at] += a[at] * b[at] + c[at] * d[at] + (e[at] * f[at] + g[at] * h[at]);
+}
+
+function addOne(into: Float64Array, left: Float64Array, right: Float64Array): void {
+  for (let at = 0; at < into.length; at++) into[at] += left[at] * right[at];
+}
+
 /** Gives Σ row[k] vector[k] for each draw, in the memory of `into`. */
 function dotInto(into: Float64Array, row: readonly Entry[], vector: readonly Entry[]): Entry {
   const terms: Float64Array[] = [];
@@ -39,16 +50,8 @@ function dotInto(into: Float64Array, row: readonly Entry[], vector: readonly Ent
   if (terms.length === 0) return undefined;
   into.fill(0);
   let next = 0;
-  // Four terms in one pass save most of the loads and stores of the sum.
-  for (; next + 8 <= terms.length; next += 8) {
-    const [a, b, c, d, e, f, g, h] = terms.slice(next, next + 8);
-    for (let at = 0; at < into.length; at++)
-      into[at] += a[at] * b[at] + c[at] * d[at] + e[at] * f[at] + g[at] * h[at];
-  }
-  for (; next < terms.length; next += 2) {
-    const [a, b] = [terms[next], terms[next + 1]];
-    for (let at = 0; at < into.length; at++) into[at] += a[at] * b[at];
-  }
+  for (; next + 8 <= terms.length; next += 8) addFour(into, terms, next);
+  for (; next < terms.length; next += 2) addOne(into, terms[next], terms[next + 1]);
   return into;
 }
 
