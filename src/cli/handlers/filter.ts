@@ -141,7 +141,8 @@ export async function handleFilter(options: FilterArguments, terminal: Terminal)
   const forSeries = (['draws', 'shade'] as const).find((name) => options[name] !== undefined);
   if (panel && forSeries) throw new InputError(`--${forSeries} takes one series, but the data are a panel.`);
   if (shade !== undefined) checkIndicator(table, shade);
-  const format = options.conditions === options.data ? options : { dates: options.dates };
+  const format =
+    options.conditions === options.data ? options : { dates: options.dates, missing: options.missing };
   const conditions = await loadConditions(options.conditions, model, {
     ...format,
     ...monitoring,
