@@ -105,6 +105,16 @@ class Calls {
   }
 }
 
+/** WebAssembly allows a routine 50,000 variables, and a formula with a logarithm takes dozens. */
+const MOST_FORMULAS_IN_A_ROUTINE = 500;
+
+function inRoutines<Formula>(formulas: readonly Formula[]): Formula[][] {
+  const size = MOST_FORMULAS_IN_A_ROUTINE;
+  return Array.from({ length: Math.ceil(formulas.length / size) }, (_, part) =>
+    formulas.slice(part * size, (part + 1) * size),
+  );
+}
+
 function writeForward(
   code: Code,
   layout: CircuitLayout,
@@ -134,8 +144,12 @@ function writeForward(
       work.procedure.forward(code, calls.placesOf(work));
     }
     const targets = formulas.map((node): Target => [node, valueAt(slotOf(node))]);
-    if (targets.length + requirements.length > 0)
-      calls.call(`formulas${depth}`, (inner) => computeFormulas(inner, layout, targets, requirements));
+    const [ownTargets, ownRequirements] = [inRoutines(targets), inRoutines(requirements)];
+    for (let part = 0; part < Math.max(ownTargets.length, ownRequirements.length); part++) {
+      calls.call(`formulas${depth}_${part}`, (inner) =>
+        computeFormulas(inner, layout, ownTargets[part] ?? [], ownRequirements[part] ?? []),
+      );
+    }
   });
   lists.outputs.forEach((list, name) => copyInto(lanesNamed(name), list));
   if (circuit.laterRow.length === 0) return;
@@ -180,8 +194,9 @@ function writeReverse(
     const targets = formulas
       .filter((node) => differentiated.has(node) && node.operation !== 'constant')
       .map((node): Target => [node, adjointAt(slotOf(node))]);
-    if (targets.length > 0)
-      calls.call(`formulas${depth}`, (inner) => reverseFormulas(inner, layout, targets));
+    inRoutines(targets).forEach((own, part) =>
+      calls.call(`formulas${depth}_${part}`, (inner) => reverseFormulas(inner, layout, own)),
+    );
     for (const work of works) {
       if (work.kind !== 'call' || !work.results.some((node) => differentiated.has(node))) continue;
       work.procedure.reverse(code, calls.placesOf(work));
