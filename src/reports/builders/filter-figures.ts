@@ -150,19 +150,20 @@ function fan(forecast: Forecast, x: readonly number[], index: number): Series[] 
     : [normal];
 }
 
-function fanNote({ quantiles }: Forecast): string {
+function fanNote({ quantiles }: Forecast, isOverDraws: boolean): string {
   const shares =
     quantiles &&
     fanBands(quantiles).map(([lower]) => `${Number((100 - 200 * quantiles.levels[lower]).toFixed(6))}%`);
   return shares?.length
-    ? `The fan holds ${listNames(shares)} of the forecast's distribution, a mixture over the regimes' paths.`
+    ? `The fan holds ${listNames(shares)} of the forecast's distribution, a mixture over the ${isOverDraws ? 'draws' : "regimes' paths"}.`
     : BAND_NOTE;
 }
 
 function observableFigure(
-  { observables, observations, smoothed, fitted, forecast }: FilterResult,
+  result: FilterResult,
   { label, past, future }: Axis,
 ): Figure[] {
+  const { observables, observations, smoothed, fitted, forecast } = result;
   function panelOf(title: string, index: number): Panel {
     const series: Series[] = [
       { name: 'observed', x: past, y: columnOf(observations, index), reference: true },
@@ -188,7 +189,7 @@ function observableFigure(
     }
     return { title, xLabel: label, series };
   }
-  return figure('observables', 'Observables', observables, panelOf, forecast ? [fanNote(forecast)] : []);
+  return figure('observables', 'Observables', observables, panelOf, forecast ? [fanNote(forecast, 'bands' in result)] : []);
 }
 
 function replayFigure(result: FilterResult, { label, past }: Axis): Figure[] {
