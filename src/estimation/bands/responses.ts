@@ -10,12 +10,12 @@ import {
 } from '../../analysis/impulse-responses/impulse-responses.js';
 import type { Engine } from '../../kernels/engine.js';
 import type { Model } from '../../models/model.js';
-import type { Rows } from '../../numerics/algebra.js';
-import { tabulate, type Vector } from '../../numerics/linear-algebra.js';
+import { indices, pick, tabulate, type Vector } from '../../numerics/linear-algebra.js';
 import { throwIfCancelled } from '../../runtime/errors.js';
 import type { Monitoring } from '../../runtime/progress.js';
 import { bandsFrom, overDraws, type Bands } from './bands.js';
 import type { ModelDraws } from './draws.js';
+import { areAlike, diagonalOf, multiplier, ratioOf } from './products.js';
 import { BAND_LEVELS, QuantileFinder } from './quantiles.js';
 import { solveAll, type Entry, type Slopes } from './solutions.js';
 
@@ -32,47 +32,15 @@ type Quantiles = number[][][];
 
 const ZEROS = BAND_LEVELS.map(() => 0);
 
-/** Adds four products to `into`. That many in one pass save most of the loads and stores of the sum. */
-function addFour(into: Float64Array, terms: readonly Float64Array[], first: number): void {
-  const [a, b, c, d, e, f, g, h] = terms.slice(first, first + 8);
-  for (let at = 0; at < into.length; at++)
-    into[at] += a[at] * b[at] + c[at] * d[at] + (e[at] * f[at] + g[at] * h[at]);
-}
+type Found = Record<'states' | 'observables', Quantiles>;
+type Sizes = Record<'draws' | 'declared' | 'horizon', number>;
 
-function addOne(into: Float64Array, left: Float64Array, right: Float64Array): void {
-  for (let at = 0; at < into.length; at++) into[at] += left[at] * right[at];
-}
-
-/** Gives Σ row[k] vector[k] for each draw, in the memory of `into`. */
-function dotInto(into: Float64Array, row: readonly Entry[], vector: readonly Entry[]): Entry {
-  const terms: Float64Array[] = [];
-  row.forEach((entry, at) => entry && vector[at] && terms.push(entry, vector[at]));
-  if (terms.length === 0) return undefined;
-  into.fill(0);
-  let next = 0;
-  for (; next + 8 <= terms.length; next += 8) addFour(into, terms, next);
-  for (; next < terms.length; next += 2) addOne(into, terms[next], terms[next + 1]);
-  return into;
-}
-
-/** Multiplies a matrix by one vector after another. A product serves until the next but one is made. */
-function multiplier(matrix: Rows<Entry>, draws: number): (vector: readonly Entry[]) => Entry[] {
-  const memories = tabulate(2, () => matrix.map(() => new Float64Array(draws)));
-  return (vector) => {
-    const [memory] = memories.reverse();
-    return matrix.map((row, at) => dotInto(memory[at], row, vector));
-  };
-}
-
-/** Gives the function that follows one shock in this regime. Only the `declared` states are reported. */
-function follower(
-  { T, R, Z, scales }: Slopes<Entry>,
-  { draws, declared, horizon }: Record<'draws' | 'declared' | 'horizon', number>,
-): (shock: number) => Record<'states' | 'observables', Quantiles> {
-  const diagonal = scales.flatMap((row) =>
-    row.map((_, at) => row.map((entry, own) => (own === at ? entry : undefined))),
-  );
-  const [advance, toLevels, observe] = [T, diagonal, Z].map((matrix) => multiplier(matrix, draws));
+/** Gives the function that adds one period's quantiles in this regime. Only the `declared` states are reported. */
+function recorder(
+  { Z, scales }: Slopes<Entry>,
+  { draws, declared }: Sizes,
+): (now: readonly Entry[], found: Found) => void {
+  const [toLevels, observe] = [scales.flatMap(diagonalOf), Z].map((matrix) => multiplier(matrix, draws));
   const finders = tabulate(declared + Z.length, () => new QuantileFinder(draws));
   // An observable that is a declared state has that state's quantiles.
   const twins = Z.map((row) => {
@@ -83,18 +51,35 @@ function follower(
   });
   const quantilesOf = (entry: Entry, series: number): number[] =>
     entry ? finders[series].quantilesOf(entry) : ZEROS;
+  return (now, { states, observables }) => {
+    const levels = scales.length > 0 ? toLevels(now) : now;
+    const own = levels.slice(0, declared).map(quantilesOf);
+    states.push(own);
+    observables.push(observe(levels).map((entry, at) => own[twins[at]] ?? quantilesOf(entry, declared + at)));
+  };
+}
+
+/**
+ * Gives the function that follows one shock in some regimes that share T. Where the shock differs from the first
+ * regime's only in size, as under switching volatility, its path is a multiple of the first one's.
+ */
+function follower(regimes: readonly Slopes<Entry>[], sizes: Sizes): (shock: number) => Found[] {
+  const records = regimes.map((slopes) => recorder(slopes, sizes));
+  const advances = regimes.map(({ T }) => multiplier(T, sizes.draws));
   return (shock) => {
-    const [states, observables]: Quantiles[] = [[], []];
-    let now = R.map((row) => row[shock]);
-    for (let step = 0; step <= horizon; step++) {
-      if (step > 0) now = advance(now);
-      const levels = scales.length > 0 ? toLevels(now) : now;
-      states.push(levels.slice(0, declared).map(quantilesOf));
-      observables.push(
-        observe(levels).map((entry, at) => states[step][twins[at]] ?? quantilesOf(entry, declared + at)),
-      );
+    const found = regimes.map((): Found => ({ states: [], observables: [] }));
+    const paths = regimes.map(({ R }) => R.map((row) => row[shock]));
+    const rescales = paths.map((own, at) => {
+      const ratio = at > 0 ? ratioOf(own, paths[0]) : undefined;
+      return ratio && multiplier(diagonalOf(own.map(() => ratio)), sizes.draws);
+    });
+    for (let step = 0; step <= sizes.horizon; step++) {
+      records.forEach((record, at) => {
+        if (step > 0) paths[at] = rescales[at]?.(paths[0]) ?? advances[at](paths[at]);
+        record(paths[at], found[at]);
+      });
     }
-    return { states, observables };
+    return found;
   };
 }
 
@@ -116,13 +101,23 @@ export async function responsesOverDraws(
   const { reference, regimes, draws } = await solveAll(drawn, engine, wish);
   const { system } = reference;
   checkHorizon(system, horizon, system.shocks.length);
-  const found: ({ regime: string; shock: string } & Record<'states' | 'observables', Quantiles>)[] = [];
-  for (const [regime, slopes] of regimes.entries()) {
-    const follow = follower(slopes, { draws, declared: drawn.model.states.length, horizon });
+  const firsts = regimes.map(({ T }) =>
+    regimes.findIndex((other) => other.T === T || areAlike(T.flat(), other.T.flat())),
+  );
+  const found: (Found & Pick<ImpulseResponse, 'regime' | 'shock'>)[] = [];
+  for (const first of new Set(firsts)) {
+    const alike = indices(regimes.length).filter((regime) => firsts[regime] === first);
+    const follow = follower(pick(regimes, alike), { draws, declared: drawn.model.states.length, horizon });
     for (const [column, shock] of system.shocks.entries()) {
       await nextTurn();
       throwIfCancelled(signal);
-      found.push({ regime: system.regimes[regime], shock, ...follow(column) });
+      follow(column).forEach((own, at) => {
+        found[alike[at] * system.shocks.length + column] = {
+          regime: system.regimes[alike[at]],
+          shock,
+          ...own,
+        };
+      });
     }
   }
   return bandsFrom(draws, (band) => {

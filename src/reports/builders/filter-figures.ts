@@ -159,10 +159,7 @@ function fanNote({ quantiles }: Forecast, isOverDraws: boolean): string {
     : BAND_NOTE;
 }
 
-function observableFigure(
-  result: FilterResult,
-  { label, past, future }: Axis,
-): Figure[] {
+function observableFigure(result: FilterResult, { label, past, future }: Axis): Figure[] {
   const { observables, observations, smoothed, fitted, forecast } = result;
   function panelOf(title: string, index: number): Panel {
     const series: Series[] = [
@@ -189,7 +186,13 @@ function observableFigure(
     }
     return { title, xLabel: label, series };
   }
-  return figure('observables', 'Observables', observables, panelOf, forecast ? [fanNote(forecast, 'bands' in result)] : []);
+  return figure(
+    'observables',
+    'Observables',
+    observables,
+    panelOf,
+    forecast ? [fanNote(forecast, 'bands' in result)] : [],
+  );
 }
 
 function replayFigure(result: FilterResult, { label, past }: Axis): Figure[] {
