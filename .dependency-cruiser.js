@@ -61,7 +61,7 @@ const HOUSE = {
     ['circuit'],
     ['codegen'],
   ],
-  'src/kernels/codegen': [['lowering']],
+  'src/kernels/codegen': [['lowering', 'teams']],
   'src/kernels/backends': [['wasm', 'native', 'opencl', 'tensor'], ['processor']],
   'src/kernels/backends/tensor': [['engine|dispatch|pool|worker|job|budget'], ['recursions']],
   'src/kernels/fused': [

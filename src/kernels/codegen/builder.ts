@@ -35,6 +35,8 @@ export interface Parallel {
   readonly count: Int;
   readonly routine: Routine;
   readonly inputs: readonly Int[];
+  /** Where a team shares each item, these run in place of the routine, for each part: see `teams/index.ts`. */
+  readonly team?: { readonly stages: readonly Routine[]; readonly parts: number };
 }
 
 export interface Routine {
@@ -52,6 +54,10 @@ export interface Program {
   readonly entries: readonly Routine[];
   /** Whether the program is emitted with one lane of float64. Only then can a real decide a whole number, by `truncate`. */
   readonly scalar?: boolean;
+  /** The first reals of a shared memory and the table's first entries are read again and again, so a GPU copies them to local memory. */
+  readonly resident?: { readonly memory: string; readonly size: number; readonly entries: number };
+  /** The reals that each team needs in local memory. */
+  readonly exchange?: number;
 }
 
 /** Collects the statements of one routine. */
@@ -203,7 +209,7 @@ function temporarySize(temporaries: Routine['temporaries']): number {
 export function calledRoutines(program: Program): Routine[] {
   const calledBy = (body: readonly Statement[]): Routine[] =>
     body.flatMap((statement) => {
-      if (statement.kind === 'parallel') return [statement.routine];
+      if (statement.kind === 'parallel') return statement.team?.stages ?? [statement.routine];
       return 'body' in statement ? calledBy(statement.body) : [];
     });
   return [...new Set(program.entries.flatMap((entry) => calledBy(entry.body)))];

@@ -5,18 +5,19 @@ import {
   calledRoutines,
   scratchSize,
   type Choice,
+  type Parallel,
   type Program,
   type Routine,
   type Statement,
 } from './builder.js';
 import { plus, type BitOperation, type Int, type IntOperation } from './integers.js';
-import { exponentShifter, isNarrow, type Memory, type Pointer, type Real } from './reals.js';
+import { exponentShifter, isNarrow, isResident, type Memory, type Pointer, type Real } from './reals.js';
 import { isShort, isWorthUnrolling } from './unrolling.js';
 
 /**
  * `cpu`: one work-item, whose vectors hold the pack's samples.
- * `gpu`: one work-item for each sample and history. Where a work-group cannot hold them all, each takes several
- * histories. Neighbours read neighbouring samples, so loads coalesce.
+ * `gpu`: one work-item, or one team of them, for each sample and history. Where a work-group cannot hold them all, each
+ * takes several histories. Neighbours read neighbouring samples, so loads coalesce.
  */
 export type WorkItemMapping = 'cpu' | 'gpu';
 
@@ -28,7 +29,8 @@ export interface Target {
 export interface Dialect extends Target {
   /**
    * Defines the types `scalar` and `real`, the qualifier `GLOBAL`, and `splat`, `blend`, `maximum`, `squareRoot`,
-   * `toBits`, `fromBits` and `fetchEarly`. For the `gpu` layout also `INLINED` and `UNROLLED`, which mark small routines and their loops.
+   * `toBits`, `fromBits` and `fetchEarly`. For the `gpu` layout also `INLINED` and `UNROLLED`, which mark small routines and their loops,
+   * and a work-item's place: `TEAM` of `TEAMS`, `MEMBER` of `MEMBERS`, and `WORKER` of the `WORKERS` that share its sample.
    */
   readonly prelude: readonly string[];
   /** Where a `real` is a vector, these write one of its lanes, and the vector that has given lanes. */
@@ -101,11 +103,22 @@ function bitOperations(precision: Precision): string[] {
 export const pointerType = (memory: Memory): string =>
   `GLOBAL ${memory.kind === 'shared' ? 'const scalar' : isNarrow(memory) ? 'float' : 'real'} *`;
 
+/** Names the arrays in local memory that the program has in this layout, with their types. */
+export function localMemories({ resident, exchange }: Program, { layout }: Target): [name: string, type: string][] {
+  const all: [string, string, unknown][] = [
+    ['resident', 'scalar', resident],
+    ['exchange', 'real', exchange],
+    ['settings', 'int', resident],
+  ];
+  return all.flatMap(([name, type, present]) => (layout === 'gpu' && present ? [[name, `__local ${type} *`]] : []));
+}
+
 class Writer {
   /** The distance between a lane's neighbouring entries, in units of `real`. */
   private readonly stride: number;
   /** This is true while a routine is written whose short loops a GPU should unroll. */
   private unrolling = false;
+  private readonly resident: Program['resident'];
 
   constructor(
     private readonly program: Program,
@@ -113,6 +126,7 @@ class Writer {
     private readonly scratch: number,
   ) {
     this.stride = target.layout === 'gpu' ? target.lanes : 1;
+    this.resident = target.layout === 'gpu' ? program.resident : undefined;
   }
 
   routine(routine: Routine): string[] {
@@ -121,6 +135,7 @@ class Writer {
       'GLOBAL const int *restrict table',
       ...this.program.memories.map((memory) => `${pointerType(memory)}restrict ${memory.name}`),
       'GLOBAL real *restrict scratch',
+      ...localMemories(this.program, this.target).map(([local, type]) => type + local),
       ...inputs.map((input) => `int ${input.name}`),
     ];
     const arrays = this.scratch > 0 ? [] : temporaries;
@@ -184,18 +199,38 @@ class Writer {
         const hint = this.unrolling && isShort(statement) ? 'UNROLLED' : '#pragma unroll 1';
         return [hint, header, ...this.block(statement.body), '}'];
       }
-      case 'parallel': {
-        const inputs = statement.inputs.map((input) => this.integer(input));
-        const memories = this.program.memories.map(({ name }) => name);
-        const call = `${statement.routine.name}(${['table', ...memories, 'scratch', ...inputs, 'item'].join(', ')});`;
-        const count = this.integer(statement.count);
-        if (this.target.layout === 'cpu') return [`for (int item = 0; item < ${count}; item++) ${call}`];
-        return [
-          `for (int item = get_local_id(1); item < ${count}; item += get_local_size(1)) ${call}`,
-          'barrier(CLK_GLOBAL_MEM_FENCE);',
-        ];
-      }
+      case 'parallel':
+        return this.parallel(statement);
     }
+  }
+
+  private parallel({ count: items, routine, inputs, team }: Parallel): string[] {
+    const given = [
+      'table',
+      ...this.program.memories.map(({ name }) => name),
+      'scratch',
+      ...localMemories(this.program, this.target).map(([name]) => name),
+      ...inputs.map((input) => this.integer(input)),
+      'item',
+    ].join(', ');
+    const count = this.integer(items);
+    if (this.target.layout === 'cpu') return [`for (int item = 0; item < ${count}; item++) ${routine.name}(${given});`];
+    if (!team) {
+      return [
+        `for (int item = WORKER; item < ${count}; item += WORKERS) ${routine.name}(${given});`,
+        'barrier(CLK_GLOBAL_MEM_FENCE);',
+      ];
+    }
+    // A team without an item must reach the barriers too.
+    return [
+      `for (int first = 0; first < ${count}; first += TEAMS) {`,
+      ...team.stages.flatMap(({ name }) => [
+        '#pragma unroll 1',
+        `for (int item = first + TEAM, part = MEMBER; item < ${count} && part < ${team.parts}; part += MEMBERS) ${name}(${given}, part);`,
+        'barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);',
+      ]),
+      '}',
+    ];
   }
 
   /** What one work-item holds of a real: on a GPU, one lane. */
@@ -240,7 +275,10 @@ class Writer {
   private integer(value: Int): string {
     if (typeof value === 'number') return String(value);
     if (value.kind === 'variable') return value.name;
-    if (value.kind === 'table') return `table[${this.integer(value.index)}]`;
+    if (value.kind === 'table') {
+      const isLocal = typeof value.index === 'number' && value.index < (this.resident?.entries ?? 0);
+      return `${isLocal ? 'settings' : 'table'}[${this.integer(value.index)}]`;
+    }
     const [left, right] = [this.integer(value.left), this.integer(value.right)];
     if (value.kind === 'smaller') return `(${left} < ${right} ? ${left} : ${right})`;
     if (value.kind === 'larger') return `(${left} > ${right} ? ${left} : ${right})`;
@@ -250,6 +288,7 @@ class Writer {
 
   private element({ memory, index }: Pointer): string {
     const position = this.integer(index);
+    if (isResident(memory) && this.resident) return `resident[${position}]`;
     if (memory.kind === 'lanes') return `${memory.name}[${position} * ${this.stride}]`;
     if (memory.kind === 'temporary' && this.scratch > 0)
       return `scratch[(${memory.start} + ${position}) * ${this.stride}]`;

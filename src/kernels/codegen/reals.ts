@@ -52,7 +52,10 @@ export type Memory =
       readonly name: string;
       /** Whether the memory holds float32. Only a scalar program that shares it with one in float32 sets this. */
       readonly narrow?: boolean;
+      /** Set for a place within the program's `resident` reals. */
+      readonly resident?: boolean;
     }
+  | { readonly kind: 'exchange'; readonly name: 'exchange' }
   | { readonly kind: 'temporary'; readonly name: string; readonly start: number; readonly size: number };
 
 export interface Pointer {
@@ -62,7 +65,8 @@ export interface Pointer {
   readonly stride?: number;
 }
 
-export const isNarrow = (memory: Memory): boolean => memory.kind !== 'temporary' && memory.narrow === true;
+export const isNarrow = (memory: Memory): boolean => 'narrow' in memory && memory.narrow === true;
+export const isResident = (memory: Memory): boolean => 'resident' in memory && memory.resident === true;
 
 export function advance({ memory, index, stride = 1 }: Pointer, by: Int): Pointer {
   return { memory, index: plus(index, times(by, stride)), stride };

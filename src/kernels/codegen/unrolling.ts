@@ -6,27 +6,28 @@ import type { Real } from './reals.js';
 
 const LONGEST_UNROLLED = 16;
 /** The largest routine for the paper's model has about 7,000. */
-const MOST_OPERATIONS = 12_000;
+export const MOST_OPERATIONS = 12_000;
 
 export const isShort = (loop: Loop): boolean => tripsOf(loop) <= LONGEST_UNROLLED;
 
 /** Whether the routine stays small with all its short loops unrolled. */
-export const isWorthUnrolling = ({ body }: Routine): boolean => unrolledSize(body) <= MOST_OPERATIONS;
+export const isWorthUnrolling = ({ body }: Routine): boolean => sizeOf(body, LONGEST_UNROLLED) <= MOST_OPERATIONS;
 
 /** The most trips that the loop can make. */
 function tripsOf({ from, to }: Loop): number {
   return typeof to === 'number' ? to - (typeof from === 'number' ? from : 0) : Infinity;
 }
 
-function unrolledSize(body: readonly Statement[]): number {
+/** Counts the operations, with those of each loop repeated if it has at most `longest` trips. */
+export function sizeOf(body: readonly Statement[], longest: number): number {
   return sum(
     body.map((statement) => {
       switch (statement.kind) {
         case 'loop':
-          return (isShort(statement) ? tripsOf(statement) : 1) * unrolledSize(statement.body);
+          return (tripsOf(statement) <= longest ? tripsOf(statement) : 1) * sizeOf(statement.body, longest);
         case 'when':
         case 'while':
-          return unrolledSize(statement.body);
+          return sizeOf(statement.body, longest);
         case 'declare':
         case 'update':
         case 'store':

@@ -12,11 +12,11 @@ import { reverseHamilton } from './gradient/hamilton.js';
 import { keepGain } from './gradient/kalman.js';
 import { LIMIT_PHASES } from './gradient/limit.js';
 import { reversePeriod } from './gradient/reverse.js';
-import { layoutsFor } from './layouts.js';
+import { layoutsFor, noiseOffset } from './layouts.js';
 import { mergeBlock, mergePeriod } from './recursions/merging.js';
 import { RESAMPLING } from './particles/resampling.js';
 import { MERGING, type ForEach, type Succession } from './recursions/succession.js';
-import { setting } from './settings.js';
+import { setting, SETTING_NAMES } from './settings.js';
 import type { Shape } from './shape.js';
 import {
   frameOf,
@@ -74,10 +74,13 @@ function gradientEntries(shape: Shape): Routine[] {
 export function fusedProgram(shape: Shape): Program {
   const unused = [shape.resamples ? [] : PARTICLE_MEMORIES, shape.gradient ? [] : GRADIENT_MEMORIES].flat();
   const memories = MEMORIES.filter((name) => !unused.includes(name)).map((name) => memoryOf(shape, name));
-  if (shape.gradient) return { precision: shape.precision, memories, entries: gradientEntries(shape) };
+  const isResident = !shape.parametersPerLane && !shape.varyingMatrices;
+  const resident = isResident ? { memory: 'parameters', size: noiseOffset(shape, layoutsFor(shape)), entries: SETTING_NAMES.length } : undefined;
+  const common = { precision: shape.precision, memories, resident };
+  if (shape.gradient) return { ...common, entries: gradientEntries(shape) };
   const [succession, diffuse] = [successionOf(shape), diffusePhases(shape)];
   const forward = timeLoop(shape, 'forward', (space, forEach) => filterPeriod(space, forEach, diffuse));
-  if (shape.estimates.length === 0) return { precision: shape.precision, memories, entries: [forward] };
+  if (shape.estimates.length === 0) return { ...common, entries: [forward] };
 
   const backward = timeLoop(shape, 'backward', (space, forEach) => {
     const isLast = equals(plus(space.time.period, 1), setting('length'));
@@ -88,7 +91,7 @@ export function fusedProgram(shape: Shape): Program {
     forEach(space.noiseBlocks(), 'mergeBlock', mergeBlock);
     forEach(1, 'mergePeriod', mergePeriod);
   });
-  return { precision: shape.precision, memories, entries: [forward, backward] };
+  return { ...common, entries: [forward, backward] };
 }
 
 function timeLoop(

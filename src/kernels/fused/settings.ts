@@ -24,7 +24,7 @@ export interface Job {
   readonly histories: readonly number[];
 }
 
-const SETTING_NAMES = [
+export const SETTING_NAMES = [
   'histories',
   'mixtures',
   'groups',

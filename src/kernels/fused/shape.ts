@@ -39,6 +39,8 @@ export interface Shape {
   /** The structure of the model's formulas, where it depends on the state: see `formulas/phases.ts`. */
   readonly formulas?: FormulaShape;
   readonly parametersPerLane: boolean;
+  /** Whether each job is one history, as on a GPU. */
+  readonly soleHistories?: boolean;
   readonly estimates: readonly EstimateName[];
   readonly variances: boolean;
   /** Whether the outputs' second moments are whole matrices. */

@@ -16,6 +16,7 @@ const PROPERTIES = {
   workItemSizes: 0x1005,
   largestBuffer: 0x1010,
   memory: 0x101f,
+  localMemory: 0x1023,
   available: 0x1027,
   compilerAvailable: 0x1028,
   name: 0x102b,
@@ -50,6 +51,8 @@ export interface OpenclDevice {
   readonly computeUnits: number;
   readonly memoryBytes: number;
   readonly largestBufferBytes: number;
+  /** The local memory that one work-group may take. */
+  readonly localBytes: number;
   /** The reals in one of its vectors. */
   readonly vectorWidths: Readonly<Record<Precision, number>>;
   /** The most work-items along a work-group's second dimension. */
@@ -170,6 +173,7 @@ function describeDevice(
     computeUnits: number('computeUnits'),
     memoryBytes: number('memory'),
     largestBufferBytes: number('largestBuffer'),
+    localBytes: number('localMemory'),
     vectorWidths: { float64: number('doubleWidth'), float32: number('floatWidth') },
     tallestGroup: numberOf(bytes('workItemSizes').subarray(8, 16)),
   };

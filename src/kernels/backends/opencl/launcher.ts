@@ -1,6 +1,8 @@
 // Compiles programs for a device, and queues their launches.
+import { deserialize, serialize } from 'node:v8';
 import { LRUCache } from 'lru-cache';
 import { throwIfCancelled } from '../../../runtime/errors.js';
+import { keepBuilt, readBuilt } from '../../../runtime/files/built.js';
 import type { Program } from '../../codegen/builder.js';
 import type { WorkItemMapping } from '../../codegen/emit-c.js';
 import type { Memory } from '../../codegen/reals.js';
@@ -14,7 +16,7 @@ import { FORMATS } from '../../precision.js';
 import type { Context } from './context.js';
 import type { Handle } from './library.js';
 import type { Kernel, Queue } from './queue.js';
-import type { Group, Sizing } from './sizing.js';
+import type { Group, GroupNeeds, Sizing } from './sizing.js';
 import { emitOpencl } from './source.js';
 
 const KEPT_PROGRAMS = 16;
@@ -22,19 +24,25 @@ const QUEUED_LAUNCHES = 8;
 /** The number of items that each lane has in a phase of the sampling program. */
 const SAMPLING_ITEMS = 8;
 
-interface Compiled {
-  readonly kernels: ReadonlyMap<string, Kernel>;
+/** This is all that a launch needs of a program, as plain data. */
+interface Written extends Omit<GroupNeeds, 'largestGroup'> {
+  readonly source: string;
+  readonly entries: readonly string[];
+  readonly settingsBytes: number;
   readonly memories: readonly Memory[];
-  readonly largestGroup: number;
   /** The scratch memory of each work-item. */
   readonly scratchBytes: number;
+}
+
+interface Compiled extends Written, GroupNeeds {
+  readonly kernels: ReadonlyMap<string, Kernel>;
 }
 
 /** A program, and the work-group that takes one pack through it. */
 export interface Launchable {
   /** Ask again after a wait, as another task may have displaced it. */
   compiled(): Compiled;
-  readonly group: Group;
+  group(packs: number): Group;
   /** The scratch memory of each pack. */
   readonly scratchBytes: number;
 }
@@ -62,6 +70,8 @@ export class Launcher {
     dispose: ({ kernels }) => this.context.release(kernels),
   });
 
+  private readonly keeping: Promise<void>[] = [];
+
   constructor(
     readonly context: Context,
     readonly sizing: Sizing,
@@ -69,7 +79,7 @@ export class Launcher {
   ) {}
 
   filterProgram({ shape, settings }: Plan): Launchable {
-    return this.launchable(shapeKey(shape), () => fusedProgram(shape), this.sizing.lanes, settings.histories);
+    return this.launchable(shapeKey(shape), () => this.sizing.fit(fusedProgram(shape)), this.sizing.lanes, settings.histories);
   }
 
   samplingProgram(shape: SamplingShape): Launchable {
@@ -85,10 +95,11 @@ export class Launcher {
   filter(queue: Queue, plan: Plan, run: Pick<Run, 'packs' | 'table' | 'signal'>): Promise<void> {
     const program = this.filterProgram(plan);
     const { sizing } = this;
+    const { height, depth } = program.group(run.packs);
     const periodsPerLaunch = sizing.periodsPerLaunch(
       multiplicationsPerPeriod(plan),
       run.packs,
-      program.group.height,
+      height * depth,
     );
     const memory = (name: MemoryName): [Handle, number] => [
       queue.buffer(name, filterBytes(plan, name, run.packs * sizing.lanes)),
@@ -101,8 +112,13 @@ export class Launcher {
   /** Ends when the last launch is queued. */
   async launch(queue: Queue, run: Run): Promise<void> {
     const { program, packs, launches } = run;
+    const { lanes, residentBytes, exchangeBytes, settingsBytes } = program.compiled();
+    const { width, height, depth } = program.group(packs);
     const memories = program.compiled().memories.flatMap(({ name }) => run.memory(name));
-    const inputs = [run.table, ...memories, queue.buffer('scratch', program.scratchBytes * packs)];
+    const locals = [residentBytes, width * height * exchangeBytes, settingsBytes].flatMap((localBytes) => localBytes > 0 ? [{ localBytes }] : []);
+    // On a processor, one work-item has all the lanes in its vectors.
+    const groups = this.layout === 'gpu' ? (packs * lanes) / width : packs;
+    const inputs = [run.table, ...memories, queue.buffer('scratch', program.scratchBytes * packs), ...locals];
 
     for (let next = 0; next < launches.length;) {
       throwIfCancelled(run.signal);
@@ -117,7 +133,7 @@ export class Launcher {
         const { entry, from, to } = launches[next];
         const kernel = kernels.get(entry) as Kernel;
         queue.setArguments(kernel, [from, to], inputs.length);
-        queue.launch(kernel, packs, program.group.width, program.group.height);
+        queue.launch(kernel, groups, width, height, depth);
         periods += to - from;
       }
       if (next < launches.length) await queue.finish();
@@ -126,30 +142,46 @@ export class Launcher {
 
   async close(): Promise<void> {
     this.programs.clear();
+    await Promise.all(this.keeping);
     await this.context.close();
   }
 
   private launchable(key: string, write: () => Program, lanes: number, items: number): Launchable {
     const compiled = (): Compiled => {
-      if (!this.programs.has(key)) this.programs.set(key, this.compile(write(), lanes));
+      if (!this.programs.has(key)) this.programs.set(key, this.compile(key, write, lanes));
       return this.programs.get(key) as Compiled;
     };
-    const { largestGroup, scratchBytes } = compiled();
-    const group = this.sizing.group(lanes, items, largestGroup);
-    return { compiled, group, scratchBytes: scratchBytes * lanes * group.height };
+    const needs = compiled();
+    const group = (packs: number): Group => this.sizing.group(needs, items, packs);
+    // The fewest samples have the largest teams.
+    const { height, depth } = group(1);
+    return { compiled, group, scratchBytes: needs.scratchBytes * lanes * height * depth };
   }
 
-  private compile(program: Program, lanes: number): Compiled {
+  /** Dividing a program among teams takes a while, so its text is kept between runs. */
+  private compile(key: string, write: () => Program, lanes: number): Compiled {
+    const cacheKey = ['opencl', this.layout, lanes, this.sizing.localBytes, key];
+    const kept = readBuilt(cacheKey);
+    const written = kept ? (deserialize(kept) as Written) : this.write(write(), lanes);
+    if (!kept) this.keeping.push(keepBuilt(cacheKey, serialize(written)));
+    const kernels = this.context.build(written.source, written.entries);
+    const largestGroup = Math.min(...[...kernels.values()].map((kernel) => kernel.largestGroup));
+    return { ...written, kernels, largestGroup };
+  }
+
+  private write(program: Program, lanes: number): Written {
     const { source, scratch } = emitOpencl(program, { layout: this.layout, lanes });
-    const kernels = this.context.build(
-      source,
-      program.entries.map(({ name }) => name),
-    );
+    const { bytes } = FORMATS[program.precision];
+    const resident = this.layout === 'gpu' ? program.resident : undefined;
     return {
-      kernels,
+      source,
+      lanes,
+      entries: program.entries.map(({ name }) => name),
       memories: program.memories,
-      largestGroup: Math.min(...[...kernels.values()].map((kernel) => kernel.largestGroup)),
-      scratchBytes: scratch * FORMATS[program.precision].bytes,
+      scratchBytes: scratch * bytes,
+      residentBytes: (resident?.size ?? 0) * bytes,
+      settingsBytes: (resident?.entries ?? 0) * Int32Array.BYTES_PER_ELEMENT,
+      exchangeBytes: (program.exchange ?? 0) * bytes,
     };
   }
 }

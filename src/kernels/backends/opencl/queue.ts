@@ -9,6 +9,11 @@ export interface Kernel {
   readonly largestGroup: number;
 }
 
+/** Stands for an array of so many bytes in each work-group's local memory. */
+export interface LocalArray {
+  readonly localBytes: number;
+}
+
 export interface Transfers {
   /** Host memory for so many doubles. */
   readonly borrow: (size: number) => Float64Array;
@@ -81,18 +86,20 @@ export class Queue {
   }
 
   /** A number is an `int` argument, and a handle a buffer. */
-  setArguments(kernel: Kernel, inputs: readonly (Handle | number)[], first: number = 0): void {
+  setArguments(kernel: Kernel, inputs: readonly (Handle | number | LocalArray)[], first: number = 0): void {
     inputs.forEach((input, index) => {
+      if (typeof input === 'object')
+        return this.library.call('clSetKernelArg', kernel.handle, first + index, input.localBytes, null);
       const value = typeof input === 'number' ? Int32Array.of(input) : BigUint64Array.of(input);
       this.library.call('clSetKernelArg', kernel.handle, first + index, value.byteLength, value);
     });
   }
 
-  /** `groups` work-groups side by side, each of `width` × `height` work-items. */
-  launch(kernel: Kernel, groups: number, width: number, height: number): void {
-    const all = BigUint64Array.of(BigInt(groups * width), BigInt(height));
-    const one = BigUint64Array.of(BigInt(width), BigInt(height));
-    this.library.call('clEnqueueNDRangeKernel', this.handle, kernel.handle, 2, null, all, one, 0, null, null);
+  /** `groups` work-groups side by side, each of `width` × `height` × `depth` work-items. */
+  launch(kernel: Kernel, groups: number, width: number, height: number, depth: number = 1): void {
+    const all = BigUint64Array.of(BigInt(groups * width), BigInt(height), BigInt(depth));
+    const one = BigUint64Array.of(BigInt(width), BigInt(height), BigInt(depth));
+    this.library.call('clEnqueueNDRangeKernel', this.handle, kernel.handle, 3, null, all, one, 0, null, null);
     // A driver that sent several launches as one would let the watchdog time them as one.
     this.library.call('clFlush', this.handle);
   }

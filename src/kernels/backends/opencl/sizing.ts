@@ -1,15 +1,27 @@
 // How much goes into a work-group, a launch and a batch, on each kind of device.
 import { sum } from '../../../numerics/linear-algebra.js';
 import { MEGABYTE } from '../../../runtime/sizes.js';
+import type { Program } from '../../codegen/builder.js';
 import type { WorkItemMapping } from '../../codegen/emit-c.js';
+import { inTeams, PARTS } from '../../codegen/teams/index.js';
 import type { Device } from '../../fused/host/plan.js';
 import { memoryBudget } from '../../memory.js';
-import type { Precision } from '../../precision.js';
+import { FORMATS, type Precision } from '../../precision.js';
 import type { OpenclDevice } from './devices.js';
 
 /** Sixteen doubles fill one memory transaction. */
 const GPU_LANES = 16;
 const GPU_GROUP_ITEMS = 256;
+/** Work-items run in lockstep in warps of so many, so at least so many should have the same part of a stage. */
+const WARP = 32;
+/** A memory transaction moves at least so many bytes, so a work-group's lanes should fill them. */
+const SECTOR_BYTES = 32;
+/** This is what NVIDIA gives one work-group, about half of a compute unit's. More would leave no room for a second group. */
+const MOST_LOCAL_BYTES = 48 * 1024;
+/** This is left for the table's settings, and for the little that a driver keeps for itself. */
+const SPARE_LOCAL_BYTES = 192;
+/** The dynamics are kept in local memory if they take at most this share of it. */
+const RESIDENT_SHARE = 1 / 4;
 /** A compute unit hides the wait for memory behind other groups. More than this gain nothing. */
 const GROUPS_PER_UNIT = 8;
 /** The whole tape is kept only where it leaves room for this many. */
@@ -63,19 +75,35 @@ export interface PackNeeds {
 export interface Group {
   readonly width: number;
   readonly height: number;
+  /** The members of a team. */
+  readonly depth: number;
 }
+
+/** What a compiled program asks of a work-group. */
+export interface GroupNeeds {
+  readonly lanes: number;
+  /** The most work-items that its kernels allow. */
+  readonly largestGroup: number;
+  /** It takes so much local memory for the whole group, and for each team. */
+  readonly residentBytes: number;
+  readonly exchangeBytes: number;
+}
+
+const powerOfTwoWithin = (most: number): number => 2 ** Math.floor(Math.log2(Math.max(1, most)));
 
 export class Sizing {
   readonly lanes: number;
   /** The memory for one batch. */
   readonly budget: number;
   private readonly gpu: boolean;
+  readonly localBytes: number;
 
   constructor(
     private readonly device: OpenclDevice,
     private readonly options: SizingOptions,
   ) {
     this.gpu = options.layout === 'gpu';
+    this.localBytes = Math.min(device.localBytes, MOST_LOCAL_BYTES) - SPARE_LOCAL_BYTES;
     const vectorLanes = [16, 8, 4, 2].find((lanes) => lanes <= device.vectorWidths[options.precision]) ?? 1;
     this.lanes = this.gpu ? GPU_LANES : vectorLanes;
     const ofHost = Math.min(memoryBudget(), this.gpu ? GPU_SHARED_BYTES : Infinity);
@@ -129,14 +157,39 @@ export class Sizing {
     return WITH_EARLIER_BUFFERS * this.budget - packs * sum(buffers);
   }
 
-  /**
-   * Sizes the work-group of a program with `lanes` lanes and at most `items` items in a phase, whose kernels allow
-   * `largestGroup`.
-   */
-  group(lanes: number, items: number, largestGroup: number): Group {
-    if (!this.gpu) return { width: 1, height: 1 };
-    const tallest = Math.floor(Math.min(largestGroup, GPU_GROUP_ITEMS) / lanes);
-    return { width: lanes, height: Math.max(1, Math.min(items, tallest, this.device.tallestGroup)) };
+  /** Fits the filter's program to a GPU's local memory, where a warp of teams should find room beside the dynamics. */
+  fit(program: Program): Program {
+    if (!this.gpu) return program;
+    const reals = this.localBytes / FORMATS[program.precision].bytes;
+    const resident = (program.resident?.size ?? 0) <= RESIDENT_SHARE * reals ? program.resident : undefined;
+    const room = Math.floor((reals - (resident?.size ?? 0)) / WARP);
+    // An exchange is padded to an odd size.
+    return inTeams({ ...program, resident }, (room - 1) | 1);
+  }
+
+  /** Chooses the work-group for so many packs, with at most so many items in a phase. It changes no digit. */
+  group(needs: GroupNeeds, items: number, packs: number): Group {
+    if (!this.gpu) return { width: 1, height: 1, depth: 1 };
+    const { lanes, residentBytes, exchangeBytes } = needs;
+    const { tallestGroup, computeUnits } = this.device;
+    const most = Math.min(needs.largestGroup, GPU_GROUP_ITEMS);
+    if (exchangeBytes === 0) {
+      const width = Math.min(lanes, powerOfTwoWithin(most));
+      return { width, height: Math.min(items, Math.floor(most / width), tallestGroup), depth: 1 };
+    }
+
+    const fitting = (this.localBytes - residentBytes) / exchangeBytes;
+    const teams = powerOfTwoWithin(Math.min(fitting, WARP, most));
+    const narrowest = SECTOR_BYTES / FORMATS[this.options.precision].bytes;
+    const width = Math.min(lanes, teams, Math.max(narrowest, powerOfTwoWithin(teams / items)));
+    const height = Math.min(items, teams / width, tallestGroup);
+    // A team is as large as it must be to keep a compute unit busy, with the groups that there are and that fit on it.
+    const groups = Math.min(
+      Math.ceil((packs * lanes) / width / computeUnits),
+      Math.floor((2 * this.localBytes) / (residentBytes + width * height * exchangeBytes)),
+    );
+    const wanted = 2 ** Math.ceil(Math.log2(GPU_GROUP_ITEMS / (groups * width * height)));
+    return { width, height, depth: powerOfTwoWithin(Math.min(PARTS, wanted, most / (width * height))) };
   }
 
   /** `multiplications` are for one sample and period, and `items` work-items share them. */

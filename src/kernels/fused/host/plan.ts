@@ -131,7 +131,8 @@ export function outlineTask(
 function planOutline(task: FilterTask, outline: Outline, device: Device): Plan {
   const { filter, length, gradient } = task;
   const { dynamicsOf, varyingTransition, counts } = outline;
-  const shape = gradient ? { ...outline.shape, gradient } : outline.shape;
+  const own = device.sharing ? outline.shape : { ...outline.shape, soleHistories: true };
+  const shape = gradient ? { ...own, gradient } : own;
   const skip = Math.min(task.skip ?? 0, length);
   const layouts = layoutsFor(shape);
   // In a nonlinear model, each history has dynamics of its own.

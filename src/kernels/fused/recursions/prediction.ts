@@ -70,7 +70,12 @@ export function forEachHistory(
   step: (innovation: Innovation) => void,
 ): void {
   const { code } = space;
-  code.loop(readJob(job).from, readJob(job).to, (position) => {
+  const { from, to } = readJob(job);
+  // Without the loop, a team can share the whole step.
+  if (space.shape.soleHistories) stepAt(from);
+  else code.loop(from, to, stepAt);
+
+  function stepAt(position: Int): void {
     const history = code.integer(table(position));
     space.prefetchFrame(history);
     const noise = space.noise(history);
@@ -80,5 +85,5 @@ export function forEachHistory(
     const covariance = computeSymmetric(code, prediction.yy, noise.yy);
     const F = factorise(code, covariance, prediction.present, space.floors());
     step({ history, noise, intercepts, v, F });
-  });
+  }
 }

@@ -11,7 +11,7 @@ import {
   type Int,
 } from '../../codegen/integers.js';
 import type { LaneMatrix } from '../../codegen/matrices.js';
-import { load, type Memory, type Real } from '../../codegen/reals.js';
+import { load, type Memory, type Pointer, type Real } from '../../codegen/reals.js';
 import { scalarLayout, type AnyLayout, type ViewOf } from '../../codegen/records.js';
 import { noiseOffset, periodSize, type Layouts } from '../layouts.js';
 import { setting, type Settings } from '../settings.js';
@@ -133,11 +133,13 @@ export class Workspace {
   }
 
   floors(): View<'floors'> {
-    return this.item('parameters', this.layouts.floors, 0);
+    return this.layouts.floors.at(this.resident(0));
   }
 
   dynamics(index: Int): View<'dynamics'> {
-    return this.item('parameters', this.layouts.dynamics, index, this.inPeriod(this.layouts.floors.size));
+    const { floors, dynamics } = this.layouts;
+    const start = this.code.integer(times(index, dynamics.size));
+    return dynamics.at(this.resident(plus(start, this.inPeriod(floors.size))));
   }
 
   /** The number of different noise blocks in this period. A history's is its remainder by that number. */
@@ -269,6 +271,11 @@ export class Workspace {
     return this.code.integer(
       plus(layouts.floors.size, periods, times(setting('starts'), layouts.noise.size)),
     );
+  }
+
+  private resident(index: Int): Pointer {
+    const kind = this.shape.parametersPerLane ? 'lanes' : 'shared';
+    return { memory: { name: 'parameters', kind, resident: true }, index };
   }
 
   private perEstimate<Item>(name: MemoryName, layout: AnyLayout<Item>, owner: Int, estimate: number): Item {
