@@ -6,6 +6,8 @@ import { promisify } from 'node:util';
 import { expect, it, vi } from 'vitest';
 import { openOpenclEngine } from '../../../../src/kernels/backends/opencl/engine.js';
 import { Library } from '../../../../src/kernels/backends/opencl/library.js';
+import { Queue } from '../../../../src/kernels/backends/opencl/queue.js';
+import { Sizing } from '../../../../src/kernels/backends/opencl/sizing.js';
 import { scratchFolder } from '../../../support/folders.js';
 import { describeWith, program } from '../../../support/requirements.js';
 import { fgr2015Experiment } from '../../suite/fgr2015.js';
@@ -13,6 +15,12 @@ import { describeOnEngine } from '../../suite/index.js';
 import { passOf, sweepOf } from '../../suite/tasks.js';
 
 const MOST_SCRATCH_BYTES = 1200;
+const MOST_SPILLED_BYTES = 512;
+
+const PTXAS = {
+  name: "ptxas from conda-forge's cuda-nvcc-tools (REGIMELAB_PTXAS)",
+  present: existsSync(process.env.REGIMELAB_PTXAS ?? ''),
+};
 
 const ROCM = `/usr/lib/${process.arch === 'arm64' ? 'aarch64' : 'x86_64'}-linux-gnu/amdgcn/bitcode`;
 const LIBCLC = '/usr/lib/clc/nvptx64--nvidiacl.bc';
@@ -39,12 +47,24 @@ const TARGETS = {
   },
 };
 
-async function scratchBytes(source, { flags, kernel, scratch }) {
+async function assemblyOf(source, { flags, kernel }) {
   const file = join(scratchFolder({ 'program.cl': source }), 'program.cl');
   const command = ['-x', 'cl', '-cl-std=CL1.2', '-O3', '-w', ...flags.split(' '), '-S', '-o', '-', file];
   const { stdout } = await promisify(execFile)('clang-15', command, { maxBuffer: 2 ** 28 });
   expect(stdout.match(kernel)).toHaveLength(source.match(/__kernel /g).length);
-  return scratch(stdout);
+  return stdout;
+}
+
+const scratchBytes = async (source, target) => target.scratch(await assemblyOf(source, target));
+
+/** Gives the most bytes of spill stores in any kernel or function. */
+async function spilledBytes(source) {
+  const ptx = (await assemblyOf(source, TARGETS.sm_80)).replace(', texmode_independent', '');
+  const cwd = scratchFolder({ 'program.ptx': ptx });
+  const { stderr } = await promisify(execFile)(process.env.REGIMELAB_PTXAS, ['-arch=sm_80', '-v', 'program.ptx'], { cwd });
+  const spills = numbersIn(stderr, /(\d+) bytes spill stores/g);
+  expect(spills.length).toBeGreaterThanOrEqual(source.match(/__kernel /g).length);
+  return Math.max(...spills);
 }
 
 /** What the engine hands to the driver for IMM(1) with both smoothers, on given data and on samples that it draws. */
@@ -53,6 +73,12 @@ async function sourcesOfThePapersModel(engine) {
   const { systems, estimates, length } = task;
   const states = task.states.map((state) => ({ believed: state, recorded: state }));
   const created = vi.spyOn(Library.prototype, 'create');
+  // Only the sources matter, and PoCL takes long to prepare their first launch.
+  const launch = vi.spyOn(Queue.prototype, 'launch').mockImplementation(() => {});
+  const read = vi.spyOn(Queue.prototype, 'read').mockImplementation(function (_buffer, target) {
+    target.fill(0);
+    return this.finish();
+  });
   try {
     await engine.filter(task);
     await engine.sweep(
@@ -62,7 +88,7 @@ async function sourcesOfThePapersModel(engine) {
       .filter(([name]) => name === 'clCreateProgramWithSource')
       .map(([, , , strings]) => strings.join(''));
   } finally {
-    created.mockRestore();
+    for (const spy of [created, launch, read]) spy.mockRestore();
   }
 }
 
@@ -85,10 +111,19 @@ await describeOnEngine("the gpu layout's programs for the paper's model", open, 
         expect(await scratchBytes(source, TARGETS[target])).toBeLessThanOrEqual(MOST_SCRATCH_BYTES);
     });
 
-    it.each(Object.keys(TARGETS))('need too much on %s if their loops are not unrolled', async (target) => {
-      const filter = (await sources()).find((source) => source.includes('__kernel void forward('));
-      const rolled = filter.replaceAll(/^UNROLLED$/gm, '#pragma unroll 1');
-      expect(await scratchBytes(rolled, TARGETS[target])).toBeGreaterThan(MOST_SCRATCH_BYTES);
+    describeWith(PTXAS, "and by NVIDIA's assembler", () => {
+      it('spill few registers', async () => {
+        for (const source of await sources())
+          expect(await spilledBytes(source)).toBeLessThanOrEqual(MOST_SPILLED_BYTES);
+      });
+
+      it('spill many if no team shares a step', async () => {
+        const fit = vi.spyOn(Sizing.prototype, 'fit').mockImplementation((whole) => whole);
+        const alone = await open({ threads: 1 });
+        const [filter] = await sourcesOfThePapersModel(alone).finally(() => fit.mockRestore());
+        await alone.close();
+        expect(await spilledBytes(filter)).toBeGreaterThan(4 * MOST_SPILLED_BYTES);
+      });
     });
   });
 });

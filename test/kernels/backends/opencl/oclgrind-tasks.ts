@@ -4,6 +4,7 @@ import { openOpenclEngine } from '../../../../src/kernels/backends/opencl/engine
 import { Library } from '../../../../src/kernels/backends/opencl/library.js';
 import { openWasmEngine } from '../../../../src/kernels/backends/wasm/engine.js';
 import { randomSystem, withInitial, withSchedule } from '../../oracle/random-systems.js';
+import { fgr2015Experiment } from '../../suite/fgr2015.js';
 import { drawSamples, drawTask, passOf, sweepOf, taskFor } from '../../suite/tasks.js';
 
 const small = (seed, shape) => randomSystem(seed, { regimes: 2, states: 2, observables: 1, ...shape });
@@ -19,6 +20,11 @@ const wide = [
   [0, 1e6],
 ];
 const diffuse = withInitial(small(5), { covariances: [wide, wide], diffuse: [0, 1] });
+
+function papersTask(filter) {
+  const { task } = fgr2015Experiment(filter, { samples: 1, length: 2 });
+  return { ...task, estimates: ['updated', 'smoothed-paper', 'smoothed-posterior'], variances: false };
+}
 
 const TASKS = {
   // In two work-groups.
@@ -37,12 +43,20 @@ const TASKS = {
   particles: filtering(
     drawTask(small(1), 'particle(2)', { ...draws, length: 2 }, { estimates: ['smoothed-posterior'] }),
   ),
+  // This model is large enough for teams, and its 9 histories leave some of them idle in their second round.
+  teams: filtering(
+    drawTask(small(1, { regimes: 3, states: 5, observables: 2 }), 'gpb(2)', { ...draws, length: 2 }, { variances: false }),
+  ),
+  ...Object.fromEntries(
+    ['imm(1)', 'gpb(3)'].map((filter) => [filter, (engine) => engine.filter(papersTask(filter))]),
+  ),
   sweep: sweeping(['imm(1)', 'known-regimes']),
   float32: sweeping(['gpb(1)']),
 };
 
 const [name, pattern, replacement] = process.argv.slice(2);
 const kernels = new Set();
+let workItems = 0;
 const { create, status } = Library.prototype;
 Library.prototype.create = function (call, ...inputs) {
   if (call === 'clCreateKernel') kernels.add(inputs[1]);
@@ -52,6 +66,7 @@ Library.prototype.create = function (call, ...inputs) {
 };
 // Oclgrind takes what kernels write for uninitialised in a buffer that has the address of a smaller, released one.
 Library.prototype.status = function (call, ...inputs) {
+  if (call === 'clEnqueueNDRangeKernel') workItems = Number(inputs[4].reduce((all, side) => all * side));
   return call === 'clReleaseMemObject' ? 0 : status.call(this, call, ...inputs);
 };
 
@@ -66,4 +81,4 @@ const [actual, expected] = [await TASKS[name](engine), await TASKS[name](wasm)].
   ...logLikelihoods,
 ]);
 await Promise.all([engine.close(), wasm.close()]);
-console.log(JSON.stringify({ device: engine.info.device, kernels: [...kernels], actual, expected }));
+console.log(JSON.stringify({ device: engine.info.device, kernels: [...kernels], workItems, actual, expected }));

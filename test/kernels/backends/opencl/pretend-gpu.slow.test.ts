@@ -9,7 +9,7 @@ const SETTINGS = ['filters=[imm(1)]', 'lengths=[10]', 'burn_in=10', 'figures=[]'
   text,
 ]);
 
-function run(samples, variables = {}) {
+function run(samples, variables = {}, ...more) {
   const words = [
     'run',
     'paper/filters',
@@ -20,11 +20,12 @@ function run(samples, variables = {}) {
     '--out',
     'out',
     ...SETTINGS,
+    ...more,
   ];
   const { code, stderr, counts, at } = onPretendGpu(words, variables);
   expect(code, stderr).toBe(0);
-  // The short sweep that checks the driver has two packs.
-  const launches = counts.launches.filter(({ groups }) => groups > 2);
+  // The short sweep that checks the driver has two packs, which are at most four work-groups.
+  const launches = counts.launches.filter(({ groups }) => groups > 4);
   return {
     ...counts,
     launches,
@@ -40,7 +41,8 @@ describeWith(pretendGpu, 'an experiment on a device that poses as a GPU', () => 
   }, 120_000);
 
   it('puts 500 samples in each launch, and launches each entry once', () => {
-    expect(new Set(few.groups)).toEqual(new Set([Math.ceil(500 / 16)]));
+    // In the filter's kernels, a work-group of teams takes half of a pack.
+    expect(new Set(few.groups)).toEqual(new Set([32, 64]));
     expect(few.launches.reduce((total, { count }) => total + count, 0)).toBe(5);
   });
 
@@ -54,9 +56,16 @@ describeWith(pretendGpu, 'an experiment on a device that poses as a GPU', () => 
     expect((1000 * (megabytes(many) - megabytes(few))) / 4000).toBeLessThan(2);
   });
 
+  it('gives the same digits with the smaller teams of a device that the samples fill', () => {
+    const [idle, full] = ['108', '1'].map((units) => run(128, { PRETEND_UNITS: units }, '--precision', 'float32'));
+    const largestGroup = ({ launches }) => Math.max(...launches.filter(({ groups }) => groups > 8).map(({ items, groups }) => items / groups));
+    expect([idle, full].map(largestGroup)).toEqual([128, 64]);
+    expect(full.results).toBe(idle.results);
+  });
+
   it('gives the same digits in the smaller batches of a device with little memory', () => {
     const small = run(500, { PRETEND_MB: '4' });
-    expect(Math.max(...small.groups)).toBeLessThan(16);
+    expect(Math.max(...small.groups)).toBeLessThan(32);
     expect(small.results).toBe(few.results);
   });
 });

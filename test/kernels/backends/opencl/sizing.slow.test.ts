@@ -12,6 +12,9 @@ const MEGABYTE = 2 ** 20;
 const PINNED = 1 << 4;
 const open = (options) => openOpenclEngine({ ...options, layout: 'gpu' });
 
+/** The sampling program has one work-item across a pack. The filter's has 16, in one work-group or several. */
+const packsIn = (all, inGroup) => Number(inGroup === 1n ? all : all / 16n);
+
 function poseAsCard(megabytes, { doubles = true } = {}) {
   const { query, create, status } = Library.prototype;
   const seen = { launches: [], live: new Map(), peak: 0, largest: 0, pinned: 0, unpinned: 0 };
@@ -51,7 +54,7 @@ function poseAsCard(megabytes, { doubles = true } = {}) {
     if (name === 'clReleaseMemObject') seen.live.delete(inputs[0]);
     if (name === 'clEnqueueUnmapMemObject') seen.unpinned++;
     if (name !== 'clEnqueueNDRangeKernel') return status.call(this, name, ...inputs);
-    seen.launches.push({ queue: inputs[0], groups: Number(inputs[4][0] / inputs[5][0]) });
+    seen.launches.push({ queue: inputs[0], groups: packsIn(inputs[4][0], inputs[5][0]) });
     return 0;
   });
   vi.spyOn(Queue.prototype, 'read').mockImplementation(function (_buffer, target) {
