@@ -36,7 +36,7 @@ export interface Parallel {
   readonly routine: Routine;
   readonly inputs: readonly Int[];
   /** Where a team shares each item, these run in place of the routine, for each part: see `teams/index.ts`. */
-  readonly team?: { readonly stages: readonly Routine[]; readonly parts: number };
+  readonly team?: { readonly legs: readonly Routine[]; readonly parts: number };
 }
 
 export interface Routine {
@@ -209,7 +209,7 @@ function temporarySize(temporaries: Routine['temporaries']): number {
 export function calledRoutines(program: Program): Routine[] {
   const calledBy = (body: readonly Statement[]): Routine[] =>
     body.flatMap((statement) => {
-      if (statement.kind === 'parallel') return statement.team?.stages ?? [statement.routine];
+      if (statement.kind === 'parallel') return statement.team?.legs ?? [statement.routine];
       return 'body' in statement ? calledBy(statement.body) : [];
     });
   return [...new Set(program.entries.flatMap((entry) => calledBy(entry.body)))];

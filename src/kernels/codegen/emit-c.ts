@@ -224,7 +224,7 @@ class Writer {
     // A team without an item must reach the barriers too.
     return [
       `for (int first = 0; first < ${count}; first += TEAMS) {`,
-      ...team.stages.flatMap(({ name }) => [
+      ...team.legs.flatMap(({ name }) => [
         '#pragma unroll 1',
         `for (int item = first + TEAM, part = MEMBER; item < ${count} && part < ${team.parts}; part += MEMBERS) ${name}(${given}, part);`,
         'barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);',

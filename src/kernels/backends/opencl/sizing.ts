@@ -12,7 +12,7 @@ import type { OpenclDevice } from './devices.js';
 /** Sixteen doubles fill one memory transaction. */
 const GPU_LANES = 16;
 const GPU_GROUP_ITEMS = 256;
-/** Work-items run in lockstep in warps of so many, so at least so many should have the same part of a stage. */
+/** Work-items run in lockstep in warps of so many, so at least so many should have the same part of a leg. */
 const WARP = 32;
 /** A memory transaction moves at least so many bytes, so a work-group's lanes should fill them. */
 const SECTOR_BYTES = 32;
@@ -188,7 +188,7 @@ export class Sizing {
       Math.ceil((packs * lanes) / width / computeUnits),
       Math.floor((2 * this.localBytes) / (residentBytes + width * height * exchangeBytes)),
     );
-    const wanted = 2 ** Math.ceil(Math.log2(GPU_GROUP_ITEMS / (groups * width * height)));
+    const wanted = 2 ** Math.round(Math.log2(GPU_GROUP_ITEMS / (groups * width * height)));
     return { width, height, depth: powerOfTwoWithin(Math.min(PARTS, wanted, most / (width * height))) };
   }
 

@@ -1,16 +1,16 @@
 // On a GPU, one history's step holds more values than a work-item has registers, and few samples leave the device idle.
-// So a large routine is divided among a *team* of work-items. It runs in *stages*, with a barrier after each. A stage has
-// a few *parts*, which do not depend on one another, and values pass between stages through the *exchange*, in local memory.
+// So a large routine is divided among a *team* of work-items. It runs in *legs*, with a barrier after each. A leg has
+// a few *parts*, which do not depend on one another, and values pass between legs through the *exchange*, in local memory.
 // The formulas are the routine's own. A member takes one part or several, so the size of a team changes no digit.
 import { sum } from '../../../numerics/linear-algebra.js';
 import { calledRoutines, type Program, type Routine, type Statement } from '../builder.js';
 import { equals, type IntVariable } from '../integers.js';
 import { load, type Pointer } from '../reals.js';
 import { sizeOf } from '../unrolling.js';
-import { schedule, type Schedule } from './schedule.js';
+import { divideSteps, type Division } from './division.js';
 import { stepsOf, type Step, type Steps } from './steps.js';
 
-export { PARTS } from './schedule.js';
+export { PARTS } from './division.js';
 
 /** A shorter routine fits the registers, and barriers would take what a team saves. */
 const LEAST_OPERATIONS = 300;
@@ -20,7 +20,7 @@ const MOST_ROOMS = 2;
 const PART: IntVariable = { kind: 'variable', name: 'part' };
 const inExchange = (index: number): Pointer => ({ memory: { kind: 'exchange', name: 'exchange' }, index });
 
-function writePart(part: readonly Step[], { integers }: Steps, { places, repeated }: Schedule): Statement[] {
+function writePart(part: readonly Step[], { integers }: Steps, { places, repeated }: Division): Statement[] {
   const [held, needed] = [new Set<string>(), new Set<string>()];
   const body: Statement[] = [];
   function write({ inputs, outputs, statements, integers: own }: Step): void {
@@ -48,20 +48,20 @@ function writePart(part: readonly Step[], { integers }: Steps, { places, repeate
   return body;
 }
 
-function divide(routine: Routine, { resident }: Program, room: number): { stages: Routine[]; size: number } | undefined {
+function divide(routine: Routine, { resident }: Program, room: number): { legs: Routine[]; size: number } | undefined {
   const steps = stepsOf(routine, resident !== undefined);
   if (!steps || sum(steps.steps.map(({ operations }) => operations)) < LEAST_OPERATIONS) return undefined;
-  const plan = schedule(steps, room);
+  const plan = divideSteps(steps, room);
   if (plan.size > MOST_ROOMS * room) return undefined;
-  const stages = plan.stages.map((parts, stage) => ({
-    name: `${routine.name}Stage${stage}`,
+  const legs = plan.legs.map((parts, leg) => ({
+    name: `${routine.name}Leg${leg}`,
     inputs: [...routine.inputs, PART],
     temporaries: [],
     body: parts.map(
       (part, index): Statement => ({ kind: 'when', condition: equals(PART, index), body: writePart(part, steps, plan) }),
     ),
   }));
-  return { stages, size: plan.size };
+  return { legs, size: plan.size };
 }
 
 /** Divides each routine that gains by it. An exchange should have at most `room` reals. */
@@ -76,8 +76,8 @@ export function inTeams(program: Program, room: number): Program {
     body.map((statement) => {
       if (statement.kind !== 'parallel')
         return 'body' in statement ? { ...statement, body: rewrite(statement.body) } : statement;
-      const stages = divided.get(statement.routine)?.stages;
-      return stages ? { ...statement, team: { stages, parts: stages[0].body.length } } : statement;
+      const legs = divided.get(statement.routine)?.legs;
+      return legs ? { ...statement, team: { legs, parts: legs[0].body.length } } : statement;
     });
   const sizes = [...divided.values()].map((one) => one?.size ?? 0);
   return {

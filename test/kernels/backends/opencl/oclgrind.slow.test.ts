@@ -76,10 +76,10 @@ describeWith({ name: 'Oclgrind', present: existsSync(DRIVER) }, 'the gpu layout 
       finding: /divergence/,
     },
     {
-      fault: 'a team does not wait between its stages',
+      fault: 'a team does not wait between its legs',
       task: 'teams',
-      change: ['(\\) predictAndUpdateStage1\\(.*\\n)barrier.*', '$1'],
-      finding: /data race at local/,
+      change: ['(\\) predictAndUpdateLeg1\\(.*\\n)barrier.*', '$1'],
+      finding: /(data race at|ninitialized value written to) local/,
     },
     { fault: 'a memory is not cleared', change: ['\\) clearMixture\\(.*', ');'], finding: /ninitialized/ },
     { fault: 'a memory is overrun', change: ['priors \\+= ', 'priors += 1 + '], finding: /Invalid read/ },

@@ -1,4 +1,4 @@
-// Deals a routine's steps out to stages and parts. A step may follow those of earlier stages, and those of its own part.
+// Deals a routine's steps out to legs and parts. A step may follow those of earlier legs, and those of its own part.
 import { indices, maximum, minimum, sum } from '../../../numerics/linear-algebra.js';
 import type { Step, Steps } from './steps.js';
 
@@ -7,29 +7,29 @@ export const PARTS = 4;
 const OFTEN_READ = 6;
 /** A barrier takes about as long as so many operations. */
 const BARRIER_OPERATIONS = 30;
-/** Each of these is tried as the share of a routine's operations that a part may take in one stage. */
+/** Each of these is tried as the share of a routine's operations that a part may take in one leg. */
 const SHARES = [1 / 4, 1 / 6, 1 / 8, 1 / 11, 1 / 16, 1 / 24, 1 / 40];
 /** A part may take this multiple of its share, to finish what it has begun. */
 const OVERRUN = 1.3;
 /** Each of these is tried as the share of the exchange that work may fill before it is needed. */
 const FULLNESS = [1, 0.9, 0.85, 0.8, 0.7];
 
-export interface Schedule {
-  /** [stage][part] */
-  readonly stages: readonly (readonly (readonly Step[])[])[];
+export interface Division {
+  /** [leg][part] */
+  readonly legs: readonly (readonly (readonly Step[])[])[];
   /** By the value that they give, these steps are taken by each part that needs them. */
   readonly repeated: ReadonlyMap<string, Step>;
-  /** Each value that another stage reads has a place in the exchange. */
+  /** Each value that another leg reads has a place in the exchange. */
   readonly places: ReadonlyMap<string, number>;
   readonly size: number;
-  /** The operations and loads of the longest part of each stage, and the barriers. */
+  /** The operations and loads of the longest part of each leg, and the barriers. */
   readonly time: number;
 }
 
 interface Graph {
   readonly before: ReadonlyMap<Step, readonly Step[]>;
   readonly behind: ReadonlyMap<Step, readonly Step[]>;
-  readonly repeated: Schedule['repeated'];
+  readonly repeated: Division['repeated'];
   /** Each step comes just before the first store that needs it. Steps that no store needs are left out. */
   readonly byNeed: readonly Step[];
 }
@@ -78,9 +78,9 @@ function graphOf({ steps, written }: Steps): Graph {
   };
 }
 
-/** Holds the stages so far, and the number of values in them that are still to be read. */
+/** Holds the legs so far, and the number of values in them that are still to be read. */
 class Dealer {
-  readonly stages: Step[][][] = [];
+  readonly legs: Step[][][] = [];
   private readonly partOf = new Map<Step, Step[]>();
   /** Counts, for each step, its readers that have no part yet. */
   private readonly waiting: Map<Step, number>;
@@ -94,24 +94,24 @@ class Dealer {
     return this.graph.byNeed.filter((step) => !this.partOf.has(step));
   }
 
-  keep(stage: Step[][]): void {
-    for (const part of stage) for (const step of part) this.assign(step, part);
-    this.stages.push(stage);
+  keep(leg: Step[][]): void {
+    for (const part of leg) for (const step of part) this.assign(step, part);
+    this.legs.push(leg);
   }
 
   /**
-   * Drafts a stage. Each part takes the first steps that are ready, and follows them up at once, so that few values outlive
+   * Drafts a leg. Each part takes the first steps that are ready, and follows them up at once, so that few values outlive
    * it. It then gives back its last steps, until at most `most` values are alive, or no more than before.
    */
   draft(steps: readonly Step[], budget: number, most: number): Step[][] {
     const { before, behind } = this.graph;
-    const stage = indices(PARTS).map((): Step[] => []);
-    for (const part of stage) {
+    const leg = indices(PARTS).map((): Step[] => []);
+    for (const part of leg) {
       const limit = Math.max(most, this.live);
       let [spent, kept] = [0, 0];
       const isDone = (step: Step): boolean => {
         const owner = this.partOf.get(step);
-        return owner !== undefined && (owner === part || !stage.includes(owner));
+        return owner !== undefined && (owner === part || !leg.includes(owner));
       };
       const take = (step: Step): void => {
         if (this.partOf.has(step) || !before.get(step)!.every(isDone)) return;
@@ -127,8 +127,8 @@ class Dealer {
       }
       this.giveBack(part.splice(kept));
     }
-    this.giveBack(stage.flat());
-    return stage;
+    this.giveBack(leg.flat());
+    return leg;
   }
 
   private assign(step: Step, part: Step[]): void {
@@ -155,12 +155,12 @@ class Dealer {
 
 const operationsOf = (steps: readonly Step[]): number => sum(steps.map(({ operations }) => operations));
 
-/** Gives the share of a stage's time in which a part computes. */
-function yieldOf(stage: readonly Step[][]): number {
-  const times = stage.map(
+/** Gives the share of a leg's time in which a part computes. */
+function yieldOf(leg: readonly Step[][]): number {
+  const times = leg.map(
     (part) => operationsOf(part) + new Set(part.flatMap(({ inputs }) => [...inputs])).size / 2,
   );
-  return operationsOf(stage.flat()) / PARTS / (maximum(times) + BARRIER_OPERATIONS);
+  return operationsOf(leg.flat()) / PARTS / (maximum(times) + BARRIER_OPERATIONS);
 }
 
 /** Deals out all the steps, and keeps at most `most` values alive where it can. */
@@ -176,16 +176,16 @@ function deal(graph: Graph, most: number): Step[][][] {
     const isStuck = operationsOf(best.flat()) < Math.min(BARRIER_OPERATIONS, operationsOf(left)) || best.flat().length === 0;
     dealer.keep(isStuck ? dealer.draft(left, minimum(SHARES) * total, Infinity) : best);
   }
-  return dealer.stages;
+  return dealer.legs;
 }
 
-/** A place is free again after the last stage that reads it, or at once for the part that alone reads it then. */
-function place(stages: Step[][][], repeated: Schedule['repeated']): Schedule {
-  const lastReaders = new Map<string, { stage: number; parts: Set<Step[]> }>();
-  stages.forEach((parts, stage) => {
+/** A place is free again after the last leg that reads it, or at once for the part that alone reads it then. */
+function place(legs: Step[][][], repeated: Division['repeated']): Division {
+  const lastReaders = new Map<string, { leg: number; parts: Set<Step[]> }>();
+  legs.forEach((parts, leg) => {
     for (const part of parts) {
       for (const name of part.flatMap(({ inputs }) => [...inputs])) {
-        if (lastReaders.get(name)?.stage !== stage) lastReaders.set(name, { stage, parts: new Set() });
+        if (lastReaders.get(name)?.leg !== leg) lastReaders.set(name, { leg, parts: new Set() });
         lastReaders.get(name)!.parts.add(part);
       }
     }
@@ -194,7 +194,7 @@ function place(stages: Step[][][], repeated: Schedule['repeated']): Schedule {
   const places = new Map<string, number>();
   const free: number[] = [];
   let [size, time] = [0, 0];
-  stages.forEach((parts, stage) => {
+  legs.forEach((parts, leg) => {
     const freed = new Set<number>();
     const times = parts.map((part) => {
       const [held, own]: [Set<string>, number[]] = [new Set(), []];
@@ -205,13 +205,13 @@ function place(stages: Step[][][], repeated: Schedule['repeated']): Schedule {
           held.add(name);
           moves++;
           const last = lastReaders.get(name)!;
-          if (!places.has(name) || last.stage > stage) continue;
+          if (!places.has(name) || last.leg > leg) continue;
           if (last.parts.size === 1) own.push(places.get(name)!);
           else freed.add(places.get(name)!);
         }
         for (const name of outputs) {
           held.add(name);
-          if ((lastReaders.get(name)?.stage ?? stage) === stage) continue;
+          if ((lastReaders.get(name)?.leg ?? leg) === leg) continue;
           places.set(name, own.pop() ?? free.pop() ?? size++);
           moves++;
         }
@@ -222,13 +222,13 @@ function place(stages: Step[][][], repeated: Schedule['repeated']): Schedule {
     free.push(...freed);
     time += maximum(times) + BARRIER_OPERATIONS;
   });
-  return { stages, repeated, places, size, time };
+  return { legs, repeated, places, size, time };
 }
 
-/** Tries several schedules. It gives the quickest whose exchange has at most `room` places, or else the smallest. */
-export function schedule(steps: Steps, room: number): Schedule {
+/** Tries several divisions. It gives the quickest whose exchange has at most `room` places, or else the smallest. */
+export function divideSteps(steps: Steps, room: number): Division {
   const graph = graphOf(steps);
   const tried = FULLNESS.map((fullness) => place(deal(graph, fullness * room), graph.repeated));
-  const excess = ({ size }: Schedule): number => Math.max(0, size - room);
+  const excess = ({ size }: Division): number => Math.max(0, size - room);
   return tried.sort((first, second) => excess(first) - excess(second) || first.time - second.time)[0];
 }
