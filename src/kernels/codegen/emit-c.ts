@@ -104,13 +104,18 @@ export const pointerType = (memory: Memory): string =>
   `GLOBAL ${memory.kind === 'shared' ? 'const scalar' : isNarrow(memory) ? 'float' : 'real'} *`;
 
 /** Names the arrays in local memory that the program has in this layout, with their types. */
-export function localMemories({ resident, exchange }: Program, { layout }: Target): [name: string, type: string][] {
+export function localMemories(
+  { resident, exchange }: Program,
+  { layout }: Target,
+): [name: string, type: string][] {
   const all: [string, string, unknown][] = [
     ['resident', 'scalar', resident],
     ['exchange', 'real', exchange],
     ['settings', 'int', resident],
   ];
-  return all.flatMap(([name, type, present]) => (layout === 'gpu' && present ? [[name, `__local ${type} *`]] : []));
+  return all.flatMap(([name, type, present]) =>
+    layout === 'gpu' && present ? [[name, `__local ${type} *`]] : [],
+  );
 }
 
 class Writer {
@@ -214,7 +219,8 @@ class Writer {
       'item',
     ].join(', ');
     const count = this.integer(items);
-    if (this.target.layout === 'cpu') return [`for (int item = 0; item < ${count}; item++) ${routine.name}(${given});`];
+    if (this.target.layout === 'cpu')
+      return [`for (int item = 0; item < ${count}; item++) ${routine.name}(${given});`];
     if (!team) {
       return [
         `for (int item = WORKER; item < ${count}; item += WORKERS) ${routine.name}(${given});`,

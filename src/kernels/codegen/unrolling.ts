@@ -11,7 +11,8 @@ export const MOST_OPERATIONS = 12_000;
 export const isShort = (loop: Loop): boolean => tripsOf(loop) <= LONGEST_UNROLLED;
 
 /** Whether the routine stays small with all its short loops unrolled. */
-export const isWorthUnrolling = ({ body }: Routine): boolean => sizeOf(body, LONGEST_UNROLLED) <= MOST_OPERATIONS;
+export const isWorthUnrolling = ({ body }: Routine): boolean =>
+  sizeOf(body, LONGEST_UNROLLED) <= MOST_OPERATIONS;
 
 /** The most trips that the loop can make. */
 function tripsOf({ from, to }: Loop): number {

@@ -75,7 +75,9 @@ export function fusedProgram(shape: Shape): Program {
   const unused = [shape.resamples ? [] : PARTICLE_MEMORIES, shape.gradient ? [] : GRADIENT_MEMORIES].flat();
   const memories = MEMORIES.filter((name) => !unused.includes(name)).map((name) => memoryOf(shape, name));
   const isResident = !shape.parametersPerLane && !shape.varyingMatrices;
-  const resident = isResident ? { memory: 'parameters', size: noiseOffset(shape, layoutsFor(shape)), entries: SETTING_NAMES.length } : undefined;
+  const resident = isResident
+    ? { memory: 'parameters', size: noiseOffset(shape, layoutsFor(shape)), entries: SETTING_NAMES.length }
+    : undefined;
   const common = { precision: shape.precision, memories, resident };
   if (shape.gradient) return { ...common, entries: gradientEntries(shape) };
   const [succession, diffuse] = [successionOf(shape), diffusePhases(shape)];

@@ -79,7 +79,12 @@ export class Launcher {
   ) {}
 
   filterProgram({ shape, settings }: Plan): Launchable {
-    return this.launchable(shapeKey(shape), () => this.sizing.fit(fusedProgram(shape)), this.sizing.lanes, settings.histories);
+    return this.launchable(
+      shapeKey(shape),
+      () => this.sizing.fit(fusedProgram(shape)),
+      this.sizing.lanes,
+      settings.histories,
+    );
   }
 
   samplingProgram(shape: SamplingShape): Launchable {
@@ -115,7 +120,9 @@ export class Launcher {
     const { lanes, residentBytes, exchangeBytes, settingsBytes } = program.compiled();
     const { width, height, depth } = program.group(packs);
     const memories = program.compiled().memories.flatMap(({ name }) => run.memory(name));
-    const locals = [residentBytes, width * height * exchangeBytes, settingsBytes].flatMap((localBytes) => localBytes > 0 ? [{ localBytes }] : []);
+    const locals = [residentBytes, width * height * exchangeBytes, settingsBytes].flatMap((localBytes) =>
+      localBytes > 0 ? [{ localBytes }] : [],
+    );
     // On a processor, one work-item has all the lanes in its vectors.
     const groups = this.layout === 'gpu' ? (packs * lanes) / width : packs;
     const inputs = [run.table, ...memories, queue.buffer('scratch', program.scratchBytes * packs), ...locals];

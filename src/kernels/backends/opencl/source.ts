@@ -52,12 +52,7 @@ function prelude({ precision }: Program, { layout, lanes }: Target): string[] {
   ];
 }
 
-function kernelHead(
-  program: Program,
-  target: Target,
-  { name, inputs }: Routine,
-  scratch: number,
-): string[] {
+function kernelHead(program: Program, target: Target, { name, inputs }: Routine, scratch: number): string[] {
   const { memories } = program;
   const stride = target.layout === 'gpu' ? target.lanes : 1;
   const parameters = [

@@ -35,12 +35,19 @@ interface Graph {
 }
 
 const isSingle = ({ statements: [first, ...rest], operations }: Step): boolean =>
-  rest.length === 0 && operations === 1 && first.kind === 'declare' && typeof first.value === 'object' &&
-  first.value.kind === 'multiply' && [first.value.left, first.value.right].every((side) => typeof side === 'object' && side.kind === 'variable');
+  rest.length === 0 &&
+  operations === 1 &&
+  first.kind === 'declare' &&
+  typeof first.value === 'object' &&
+  first.value.kind === 'multiply' &&
+  [first.value.left, first.value.right].every((side) => typeof side === 'object' && side.kind === 'variable');
 
 function graphOf({ steps, written }: Steps): Graph {
   const sources = new Map(steps.flatMap((step) => step.outputs.map((name) => [name, step] as const)));
-  const needs = (step: Step): Step[] => [...[...step.inputs].map((name) => sources.get(name)!), ...step.after];
+  const needs = (step: Step): Step[] => [
+    ...[...step.inputs].map((name) => sources.get(name)!),
+    ...step.after,
+  ];
   const needed = new Set<Step>();
   const readers = new Map<Step, Step[]>(steps.map((step) => [step, []]));
   function visit(step: Step): void {
@@ -59,19 +66,29 @@ function graphOf({ steps, written }: Steps): Graph {
     const isOftenRead = (one: Step): boolean => readers.get(one)!.length >= OFTEN_READ;
     if (step.loads !== undefined) {
       if (!written.has(step.loads) && !isOftenRead(step)) repeated.add(step);
-    } else if (isSingle(step) && needs(step).every((one) => !isRepeated(one) && readers.get(one)!.length > 1)) {
+    } else if (
+      isSingle(step) &&
+      needs(step).every((one) => !isRepeated(one) && readers.get(one)!.length > 1)
+    ) {
       // A single operation on values that are passed on anyway is done again, and takes no place of its own.
       repeated.add(step);
       for (const reader of readers.get(step)!) {
         for (const name of step.inputs) reader.inputs.add(name);
-        for (const earlier of needs(step)) if (!readers.get(earlier)!.includes(reader)) readers.get(earlier)!.push(reader);
+        for (const earlier of needs(step))
+          if (!readers.get(earlier)!.includes(reader)) readers.get(earlier)!.push(reader);
       }
     }
   }
-  for (const [step, own] of readers) readers.set(step, own.filter((reader) => !isRepeated(reader)));
+  for (const [step, own] of readers)
+    readers.set(
+      step,
+      own.filter((reader) => !isRepeated(reader)),
+    );
   const byNeed = [...needed].filter((step) => !isRepeated(step));
   return {
-    before: new Map(byNeed.map((step) => [step, [...new Set(needs(step))].filter((one) => !isRepeated(one))])),
+    before: new Map(
+      byNeed.map((step) => [step, [...new Set(needs(step))].filter((one) => !isRepeated(one))]),
+    ),
     behind: readers,
     repeated: new Map([...needed].filter(isRepeated).map((step) => [step.outputs[0], step])),
     byNeed,
@@ -118,7 +135,8 @@ class Dealer {
         this.assign(step, part);
         part.push(step);
         spent += step.operations;
-        for (const next of behind.get(step)!) if (spent < OVERRUN * budget || (next.stores && next.operations === 1)) take(next);
+        for (const next of behind.get(step)!)
+          if (spent < OVERRUN * budget || (next.stores && next.operations === 1)) take(next);
       };
       for (const step of steps) {
         if (spent >= budget) break;
@@ -167,13 +185,16 @@ function yieldOf(leg: readonly Step[][]): number {
 function deal(graph: Graph, most: number): Step[][][] {
   const dealer = new Dealer(graph);
   const loads = graph.byNeed.filter((step) => step.loads && graph.before.get(step)!.length === 0);
-  if (loads.length > 0) dealer.keep(indices(PARTS).map((part) => loads.filter((_, at) => at % PARTS === part)));
+  if (loads.length > 0)
+    dealer.keep(indices(PARTS).map((part) => loads.filter((_, at) => at % PARTS === part)));
 
   const total = operationsOf(graph.byNeed);
   for (let left = dealer.left(); left.length > 0; left = dealer.left()) {
     const drafts = SHARES.map((share) => dealer.draft(left, share * total, most));
     const [best] = drafts.sort((first, second) => yieldOf(second) - yieldOf(first));
-    const isStuck = operationsOf(best.flat()) < Math.min(BARRIER_OPERATIONS, operationsOf(left)) || best.flat().length === 0;
+    const isStuck =
+      operationsOf(best.flat()) < Math.min(BARRIER_OPERATIONS, operationsOf(left)) ||
+      best.flat().length === 0;
     dealer.keep(isStuck ? dealer.draft(left, minimum(SHARES) * total, Infinity) : best);
   }
   return dealer.legs;

@@ -28,14 +28,23 @@ function writePart(part: readonly Step[], { integers }: Steps, { places, repeate
       if (held.has(name)) continue;
       held.add(name);
       if (repeated.has(name)) write(repeated.get(name)!);
-      else body.push({ kind: 'declare', variable: { kind: 'variable', name }, value: load(inExchange(places.get(name)!)) });
+      else
+        body.push({
+          kind: 'declare',
+          variable: { kind: 'variable', name },
+          value: load(inExchange(places.get(name)!)),
+        });
     }
     body.push(...statements);
     for (const name of own) needed.add(name);
     for (const name of outputs) {
       held.add(name);
       if (places.has(name))
-        body.push({ kind: 'store', pointer: inExchange(places.get(name)!), value: { kind: 'variable', name } });
+        body.push({
+          kind: 'store',
+          pointer: inExchange(places.get(name)!),
+          value: { kind: 'variable', name },
+        });
     }
   }
   part.forEach(write);
@@ -48,7 +57,11 @@ function writePart(part: readonly Step[], { integers }: Steps, { places, repeate
   return body;
 }
 
-function divide(routine: Routine, { resident }: Program, room: number): { legs: Routine[]; size: number } | undefined {
+function divide(
+  routine: Routine,
+  { resident }: Program,
+  room: number,
+): { legs: Routine[]; size: number } | undefined {
   const steps = stepsOf(routine, resident !== undefined);
   if (!steps || sum(steps.steps.map(({ operations }) => operations)) < LEAST_OPERATIONS) return undefined;
   const plan = divideSteps(steps, room);
@@ -57,9 +70,11 @@ function divide(routine: Routine, { resident }: Program, room: number): { legs: 
     name: `${routine.name}Leg${leg}`,
     inputs: [...routine.inputs, PART],
     temporaries: [],
-    body: parts.map(
-      (part, index): Statement => ({ kind: 'when', condition: equals(PART, index), body: writePart(part, steps, plan) }),
-    ),
+    body: parts.map((part, index): Statement => ({
+      kind: 'when',
+      condition: equals(PART, index),
+      body: writePart(part, steps, plan),
+    })),
   }));
   return { legs, size: plan.size };
 }

@@ -192,7 +192,8 @@ class Unroller implements Steps {
     const { memory } = pointer;
     if (memory.kind === 'temporary') return this.get(this.entryOf(pointer));
     const user = this.step;
-    if (!this.block && !(this.hasResident && isResident(memory))) this.step = { ...newStep(), loads: memory.name };
+    if (!this.block && !(this.hasResident && isResident(memory)))
+      this.step = { ...newStep(), loads: memory.name };
     const value = { kind: 'load', pointer: { memory, index: this.integer(pointer.index) } } as const;
     if (this.step === user) {
       if (memory.kind === 'lanes') this.touch(value.pointer, false);
@@ -200,7 +201,9 @@ class Unroller implements Steps {
     }
     const { base, offset } = this.placeOf(value.pointer);
     const earlier = this.accesses.get(memory.name) ?? [];
-    let known = earlier.find((one) => one.value !== undefined && one.offset === offset && one.base === base)?.value;
+    let known = earlier.find(
+      (one) => one.value !== undefined && one.offset === offset && one.base === base,
+    )?.value;
     if (known === undefined) {
       known = this.newVariable();
       this.step.outputs.push(known.name);
@@ -244,7 +247,8 @@ class Unroller implements Steps {
     if (value.kind !== 'add' && value.kind !== 'subtract') this.count();
     if (value.kind === 'convert') return { ...value, integer: this.integer(value.integer) };
     if ('operand' in value) return { ...value, operand: this.real(value.operand) };
-    if (value.kind !== 'select') return { ...value, left: this.real(value.left), right: this.real(value.right) };
+    if (value.kind !== 'select')
+      return { ...value, left: this.real(value.left), right: this.real(value.right) };
     const { kind, left, right } = value.condition;
     const condition = { kind, left: this.real(left), right: this.real(right) };
     return { ...value, condition, ifTrue: this.real(value.ifTrue), ifFalse: this.real(value.ifFalse) };

@@ -61,7 +61,11 @@ const scratchBytes = async (source, target) => target.scratch(await assemblyOf(s
 async function spilledBytes(source) {
   const ptx = (await assemblyOf(source, TARGETS.sm_80)).replace(', texmode_independent', '');
   const cwd = scratchFolder({ 'program.ptx': ptx });
-  const { stderr } = await promisify(execFile)(process.env.REGIMELAB_PTXAS, ['-arch=sm_80', '-v', 'program.ptx'], { cwd });
+  const { stderr } = await promisify(execFile)(
+    process.env.REGIMELAB_PTXAS,
+    ['-arch=sm_80', '-v', 'program.ptx'],
+    { cwd },
+  );
   const spills = numbersIn(stderr, /(\d+) bytes spill stores/g);
   expect(spills.length).toBeGreaterThanOrEqual(source.match(/__kernel /g).length);
   return Math.max(...spills);

@@ -45,7 +45,12 @@ const TASKS = {
   ),
   // This model is large enough for teams, and its 9 histories leave some of them idle in their second round.
   teams: filtering(
-    drawTask(small(1, { regimes: 3, states: 5, observables: 2 }), 'gpb(2)', { ...draws, length: 2 }, { variances: false }),
+    drawTask(
+      small(1, { regimes: 3, states: 5, observables: 2 }),
+      'gpb(2)',
+      { ...draws, length: 2 },
+      { variances: false },
+    ),
   ),
   ...Object.fromEntries(
     ['imm(1)', 'gpb(3)'].map((filter) => [filter, (engine) => engine.filter(papersTask(filter))]),
@@ -81,4 +86,6 @@ const [actual, expected] = [await TASKS[name](engine), await TASKS[name](wasm)].
   ...logLikelihoods,
 ]);
 await Promise.all([engine.close(), wasm.close()]);
-console.log(JSON.stringify({ device: engine.info.device, kernels: [...kernels], workItems, actual, expected }));
+console.log(
+  JSON.stringify({ device: engine.info.device, kernels: [...kernels], workItems, actual, expected }),
+);

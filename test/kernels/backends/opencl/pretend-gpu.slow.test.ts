@@ -57,8 +57,11 @@ describeWith(pretendGpu, 'an experiment on a device that poses as a GPU', () => 
   });
 
   it('gives the same digits with the smaller teams of a device that the samples fill', () => {
-    const [idle, full] = ['108', '1'].map((units) => run(128, { PRETEND_UNITS: units }, '--precision', 'float32'));
-    const largestGroup = ({ launches }) => Math.max(...launches.filter(({ groups }) => groups > 8).map(({ items, groups }) => items / groups));
+    const [idle, full] = ['108', '1'].map((units) =>
+      run(128, { PRETEND_UNITS: units }, '--precision', 'float32'),
+    );
+    const largestGroup = ({ launches }) =>
+      Math.max(...launches.filter(({ groups }) => groups > 8).map(({ items, groups }) => items / groups));
     expect([idle, full].map(largestGroup)).toEqual([128, 64]);
     expect(full.results).toBe(idle.results);
   });
