@@ -67,8 +67,8 @@ export interface Layouts {
     cross: Matrix;
     logRatio: Scalar;
   }>;
-  /** An estimate, as the mean of x_{t-1} and the loadings on the noise in x_t and y_t. */
-  readonly loadings: RecordLayout<{ previous: Vector; x: Vector; y: Vector; diffuse: Vector }>;
+  /** An estimate, as the mean of x_{t-1} and the loadings on the noise in y_t. `loadingsOnStates` gives those for x_t. */
+  readonly loadings: RecordLayout<{ previous: Vector; y: Vector; diffuse: Vector }>;
   readonly historyEstimate: RecordLayout<{
     logProbability: Scalar;
     loadings: Layouts['loadings'];
@@ -146,7 +146,6 @@ function layOut(shape: Shape): Layouts {
   });
   const loadings = recordLayout({
     previous: state,
-    x: state,
     y: vectorLayout(observables),
     diffuse: vectorLayout(ifDiffuse(outputs)),
   });

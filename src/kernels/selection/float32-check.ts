@@ -1,7 +1,10 @@
 // Before a fused engine does any work in float32, a few of its samples are held against float64.
+import { serialize } from 'node:v8';
 import { LRUCache } from 'lru-cache';
 import { indices } from '../../numerics/linear-algebra.js';
 import { InputError } from '../../runtime/errors.js';
+import { keepBuilt, readBuilt } from '../../runtime/files/built.js';
+import { checksum } from '../../runtime/fingerprint.js';
 import { lazy } from '../../runtime/lazy.js';
 import { simulatorOf } from '../../system/simulation/source.js';
 import type { Engine, FilterTask, PassOutput, SweepTask } from '../engine.js';
@@ -27,6 +30,21 @@ function numberOf(subject: object): number {
   return numbers.get(subject)!;
 }
 
+/** Makes the check, unless an earlier run has passed it on the very same subject. */
+async function unlessPassedBefore(subject: unknown, check: () => Promise<void>): Promise<void> {
+  let bytes: Buffer;
+  try {
+    bytes = serialize(subject);
+  } catch {
+    // A subject that holds functions, as one with feedback does, cannot be known again.
+    return check();
+  }
+  const key = ['float32', checksum(bytes)];
+  if (readBuilt(key)) return;
+  await check();
+  await keepBuilt(key, new Uint8Array());
+}
+
 /** The engine, which now refuses work whose first samples float32 gets wrong. */
 export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
   // A library that is cached starts sooner than WebAssembly is compiled.
@@ -48,7 +66,7 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
   }
 
   /** Checks the same subject and work only once. A check that did not pass is made again, as it may have been cancelled. */
-  function checkOnce(subject: unknown, work: Work, firstSamples: () => FilterTask): Promise<void> {
+  function checkOnce(subject: unknown, work: Work, run: () => Promise<void>): Promise<void> {
     const key = JSON.stringify([
       subject,
       work.filter,
@@ -57,7 +75,7 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
       work.variances,
       work.states,
     ]);
-    const check = checks.get(key) ?? compare(firstSamples());
+    const check = checks.get(key) ?? run();
     checks.set(key, check);
     check.catch(() => checks.delete(key));
     return check;
@@ -72,14 +90,17 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
     } = task;
     const subject =
       estimates.length > 0 ? [system, observations].map(numberOf) : [system.states, system.observables];
-    return checkOnce(subject, task, () => sliceTask(task, 0, Math.min(task.samples, CHECKED_SAMPLES)));
+    return checkOnce(subject, task, () => compare(sliceTask(task, 0, Math.min(task.samples, CHECKED_SAMPLES))));
   }
 
   /** Checks the experiment's first samples, so that all its shards agree. */
   async function checkPasses({ source, passes, signal }: SweepTask): Promise<void> {
     const inputs = lazy(() => new Inputs(source, indices(CHECKED_SAMPLES).map(simulatorOf(source))));
-    for (const pass of passes)
-      await checkOnce([source, pass.system].map(numberOf), pass, () => ({ ...inputs().task(pass), signal }));
+    for (const pass of passes) {
+      await checkOnce([source, pass.system].map(numberOf), pass, () =>
+        unlessPassedBefore([engine.info, source, pass], () => compare({ ...inputs().task(pass), signal })),
+      );
+    }
   }
 
   /** The check holds this thread, so it waits until the engine has its work in hand. The results wait for the check. */

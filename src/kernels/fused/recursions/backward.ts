@@ -6,7 +6,7 @@ import { assign, compute } from '../../codegen/assign.js';
 import type { Code } from '../../codegen/builder.js';
 import { exp } from '../../codegen/elementary.js';
 import { plus, remainder, times, type Int } from '../../codegen/integers.js';
-import { transpose } from '../../codegen/matrices.js';
+import { transpose, type LaneMatrix } from '../../codegen/matrices.js';
 import { load, subtract, type Real } from '../../codegen/reals.js';
 import { negative, product, scaled, type Term } from '../../codegen/terms.js';
 import { divideByCovariance } from './factorisation.js';
@@ -70,7 +70,8 @@ export function estimateHistories(space: Workspace, job: Int): void {
       STEPS[name](space, prediction, innovation, estimate);
       if (!shape.variances && !shape.formulas?.equations) return;
       const { mean, loadings } = space.historyEstimate(history, estimate);
-      assign(code, mean, ...outputTerms(code, prediction, innovation, loadings, 1));
+      const x = loadingsOnStates(space, history, estimate);
+      assign(code, mean, ...outputTerms(code, prediction, innovation, { ...loadings, x }, 1));
     });
     if (shape.variances) estimateVariances(space, prediction, innovation);
   });
@@ -84,14 +85,14 @@ export function outputTerms(
   code: Code,
   { A, B, revealed }: Pick<Prediction, 'A' | 'B' | 'revealed'>,
   { noise, intercepts }: Pick<Innovation, 'noise' | 'intercepts'>,
-  loadings: Omit<View<'loadings'>, 'diffuse'>,
+  loadings: Omit<View<'loadings'>, 'diffuse'> & { readonly x?: LaneMatrix },
   share: Real,
 ): Term[] {
   return [
     ...intercepts.map(({ o }) => scaled(share, o)),
     product(A.o, loadings.previous),
     product(B.o, compute(code, scaled(share, revealed))),
-    product(noise.ox, loadings.x),
+    ...(loadings.x ? [product(noise.ox, loadings.x)] : []),
     product(noise.oy, loadings.y),
   ];
 }
@@ -110,13 +111,19 @@ function weighHistory(space: Workspace, history: Int, name: EstimateName, estima
   code.store(space.message(history, estimate).logRatio, subtract(logSmoothed, load(prior)));
 }
 
+/** A smoother's loadings on the noise in x_t are the averaged message u. The other estimates have none. */
+export function loadingsOnStates(space: Workspace, history: Int, estimate: number): LaneMatrix | undefined {
+  if (!isSmoothed(space.shape.estimates[estimate])) return undefined;
+  return space.average(remainder(history, setting('groups')), estimate).r;
+}
+
 type Step = (space: Workspace, prediction: Prediction, innovation: Innovation, estimate: number) => void;
 
 const predict: Step = (space, { mean }, { history }, estimate) => {
   const { code } = space;
   const { loadings } = space.historyEstimate(history, estimate);
   assign(code, loadings.previous, mean);
-  for (const part of [loadings.x, loadings.y]) assign(code, part);
+  assign(code, loadings.y);
 };
 
 const update: Step = (space, { mean, AyP }, { history, v, F }, estimate) => {
@@ -125,7 +132,6 @@ const update: Step = (space, { mean, AyP }, { history, v, F }, estimate) => {
   // F⁻¹ v
   const onObservables = transpose(divideByCovariance(code, F, transpose(v)));
   assign(code, loadings.previous, mean, product(transpose(AyP), onObservables));
-  assign(code, loadings.x);
   assign(code, loadings.y, onObservables);
 };
 
@@ -150,7 +156,6 @@ const smooth: Step = (space, { A, mean, covariance, AyP }, { history, noise, v, 
   // A history that cannot happen passes nothing back, since nothing keeps its r from growing.
   assign(code, message.r, scaled(code.real(ifPossible(load(prior), 1)), Tr));
   assign(code, loadings.previous, mean, product(covariance, Tr));
-  assign(code, loadings.x, later.r);
   assign(code, loadings.y, onObservables);
 };
 

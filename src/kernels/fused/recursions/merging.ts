@@ -4,7 +4,7 @@ import { exp } from '../../codegen/elementary.js';
 import { plus, quotient, remainder, times, type Int } from '../../codegen/integers.js';
 import { add, load, subtract } from '../../codegen/reals.js';
 import { negative, scaled } from '../../codegen/terms.js';
-import { outputTerms } from './backward.js';
+import { loadingsOnStates, outputTerms } from './backward.js';
 import { shrinkCorrelations } from './correlations.js';
 import { outputMoments } from './output-moments.js';
 import { revealingObservables } from './prediction.js';
@@ -13,7 +13,7 @@ import { dynamicsOfRegime, setting } from '../settings.js';
 import { isSmoothed } from '../shape.js';
 import type { Workspace } from './workspace.js';
 
-const LOADINGS = ['previous', 'x', 'y', 'diffuse'] as const;
+const LOADINGS = ['previous', 'y', 'diffuse'] as const;
 
 /** Sums the loadings of the histories with one noise block, so that outputs are worked out once for them all. */
 export function mergeBlock(space: Workspace, block: Int): void {
@@ -31,22 +31,24 @@ export function mergeBlock(space: Workspace, block: Int): void {
   shape.estimates.forEach((name, estimate) => {
     const sums = {
       previous: temporaryMatrix(code, shape.carried, 1),
-      x: temporaryMatrix(code, shape.carried, 1),
+      x: isSmoothed(name) ? temporaryMatrix(code, shape.carried, 1) : undefined,
       y: temporaryMatrix(code, shape.observables, 1),
       diffuse: temporaryMatrix(code, shape.diffuse > 0 ? shape.outputs : 0, 1),
     };
     const total = code.accumulator(0);
-    for (const part of LOADINGS) assign(code, sums[part]);
+    for (const sum of Object.values(sums)) if (sum) assign(code, sum);
     const partial = space.partialEstimate(block, estimate);
     // Each history of a nonlinear model has its own regression, and so has worked out its own outputs.
     const areApart = shape.formulas?.equations !== undefined;
     if (areApart) assign(code, partial.mean);
     code.loop(0, members, (index) => {
-      const { logProbability, loadings, mean } = space.historyEstimate(member(index), estimate);
+      const history = member(index);
+      const { logProbability, loadings, mean } = space.historyEstimate(history, estimate);
       const probability = exp(code, load(logProbability));
       code.update(total, add(total, probability));
       if (areApart) return assign(code, partial.mean, partial.mean, scaled(probability, mean));
       for (const part of LOADINGS) assign(code, sums[part], sums[part], scaled(probability, loadings[part]));
+      if (sums.x) assign(code, sums.x, sums.x, scaled(probability, loadingsOnStates(space, history, estimate)!));
     });
 
     code.store(partial.probability, total);
@@ -69,13 +71,16 @@ export function mergePeriod(space: Workspace): void {
   const { code, shape } = space;
   shape.estimates.forEach((_name, estimate) => {
     const { mean, probabilities } = space.result().estimates(estimate);
-    for (const sum of [mean, probabilities]) assign(code, sum);
+    // The results are not in the cache, so the sum is made apart and stored once.
+    const total = temporaryMatrix(code, shape.outputs, 1);
+    for (const sum of [total, probabilities]) assign(code, sum);
     code.loop(0, space.noiseBlocks(), (block) => {
       const partial = space.partialEstimate(block, estimate);
       const probability = probabilities.pointer(space.regimeOf(block), 0);
       code.store(probability, add(load(probability), load(partial.probability)));
-      assign(code, mean, mean, partial.mean);
+      assign(code, total, total, partial.mean);
     });
+    assign(code, mean, total);
     if (shape.variances) mergeMoments(space, estimate);
   });
 }

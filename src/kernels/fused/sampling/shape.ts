@@ -152,6 +152,8 @@ export function samplingLayouts(shape: SamplingShape) {
       observations: vectorLayout(observables),
       states: vectorLayout(shape.recorded.length),
       regime: scalarLayout,
+      // With an odd size, one entry of successive periods falls in different sets of a processor's cache.
+      padding: vectorLayout((observables + shape.recorded.length) % 2),
     }),
   };
 }
