@@ -2,20 +2,22 @@
 // So a large routine is divided among a *team* of work-items. It runs in *legs*, with a barrier after each. A leg has
 // a few *parts*, which do not depend on one another, and values pass between legs through the *exchange*, in local memory.
 // The formulas are the routine's own. A member takes one part or several, so the size of a team changes no digit.
-import { sum } from '../../../numerics/linear-algebra.js';
 import { calledRoutines, type Program, type Routine, type Statement } from '../builder.js';
 import { equals, type IntVariable } from '../integers.js';
 import { load, type Pointer } from '../reals.js';
 import { sizeOf } from '../unrolling.js';
+import { operationsOf } from './dealing.js';
 import { divideSteps, type Division } from './division.js';
 import { stepsOf, type Step, type Steps } from './steps.js';
 
-export { PARTS } from './division.js';
+export { PARTS } from './dealing.js';
 
 /** A shorter routine fits the registers, and barriers would take what a team saves. */
 const LEAST_OPERATIONS = 300;
 /** Where a routine needs this multiple of the room, too few teams would fit, and it is left whole. */
 const MOST_ROOMS = 2;
+/** A routine that needs more legs is mostly one chain of steps, which a team cannot share. */
+const MOST_LEGS = 16;
 
 const PART: IntVariable = { kind: 'variable', name: 'part' };
 const inExchange = (index: number): Pointer => ({ memory: { kind: 'exchange', name: 'exchange' }, index });
@@ -63,9 +65,9 @@ function divide(
   room: number,
 ): { legs: Routine[]; size: number } | undefined {
   const steps = stepsOf(routine, resident !== undefined);
-  if (!steps || sum(steps.steps.map(({ operations }) => operations)) < LEAST_OPERATIONS) return undefined;
+  if (!steps || operationsOf(steps.steps) < LEAST_OPERATIONS) return undefined;
   const plan = divideSteps(steps, room);
-  if (plan.size > MOST_ROOMS * room) return undefined;
+  if (plan.size > MOST_ROOMS * room || plan.legs.length > MOST_LEGS) return undefined;
   const legs = plan.legs.map((parts, leg) => ({
     name: `${routine.name}Leg${leg}`,
     inputs: [...routine.inputs, PART],
