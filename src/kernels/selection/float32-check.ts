@@ -90,7 +90,9 @@ export async function checkedAgainstFloat64(engine: Engine): Promise<Engine> {
     } = task;
     const subject =
       estimates.length > 0 ? [system, observations].map(numberOf) : [system.states, system.observables];
-    return checkOnce(subject, task, () => compare(sliceTask(task, 0, Math.min(task.samples, CHECKED_SAMPLES))));
+    return checkOnce(subject, task, () =>
+      compare(sliceTask(task, 0, Math.min(task.samples, CHECKED_SAMPLES))),
+    );
   }
 
   /** Checks the experiment's first samples, so that all its shards agree. */

@@ -87,7 +87,8 @@ class Dealer {
   }
 }
 
-export const operationsOf = (steps: readonly Step[]): number => sum(steps.map(({ operations }) => operations));
+export const operationsOf = (steps: readonly Step[]): number =>
+  sum(steps.map(({ operations }) => operations));
 
 /** Gives the share of a leg's time in which a part computes. */
 function yieldOf(leg: readonly Step[][]): number {
@@ -115,4 +116,3 @@ export function deal(order: Order, most: number): Step[][][] {
   }
   return dealer.legs;
 }
-

@@ -75,4 +75,3 @@ export function orderOf({ steps, written }: Steps): Order {
     byNeed,
   };
 }
-

@@ -48,7 +48,8 @@ export function mergeBlock(space: Workspace, block: Int): void {
       code.update(total, add(total, probability));
       if (areApart) return assign(code, partial.mean, partial.mean, scaled(probability, mean));
       for (const part of LOADINGS) assign(code, sums[part], sums[part], scaled(probability, loadings[part]));
-      if (sums.x) assign(code, sums.x, sums.x, scaled(probability, loadingsOnStates(space, history, estimate)!));
+      if (sums.x)
+        assign(code, sums.x, sums.x, scaled(probability, loadingsOnStates(space, history, estimate)!));
     });
 
     code.store(partial.probability, total);
