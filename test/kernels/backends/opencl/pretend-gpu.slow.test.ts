@@ -9,10 +9,10 @@ const SETTINGS = ['filters=[imm(1)]', 'lengths=[10]', 'burn_in=10', 'figures=[]'
   text,
 ]);
 
-function run(samples, variables = {}, ...more) {
+function run(samples, variables = {}, more = [], config = 'paper/filters') {
   const words = [
     'run',
-    'paper/filters',
+    config,
     '--engine',
     'opencl',
     '--samples',
@@ -57,12 +57,13 @@ describeWith(pretendGpu, 'an experiment on a device that poses as a GPU', () => 
   });
 
   it('gives the same digits with the smaller teams of a device that the samples fill', () => {
+    // The paper's model takes so much local memory that its teams stay whole, so this one is smaller.
     const [idle, full] = ['108', '1'].map((units) =>
-      run(128, { PRETEND_UNITS: units }, '--precision', 'float32'),
+      run(128, { PRETEND_UNITS: units }, [], 'examples/new-keynesian'),
     );
     const largestGroup = ({ launches }) =>
       Math.max(...launches.filter(({ groups }) => groups > 8).map(({ items, groups }) => items / groups));
-    expect([idle, full].map(largestGroup)).toEqual([128, 64]);
+    expect([idle, full].map(largestGroup)).toEqual([128, 32]);
     expect(full.results).toBe(idle.results);
   });
 
