@@ -8,7 +8,7 @@ import { reachable } from '../../numerics/reachability.js';
 import { branchAt, documentOf, formatDocument, isBareEquations } from '../../models/model-document.js';
 import { withAllParameters } from './all-parameters.js';
 import { mergeEntries, REACH } from './inherited-entries.js';
-import { tidyName } from './parameters.js';
+import { tidyName } from '../../models/regime-values.js';
 import { configOf } from '../../runtime/config/config.js';
 import type { Config } from './read.js';
 

@@ -1,7 +1,7 @@
 // The entries of `estimate` that a file of equations declares, joined with a config's own.
 import type { DeclaredEstimation, DeclaredParameter } from '../../models/declared-estimation.js';
 import type { Model } from '../../models/model.js';
-import { tidyName } from './parameters.js';
+import { tidyName } from '../../models/regime-values.js';
 import type { Config } from './read.js';
 import type { ParameterSettings } from './schema.js';
 import { regimeValuesOf } from './targets.js';

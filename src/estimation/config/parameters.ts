@@ -12,8 +12,6 @@ import { DEFAULT_MASS, MAX_ESTIMATED, type ParameterSettings } from './schema.js
 /** A prior's sd, as a share of its mean, below which rounding would swamp its density. */
 const NARROWEST = 1e-6;
 
-export { tidyName };
-
 function readPrior(settings: ParameterSettings): Prior | undefined {
   const { prior: family, mean, sd, support, shift, lower, upper } = settings;
   const hasMoments = mean !== undefined || sd !== undefined;

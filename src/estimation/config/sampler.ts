@@ -7,7 +7,7 @@ import { IMPORTANCE_DRAWS, type SamplerSettings } from '../samplers/smc.js';
 import type { SamplerMethod } from '../posterior-result.js';
 import type { ChainSettings } from '../samplers/chains/chains.js';
 import { askedMethod } from './search.js';
-import { tidyName } from './parameters.js';
+import { tidyName } from '../../models/regime-values.js';
 import type { Config } from './read.js';
 import { MAX_PARTICLES, MIN_PARTICLES } from './schema.js';
 

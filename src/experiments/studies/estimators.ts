@@ -1,6 +1,7 @@
 // What each filter model estimates, and the true values that its estimates are held against.
 import { readModel, valueIn } from '../../estimation/config/model.js';
-import { readOrderings, readParameters, tidyName } from '../../estimation/config/parameters.js';
+import { readOrderings, readParameters } from '../../estimation/config/parameters.js';
+import { tidyName } from '../../models/regime-values.js';
 import { STUDY_SEARCHES, studySearchSchema } from '../../estimation/config/schema.js';
 import { isOrdered } from '../../estimation/parameters.js';
 import {

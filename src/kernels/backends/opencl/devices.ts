@@ -40,10 +40,10 @@ export interface OpenclDevice {
   readonly handle: Handle;
   readonly platform: Handle;
   readonly name: string;
-  /** Its vendor, and the versions of OpenCL and of the driver. */
+  /** The device's vendor, and the versions of OpenCL and of the driver. */
   readonly driver: string;
   readonly gpu: boolean;
-  /** True of the processor, and of a GPU that is built into it. */
+  /** This is true of the processor, and of a GPU that is built into it. */
   readonly sharesHostMemory: boolean;
   /** Why the engine cannot use it, if it cannot. */
   readonly obstacle?: string;

@@ -56,7 +56,7 @@ export class StaticModel {
     rows: readonly number[],
     entries: readonly Entry[][],
   ): Subsystem {
-    const { graph, staticEquations } = this.modFile;
+    const { staticEquations } = this.modFile;
     const equations = rows.map((row) => staticEquations[row]);
     const columnOf = new Map(variables.map((variable, column) => [variable, column]));
     const slopes = rows.map((row) => entries[row].filter(({ variable }) => columnOf.has(variable)));

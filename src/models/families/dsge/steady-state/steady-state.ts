@@ -58,7 +58,7 @@ export class SteadyStateFinder {
   private readonly calibrated: readonly { input: Node; node: Node }[];
 
   constructor(private readonly modFile: ModFile) {
-    const { graph, steadyStateModel, equations, staticEquations } = modFile;
+    const { steadyStateModel, equations, staticEquations } = modFile;
     this.model = new StaticModel(modFile);
     this.search = steadyStateModel && !steadyStateModel.isGuess ? undefined : this.subsystems();
     this.formulas = formulasOf(modFile);
