@@ -39,9 +39,14 @@ export async function findNowcasts(
 ): Promise<NowcastArrays | undefined> {
   const [system] = task.systems;
   const estimates = task.estimates.filter((name) => name.startsWith('smoothed'));
+  if (estimates.length === 0 || !data.observations.some(Number.isNaN)) return undefined;
   // The copies of a nonlinear system's observables are predicted, but not smoothed.
-  if (estimates.length === 0 || !data.observations.some(Number.isNaN) || system.formulas?.measurements)
+  if (system.formulas?.measurements) {
+    warn?.(
+      'There are no nowcasts: a model with "dynamics" or "measurements" gives none. The fitted values predict what is missing.',
+    );
     return undefined;
+  }
   const joint = withStartedCopies(system, data.length, withCopies);
   if (engine.name === 'tensor' && hasVaryingMatrices(joint)) {
     warn?.('There are no nowcasts: the tensor engine gives none from a diffuse start in period 1. Use wasm.');

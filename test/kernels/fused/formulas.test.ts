@@ -126,8 +126,19 @@ await describeOnEngine('formulas on wasm', ENGINES.wasm, (engine) => {
         ['gpb(3)', 'paper'],
       ]) {
         const figures = async (model, name) => {
-          const result = await filterData(model, { y }, { filter: name, smoother, engine, fitted: false });
-          const estimates = [result.predicted, result.updated, result.smoothed].flatMap(Object.values);
+          const warnings = [];
+          const options = {
+            filter: name,
+            smoother,
+            engine,
+            fitted: false,
+            onWarning: (text) => warnings.push(text),
+          };
+          const result = await filterData(model, { y }, options);
+          expect(warnings.some((text) => text.includes('no nowcasts'))).toBe(model === written);
+          const estimates = [result.predicted, result.updated, result.smoothed].flatMap(
+            ({ states, variances, probabilities }) => [states, variances, probabilities],
+          );
           return [result.logLikelihood, ...estimates].flat(2);
         };
         const expected = await figures(plain, filter);
