@@ -4,6 +4,7 @@ This file starts `regimelab serve` and talks to it. It needs only pandas: copy i
 Options have the names of the library's, in snake case. docs/other-languages.md has examples.
 """
 
+import base64
 import json
 import math
 import os
@@ -124,9 +125,8 @@ class Posterior(Handle):
         """Evaluates a frame with a column for each of `names`, or rows in that order. A rejected draw has -inf."""
         frame = draws[self.names] if isinstance(draws, pd.DataFrame) else pd.DataFrame(draws, columns=self.names)
         rows = frame.to_numpy(dtype=float)
-        if not (abs(rows) < math.inf).all():
-            raise RegimelabError("draws: every value must be a finite number.")
-        params = {"handle": self.handle, "draws": rows.tolist(), "options": {"gradient": gradient}}
+        packed = base64.b64encode(rows.astype("<f8").tobytes()).decode()
+        params = {"handle": self.handle, "draws": packed, "options": {"gradient": gradient}}
         found = self._session._request("evaluate", params)
         keys = {"log_posterior": "logPosterior", "log_likelihood": "logLikelihood", "log_prior": "logPrior"}
         out = {name: [-math.inf if one[key] is None else one[key] for one in found] for name, key in keys.items()}

@@ -65,16 +65,18 @@ describe('serve', () => {
       [0.7, 0.5],
       [2, 0.5],
     ];
-    const [, update, opened, evaluated] = await results(
+    const [, update, opened, evaluated, fromBytes] = await results(
       ['openFilter', { model: GNP }],
       ['update', { handle: 1, values: [1.1] }],
       ['openPosterior', { config }],
       ['evaluate', { handle: 2, draws }],
+      ['evaluate', { handle: 2, draws: Buffer.from(Float64Array.from(draws.flat()).buffer).toString('base64') }],
       ['close', { handle: 2 }],
     );
     expect(update).toEqual(asJson((await library.openFilter(library.loadModel(GNP))).update([1.1])));
     const posterior = await library.openPosterior(config);
     expect([opened.names, evaluated]).toEqual(asJson([posterior.names, await posterior.evaluate(draws)]));
+    expect(fromBytes).toEqual(evaluated);
     await posterior.close();
   });
 

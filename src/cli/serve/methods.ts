@@ -33,6 +33,21 @@ function describeModel(model: Model, handles: Handles): object {
 const columnsOf = (table: DataTable, names: readonly string[]): object =>
   Object.fromEntries(names.map((name) => [name, table.column(name)]));
 
+/** Writing thousands of numbers as text costs a client a tenth of their likelihoods, so it may send their bytes. */
+function readDraws(given: string | number[][], width: number): number[][] {
+  if (typeof given !== 'string') return given;
+  const bytes = Buffer.from(given, 'base64');
+  const draws = Array.from({ length: bytes.length / (8 * width) }, (): number[] => []);
+  let isSound = bytes.toString('base64') === given && bytes.length % (8 * width) === 0;
+  for (let at = 0; isSound && at < bytes.length / 8; at++) {
+    const value = bytes.readDoubleLE(8 * at);
+    draws[Math.floor(at / width)].push(value);
+    isSound = Number.isFinite(value);
+  }
+  if (isSound) return draws;
+  throw new library.InputError(`draws: expected finite numbers in base 64, with ${width} little-endian doubles for each draw.`);
+}
+
 const method = (needs: readonly string[], run: Method['run'], takes?: readonly string[]): Method => ({
   needs,
   takes,
@@ -105,8 +120,10 @@ export const METHODS: Readonly<Record<string, Method>> = {
     const posterior = await library.openPosterior(plain.config, options);
     return { handle: handles.add('posterior', posterior), names: posterior.names, engine: posterior.engine };
   }),
-  evaluate: method(['handle', 'draws'], ({ plain, options, handles }) =>
-    handles.get('posterior', plain.handle).evaluate(plain.draws, options),
+  evaluate: method(['handle', 'draws'], ({ plain, options, handles }) => {
+    const posterior = handles.get('posterior', plain.handle);
+    return posterior.evaluate(readDraws(plain.draws, posterior.names.length), options);
+  },
   ),
 
   responseBands: method(['model', 'draws'], async ({ model, plain, onOwnEngine }) =>

@@ -15,6 +15,8 @@ const isText = (value: unknown): boolean => typeof value === 'string';
 const isListOf = (fits: (entry: unknown) => boolean) => (value: unknown) =>
   Array.isArray(value) && value.every(fits);
 
+const isRows = isListOf(isListOf((value) => typeof value === 'number'));
+
 /** What an argument must be, where the library relies on the type checker to see to that. */
 const FORMS: Readonly<Record<string, readonly [expected: string, fits: (value: unknown) => boolean]>> = {
   path: ['a path', isText],
@@ -23,7 +25,7 @@ const FORMS: Readonly<Record<string, readonly [expected: string, fits: (value: u
   changes: ['an object', isMapping],
   result: ['what filterData returns', (value) => isMapping(value) && Array.isArray(value.chains)],
   estimations: ['a list of folders or results', isListOf((entry) => isText(entry) || isMapping(entry))],
-  draws: ['a list of lists of numbers', isListOf(isListOf((value) => typeof value === 'number'))],
+  draws: ['a list of lists of numbers, or base 64', (value) => isText(value) || isRows(value)],
 };
 
 function refuseUnknown(kind: string, given: unknown, known: readonly string[]): void {

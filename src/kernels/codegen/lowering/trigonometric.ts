@@ -72,9 +72,15 @@ export function atan2(code: Code, y: Real, x: Real): Real {
 /** Follows `numerics/graph/sinc.ts`, which derives both forms. */
 export function sincDerivative(code: Code, x: Real, order: number): Real {
   const near = multiply(order % 2 === 0 ? 1 : x, polynomial(code, sincSeries(order), multiply(x, x)));
-  let [wave, nextWave] = sineAndCosine(code, x);
-  let far: Real = 0;
-  for (let n = 0; n <= order; n++)
-    [wave, nextWave, far] = [nextWave, negate(wave), divide(subtract(wave, multiply(n, far)), x)];
-  return select(less(absolute(x), SINC_SERIES_LIMIT), near, far);
+  const isNear = less(absolute(x), SINC_SERIES_LIMIT);
+  const result = code.accumulator(near);
+  // The angle of a turn in one period is nearly always small, and the far form costs a sine and a division.
+  code.when(code.anyLane(select(isNear, 0, 1)), () => {
+    let [wave, nextWave] = sineAndCosine(code, x);
+    let far: Real = 0;
+    for (let n = 0; n <= order; n++)
+      [wave, nextWave, far] = [nextWave, negate(wave), divide(subtract(wave, multiply(n, far)), x)];
+    code.update(result, select(isNear, result, far));
+  });
+  return result;
 }
