@@ -70,7 +70,10 @@ describe('serve', () => {
       ['update', { handle: 1, values: [1.1] }],
       ['openPosterior', { config }],
       ['evaluate', { handle: 2, draws }],
-      ['evaluate', { handle: 2, draws: Buffer.from(Float64Array.from(draws.flat()).buffer).toString('base64') }],
+      [
+        'evaluate',
+        { handle: 2, draws: Buffer.from(Float64Array.from(draws.flat()).buffer).toString('base64') },
+      ],
       ['close', { handle: 2 }],
     );
     expect(update).toEqual(asJson((await library.openFilter(library.loadModel(GNP))).update([1.1])));

@@ -45,7 +45,9 @@ function readDraws(given: string | number[][], width: number): number[][] {
     isSound = Number.isFinite(value);
   }
   if (isSound) return draws;
-  throw new library.InputError(`draws: expected finite numbers in base 64, with ${width} little-endian doubles for each draw.`);
+  throw new library.InputError(
+    `draws: expected finite numbers in base 64, with ${width} little-endian doubles for each draw.`,
+  );
 }
 
 const method = (needs: readonly string[], run: Method['run'], takes?: readonly string[]): Method => ({
@@ -123,8 +125,7 @@ export const METHODS: Readonly<Record<string, Method>> = {
   evaluate: method(['handle', 'draws'], ({ plain, options, handles }) => {
     const posterior = handles.get('posterior', plain.handle);
     return posterior.evaluate(readDraws(plain.draws, posterior.names.length), options);
-  },
-  ),
+  }),
 
   responseBands: method(['model', 'draws'], async ({ model, plain, onOwnEngine }) =>
     library.responseBands(model(), plain.draws, await onOwnEngine()),
