@@ -25,7 +25,7 @@ export async function responseBands(
 ): Promise<ResponseBands> {
   checkModel(model);
   const drawn = openDraws(model, draws, options);
-  // It brings the circuits' compiler, which importing the library should not load.
+  // This module brings the circuits' compiler, which importing the library should not load.
   const { responsesOverDraws } = await import('../estimation/bands/responses.js');
   return usingEngine(options, (engine) => responsesOverDraws(drawn, engine, options), { oneSeries: true });
 }

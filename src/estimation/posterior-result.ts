@@ -40,7 +40,7 @@ export interface PosteriorMode {
   readonly logPosterior: number;
   /** The marginals of this mode's own draws. */
   readonly parameters: readonly (Marginal & { readonly name: string })[];
-  /** With `hmc`, this describes the chains that sampled it. */
+  /** The chains that sampled this mode. Only the method `hmc` has any. */
   readonly chains?: ModeChains;
 }
 

@@ -2,6 +2,7 @@
 // Those that the library checks itself are only cast here.
 import * as library from '../../index.js';
 import type { DataTable, Model } from '../../index.js';
+import { tabulate } from '../../numerics/linear-algebra.js';
 import type { Handles } from './handles.js';
 
 /** A request's arguments, with its references to handles resolved. */
@@ -33,18 +34,17 @@ function describeModel(model: Model, handles: Handles): object {
 const columnsOf = (table: DataTable, names: readonly string[]): object =>
   Object.fromEntries(names.map((name) => [name, table.column(name)]));
 
-/** Writing thousands of numbers as text costs a client a tenth of their likelihoods, so it may send their bytes. */
+/** A client may send the draws' bytes in base 64, since writing thousands of numbers as text is slow. */
 function readDraws(given: string | number[][], width: number): number[][] {
   if (typeof given !== 'string') return given;
   const bytes = Buffer.from(given, 'base64');
-  const draws = Array.from({ length: bytes.length / (8 * width) }, (): number[] => []);
-  let isSound = bytes.toString('base64') === given && bytes.length % (8 * width) === 0;
-  for (let at = 0; isSound && at < bytes.length / 8; at++) {
-    const value = bytes.readDoubleLE(8 * at);
-    draws[Math.floor(at / width)].push(value);
-    isSound = Number.isFinite(value);
+  const count = bytes.length / (8 * width);
+  if (Number.isInteger(count) && bytes.toString('base64') === given) {
+    const draws = tabulate(count, (draw) =>
+      tabulate(width, (at) => bytes.readDoubleLE(8 * (draw * width + at))),
+    );
+    if (draws.every((values) => values.every(Number.isFinite))) return draws;
   }
-  if (isSound) return draws;
   throw new library.InputError(
     `draws: expected finite numbers in base 64, with ${width} little-endian doubles for each draw.`,
   );

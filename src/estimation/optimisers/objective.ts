@@ -25,7 +25,7 @@ export interface Point {
   readonly objectiveValue: number;
 }
 
-/** Of points that are equally high, the first wins. */
+/** Finds the highest point. Where several are equally high, it takes the first. */
 export function highest(points: readonly Point[]): Point {
   const { position, objectiveValue } = points.reduce((best, point) =>
     point.objectiveValue > best.objectiveValue ? point : best,

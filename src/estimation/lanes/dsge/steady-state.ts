@@ -13,7 +13,7 @@ import { INVALID } from '../scope.js';
 import { PARTS, type Equations, type ParameterNodes } from './equations.js';
 import { isWithin, requireAll, UNDECIDED } from './requirements.js';
 
-/** As a share of its equation's steepest slope, a smaller residual is rounding. */
+/** A residual below this share of its equation's steepest slope is rounding. */
 const ROUNDING = 1e-11;
 
 export interface Rest {
